@@ -1,0 +1,1 @@
+"""Meshing with gmsh and solving with CalculiX."""

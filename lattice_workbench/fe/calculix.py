@@ -1,0 +1,85 @@
+"""CalculiX decks and their printed results. Nodes count from 0 here and from 1 in the files."""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..mechanics.material import Material
+from ..processes import CCX, run
+
+
+class Term(NamedTuple):
+    """`factor` times the displacement of `node` along `axis`."""
+
+    node: int
+    axis: int
+    factor: float
+
+
+def number(value: float) -> str:
+    """At most 20 characters, which is all that CalculiX reads of a number."""
+    return f"{value:.12e}"
+
+
+def node_cards(nodes: Floats) -> list[str]:
+    rows = (f"{k},{','.join(map(number, point))}" for k, point in enumerate(nodes.tolist(), 1))
+    return ["*NODE,NSET=NALL", *rows]
+
+
+def element_cards(kind: str, elements: Ints) -> list[str]:
+    rows = (
+        f"{k},{','.join(map(str, nodes))}" for k, nodes in enumerate((elements + 1).tolist(), 1)
+    )
+    return [f"*ELEMENT,TYPE={kind},ELSET=EALL", *rows]
+
+
+def node_set_cards(name: str, nodes: Iterable[int]) -> list[str]:
+    return [f"*NSET,NSET={name}", *(str(node + 1) for node in nodes)]
+
+
+def material_cards(material: Material, plastic: bool) -> list[str]:
+    cards = ["*MATERIAL,NAME=PARENT", "*ELASTIC"]
+    cards.append(f"{number(material.youngs_modulus)},{number(material.poisson_ratio)}")
+    if plastic:
+        strength, far = material.yield_strength, 10.0
+        hardened = strength + far * material.plastic_modulus
+        cards += ["*PLASTIC", f"{number(strength)},0", f"{number(hardened)},{far}"]
+    return [*cards, "*SOLID SECTION,ELSET=EALL,MATERIAL=PARENT"]
+
+
+def constraint_cards(equations: Iterable[Sequence[Term]]) -> list[str]:
+    """Make each sum of terms zero. No first term may stand first in another equation."""
+    held, tied = [], []
+    for terms in equations:
+        if len(terms) == 1:
+            held.append(f"{terms[0].node + 1},{terms[0].axis + 1}")
+            continue
+        words = [f"{node + 1},{axis + 1},{number(factor)}" for node, axis, factor in terms]
+        tied += [str(len(terms)), *(",".join(words[k : k + 3]) for k in range(0, len(words), 3))]
+    return (["*BOUNDARY", *held] if held else []) + (["*EQUATION", *tied] if tied else [])
+
+
+def solve(deck: Path, cards: Sequence[str], has_enough: Callable[[], object]) -> None:
+    """Write the deck and run it, until it ends or `has_enough()`."""
+    deck.write_text("\n".join(cards) + "\n")
+    deck.with_suffix(".dat").unlink(missing_ok=True)
+    run(CCX, ["-i", deck.stem], deck.with_suffix(".log"), "*ERROR", has_enough)
+
+
+def printed_bytes(deck: Path) -> int:
+    results = deck.with_suffix(".dat")
+    return results.stat().st_size if results.exists() else 0
+
+
+def printed(deck: Path, quantity: str) -> list[Floats]:
+    """The tables of a quantity, such as "forces", that a run has printed so far."""
+    text = deck.with_suffix(".dat").read_text() if printed_bytes(deck) else ""
+    tables = re.findall(rf"^ {quantity} .*\n\n((?: +\d+ .*\n)+)", text, re.MULTILINE)
+    # Fortran drops the E from an exponent of three digits.
+    return [
+        np.loadtxt(re.sub(r"(\d)([-+]\d{3})", r"\1E\2", t).splitlines(), ndmin=2) for t in tables
+    ]

@@ -1,0 +1,1 @@
+"""Joints, cells and filled parts as OpenCascade solids."""

@@ -1,0 +1,1 @@
+"""A cell's effective properties from finite elements, and libraries of them."""

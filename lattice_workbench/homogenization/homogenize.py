@@ -1,0 +1,120 @@
+"""From a cell to its effective properties."""
+
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+import Part
+
+from ..errors import InputError, require_number
+from ..fe.gmsh import mesh_solid
+from ..files import PathLike
+from ..geometry.wedge import WEDGE_CELL_SIZE, cell_wedge
+from ..mechanics.cell import Cell
+from ..mechanics.material import YIELD_OFFSET, Material, Properties
+from ..progress import Progress, silent
+from .experiments import HYDROSTATIC, SHEAR, STIFFNESS, UNIAXIAL, Rig
+from .models import periodic_model, reduced_model, snapped
+
+ELEMENTS_PER_RADIUS = 3.0
+_MODELS = {"periodic": periodic_model, "reduced": reduced_model}
+_EXPERIMENTS = UNIAXIAL, SHEAR, HYDROSTATIC
+
+
+def homogenize(
+    cell: Cell,
+    material: Material,
+    strength: bool = False,
+    *,
+    model: str | None = None,
+    offset: float = YIELD_OFFSET,
+    elements_per_radius: float = ELEMENTS_PER_RADIUS,
+    keep: PathLike | None = None,
+    progress: Progress = silent,
+) -> Properties:
+    """The stiffness of an endless lattice of `cell`, and with `strength` its yield stresses.
+
+    `model` is "periodic", the whole cell tied by equations, or "reduced", which uses its mirrors
+    to give the same numbers much sooner. Stiffness alone defaults to the first, strength to the
+    second. Yield is where the permanent strain reaches `offset`. The CalculiX decks are left in
+    the folder `keep`, if one is given.
+    """
+    fineness = require_number("number of elements per radius", elements_per_radius, at_least=1)
+    return homogenize_wedge(
+        cell_wedge(cell),
+        _sizing(cell, fineness),
+        cell.size,
+        material,
+        offset=require_number("yield offset", offset, above=0, at_most=0.02) if strength else None,
+        model=model or ("reduced" if strength else "periodic"),
+        keep=keep,
+        progress=progress,
+    )
+
+
+def homogenize_wedge(
+    wedge: Part.Shape,
+    sizing: str,
+    size: float,
+    material: Material,
+    *,
+    offset: float | None,
+    model: str,
+    keep: PathLike | None = None,
+    progress: Progress = silent,
+) -> Properties:
+    """Homogenize any cell of cubic symmetry, given its material within `wedge_region`."""
+    if model not in _MODELS:
+        raise InputError(f"Unknown model {model!r}: use {' or '.join(map(repr, _MODELS))}.")
+    build, status = _MODELS[model], (0.0, "Meshing the cell")
+
+    def tick() -> None:
+        progress(*status)
+
+    with _working_folder(keep) as folder:
+        mesh = mesh_solid(wedge, sizing, folder, tick).scaled(size / WEDGE_CELL_SIZE)
+        mesh = snapped(mesh, size)
+        density = 48 * wedge.Volume / WEDGE_CELL_SIZE**3
+        rig, status = Rig(material, folder, tick), (0.1, "Solving for stiffness")
+        if model == "periodic":
+            c11, twice_c12, c44 = rig.moduli(build(mesh, size, STIFFNESS.modes), STIFFNESS).tolist()
+            result = Properties(density, c11, twice_c12 / 2, c44)
+        else:
+            young, shear, bulk = (
+                float(rig.moduli(build(mesh, size, e.modes), e)[0]) for e in _EXPERIMENTS
+            )
+            result = Properties.from_moduli(density, bulk, 1 / (3 / young - 1 / (3 * bulk)), shear)
+        if offset is not None:
+            for step, test in enumerate(_EXPERIMENTS, 1):
+                status = step / 4, f"Solving for {test.name} yield"
+                stress = rig.yield_stress(build(mesh, size, test.modes), test, offset)
+                result = replace(result, **{f"yield_{test.name}": stress})
+    progress(1.0, "Homogenized")
+    return result
+
+
+def _sizing(cell: Cell, fineness: float) -> str:
+    """Elements follow the curvature of the struts, and grow inside large fillets."""
+    radius, fillet = (WEDGE_CELL_SIZE * r for r in (cell.relative_radius, cell.relative_fillet))
+    # In a thick cell it is the windows between the struts that have to be resolved.
+    feature = min(radius, 0.15 * WEDGE_CELL_SIZE)
+    return (
+        f"Mesh.MeshSizeMax = {(feature + fillet / 4) / fineness};\n"
+        f"Mesh.MeshSizeMin = {0.6 * feature / fineness};\n"
+        f"Mesh.MeshSizeFromCurvature = {round(6.3 * fineness)};"
+    )
+
+
+@contextmanager
+def _working_folder(keep: PathLike | None) -> Iterator[Path]:
+    try:
+        if keep is None:
+            with tempfile.TemporaryDirectory(prefix="graded-lattice-") as scratch:
+                yield Path(scratch)
+        else:
+            Path(keep).mkdir(parents=True, exist_ok=True)
+            yield Path(keep).resolve()
+    except OSError as error:
+        raise InputError(f"Cannot write the working files: {error}.") from error

@@ -1,0 +1,130 @@
+"""Finite-element models of an endless lattice under a uniform strain.
+
+A cell is centred on the origin. The strain is a sum of up to three `modes`, and one extra node
+carries their amplitudes times the cell size as its displacements.
+"""
+
+import itertools
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Floats, Ints, coincident
+from ..fe.calculix import Term
+from ..fe.mesh import Mesh
+
+_NEAR = 1e-5  # of the cell size
+_PERMUTATIONS = [np.eye(3)[list(order)] for order in itertools.permutations(range(3))]
+_FLIPS = [np.diag(signs) for signs in itertools.product((1.0, -1.0), repeat=3)]
+_DIAGONAL_MIRRORS = np.array([[1.0, -1, 0], [0, 1, -1]]) / np.sqrt(2)
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    mesh: Mesh
+    size: float
+    share: float
+    """How much of the cell the mesh covers."""
+    equations: list[list[Term]]
+
+    @property
+    def control_node(self) -> int:
+        return len(self.mesh.nodes)
+
+    @property
+    def volume(self) -> float:
+        return self.share * self.size**3
+
+    @cached_property
+    def walls(self) -> Ints:
+        """The nodes that equations act on: the only ones with a force from outside."""
+        nodes = np.unique([term.node for equation in self.equations for term in equation])
+        return nodes[nodes != self.control_node]
+
+
+ModelBuilder = Callable[[Mesh, float, Floats], Model]
+"""Makes a model from the mesh of a wedge, the cell size, and the modes (k, 3, 3)."""
+
+
+def snapped(wedge: Mesh, size: float) -> Mesh:
+    """The mesh of a wedge, with the nodes of its four walls exactly on them."""
+    nodes = wedge.nodes.copy()
+    for a, b in ((0, 1), (1, 2)):
+        near = np.abs(nodes[:, a] - nodes[:, b]) < _NEAR * size
+        nodes[near, b] = nodes[near, a]
+    nodes[nodes < _NEAR * size] = 0
+    nodes[nodes > (0.5 - _NEAR) * size] = size / 2
+    return Mesh(nodes, wedge.elements)
+
+
+def periodic_model(wedge: Mesh, size: float, modes: Floats) -> Model:
+    """The whole cell, each node of an upper face tied to its one image in the lower faces."""
+    mesh = wedge.images([flip @ order for flip in _FLIPS for order in _PERMUTATIONS])
+    jumps = (mesh.nodes == size / 2).astype(float)
+    labels = coincident(mesh.nodes - size * jumps, 1e-9 * size)
+    follows = jumps.any(axis=1)
+    leaders = np.zeros(labels.max() + 1, int)
+    leaders[labels[~follows]] = np.flatnonzero(~follows)
+
+    control = len(mesh.nodes)
+    inmost = int(np.abs(mesh.nodes).max(axis=1).argmin())
+    equations = [[Term(inmost, axis, 1)] for axis in range(3)]
+    for node in np.flatnonzero(follows).tolist():
+        for axis, stretches in enumerate((modes @ jumps[node]).T):
+            pair = [Term(node, axis, 1), Term(int(leaders[labels[node]]), axis, -1)]
+            equations.append(pair + [Term(control, k, -s) for k, s in enumerate(stretches) if s])
+    return Model(mesh, size, 1.0, equations)
+
+
+def reduced_model(wedge: Mesh, size: float, modes: Floats) -> Model:
+    """A 16th of the cell, or a 48th under pressure, between the mirrors that the strain has.
+
+    The modes must be alike in x and y. A mirror either keeps the strain, and then the departure
+    from uniform strain stays in its plane; or it negates the strain, and then the departure is
+    square to it. That holds past yield too, because the material is alike in tension and
+    compression.
+    """
+    diagonals = [normal for normal in _DIAGONAL_MIRRORS if _parity(normal, modes) > 0]
+    if len(diagonals) == 2:
+        mesh, share = wedge, 1 / 48
+    else:
+        mesh, share = (
+            wedge.images([p for p in _PERMUTATIONS if p[0].argmax() < p[1].argmax()]),
+            1 / 16,
+        )
+    planes = [(normal, offset) for normal in np.eye(3) for offset in (0, size / 2)]
+    planes += [(normal, 0) for normal in diagonals]
+    on = np.array([np.abs(mesh.nodes @ normal - at) < 1e-9 * size for normal, at in planes]).T
+    held = []
+    for normal, _ in planes:
+        square = np.outer(normal, normal)
+        held.append(square if _parity(normal, modes) > 0 else np.eye(3) - square)
+
+    control, equations = len(mesh.nodes), []
+    for node in np.flatnonzero(on.any(axis=1)).tolist():
+        uniform = modes @ mesh.nodes[node] / size
+        for row in _echelon(np.vstack([held[k] for k in np.flatnonzero(on[node])])):
+            terms = [Term(node, axis, factor) for axis, factor in enumerate(row)]
+            terms += [Term(control, k, -factor) for k, factor in enumerate(uniform @ row)]
+            equations.append([term for term in terms if abs(term.factor) > 1e-12])
+    return Model(mesh, size, share, equations)
+
+
+def _parity(normal: Floats, modes: Floats) -> int:
+    """1 if the mirror keeps all modes, -1 if it negates them, and otherwise 0."""
+    mirror = np.eye(3) - 2 * np.outer(normal, normal)
+    return next((sign for sign in (1, -1) if np.allclose(mirror @ modes @ mirror, sign * modes)), 0)
+
+
+def _echelon(rows: Floats) -> list[Floats]:
+    """Independent rows with the same span, each leading in a column where the others are zero."""
+    found: list[Floats] = []
+    for column in range(3):
+        pivot = rows[np.abs(rows[:, column]).argmax()]
+        if abs(pivot[column]) > 1e-9:
+            pivot = pivot / pivot[column]
+            rows = rows - np.outer(rows[:, column], pivot)
+            found = [row - row[column] * pivot for row in found] + [pivot]
+    return found

@@ -1,0 +1,1 @@
+"""Cells, materials and their failure limits, with no FreeCAD in them."""

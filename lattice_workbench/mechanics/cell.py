@@ -1,0 +1,103 @@
+"""One cell of a lattice, by its dimensions."""
+
+import math
+from dataclasses import dataclass
+
+from scipy.optimize import brentq
+
+from ..errors import FilletError, InputError, require_number
+from .cell_types import MAX_N, CellType, find_cell_type
+
+_ROUNDING = 1e-12
+_THINNEST_STRUT = 0.01
+_SMALLEST_FILLET = 1e-5
+
+
+@dataclass(frozen=True)
+class Cell:
+    """A cubic cell of edge `size`, with its strut and fillet radii, all in mm."""
+
+    cell_type: str
+    size: float
+    strut_radius: float
+    fillet_radius: float = 0.0
+
+    def __post_init__(self) -> None:
+        kind = find_cell_type(self.cell_type)
+        object.__setattr__(self, "cell_type", kind.name)
+        size = require_number("cell size", self.size, above=0)
+        require_number(
+            f"strut radius of a {size:g} mm {kind.name} cell",
+            self.strut_radius,
+            at_least=(_THINNEST_STRUT - _ROUNDING) * size,
+            at_most=(kind.widest + _ROUNDING) * size,
+        )
+        fillet = require_number("fillet radius", self.fillet_radius, at_least=0)
+        largest = max(kind.widest * size - self.strut_radius, 0.0)
+        if fillet > largest + _ROUNDING * size:
+            shown = math.floor(largest * 1e5 + 1e-7) / 1e5  # down, so that it fits as typed
+            raise FilletError(
+                f"A fillet of {fillet:g} mm does not fit a {size:g} mm {kind.name} cell with "
+                f"struts of radius {self.strut_radius:g} mm. The largest that does is {shown} mm.",
+                largest,
+            )
+        if 0 < fillet < _SMALLEST_FILLET * size:
+            raise InputError(
+                f"A fillet of {fillet:g} mm is too small to build. "
+                f"Use at least {_SMALLEST_FILLET * size:g} mm, or 0 for sharp joints."
+            )
+
+    @classmethod
+    def from_parameters(
+        cls, cell_type: str, size: float, relative_radius: float, n: float = 0.0
+    ) -> "Cell":
+        """The cell with the paper's parameters: R/L, and the fillet parameter from 0 to 5."""
+        kind = find_cell_type(cell_type)
+        size = require_number("cell size", size, above=0)
+        radius = require_number("relative radius", relative_radius, above=0)
+        n = require_number("fillet parameter n", n, at_least=0, at_most=MAX_N)
+        return cls(cell_type, size, radius * size, max(float(kind.fillet(radius, n)), 0.0) * size)
+
+    @classmethod
+    def from_density(
+        cls, cell_type: str, size: float, relative_density: float, n: float = 0.0
+    ) -> "Cell":
+        """The cell with fillet parameter `n` whose solid share is `relative_density`."""
+        kind = find_cell_type(cell_type)
+
+        def density(radius: float) -> float:
+            return cls.from_parameters(cell_type, size, radius, n).relative_density
+
+        thinnest, thickest = kind.radius_range
+        target = require_number(
+            f"relative density of a {kind.name} cell with n = {n}",
+            relative_density,
+            at_least=density(thinnest),
+            at_most=density(thickest),
+        )
+        radius = brentq(lambda radius: density(radius) - target, thinnest, thickest, xtol=1e-14)
+        return cls.from_parameters(cell_type, size, radius, n)
+
+    @property
+    def kind(self) -> CellType:
+        return find_cell_type(self.cell_type)
+
+    @property
+    def relative_radius(self) -> float:
+        return self.strut_radius / self.size
+
+    @property
+    def relative_fillet(self) -> float:
+        return self.fillet_radius / self.size
+
+    @property
+    def n(self) -> float:
+        """The fillet parameter. It exceeds 5 where the fillet is larger than the law's."""
+        if not self.fillet_radius:
+            return 0.0
+        step = float(self.kind.fillet(self.relative_radius, 1.0))
+        return self.relative_fillet / step if step > 0 else math.inf
+
+    @property
+    def relative_density(self) -> float:
+        return float(self.kind.density(self.relative_radius, self.relative_fillet))

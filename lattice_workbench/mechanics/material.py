@@ -1,0 +1,101 @@
+"""The parent material, and the effective properties of a lattice made of it."""
+
+from dataclasses import dataclass
+
+from ..errors import require_number
+
+YIELD_OFFSET = 2e-4
+"""The permanent strain at which a lattice counts as yielded: the paper's 0.02 %."""
+
+_PAPER_HARDENING = 4746.7 / 70e3
+
+
+@dataclass(frozen=True)
+class Material:
+    """An isotropic, bilinear material. Moduli and strength are in MPa, density in kg/m^3.
+
+    With no `tangent_modulus` it hardens as Al 2024-T3 does, at 6.8 % of its Young's modulus.
+    """
+
+    youngs_modulus: float
+    poisson_ratio: float
+    yield_strength: float
+    tangent_modulus: float | None = None
+    density: float | None = None
+
+    def __post_init__(self) -> None:
+        modulus = require_number(
+            "Young's modulus in MPa", self.youngs_modulus, above=0, at_most=2e6
+        )
+        require_number("Poisson's ratio", self.poisson_ratio, above=-1, below=0.5)
+        require_number(
+            f"yield strength in MPa, for a Young's modulus of {modulus:g} MPa (check both units),",
+            self.yield_strength,
+            above=0,
+            below=modulus,
+        )
+        if self.tangent_modulus is not None:
+            require_number("tangent modulus", self.tangent_modulus, at_least=0, below=modulus)
+        if self.density is not None:
+            require_number("density in kg/m^3", self.density, at_least=30, at_most=25e3)
+
+    @property
+    def shear_modulus(self) -> float:
+        return self.youngs_modulus / (2 * (1 + self.poisson_ratio))
+
+    @property
+    def bulk_modulus(self) -> float:
+        return self.youngs_modulus / (3 * (1 - 2 * self.poisson_ratio))
+
+    @property
+    def plastic_modulus(self) -> float:
+        """The slope of stress over plastic strain."""
+        modulus, tangent = self.youngs_modulus, self.tangent_modulus
+        if tangent is None:
+            tangent = _PAPER_HARDENING * modulus
+        return modulus * tangent / (modulus - tangent)
+
+
+AL_2024_T3 = Material(70e3, 0.3, 326.0, tangent_modulus=4746.7, density=2780.0)
+
+
+@dataclass(frozen=True)
+class Properties:
+    """A lattice as a material of cubic symmetry, in MPa. Yield stresses are None unless tested."""
+
+    relative_density: float
+    c11: float
+    c12: float
+    c44: float
+    yield_uniaxial: float | None = None
+    yield_shear: float | None = None
+    yield_hydrostatic: float | None = None
+
+    @classmethod
+    def from_moduli(
+        cls, density: float, bulk: float, tetragonal: float, shear: float, *strengths: float
+    ) -> "Properties":
+        """From the bulk modulus, (C11 - C12) / 2 and C44, and the yield stresses if any."""
+        return cls(density, bulk + 4 / 3 * tetragonal, bulk - 2 / 3 * tetragonal, shear, *strengths)
+
+    @property
+    def bulk_modulus(self) -> float:
+        return (self.c11 + 2 * self.c12) / 3
+
+    @property
+    def tetragonal_modulus(self) -> float:
+        """(C11 - C12) / 2: the shear modulus on planes at 45 degrees to the cell's axes."""
+        return (self.c11 - self.c12) / 2
+
+    @property
+    def youngs_modulus(self) -> float:
+        """Along an axis of the cell."""
+        return 6 * self.bulk_modulus * self.tetragonal_modulus / (self.c11 + self.c12)
+
+    @property
+    def shear_modulus(self) -> float:
+        return self.c44
+
+    @property
+    def poisson_ratio(self) -> float:
+        return self.c12 / (self.c11 + self.c12)

@@ -1,0 +1,91 @@
+"""Library files: homogenized samples of one cell type, and how they were made."""
+
+import json
+from dataclasses import asdict, astuple, dataclass, field, fields
+from pathlib import Path
+
+from ..errors import InputError, require_number
+from ..files import PathLike, replacing
+from .cell_types import MAX_N, find_cell_type
+from .material import Material, Properties
+
+FORMAT, VERSION = "graded-lattice-library", 1
+COLUMNS = ["relative_radius", "n", *(column.name for column in fields(Properties))]
+_LARGEST_FILE = 10_000_000
+
+
+@dataclass
+class Samples:
+    cell_type: str
+    material: Material
+    yield_offset: float
+    elements_per_radius: float
+    made_with: dict[str, str] = field(default_factory=dict)
+    """The method and the versions of the programs, for people to read."""
+    rows: dict[tuple[float, float], Properties] = field(default_factory=dict)
+    """By relative radius and n."""
+
+    def to_text(self) -> str:
+        """JSON with one sample to a line."""
+        head = {
+            "format": FORMAT,
+            "version": VERSION,
+            "cell_type": self.cell_type,
+            "units": "MPa, kg/m^3",
+            "material": asdict(self.material),
+            "yield_offset": self.yield_offset,
+            "elements_per_radius": self.elements_per_radius,
+            "made_with": self.made_with,
+            "columns": COLUMNS,
+        }
+        lines = [f"  {json.dumps(key)}: {json.dumps(value)}," for key, value in head.items()]
+        rows = ",\n".join(
+            "    " + json.dumps([*at, *(float(f"{value:.6g}") for value in astuple(properties))])
+            for at, properties in sorted(self.rows.items())
+        )
+        return "\n".join(["{", *lines, '  "samples": [', rows, "  ]", "}", ""])
+
+    @classmethod
+    def from_text(cls, text: str | bytes, source: str) -> "Samples":
+        try:
+            data = json.loads(text)
+            if data["format"] != FORMAT:
+                raise InputError(f"Its format is {data['format']!r}, not {FORMAT!r}.")
+            if data["version"] > VERSION:
+                raise InputError("A newer Graded Lattice wrote it. Update the workbench.")
+            samples = cls(
+                find_cell_type(data["cell_type"]).name,
+                Material(**data["material"]),
+                require_number("yield offset", data["yield_offset"], above=0),
+                require_number("elements per radius", data["elements_per_radius"], above=0),
+                dict(data["made_with"]),
+            )
+            for row in data["samples"]:
+                samples._add(dict(zip(data["columns"], row, strict=True)))
+        except KeyError as error:
+            raise InputError(f"The library {source} has no entry {error}.") from error
+        except (ValueError, TypeError, RecursionError) as error:
+            raise InputError(f"Cannot read the library {source}. {error}") from error
+        return samples
+
+    def _add(self, row: dict[str, object]) -> None:
+        radius = require_number("relative radius", row["relative_radius"], above=0, below=0.5)
+        n = require_number("fillet parameter n", row["n"], at_least=0, at_most=MAX_N)
+        where = f"at R/L = {radius:g}, n = {n:g}"
+        if (radius, n) in self.rows:
+            raise InputError(f"It has two samples {where}.")
+        sample = Properties(*(require_number(f"{c} {where}", row[c]) for c in COLUMNS[2:]))
+        self.rows[radius, n] = sample
+
+    def save(self, path: PathLike) -> None:
+        with replacing(path) as partial:
+            partial.write_text(self.to_text(), encoding="utf-8")
+
+    @classmethod
+    def load(cls, path: PathLike) -> "Samples":
+        try:
+            if Path(path).stat().st_size > _LARGEST_FILE:
+                raise InputError(f"{path} is over {_LARGEST_FILE // 10**6} MB: not a library.")
+            return cls.from_text(Path(path).read_bytes(), str(path))
+        except OSError as error:
+            raise InputError(f"Cannot read the library {path}: {error.strerror}.") from error
