@@ -1,5 +1,6 @@
 """Names for numpy arrays in annotations, and the few array idioms that every layer uses."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -34,3 +35,38 @@ def ranges(starts: Ints, counts: Ints) -> tuple[Ints, Ints]:
     """All of range(start, start + count) end to end, and which range each number came from."""
     owner = np.repeat(np.arange(len(counts)), counts)
     return np.arange(len(owner)) + (starts - np.cumsum(counts) + counts)[owner], owner
+
+
+def sum_by(labels: Ints, values: Floats, count: int) -> Floats:
+    """The sums (count, ...) of the values (n, ...) that have each label (n,)."""
+    n = len(labels)
+    gather = sparse.csr_matrix((np.ones(n), (labels, np.arange(n))), shape=(count, n))
+    return (gather @ values.reshape(n, int(np.prod(values.shape[1:])))).reshape(
+        count, *values.shape[1:]
+    )
+
+
+def batches(count: int, size: int) -> Iterator[slice]:
+    """Slices that cover range(count), to bound the memory of a vectorized step."""
+    return (slice(start, start + size) for start in range(0, count, size))
+
+
+class Sites:
+    """A set of points with whole coordinates, sorted by x, then y, then z."""
+
+    def __init__(self, points: Ints) -> None:
+        self._keys, first = np.unique(_key(points).ravel(), return_index=True)
+        self.points: Ints = points.reshape(-1, 3)[first]
+
+    def __len__(self) -> int:
+        return len(self._keys)
+
+    def find(self, points: Ints) -> Ints:
+        """The index of each point (..., 3), or -1 if it is not in the set."""
+        keys = _key(points)
+        index = np.searchsorted(self._keys, keys).clip(max=len(self) - 1)
+        return np.where(self._keys[index] == keys, index, -1)
+
+
+def _key(points: Ints) -> Ints:
+    return points.astype(np.int64) @ np.array([1 << 42, 1 << 21, 1])

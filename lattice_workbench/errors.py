@@ -1,6 +1,8 @@
 """The failures that a user can cause or meet."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from numbers import Real
 
 
@@ -15,7 +17,7 @@ class InputError(LatticeError, ValueError):
 class FilletError(InputError):
     """A fillet does not fit its cell. `largest` is the greatest radius that does, in mm."""
 
-    def __init__(self, message: str, largest: float) -> None:
+    def __init__(self, message: str, largest: float = 0.0) -> None:
         super().__init__(message)
         self.largest = largest
 
@@ -50,3 +52,35 @@ def require_number(
         wanted = [f"{words} {bound:g}" for words, bound in bounds.items() if math.isfinite(bound)]
         raise InputError(f"The {name} must be {' and '.join(wanted)}, not {number:g}.")
     return number
+
+
+def require_few_cells(cells: float, cell_size: float, most: int, done: str) -> None:
+    """Refuse a job that is too large, and name a cell size that would do."""
+    if cells > most:
+        # The cells at the surface fall only with the square of the size.
+        fits = cell_size * (cells / most) ** (1 / 3) * 1.1
+        raise InputError(
+            f"That is about {cells:,.0f} cells, and at most {most:,} can be {done}. "
+            f"Use cells of {fits:.3g} mm or more."
+        )
+
+
+class Problems:
+    """Gathers input errors, so that users hear of them all at once when its block ends."""
+
+    def __init__(self) -> None:
+        self.messages: list[str] = []
+
+    def __enter__(self) -> "Problems":
+        return self
+
+    def __exit__(self, kind: type | None, *_: object) -> None:
+        if self.messages and kind is None:
+            raise InputError("\n".join(dict.fromkeys(self.messages)))
+
+    @contextmanager
+    def collected(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            self.messages += str(error).splitlines()

@@ -1,8 +1,9 @@
 """Files that are written whole or not at all."""
 
+import json
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from .errors import InputError
@@ -24,3 +25,18 @@ def replacing(path: PathLike) -> Iterator[Path]:
     finally:
         if partial.exists():
             partial.unlink()
+
+
+def read_text(path: PathLike, largest_mb: int) -> str:
+    """The text of a file in UTF-8, UTF-16 or Windows-1252, with or without a byte-order mark."""
+    try:
+        with Path(path).open("rb") as file:
+            data = file.read(largest_mb * 10**6 + 1)
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from error
+    if len(data) > largest_mb * 10**6:
+        raise InputError(f"{path} is larger than the {largest_mb} MB that such a file may have.")
+    for encoding in (json.detect_encoding(data), "cp1252"):
+        with suppress(UnicodeDecodeError):
+            return data.decode(encoding)
+    raise InputError(f"{path} is not a text file.")

@@ -5,7 +5,7 @@ import re
 import shutil
 import subprocess
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -65,18 +65,23 @@ def core_count() -> int:
 
 
 @contextmanager
-def started(command: Sequence[str], log: Path) -> Iterator[subprocess.Popen[bytes]]:
-    """Start a command on one core, in the folder of its `log`, and end it on leaving."""
+def started(
+    command: Sequence[str], log: Path, settings: Mapping[str, str] = {}, piped: bool = False
+) -> Iterator[subprocess.Popen[bytes]]:
+    """Start a command on one core, in the folder of its `log`, and end it on leaving.
+
+    `settings` are added to its environment. If `piped`, only its errors go to the log.
+    """
     one_core = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
     try:
         with log.open("wb") as output:
             process = subprocess.Popen(
                 command,
                 cwd=log.parent,
-                env=os.environ | one_core,
-                stdin=subprocess.DEVNULL,
-                stdout=output,
-                stderr=subprocess.STDOUT,
+                env={**os.environ, **one_core, **settings},
+                stdin=subprocess.PIPE if piped else subprocess.DEVNULL,
+                stdout=subprocess.PIPE if piped else output,
+                stderr=output,
                 creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
             )
     except OSError as error:

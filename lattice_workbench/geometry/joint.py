@@ -39,6 +39,12 @@ def build_joint(star: Star, centre: Floats, radius: float, fillet: float, length
     return Joint(faces, [ring for _, ring in arms])
 
 
+def arm_ring(star: Star, arm: int, centre: Floats, radius: float, length: float) -> Ring:
+    """The ring at which an arm of the joint at `centre` ends."""
+    split = _around_arm(star, arm)[1]
+    return Ring.new(centre + length * star.arms[arm], *strut_frame(star, arm), radius, split)
+
+
 class _Builder:
     """Makes each vertex and edge once. With no fillet, neighbouring arms share theirs."""
 
@@ -91,9 +97,8 @@ class _Builder:
         return records.fitted_pcurve(path)
 
     def arm(self, arm: int, length: float) -> tuple[Face, Ring]:
-        direction, (axis, across) = self.star.arms[arm], strut_frame(self.star, arm)
-        toward, split, creases = _around_arm(self.star, arm)
-        ring = Ring.new(self.centre + length * direction, axis, across, self.radius, split)
+        direction, (toward, split, creases) = self.star.arms[arm], _around_arm(self.star, arm)
+        ring = arm_ring(self.star, arm, self.centre, self.radius, length)
 
         wire = []
         for index, crease in enumerate(creases):
@@ -102,12 +107,12 @@ class _Builder:
                 Coedge(self._track(crease, side), not side, self._track_pcurve(index, side))
             )
 
-        foot = wire[0].edge.start if wire[0].forward else wire[0].edge.end
+        foot = wire[0].tail
         line = records.line(self.centre + self.radius * toward, direction)
         height = float((foot.point - self.centre) @ direction)
         seam = Edge(line, height, length, foot, ring.arcs[-1].start)
         wire.append(Coedge(seam, True, SEAM_UP))
-        sense = 1 if direction @ axis > 0 else -1
+        sense = 1 if direction @ ring.axis > 0 else -1
         for arc in ring.arcs[::-1]:
             middle = (arc.first + arc.last) / 2
             start = sense * (middle - split) % TURN - sense * middle

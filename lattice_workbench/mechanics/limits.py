@@ -22,15 +22,12 @@ CUBIC_MODES = np.array([3 * _MEAN, 2 * _TETRAGONAL, _SHEAR])
 HILL_MODES = np.array([1.5 * _TETRAGONAL, _SHEAR, _MEAN / 3 - _TETRAGONAL / 6])
 """Over the squared uniaxial, shear and hydrostatic yield stresses, these sum to M of Eq. (22)."""
 
+MISES = 1.5 * _TETRAGONAL + 3 * _SHEAR
+"""The quadratic form of the squared von Mises stress."""
+
 
 def von_mises(stress: Floats) -> Floats:
-    return np.sqrt(((stress @ (1.5 * _TETRAGONAL + 3 * _SHEAR)) * stress).sum(axis=-1).clip(0))
-
-
-def hill_stress(stress: Floats, strengths: Floats) -> Floats:
-    """Eq. (21), given the three yield stresses (..., 3). The lattice yields at 1."""
-    squares = np.einsum("...i,kij,...j->...k", stress, HILL_MODES, stress)
-    return np.sqrt((squares / strengths**2).sum(axis=-1).clip(0))
+    return np.sqrt((stress @ MISES * stress).sum(axis=-1).clip(0))
 
 
 @cache

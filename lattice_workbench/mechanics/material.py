@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
+from ..arrays import Floats
 from ..errors import require_number
 
 YIELD_OFFSET = 2e-4
@@ -48,6 +51,15 @@ class Material:
         return self.youngs_modulus / (3 * (1 - 2 * self.poisson_ratio))
 
     @property
+    def yield_strain(self) -> float:
+        return self.yield_strength / self.youngs_modulus
+
+    @property
+    def cubic_moduli(self) -> Floats:
+        """The bulk, tetragonal and shear moduli, as a lattice has them."""
+        return np.array([self.bulk_modulus, self.shear_modulus, self.shear_modulus])
+
+    @property
     def plastic_modulus(self) -> float:
         """The slope of stress over plastic strain."""
         modulus, tangent = self.youngs_modulus, self.tangent_modulus
@@ -77,6 +89,11 @@ class Properties:
     ) -> "Properties":
         """From the bulk modulus, (C11 - C12) / 2 and C44, and the yield stresses if any."""
         return cls(density, bulk + 4 / 3 * tetragonal, bulk - 2 / 3 * tetragonal, shear, *strengths)
+
+    @classmethod
+    def of_solid(cls, material: Material) -> "Properties":
+        """The parent material's own stiffness."""
+        return cls.from_moduli(1.0, *material.cubic_moduli.tolist())
 
     @property
     def bulk_modulus(self) -> float:

@@ -2,16 +2,15 @@
 
 import json
 from dataclasses import asdict, astuple, dataclass, field, fields
-from pathlib import Path
 
 from ..errors import InputError, require_number
-from ..files import PathLike, replacing
+from ..files import PathLike, read_text, replacing
 from .cell_types import MAX_N, find_cell_type
 from .material import Material, Properties
 
 FORMAT, VERSION = "graded-lattice-library", 1
 COLUMNS = ["relative_radius", "n", *(column.name for column in fields(Properties))]
-_LARGEST_FILE = 10_000_000
+_LARGEST_MB = 10
 
 
 @dataclass
@@ -46,7 +45,7 @@ class Samples:
         return "\n".join(["{", *lines, '  "samples": [', rows, "  ]", "}", ""])
 
     @classmethod
-    def from_text(cls, text: str | bytes, source: str) -> "Samples":
+    def from_text(cls, text: str, source: str) -> "Samples":
         try:
             data = json.loads(text)
             if data["format"] != FORMAT:
@@ -83,9 +82,4 @@ class Samples:
 
     @classmethod
     def load(cls, path: PathLike) -> "Samples":
-        try:
-            if Path(path).stat().st_size > _LARGEST_FILE:
-                raise InputError(f"{path} is over {_LARGEST_FILE // 10**6} MB: not a library.")
-            return cls.from_text(Path(path).read_bytes(), str(path))
-        except OSError as error:
-            raise InputError(f"Cannot read the library {path}: {error.strerror}.") from error
+        return cls.from_text(read_text(path, _LARGEST_MB), str(path))

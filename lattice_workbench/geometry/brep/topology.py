@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 from ...arrays import Floats
 
 TOLERANCE = 1e-7
@@ -15,6 +17,23 @@ class Geometry(NamedTuple):
 
     record: str
     matrix: tuple[float, ...] | None = None
+
+    def moved(self, offset: Floats) -> "Geometry":
+        matrix = np.reshape(self.matrix, (3, 4)) if self.matrix else np.eye(3, 4)
+        matrix[:, 3] += offset
+        return Geometry(self.record, tuple(matrix.ravel().tolist()))
+
+    @property
+    def is_flat(self) -> bool:
+        """Whether it is a line, or a plane."""
+        return self.record.startswith("1 ")
+
+    def frame(self) -> Floats:
+        """Of a plane or a circle (4, 3): its origin, its normal, and its u and v directions."""
+        rows = np.array(self.record.split()[1:13], dtype=float).reshape(4, 3)
+        if not self.matrix:
+            return rows
+        return np.column_stack([rows, [1, 0, 0, 0]]) @ np.reshape(self.matrix, (3, 4)).T
 
 
 @dataclass(eq=False, slots=True)
@@ -42,6 +61,8 @@ class Edge:
     tolerance: float = TOLERANCE
     start_shift: Shift | None = None
     end_shift: Shift | None = None
+    middle: Floats | None = None
+    """The point at the middle of its parameters, in edges that were read."""
 
 
 class Coedge(NamedTuple):
@@ -54,6 +75,14 @@ class Coedge(NamedTuple):
     forward: bool
     pcurve: str | None = None
     shift: Shift | None = None
+
+    @property
+    def tail(self) -> Vertex:
+        return self.edge.start if self.forward else self.edge.end
+
+    @property
+    def head(self) -> Vertex:
+        return self.edge.end if self.forward else self.edge.start
 
 
 @dataclass(eq=False, slots=True)

@@ -2,10 +2,14 @@
 
 from collections.abc import Iterable, Sequence
 
+import numpy as np
 import Part
 
+from ...arrays import Floats
 from .records import numbers
-from .topology import Edge, Face, Geometry, Placed, Shift, Vertex
+from .topology import Coedge, Edge, Face, Geometry, Placed, Shift, Vertex
+
+_XY_PLANE = "1 0 0 0 0 0 1 1 0 0 0 1 0"
 
 
 def solid_shape(shells: Sequence[Sequence[Placed]]) -> Part.Shape:
@@ -18,6 +22,26 @@ def solid_text(shells: Sequence[Sequence[Placed]]) -> str:
     written = [writer.shell(shell) for shell in shells]
     writer.add("So\n", "0100000", [("+", shell, 0) for shell in written])
     return writer.text()
+
+
+def shell_text(faces: Sequence[Face]) -> str:
+    """The faces as one shell, which need be neither closed nor connected."""
+    writer = _Writer(faces)
+    writer.shell([Placed(face) for face in faces])
+    return writer.text()
+
+
+def outlines(coedges: Sequence[Coedge], count: int) -> Floats:
+    """Points (n, count, 3) along each coedge: (u, v, 0) of its pcurve, or else of its curve."""
+    writer = _Writer([])
+    writer.add("Co\n", "0100000", [("+", writer.path(coedge), 0) for coedge in coedges])
+    points = np.zeros((len(coedges), count, 3))
+    for row, (edge, forward, *_), path in zip(
+        points, coedges, shape_from_text(writer.text()).Edges, strict=True
+    ):
+        steps = np.linspace(edge.first, edge.last, count)[:: 1 if forward else -1]
+        row[:] = [tuple(path.valueAt(step)) for step in steps]
+    return points
 
 
 def shape_from_text(text: str) -> Part.Shape:
@@ -54,7 +78,7 @@ class _Writer:
             surface, location = self._surfaces[face.surface.record], self._placement(face.surface)
             for edge, forward, pcurve, shift in face.coedges():
                 if pcurve is not None:
-                    back = self._locations[f"2 {self._shift(shift)} -1 0"] if shift else location
+                    back = self._seen_from(shift, location)
                     paths = self._paths.setdefault(edge, {}).setdefault((surface, back), {})
                     paths[forward] = self._pcurves[pcurve]
 
@@ -68,6 +92,18 @@ class _Writer:
             for face, shift in faces
         ]
         return self.add("Sh\n", "0101100", children)
+
+    def path(self, coedge: Coedge) -> int:
+        """An edge of its own with no vertices, which lies in the xy plane if there is a pcurve."""
+        edge = coedge.edge
+        if coedge.pcurve is None:
+            assert edge.curve
+            course = f"1 {self._curves[edge.curve.record]} {self._placement(edge.curve)}"
+        else:
+            course = f"2 {self._pcurves[coedge.pcurve]} {self._surfaces[_XY_PLANE]} 0"
+        return self.add(
+            f"Ed\n 1e-7 1 1 0\n{course} {numbers((edge.first, edge.last))}\n0\n", "0101000", []
+        )
 
     def text(self) -> str:
         count = len(self._shapes)  # shapes are referred to by their distance from the end
@@ -95,6 +131,14 @@ class _Writer:
             matrix = numbers((1, 0, 0, x, 0, 1, 0, y, 0, 0, 1, z))
             self._shifts[shift] = self._locations[f"1 {matrix}"]
         return self._shifts[shift]
+
+    def _seen_from(self, shift: Shift | None, location: int) -> int:
+        """Where a surface at `location` is, for an edge that is to be moved by `shift`."""
+        if shift is None:
+            return location
+        if (moved := self._shift(shift)) == location:
+            return 0
+        return self._locations[f"2 {location} 1 {moved} -1 0" if location else f"2 {moved} -1 0"]
 
     def _vertex(self, vertex: Vertex) -> int:
         if vertex not in self._written:

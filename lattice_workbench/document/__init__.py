@@ -1,0 +1,1 @@
+"""FreeCAD's objects: reading parts and analyses from them, and keeping studies in them."""

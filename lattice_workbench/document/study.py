@@ -1,0 +1,251 @@
+"""The study: a part, its load cases, and the settings. Saved documents name this module and class."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import fields
+from typing import Any
+
+import FreeCAD
+
+from ..errors import InputError, Problems, require_number
+from ..files import PathLike
+from ..mechanics.cell_types import CELL_TYPES, find_cell_type
+from ..mechanics.library import Library, library
+from ..mechanics.samples import Samples
+from ..optimization.problem import BUCKLING_RULES, OBJECTIVES, Goal
+from .proxy import Property, Proxy, output, plain_value
+from .shapes import DocumentObject, part_solid
+
+_CELLS_ACROSS = 8
+
+
+class Study(Proxy):
+    properties = (
+        Property("Part", "LinkGlobal", "Study", "The solid to fill with a lattice"),
+        Property("Analyses", "LinkListGlobal", "Study", "A FEM analysis for each load case"),
+        Property(
+            "CellType",
+            "Enumeration",
+            "Cells",
+            "BCC suits shear, and PC loads along its struts",
+            tuple(CELL_TYPES),
+        ),
+        Property("CellSize", "Length", "Cells", "The edge of a cubic cell", 5.0),
+        Property("Fillets", "Bool", "Cells", "Whether the joints are filleted", True),
+        Property("MinStrutDiameter", "Length", "Cells", "The thinnest strut that can be printed"),
+        Property(
+            "Objective",
+            "Enumeration",
+            "Goal",
+            "Greatest stiffness at the volume fraction, or least mass",
+            OBJECTIVES,
+        ),
+        Property(
+            "VolumeFraction",
+            "Float",
+            "Goal",
+            "The share of the part that is material, skin included",
+            0.3,
+        ),
+        Property("SafetyFactor", "Float", "Goal", "Against yield", 1.0),
+        Property("BucklingSafetyFactor", "Float", "Goal", "Against the buckling of a strut", 1.0),
+        Property(
+            "Buckling",
+            "Enumeration",
+            "Goal",
+            "Limit the buckling of all struts, or as the paper does, only PC's",
+            BUCKLING_RULES,
+        ),
+        Property("MaxDisplacement", "Length", "Goal", "How far any point may move; 0 for no limit"),
+        Property("SkinThickness", "Length", "Solid", "Of the solid skin; 0 for none"),
+        Property(
+            "SkinFaces", "LinkSubListGlobal", "Solid", "The faces that get a skin; all if empty"
+        ),
+        Property(
+            "PadThickness",
+            "Length",
+            "Solid",
+            "Of the solid layer under loads and supports; 0 for none",
+        ),
+        Property(
+            "KeepSolid", "LinkListGlobal", "Solid", "Bodies within which the part stays solid"
+        ),
+        Property(
+            "DrainHoles",
+            "Integer",
+            "Solid",
+            "How many holes let powder or resin out through the skin",
+        ),
+        Property("DrainDiameter", "Length", "Solid", "Of the drain holes; 0 for half a cell"),
+        Property(
+            "GridPlacement",
+            "Placement",
+            "Grid",
+            "A corner and the axes of a cell, in the part's own coordinates",
+        ),
+        Property(
+            "CentreGrid",
+            "Bool",
+            "Grid",
+            "Centre the cells on the part, whatever the grid's position",
+            True,
+        ),
+        output(
+            "Library",
+            "String",
+            "Cells",
+            "The text of the study's own library; empty for the shipped one",
+            True,
+        ),
+    )
+
+
+def property_name(keyword: str) -> str:
+    return keyword.title().replace("_", "")
+
+
+def keyword_of(name: str) -> str:
+    return re.sub(r"(?<!^)(?=[A-Z])", "_", name).lower()
+
+
+def make_study(
+    part: DocumentObject,
+    analysis: DocumentObject | Sequence[DocumentObject] | None = None,
+    cell_type: str = "BCC",
+    cell_size: float | None = None,
+    volume_fraction: float = 0.3,
+    **settings: Any,
+) -> DocumentObject:
+    """Add a study of `part` to its document. A list of analyses is a list of load cases.
+
+    With no `cell_size`, that of `suggest_cell_size` is used. `configure` lists the `settings`.
+    """
+    if not hasattr(part, "Document"):
+        raise InputError(f"The part must be an object in a document, not {part!r}.")
+    if part.State != ["Up-to-date"]:
+        part.Document.recompute()
+    part_solid(part)
+    size = suggest_cell_size(part) if cell_size is None else cell_size
+    study = Study.create(part.Document, "Lattice study")
+    try:
+        configure(
+            study,
+            part=part,
+            analyses=analysis,
+            cell_type=cell_type,
+            cell_size=size,
+            volume_fraction=volume_fraction,
+            **settings,
+        )
+    except Exception:
+        part.Document.removeObject(study.Name)
+        raise
+    return study
+
+
+def configure(study: DocumentObject, **settings: Any) -> None:
+    """Change a study's settings, or none of them if one is wrong. Lengths are in mm.
+
+    part, analyses, cell_type, cell_size, fillets, min_strut_diameter
+    objective ("stiffness" or "mass"), volume_fraction, max_displacement
+    safety_factor, buckling_safety_factor, buckling ("all" or "paper")
+    skin_thickness, skin_faces (names such as "Face3"), pad_thickness, keep_solid (objects)
+    drain_holes, drain_diameter
+    grid_origin (a point; None to centre the grid), grid_rotation (a FreeCAD.Rotation)
+    library (a Library or its file; None for the shipped one)
+    """
+    Study.require(study)
+    current = read_settings(study)
+    changes = _as_properties(study, settings)
+    if unknown := [key for key in changes if key not in current]:
+        raise InputError(
+            f"A study has no setting {unknown[0]!r}. See help(configure) for those it has."
+        )
+    check_settings(current | changes)
+    try:
+        for key, value in changes.items():
+            setattr(study, property_name(key), value)
+    except (TypeError, ValueError, FreeCAD.Base.FreeCADError) as error:
+        for restored in changes:
+            setattr(study, property_name(restored), current[restored])
+        raise InputError(f"{key} cannot be {value!r}: {error}") from error
+
+
+def _as_properties(study: DocumentObject, settings: dict[str, Any]) -> dict[str, Any]:
+    changes = dict(settings)
+    if "cell_type" in changes:
+        changes["cell_type"] = find_cell_type(changes["cell_type"]).name
+    for key in {"analyses", "keep_solid", "skin_faces"} & changes.keys():
+        value = changes[key]
+        changes[key] = (
+            list(value) if isinstance(value, list | tuple) else [] if value is None else [value]
+        )
+    if "skin_faces" in changes:
+        part = changes.get("part", study.Part)
+        changes["skin_faces"] = [
+            (part, [f]) if isinstance(f, str) else f for f in changes["skin_faces"]
+        ]
+    if {"grid_origin", "grid_rotation"} & changes.keys():
+        placement = changes["grid_placement"] = study.GridPlacement.copy()
+        try:
+            if "grid_origin" in changes:
+                origin = changes.pop("grid_origin")
+                changes["centre_grid"] = origin is None
+                placement.Base = FreeCAD.Vector(*((0, 0, 0) if origin is None else origin))
+            if "grid_rotation" in changes:
+                placement.Rotation = changes.pop("grid_rotation") or FreeCAD.Rotation()
+        except TypeError as error:
+            raise InputError(
+                "grid_origin must be a point, and grid_rotation a FreeCAD.Rotation."
+            ) from error
+    if "library" in changes:
+        changes["library"] = _library_text(changes["library"])
+    return changes
+
+
+def _library_text(source: Library | PathLike | None) -> str:
+    if not source:
+        return ""
+    return (source if isinstance(source, Library) else library(source)).samples.to_text()
+
+
+def read_settings(study: DocumentObject) -> dict[str, Any]:
+    return {keyword_of(p.name): plain_value(study, p.name) for p in Study.properties}
+
+
+def check_settings(settings: dict[str, Any]) -> None:
+    with Problems() as problems:
+        for check in (goal_of, library_of):
+            with problems.collected():
+                check(settings)
+        with problems.collected():
+            require_number("cell size", settings["cell_size"], at_least=0.01)
+        for key in ("skin_thickness", "pad_thickness", "drain_diameter", "drain_holes"):
+            with problems.collected():
+                require_number(key.replace("_", " "), settings[key], at_least=0)
+        with problems.collected():
+            for value in settings["grid_placement"].toMatrix().A:
+                require_number("grid's placement", value)
+
+
+def goal_of(settings: dict[str, Any]) -> Goal:
+    return Goal(**{field.name: settings[field.name] for field in fields(Goal)})
+
+
+def library_of(settings: dict[str, Any]) -> Library:
+    if not settings["library"]:
+        return library(settings["cell_type"])
+    own = Library(Samples.from_text(settings["library"], "of the study"))
+    if own.kind.name != settings["cell_type"]:
+        raise InputError(
+            f"The study's library is for {own.kind.name} cells, not {settings['cell_type']}."
+        )
+    return own
+
+
+def suggest_cell_size(part: DocumentObject) -> float:
+    """A round size, in mm, that gives the part's walls several cells and is quick to work with."""
+    solid = part_solid(part)
+    wall = 4 * solid.Volume / solid.Area  # the side of a square bar with that ratio
+    size = max(wall / _CELLS_ACROSS * 1.1, (solid.Volume / 4000) ** (1 / 3))
+    return float(f"{size:.1g}" if size < 10 else f"{size:.2g}")

@@ -1,0 +1,60 @@
+"""From the variables of the cells to the joints that are built, and back to the cells.
+
+The averaging at joints is part of the model, so what is optimized is what is built. It also ties
+neighbours together, which leaves checkerboards nothing to gain.
+"""
+
+import numpy as np
+from scipy import sparse
+from scipy.spatial import cKDTree
+
+from ..arrays import Floats
+from ..errors import InputError
+from ..mechanics.cell_types import MAX_N
+from ..mechanics.lattice import Lattice, joints_of, members
+from ..mechanics.library import Library
+from .grid import Grid
+from .problem import Goal
+
+N_STEP = 0.5
+"""Joints are built with n in steps of this, and never less where fillets are wanted."""
+_REACH = 1.2  # in cells, of the cone of weights with which a joint averages the cells around it
+
+
+class Layout:
+    """The `joints` (j, 3) that have sizes of their own. Those beyond the cells copy the nearest."""
+
+    def __init__(self, grid: Grid, library: Library, goal: Goal) -> None:
+        self.grid, self.kind = grid, library.kind
+        offsets, shares = members(self.kind)
+        count = len(grid.cells)
+        self._built, member = joints_of(self.kind, np.vstack([grid.cells.points, grid.touched]))
+        own = np.unique(member[:count, (np.abs(offsets - 0.5) <= 0.5).all(axis=1)])
+        self.joints = self._built[own]
+        tree = cKDTree(self.joints)
+        self._source = tree.query(self._built)[1]
+
+        entries = np.tile(shares, count), self._source[member[:count]].ravel()
+        starts = np.arange(count + 1) * len(shares)
+        self.to_cells = sparse.csr_matrix((*entries, starts), (count, len(own)))
+        """From values at the joints to their mean along the struts of each cell."""
+
+        near = tree.sparse_distance_matrix(cKDTree(grid.centres), _REACH, output_type="ndarray")
+        present = (grid.cavity_share + grid.solid_share)[near["j"]]
+        weights = (_REACH - near["v"]) * present
+        weights /= np.bincount(near["i"], weights)[near["i"]]
+        self.to_joints = sparse.csr_matrix((weights, (near["i"], near["j"])), (len(own), count))
+
+        size, (thinnest, thickest) = grid.space.cell_size, library.radius_range
+        if goal.min_strut_diameter > 2 * thickest * size:
+            raise InputError(
+                f"Struts of {goal.min_strut_diameter:g} mm do not fit a {size:g} mm "
+                f"{self.kind.name} cell. Use cells of at least "
+                f"{np.ceil(goal.min_strut_diameter / (2 * thickest) * 10) / 10:g} mm."
+            )
+        self.radius_range = max(thinnest, goal.min_strut_diameter / (2 * size)), thickest
+        self.n_range = (N_STEP, MAX_N) if goal.fillets else (0.0, 0.0)
+
+    def lattice(self, radius: Floats, n: Floats) -> Lattice:
+        fillet = self.kind.fillet(radius, n)
+        return Lattice(self.kind, self._built, radius[self._source], fillet[self._source])

@@ -1,0 +1,95 @@
+"""A design and how it performs."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..arrays import Floats
+
+
+def _none(*shape: int) -> Floats:
+    return field(default_factory=lambda: np.zeros((0, *shape)))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """In mm, N and MPa, along the document's axes. Fields by cell are the worst of all load cases.
+
+    A design that was graded with no loads is not analysed: its measures are NaN, and it is not
+    `feasible`.
+    """
+
+    feasible: bool
+    reason: str
+    """Why it is not feasible, where, and what to change. Empty if it is."""
+    warnings: tuple[str, ...]
+    volume_fraction: float
+    volume: float
+    mass: float
+    """In kg; NaN if the material has no density."""
+
+    centres: Floats
+    share: Floats
+    """How much of each cell is lattice. With `solid_share`, how much is inside the part."""
+    solid_share: Floats
+    strut_radius: Floats
+    fillet_radius: Floats
+    relative_density: Floats
+
+    joints: Floats
+    """(j, 3): the joints as they are built, in cells along the grid's axes."""
+    joint_radius: Floats
+    joint_fillet: Floats
+
+    hill: Floats
+    """Hill's stress, which is 1 at yield; in solid, von Mises stress over the yield strength."""
+    buckling: Floats
+    """Compression over the buckling load, in each cell's worst strut."""
+    displacement: Floats
+    """(n, 3), of each cell's centre."""
+    max_displacement: float = np.nan
+    compliances: Floats = _none()
+    """F.u / 2 of each load case."""
+    loads: Floats = _none(3)
+    reactions: Floats = _none(3)
+    history: Floats = _none(3)
+    """The compliance, volume fraction and greatest share of a limit, at each step of the search."""
+
+    @property
+    def compliance(self) -> float:
+        """F.u / 2, summed over the load cases."""
+        return float(self.compliances.sum()) if len(self.compliances) else np.nan
+
+    @property
+    def max_hill(self) -> float:
+        return float(self.hill.max())
+
+    @property
+    def max_buckling(self) -> float:
+        return float(self.buckling.max())
+
+    @property
+    def iterations(self) -> int:
+        return len(self.history)
+
+    def __repr__(self) -> str:
+        return f"<Result of {len(self.centres)} cells, {'' if self.feasible else 'NOT '}feasible>"
+
+    def __str__(self) -> str:
+        lines = ["Feasible." if self.feasible else f"NOT FEASIBLE. {self.reason}"]
+        figures = {
+            "cells": (len(self.centres), ""),
+            "volume fraction": (self.volume_fraction, ""),
+            "mass": (1000 * self.mass, "g"),
+            "compliance": (self.compliance, "N mm"),
+            "greatest Hill stress": (self.max_hill, ""),
+            "greatest buckling factor": (self.max_buckling, ""),
+            "greatest displacement": (self.max_displacement, "mm"),
+            "iterations": (self.iterations or np.nan, ""),
+        }
+        for name, (value, units) in figures.items():
+            if not np.isnan(value):
+                lines.append(
+                    f"{name:26}{value if isinstance(value, int) else f'{value:.5g}'} {units}".rstrip()
+                )
+        return "\n".join(lines + [f"Warning: {warning}" for warning in self.warnings])

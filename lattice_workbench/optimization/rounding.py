@@ -1,0 +1,75 @@
+"""Rounding joints to a few sizes, so that the solid is made of copies, with every limit kept."""
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..progress import Progress
+from .design import N_STEP, Layout
+from .response import Model, Response
+from .volume import Trimming
+
+COARSE_RUNG = 0.025
+_RUNGS = COARSE_RUNG, COARSE_RUNG / 4, COARSE_RUNG / 32
+"""Steps between radii, as shares. A finer ladder is used only if the coarser breaks a limit."""
+_REPAIRS = 12
+_SLACK = 1e-3
+"""The share by which a limit may be passed and still count as met."""
+
+
+def holds(usage: float) -> bool:
+    return usage <= 1 + _SLACK
+
+
+def ladder(layout: Layout, rung: float) -> Floats:
+    thinnest, thickest = layout.radius_range
+    return np.geomspace(thinnest, thickest, int(np.ceil(np.log(thickest / thinnest) / rung)) + 1)
+
+
+def rounded_n(n: Floats) -> Floats:
+    return np.round(n / N_STEP) * N_STEP
+
+
+def round_design(model: Model, found: Response, progress: Progress) -> tuple[Response, float]:
+    """The analysis of the rounded design, and its volume fraction as built."""
+    layout, goal = model.layout, model.problem.goal
+    trimming = Trimming(model.grid, layout.lattice(found.radius, found.n))
+    allowed = goal.volume_fraction if goal.objective == "stiffness" else np.inf
+    repairable = found.worst_usage < 1.03
+    tried = []
+    for rung in _RUNGS if repairable else _RUNGS[:1]:
+        radii = ladder(layout, rung)
+        exact = np.interp(np.log(found.radius), np.log(radii), np.arange(len(radii)))
+        n = rounded_n(found.n) if rung > _RUNGS[-1] else found.n
+        floor = np.zeros(len(exact), dtype=int)
+
+        def volume(rungs: Ints, radii: Floats = radii, n: Floats = n) -> float:
+            return trimming.volume_fraction(layout.lattice(radii[rungs], n))
+
+        for _ in range(_REPAIRS if repairable else 1):
+            progress(1.0 - 0.5 ** len(tried), "Rounding the radii")
+            # Joints that were thickened for a limit stay so; the others give the volume back.
+            low, high = -0.03 / rung, 0.5
+            for _ in range(16):
+                bias = (low + high) / 2
+                fits = volume(np.maximum(np.floor(exact + bias).astype(int), floor)) <= allowed
+                low, high = (bias, high) if fits else (low, bias)
+            rungs = np.maximum(np.floor(exact + low).astype(int), floor)
+            response, fraction = Response(model, radii[rungs], n), volume(rungs)
+            usage = max(response.worst_usage, fraction / allowed)
+            if usage <= 1:
+                return response, fraction
+            tried.append((usage, response.radius, n, fraction))
+            raised = np.where(_strained(response), np.minimum(rungs + 1, len(radii) - 1), 0)
+            if fraction > allowed or (raised <= rungs).all():
+                break
+            floor = np.maximum(floor, raised)
+    _, radius, n, fraction = min(tried, key=lambda attempt: attempt[0])
+    return Response(model, radius, n), fraction
+
+
+def _strained(response: Response) -> Floats:
+    """Which joints to thicken: those that do most to relieve the limits that are passed."""
+    weights = {name: (usage > 1) / response.limits[name] for name, usage in response.usage.items()}
+    relief = -response.gradient(0.0, 0.0, weights)[0] * response.radius
+    relief[response.radius >= response.model.layout.radius_range[1] * (1 - 1e-9)] = 0
+    return relief > 0.3 * relief.max()

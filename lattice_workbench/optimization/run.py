@@ -1,0 +1,138 @@
+"""From a problem to its result, by optimizing or from a grading that the user gives."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import Floats
+from ..errors import InputError
+from ..mechanics.cell_types import MAX_N
+from ..progress import Progress, stage
+from .cautions import shape_cautions
+from .design import Layout
+from .grid import Grid
+from .problem import Problem
+from .response import Model, Response
+from .result import Result
+from .rounding import COARSE_RUNG, ladder, round_design
+from .search import Search
+from .verdict import failure
+from .volume import Trimming
+
+_FEW_SIZES = 64
+
+
+def optimize_problem(problem: Problem, progress: Progress) -> Result:
+    progress(0.0, "Laying out the cells")
+    model = Model(problem)
+    search = Search(model, stage(progress, 0.02, 0.95))
+    _require_consistent_supports(search.response)
+    search.run()
+    response, fraction = round_design(model, search.response, stage(progress, 0.95, 0.99))
+    limited = problem.goal.objective == "stiffness"
+    reason = failure(response, fraction if limited else None)
+    return replace(_analysed(response, fraction, reason), history=np.array(search.history))
+
+
+def grade_problem(problem: Problem, density: Callable[[Floats], Floats], n: float) -> Result:
+    """The lattice whose relative density at points (m, 3) of the document is `density`."""
+    model = Model(problem) if problem.cases else None
+    layout = model.layout if model else Layout(Grid(problem.space), problem.library, problem.goal)
+    kind, space = layout.kind, problem.space
+    wanted = density(space.frame.in_document(layout.joints))
+    radii = np.geomspace(*layout.radius_range, 2000)
+    densities = kind.density(radii, kind.fillet(radii, n))
+    beyond = ~((wanted >= densities[0]) & (wanted <= densities[-1]))
+    # Joints just outside the part shape it too, but the grading need not reach that far.
+    wrong = beyond & (np.isnan(wanted) | space.cavity.contains(layout.joints) | beyond.all())
+    if wrong.any():
+        raise InputError(
+            f"The grading asks for a relative density of {wanted[wrong][0]:g} at "
+            f"{space.frame.name_place(layout.joints[wrong][0])}, but this {kind.name} lattice has from "
+            f"{np.ceil(densities[0] * 1e3) / 1e3:g} to {np.floor(densities[-1] * 1e3) / 1e3:g}."
+        )
+    radius, ns = np.interp(wanted, densities, radii), np.full(len(wanted), min(n, MAX_N))
+    if len(np.unique(radius)) > _FEW_SIZES:
+        rungs = ladder(layout, COARSE_RUNG / 2)
+        radius = rungs[np.searchsorted(np.sqrt(rungs[1:] * rungs[:-1]), radius)]
+    lattice = layout.lattice(radius, ns)
+    fraction = Trimming(layout.grid, lattice).volume_fraction(lattice)
+    if model is None:
+        return _described(problem, layout, radius, ns, fraction)
+    response = Response(model, radius, ns)
+    _require_consistent_supports(response)
+    return _analysed(response, fraction, failure(response, None))
+
+
+def _require_consistent_supports(response: Response) -> None:
+    for boundary, u in zip(response.model.boundaries, response.displacements, strict=True):
+        if np.abs(boundary.held @ u - boundary.distances).max() > 0.01 * np.abs(u).max():
+            raise InputError(
+                f"The supports of {boundary.case.name!r} prescribe different displacements to "
+                "places within a cell of each other. Move them apart, or use smaller cells."
+            )
+
+
+def _described(
+    problem: Problem, layout: Layout, radius: Floats, n: Floats, fraction: float
+) -> Result:
+    grid, kind, space = layout.grid, layout.kind, problem.space
+    lattice, size = layout.lattice(radius, n), space.cell_size
+    cell_radius = np.exp(layout.to_cells @ np.log(radius)).clip(radius.min(), radius.max())
+    volume, unknown = fraction * space.volume * size**3, np.full(len(grid.cells), np.nan)
+    return Result(
+        feasible=False,
+        reason="It has no loads, so its strength was not checked.",
+        warnings=tuple(shape_cautions(space)),
+        volume_fraction=fraction,
+        volume=volume,
+        mass=1e-9 * volume * (problem.material.density or np.nan),
+        centres=space.frame.in_document(grid.centres),
+        share=grid.cavity_share,
+        solid_share=grid.solid_share,
+        strut_radius=size * cell_radius,
+        fillet_radius=size * kind.fillet(cell_radius, (layout.to_cells @ n).clip(0, MAX_N)),
+        relative_density=layout.to_cells @ kind.density(radius, kind.fillet(radius, n)),
+        joints=lattice.joints,
+        joint_radius=size * lattice.radius,
+        joint_fillet=size * lattice.fillet,
+        hill=unknown,
+        buckling=unknown,
+        displacement=np.tile(unknown[:, None], 3),
+    )
+
+
+def _analysed(response: Response, fraction: float, reason: str) -> Result:
+    model, measures = response.model, response.measures
+    grid, space, solid = model.grid, model.problem.space, model.structure.solid_cells
+    result = _described(model.problem, model.layout, response.radius, response.n, fraction)
+
+    hill = measures["hill"].max(axis=0)
+    hill[solid] = np.maximum(hill[solid], measures["solid"].max(axis=0))
+    buckling = measures["buckling"].max(axis=(0, 2)).clip(0)
+    moves = response.motions[:, grid.corners].mean(axis=2)
+    furthest = np.linalg.norm(moves, axis=2).argmax(axis=0)
+    reactions = [
+        model.spring * (b.held.T @ (b.distances - b.held @ u))
+        for b, u in zip(model.boundaries, response.displacements, strict=True)
+    ]
+    warnings = list(result.warnings)
+    if "buckling" not in response.limits and buckling.max() > 1:
+        warnings.append(
+            f"Struts reach {buckling.max():.2f} times their buckling load, which the paper's "
+            f"formulation does not limit in {model.layout.kind.name} cells."
+        )
+    return replace(
+        result,
+        feasible=not reason,
+        reason=reason,
+        warnings=tuple(warnings),
+        hill=hill,
+        buckling=buckling,
+        displacement=space.frame.turned(moves[furthest, np.arange(len(furthest))]),
+        max_displacement=float(np.linalg.norm(response.probed, axis=2).max()),
+        compliances=response.compliances,
+        loads=space.frame.turned(response.forces.reshape(len(moves), -1, 3).sum(axis=1)),
+        reactions=space.frame.turned(np.reshape(reactions, (len(moves), -1, 3)).sum(axis=1)),
+    )

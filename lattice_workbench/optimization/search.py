@@ -1,0 +1,191 @@
+"""The optimizer: an augmented Lagrangian on L-BFGS-B, with one limit for each cell and strut."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import Bounds, brentq, minimize
+
+from ..arrays import Floats
+from ..errors import InputError
+from ..progress import Progress
+from .response import Measures, Model, Response
+from .volume import Trimming
+
+_ROUNDS, _STEPS_PER_ROUND = 16, 24
+_MARGIN = 0.003
+"""The search stays this far within the limits, to leave room for rounding the radii."""
+_SETTLED = 1e-3
+_TOLERANCE = 3e-5
+_N_SCALE = 0.004  # the change of radius that matters about as much as a change of 1 in n
+_VOLUME_PENALTY = 10.0
+_FIRST_PENALTY, _LAST_PENALTY, _PENALTY_GROWTH = 10.0, 1e5, 2.5
+
+
+class Step(NamedTuple):
+    compliance: float
+    volume_fraction: float
+    usage: float
+    """The greatest of all limited measures over their limits."""
+
+
+class Search:
+    """`run` leaves its design in `response`. Limits enter by their logarithms, as does the volume."""
+
+    def __init__(self, model: Model, progress: Progress) -> None:
+        self._model, self._progress, self._goal = model, progress, model.problem.goal
+        layout, grid = model.layout, model.grid
+        self.history: list[Step] = []
+        self._solid = grid.space.solid_volume / grid.space.volume
+        self._for_mass = self._goal.objective == "mass"
+        self._count = float(grid.space.volume)
+        self._round = 0
+
+        # These scales make the curvature of the objective about 1 in every variable.
+        scale = 12 * np.sqrt(grid.cavity_share + grid.solid_share)
+        self._scales = np.stack([scale, _N_SCALE * scale])
+        ranges = np.array([layout.radius_range, layout.n_range])
+        self._bounds = Bounds(*((ranges[:, side, None] * self._scales).ravel() for side in (0, 1)))
+        start = np.array([self._uniform_radius(), np.mean(layout.n_range)])
+        self._variables = (start[:, None] * self._scales).ravel()
+
+        self.response = self._analyse(self._variables)
+        self._multipliers = {name: np.zeros_like(u) for name, u in self.response.usage.items()}
+        self._volume_multiplier, self._penalty = 1.0, _FIRST_PENALTY
+
+    def _uniform_radius(self) -> float:
+        """The radius at which an even lattice has the volume that is allowed."""
+        layout = self._model.layout
+        ones, (thinnest, thickest) = np.ones(len(layout.joints)), layout.radius_range
+        if self._for_mass:
+            return (thinnest + thickest) / 2
+        lightest = layout.lattice(thinnest * ones, layout.n_range[0] * ones)
+        least = Trimming(self._model.grid, lightest).volume_fraction(lightest)
+        if least > self._goal.volume_fraction:
+            causes = [f"its thinnest {layout.kind.name} lattice"]
+            causes += [f"struts of {self._goal.min_strut_diameter:g} mm"] * bool(
+                self._goal.min_strut_diameter
+            )
+            causes += [f"the {self._solid:.1%} that stays solid"] * bool(self._solid)
+            raise InputError(
+                f"A volume fraction of {self._goal.volume_fraction:g} is below the least that the "
+                f"part can have with {' and '.join(causes)}. Use at least {np.ceil(least * 1e3) / 1e3:g}."
+            )
+        wanted = (self._goal.volume_fraction - self._solid) / (1 - self._solid)
+        low, high = (float(layout.kind.density(radius, 0.0)) for radius in layout.radius_range)
+        if not low < wanted < high:
+            return thinnest if wanted <= low else thickest
+        return brentq(lambda radius: layout.kind.density(radius, 0.0) - wanted, thinnest, thickest)
+
+    def run(self) -> None:
+        last, stalled, excess = np.inf, 0, np.inf
+        for self._round in range(_ROUNDS):
+            self._calibrate()
+            options = {"maxfun": _STEPS_PER_ROUND, "maxiter": _STEPS_PER_ROUND, "maxls": 8}
+            options |= {"ftol": 0, "gtol": 0}
+            found = minimize(
+                self._merit,
+                self._variables,
+                jac=True,
+                method="L-BFGS-B",
+                bounds=self._bounds,
+                options=options,
+            )
+            self._variables = found.x
+            if not np.array_equal(found.x, self._analysed):
+                self.response = self._analyse(found.x)
+
+            self._multipliers = self._pressures()
+            self._volume_multiplier = self._volume_pressure()
+            before, excess = excess, self.response.worst_usage - 1 + _MARGIN
+            objective = self._volume() if self._for_mass else self.response.softness
+            volume_met = (
+                self._for_mass
+                or not self._volume_multiplier
+                or abs(self._volume_excess()) < _SETTLED
+            )
+            if (
+                excess < _MARGIN / 2
+                and volume_met
+                and abs(objective - last) < _SETTLED * self._scale
+            ):
+                return
+            # Far over a limit and getting no nearer: there is no design that meets it.
+            stalled = stalled + 1 if excess > 0.03 and excess > 0.97 * before else 0
+            if stalled == 3:
+                return
+            if excess > max(_MARGIN / 2, before / 4):
+                self._penalty = min(self._penalty * _PENALTY_GROWTH, _LAST_PENALTY)
+            last = objective
+
+    def _calibrate(self) -> None:
+        """Match the smooth volume to the one that is built, and scale the objective to about 1."""
+        response = self.response
+        lattice = self._model.layout.lattice(response.radius, response.n)
+        if self._round in (0, 1, 3, 6):
+            self._trimming = Trimming(self._model.grid, lattice)
+        built = self._trimming.volume_fraction(lattice)
+        self._built_share = (built - self._solid) / response.lattice_volume
+        softness = max(abs(response.softness), float(np.abs(response.compliances).sum()))
+        self._scale = built if self._for_mass else softness
+
+    def _analyse(self, variables: Floats) -> Response:
+        self._analysed = variables.copy()
+        radius, n = (
+            self._model.layout.to_joints @ row for row in variables.reshape(2, -1) / self._scales
+        )
+        return Response(self._model, radius, n, _TOLERANCE)
+
+    def _volume(self) -> float:
+        return self._solid + self._built_share * self.response.lattice_volume
+
+    def _volume_excess(self) -> float:
+        return float(np.log(self._volume() / self._goal.volume_fraction))
+
+    def _volume_pressure(self) -> float:
+        return max(self._volume_multiplier + _VOLUME_PENALTY * self._volume_excess(), 0.0)
+
+    def _pressures(self) -> Measures:
+        """What each limit's multiplier would become now: the slope of its term in the merit."""
+        return {
+            name: (
+                self._multipliers[name] + self._penalty * (np.log(usage.clip(1e-9)) + _MARGIN)
+            ).clip(0)
+            for name, usage in self.response.usage.items()
+        }
+
+    def _merit(self, variables: Floats) -> tuple[float, Floats]:
+        """The augmented Lagrangian and its gradient, scaled so that each cell adds about 1."""
+        if not np.array_equal(variables, self._analysed):
+            self.response = self._analyse(variables)
+        response, count = self.response, self._count
+        if self._for_mass:
+            merit, by_softness, by_volume = (
+                count * self._volume() / self._scale,
+                0.0,
+                count / self._scale,
+            )
+        else:
+            pressure = self._volume_pressure()
+            merit = count * (response.softness / self._scale + pressure**2 / (2 * _VOLUME_PENALTY))
+            by_softness, by_volume = count / self._scale, count * pressure / self._volume()
+        weights = {}
+        for name, pressures in self._pressures().items():
+            if pressures.any():
+                merit += float((pressures**2).sum()) / (2 * self._penalty)
+                weights[name] = pressures / response.measures[name].clip(1e-12)
+        slopes = response.gradient(by_softness, by_volume * self._built_share, weights)
+        self._report()
+        return merit, (
+            np.array([self._model.layout.to_joints.T @ s for s in slopes]) / self._scales
+        ).ravel()
+
+    def _report(self) -> None:
+        step = Step(
+            float(self.response.compliances.sum()), self._volume(), self.response.worst_usage
+        )
+        self.history.append(step)
+        self._progress(
+            1 - np.exp(-len(self.history) / 120),
+            f"Step {len(self.history)}: compliance {step.compliance:.5g} N mm, "
+            f"volume fraction {step.volume_fraction:.3f}, limits used to {step.usage:.0%}",
+        )

@@ -1,0 +1,129 @@
+"""The part as finite elements: its stiffness, strains and weight, given those of its cells."""
+
+import numpy as np
+from scipy import sparse
+
+from ..arrays import Floats, batches, sum_by, unit
+from ..mechanics.limits import CUBIC_MODES, MISES, PAIRS
+from ..mechanics.material import Material
+from ..spatial.body import WHOLE_CELL
+from ..spatial.clipping import clip_triangles, vector_areas
+from .brick import SHAPES, STRAINS, quadratic_forms
+from .grid import Grid
+from .stencil import Stencil, add_bricks
+
+_POINT_MODES = np.einsum("qia,kij,qjb->kqab", STRAINS, CUBIC_MODES, STRAINS).reshape(81, 576)
+_WHOLE_MODES = (WHOLE_CELL @ _POINT_MODES.reshape(3, 27, 576)).reshape(3, 24, 24)
+_SMEARED = 0.01
+"""This much of a cut cell's material is spread over the whole cell, to steady its far corners."""
+_TRACE = 1e-6
+
+
+class Structure:
+    """A cut cell is integrated over its part inside, so that thin walls bend as they should."""
+
+    def __init__(self, grid: Grid, material: Material) -> None:
+        self.grid, self.stencil = grid, Stencil(grid.nodes)
+        size, count = grid.space.cell_size, len(grid.cells)
+        self._whole = (grid.cavity_weights == WHOLE_CELL).all(axis=1)
+        self._cut = np.flatnonzero(~self._whole & (grid.cavity_share > _TRACE))
+        self._cut_weights = _steadied(grid.cavity_weights[self._cut])
+
+        # What each mode of a whole brick adds to the row of each of its corners.
+        rows = np.zeros((3, 8, 27, 3, 3))
+        for mode, matrix in zip(rows, _WHOLE_MODES, strict=True):
+            add_bricks(mode, np.arange(8)[None], matrix[None])
+        self._rows = size * rows.transpose(1, 0, 2, 3, 4).reshape(24, 243)
+
+        means = np.tile(WHOLE_CELL, (count, 1))
+        means[self._cut] = self._cut_weights / grid.cavity_share[self._cut, None]
+        values = (means @ STRAINS.reshape(27, -1)).ravel() / size
+        layout = np.repeat(grid.dofs, 6, axis=0).ravel(), np.arange(0, len(values) + 1, 24)
+        self.strain = sparse.csr_matrix((values, *layout), (6 * count, 3 * len(grid.nodes)))
+        """From displacements to the mean strain of each cell's lattice."""
+        self.strain.eliminate_zeros()
+
+        self.cavity_volumes = self._nodal_volumes(grid.cavity_weights)
+        self.solid_volumes = self._nodal_volumes(grid.solid_weights) @ np.ones(count)
+
+        self.solid_cells = np.flatnonzero(grid.solid_share > _TRACE)
+        self._solid_blocks: Floats | None = None
+        self.solid_mises = np.zeros((0, 24, 24))
+        """Quadratic forms: the mean square of von Mises stress in the solid of `solid_cells`."""
+        if len(self.solid_cells):
+            self._add_solid(material)
+
+    def _nodal_volumes(self, weights: Floats) -> sparse.csr_matrix:
+        """(nodes, cells): the mm^3 of each cell that each node carries."""
+        grid = self.grid
+        volumes = (weights @ SHAPES).ravel() * grid.space.cell_size**3
+        return sparse.csr_matrix(
+            (volumes, grid.corners.ravel(), np.arange(0, len(volumes) + 1, 8))
+        ).T
+
+    def _add_solid(self, material: Material) -> None:
+        grid, cells, size = self.grid, self.solid_cells, self.grid.space.cell_size
+        weights, elasticity = (
+            _steadied(grid.solid_weights[cells]),
+            _solid_elasticity(grid, material)[cells],
+        )
+        self._solid_blocks = np.zeros((len(grid.nodes), 27, 3, 3))
+        add_bricks(
+            self._solid_blocks, grid.corners[cells], size * quadratic_forms(weights, elasticity)
+        )
+        means = weights / grid.solid_share[cells, None]
+        self.solid_mises = quadratic_forms(means, elasticity @ MISES @ elasticity) / size**2
+
+    def stiffness(self, moduli: Floats) -> Floats:
+        """The stencil matrix, given each cell's bulk, tetragonal and shear modulus (n, 3)."""
+        grid = self.grid
+        around = np.zeros((len(grid.nodes), 8, 3))
+        around[grid.corners[self._whole], np.arange(8)] = moduli[self._whole, None]
+        blocks = (around.reshape(-1, 24) @ self._rows).reshape(-1, 27, 3, 3)
+        for batch in batches(len(self._cut), 4000):
+            cells = self._cut[batch]
+            factors = grid.space.cell_size * moduli[cells, :, None] * self._cut_weights[batch, None]
+            add_bricks(blocks, grid.corners[cells], factors.reshape(-1, 81) @ _POINT_MODES)
+        if self._solid_blocks is not None:
+            blocks += self._solid_blocks
+        return blocks
+
+    def stiffness_slopes(self, left: Floats, right: Floats) -> Floats:
+        """The derivatives (n, 3) of left' K right by each cell's moduli."""
+        a, b = left[self.grid.dofs], right[self.grid.dofs]
+        slopes = np.einsum("kni,ni->nk", a @ _WHOLE_MODES, b) * self._whole[:, None]
+        for batch in batches(len(self._cut), 4000):
+            cells = self._cut[batch]
+            at_points = (a[cells, :, None] * b[cells, None]).reshape(-1, 576) @ _POINT_MODES.T
+            slopes[cells] = np.einsum(
+                "nkq,nq->nk", at_points.reshape(-1, 3, 27), self._cut_weights[batch]
+            )
+        return self.grid.space.cell_size * slopes
+
+
+def _steadied(weights: Floats) -> Floats:
+    return (1 - _SMEARED) * weights + _SMEARED * weights.sum(axis=1, keepdims=True) * WHOLE_CELL
+
+
+def _solid_elasticity(grid: Grid, material: Material) -> Floats:
+    """(n, 6, 6) for the solid in each cell.
+
+    A thin skin on a soft lattice is in plane stress and stiffens only its own plane. It turns into
+    the bulk material as it comes to fill its cell.
+    """
+    bulk = np.tensordot(material.cubic_moduli, CUBIC_MODES, 1)
+    clipped = clip_triangles(grid.space.interface)
+    triangles, _ = clipped.triangles()
+    areas = vector_areas(triangles)
+    normals, sizes = unit(areas), np.linalg.norm(areas, axis=1)
+    opening = np.zeros((len(normals), 6, 3))  # the strains that a layer can relax
+    for row, (i, j) in enumerate(PAIRS):
+        opening[:, row, i], opening[:, row, j] = normals[:, j], normals[:, i]
+    traction = (bulk @ opening).transpose(0, 2, 1)
+    relaxed = traction.transpose(0, 2, 1) @ np.linalg.solve(traction @ opening, traction)
+
+    cell, count = grid.locate(triangles.mean(axis=1)), len(grid.cells)
+    mean = sum_by(cell, sizes[:, None, None] * relaxed, count)
+    mean /= np.bincount(cell, sizes, count).clip(1e-12)[:, None, None]
+    filled = grid.solid_share / (grid.solid_share + grid.cavity_share)
+    return bulk - (1 - filled**3)[:, None, None] * mean

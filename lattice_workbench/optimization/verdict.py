@@ -1,0 +1,55 @@
+"""Why a design fails its limits, and what to change."""
+
+import numpy as np
+
+from .response import Response
+from .rounding import holds
+
+_WORDS = {
+    "hill": ("The lattice is over its yield limit in {cells}", "Hill stress"),
+    "solid": ("The solid is over its yield limit in {cells}", "stress over yield strength"),
+    "buckling": ("Struts are over their buckling limit in {cells}", "buckling factor"),
+    "displacement": ("The part moves too far", "displacement in mm"),
+}
+
+
+def failure(response: Response, volume_fraction: float | None) -> str:
+    """Empty if all limits hold. Give the `volume_fraction` as built if it was limited."""
+    model, said = response.model, []
+    grid, goal = model.grid, model.problem.goal
+    for name, usage in response.usage.items():
+        if holds(usage.max(initial=0)):
+            continue
+        case, index = np.unravel_index(usage.argmax(), usage.shape)[:2]
+        places = model.probe_points if name == "displacement" else grid.centres
+        place = places[model.structure.solid_cells[index] if name == "solid" else index]
+        count = sum(
+            not holds(worst) for worst in usage.max(axis=0).reshape(usage.shape[1], -1).max(axis=1)
+        )
+        what, measure = _WORDS[name]
+        said.append(
+            f"{what.format(cells=f'{count} cells' if count > 1 else '1 cell')}: the {measure} is "
+            f"{response.measures[name].max():.3g} against {response.limits[name]:.3g} at "
+            f"{grid.space.frame.name_place(place)} in {model.problem.cases[case].name!r}."
+        )
+    if said:
+        return " ".join([*said, _advice(response)])
+    if volume_fraction is not None and not holds(volume_fraction / goal.volume_fraction):
+        return (
+            f"The limits hold only at a volume fraction of {volume_fraction:.3f}, above the "
+            f"{goal.volume_fraction:g} allowed. Raise the volume fraction."
+        )
+    return ""
+
+
+def _advice(response: Response) -> str:
+    layout = response.model.layout
+    ones = np.ones(len(layout.joints))
+    thickest = Response(response.model, layout.radius_range[1] * ones, layout.n_range[1] * ones)
+    lighter = f"reduce the loads to {np.floor(100 / response.worst_usage):g} % or less"
+    if holds(thickest.worst_usage):
+        return f"A heavier lattice would hold: raise the volume fraction, or {lighter}."
+    return (
+        "Even the thickest lattice fails. Spread the load or the support over a larger area, keep "
+        f"that region solid, use a stronger material, or {lighter}."
+    )

@@ -1,0 +1,1 @@
+"""Files for printers, for other programs and for people."""

@@ -1,0 +1,38 @@
+"""A picture of the lattice, coloured by its density."""
+
+from pathlib import Path
+from typing import Any
+
+from scipy.spatial import cKDTree
+
+from ..errors import SolverError
+from ..optimization.result import Result
+from ..spatial.mesh import TriangleMesh
+from .render import render
+
+
+def new_figure(width: float, height: float) -> Any:
+    """A matplotlib figure, in inches, that no window system knows of."""
+    try:
+        from matplotlib.figure import Figure
+    except ImportError as error:
+        raise SolverError(
+            "Pictures need the Python package matplotlib. Install it for FreeCAD's Python."
+        ) from error
+    return Figure((width, height), dpi=150, layout="constrained")
+
+
+def write_picture(mesh: TriangleMesh, result: Result, path: Path) -> None:
+    figure, tree = new_figure(10, 5.5), cKDTree(result.centres)
+    axes = figure.add_subplot()
+    scale = axes.imshow([[0.0]], cmap="turbo", vmin=-0.05, vmax=1.0)
+    image = render(
+        mesh, lambda points: scale.to_rgba(result.relative_density[tree.query(points)[1]])[:, :3]
+    )
+    axes.clear()
+    axes.imshow(image)
+    axes.set_axis_off()
+    if not result.feasible and len(result.compliances):
+        axes.set_title("NOT FEASIBLE", color="firebrick")
+    figure.colorbar(scale, ax=axes, label="Relative density", shrink=0.6).ax.set_ylim(0, 1)
+    figure.savefig(path, format="png", bbox_inches="tight")

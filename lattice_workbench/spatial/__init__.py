@@ -1,0 +1,1 @@
+"""Triangulated surfaces against a grid of unit cubes, with no FreeCAD in them."""

@@ -1,0 +1,93 @@
+"""Cutting triangles and segments at the planes of the unit grid, and integrating over them."""
+
+from collections.abc import Sequence
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import roots_sh_jacobi
+
+from ..arrays import Floats, Ints, ranges
+
+_ON_PLANE = 1e-9
+
+
+class Clipped(NamedTuple):
+    """Convex polygons (n, k, 3), which repeat their last vertex to fill k; each lies in one cell."""
+
+    polygons: Floats
+    cells: Ints
+    sources: Ints
+    """Which triangle each came from."""
+
+    def triangles(self) -> tuple[Floats, Ints]:
+        """A fan over each polygon (m, 3, 3), and which polygon each triangle is from."""
+        polygons = self.polygons
+        apex = np.broadcast_to(polygons[:, :1], polygons[:, 2:].shape)
+        fans = np.stack([apex, polygons[:, 1:-1], polygons[:, 2:]], axis=2)
+        real = np.linalg.norm(vector_areas(fans), axis=-1) > 1e-16
+        return fans[real], np.nonzero(real)[0]
+
+
+def vector_areas(triangles: Floats) -> Floats:
+    """Area times unit normal (..., 3) of triangles (..., 3, 3)."""
+    a, b, c = np.moveaxis(triangles, -2, 0)
+    return np.cross(b - a, c - a) / 2
+
+
+def clip_triangles(triangles: Floats, axes: Sequence[int] = (0, 1, 2)) -> Clipped:
+    """Cut triangles (n, 3, 3) at every whole coordinate along `axes`."""
+    whole = np.round(triangles)
+    polygons = np.where(np.abs(triangles - whole) < _ON_PLANE, whole, triangles)
+    sources, cells = np.arange(len(polygons)), np.zeros((len(polygons), 3), dtype=int)
+    for axis in axes:
+        low = np.floor(polygons[..., axis].min(axis=1)).astype(int)
+        high = np.ceil(polygons[..., axis].max(axis=1)).astype(int)
+        slab, owner = ranges(low, np.maximum(high - low, 1))
+        polygons = _where_positive(polygons[owner], polygons[owner, :, axis] - slab[:, None])
+        polygons = _where_positive(polygons, slab[:, None] + 1 - polygons[..., axis])
+        sources, cells = sources[owner], cells[owner]
+        cells[:, axis] = slab
+    return Clipped(polygons, cells, sources)
+
+
+def _where_positive(polygons: Floats, heights: Floats) -> Floats:
+    """The part of each polygon where a linear function, given at its vertices, is not negative."""
+    after, next_heights = np.roll(polygons, -1, axis=1), np.roll(heights, -1, axis=1)
+    crosses = heights * next_heights < 0
+    share = heights / np.where(crosses, heights - next_heights, 1)
+    crossings = polygons + share[..., None] * (after - polygons)
+    kept = (heights >= 0) & (polygons != after).any(axis=2)
+    points = np.stack([polygons, crossings], axis=2).reshape(len(polygons), -1, 3)
+    used = np.stack([kept, crosses], axis=2).reshape(len(polygons), -1)
+    counts = used.sum(axis=1, keepdims=True)
+    slots = np.minimum(np.arange(max(counts.max(), 3)), counts - 1)
+    order = np.take_along_axis(np.argsort(~used, axis=1, kind="stable"), slots, axis=1)
+    return np.take_along_axis(points, order[..., None], axis=1)
+
+
+def clip_segments(segments: Floats) -> Floats:
+    """Cut segments (n, 2, 3) at every whole coordinate."""
+    for axis in range(3):
+        start, end = segments[:, 0, axis], segments[:, 1, axis]
+        low = np.floor(np.minimum(start, end) + _ON_PLANE).astype(int)
+        high = np.ceil(np.maximum(start, end) - _ON_PLANE).astype(int)
+        counts = np.maximum(high - low, 1)
+        slab, owner = ranges(low, counts)
+        cut = (counts > 1)[owner, None]
+        run = np.where(cut, (end - start)[owner, None], 1)
+        shares = np.where(cut, (slab[:, None] + [0, 1] - start[owner, None]) / run, [0, 1])
+        first, last = segments[owner, :1], segments[owner, 1:]
+        segments = first + shares.clip(0, 1)[..., None] * (last - first)
+    return segments
+
+
+@cache
+def simplex_rule(vertices: int, order: int) -> tuple[Floats, Floats]:
+    """Barycentric points and weights, of sum 1, that are exact up to degree 2 order - 1."""
+    if vertices == 1:
+        return np.ones((1, 1)), np.ones(1)
+    face, face_weights = simplex_rule(vertices - 1, order)
+    at, weights = roots_sh_jacobi(order, vertices - 1, vertices - 1)
+    points = np.vstack([np.column_stack([t * face, np.full(len(face), 1 - t)]) for t in at])
+    return points, np.outer(weights / weights.sum(), face_weights).ravel()

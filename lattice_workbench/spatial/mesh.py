@@ -1,0 +1,88 @@
+"""Triangle meshes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats, Ints, batches, coincident
+
+
+@dataclass(frozen=True, eq=False)
+class TriangleMesh:
+    points: Floats
+    triangles: Ints
+    """(m, 3) indices of points, anticlockwise as seen from outside."""
+
+    @classmethod
+    def joined(cls, meshes: Sequence["TriangleMesh"]) -> "TriangleMesh":
+        starts = np.cumsum([0] + [len(mesh.points) for mesh in meshes])
+        triangles = [mesh.triangles + start for mesh, start in zip(meshes, starts, strict=False)]
+        points = [mesh.points for mesh in meshes]
+        return cls(
+            np.vstack([np.zeros((0, 3)), *points]), np.vstack([np.zeros((0, 3), int), *triangles])
+        )
+
+    def copies(self, offsets: Floats) -> "TriangleMesh":
+        starts = len(self.points) * np.arange(len(offsets))
+        points, triangles = self.points + offsets[:, None], self.triangles + starts[:, None, None]
+        return TriangleMesh(points.reshape(-1, 3), triangles.reshape(-1, 3))
+
+    def placed(self, matrix: Floats) -> "TriangleMesh":
+        return TriangleMesh(self.points @ matrix[:3, :3].T + matrix[:3, 3], self.triangles)
+
+    def welded(self, tolerance: float) -> tuple["TriangleMesh", Ints]:
+        """With close points made one and the triangles between them gone; and each point's new index."""
+        labels = coincident(self.points, tolerance)
+        triangles = labels[self.triangles]
+        proper = (triangles != np.roll(triangles, 1, axis=1)).all(axis=1)
+        return TriangleMesh(
+            self.points[np.unique(labels, return_index=True)[1]], triangles[proper]
+        ), labels
+
+    @property
+    def volume(self) -> float:
+        points, total = self.points - self.points[0], 0.0
+        for batch in batches(len(self.triangles), 100_000):
+            a, b, c = points[self.triangles[batch].T]
+            total += float(np.vdot(a, np.cross(b, c))) / 6
+        return total
+
+    def faulty_points(self) -> Ints:
+        """Those on edges that are not used exactly once in each direction."""
+        tail, head = (
+            self.triangles.ravel().astype(np.int64),
+            np.roll(self.triangles, -1, axis=1).ravel(),
+        )
+        rising = tail < head
+        up = np.sort(tail[rising] * len(self.points) + head[rising])
+        down = np.sort(head[~rising] * len(self.points) + tail[~rising])
+        repeated = [keys[1:][keys[1:] == keys[:-1]] for keys in (up, down)]
+        unmatched = [] if np.array_equal(up, down) else [np.setxor1d(up, down)]
+        return np.concatenate(repeated + unmatched) // len(self.points)
+
+    def border_points(self) -> Ints:
+        """Those on edges that only one triangle uses."""
+        edges = np.sort(
+            np.stack([self.triangles, np.roll(self.triangles, 1, axis=1)], axis=2)
+        ).reshape(-1, 2)
+        keys, counts = np.unique(edges @ np.array([len(self.points), 1]), return_counts=True)
+        return np.unique(np.divmod(keys[counts == 1], len(self.points)))
+
+
+def zipped(strip: Ints, upper: Ints, angle: Floats, point: Ints) -> Ints:
+    """Triangles that join two loops of points about an axis, for many such strips at once.
+
+    For each point, the arguments give its strip, whether it is in the loop that is further along
+    the axis, its angle about the axis from 0 to 2 pi, and its index.
+    """
+    order = np.argsort(strip * 7.0 + angle.round(5) + 2e-6 * upper, kind="stable")
+    strip, upper, point = strip[order], upper[order], point[order]
+    steps, before = np.arange(len(order)), []
+    for side in (0, 1):
+        last = np.zeros(strip.max() + 1, dtype=int)
+        last[strip[upper == side]] = steps[upper == side]
+        latest = np.roll(np.maximum.accumulate(np.where(upper == side, steps, -1)), 1)
+        fresh = (latest < 0) | (latest >= steps) | (strip[latest] != strip)
+        before.append(point[np.where(fresh, last[strip], latest)])
+    return np.column_stack([before[0], point, before[1]])

@@ -1,0 +1,89 @@
+"""Tables of numbers, as spreadsheets and people save them."""
+
+import csv
+import math
+import re
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from .arrays import Floats
+from .errors import InputError
+from .files import PathLike, read_text
+
+_LARGEST_MB = 50
+_NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
+_UNIT = re.compile(r"\s*[(\[](.*)[)\]]$")
+
+
+def read_table(path: PathLike, columns: Mapping[str, Sequence[str]]) -> Floats:
+    """The `columns` (rows, k) of a CSV file; each has the other names that it may go by.
+
+    Lines before the heading are a title. With no heading, the file has just these columns.
+    """
+    lines = read_text(path, _LARGEST_MB).splitlines()
+    for delimiter in ";\t,":
+        try:
+            rows = list(csv.reader(lines, delimiter=delimiter, skipinitialspace=True))
+        except csv.Error as error:
+            raise InputError(f"{path} is not a CSV file: {error}.") from error
+        filled = [
+            (k, [cell.strip() for cell in row])
+            for k, row in enumerate(rows, 1)
+            if "".join(row).strip()
+        ]
+        filled = [(k, row) for k, row in filled if not row[0].startswith("#")]
+        for start, (_, row) in enumerate(filled):
+            if places := _heading(row, columns, path):
+                return _numbers(filled[start + 1 :], places, len(row), path)
+            if len(row) == len(columns) and all(map(_NUMBER.fullmatch, row)):
+                if any(sum(map(bool, earlier)) >= len(columns) for _, earlier in filled[:start]):
+                    break  # a heading with other names, or a row that is wrong
+                return _numbers(filled[start:], range(len(row)), len(row), path)
+    raise InputError(f"{path} needs the columns {', '.join(columns)}, with a number in each.")
+
+
+def _heading(
+    row: list[str], columns: Mapping[str, Sequence[str]], path: PathLike
+) -> list[int] | None:
+    names = [_UNIT.sub("", cell).lower().replace("_", " ") for cell in row]
+    found = [
+        [k for k, name in enumerate(names) if name in (main, *others)]
+        for main, others in columns.items()
+    ]
+    if not all(found):
+        return None
+    for main, places in zip(columns, found, strict=True):
+        if len(places) > 1:
+            raise InputError(f"{path} has more than one column for {main}.")
+        if (unit := _UNIT.search(row[places[0]])) and unit[1].strip().lower() not in (
+            "mm",
+            "-",
+            "",
+        ):
+            raise InputError(
+                f"{path} gives {main} in {unit[1]}. Lengths must be in mm, and shares from 0 to 1."
+            )
+    return [places[0] for places in found]
+
+
+def _numbers(
+    rows: list[tuple[int, list[str]]], places: Sequence[int], width: int, path: PathLike
+) -> Floats:
+    if not rows:
+        raise InputError(f"{path} has no rows of numbers.")
+    table, marks = [], set()
+    for line, row in rows:
+        if any(row[width:]) or len(row) <= max(places):
+            raise InputError(f"Line {line} of {path} has {len(row)} values, not {width}.")
+        for cell in (row[place] for place in places):
+            value = float(cell.replace(",", ".")) if _NUMBER.fullmatch(cell) else math.nan
+            if not math.isfinite(value):
+                raise InputError(f"Line {line} of {path} has {cell!r} where a number should be.")
+            marks |= {mark for mark in ".," if mark in cell}
+            if len(marks) > 1:
+                raise InputError(
+                    f"{path} has both points and commas in its numbers, by line {line}. Use one decimal mark."
+                )
+            table.append(value)
+    return np.reshape(table, (len(rows), -1))
