@@ -21,7 +21,7 @@ from ..spatial.sampling import surface_samples
 from .fem import Analysis, Condition, read_analysis
 from .shapes import (
     DocumentObject,
-    global_placement,
+    extent, global_placement,
     global_shape,
     measures,
     moved,
@@ -83,8 +83,8 @@ class Setup:
             global_placement(self.study.Part) * self.study.GridPlacement,
             self.settings["cell_size"],
         )
-        box = moved(solid, placement.inverse()).optimalBoundingBox(False, False)
-        lengths = np.array([box.XLength, box.YLength, box.ZLength])
+        low, high = extent(moved(solid, placement.inverse()))
+        lengths = high - low
         if lengths.max() < size * (1 - _SAME):
             raise InputError(
                 f"{self.study.Part.Label!r} is {lengths.max():.3g} mm long, which is less than one "
@@ -92,7 +92,7 @@ class Setup:
             )
         if not self.study.CentreGrid:
             return placement
-        corner = np.round(np.array(box.Center), 6) - size * np.ceil(lengths / size - _SAME) / 2
+        corner = np.round((low + high) / 2, 6) - size * np.ceil(lengths / size - _SAME) / 2
         return placement * FreeCAD.Placement(FreeCAD.Vector(*corner), FreeCAD.Rotation())
 
     def fingerprint(self) -> list[float]:
@@ -104,12 +104,10 @@ class Setup:
         numbers = [
             zlib.crc32(v.encode()) % 10**5 if isinstance(v, str) else v for v in plain.values()
         ]
-        numbers += [*self.frame.matrix.ravel(), *(value or 0 for value in astuple(self.material))]
-        shapes = [
-            self.part,
-            *map(global_shape, study.KeepSolid),
-            *referenced_shapes(study, study.SkinFaces),
-        ]
+        numbers += (global_placement(study.Part) * study.GridPlacement).toMatrix().A
+        numbers += [value or 0 for value in astuple(self.material)]
+        shapes = list(map(global_shape, [study.Part, *study.KeepSolid]))
+        shapes += referenced_shapes(study, study.SkinFaces)
         for analysis in self.analyses:
             numbers += analysis.gravity.tolist()
             for condition in analysis.conditions:

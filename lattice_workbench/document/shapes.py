@@ -7,6 +7,7 @@ import FreeCAD
 import numpy as np
 import Part
 
+from ..arrays import Floats
 from ..errors import InputError
 
 DocumentObject = Any
@@ -75,6 +76,19 @@ def part_solid(obj: DocumentObject) -> Part.Shape:
             f"{name} is {len(solids)} solids that do not touch. Give each a study of its own."
         )
     return solids[0]
+
+
+def extent(shape: Part.Shape) -> Floats:
+    """The least and greatest coordinates (2, 3). `BoundBox` is too large around curved faces."""
+    box, points = shape.BoundBox, np.array([tuple(vertex.Point) for vertex in shape.Vertexes])
+    bounds = np.array([[box.XMin, box.YMin, box.ZMin], [box.XMax, box.YMax, box.ZMax]])
+    reach = box.DiagonalLength
+    for side, axis in np.argwhere(abs(bounds - [points.min(axis=0), points.max(axis=0)]) > 1e-7):
+        outward = FreeCAD.Vector(*np.eye(3)[axis] * (2 * side - 1))
+        wall = Part.Face(Part.Wire(Part.makeCircle(reach, box.Center + reach * outward, outward)))
+        gap = Part.Compound(shape.Faces).distToShape(wall)[0]
+        bounds[side, axis] = box.Center[int(axis)] + (2 * side - 1) * (reach - gap)
+    return bounds
 
 
 def measures(shape: Part.Shape) -> list[float]:

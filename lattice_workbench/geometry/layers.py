@@ -6,15 +6,15 @@ from contextlib import suppress
 
 import numpy as np
 import Part
-from FreeCAD import Base, Vector
+from FreeCAD import Vector
 
 from ..errors import GeometryError
 from ..spatial.body import Body
 from ..spatial.frame import Frame
 from ..spatial.sampling import surface_samples
+from .kernel import KERNEL_ERRORS
 from .regions import DEFLECTION, triangles_in_cells
 
-KERNEL_ERRORS = Part.OCCError, Base.CADKernelError, ValueError, RuntimeError
 _SLABS = (0.0, 1.0), (0.1, 1.013), (0.23, 1.037)
 _BEAD = 1.07
 """Along a concave edge the layer is this much thicker, so that no boolean meets a tangency."""

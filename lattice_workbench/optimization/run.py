@@ -9,6 +9,7 @@ from ..arrays import Floats
 from ..errors import InputError
 from ..mechanics.cell_types import MAX_N
 from ..progress import Progress, stage
+from .blas import one_blas_thread
 from .cautions import shape_cautions
 from .design import Layout
 from .grid import Grid
@@ -23,6 +24,7 @@ from .volume import Trimming
 _FEW_SIZES = 64
 
 
+@one_blas_thread()
 def optimize_problem(problem: Problem, progress: Progress) -> Result:
     progress(0.0, "Laying out the cells")
     model = Model(problem)
@@ -35,6 +37,7 @@ def optimize_problem(problem: Problem, progress: Progress) -> Result:
     return replace(_analysed(response, fraction, reason), history=np.array(search.history))
 
 
+@one_blas_thread()
 def grade_problem(problem: Problem, density: Callable[[Floats], Floats], n: float) -> Result:
     """The lattice whose relative density at points (m, 3) of the document is `density`."""
     model = Model(problem) if problem.cases else None

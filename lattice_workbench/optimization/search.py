@@ -17,7 +17,8 @@ _MARGIN = 0.003
 _SETTLED = 1e-3
 _TOLERANCE = 3e-5
 _N_SCALE = 0.004  # the change of radius that matters about as much as a change of 1 in n
-_VOLUME_PENALTY = 10.0
+_CURVATURE, _STIFFENING = 144.0, 0.1
+_VOLUME_PENALTY = 30.0
 _FIRST_PENALTY, _LAST_PENALTY, _PENALTY_GROWTH = 10.0, 1e5, 2.5
 
 
@@ -40,15 +41,11 @@ class Search:
         self._count = float(grid.space.volume)
         self._round = 0
 
-        # These scales make the curvature of the objective about 1 in every variable.
-        scale = 12 * np.sqrt(grid.cavity_share + grid.solid_share)
-        self._scales = np.stack([scale, _N_SCALE * scale])
-        ranges = np.array([layout.radius_range, layout.n_range])
-        self._bounds = Bounds(*((ranges[:, side, None] * self._scales).ravel() for side in (0, 1)))
-        start = np.array([self._uniform_radius(), np.mean(layout.n_range)])
-        self._variables = (start[:, None] * self._scales).ravel()
-
-        self.response = self._analyse(self._variables)
+        self._ranges = np.array([layout.radius_range, layout.n_range])
+        start = np.array([[self._uniform_radius()], [np.mean(layout.n_range)]])
+        self._design = np.tile(start, len(grid.cells))
+        """(2, cells): the radius and n of each cell, before they are averaged at joints."""
+        self.response = self._analyse(self._design)
         self._multipliers = {name: np.zeros_like(u) for name, u in self.response.usage.items()}
         self._volume_multiplier, self._penalty = 1.0, _FIRST_PENALTY
 
@@ -80,20 +77,7 @@ class Search:
         last, stalled, excess = np.inf, 0, np.inf
         for self._round in range(_ROUNDS):
             self._calibrate()
-            options = {"maxfun": _STEPS_PER_ROUND, "maxiter": _STEPS_PER_ROUND, "maxls": 8}
-            options |= {"ftol": 0, "gtol": 0}
-            found = minimize(
-                self._merit,
-                self._variables,
-                jac=True,
-                method="L-BFGS-B",
-                bounds=self._bounds,
-                options=options,
-            )
-            self._variables = found.x
-            if not np.array_equal(found.x, self._analysed):
-                self.response = self._analyse(found.x)
-
+            self._descend()
             self._multipliers = self._pressures()
             self._volume_multiplier = self._volume_pressure()
             before, excess = excess, self.response.worst_usage - 1 + _MARGIN
@@ -128,11 +112,38 @@ class Search:
         softness = max(abs(response.softness), float(np.abs(response.compliances).sum()))
         self._scale = built if self._for_mass else softness
 
-    def _analyse(self, variables: Floats) -> Response:
-        self._analysed = variables.copy()
-        radius, n = (
-            self._model.layout.to_joints @ row for row in variables.reshape(2, -1) / self._scales
+    def _descend(self) -> None:
+        scales = self._scales()
+
+        def scaled_merit(variables: Floats) -> tuple[float, Floats]:
+            merit, slopes = self._merit(variables.reshape(2, -1) / scales)
+            return merit, (slopes / scales).ravel()
+
+        found = minimize(
+            scaled_merit,
+            (self._design * scales).ravel(),
+            jac=True,
+            method="L-BFGS-B",
+            bounds=Bounds(*((self._ranges[:, side, None] * scales).ravel() for side in (0, 1))),
+            options={"maxfun": _STEPS_PER_ROUND, "maxls": 8, "ftol": 0, "gtol": 0},
         )
+        self._move_to(found.x.reshape(2, -1) / scales)
+
+    def _scales(self) -> Floats:
+        """Factors (2, cells) that make the curvature of the merit about 1 in every variable."""
+        grid, layout, usage = self._model.grid, self._model.layout, self.response.usage
+        worst = np.max([u.reshape(len(u), len(grid.cells), -1).max(axis=(0, 2)) for name, u in usage.items() if name in ("hill", "buckling")], axis=0)
+        steepness = (worst > 0.8) * (2 / self.response.cell_radius) ** 2
+        limits = self._penalty * _STIFFENING * (layout.to_joints.T @ (layout.to_cells.T @ steepness))
+        scale = np.sqrt(_CURVATURE * (grid.cavity_share + grid.solid_share) + limits)
+        return np.stack([scale, _N_SCALE * scale])
+
+    def _move_to(self, design: Floats) -> None:
+        if not np.allclose(design, self._design, 1e-13, 0):
+            self._design, self.response = design, self._analyse(design)
+
+    def _analyse(self, design: Floats) -> Response:
+        radius, n = (self._model.layout.to_joints @ row for row in design)
         return Response(self._model, radius, n, _TOLERANCE)
 
     def _volume(self) -> float:
@@ -153,10 +164,9 @@ class Search:
             for name, usage in self.response.usage.items()
         }
 
-    def _merit(self, variables: Floats) -> tuple[float, Floats]:
+    def _merit(self, design: Floats) -> tuple[float, Floats]:
         """The augmented Lagrangian and its gradient, scaled so that each cell adds about 1."""
-        if not np.array_equal(variables, self._analysed):
-            self.response = self._analyse(variables)
+        self._move_to(design)
         response, count = self.response, self._count
         if self._for_mass:
             merit, by_softness, by_volume = (
@@ -175,9 +185,7 @@ class Search:
                 weights[name] = pressures / response.measures[name].clip(1e-12)
         slopes = response.gradient(by_softness, by_volume * self._built_share, weights)
         self._report()
-        return merit, (
-            np.array([self._model.layout.to_joints.T @ s for s in slopes]) / self._scales
-        ).ravel()
+        return merit, np.array([self._model.layout.to_joints.T @ row for row in slopes])
 
     def _report(self) -> None:
         step = Step(

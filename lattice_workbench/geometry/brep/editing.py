@@ -1,5 +1,6 @@
 """Copying faces, making them share edges, and checking that they close."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
@@ -101,6 +102,17 @@ def closed_shells(faces: Sequence[Placed]) -> list[list[Placed]]:
     for label, placed_face in zip(labels.tolist(), faces, strict=True):
         shells[label].append(placed_face)
     return shells
+
+
+def require_closed_wires(faces: Iterable[Face]) -> None:
+    """Each vertex of a wire must be left as often as it is reached."""
+    for wire in (wire for face in faces for wire in face.wires):
+        balance: Counter[tuple[Vertex, Shift | None]] = Counter()
+        for edge, forward, _, shift in wire:
+            balance[edge.start, shift or edge.start_shift] += 1 if forward else -1
+            balance[edge.end, shift or edge.end_shift] -= 1 if forward else -1
+        if any(balance.values()):
+            raise _open_edge(wire[0].edge, wire[0].shift)
 
 
 def _open_edge(edge: Edge, shift: Shift | None) -> OpenEdgeError:

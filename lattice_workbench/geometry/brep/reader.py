@@ -50,10 +50,8 @@ class _Use(NamedTuple):
     matrix: Floats
 
     @property
-    def identity(self) -> tuple[int, bytes]:
-        return self.number, b"" if self.matrix is _IDENTITY else (
-            self.matrix.round(9) + 0.0
-        ).tobytes()
+    def identity(self) -> tuple[int, int]:
+        return self.number, id(self.matrix)
 
 
 class _Reader:
@@ -66,9 +64,10 @@ class _Reader:
         self._surfaces = _records(sections["Surfaces"], _surface_end)
         *shapes, root = sections["TShapes"].split("*")
         self._shapes = [_FLAGS.split(shape.strip() + "\n") for shape in shapes]
+        self._products: dict[tuple[int, str], Floats] = {}
         self.root = next(self._uses(root, _Use(0, 1, _IDENTITY)))
-        self._vertices: dict[tuple[int, bytes], Vertex] = {}
-        self.edges: dict[tuple[int, bytes], Edge] = {}
+        self._vertices: dict[tuple[int, int], Vertex] = {}
+        self.edges: dict[tuple[int, int], Edge] = {}
 
     def _uses(self, text: str, parent: _Use) -> Iterator[_Use]:
         words = text.split()
@@ -79,7 +78,14 @@ class _Reader:
             )
 
     def _within(self, matrix: Floats, location: str) -> Floats:
-        return matrix if location == "0" else matrix @ self._locations[int(location)]
+        """Equal places come out as one and the same array, however they were reached."""
+        if location == "0":
+            return matrix
+        if (key := (id(matrix), location)) not in self._products:
+            product = matrix @ self._locations[int(location)]
+            known = (m for m in (_IDENTITY, *self._products.values()) if np.abs(m - product).max() < 1e-9)
+            self._products[key] = next(known, product)
+        return self._products[key]
 
     def _children(self, use: _Use) -> Iterator[_Use]:
         return self._uses(self._shapes[use.number][-1], use)
@@ -95,8 +101,7 @@ class _Reader:
                 yield from self.find(kind, child)
 
     def _geometry(self, record: str, matrix: Floats) -> Geometry:
-        in_place = matrix is _IDENTITY or np.abs(matrix - _IDENTITY).max() < 1e-14
-        return Geometry(record, None if in_place else tuple(matrix[:3].ravel().tolist()))
+        return Geometry(record, None if matrix is _IDENTITY else tuple(matrix[:3].ravel().tolist()))
 
     def face(self, use: _Use) -> Face:
         if not use.sign:
@@ -121,11 +126,10 @@ class _Reader:
 
     def _pcurve(self, use: _Use, surface: str, matrix: Floats) -> str:
         for words in self._lines(use)[2:]:
-            if len(words) >= 6 and words[0] in ("2", "3") and words[-4] == surface:
-                placed = self._within(use.matrix, words[-3])
-                if placed is matrix or np.abs(placed - matrix).max() < 1e-9:
-                    number = words[2 if words[0] == "3" and use.sign < 0 else 1]
-                    return self._pcurves[int(re.split(r"\D", number)[0])]
+            on_surface = len(words) >= 6 and words[0] in ("2", "3") and words[-4] == surface
+            if on_surface and self._within(use.matrix, words[-3]) is matrix:
+                number = words[2 if words[0] == "3" and use.sign < 0 else 1]
+                return self._pcurves[int(re.split(r"\D", number)[0])]
         raise GeometryError("An edge has no path on its face.")
 
     def _edge(self, use: _Use) -> Edge:

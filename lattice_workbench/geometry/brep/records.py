@@ -40,6 +40,16 @@ def cone(origin: Floats, axis: Floats, across: Floats, radius: float, angle: flo
     return Geometry(f"3 {_frame(origin, axis, across)} {numbers((radius, angle))}")
 
 
+def as_revolved(surface: Geometry) -> Geometry:
+    """A cone or a cylinder as a revolved line, with the same parameters. Others stay as they are."""
+    kind, *words = surface.record.split()
+    if kind not in ("2", "3"):
+        return surface
+    (origin, axis, across, _), (radius, angle, *_) = surface.frame(), map(float, [*words[12:], 0])
+    side = line(origin + radius * across, np.cos(angle) * axis + np.sin(angle) * across)
+    return Geometry(f"7 {numbers(origin)} {numbers(axis)} {side.record}")
+
+
 def _poles(homogeneous: Floats) -> str:
     weighted = np.concatenate([bezier.cartesian(homogeneous), homogeneous[..., 3:]], axis=-1)
     return numbers(weighted.ravel().tolist())

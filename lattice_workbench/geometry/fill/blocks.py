@@ -1,6 +1,6 @@
 """Cores and cones as solids of their own, and cutting them with the part."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -13,13 +13,21 @@ from ...mechanics.cell_types import find_cell_type
 from ...mechanics.lattice import Lattice
 from ..brep.editing import Copier, closed_shells
 from ..brep.reader import read_solids
+from ..brep.records import as_revolved
 from ..brep.topology import Face, Geometry, Placed
 from ..brep.writer import shape_from_text, solid_shape
 from ..joint import arm_ring, build_joint
+from ..kernel import KERNEL_ERRORS
 from ..strut import Ring, cap_face, cone_face
 
-_FUZZ = 0.0, 2e-6, 3e-5  # of the cell size: the tolerances that a boolean is tried with in turn
-_LOOSEST = 1e-3
+_TRIALS = (
+    (False, 0.0, 1e-4),
+    (True, 0.0, 1e-4),
+    (False, 2e-6, 1e-3),
+    (True, 3e-5, 1e-3),
+)
+"""Whether cones are given as revolved lines, for which OpenCascade has another intersector; the
+boolean's fuzziness; and the greatest tolerance that its result may have. Lengths are in cells."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,6 +110,11 @@ class Cutter:
         return shape_from_text(self.text)
 
     @cached_property
+    def tolerance(self) -> float:
+        """What the cavity's own inexactness may add to a result's."""
+        return 3 * self.shape.getTolerance(1)
+
+    @cached_property
     def faces(self) -> list[tuple[Part.Face, Geometry]]:
         read = [face.surface for solid in read_solids(self.shape).solids for face in solid]
         return list(zip(self.shape.Faces, read, strict=True))
@@ -110,13 +123,15 @@ class Cutter:
 def cut_block(cutter: Cutter, block: Block) -> list[Piece]:
     """What of a block is in the cavity."""
     faces, rings, normals = block.surface()
-    solid = solid_shape([list(map(Placed, faces + list(map(cap_face, rings, normals))))])
-    trouble = ""
-    for fuzz in _FUZZ:
+    faces += map(cap_face, rings, normals)
+    for revolved, fuzz, loosest in _TRIALS:
+        tried = [replace(f, surface=as_revolved(f.surface)) for f in faces] if revolved else faces
         try:
-            common = solid.common([cutter.shape], fuzz * cutter.cell_size)
+            common = solid_shape([list(map(Placed, tried))]).common([cutter.shape], fuzz * cutter.cell_size)
+            if common.Faces and common.getTolerance(1) > loosest * cutter.cell_size + cutter.tolerance:
+                raise GeometryError("OpenCascade's intersection is too inexact.")
             return _pieces(common, cutter, block, rings)
-        except (GeometryError, Part.OCCError, ValueError) as error:
+        except (GeometryError, *KERNEL_ERRORS) as error:
             trouble = str(error)
     raise GeometryError(trouble)
 
@@ -126,8 +141,6 @@ def _pieces(common: Part.Shape, cutter: Cutter, block: Block, rings: list[Ring])
         return []
     if not common.Solids or not common.isValid():
         raise GeometryError("OpenCascade's intersection is not a valid solid.")
-    if common.getTolerance(1) > _LOOSEST * cutter.cell_size:
-        raise GeometryError("OpenCascade's intersection is too inexact.")
     solids, pieces = read_solids(common).solids, []
     closed_shells([Placed(face) for faces in solids for face in faces])
     centres = np.array([ring.centre for ring in rings])

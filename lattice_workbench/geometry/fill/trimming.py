@@ -11,7 +11,7 @@ from ...errors import GeometryError, LatticeError, require_few_cells
 from ...mechanics.lattice import Lattice
 from ...progress import Progress, stage
 from ...workers import Pool
-from ..brep.editing import OpenEdgeError
+from ..brep.editing import OpenEdgeError, require_closed_wires
 from ..brep.reader import read_solids
 from ..brep.topology import Face
 from ..regions import DEFLECTION, Regions
@@ -231,11 +231,13 @@ class _Trimmer:
         faces = bond(
             [face for solid in solids for face in solid], originals, footprints, rims, self._size
         )
+        faces += [face for piece in pieces if piece in bound for face in piece.outside]
+        require_closed_wires(faces)
         return Trimmed(
             lattice,
             self._size,
             whole & kept[:blocks],
-            faces + [face for piece in pieces if piece in bound for face in piece.outside],
+            faces,
             [(piece, *origins[piece]) for piece in pieces if piece not in bound],
             {port: ring for port, (piece, ring) in seams.open_rings.items() if kept[number[piece]]},
             float(totals.max()),
