@@ -4,25 +4,15 @@ The method is that of Wang, Zhu, Sun and Li, "Optimization of graded filleted la
 subject to yield and buckling constraints".
 """
 
-import FreeCAD  # noqa: F401  (Part and Fem cannot be imported before it)
+from importlib.util import find_spec
 
-from . import examples
-from .document.exporting import estimate_export, export
-from .document.jobs import fill, grade, is_up_to_date, optimize, result_of
-from .document.study import configure, make_study, suggest_cell_size
 from .errors import Cancelled, FilletError, GeometryError, InputError, LatticeError, SolverError
-from .geometry.cell_shape import cell_shape
-from .homogenization.homogenize import homogenize
-from .homogenization.sweep import sweep
-from .mechanics.cell import Cell
-from .mechanics.library import Library, library
-from .mechanics.material import AL_2024_T3, Material, Properties
-from .optimization.result import Result
 from .progress import TerminalProgress
 
 __version__ = "0.1.0"
 __all__ = [
     "AL_2024_T3",
+    "TYPICAL_MATERIALS",
     "Cancelled",
     "Cell",
     "FilletError",
@@ -35,19 +25,72 @@ __all__ = [
     "Result",
     "SolverError",
     "TerminalProgress",
+    "Verification",
+    "add_analysis",
+    "add_force",
+    "add_pressure",
+    "add_self_weight",
+    "add_support",
     "cell_shape",
+    "complete_material",
     "configure",
+    "configure_cell",
     "estimate_export",
+    "estimate_verification",
     "examples",
     "export",
     "fill",
     "grade",
     "homogenize",
+    "homogenize_cell",
     "is_up_to_date",
     "library",
+    "make_cell",
     "make_study",
     "optimize",
+    "paper",
     "result_of",
+    "review",
     "suggest_cell_size",
     "sweep",
+    "verify",
 ]
+
+# The command line runs in any Python, and starts FreeCAD itself.
+if not find_spec("FreeCAD"):
+
+    def __getattr__(name: str) -> object:
+        cure = " outside FreeCAD. Run this with freecadcmd" if name in __all__ else ""
+        raise AttributeError(f"lattice_workbench has no {name}{cure}.")
+
+else:
+    import FreeCAD  # Part and Fem cannot be imported before it
+
+    from . import examples, paper
+    from .document.check import estimate_verification, verify
+    from .document.exporting import estimate_export, export
+    from .document.fem_builder import (
+        add_analysis,
+        add_force,
+        add_pressure,
+        add_self_weight,
+        add_support,
+    )
+    from .document.fem_material import complete_material
+    from .document.jobs import fill, grade, is_up_to_date, optimize, result_of
+    from .document.review import review
+    from .document.study import configure, make_study, suggest_cell_size
+    from .document.unit_cell import configure_cell, homogenize_cell, make_cell
+    from .geometry.cell_shape import cell_shape
+    from .homogenization.homogenize import homogenize
+    from .homogenization.sweep import sweep
+    from .mechanics.cell import Cell
+    from .mechanics.library import Library, library
+    from .mechanics.material import AL_2024_T3, TYPICAL_MATERIALS, Material, Properties
+    from .optimization.result import Result
+    from .verification.record import Verification
+
+    if FreeCAD.GuiUp:
+        from .gui.views import install_views
+
+        install_views()

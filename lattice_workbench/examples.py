@@ -3,54 +3,12 @@
 from typing import Any
 
 import FreeCAD
-import ObjectsFem
 import Part
 from FreeCAD import Vector
 
-from .document.fem_material import material_card
+from .document.fem_builder import add_analysis, add_force, add_shape, add_support
 from .document.shapes import DocumentObject
 from .document.study import make_study
-from .mechanics.material import AL_2024_T3, Material
-
-
-def add_analysis(
-    document: Any, material: Material = AL_2024_T3, name: str = "Al 2024-T3"
-) -> DocumentObject:
-    """A FEM analysis that holds a material."""
-    analysis, card = ObjectsFem.makeAnalysis(document), ObjectsFem.makeMaterialSolid(document)
-    card.Label, card.Material = name, material_card(material, name)
-    analysis.addObject(card)
-    return analysis
-
-
-def add_support(
-    analysis: DocumentObject, obj: DocumentObject, *elements: str, axes: str = "xyz"
-) -> DocumentObject:
-    """Hold faces, edges or vertices of an object, such as "Face1", along some axes."""
-    if axes == "xyz":
-        support = ObjectsFem.makeConstraintFixed(analysis.Document)
-    else:
-        support = ObjectsFem.makeConstraintDisplacement(analysis.Document)
-        for axis in axes:
-            setattr(support, f"{axis}Free", False)
-    support.References = [(obj, elements)]
-    analysis.addObject(support)
-    return support
-
-
-def add_force(
-    analysis: DocumentObject, obj: DocumentObject, *elements: str, force: tuple[float, float, float]
-) -> DocumentObject:
-    """Spread a force, in N, over faces, edges or vertices of an object."""
-    document, vector = analysis.Document, Vector(*force)
-    arrow = _feature(document, "Direction", Part.makeLine(Vector(), vector / vector.Length))
-    arrow.Visibility = False
-    load = ObjectsFem.makeConstraintForce(document)
-    load.References, load.Direction = [(obj, elements)], (arrow, ["Edge1"])
-    # From FreeCAD 0.21 on, a bare number would be in mN.
-    load.Force = f"{vector.Length!r} N" if hasattr(load.Force, "Unit") else vector.Length
-    analysis.addObject(load)
-    return load
 
 
 def mbb_beam(document: Any = None, load: float = 24_300.0, **settings: Any) -> DocumentObject:
@@ -59,7 +17,7 @@ def mbb_beam(document: Any = None, load: float = 24_300.0, **settings: Any) -> D
     beam = document.addObject("Part::Box", "Beam")
     beam.Length, beam.Width, beam.Height = 200, 40, 40
     across = [Part.makeLine((x, 0, z), (x, 40, z)) for x, z in ((20, 0), (180, 0), (100, 40))]
-    lines = _feature(document, "Lines", Part.Compound(across))
+    lines = add_shape(document, "Lines", Part.Compound(across))
     document.recompute()
     analysis = add_analysis(document)
     add_support(analysis, lines, "Edge1", "Edge2", axes="z")
@@ -68,7 +26,27 @@ def mbb_beam(document: Any = None, load: float = 24_300.0, **settings: Any) -> D
     return make_study(beam, analysis, **{"cell_size": 5.0, **settings})
 
 
-def _feature(document: Any, name: str, shape: Part.Shape) -> DocumentObject:
-    feature = document.addObject("Part::Feature", name)
-    feature.Shape = shape
-    return feature
+def bracket(document: Any = None, load: float = 5_000.0, **settings: Any) -> DocumentObject:
+    """The study of a wall bracket that is held at two bolt holes and loaded at a pin."""
+    document = document or FreeCAD.newDocument("Bracket")
+    corners = [(0, 0, 0), (24, 0, 0), (96, 0, 42), (96, 0, 66), (0, 0, 66), (0, 0, 0)]
+    solid = Part.Face(Part.makePolygon(corners)).extrude(Vector(0, 24, 0))
+    for x, z, radius in ((13, 14, 4), (13, 52, 4), (83, 53, 5)):
+        solid = solid.cut(Part.makeCylinder(radius, 24, Vector(x, 0, z), Vector(0, 1, 0)))
+    part = add_shape(document, "Bracket", solid.Solids[0])
+    faces = enumerate(part.Shape.Faces, 1)
+    holes = sorted(
+        (f.CenterOfMass.x, f"Face{k}") for k, f in faces if isinstance(f.Surface, Part.Cylinder)
+    )
+    *bolts, pin = (name for _, name in holes)
+    analysis = add_analysis(document)
+    add_support(analysis, part, *bolts)
+    add_force(analysis, part, pin, force=(0, 0, -load))
+    document.recompute()
+    defaults = {
+        "cell_size": 6.0,
+        "volume_fraction": 0.35,
+        "pad_thickness": 2.0,
+        "safety_factor": 1.5,
+    }
+    return make_study(part, analysis, **{**defaults, **settings})

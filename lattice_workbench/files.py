@@ -2,13 +2,16 @@
 
 import json
 import os
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from .errors import InputError
+from .preferences import KEEP_FILES, KEEP_FOLDER
 
 PathLike = str | os.PathLike[str]
+SCRATCH_PREFIX = "graded-lattice-"
 
 
 @contextmanager
@@ -23,8 +26,26 @@ def replacing(path: PathLike) -> Iterator[Path]:
     except OSError as error:
         raise InputError(f"Cannot write {target}: {error.strerror or error}.") from error
     finally:
-        if partial.exists():
+        with suppress(OSError):
             partial.unlink()
+
+
+@contextmanager
+def working_folder(keep: PathLike | None = None) -> Iterator[Path]:
+    """For decks and meshes: the folder `keep`, one that the preferences keep, or a scratch one."""
+    try:
+        if keep is None and KEEP_FILES.get():
+            kept = Path(KEEP_FOLDER.get() or Path.home() / "GradedLattice")
+            kept.mkdir(parents=True, exist_ok=True)
+            keep = tempfile.mkdtemp(prefix="run-", dir=kept)
+        if keep is None:
+            with tempfile.TemporaryDirectory(prefix=SCRATCH_PREFIX) as scratch:
+                yield Path(scratch)
+        else:
+            Path(keep).mkdir(parents=True, exist_ok=True)
+            yield Path(keep).resolve()
+    except OSError as error:
+        raise InputError(f"Cannot write the working files: {error}.") from error
 
 
 def read_text(path: PathLike, largest_mb: int) -> str:

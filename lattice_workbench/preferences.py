@@ -1,12 +1,39 @@
-"""The user's preferences for the workbench."""
+"""The user's preferences. Outside FreeCAD, each has its default."""
 
-import FreeCAD
-
-from .processes import core_count
-
-GROUP = "User parameter:BaseApp/Preferences/Mod/GradedLattice"
+import sys
+from typing import Any, NamedTuple
 
 
-def worker_count() -> int:
-    """How many processes may work at once."""
-    return max(FreeCAD.ParamGet(GROUP).GetInt("Workers", 0), 0) or core_count()
+class Preference(NamedTuple):
+    group: str
+    key: str
+    default: bool | int | str
+
+    def get(self) -> Any:
+        if "FreeCAD" not in sys.modules:
+            return self.default
+        return self._method("Get")(self.key, self.default)
+
+    def set(self, value: bool | int | str) -> None:
+        self._method("Set")(self.key, value)
+
+    def _method(self, verb: str) -> Any:
+        group = sys.modules["FreeCAD"].ParamGet(
+            f"User parameter:BaseApp/Preferences/Mod/{self.group}"
+        )
+        return getattr(group, verb + {bool: "Bool", int: "Int", str: "String"}[type(self.default)])
+
+
+WORKERS = Preference("GradedLattice", "Workers", 0)
+KEEP_FILES = Preference("GradedLattice", "KeepWorkingFiles", False)
+KEEP_FOLDER = Preference("GradedLattice", "WorkingFolder", "")
+CCX_PATH = Preference("GradedLattice", "CcxPath", "")
+GMSH_PATH = Preference("GradedLattice", "GmshPath", "")
+FEM_CCX_PATH = Preference("Fem/Ccx", "ccxBinaryPath", "")
+FEM_GMSH_PATH = Preference("Fem/Gmsh", "gmshBinaryPath", "")
+
+
+def current_preferences() -> dict[Preference, Any]:
+    """For another process to take over, since FreeCAD saves them only when it closes."""
+    known = WORKERS, KEEP_FILES, KEEP_FOLDER, CCX_PATH, GMSH_PATH, FEM_CCX_PATH, FEM_GMSH_PATH
+    return {each: each.get() for each in known if "FreeCAD" in sys.modules}

@@ -8,6 +8,12 @@ Progress = Callable[[float, str], object]
 """Called with the share done (0 to 1) and a message. It cancels the work by raising."""
 
 
+class StepMessage(str):
+    """The message for a step of the optimizer, with its figures for those who plot them."""
+
+    figures: tuple[float, ...]
+
+
 def silent(done: float, message: str) -> None:
     """Report nothing."""
 
@@ -15,6 +21,15 @@ def silent(done: float, message: str) -> None:
 def stage(progress: Progress, start: float, end: float) -> Progress:
     """The callback for a step that takes the whole job from `start` to `end`."""
     return lambda done, message: progress(start + done * (end - start), message)
+
+
+def ticker(progress: Progress, done: float, message: str) -> Callable[[], None]:
+    """Reports the same again and again, which lets the callback cancel a wait."""
+
+    def tick() -> None:
+        progress(done, message)
+
+    return tick
 
 
 class TerminalProgress:

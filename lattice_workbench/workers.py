@@ -6,6 +6,7 @@ Tasks and answers are pickled over the processes' own pipes. Nothing is forked.
 import os
 import pickle
 import queue
+import shutil
 import sys
 import tempfile
 import threading
@@ -19,31 +20,33 @@ from types import TracebackType
 from typing import Any, TypeVar
 
 from .errors import LatticeError, SolverError
+from .files import SCRATCH_PREFIX
 from .processes import FREECADCMD, POLL_SECONDS, started
 
 Task, Answer = TypeVar("Task"), TypeVar("Answer")
 
 _READY = b"lattice worker ready\n"
 _START = (
-    "import os, sys; sys.path.insert(0, os.environ['LATTICE_WORKBENCH_ROOT']); "
-    "from lattice_workbench.workers import serve; serve()"
+    "import os, runpy; runpy.run_path(os.environ['LATTICE_WORKBENCH_START'], run_name='__main__')"
 )
 
 
 class Worker:
     """One process. It puts (itself, kind, value) in `inbox`, and last of all the kind "ended"."""
 
-    def __init__(self, inbox: "queue.Queue[tuple[Worker, str, Any]]", context: object) -> None:
+    def __init__(self, inbox: "Inbox", context: object, family: bool = False) -> None:
         with ExitStack() as stack:
-            folder = Path(
-                stack.enter_context(tempfile.TemporaryDirectory(prefix="graded-lattice-"))
-            )
+            try:
+                folder = Path(tempfile.mkdtemp(prefix=SCRATCH_PREFIX))
+            except OSError as error:
+                raise SolverError(f"Cannot make a working folder: {error}.") from error
+            stack.callback(shutil.rmtree, folder, ignore_errors=True)
             self._log = folder / "worker.log"
-            settings = {"LATTICE_WORKBENCH_ROOT": str(Path(__file__).parent.parent)}
+            settings = {"LATTICE_WORKBENCH_START": str(Path(__file__).with_name("_serve.py"))}
             # All that the worker leaves behind is then in this folder, even if it is killed.
             settings |= dict.fromkeys(("TMPDIR", "TEMP", "TMP"), str(folder))
-            command = [FREECADCMD.locate(), "-u", "user.cfg", "-s", "system.cfg", "-c", _START]
-            self._process = stack.enter_context(started(command, self._log, settings, piped=True))
+            command = [FREECADCMD.locate(), "-c", _START]
+            self._process = stack.enter_context(started(command, self._log, settings, True, family))
             self._cleanup = stack.pop_all()
         self._outbox: queue.Queue[object] = queue.Queue()
         self._outbox.put(context)
@@ -57,7 +60,7 @@ class Worker:
         self._outbox.put(None)
         self._cleanup.close()
 
-    def _converse(self, inbox: "queue.Queue[tuple[Worker, str, Any]]") -> None:
+    def _converse(self, inbox: "Inbox") -> None:
         ask, hear = self._process.stdin, self._process.stdout
         assert ask
         assert hear
@@ -77,12 +80,15 @@ class Worker:
         inbox.put((self, "ended", SolverError(f"A FreeCAD worker process crashed. {said}".strip())))
 
 
+Inbox = queue.Queue[tuple[Worker, str, Any]]
+
+
 class Pool:
     """Up to `count` workers that share a `context`. With a count of 0, this process does the work."""
 
     def __init__(self, count: int, context: object) -> None:
         self._count, self._context = count, context
-        self._inbox: queue.Queue[tuple[Worker, str, Any]] = queue.Queue()
+        self._inbox: Inbox = queue.Queue()
         self._workers: list[Worker] = []
 
     def __enter__(self) -> "Pool":
@@ -173,7 +179,7 @@ def serve() -> None:
             except Exception:
                 _reply("fault", traceback.format_exc())
     except (EOFError, BrokenPipeError):
-        pass
+        shutil.rmtree(os.environ["TMPDIR"], ignore_errors=True)  # whoever made it may be gone
     except Exception:
         traceback.print_exc(file=sys.__stderr__)
     finally:

@@ -16,14 +16,16 @@ from ..geometry.tessellation import closed_mesh
 from ..mechanics.cell_types import find_cell_type
 from ..optimization.result import Result
 from ..output import fields, picture, stl, three_mf
-from ..output.step import write_step
-from ..preferences import worker_count
+from ..output.report import write_report
+from ..output.solids import write_brep, write_step
+from ..processes import worker_count
 from ..progress import Progress, silent, stage
 from ..spatial.frame import Frame
 from ..spatial.mesh import TriangleMesh
 from .filled import Filled
 from .jobs import current_setup, fill, fill_warnings, is_up_to_date, lattice_of, trimmed_lattice
-from .result import dependant, design_of, stored_result
+from .reporting import report_of
+from .result import design_of, frame_of, stored_result
 from .shapes import DocumentObject
 
 _DEFAULT_TOLERANCE = 0.004  # of the cell size
@@ -51,13 +53,11 @@ class _Export:
 
     @property
     def frame(self) -> Frame:
-        design = design_of(self.study)
-        return Frame(design.CellSize, np.reshape(design.GridPlacement.toMatrix().A, (4, 4)))
+        return frame_of(design_of(self.study))
 
     def solid(self) -> Part.Shape:
-        filled = dependant(self.study, Filled)
-        if filled is None or filled.Identity != design_of(self.study).Identity:
-            filled = fill(self.study, stage(self.progress, 0, 0.6))
+        filled = Filled.matching(design_of(self.study))
+        filled = filled or fill(self.study, stage(self.progress, 0, 0.6))
         self.progress(0.6, "Writing the file")
         return filled.Shape
 
@@ -106,11 +106,12 @@ FORMATS = {
     ),
     ".step": _STEP,
     ".stp": _STEP,
-    ".brep": _Format(lambda job, path: job.solid().exportBrep(str(path)), True, 1, 1),
+    ".brep": _Format(lambda job, path: write_brep(job.solid(), path), True, 1, 1),
     ".vtu": _Format(
         lambda job, path: fields.write_vtu(job.result, job.frame, path), False, 0.03, 0
     ),
     ".csv": _Format(lambda job, path: fields.write_csv(job.result, path), False, 0.02, 0),
+    ".html": _Format(lambda job, path: write_report(report_of(job.study), path), False, 0.01, 0),
     ".png": _Format(
         lambda job, path: picture.write_picture(job.mesh(), job.result, path), False, 0.02, 0.7
     ),
@@ -134,7 +135,7 @@ def export(
     many slicers cannot read that. A result that is out of date, or the geometry of one that
     fails its limits, is refused unless `anyway`.
     """
-    chosen, design = _format(path, beams), design_of(study)
+    chosen, design = find_format(path, beams), design_of(study)
     if not anyway and (objection := export_objection(study, path)):
         raise InputError(f"{objection} To export it all the same, pass anyway=True.")
     size = design.CellSize
@@ -151,14 +152,14 @@ def export_objection(study: DocumentObject, path: PathLike) -> str:
     design = design_of(study)
     if not is_up_to_date(study):
         return "The result is out of date: the part, a load or a setting has changed."
-    if _format(path, False).is_geometry and not design.Feasible and design.Compliances:
+    if find_format(path).is_geometry and not design.Feasible and design.Compliances:
         return f"The design is not feasible. {design.Reason}"
     return ""
 
 
 def estimate_export(study: DocumentObject, path: PathLike, *, beams: bool = False) -> Estimate:
     """The size of the file and the time to make it, good to a factor of about two."""
-    chosen, design = _format(path, beams), design_of(study)
+    chosen, design = find_format(path, beams), design_of(study)
     kind, shares = find_cell_type(design.CellType), np.array(design.Share)
     arms = len(kind.joints) * len(kind.star.arms) * (1 if max(design.JointFillet) else 0.4)
     cut = np.count_nonzero((shares > 0) & (shares < 1 - 1e-6)) * bool(chosen.milliseconds)
@@ -166,7 +167,7 @@ def estimate_export(study: DocumentObject, path: PathLike, *, beams: bool = Fals
     return Estimate(arms * len(shares) * chosen.kilobytes / 1000, seconds)
 
 
-def _format(path: PathLike, beams: bool) -> _Format:
+def find_format(path: PathLike, beams: bool = False) -> _Format:
     suffix = Path(path).suffix.lower()
     if suffix not in FORMATS:
         raise InputError(

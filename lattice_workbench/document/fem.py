@@ -1,7 +1,7 @@
 """The one adapter from FreeCAD's FEM objects to plain data, in N, MPa and the document's axes."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -11,10 +11,28 @@ from FreeCAD import Vector
 from ..arrays import Floats, unit
 from ..errors import InputError, Problems, require_number
 from ..mechanics.material import Material
-from .fem_material import read_material
-from .shapes import DocumentObject, container_placement, global_placement, referenced_shapes
+from .fem_material import material_notes, read_material
+from .shapes import (
+    DocumentObject,
+    container_placement,
+    global_placement,
+    is_solid,
+    referenced_shapes,
+)
 
 _EARTH = 9.81
+MATERIAL = "Fem::MaterialCommon"
+_NEEDS = {
+    (MATERIAL,): "{} has no material. Add one, with a yield strength.",
+    (
+        "Fem::ConstraintFixed",
+        "Fem::ConstraintDisplacement",
+    ): "The part is not held in {}. Add a support.",
+    ("Fem::ConstraintForce", "Fem::ConstraintPressure", "Fem::ConstraintSelfWeight"): (
+        "{} has no load. Add a force, a pressure or self weight; a prescribed displacement "
+        "is not enough, because a weaker part resists it less."
+    ),
+}
 _BYSTANDERS = (
     "Fem::FemSolverObject",
     "Fem::FemMeshObject",
@@ -60,6 +78,10 @@ def read_analysis(obj: DocumentObject) -> Analysis:
                         "supports, forces, pressures and self weight."
                     )
                 _READERS[kind](member, analysis)
+        present = set(map(fem_type, members(obj)))
+        for kinds, lack in _NEEDS.items():
+            if present.isdisjoint(kinds):
+                problems.messages.append(lack.format(repr(obj.Label)))
     return analysis
 
 
@@ -75,6 +97,16 @@ def members(group: DocumentObject) -> Iterator[DocumentObject]:
             yield from members(obj)
         else:
             yield obj
+
+
+def acted_on(analyses: Iterable[DocumentObject]) -> list[DocumentObject]:
+    """The finished solids that supports and loads refer to, if only through an earlier feature."""
+    found: list[DocumentObject] = []
+    for member in (member for analysis in analyses for member in members(analysis)):
+        for obj, _ in getattr(member, "References", []):
+            users = [o for o in (obj, *obj.InListRecursive) if is_solid(o)]
+            found += [o for o in users if not any(map(is_solid, o.InList)) and o not in found]
+    return found
 
 
 def _value(obj: DocumentObject, name: str, units: str) -> float:
@@ -108,6 +140,7 @@ def _shapes(
 
 def _material(obj: DocumentObject, analysis: Analysis) -> None:
     analysis.materials.append(read_material(obj))
+    analysis.notes += material_notes(obj)
 
 
 def _fixed(obj: DocumentObject, analysis: Analysis) -> None:
@@ -218,7 +251,7 @@ def _self_weight(obj: DocumentObject, analysis: Analysis) -> None:
 
 
 _READERS: dict[str, Callable[[DocumentObject, Analysis], None]] = {
-    "Fem::MaterialCommon": _material,
+    MATERIAL: _material,
     "Fem::ConstraintFixed": _fixed,
     "Fem::ConstraintDisplacement": _displacement,
     "Fem::ConstraintForce": _force,

@@ -3,9 +3,11 @@
 from FreeCAD import Units
 
 from ..errors import InputError
-from ..mechanics.material import Material
+from ..mechanics.material import Material, typical_material
 from .shapes import DocumentObject
 
+_LEAST_YIELD_STRAIN = 1e-4
+_TYPICAL = "TypicalValuesOf"
 _ENTRIES = {
     "YoungsModulus": ("Young's modulus", "MPa", "70 GPa"),
     "PoissonRatio": ("Poisson's ratio", "", "0.3"),
@@ -27,9 +29,35 @@ def read_material(obj: DocumentObject) -> Material:
             )
     modulus, ratio, strength, density = (value or 0.0 for value in values.values())
     try:
+        if 0 < strength < _LEAST_YIELD_STRAIN * modulus:
+            raise InputError(
+                f"No material has a Young's modulus of {modulus:g} MPa and yields at "
+                f"{strength:g} MPa. Check both units."
+            )
         return Material(modulus, ratio, strength, density=density or None)
     except InputError as error:
         raise InputError(f"In the material {obj.Label!r}: {error}") from None
+
+
+def lacks_strength(obj: DocumentObject) -> bool:
+    try:
+        return not _entry(obj, "YieldStrength")
+    except InputError:
+        return False
+
+
+def complete_material(obj: DocumentObject, name: str) -> None:
+    """Give a FEM material the entries that it lacks, from one of the TYPICAL_MATERIALS."""
+    card = material_card(typical_material(name), name)
+    lacking = {key: card[key] for key in _ENTRIES if not _entry(obj, key)}
+    if lacking:
+        obj.Material = {**obj.Material, **lacking, _TYPICAL: name}
+
+
+def material_notes(obj: DocumentObject) -> list[str]:
+    if name := obj.Material.get(_TYPICAL):
+        return [f"{obj.Label!r} has typical values of {name}. Check them against your supplier's."]
+    return []
 
 
 def material_card(material: Material, name: str) -> dict[str, str]:

@@ -2,25 +2,19 @@
 
 import Part
 
-from .proxy import Property, Proxy, output
+from .proxy import output
+from .result import Derived
 from .shapes import DocumentObject
 
-_SHOWN_CELLS = 300
-"""A larger solid starts hidden, because the 3D view would take minutes to triangulate it."""
+_SHOWN_CELLS = 64
+"""A larger solid starts hidden, because the 3D view would take long to triangulate it."""
 
 
-class Filled(Proxy):
+class Filled(Derived):
+    label = "Lattice"
     base = "Part::FeaturePython"
     properties = (
-        Property("Study", "Link", "Lattice", "The study that this was built for", mode=1),
-        Property("Design", "Link", "Lattice", "The result that it was built from", mode=1),
-        output("Identity", "String", "Lattice", "Of that result, when it was built", True),
-        output(
-            "OutOfDate",
-            "Bool",
-            "Lattice",
-            "Whether the result is out of date, or has been replaced",
-        ),
+        *Derived.properties,
         output("Volume", "Float", "Lattice", "In mm^3"),
         output(
             "DroppedFragments", "Integer", "Lattice", "How many loose bits of strut were left out"
@@ -29,16 +23,9 @@ class Filled(Proxy):
         output("Warnings", "StringList", "Lattice", "What is doubtful"),
     )
 
-    def execute(self, obj: DocumentObject) -> None:
-        design = obj.Design
-        if obj.OutOfDate != (
-            stale := not design or design.OutOfDate or design.Identity != obj.Identity
-        ):
-            obj.OutOfDate = stale
 
-
-def set_solid(filled: DocumentObject, design: DocumentObject, solid: Part.Shape) -> None:
-    filled.Visibility = len(design.Share) <= _SHOWN_CELLS
-    filled.Study, filled.Design, filled.Identity = design.Study, design, design.Identity
+def set_solid(filled: DocumentObject, solid: Part.Shape) -> None:
+    """The solid is along the axes of the grid."""
+    filled.Visibility = len(filled.Design.Share) <= _SHOWN_CELLS
     filled.Shape = solid
-    filled.Placement = design.GridPlacement
+    filled.Placement = filled.Design.GridPlacement

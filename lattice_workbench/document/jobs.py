@@ -9,15 +9,16 @@ from ..mechanics.cell_types import MAX_N
 from ..mechanics.lattice import Lattice
 from ..optimization.result import Result
 from ..optimization.run import grade_problem, optimize_problem
-from ..preferences import worker_count
+from ..processes import worker_count
 from ..progress import Progress, silent, stage
 from .filled import Filled, set_solid
 from .grading import Grading, density_field
-from .result import dependant, design_of, is_current, store_result, stored_result
+from .result import design_of, is_current, store_result, stored_result
 from .setup import Setup
 from .shapes import DocumentObject
 from .study import Study
 
+NO_ANALYSIS = "The study has no analysis. Give it one with a material, supports and loads."
 _VOLUME_AGREEMENT = 0.02
 
 
@@ -32,9 +33,7 @@ def optimize(study: DocumentObject, progress: Progress = silent) -> Result:
     progress(0.0, "Reading the study")
     setup = recomputed_setup(study)
     if not setup.analyses:
-        raise InputError(
-            "The study has no analysis. Give it one with a material, supports and loads."
-        )
+        raise InputError(NO_ANALYSIS)
     return _kept(setup, optimize_problem(setup.problem(), progress), progress)
 
 
@@ -82,8 +81,8 @@ def fill(study: DocumentObject, progress: Progress = silent) -> DocumentObject:
     warnings += fill_warnings(trimmed, result)
     progress(1.0, " ".join(["Filled.", *warnings]))
 
-    filled = dependant(study, Filled) or Filled.create(study.Document, "Lattice")
-    set_solid(filled, design_of(study), solid)
+    filled = Filled.made_from(design_of(study))
+    set_solid(filled, solid)
     filled.Volume, filled.Warnings = trimmed.volume, warnings
     filled.DroppedFragments = len(trimmed.fragments)
     filled.DroppedVolume = float(sum(volume for volume, _ in trimmed.fragments))

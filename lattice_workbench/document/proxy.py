@@ -1,9 +1,12 @@
 """What the workbench's objects have in common."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import fields
 from typing import Any, ClassVar, NamedTuple
 
 import FreeCAD
+import numpy as np
 
 from ..errors import InputError
 from .shapes import DocumentObject
@@ -34,18 +37,80 @@ def plain_value(obj: DocumentObject, name: str) -> Any:
     return value.Value if isinstance(value, FreeCAD.Units.Quantity) else value
 
 
+def property_name(keyword: str) -> str:
+    return keyword.title().replace("_", "")
+
+
+def keyword_of(name: str) -> str:
+    return re.sub(r"(?<!^)(?=[A-Z])", "_", name).lower()
+
+
+def record_properties(record: type, group: str, tooltips: Mapping[str, str]) -> list[Property]:
+    """One for each field of a dataclass. Those with no tooltip are hidden."""
+    kinds = {
+        "bool": "Bool",
+        "int": "Integer",
+        "str": "String",
+        "float": "Float",
+        "tuple": "StringList",
+    }
+    return [
+        output(
+            property_name(field.name),
+            kinds.get(getattr(field.type, "__name__", ""), "FloatList"),
+            group,
+            tooltips.get(field.name, ""),
+            field.name not in tooltips,
+        )
+        for field in fields(record)
+    ]
+
+
+def store_record(obj: DocumentObject, record: Any) -> None:
+    for field in fields(record):
+        value = getattr(record, field.name)
+        plain = value.ravel().tolist() if isinstance(value, np.ndarray) else value
+        setattr(obj, property_name(field.name), list(plain) if isinstance(plain, tuple) else plain)
+
+
+def stored_fields(obj: DocumentObject, record: type) -> dict[str, Any]:
+    """Arrays come back as flat lists."""
+    values = {field.name: getattr(obj, property_name(field.name)) for field in fields(record)}
+    return values | {"warnings": tuple(values["warnings"])}
+
+
+def set_all(obj: DocumentObject, changes: Mapping[str, Any]) -> None:
+    """Set properties by their keywords, or none of them if FreeCAD refuses one."""
+    before = {key: plain_value(obj, property_name(key)) for key in changes}
+    for key, value in changes.items():
+        try:
+            if value != before[key]:
+                setattr(obj, property_name(key), value)
+        except (TypeError, ValueError, FreeCAD.Base.FreeCADError) as error:
+            for restored, old in before.items():
+                setattr(obj, property_name(restored), old)
+            raise InputError(f"{key} cannot be {value!r}: {error}") from error
+
+
+view_makers: list[Callable[[DocumentObject], None]] = []
+"""Called for each object that is made or opened. The GUI adds one."""
+
+
 class Proxy:
     """Has no state of its own: all is in properties, and one list both creates and upgrades them."""
 
+    label: ClassVar[str]
     base: ClassVar[str] = "App::FeaturePython"
     properties: ClassVar[Sequence[Property]] = ()
 
     @classmethod
-    def create(cls, document: Any, label: str) -> DocumentObject:
+    def create(cls, document: Any) -> DocumentObject:
         obj = document.addObject(cls.base, f"Lattice{cls.__name__}")
-        obj.Label, obj.Proxy = label, cls()
+        obj.Label, obj.Proxy = cls.label, cls()
         cls._complete(obj)
         obj.LatticeType, obj.FormatVersion = cls.__name__, FORMAT_VERSION
+        for make_view in view_makers:
+            make_view(obj)
         return obj
 
     @classmethod
@@ -60,6 +125,10 @@ class Proxy:
             )
         if obj.FormatVersion > FORMAT_VERSION:
             raise InputError(f"A newer Graded Lattice saved {obj.Label!r}. Update the workbench.")
+
+    @classmethod
+    def outputs(cls) -> list[str]:
+        return [each.name for each in cls.properties if each.mode & _OUTPUT]
 
     @classmethod
     def _complete(cls, obj: DocumentObject) -> None:
@@ -77,6 +146,8 @@ class Proxy:
 
     def onDocumentRestored(self, obj: DocumentObject) -> None:
         self._complete(obj)
+        for make_view in view_makers:
+            make_view(obj)
 
     def dumps(self) -> None:
         return None

@@ -1,20 +1,21 @@
 """A result as a document object. Saved documents name this module and class."""
 
 import uuid
-from dataclasses import fields
+from collections.abc import Sequence
+from typing import ClassVar
 
 import FreeCAD
 import numpy as np
 
 from ..errors import InputError, LatticeError
 from ..optimization.result import Result
-from .proxy import Property, Proxy, output
+from ..spatial.frame import Frame
+from .proxy import Property, Proxy, output, record_properties, store_record, stored_fields
 from .setup import Setup
 from .shapes import DocumentObject
-from .study import Study, property_name
+from .study import Study
 
 _VECTORS = {"centres", "joints", "displacement", "loads", "reactions", "history"}
-_KINDS = {"bool": "Bool", "str": "String", "float": "Float", "tuple": "StringList"}
 _TOOLTIPS = {
     "feasible": "Whether every limit holds",
     "reason": "Why it is not feasible, and what to change",
@@ -26,14 +27,8 @@ _TOOLTIPS = {
 }
 
 
-def _stored(name: str, kind: type) -> Property:
-    property_kind = _KINDS.get(kind.__name__, "FloatList")
-    return output(
-        property_name(name), property_kind, "Result", _TOOLTIPS.get(name, ""), name not in _TOOLTIPS
-    )
-
-
 class Design(Proxy):
+    label = "Lattice result"
     properties = (
         Property("Study", "Link", "Result", "The study that this answers", mode=1),
         output(
@@ -47,11 +42,45 @@ class Design(Proxy):
         output("GridPlacement", "Placement", "Result", "Of the grid in the document", True),
         output("CellType", "String", "Result", "As it was in the study", True),
         output("CellSize", "Float", "Result", "As it was in the study, in mm", True),
-        *(_stored(field.name, field.type) for field in fields(Result)),  # type: ignore[arg-type]
+        *record_properties(Result, "Result", _TOOLTIPS),
     )
 
     def execute(self, obj: DocumentObject) -> None:
         if obj.OutOfDate != (stale := not is_current(obj)):
+            obj.OutOfDate = stale
+
+
+class Derived(Proxy):
+    """What is made from a result, and goes out of date with it."""
+
+    properties: ClassVar[Sequence[Property]] = (
+        Property("Study", "Link", "Lattice", "The study that this was made for", mode=1),
+        Property("Design", "Link", "Lattice", "The result that it was made from", mode=1),
+        output("Identity", "String", "Lattice", "Of that result, at the time", True),
+        output(
+            "OutOfDate",
+            "Bool",
+            "Lattice",
+            "Whether the result is out of date, or has been replaced",
+        ),
+    )
+
+    @classmethod
+    def made_from(cls, design: DocumentObject) -> DocumentObject:
+        """The study's object of this kind, which is added if there is none."""
+        obj = dependant(design.Study, cls) or cls.create(design.Document)
+        obj.Study, obj.Design, obj.Identity = design.Study, design, design.Identity
+        return obj
+
+    @classmethod
+    def matching(cls, design: DocumentObject) -> DocumentObject | None:
+        obj = dependant(design.Study, cls)
+        return obj if obj and obj.Identity == design.Identity else None
+
+    def execute(self, obj: DocumentObject) -> None:
+        design = obj.Design
+        stale = not design or design.OutOfDate or design.Identity != obj.Identity
+        if obj.OutOfDate != stale:
             obj.OutOfDate = stale
 
 
@@ -71,13 +100,8 @@ def is_current(design: DocumentObject) -> bool:
 
 def store_result(setup: Setup, result: Result) -> DocumentObject:
     study = setup.study
-    design = dependant(study, Design) or Design.create(study.Document, "Lattice result")
-    for field in fields(Result):
-        value = getattr(result, field.name)
-        plain = value.ravel().tolist() if isinstance(value, np.ndarray) else value
-        setattr(
-            design, property_name(field.name), list(plain) if isinstance(plain, tuple) else plain
-        )
+    design = dependant(study, Design) or Design.create(study.Document)
+    store_record(design, result)
     design.Compliance, design.MaxHill, design.MaxBuckling = (
         result.compliance,
         result.max_hill,
@@ -99,12 +123,12 @@ def design_of(study: DocumentObject) -> DocumentObject:
 
 
 def stored_result(design: DocumentObject) -> Result:
-    values = {}
-    for field in fields(Result):
-        value = getattr(design, property_name(field.name))
-        if field.name == "warnings":
-            value = tuple(value)
-        elif isinstance(value, list):
-            value = np.reshape(value, (-1, 3) if field.name in _VECTORS else -1)
-        values[field.name] = value
+    values = stored_fields(design, Result)
+    for name, value in values.items():
+        if isinstance(value, list):
+            values[name] = np.reshape(value, (-1, 3) if name in _VECTORS else -1)
     return Result(**values)
+
+
+def frame_of(design: DocumentObject) -> Frame:
+    return Frame(design.CellSize, np.reshape(design.GridPlacement.toMatrix().A, (4, 4)))

@@ -21,7 +21,8 @@ from ..spatial.sampling import surface_samples
 from .fem import Analysis, Condition, read_analysis
 from .shapes import (
     DocumentObject,
-    extent, global_placement,
+    extent,
+    global_placement,
     global_shape,
     measures,
     moved,
@@ -37,7 +38,8 @@ _SAME = 1e-4  # of the cell size
 class Setup:
     """Creating it checks all that is quick to check. Its shapes are along the grid's axes."""
 
-    def __init__(self, study: DocumentObject) -> None:
+    def __init__(self, study: DocumentObject, loaded: bool = True) -> None:
+        """Unless `loaded`, the study's analyses are left out."""
         Study.require(study)
         self.study, self.settings = study, read_settings(study)
         self.analyses: list[Analysis] = []
@@ -46,7 +48,7 @@ class Setup:
                 check_settings(self.settings)
             with problems.collected():
                 solid = part_solid(study.Part)
-            for analysis in study.Analyses:
+            for analysis in study.Analyses if loaded else []:
                 with problems.collected():
                     self.analyses.append(read_analysis(analysis))
         self.library = library_of(self.settings)
@@ -65,11 +67,6 @@ class Setup:
         return moved(shape, self.placement.inverse())
 
     def _material(self) -> Material:
-        for analysis in self.analyses:
-            if not analysis.materials:
-                raise InputError(
-                    f"{analysis.name!r} has no material. Add one, with a yield strength."
-                )
         materials = {material for analysis in self.analyses for material in analysis.materials}
         if len(materials) > 1:
             raise InputError("The study has materials that differ. A lattice is made of one.")

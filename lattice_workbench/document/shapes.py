@@ -34,6 +34,14 @@ def global_shape(obj: DocumentObject, element: str = "") -> Part.Shape:
     return shape if shape.isNull() else moved(shape, container_placement(obj))
 
 
+def is_solid(obj: DocumentObject) -> bool:
+    """Whether it is a solid, or a link to one, that the workbench did not make."""
+    linked = obj.getLinkedObject(True)
+    if not linked.isDerivedFrom("Part::Feature") or hasattr(linked, "LatticeType"):
+        return False
+    return not linked.Shape.isNull() and linked.Shape.countElement("Solid") > 0
+
+
 def moved(shape: Part.Shape, placement: FreeCAD.Placement) -> Part.Shape:
     copy = shape.copy()
     copy.Placement = placement * shape.Placement

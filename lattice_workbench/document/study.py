@@ -1,6 +1,5 @@
 """The study: a part, its load cases, and the settings. Saved documents name this module and class."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import fields
 from typing import Any
@@ -13,13 +12,14 @@ from ..mechanics.cell_types import CELL_TYPES, find_cell_type
 from ..mechanics.library import Library, library
 from ..mechanics.samples import Samples
 from ..optimization.problem import BUCKLING_RULES, OBJECTIVES, Goal
-from .proxy import Property, Proxy, output, plain_value
+from .proxy import Property, Proxy, keyword_of, output, plain_value, set_all
 from .shapes import DocumentObject, part_solid
 
 _CELLS_ACROSS = 8
 
 
 class Study(Proxy):
+    label = "Lattice study"
     properties = (
         Property("Part", "LinkGlobal", "Study", "The solid to fill with a lattice"),
         Property("Analyses", "LinkListGlobal", "Study", "A FEM analysis for each load case"),
@@ -100,14 +100,6 @@ class Study(Proxy):
     )
 
 
-def property_name(keyword: str) -> str:
-    return keyword.title().replace("_", "")
-
-
-def keyword_of(name: str) -> str:
-    return re.sub(r"(?<!^)(?=[A-Z])", "_", name).lower()
-
-
 def make_study(
     part: DocumentObject,
     analysis: DocumentObject | Sequence[DocumentObject] | None = None,
@@ -126,7 +118,7 @@ def make_study(
         part.Document.recompute()
     part_solid(part)
     size = suggest_cell_size(part) if cell_size is None else cell_size
-    study = Study.create(part.Document, "Lattice study")
+    study = Study.create(part.Document)
     try:
         configure(
             study,
@@ -162,13 +154,7 @@ def configure(study: DocumentObject, **settings: Any) -> None:
             f"A study has no setting {unknown[0]!r}. See help(configure) for those it has."
         )
     check_settings(current | changes)
-    try:
-        for key, value in changes.items():
-            setattr(study, property_name(key), value)
-    except (TypeError, ValueError, FreeCAD.Base.FreeCADError) as error:
-        for restored in changes:
-            setattr(study, property_name(restored), current[restored])
-        raise InputError(f"{key} cannot be {value!r}: {error}") from error
+    set_all(study, changes)
 
 
 def _as_properties(study: DocumentObject, settings: dict[str, Any]) -> dict[str, Any]:

@@ -11,8 +11,10 @@ from ..processes import GMSH, run
 from .mesh import Mesh
 
 
-def mesh_solid(solid: Part.Shape, sizing: str, folder: Path, tick: Callable[[], None]) -> Mesh:
-    """Mesh `solid`, with `sizing` as the lines of gmsh script that set the element size."""
+def mesh_solid(
+    solid: Part.Shape, volume: float, sizing: str, folder: Path, tick: Callable[[], None]
+) -> Mesh:
+    """Mesh a solid of known `volume`. `sizing` is the gmsh script that sets the element size."""
     try:
         import meshio
     except ImportError as error:
@@ -34,6 +36,6 @@ def mesh_solid(solid: Part.Shape, sizing: str, folder: Path, tick: Callable[[], 
     used, elements = np.unique(read.cells_dict["tetra10"], return_inverse=True)
     mesh = Mesh(read.points[used], elements.reshape(-1, 10)).unfolded()
     volumes = mesh.point_volumes()
-    if volumes.min() <= 0 or abs(volumes.sum() / solid.Volume - 1) > 0.01:
+    if volumes.min() <= 0 or abs(volumes.sum() / volume - 1) > 0.01:
         raise SolverError("gmsh's mesh does not follow the solid. Use smaller elements.")
     return mesh

@@ -6,8 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats, Ints, coincident
+from ..mechanics.limits import CUBIC_MODES, PAIRS
+from ..mechanics.material import Material
 
 _EDGES = [(0, 1), (1, 2), (2, 0), (0, 3), (1, 3), (2, 3)]
+_FACES = [[0, 2, 1, 6, 5, 4], [0, 1, 3, 4, 8, 7], [1, 2, 3, 5, 9, 8], [0, 3, 2, 7, 9, 6]]
 _TURNED_OVER = [0, 2, 1, 3, 6, 5, 4, 7, 9, 8]
 _GAUSS_POINTS = 0.1381966011250105 + 0.4472135954999579 * np.eye(4)
 
@@ -35,13 +38,32 @@ class Mesh:
 
     def point_volumes(self) -> Floats:
         """The volume (m, 4) that each integration point stands for; negative where it is folded."""
-        slopes = np.zeros((4, 10, 4))  # of each shape function, over barycentric coordinates
-        for k in range(4):
-            slopes[:, k, k] = 4 * _GAUSS_POINTS[:, k] - 1
-        for k, (a, b) in enumerate(_EDGES, start=4):
-            slopes[:, k, a], slopes[:, k, b] = 4 * _GAUSS_POINTS[:, b], 4 * _GAUSS_POINTS[:, a]
-        local = slopes[..., 1:] - slopes[..., :1]
-        return np.linalg.det(np.einsum("mni,gnj->mgij", self.nodes[self.elements], local)) / 24
+        return np.linalg.det(_gradients(self.nodes[self.elements])) / 24
+
+    def point_places(self) -> Floats:
+        """(m, 4, 3), as if the elements were straight."""
+        return _GAUSS_POINTS @ self.nodes[self.elements[:, :4]]
+
+    def stresses(self, displacements: Floats, material: Material) -> Floats:
+        """(m, 4, 6) at the integration points, given the displacements (n, 3) of the nodes."""
+        inverse = np.linalg.inv(_gradients(self.nodes[self.elements]))
+        slopes = _gradients(displacements[self.elements]) @ inverse
+        strains = [slopes[..., i, j] + slopes[..., j, i] * (i != j) for i, j in PAIRS]
+        return np.stack(strains, axis=-1) @ np.tensordot(material.cubic_moduli, CUBIC_MODES, 1)
+
+    def nodal_volumes(self) -> Floats:
+        """The share (n,) of a body force that each node takes. That of corners is negative."""
+        shares = np.outer(self.point_volumes().sum(axis=1), [-0.05] * 4 + [0.2] * 6)
+        return np.bincount(self.elements.ravel(), shares.ravel(), len(self.nodes))
+
+    def surface(self) -> Ints:
+        """The outer faces (k, 6): corners anticlockwise from outside, then the middles of the sides."""
+        faces = self.elements[:, _FACES].reshape(-1, 6)
+        middles = np.sort(faces[:, 3:]).astype(np.int64)  # any two of them belong to one face
+        _, first, counts = np.unique(
+            middles[:, :2] @ [len(self.nodes), 1], return_index=True, return_counts=True
+        )
+        return faces[first[counts == 1]]
 
     def unfolded(self) -> "Mesh":
         """This mesh, with the edges of folded elements straightened until none is folded.
@@ -57,3 +79,13 @@ class Mesh:
             straight = (mesh.nodes[folded[:, first]] + mesh.nodes[folded[:, second]]) / 2
             mesh.nodes[folded[:, 4:]] += 0.3 * (straight - mesh.nodes[folded[:, 4:]])
         return mesh
+
+
+def _gradients(values: Floats) -> Floats:
+    """(m, 4, 3, 3) over the elements' own coordinates, of vectors (m, 10, 3) at their nodes."""
+    slopes = np.zeros((4, 10, 4))  # of each shape function, over barycentric coordinates
+    for k in range(4):
+        slopes[:, k, k] = 4 * _GAUSS_POINTS[:, k] - 1
+    for k, (a, b) in enumerate(_EDGES, start=4):
+        slopes[:, k, a], slopes[:, k, b] = 4 * _GAUSS_POINTS[:, b], 4 * _GAUSS_POINTS[:, a]
+    return values.transpose(0, 2, 1)[:, None] @ (slopes[..., 1:] - slopes[..., :1])

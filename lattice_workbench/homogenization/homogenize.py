@@ -1,8 +1,6 @@
 """From a cell to its effective properties."""
 
-import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,7 +8,8 @@ import Part
 
 from ..errors import InputError, require_number
 from ..fe.gmsh import mesh_solid
-from ..files import PathLike
+from ..fe.mesh import Mesh
+from ..files import PathLike, working_folder
 from ..geometry.wedge import WEDGE_CELL_SIZE, cell_wedge
 from ..mechanics.cell import Cell
 from ..mechanics.material import YIELD_OFFSET, Material, Properties
@@ -73,9 +72,8 @@ def homogenize_wedge(
     def tick() -> None:
         progress(*status)
 
-    with _working_folder(keep) as folder:
-        mesh = mesh_solid(wedge, sizing, folder, tick).scaled(size / WEDGE_CELL_SIZE)
-        mesh = snapped(mesh, size)
+    with working_folder(keep) as folder:
+        mesh = _meshed(wedge, sizing, size, folder, tick)
         density = 48 * wedge.Volume / WEDGE_CELL_SIZE**3
         rig, status = Rig(material, folder, tick), (0.1, "Solving for stiffness")
         if model == "periodic":
@@ -95,6 +93,29 @@ def homogenize_wedge(
     return result
 
 
+def wedge_mesh(
+    cell: Cell, fineness: float, folder: Path, tick: Callable[[], None], even: bool = False
+) -> Mesh:
+    """The mesh, in mm, of the 48th part of a cell that is centred on the origin.
+
+    If `even`, all its elements are the strut radius over `fineness` in size.
+    """
+    size = WEDGE_CELL_SIZE * cell.relative_radius / fineness
+    sizing = (
+        f"Mesh.MeshSizeMax = {size};\nMesh.MeshSizeMin = {size};"
+        if even
+        else _sizing(cell, fineness)
+    )
+    return _meshed(cell_wedge(cell), sizing, cell.size, folder, tick)
+
+
+def _meshed(
+    wedge: Part.Shape, sizing: str, size: float, folder: Path, tick: Callable[[], None]
+) -> Mesh:
+    mesh = mesh_solid(wedge, wedge.Volume, sizing, folder, tick)
+    return snapped(mesh.scaled(size / WEDGE_CELL_SIZE), size)
+
+
 def _sizing(cell: Cell, fineness: float) -> str:
     """Elements follow the curvature of the struts, and grow inside large fillets."""
     radius, fillet = (WEDGE_CELL_SIZE * r for r in (cell.relative_radius, cell.relative_fillet))
@@ -105,16 +126,3 @@ def _sizing(cell: Cell, fineness: float) -> str:
         f"Mesh.MeshSizeMin = {0.6 * feature / fineness};\n"
         f"Mesh.MeshSizeFromCurvature = {round(6.3 * fineness)};"
     )
-
-
-@contextmanager
-def _working_folder(keep: PathLike | None) -> Iterator[Path]:
-    try:
-        if keep is None:
-            with tempfile.TemporaryDirectory(prefix="graded-lattice-") as scratch:
-                yield Path(scratch)
-        else:
-            Path(keep).mkdir(parents=True, exist_ok=True)
-            yield Path(keep).resolve()
-    except OSError as error:
-        raise InputError(f"Cannot write the working files: {error}.") from error

@@ -16,8 +16,8 @@ from ..fe.calculix import Term
 from ..fe.mesh import Mesh
 
 _NEAR = 1e-5  # of the cell size
-_PERMUTATIONS = [np.eye(3)[list(order)] for order in itertools.permutations(range(3))]
-_FLIPS = [np.diag(signs) for signs in itertools.product((1.0, -1.0), repeat=3)]
+PERMUTATIONS = [np.eye(3)[list(order)] for order in itertools.permutations(range(3))]
+FLIPS = [np.diag(signs) for signs in itertools.product((1.0, -1.0), repeat=3)]
 _DIAGONAL_MIRRORS = np.array([[1.0, -1, 0], [0, 1, -1]]) / np.sqrt(2)
 
 
@@ -61,7 +61,7 @@ def snapped(wedge: Mesh, size: float) -> Mesh:
 
 def periodic_model(wedge: Mesh, size: float, modes: Floats) -> Model:
     """The whole cell, each node of an upper face tied to its one image in the lower faces."""
-    mesh = wedge.images([flip @ order for flip in _FLIPS for order in _PERMUTATIONS])
+    mesh = wedge.images([flip @ order for flip in FLIPS for order in PERMUTATIONS])
     jumps = (mesh.nodes == size / 2).astype(float)
     labels = coincident(mesh.nodes - size * jumps, 1e-9 * size)
     follows = jumps.any(axis=1)
@@ -91,7 +91,7 @@ def reduced_model(wedge: Mesh, size: float, modes: Floats) -> Model:
         mesh, share = wedge, 1 / 48
     else:
         mesh, share = (
-            wedge.images([p for p in _PERMUTATIONS if p[0].argmax() < p[1].argmax()]),
+            wedge.images([p for p in PERMUTATIONS if p[0].argmax() < p[1].argmax()]),
             1 / 16,
         )
     planes = [(normal, offset) for normal in np.eye(3) for offset in (0, size / 2)]

@@ -1,26 +1,29 @@
 """Homogenizing a grid of cells into a library file."""
 
 import itertools
+import queue
 import threading
-import time
-from collections.abc import Sequence
-from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from typing import Any
 
-import Part
-
-from ..errors import Cancelled, InputError, LatticeError, SolverError, require_number
+from ..errors import Cancelled, InputError, SolverError, require_number
 from ..files import PathLike
 from ..mechanics.cell import Cell
 from ..mechanics.cell_types import find_cell_type
-from ..mechanics.material import AL_2024_T3, YIELD_OFFSET, Material, Properties
+from ..mechanics.material import AL_2024_T3, YIELD_OFFSET, Material
 from ..mechanics.samples import Samples
-from ..processes import CCX, GMSH, POLL_SECONDS, core_count
+from ..processes import POLL_SECONDS, worker_count
 from ..progress import Progress, silent
-from .homogenize import ELEMENTS_PER_RADIUS, homogenize
+from .homogenize import ELEMENTS_PER_RADIUS
+from .sample import measure
 
 SAMPLE_NS = (0.0, 0.5, 1.25, 2.25, 3.5, 5.0)
+_CONNECT_SECONDS = 20
 
 
 def sweep(
@@ -34,72 +37,95 @@ def sweep(
     elements_per_radius: float = ELEMENTS_PER_RADIUS,
     time_limit: float = 1800.0,
     workers: int | None = None,
+    cluster: str | Executor | None = None,
     progress: Progress = silent,
 ) -> Samples:
     """Homogenize every pair of `radii` and `ns` that the library file at `path` still lacks.
 
     The file is rewritten after each sample, so a sweep that is stopped resumes. Samples that fail,
-    or take over `time_limit` seconds, are named in a SolverError once the rest are done.
+    or take over `time_limit` seconds, are named in a SolverError once the rest are done. They run
+    in `workers` local processes, or on a `cluster`: a Dask scheduler's address, or any executor.
     """
     kind = find_cell_type(cell_type)
     require_number("time limit", time_limit, above=0)
+    require_number("yield offset", offset, above=0, at_most=0.02)
+    require_number("number of elements per radius", elements_per_radius, at_least=1)
+    count = (
+        worker_count()
+        if workers is None
+        else require_number("number of workers", workers, at_least=1)
+    )
+    points = itertools.product(kind.sample_radii if radii is None else radii, ns)
+    cells = {(float(r), float(n)): Cell.from_parameters(kind.name, 1.0, r, n) for r, n in points}
     samples = _resumed(Samples(kind.name, material, offset, elements_per_radius), Path(path))
-    points = list(itertools.product(kind.sample_radii if radii is None else radii, ns))
-    cells = {
-        at: Cell.from_parameters(kind.name, 1.0, *at) for at in points if at not in samples.rows
-    }
-    stopped, failures = threading.Event(), []
 
-    def measure(cell: Cell) -> Properties:
-        deadline = time.monotonic() + time_limit
+    finished: queue.Queue[Future] = queue.Queue()
+    running, failures = {}, []
+    with _submitting(cluster, int(count)) as submit:
+        try:
+            for at in (at for at in cells if at not in samples.rows):
+                future = submit(cells[at], material, offset, elements_per_radius, time_limit)
+                running[future] = at
+                future.add_done_callback(finished.put)
+            while running:
+                done = len(cells) - len(running)
+                progress(done / len(cells), f"{kind.name}: {done} of {len(cells)} samples")
+                try:
+                    future = finished.get(timeout=4 * POLL_SECONDS)
+                except queue.Empty:
+                    continue
+                radius, n = at = running.pop(future)
+                if error := "It was cancelled." if future.cancelled() else future.exception():
+                    failures.append(f"R/L = {radius:g}, n = {n:g}: {error}")
+                else:
+                    samples.rows[at], samples.made_with = future.result()
+                    samples.save(path)
+        finally:
+            for future in running:
+                future.cancel()
+    if failures:
+        head = f"{len(failures)} of {len(cells)} samples failed; the others are in {path}."
+        raise SolverError("\n".join([head, *sorted(failures)]))
+    progress(1.0, f"{kind.name}: all {len(cells)} samples")
+    return samples
+
+
+@contextmanager
+def _submitting(cluster: str | Executor | None, workers: int) -> Iterator[Callable[..., Future]]:
+    if cluster is None:
+        stopped = threading.Event()
 
         def watch(done: float, message: str) -> None:
             if stopped.is_set():
                 raise Cancelled
-            if time.monotonic() > deadline:
-                raise SolverError(f"It took over {time_limit:g} s.")
 
-        return homogenize(
-            cell,
-            material,
-            True,
-            offset=offset,
-            elements_per_radius=elements_per_radius,
-            progress=watch,
-        )
+        with ThreadPoolExecutor(workers) as threads:  # each waits for a process
+            try:
+                yield partial(threads.submit, measure, progress=watch)
+            finally:
+                stopped.set()
+    elif isinstance(cluster, str):
+        with _dask_client(cluster) as client:
+            yield partial(client.get_executor(pure=False).submit, measure)
+    else:
+        yield partial(cluster.submit, measure)
 
-    pool = ThreadPoolExecutor(workers or core_count())  # the threads wait for gmsh and ccx
+
+def _dask_client(address: str) -> Any:
     try:
-        running = {pool.submit(measure, cell): at for at, cell in cells.items()}
-        while running:
-            done = len(points) - len(running)
-            progress(done / len(points), f"{kind.name}: {done} of {len(points)} samples")
-            for future in wait(running, 10 * POLL_SECONDS, FIRST_COMPLETED).done:
-                radius, n = at = running.pop(future)
-                try:
-                    samples.rows[at] = future.result()
-                except LatticeError as error:
-                    failures.append(f"R/L = {radius:g}, n = {n:g}: {error}")
-                else:
-                    samples.save(path)
-    finally:
-        stopped.set()
-        pool.shutdown(cancel_futures=True)
-    if failures:
-        head = f"{len(failures)} of {len(points)} samples failed; the others are in {path}."
-        raise SolverError("\n".join([head, *failures]))
-    progress(1.0, f"{kind.name}: all {len(points)} samples")
-    return samples
+        from distributed import Client
+
+        return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except ImportError as error:
+        raise SolverError(
+            "A cluster needs the Python package distributed (Debian: python3-distributed)."
+        ) from error
+    except (OSError, ValueError) as error:
+        raise InputError(f"No Dask scheduler answers at {address!r}: {error}") from error
 
 
 def _resumed(wanted: Samples, path: Path) -> Samples:
     if not path.exists():
-        wanted.made_with = {
-            "method": "homogenize(cell, material, strength=True): reduced model, C3D10",
-            "OpenCascade": Part.OCC_VERSION,
-            "gmsh": GMSH.version(),
-            "ccx": CCX.version(),
-        }
         wanted.save(path)
         return wanted
     found = Samples.load(path)

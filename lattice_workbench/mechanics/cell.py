@@ -1,6 +1,7 @@
 """One cell of a lattice, by its dimensions."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from scipy.optimize import brentq
@@ -63,20 +64,26 @@ class Cell:
         cls, cell_type: str, size: float, relative_density: float, n: float = 0.0
     ) -> "Cell":
         """The cell with fillet parameter `n` whose solid share is `relative_density`."""
-        kind = find_cell_type(cell_type)
-
-        def density(radius: float) -> float:
-            return cls.from_parameters(cell_type, size, radius, n).relative_density
-
-        thinnest, thickest = kind.radius_range
-        target = require_number(
-            f"relative density of a {kind.name} cell with n = {n}",
+        return _of_density(
+            lambda radius: cls.from_parameters(cell_type, size, radius, n),
+            *find_cell_type(cell_type).radius_range,
             relative_density,
-            at_least=density(thinnest),
-            at_most=density(thickest),
         )
-        radius = brentq(lambda radius: density(radius) - target, thinnest, thickest, xtol=1e-14)
-        return cls.from_parameters(cell_type, size, radius, n)
+
+    @classmethod
+    def from_density_and_fillet(
+        cls, cell_type: str, size: float, relative_density: float, fillet_radius: float
+    ) -> "Cell":
+        """The cell with a fillet of that radius, in mm, whose solid share is `relative_density`."""
+        kind = find_cell_type(cell_type)
+        thinnest, thickest = kind.radius_range
+        lightest = cls(cell_type, size, thinnest * require_number("cell size", size), fillet_radius)
+        return _of_density(
+            lambda radius: cls(cell_type, size, radius * size, fillet_radius),
+            thinnest,
+            min(thickest, kind.widest - lightest.relative_fillet),
+            relative_density,
+        )
 
     @property
     def kind(self) -> CellType:
@@ -101,3 +108,19 @@ class Cell:
     @property
     def relative_density(self) -> float:
         return float(self.kind.density(self.relative_radius, self.relative_fillet))
+
+
+def _of_density(
+    cell: Callable[[float], Cell], thinnest: float, thickest: float, density: float
+) -> Cell:
+    target = require_number(
+        f"relative density of a {cell(thinnest).cell_type} cell with this fillet",
+        density,
+        at_least=cell(thinnest).relative_density,
+        at_most=cell(thickest).relative_density,
+    )
+    return cell(
+        brentq(
+            lambda radius: cell(radius).relative_density - target, thinnest, thickest, xtol=1e-14
+        )
+    )

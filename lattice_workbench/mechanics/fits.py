@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats
-from .material import Properties
+from .material import Material, Properties
 from .samples import Samples
 
 Powers = tuple[tuple[int, int], ...]
@@ -35,18 +35,27 @@ class PolynomialFit:
         return f"{formula} (R-squared {self.r_squared:.5f})"
 
 
-def polynomial_fits(samples: Samples) -> dict[str, PolynomialFit]:
-    parent = Properties.of_solid(samples.material)
-    strength = samples.material.yield_strength
-    forms: dict[str, tuple[Powers, float]] = {"relative_density": (_THIRD_ORDER, 1.0)}
-    for name in ("c11", "c12", "c44"):
-        forms[name] = _EQUATION_16, getattr(parent, name)
-    for name in ("yield_uniaxial", "yield_shear", "yield_hydrostatic"):
-        forms[name] = _EQUATIONS_26_TO_28, strength
+_FORMS = {
+    "relative_density": _THIRD_ORDER,
+    **dict.fromkeys(("c11", "c12", "c44"), _EQUATION_16),
+    **dict.fromkeys(("yield_uniaxial", "yield_shear", "yield_hydrostatic"), _EQUATIONS_26_TO_28),
+}
 
+
+def parent_values(material: Material) -> dict[str, float]:
+    """What each property is divided by."""
+    solid = Properties.of_solid(material)
+    return {
+        name: material.yield_strength if "yield" in name else getattr(solid, name)
+        for name in _FORMS
+    }
+
+
+def polynomial_fits(samples: Samples) -> dict[str, PolynomialFit]:
     radius, n = np.transpose(list(samples.rows))
     fits = {}
-    for name, (powers, scale) in forms.items():
+    for name, scale in parent_values(samples.material).items():
+        powers = _FORMS[name]
         values = np.array([getattr(sample, name) for sample in samples.rows.values()]) / scale
         terms = _terms(powers, radius, n)
         coefficients = np.linalg.lstsq(terms, values, rcond=None)[0]

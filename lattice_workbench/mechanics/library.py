@@ -64,7 +64,8 @@ class Library:
             )
         self.radius_range = radii[0], radii[-1]
         self._knots = np.log(radii), np.array(ns, dtype=float)
-        along_radius = CubicSpline(self._knots[0], np.log(table)).c
+        self._logs = np.log(table)
+        along_radius = CubicSpline(self._knots[0], self._logs).c
         pieces = CubicSpline(self._knots[1], along_radius, axis=2).c
         self._pieces = pieces.transpose(3, 1, 2, 0, 4).reshape(len(radii) - 1, -1, 16, 7)
 
@@ -126,6 +127,20 @@ class Library:
                 f"here means a permanent strain of {100 * ratio * offset:.2g} %, not {100 * offset:g} %. {cure}"
             )
         return said
+
+    def left_out_errors(self) -> dict[str, float]:
+        """For each of the QUANTITIES, the greatest relative error on samples that are left out.
+
+        Each inner radius, and each inner n, is left out in turn and predicted from the rest. That
+        doubles the gap, so the whole library is several times nearer than this.
+        """
+        errors = [np.zeros(len(QUANTITIES))]
+        for axis, knots in enumerate(self._knots):
+            for k in range(1, len(knots) - 1):
+                rest = CubicSpline(np.delete(knots, k), np.delete(self._logs, k, axis), axis=axis)
+                misses = np.expm1(rest(knots[k]) - self._logs.take(k, axis))
+                errors.append(np.abs(misses).max(axis=0))
+        return dict(zip(QUANTITIES, np.max(errors, axis=0).tolist(), strict=True))
 
     def polynomial_fits(self) -> dict[str, PolynomialFit]:
         """The paper's regressions through these samples, by the name of the property."""

@@ -30,6 +30,13 @@ def von_mises(stress: Floats) -> Floats:
     return np.sqrt((stress @ MISES * stress).sum(axis=-1).clip(0))
 
 
+def hill_stress(stress: Floats, strengths: Floats) -> Floats:
+    """Eq. (22), which is 1 at yield, given the uniaxial, shear and hydrostatic `strengths` (n, 3)."""
+    return np.sqrt(
+        np.einsum("ni,kij,nj,nk->n", stress, HILL_MODES, stress, strengths**-2.0).clip(0)
+    )
+
+
 @cache
 def strut_forces(kind: CellType) -> Floats:
     """The matrix (struts, 6) from a stress to the tension in each strut of a cell of size 1.

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats
-from ..errors import require_number
+from ..errors import InputError, require_number
 
 YIELD_OFFSET = 2e-4
 """The permanent strain at which a lattice counts as yielded: the paper's 0.02 %."""
@@ -70,6 +70,27 @@ class Material:
 
 AL_2024_T3 = Material(70e3, 0.3, 326.0, tangent_modulus=4746.7, density=2780.0)
 
+TYPICAL_MATERIALS = {
+    "Al 2024-T3": AL_2024_T3,
+    "Ti-6Al-4V": Material(114e3, 0.34, 880.0, density=4430.0),
+    "AlSi10Mg": Material(70e3, 0.33, 230.0, density=2670.0),
+    "316L": Material(190e3, 0.3, 400.0, density=7950.0),
+    "PA12": Material(1700.0, 0.4, 35.0, density=1010.0),
+}
+"""Typical values only: those of printed material depend on the machine, direction and treatment."""
+
+
+def typical_material(name: str) -> Material:
+    """One of the TYPICAL_MATERIALS, whatever the case and punctuation of its name."""
+
+    def letters(text: str) -> str:
+        return "".join(filter(str.isalnum, text)).lower()
+
+    for known, material in TYPICAL_MATERIALS.items():
+        if letters(known) == letters(str(name)):
+            return material
+    raise InputError(f"Unknown material {name!r}: use {', '.join(TYPICAL_MATERIALS)}.")
+
 
 @dataclass(frozen=True)
 class Properties:
@@ -116,3 +137,9 @@ class Properties:
     @property
     def poisson_ratio(self) -> float:
         return self.c12 / (self.c11 + self.c12)
+
+    def modulus_along(self, directions: Floats) -> Floats:
+        """Young's modulus (...) along unit directions (..., 3)."""
+        x, y, z = np.moveaxis(directions**2, -1, 0)
+        anisotropy = 1 / self.tetragonal_modulus - 1 / self.c44
+        return 1 / (1 / self.youngs_modulus - anisotropy * (x * y + y * z + z * x))

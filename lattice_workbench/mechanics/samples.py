@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import asdict, astuple, dataclass, field, fields
+from typing import Any
 
 from ..errors import InputError, require_number
 from ..files import PathLike, read_text, replacing
@@ -9,6 +10,7 @@ from .cell_types import MAX_N, find_cell_type
 from .material import Material, Properties
 
 FORMAT, VERSION = "graded-lattice-library", 1
+UNITS = "MPa, kg/m^3"
 COLUMNS = ["relative_radius", "n", *(column.name for column in fields(Properties))]
 _LARGEST_MB = 10
 
@@ -30,7 +32,7 @@ class Samples:
             "format": FORMAT,
             "version": VERSION,
             "cell_type": self.cell_type,
-            "units": "MPa, kg/m^3",
+            "units": UNITS,
             "material": asdict(self.material),
             "yield_offset": self.yield_offset,
             "elements_per_radius": self.elements_per_radius,
@@ -47,8 +49,9 @@ class Samples:
     @classmethod
     def from_text(cls, text: str, source: str) -> "Samples":
         try:
-            data = json.loads(text)
-            if data["format"] != FORMAT:
+            title, brace, body = text.partition("{")
+            data = json.loads("\n" * title.count("\n") + brace + body, object_pairs_hook=_entries)
+            if str(data["format"]).strip().lower() != FORMAT:
                 raise InputError(f"Its format is {data['format']!r}, not {FORMAT!r}.")
             if data["version"] > VERSION:
                 raise InputError("A newer Graded Lattice wrote it. Update the workbench.")
@@ -59,8 +62,21 @@ class Samples:
                 require_number("elements per radius", data["elements_per_radius"], above=0),
                 dict(data["made_with"]),
             )
-            for row in data["samples"]:
-                samples._add(dict(zip(data["columns"], row, strict=True)))
+            if str(data["units"]).replace(" ", "").lower() != UNITS.replace(" ", "").lower():
+                raise InputError(f"Its units are {data['units']!r}, not {UNITS!r}.")
+            columns = [str(name).strip().lower() for name in data["columns"]]
+            for number, row in enumerate(data["samples"], 1):
+                if len(row) != len(columns):
+                    raise InputError(
+                        f"Sample {number} has {len(row)} values, not {len(columns)}. "
+                        "Numbers need decimal points, not commas."
+                    )
+                samples._add(dict(zip(columns, row, strict=True)))
+        except json.JSONDecodeError as error:
+            raise InputError(
+                f"The library {source} is not JSON at line {error.lineno}: {error.msg}. "
+                "Numbers need decimal points, with commas between them."
+            ) from error
         except KeyError as error:
             raise InputError(f"The library {source} has no entry {error}.") from error
         except (ValueError, TypeError, RecursionError) as error:
@@ -83,3 +99,13 @@ class Samples:
     @classmethod
     def load(cls, path: PathLike) -> "Samples":
         return cls.from_text(read_text(path, _LARGEST_MB), str(path))
+
+
+def _entries(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """Names count in any letter case, and only once."""
+    entries: dict[str, Any] = {}
+    for name, value in pairs:
+        if (key := name.strip().lower()) in entries:
+            raise InputError(f"It has two entries named {name!r}.")
+        entries[key] = value
+    return entries

@@ -17,10 +17,15 @@ from scipy.linalg import cython_lapack
 def one_blas_thread() -> Iterator[None]:
     """Other BLAS libraries are left as they are."""
     with ExitStack() as restore:
-        for module, prefix, suffix in itertools.product((_umath_linalg, cython_lapack), ("", "scipy_"), ("", "64_")):
+        for module, prefix, suffix in itertools.product(
+            (_umath_linalg, cython_lapack), ("", "scipy_"), ("", "64_")
+        ):
             with suppress(AttributeError, OSError):
                 library = ctypes.CDLL(module.__file__)
-                get, put = (getattr(library, f"{prefix}openblas_{verb}_num_threads{suffix}") for verb in ("get", "set"))
+                get, put = (
+                    getattr(library, f"{prefix}openblas_{verb}_num_threads{suffix}")
+                    for verb in ("get", "set")
+                )
                 restore.callback(put, get())
                 put(1)
         yield

@@ -51,16 +51,9 @@ class Boundary:
 
     def __init__(self, grid: Grid, case: LoadCase) -> None:
         self.case = case
-        if not case.supports:
-            raise InputError(f"The part is not held in {case.name!r}. Add a support.")
         self.forces = _nodal_forces(grid, case)
         if not self.forces.any() and not case.gravity.any():
-            moved = any(support.distances.any() for support in case.supports)
-            raise InputError(
-                f"{case.name!r} has no load"
-                + (" but a prescribed displacement, which a weaker part resists less" * moved)
-                + ". Add a force, a pressure or self weight."
-            )
+            raise InputError(f"{case.name!r} has no load: those in it cancel each other.")
         rows, distances = [], []
         for support in case.supports:
             means = _patch_means(grid, support)

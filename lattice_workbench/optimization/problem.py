@@ -73,6 +73,11 @@ class Goal:
         require_number("least strut diameter", self.min_strut_diameter, at_least=0)
         require_number("greatest displacement", self.max_displacement, at_least=0)
 
+    @property
+    def cell_limits(self) -> dict[str, float]:
+        """The greatest Hill stress and buckling factor."""
+        return {"hill": 1 / self.safety_factor, "buckling": 1 / self.buckling_safety_factor}
+
 
 @dataclass(frozen=True, eq=False)
 class Space:

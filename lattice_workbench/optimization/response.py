@@ -111,6 +111,7 @@ class Response:
             library.kind, self._weak_radius, material
         )
         self.moduli = self._stiff.values[:, MODULI]
+        self.strengths = self._weak.values[:, STRENGTHS]
         self.density = to_cells @ self._joints.values[:, DENSITY]
         self.lattice_volume = float(model.joint_volumes @ self._joints.values[:, DENSITY])
         """Over the part's volume, as if each cell were evenly filled."""
@@ -137,9 +138,7 @@ class Response:
         self._stress_parts = strain @ CUBIC_MODES * (self.moduli.T * model.has_lattice)[..., None]
         self.stress = self._stress_parts.sum(axis=1)
         """(cases, n, 6): the mean stress of the lattice in each cell."""
-        self._hill_slopes = (
-            self.stress[:, None] @ HILL_MODES / self._weak.values.T[STRENGTHS, :, None] ** 2
-        )
+        self._hill_slopes = self.stress[:, None] @ HILL_MODES / self.strengths.T[..., None] ** 2
         corners = self.displacements[:, model.grid.dofs[structure.solid_cells]]
         self._solid_slopes = np.einsum("nij,cnj->cni", structure.solid_mises, corners)
         self._solid_slopes /= material.yield_strength**2
@@ -232,9 +231,9 @@ class Response:
     def limits(self) -> dict[str, float]:
         """The greatest value that each limited measure may have."""
         goal = self.model.problem.goal
-        limits = {"hill": 1 / goal.safety_factor, "solid": 1 / goal.safety_factor}
+        limits = dict.fromkeys(("hill", "solid"), goal.cell_limits["hill"])
         if goal.buckling == "all" or self.model.layout.kind.buckles_in_paper:
-            limits["buckling"] = 1 / goal.buckling_safety_factor
+            limits["buckling"] = goal.cell_limits["buckling"]
         if goal.max_displacement:
             limits["displacement"] = goal.max_displacement
         return limits

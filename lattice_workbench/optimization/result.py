@@ -7,8 +7,8 @@ import numpy as np
 from ..arrays import Floats
 
 
-def _none(*shape: int) -> Floats:
-    return field(default_factory=lambda: np.zeros((0, *shape)))
+def _no_rows() -> Floats:
+    return np.zeros((0, 3))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -48,11 +48,11 @@ class Result:
     displacement: Floats
     """(n, 3), of each cell's centre."""
     max_displacement: float = np.nan
-    compliances: Floats = _none()
+    compliances: Floats = field(default_factory=lambda: np.zeros(0))
     """F.u / 2 of each load case."""
-    loads: Floats = _none(3)
-    reactions: Floats = _none(3)
-    history: Floats = _none(3)
+    loads: Floats = field(default_factory=_no_rows)
+    reactions: Floats = field(default_factory=_no_rows)
+    history: Floats = field(default_factory=_no_rows)
     """The compliance, volume fraction and greatest share of a limit, at each step of the search."""
 
     @property
@@ -75,8 +75,8 @@ class Result:
     def __repr__(self) -> str:
         return f"<Result of {len(self.centres)} cells, {'' if self.feasible else 'NOT '}feasible>"
 
-    def __str__(self) -> str:
-        lines = ["Feasible." if self.feasible else f"NOT FEASIBLE. {self.reason}"]
+    def figures(self) -> dict[str, str]:
+        """The main figures that it has, with their units, for people to read."""
         figures = {
             "cells": (len(self.centres), ""),
             "volume fraction": (self.volume_fraction, ""),
@@ -87,9 +87,13 @@ class Result:
             "greatest displacement": (self.max_displacement, "mm"),
             "iterations": (self.iterations or np.nan, ""),
         }
-        for name, (value, units) in figures.items():
-            if not np.isnan(value):
-                lines.append(
-                    f"{name:26}{value if isinstance(value, int) else f'{value:.5g}'} {units}".rstrip()
-                )
+        return {
+            name: f"{value:.{4 if value < 1e4 else 6}g} {units}".rstrip()
+            for name, (value, units) in figures.items()
+            if not np.isnan(value)
+        }
+
+    def __str__(self) -> str:
+        lines = ["Feasible." if self.feasible else f"NOT FEASIBLE. {self.reason}"]
+        lines += [f"{name:26}{text}" for name, text in self.figures().items()]
         return "\n".join(lines + [f"Warning: {warning}" for warning in self.warnings])

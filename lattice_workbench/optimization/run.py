@@ -4,12 +4,14 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from ..arrays import Floats
-from ..errors import InputError
+from ..errors import InputError, Problems
 from ..mechanics.cell_types import MAX_N
 from ..progress import Progress, stage
 from .blas import one_blas_thread
+from .boundary import Boundary
 from .cautions import shape_cautions
 from .design import Layout
 from .grid import Grid
@@ -18,10 +20,34 @@ from .response import Model, Response
 from .result import Result
 from .rounding import COARSE_RUNG, ladder, round_design
 from .search import Search
-from .verdict import failure
+from .verdict import failure, require_enough_volume
 from .volume import Trimming
 
 _FEW_SIZES = 64
+
+
+def check_problem(problem: Problem) -> None:
+    """Refuse at once all that can be told with no solve."""
+    grid = Grid(problem.space)
+    with Problems() as problems:
+        for case in problem.cases:
+            with problems.collected():
+                Boundary(grid, case)
+        with problems.collected():
+            layout = Layout(grid, problem.library, problem.goal)
+            if problem.goal.objective == "stiffness":
+                require_enough_volume(layout, problem.goal)
+
+
+@one_blas_thread()
+def response_of(problem: Problem, result: Result) -> Response:
+    """The analysis of a design that was found earlier."""
+    model = Model(problem)
+    own = cKDTree(result.joints).query(model.layout.joints)[1]
+    radius, fillet = (
+        r[own] / problem.space.cell_size for r in (result.joint_radius, result.joint_fillet)
+    )
+    return Response(model, radius, fillet / model.layout.kind.fillet(radius, 1.0))
 
 
 @one_blas_thread()

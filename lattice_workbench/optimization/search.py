@@ -6,9 +6,9 @@ import numpy as np
 from scipy.optimize import Bounds, brentq, minimize
 
 from ..arrays import Floats
-from ..errors import InputError
-from ..progress import Progress
+from ..progress import Progress, StepMessage
 from .response import Measures, Model, Response
+from .verdict import require_enough_volume
 from .volume import Trimming
 
 _ROUNDS, _STEPS_PER_ROUND = 16, 24
@@ -52,21 +52,10 @@ class Search:
     def _uniform_radius(self) -> float:
         """The radius at which an even lattice has the volume that is allowed."""
         layout = self._model.layout
-        ones, (thinnest, thickest) = np.ones(len(layout.joints)), layout.radius_range
+        thinnest, thickest = layout.radius_range
         if self._for_mass:
             return (thinnest + thickest) / 2
-        lightest = layout.lattice(thinnest * ones, layout.n_range[0] * ones)
-        least = Trimming(self._model.grid, lightest).volume_fraction(lightest)
-        if least > self._goal.volume_fraction:
-            causes = [f"its thinnest {layout.kind.name} lattice"]
-            causes += [f"struts of {self._goal.min_strut_diameter:g} mm"] * bool(
-                self._goal.min_strut_diameter
-            )
-            causes += [f"the {self._solid:.1%} that stays solid"] * bool(self._solid)
-            raise InputError(
-                f"A volume fraction of {self._goal.volume_fraction:g} is below the least that the "
-                f"part can have with {' and '.join(causes)}. Use at least {np.ceil(least * 1e3) / 1e3:g}."
-            )
+        require_enough_volume(layout, self._goal)
         wanted = (self._goal.volume_fraction - self._solid) / (1 - self._solid)
         low, high = (float(layout.kind.density(radius, 0.0)) for radius in layout.radius_range)
         if not low < wanted < high:
@@ -132,9 +121,18 @@ class Search:
     def _scales(self) -> Floats:
         """Factors (2, cells) that make the curvature of the merit about 1 in every variable."""
         grid, layout, usage = self._model.grid, self._model.layout, self.response.usage
-        worst = np.max([u.reshape(len(u), len(grid.cells), -1).max(axis=(0, 2)) for name, u in usage.items() if name in ("hill", "buckling")], axis=0)
+        worst = np.max(
+            [
+                u.reshape(len(u), len(grid.cells), -1).max(axis=(0, 2))
+                for name, u in usage.items()
+                if name in ("hill", "buckling")
+            ],
+            axis=0,
+        )
         steepness = (worst > 0.8) * (2 / self.response.cell_radius) ** 2
-        limits = self._penalty * _STIFFENING * (layout.to_joints.T @ (layout.to_cells.T @ steepness))
+        limits = (
+            self._penalty * _STIFFENING * (layout.to_joints.T @ (layout.to_cells.T @ steepness))
+        )
         scale = np.sqrt(_CURVATURE * (grid.cavity_share + grid.solid_share) + limits)
         return np.stack([scale, _N_SCALE * scale])
 
@@ -192,8 +190,9 @@ class Search:
             float(self.response.compliances.sum()), self._volume(), self.response.worst_usage
         )
         self.history.append(step)
-        self._progress(
-            1 - np.exp(-len(self.history) / 120),
+        message = StepMessage(
             f"Step {len(self.history)}: compliance {step.compliance:.5g} N mm, "
-            f"volume fraction {step.volume_fraction:.3f}, limits used to {step.usage:.0%}",
+            f"volume fraction {step.volume_fraction:.3f}, limits used to {step.usage:.0%}"
         )
+        message.figures = tuple(map(float, step))
+        self._progress(1 - np.exp(-len(self.history) / 120), message)

@@ -2,8 +2,12 @@
 
 import numpy as np
 
+from ..errors import InputError
+from .design import Layout
+from .problem import Goal
 from .response import Response
 from .rounding import holds
+from .volume import Trimming
 
 _WORDS = {
     "hill": ("The lattice is over its yield limit in {cells}", "Hill stress"),
@@ -11,6 +15,22 @@ _WORDS = {
     "buckling": ("Struts are over their buckling limit in {cells}", "buckling factor"),
     "displacement": ("The part moves too far", "displacement in mm"),
 }
+
+
+def require_enough_volume(layout: Layout, goal: Goal) -> None:
+    ones, space = np.ones(len(layout.joints)), layout.grid.space
+    lightest = layout.lattice(layout.radius_range[0] * ones, layout.n_range[0] * ones)
+    least = Trimming(layout.grid, lightest).volume_fraction(lightest)
+    if least > goal.volume_fraction:
+        causes = [f"its thinnest {layout.kind.name} lattice"]
+        if goal.min_strut_diameter:
+            causes.append(f"struts of {goal.min_strut_diameter:g} mm")
+        if space.solid:
+            causes.append(f"the {space.solid_volume / space.volume:.1%} that stays solid")
+        raise InputError(
+            f"A volume fraction of {goal.volume_fraction:g} is below the least that the part can "
+            f"have with {' and '.join(causes)}. Use at least {np.ceil(least * 1e3) / 1e3:g}."
+        )
 
 
 def failure(response: Response, volume_fraction: float | None) -> str:

@@ -18,7 +18,7 @@ SCALARS = (
     "buckling",
 )
 _HEXAHEDRON = 12
-_VTK_CORNERS = np.array([[x, y, z] for z in (0, 1) for x, y in ((0, 0), (1, 0), (1, 1), (0, 1))])
+BRICK_CORNERS = np.array([[x, y, z] for z in (0, 1) for x, y in ((0, 0), (1, 0), (1, 1), (0, 1))])
 
 
 def write_csv(result: Result, path: Path) -> None:
@@ -30,7 +30,7 @@ def write_csv(result: Result, path: Path) -> None:
 
 
 def write_vtu(result: Result, frame: Frame, path: Path) -> None:
-    corners = np.floor(frame.in_cells(result.centres)).astype(int)[:, None] + _VTK_CORNERS
+    corners = np.floor(frame.in_cells(result.centres)).astype(int)[:, None] + BRICK_CORNERS
     nodes, count = Sites(corners), len(corners)
     cells = {
         "connectivity": nodes.find(corners).ravel(),

@@ -1,29 +1,17 @@
 """A picture of the lattice, coloured by its density."""
 
 from pathlib import Path
-from typing import Any
 
 from scipy.spatial import cKDTree
 
-from ..errors import SolverError
 from ..optimization.result import Result
 from ..spatial.mesh import TriangleMesh
+from .plots import new_figure
 from .render import render
 
 
-def new_figure(width: float, height: float) -> Any:
-    """A matplotlib figure, in inches, that no window system knows of."""
-    try:
-        from matplotlib.figure import Figure
-    except ImportError as error:
-        raise SolverError(
-            "Pictures need the Python package matplotlib. Install it for FreeCAD's Python."
-        ) from error
-    return Figure((width, height), dpi=150, layout="constrained")
-
-
 def write_picture(mesh: TriangleMesh, result: Result, path: Path) -> None:
-    figure, tree = new_figure(10, 5.5), cKDTree(result.centres)
+    figure, tree = new_figure(10, 5.5, 150), cKDTree(result.centres)
     axes = figure.add_subplot()
     scale = axes.imshow([[0.0]], cmap="turbo", vmin=-0.05, vmax=1.0)
     image = render(

@@ -26,7 +26,8 @@ _RELATIONSHIPS = f"""{_XML}<Relationships xmlns="{_PACKAGE}/relationships">
 
 
 def write_3mf(mesh: TriangleMesh, name: str, path: Path) -> None:
-    _write_package(path, "", [_object(1, name, mesh)], [1])
+    # Not every slicer reads ZIP64, so it is used only where the text may pass 2 GB.
+    _write_package(path, "", [_object(1, name, mesh)], large=len(mesh.triangles) > 20e6)
 
 
 def write_beams(
@@ -58,7 +59,7 @@ def write_beams(
         both = '<components><component objectid="2"/><component objectid="3"/></components>'
         objects.append(iter([f'<object id="4" type="model">{both}</object>']))
     extension = f' xmlns:b="{_SCHEMAS}/beamlattice/2017/02" requiredextensions="b"'
-    _write_package(path, extension, objects, [len(objects)])
+    _write_package(path, extension, objects, large=False)
 
 
 def _object(number: int, name: str, mesh: TriangleMesh, extra: Iterable[str] = ()) -> Iterator[str]:
@@ -79,14 +80,13 @@ def _rows(pattern: str, table: Floats | Ints) -> Iterator[str]:
         yield pattern * len(table[batch]) % tuple(table[batch].ravel().tolist())
 
 
-def _write_package(
-    path: Path, extension: str, objects: list[Iterator[str]], built: list[int]
-) -> None:
+def _write_package(path: Path, extension: str, objects: list[Iterator[str]], large: bool) -> None:
+    """The last of the objects is the one to build."""
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as package:
         package.writestr("[Content_Types].xml", _CONTENT_TYPES)
         package.writestr("_rels/.rels", _RELATIONSHIPS)
-        with package.open("3D/3dmodel.model", "w", force_zip64=True) as model:
+        with package.open("3D/3dmodel.model", "w", force_zip64=large) as model:
             head = f'{_XML}<model unit="millimeter" xmlns="{_SCHEMAS}/core/2015/02"{extension}><resources>\n'
-            items = "".join(f'<item objectid="{number}"/>' for number in built)
+            items = f'<item objectid="{len(objects)}"/>'
             for texts in ([head], *objects, [f"</resources><build>{items}</build></model>"]):
                 model.writelines(text.encode() for text in texts)

@@ -83,7 +83,9 @@ class _Reader:
             return matrix
         if (key := (id(matrix), location)) not in self._products:
             product = matrix @ self._locations[int(location)]
-            known = (m for m in (_IDENTITY, *self._products.values()) if np.abs(m - product).max() < 1e-9)
+            known = (
+                m for m in (_IDENTITY, *self._products.values()) if np.abs(m - product).max() < 1e-9
+            )
             self._products[key] = next(known, product)
         return self._products[key]
 

@@ -127,8 +127,13 @@ def cut_block(cutter: Cutter, block: Block) -> list[Piece]:
     for revolved, fuzz, loosest in _TRIALS:
         tried = [replace(f, surface=as_revolved(f.surface)) for f in faces] if revolved else faces
         try:
-            common = solid_shape([list(map(Placed, tried))]).common([cutter.shape], fuzz * cutter.cell_size)
-            if common.Faces and common.getTolerance(1) > loosest * cutter.cell_size + cutter.tolerance:
+            common = solid_shape([list(map(Placed, tried))]).common(
+                [cutter.shape], fuzz * cutter.cell_size
+            )
+            if (
+                common.Faces
+                and common.getTolerance(1) > loosest * cutter.cell_size + cutter.tolerance
+            ):
                 raise GeometryError("OpenCascade's intersection is too inexact.")
             return _pieces(common, cutter, block, rings)
         except (GeometryError, *KERNEL_ERRORS) as error:

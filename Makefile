@@ -1,0 +1,50 @@
+# freecadcmd runs a failing script twice and then exits with 0, so scripts go through .ci/script.py.
+export LANG ?= C.UTF-8
+RUN = SCRIPT="$(1)" freecadcmd -c "import runpy; runpy.run_path('.ci/script.py')" </dev/null
+VENV = .venv
+
+.PHONY: demo test test-other lint bench library paper accuracy screenshots dist tools dev-tools
+
+demo: tools  ## optimize and fill the MBB beam, into build/demo
+	@$(call RUN,resources/demo.py build/demo)
+
+test: dev-tools  ## ARGS go to pytest
+	@$(call RUN,-m pytest $(ARGS))
+
+test-other:  ## the same, on the version of FreeCAD that this Debian lacks
+	.ci/other-freecad make test ARGS="-p no:cacheprovider $(ARGS)"
+
+lint: $(VENV)/bin/mypy
+	$(VENV)/bin/ruff check .
+	$(VENV)/bin/ruff format --check .
+	$(VENV)/bin/mypy
+
+bench: tools  ## ARGS name the rows to run
+	@$(call RUN,benchmarks/speed.py $(ARGS))
+
+library: tools  ## compute the samples that the shipped libraries lack
+	@$(call RUN,benchmarks/library.py)
+
+accuracy: tools  ## the library against fresh runs, and designs against their solids
+	@$(call RUN,benchmarks/accuracy.py $(ARGS))
+
+paper: tools  ## the paper's studies, into docs/figures
+	@$(call RUN,benchmarks/paper.py $(ARGS))
+
+screenshots: dev-tools
+	@SCREENSHOTS=docs/figures $(call RUN,-m pytest tests/test_gui.py)
+
+dist:  ## a zip for FreeCAD's Mod folder, of what is committed
+	mkdir -p build
+	git archive --prefix=GradedLattice/ -o build/GradedLattice.zip HEAD \
+		Init.py InitGui.py package.xml README.md LICENSE lattice_workbench resources docs
+
+tools:
+	@.ci/install demo
+
+dev-tools:
+	@.ci/install test
+
+$(VENV)/bin/mypy: | dev-tools
+	/usr/bin/python3 -m venv $(VENV)
+	$(VENV)/bin/pip install -q ruff==0.17.8 mypy==2.5.0

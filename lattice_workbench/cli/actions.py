@@ -1,0 +1,209 @@
+"""The commands, as they run in FreeCAD. Each returns its outcome as text and as plain data."""
+
+import importlib
+import platform
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import FreeCAD
+import Part
+
+import lattice_workbench as lw
+
+from ..document.exporting import export_objection, find_format
+from ..document.remote import save_copy
+from ..document.unit_cell import FIGURES
+from ..files import replacing
+from ..processes import CCX, GMSH
+from ..progress import Progress
+from . import sources
+from .job_file import parse_material
+
+Outcome = tuple[str, dict[str, Any]]
+_RESULT = (
+    "feasible",
+    "reason",
+    "warnings",
+    "volume_fraction",
+    "volume",
+    "mass",
+    "compliance",
+    "max_hill",
+    "max_buckling",
+    "max_displacement",
+    "iterations",
+)
+
+
+def optimize(
+    source: str,
+    outputs: Sequence[str],
+    settings: Sequence[str],
+    folder: str,
+    progress: Progress,
+    job: str | None = None,
+    part: str | None = None,
+    study: str | None = None,
+    **rest: Any,
+) -> Outcome:
+    _require_writable(outputs)
+    found = sources.prepared_study(source, job, part, study, settings, folder)
+    lw.optimize(found, progress)
+    return _finish(found, outputs, progress, **rest)
+
+
+def fill(**options: Any) -> Outcome:
+    return export(fill=True, **options)
+
+
+def export(
+    source: str, outputs: Sequence[str], progress: Progress, study: str | None = None, **rest: Any
+) -> Outcome:
+    _require_writable(outputs)
+    return _finish(sources.stored_study(source, study), outputs, progress, **rest)
+
+
+def _is_document(path: str) -> bool:
+    return Path(path).suffix.lower() == ".fcstd"
+
+
+def _require_writable(outputs: Sequence[str]) -> None:
+    """So that a slip is found before the long work, and not after it."""
+    for path in outputs:
+        if not _is_document(path):
+            find_format(path)
+        if Path(path).is_dir() or not Path(path).parent.is_dir():
+            raise lw.InputError(
+                f"Cannot write {path}: it is a folder, or its folder does not exist."
+            )
+
+
+def _finish(
+    study: Any,
+    outputs: Sequence[str],
+    progress: Progress,
+    verify: bool,
+    anyway: bool,
+    fill: bool = False,
+    tolerance: float | None = None,
+) -> Outcome:
+    result = lw.result_of(study)
+    infeasible = not result.feasible and bool(len(result.compliances))
+    lines, data = [str(result)], {name: getattr(result, name) for name in _RESULT}
+    data |= {"infeasible": infeasible, "cells": len(result.centres), "written": []}
+    try:
+        if fill and (anyway or not infeasible):
+            filled = lw.fill(study, progress)
+            data["solid"] = {
+                "volume": filled.Volume,
+                "dropped_fragments": filled.DroppedFragments,
+                "warnings": filled.Warnings,
+            }
+            lines += [f"The solid has {filled.Volume:.6g} mm^3.", *filled.Warnings]
+        if verify:
+            check = lw.verify(study, progress)
+            data["verification"] = asdict(check)
+            lines.append(str(check))
+        for path in (path for path in outputs if not _is_document(path)):
+            if not anyway and (objection := export_objection(study, path)):
+                if not lw.is_up_to_date(study):
+                    raise lw.InputError(f"{objection} Optimize it again, or use --anyway.")
+                lines.append(
+                    f"Not written, since the design is not feasible: {path}. See --anyway."
+                )
+                continue
+            lw.export(study, path, progress, tolerance=tolerance, anyway=True)
+            data["written"].append(path)
+    except lw.LatticeError:
+        _save_documents(study, outputs)  # what was found so far is worth keeping
+        raise
+    data["written"] += _save_documents(study, outputs)
+    return "\n".join(lines + [f"Wrote {path}" for path in data["written"]]), data
+
+
+def _save_documents(study: Any, outputs: Sequence[str]) -> list[str]:
+    paths = list(filter(_is_document, outputs))
+    for path in paths:
+        with replacing(path) as partial:
+            save_copy(study.Document, partial)
+    return paths
+
+
+def faces(source: str, progress: Progress) -> Outcome:
+    found = {
+        f"Face{k}": {
+            "surface": type(face.Surface).__name__,
+            "area": face.Area,
+            "centre": tuple(face.CenterOfMass),
+        }
+        for k, face in enumerate(sources.read_shape(source).Faces, 1)
+    }
+    lines = [
+        "{:9}{:18}{:10.1f} mm^2 at ({:.1f}, {:.1f}, {:.1f})".format(
+            name, f["surface"], f["area"], *f["centre"]
+        )
+        for name, f in found.items()
+    ]
+    return "\n".join(lines), found
+
+
+def homogenize(
+    cell_type: str,
+    size: float,
+    strut_radius: float,
+    fillet_radius: float,
+    material: str,
+    **options: Any,
+) -> Outcome:
+    cell = lw.Cell(cell_type, size, strut_radius, fillet_radius)
+    found = lw.homogenize(cell, parse_material(material), **options)
+    data = {name: getattr(found, name) for name in FIGURES}
+    return "\n".join(
+        f"{name:20}{value:.5g}" for name, value in data.items() if value is not None
+    ), data
+
+
+def sweep(material: str, **options: Any) -> Outcome:
+    samples = lw.sweep(material=parse_material(material), **options)
+    lines, data = (
+        [f"{len(samples.rows)} samples are in {options['path']}."],
+        {"samples": len(samples.rows)},
+    )
+    try:
+        errors = lw.Library(samples).left_out_errors()
+    except lw.InputError as error:
+        return f"{lines[0]} They are not a library yet. {error}", data
+    lines += [
+        "Greatest errors on samples left out:",
+        *(f"{name:20}{e:.1%}" for name, e in errors.items()),
+    ]
+    return "\n".join(lines), {**data, "left_out_errors": errors}
+
+
+def doctor(progress: Progress) -> Outcome:
+    found = {
+        "Graded Lattice": lw.__version__,
+        "FreeCAD": ".".join(FreeCAD.Version()[:3]),
+        "OpenCascade": Part.OCC_VERSION,
+        "Python": platform.python_version(),
+    }
+    uses = {
+        "numpy": "everything",
+        "scipy": "everything",
+        "matplotlib": "pictures and reports",
+        "meshio": "homogenize and verify",
+        "distributed": "sweeps on a cluster",
+    }
+    for package, use in uses.items():
+        try:
+            found[package] = importlib.import_module(package).__version__
+        except ImportError:
+            found[package] = f"missing. It is for {use}: install it for FreeCAD's Python."
+    for program in (CCX, GMSH):
+        try:
+            found[program.names[0]] = f"{program.version()} ({program.locate()})"
+        except lw.SolverError as error:
+            found[program.names[0]] = f"missing. It is for homogenize and verify. {error}"
+    return "\n".join(f"{name:16}{text}" for name, text in found.items()), found

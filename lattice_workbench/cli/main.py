@@ -1,0 +1,142 @@
+"""Reading the arguments, and reporting the outcome."""
+
+import argparse
+import json
+import math
+import signal
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from .. import __version__
+from ..background import Job
+from ..errors import InputError, LatticeError
+from ..progress import TerminalProgress, silent
+
+OK, FAILED, BAD_INPUT, INFEASIBLE, INTERRUPTED = 0, 1, 2, 3, 130
+_EXIT_CODES = """exit codes: 0 done; 1 a program or OpenCascade failed, or is missing; 2 bad input;
+3 the design is not feasible; 130 interrupted"""
+
+
+def _path(text: str) -> str:
+    return str(Path(text).absolute())
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        "lattice-workbench",
+        description="Optimized, filleted lattice solids, in mm, N and MPa.",
+        epilog=_EXIT_CODES,
+    )
+    parser.add_argument("--version", action="version", version=__version__)
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, summary: str) -> Any:
+        sub = commands.add_parser(name, help=summary, description=summary, epilog=_EXIT_CODES)
+        sub.add_argument("--json", action="store_true", help="print the outcome as JSON")
+        sub.add_argument("-q", "--quiet", action="store_true", help="print no progress")
+        return sub.add_argument
+
+    for name, summary in (
+        ("optimize", "size the lattice of a document or a STEP file, and write the outputs"),
+        ("fill", "build the solid of a document's result, and write the outputs"),
+        ("export", "write a document's result to the outputs"),
+    ):
+        add = command(name, summary)
+        add(
+            "source",
+            type=_path,
+            help="an FCStd file" + ", or a STEP or BREP file" * (name == "optimize"),
+        )
+        add(
+            "-o",
+            "--output",
+            dest="outputs",
+            type=_path,
+            action="append",
+            default=[],
+            required=name != "optimize",
+            metavar="FILE",
+            help=".FCStd .stl .3mf .step .brep .vtu .csv .html or .png; may be repeated",
+        )
+        add("--study", metavar="LABEL", help="which study, if the document has several")
+        add("--verify", action="store_true", help="solve the solid with CalculiX")
+        add("--tolerance", type=float, metavar="MM", help="of meshes")
+        add("--anyway", action="store_true", help="export even what is infeasible or out of date")
+        if name == "optimize":
+            add(
+                "--job",
+                type=_path,
+                metavar="FILE",
+                help="with the material, supports and loads of a STEP file",
+            )
+            add("--part", metavar="LABEL", help="which solid, if the analysis does not tell")
+            add(
+                "--set",
+                dest="settings",
+                action="append",
+                default=[],
+                metavar="NAME=VALUE",
+                help="a setting of the study, such as cell_size=5; may be repeated",
+            )
+            add("--folder", type=_path, default=".", help=argparse.SUPPRESS)  # of paths in --set
+            add("--fill", action="store_true", help="build the solid too")
+
+    add = command("faces", "list the faces of a STEP or BREP file, to name them in a job file")
+    add("source", type=_path)
+
+    adds = (
+        command("homogenize", "find a cell's stiffness, and its strength"),
+        command("sweep", "make or finish a library file"),
+    )
+    for add in adds:
+        add("cell_type", help="BCC or PC")
+        add("--material", default="Al 2024-T3", help="a typical material's name, or E,nu,yield")
+        add("--offset", type=float, default=2e-4, help="the permanent strain at yield")
+        add("--elements-per-radius", type=float, default=3.0, metavar="COUNT")
+    add = adds[0]
+    add("--size", type=float, default=1.0, metavar="MM")
+    add("--strut-radius", type=float, required=True, metavar="MM")
+    add("--fillet-radius", type=float, default=0.0, metavar="MM")
+    add("--strength", action="store_true", help="find the yield stresses too")
+    add("--keep", type=_path, metavar="FOLDER", help="leave the CalculiX decks there")
+    add = adds[1]
+    add("path", type=_path, help="the library file")
+    add("--radii", type=float, nargs="+", metavar="R", help="over the cell size")
+    add("--ns", type=float, nargs="+", metavar="N", help="fillet parameters, from 0 to 5")
+    add("--time-limit", type=float, metavar="SECONDS", help="for each sample")
+    add("--workers", type=int, metavar="COUNT")
+    add("--cluster", metavar="ADDRESS", help="of a Dask scheduler")
+
+    command("doctor", "report the programs and packages that are found")
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    options = vars(_parser().parse_args(arguments))
+    command, as_json, quiet = (options.pop(key) for key in ("command", "json", "quiet"))
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        given = {key: value for key, value in options.items() if value is not None}
+        text, data = Job(f"cli.actions:{command}", **given).wait(
+            silent if quiet else TerminalProgress()
+        )
+        status = INFEASIBLE if data.get("infeasible") else OK
+    except KeyboardInterrupt:
+        text, data, status = "", {"error": "Interrupted."}, INTERRUPTED
+    except LatticeError as error:
+        text, data = "", {"error": str(error)}
+        status = BAD_INPUT if isinstance(error, InputError) else FAILED
+    if "error" in data:
+        print(data["error"], file=sys.stderr)
+    if as_json or text:
+        print(json.dumps(_finite(data), indent=2) if as_json else text)
+    return status
+
+
+def _finite(value: object) -> object:
+    """JSON has no NaN."""
+    if isinstance(value, dict):
+        return {key: _finite(each) for key, each in value.items()}
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,97 @@
+"""Finding or making the study in the file that the command line was given."""
+
+import zipfile
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import FreeCAD
+import Part
+
+from ..document.fem import acted_on
+from ..document.fem_builder import add_shape
+from ..document.shapes import DocumentObject
+from ..document.study import Study, configure, make_study
+from ..errors import InputError
+from ..geometry.kernel import KERNEL_ERRORS
+from .job_file import parse_setting, read_job
+
+_SHAPES = ".step", ".stp", ".brep", ".brp"
+
+
+def read_shape(source: str) -> Part.Shape:
+    if Path(source).suffix.lower() not in _SHAPES:
+        raise InputError(f"{source} is not a STEP or BREP file. A mesh must be made a solid first.")
+    _require_file(source)
+    try:
+        shape = Part.read(source)
+    except (OSError, FreeCAD.Base.FreeCADError, *KERNEL_ERRORS):
+        shape = Part.Shape()
+    if shape.isNull() or not shape.Faces:
+        raise InputError(f"{source} is damaged, or holds no solid. Export it again.")
+    return shape
+
+
+def stored_study(source: str, label: str | None) -> DocumentObject:
+    return _one("study", [obj for obj in _opened(source).Objects if Study.owns(obj)], label)
+
+
+def prepared_study(
+    source: str,
+    job: str | None,
+    part: str | None,
+    study: str | None,
+    assignments: Sequence[str],
+    folder: str,
+) -> DocumentObject:
+    """The document's study; or a new one, of all its analyses or of the job file's."""
+    settings = {}
+    for assignment in assignments:
+        name, _, text = assignment.partition("=")
+        settings |= parse_setting(name, text, Path(folder))
+    if Path(source).suffix.lower() != ".fcstd":
+        solid = add_shape(FreeCAD.newDocument(), "Part", read_shape(source))
+        if job is None:
+            raise InputError(
+                f"{source} has no material or loads. Give them in a job file, with --job."
+            )
+        analyses, given = read_job(job, solid)
+        return make_study(solid, analyses, **given | settings)
+    if job:
+        raise InputError("A document holds its own analysis. Use --set, not --job, for settings.")
+    objects = _opened(source).Objects
+    studies = list(filter(Study.owns, objects))
+    if (studies and not part) or study:
+        found = _one("study", studies, study)
+        configure(found, **settings)
+        return found
+    if not (analyses := [obj for obj in objects if obj.isDerivedFrom("Fem::FemAnalysis")]):
+        raise InputError(
+            f"{source} has no FEM analysis. Add one, with a material, supports and loads."
+        )
+    return make_study(
+        _one("part", objects if part else acted_on(analyses), part), analyses, **settings
+    )
+
+
+def _require_file(source: str) -> None:
+    if not Path(source).is_file():
+        raise InputError(f"There is no file {source}.")
+
+
+def _opened(source: str) -> Any:
+    _require_file(source)
+    if not zipfile.is_zipfile(source):
+        raise InputError(f"{source} is not a FreeCAD document, or is damaged.")
+    try:
+        return FreeCAD.openDocument(source)
+    except (OSError, FreeCAD.Base.FreeCADError) as error:
+        raise InputError(f"FreeCAD cannot open {source}: {error}") from error
+
+
+def _one(what: str, objects: list[DocumentObject], label: str | None) -> DocumentObject:
+    chosen = [obj for obj in objects if label is None or label in (obj.Label, obj.Name)]
+    if len(chosen) != 1:
+        labels = ", ".join(repr(obj.Label) for obj in objects) or "none"
+        raise InputError(f"Say which {what} is meant, with --{what}. The document has: {labels}.")
+    return chosen[0]

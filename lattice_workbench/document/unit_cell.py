@@ -1,0 +1,163 @@
+"""A cell as a parametric object. Saved documents name this module and class."""
+
+from dataclasses import astuple
+from typing import Any
+
+import FreeCAD
+
+from ..errors import InputError, LatticeError, require_number
+from ..geometry.cell_shape import cell_shape
+from ..homogenization.homogenize import homogenize
+from ..mechanics.cell import Cell
+from ..mechanics.cell_types import CELL_TYPES, find_cell_type
+from ..mechanics.library import library
+from ..mechanics.material import TYPICAL_MATERIALS, Properties, typical_material
+from ..progress import Progress, silent
+from .proxy import Property, Proxy, keyword_of, output, plain_value, property_name, set_all
+from .shapes import DocumentObject
+
+MOST_REPEATS = 125
+"""Of cells in all, so that a recompute stays short."""
+FIGURES = (
+    "relative_density",
+    "youngs_modulus",
+    "shear_modulus",
+    "poisson_ratio",
+    "c11",
+    "c12",
+    "c44",
+    "yield_uniaxial",
+    "yield_shear",
+    "yield_hydrostatic",
+)
+_INPUTS = (
+    Property("CellType", "Enumeration", "Cell", "The arrangement of the struts", tuple(CELL_TYPES)),
+    Property("CellSize", "Length", "Cell", "The edge of the cubic cell", 10.0),
+    Property("StrutRadius", "Length", "Cell", "Unless there is a target density", 1.0),
+    Property(
+        "TargetDensity", "Float", "Cell", "The solid share to reach; 0 to use the strut radius"
+    ),
+    Property("FilletRadius", "Length", "Cell", "Of the joints; 0 for sharp ones", 0.5),
+    *(Property(f"Repeats{axis}", "Integer", "Cell", f"Cells along {axis}", 1) for axis in "XYZ"),
+    Property(
+        "Material",
+        "Enumeration",
+        "Cell",
+        "The parent material, with typical values",
+        tuple(TYPICAL_MATERIALS),
+    ),
+)
+
+
+class UnitCell(Proxy):
+    label = "Unit cell"
+    base = "Part::FeaturePython"
+    properties = (
+        *_INPUTS,
+        *(
+            output(source + property_name(name), "Float", source, "Moduli and stresses are in MPa")
+            for source in ("Library", "Homogenized")
+            for name in FIGURES
+        ),
+        output("OutOfDate", "Bool", "Homogenized", "Whether the cell has changed since"),
+        output("Fingerprint", "String", "Homogenized", "Of the cell that was homogenized", True),
+    )
+
+    def execute(self, obj: DocumentObject) -> None:
+        self.require(obj)
+        settings = cell_settings(obj)
+        obj.OutOfDate = obj.Fingerprint not in ("", _fingerprint(settings))
+        placement, obj.Shape = obj.Placement, cell_shape(cell_of(settings), _repeats(settings))
+        obj.Placement = placement
+        _store(obj, "Library", library_properties(settings))
+
+
+def make_cell(document: Any = None, **settings: Any) -> DocumentObject:
+    """Add a unit cell to a document, by default the active one. `configure_cell` lists the settings."""
+    document = document or FreeCAD.ActiveDocument or FreeCAD.newDocument()
+    obj = UnitCell.create(document)
+    _store(obj, "Homogenized", None)
+    try:
+        configure_cell(obj, **settings)
+    except LatticeError:
+        document.removeObject(obj.Name)
+        raise
+    return obj
+
+
+def configure_cell(obj: DocumentObject, **settings: Any) -> None:
+    """Change a unit cell, or nothing of it if a setting is wrong. Lengths are in mm.
+
+    cell_type, cell_size, strut_radius or target_density, fillet_radius
+    repeats_x, repeats_y, repeats_z, material (a name in TYPICAL_MATERIALS)
+    """
+    UnitCell.require(obj)
+    current = cell_settings(obj)
+    if unknown := settings.keys() - current.keys():
+        raise InputError(
+            f"A unit cell has no setting {unknown.pop()!r}. It has {', '.join(current)}."
+        )
+    if "cell_type" in settings:
+        settings["cell_type"] = find_cell_type(settings["cell_type"]).name
+    if "strut_radius" in settings:
+        settings.setdefault("target_density", 0.0)
+    cell_of(current | settings)
+    _repeats(current | settings)
+    set_all(obj, settings)
+    obj.Document.recompute()
+
+
+def homogenize_cell(
+    obj: DocumentObject, strength: bool = False, progress: Progress = silent
+) -> Properties:
+    """Run CalculiX on a unit cell, and keep the result beside the library's."""
+    UnitCell.require(obj)
+    settings = cell_settings(obj)
+    found = homogenize(
+        cell_of(settings), typical_material(settings["material"]), strength, progress=progress
+    )
+    _store(obj, "Homogenized", found)
+    obj.Fingerprint, obj.OutOfDate = _fingerprint(settings), False
+    return found
+
+
+def cell_settings(obj: DocumentObject) -> dict[str, Any]:
+    return {keyword_of(each.name): plain_value(obj, each.name) for each in _INPUTS}
+
+
+def cell_of(settings: dict[str, Any]) -> Cell:
+    kind, size, fillet = (settings[key] for key in ("cell_type", "cell_size", "fillet_radius"))
+    if settings["target_density"]:
+        return Cell.from_density_and_fillet(kind, size, settings["target_density"], fillet)
+    return Cell(kind, size, settings["strut_radius"], fillet)
+
+
+def library_properties(settings: dict[str, Any]) -> Properties | None:
+    """None for a cell that is beyond the library's range."""
+    cell, material = cell_of(settings), typical_material(settings["material"])
+    try:
+        return library(cell.cell_type).properties(cell.relative_radius, cell.n, material)
+    except InputError:
+        return None
+
+
+def _repeats(settings: dict[str, Any]) -> list[int]:
+    x, y, z = repeats = [settings[f"repeats_{axis}"] for axis in "xyz"]
+    for count in repeats:
+        require_number("number of repeats", count, at_least=1)
+    if x * y * z > MOST_REPEATS:
+        raise InputError(
+            f"A unit cell repeats {MOST_REPEATS} times at most. For more, fill a box with a study."
+        )
+    return repeats
+
+
+def _fingerprint(settings: dict[str, Any]) -> str:
+    kind, *sizes = astuple(cell_of(settings))
+    return " ".join([kind, settings["material"], *(f"{size:.8g}" for size in sizes)])
+
+
+def _store(obj: DocumentObject, source: str, properties: Properties | None) -> None:
+    for name in FIGURES:
+        value = getattr(properties, name, None)
+        setattr(obj, source + property_name(name), float("nan") if value is None else value)

@@ -1,0 +1,81 @@
+"""A linear analysis of a mesh under forces and prescribed displacements."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..errors import SolverError
+from ..mechanics.material import Material
+from . import calculix
+from .calculix import Term, number
+
+_BUCKLING_LOAD = 1e-3
+"""CalculiX passes over buckling factors below 1, so it is given this share of the loads."""
+_KINDS = {4: "C3D4", 8: "C3D8", 10: "C3D10"}
+
+
+@dataclass
+class Loading:
+    forces: Floats
+    """(n, 3)."""
+    moves: Floats
+    """(n, 3), with NaN where a node is free."""
+    means: list[tuple[list[Term], float]] = field(default_factory=list)
+    """Sums of displacements, each with the value that it must have."""
+
+    @classmethod
+    def none(cls, nodes: int) -> "Loading":
+        return cls(np.zeros((nodes, 3)), np.full((nodes, 3), np.nan))
+
+
+@dataclass(frozen=True, eq=False)
+class Statics:
+    """Linear tetrahedra, bricks or quadratic tetrahedra, with the file to solve them in."""
+
+    nodes: Floats
+    elements: Ints
+    material: Material
+    deck: Path
+    tick: Callable[[], object]
+
+    def solve(self, loading: Loading) -> tuple[Floats, Floats]:
+        """The displacement of each node (n, 3), and the force on it from outside."""
+        self._run(loading, 1.0, ["*STATIC"], ["*NODE PRINT,NSET=NALL", "U,RF"])
+        tables = [calculix.printed(self.deck, name) for name in ("displacements", "forces")]
+        if not all(t and len(t[0]) >= len(self.nodes) and np.isfinite(t[0]).all() for t in tables):
+            raise SolverError("ccx ended without a result. Check the free memory and disk space.")
+        return tables[0][0][: len(self.nodes), 1:], tables[1][0][: len(self.nodes), 1:]
+
+    def buckling_load_factor(self, loading: Loading) -> float:
+        """The multiple of the loads at which the mesh buckles; infinite if none was found."""
+        self._run(loading, _BUCKLING_LOAD, ["*BUCKLE", "4,1e-4"], [])
+        text = self.deck.with_suffix(".dat").read_text().partition("FACTOR")[2]
+        factors = [float(f) for f in re.findall(r"^ +\d+ +(\S+E\S+) *$", text, re.MULTILINE)]
+        if not factors:
+            raise SolverError("ccx ended without a buckling factor.")
+        return _BUCKLING_LOAD * min((f for f in factors if f > 0), default=np.inf)
+
+    def _run(self, loading: Loading, scale: float, step: list[str], output: list[str]) -> None:
+        count, means = len(self.nodes), loading.means
+        # Each mean is tied to one more node, whose displacement is prescribed.
+        tied = [[*terms, Term(count + k, 0, -1)] for k, (terms, _) in enumerate(means)]
+        moves = np.vstack([loading.moves, *([value, np.nan, np.nan] for _, value in means)])
+        cards = [
+            *calculix.node_cards(np.vstack([self.nodes, np.zeros((len(means), 3))])),
+            *calculix.element_cards(_KINDS[self.elements.shape[1]], self.elements),
+            *calculix.material_cards(self.material, False),
+            *calculix.constraint_cards(tied),
+            "*STEP",
+            *step,
+            "*BOUNDARY",
+        ]
+        for node, axis in np.argwhere(~np.isnan(moves)).tolist():
+            cards.append(f"{node + 1},{axis + 1},{axis + 1},{number(scale * moves[node, axis])}")
+        cards += ["*CLOAD"] * bool(loading.forces.any())
+        for node, axis in np.argwhere(loading.forces).tolist():
+            cards.append(f"{node + 1},{axis + 1},{number(scale * loading.forces[node, axis])}")
+        calculix.solve(self.deck, [*cards, *output, "*END STEP"], self.tick)

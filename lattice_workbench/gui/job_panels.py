@@ -1,0 +1,234 @@
+"""Starting the jobs, and the questions that some of them ask first."""
+
+from pathlib import Path
+from typing import Any
+
+from PySide import QtCore, QtGui
+
+from ..document.check import estimate_verification
+from ..document.exporting import estimate_export, export_objection
+from ..document.shapes import DocumentObject
+from ..errors import LatticeError
+from ..mechanics.cell_types import CELL_TYPES
+from ..mechanics.library import Library
+from ..mechanics.material import TYPICAL_MATERIALS, YIELD_OFFSET
+from ..mechanics.samples import Samples
+from ..verification.plan import MOST_NODES
+from . import form, qt
+from .panel import MessagePanel, Panel, confirm
+from .qt import translate
+from .result_panel import ResultPanel, check_panel, filled_panel
+from .run_panel import RunPanel
+
+
+def optimizing(study: DocumentObject) -> Panel:
+    return RunPanel(translate("Lattice", "Optimize"), "optimize", ResultPanel, "optimize", study)
+
+
+def grading(study: DocumentObject, density: float | str) -> Panel:
+    return RunPanel(
+        translate("Lattice", "Grade"), "optimize", ResultPanel, "grade", study, density=density
+    )
+
+
+def filling(study: DocumentObject) -> Panel:
+    return RunPanel(translate("Lattice", "Fill"), "fill", filled_panel, "fill", study)
+
+
+class _Asking(Panel):
+    """A form, with a line beneath it that says what the job will be or why it cannot be."""
+
+    def __init__(self, title: str, icon: str) -> None:
+        self.title, self.icon = title, icon
+        self.options, self.message = form.Form(lambda key: self.refresh()), qt.label()
+        self.form = qt.page(title, icon, self.options, self.message)
+
+    def describe(self) -> str:
+        raise NotImplementedError
+
+    def start(self) -> None:
+        raise NotImplementedError
+
+    def refresh(self) -> bool:
+        try:
+            self.message.setText(qt.paragraphs([self.describe()]))
+        except LatticeError as error:
+            self.message.setText(qt.paragraphs([str(error)], qt.BAD))
+            return False
+        return True
+
+    def show(self) -> None:
+        self.refresh()
+        super().show()
+
+    def accept(self) -> None:
+        if self.refresh():
+            self.start()
+
+    def run(self, then: Any, call: str, target: DocumentObject | None, /, **keywords: Any) -> None:
+        self.hand_over(lambda: RunPanel(self.title, self.icon, then, call, target, **keywords))
+
+
+class HomogenizePanel(_Asking):
+    def __init__(self, cell: DocumentObject) -> None:
+        super().__init__(translate("Lattice", "Homogenize"), "homogenize")
+        self._cell = cell
+        self.options.add(
+            "strength", translate("Lattice", "Yield stresses too"), form.switch(), False
+        )
+
+    def describe(self) -> str:
+        return translate("Lattice", "CalculiX takes from seconds to a few minutes for a cell.")
+
+    def start(self) -> None:
+        from .cell_panel import CellPanel
+
+        self.run(CellPanel, "homogenize_cell", self._cell, **self.options.values())
+
+
+class VerifyPanel(_Asking):
+    def __init__(self, study: DocumentObject) -> None:
+        super().__init__(translate("Lattice", "Verify"), "verify")
+        self._study, add = study, self.options.add
+        add("buckling", translate("Lattice", "Linear buckling too"), form.switch(), False)
+        add("max_nodes", translate("Lattice", "Most nodes"), form.count(1000, 10**8), MOST_NODES)
+        add(
+            "elements_per_radius",
+            translate("Lattice", "Elements per strut radius"),
+            form.number(0.5, 5, 0.25),
+            1,
+        )
+
+    def describe(self) -> str:
+        sizes = {key: value for key, value in self.options.values().items() if key != "buckling"}
+        return translate("Lattice", "CalculiX will solve {}.").format(
+            estimate_verification(self._study, **sizes)
+        )
+
+    def start(self) -> None:
+        self.run(check_panel, "verify", self._study, **self.options.values())
+
+
+class ExportPanel(_Asking):
+    def __init__(self, study: DocumentObject, report: bool = False) -> None:
+        title = translate("Lattice", "Report") if report else translate("Lattice", "Export")
+        super().__init__(title, "report" if report else "export")
+        self._study, self._report, add = study, report, self.options.add
+        kinds = (
+            "HTML (*.html)"
+            if report
+            else "3MF (*.3mf);;STL (*.stl);;STEP (*.step);;BREP (*.brep);;VTK (*.vtu);;CSV (*.csv);;PNG (*.png)"
+        )
+        start = Path(study.Document.FileName or Path.home() / "lattice").with_suffix(
+            ".html" if report else ".3mf"
+        )
+        add("path", translate("Lattice", "File"), form.path(kinds, new=True), str(start))
+        if not report:
+            add(
+                "tolerance",
+                translate("Lattice", "Chord tolerance"),
+                form.quantity(step=0.01),
+                0,
+                translate("Lattice", "Of a mesh; 0 for a 250th of a cell"),
+            )
+            add(
+                "beams",
+                translate("Lattice", "3MF beam lattice"),
+                form.switch(),
+                False,
+                translate(
+                    "Lattice", "A small file with no fillets, which many slicers cannot read"
+                ),
+            )
+
+    def describe(self) -> str:
+        options = self.options.values()
+        estimate = estimate_export(self._study, options["path"], beams=options.get("beams", False))
+        return translate("Lattice", "It will take {}.").format(estimate)
+
+    def start(self) -> None:
+        path = Path(self.options["path"]).expanduser().absolute()
+        options = {key: value for key, value in self.options.values().items() if value} | {
+            "path": str(path)
+        }
+        if objection := export_objection(self._study, path):
+            if not confirm(
+                self.title, f"{objection}\n\n{translate('Lattice', 'Export it anyway?')}"
+            ):
+                return
+            options["anyway"] = True
+        if path.exists() and not confirm(
+            self.title, translate("Lattice", "Replace {}?").format(path)
+        ):
+            return
+
+        def written(_: object) -> Panel:
+            markup = qt.paragraphs([translate("Lattice", "Wrote {}").format(path)], qt.GOOD)
+            panel, address = (
+                MessagePanel(self.title, self.icon, markup),
+                QtCore.QUrl.fromLocalFile(str(path)),
+            )
+            opener = form.button(
+                "open",
+                translate("Lattice", "Open"),
+                lambda: QtGui.QDesktopServices.openUrl(address),
+            )
+            panel.form.layout().addWidget(opener)
+            return panel
+
+        self.run(written, "export", self._study, **options)
+
+
+class LibraryPanel(_Asking):
+    def __init__(self) -> None:
+        super().__init__(translate("Lattice", "Build Library"), "library")
+        add = self.options.add
+        add("cell_type", translate("Lattice", "Cell type"), form.choice(list(CELL_TYPES)), "BCC")
+        add(
+            "material",
+            translate("Lattice", "Material"),
+            form.choice(list(TYPICAL_MATERIALS)),
+            "Al 2024-T3",
+        )
+        add(
+            "offset",
+            translate("Lattice", "Yield offset, %"),
+            form.number(0.001, 2, 0.01, 3),
+            100 * YIELD_OFFSET,
+        )
+        add(
+            "path",
+            translate("Lattice", "File"),
+            form.path("JSON (*.json)", new=True),
+            str(Path.home() / "library.json"),
+        )
+        add(
+            "cluster",
+            translate("Lattice", "Dask scheduler"),
+            form.text(translate("Lattice", "None: use this computer")),
+            "",
+        )
+
+    def describe(self) -> str:
+        return translate(
+            "Lattice",
+            "This takes an hour or two of one core. Each sample is saved as it comes: choose the same file again to resume.",
+        )
+
+    def start(self) -> None:
+        options = self.options.values()
+        options |= {
+            "material": TYPICAL_MATERIALS[options["material"]],
+            "offset": options["offset"] / 100,
+            "path": str(Path(options["path"]).expanduser().absolute()),
+            "cluster": options["cluster"] or None,
+        }
+        self.run(self._swept, "sweep", None, **options)
+
+    def _swept(self, samples: Samples) -> Panel:
+        errors = Library(samples).left_out_errors()
+        rows = [
+            [name.replace("_", " ").capitalize(), 100 * error] for name, error in errors.items()
+        ]
+        heading = translate("Lattice", "Done. The greatest errors on samples left out, in %:")
+        return MessagePanel(self.title, self.icon, qt.paragraphs([heading]) + qt.table(rows))

@@ -1,0 +1,72 @@
+"""Qt, translations and icons."""
+
+import html
+from collections.abc import Iterable
+from pathlib import Path
+
+from PySide import QtCore, QtGui
+
+from ..output import plots
+
+ICONS = Path(__file__).parent.parent.parent / "resources" / "icons"
+GOOD, DOUBT, BAD = "#2d8a43", "#b26a00", "#d32f45"
+
+
+def translate(context: str, text: str) -> str:
+    return QtCore.QCoreApplication.translate(context, text)
+
+
+def icon_path(name: str) -> str:
+    return str(ICONS / f"{name}.svg")
+
+
+def page(title: str, icon: str, *parts: QtGui.QWidget) -> QtGui.QWidget:
+    """One box of a task panel."""
+    widget = QtGui.QWidget()
+    widget.setWindowTitle(title)
+    widget.setWindowIcon(QtGui.QIcon(icon_path(icon)))
+    layout = QtGui.QVBoxLayout(widget)
+    for part in parts:
+        layout.addWidget(part)
+    return widget
+
+
+def label(markup: str = "") -> QtGui.QLabel:
+    widget = QtGui.QLabel(markup, wordWrap=True, textFormat=QtCore.Qt.RichText)
+    widget.setTextInteractionFlags(QtCore.Qt.TextSelectableByMouse)
+    widget.setSizePolicy(QtGui.QSizePolicy.Ignored, QtGui.QSizePolicy.Minimum)
+    return widget
+
+
+def paragraphs(texts: Iterable[str], colour: str = "") -> str:
+    """Markup, in which users' labels stay text."""
+    style = f' style="color: {colour}"' if colour else ""
+    return "".join(f"<p{style}>{html.escape(text)}</p>" for text in texts)
+
+
+def table(rows: Iterable[Iterable[str | float]]) -> str:
+    def cell(value: str | float) -> str:
+        if isinstance(value, str):
+            return f"<td>{html.escape(value)}&nbsp;&nbsp;</td>"
+        shown = QtCore.QLocale().toString(float(value), "g", 4 if abs(value) < 1e4 else 6)
+        return f"<td>{shown if value == value else ''}&nbsp;&nbsp;</td>"
+
+    lines = "".join(f"<tr>{''.join(map(cell, row))}</tr>" for row in rows)
+    return f'<table width="100%">{lines}</table>'
+
+
+def picture() -> QtGui.QLabel:
+    widget = QtGui.QLabel(alignment=QtCore.Qt.AlignCenter)
+    widget.setSizePolicy(QtGui.QSizePolicy.Ignored, QtGui.QSizePolicy.Fixed)
+    return widget
+
+
+def figure_for(widget: QtGui.QLabel, height: float) -> plots.Figure:
+    """One that is as wide as the widget, and `height` times as high."""
+    return plots.new_figure(4.6, 4.6 * height, max(widget.width(), 280) / 4.6)
+
+
+def show_figure(widget: QtGui.QLabel, figure: plots.Figure) -> None:
+    pixmap = QtGui.QPixmap()
+    pixmap.loadFromData(QtCore.QByteArray(plots.png(figure)))
+    widget.setPixmap(pixmap)

@@ -1,0 +1,121 @@
+"""The fields of the study panel: one for each keyword of `configure`."""
+
+from collections.abc import Callable
+from typing import Any
+
+import FreeCAD
+
+from ..document.proxy import keyword_of
+from ..document.shapes import DocumentObject, is_solid
+from ..document.study import Study, read_settings
+from ..mechanics.cell_types import CELL_TYPES
+from . import form
+from .qt import translate
+
+
+def analyses_in(document: Any) -> list[DocumentObject]:
+    return [obj for obj in document.Objects if obj.isDerivedFrom("Fem::FemAnalysis")]
+
+
+class StudyForms:
+    """`changed` is given the settings that an edit makes."""
+
+    def __init__(self, study: DocumentObject, changed: Callable[[dict[str, Any]], object]) -> None:
+        self._changed = changed
+        self.main, self.rare = form.Form(self._edited), form.Form(self._edited)
+        self._carried = translate("Lattice", "(carried in the document)")
+        values, placement = read_settings(study), study.GridPlacement
+        values |= {
+            "skin_faces": [face for _, faces in study.SkinFaces for face in faces],
+            "grid_origin": tuple(placement.Base),
+            "grid_rotation": placement.Rotation.toEuler(),
+            "library": self._carried if study.Library else "",
+        }
+        tooltips = {keyword_of(each.name): each.tooltip for each in Study.properties}
+        tooltips["grid_rotation"] = translate("Lattice", "Yaw, pitch and roll")
+        solids = [obj for obj in study.Document.Objects if obj == study.Part or is_solid(obj)]
+        for target, rows in (
+            (self.main, _main_rows(study, solids)),
+            (self.rare, _rare_rows(study, solids)),
+        ):
+            for key, text, field in rows:
+                target.add(
+                    key, text, field, values[key], translate("App::Property", tooltips.get(key, ""))
+                )
+        self._enable()
+
+    def _enable(self) -> None:
+        self.main.fields["volume_fraction"].widget.setEnabled(self.main["objective"] == "stiffness")
+        self.rare.fields["grid_origin"].widget.setEnabled(not self.rare["centre_grid"])
+
+    def _edited(self, key: str) -> None:
+        self._enable()
+        value = (self.main if key in self.main.fields else self.rare)[key]
+        if key in ("centre_grid", "grid_origin"):
+            key, value = (
+                "grid_origin",
+                None if self.rare["centre_grid"] else self.rare["grid_origin"],
+            )
+        elif key == "grid_rotation":
+            value = FreeCAD.Rotation(*value)
+        if value != self._carried:
+            self._changed({key: value})
+
+
+Rows = list[tuple[str, str, form.Field]]
+
+
+def _main_rows(study: DocumentObject, solids: list[DocumentObject]) -> Rows:
+    objectives = {
+        "stiffness": translate("Lattice", "Greatest stiffness"),
+        "mass": translate("Lattice", "Least mass"),
+    }
+    return [
+        ("part", translate("Lattice", "Part"), form.choice({obj: obj.Label for obj in solids})),
+        (
+            "analyses",
+            translate("Lattice", "Load cases"),
+            form.checklist(analyses_in(study.Document)),
+        ),
+        ("cell_type", translate("Lattice", "Cell type"), form.choice(list(CELL_TYPES))),
+        ("cell_size", translate("Lattice", "Cell size"), form.quantity(step=0.5)),
+        ("objective", translate("Lattice", "Goal"), form.choice(objectives)),
+        ("volume_fraction", translate("Lattice", "Volume fraction"), form.number(0.01, 1, 0.05, 3)),
+        ("safety_factor", translate("Lattice", "Safety factor"), form.number(1, 100, 0.1)),
+        ("min_strut_diameter", translate("Lattice", "Thinnest strut"), form.quantity()),
+        ("skin_thickness", translate("Lattice", "Skin"), form.quantity()),
+        ("pad_thickness", translate("Lattice", "Pads under loads"), form.quantity()),
+    ]
+
+
+def _rare_rows(study: DocumentObject, solids: list[DocumentObject]) -> Rows:
+    rules = {
+        "all": translate("Lattice", "All struts"),
+        "paper": translate("Lattice", "PC struts only"),
+    }
+    return [
+        ("fillets", translate("Lattice", "Fillets"), form.switch()),
+        ("buckling", translate("Lattice", "Limit buckling of"), form.choice(rules)),
+        (
+            "buckling_safety_factor",
+            translate("Lattice", "Buckling safety"),
+            form.number(1, 100, 0.1),
+        ),
+        ("max_displacement", translate("Lattice", "Displacement limit"), form.quantity()),
+        ("skin_faces", translate("Lattice", "Skin on faces"), form.faces()),
+        ("drain_holes", translate("Lattice", "Drain holes"), form.count(0, 100)),
+        ("drain_diameter", translate("Lattice", "Drain diameter"), form.quantity()),
+        (
+            "keep_solid",
+            translate("Lattice", "Keep solid"),
+            form.checklist([s for s in solids if s != study.Part]),
+        ),
+        ("centre_grid", translate("Lattice", "Centre the grid"), form.switch()),
+        ("grid_origin", translate("Lattice", "Grid origin"), form.triple("mm")),
+        ("grid_rotation", translate("Lattice", "Grid rotation"), form.triple("deg")),
+        (
+            "library",
+            translate("Lattice", "Library"),
+            form.path("JSON (*.json)", translate("Lattice", "The shipped one")),
+        ),
+    ]

@@ -1,0 +1,76 @@
+"""Light stand-ins for a lattice, to look at: its cells as boxes, or its struts as prisms."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints, Sites
+from ..geometry.strut import strut_frame
+from ..mechanics.cell_types import CellType
+from ..spatial.body import Body
+
+_SIDES, _STEPS = 6, 8
+
+
+class Sketch(NamedTuple):
+    """In cells, along the axes of the grid."""
+
+    points: Floats
+    quads: Ints
+    """(m, 4), anticlockwise as seen from outside."""
+    cells: Ints
+    """The cell that each belongs to."""
+
+
+def boxes(cells: Ints, shown: Bools) -> Sketch:
+    """The outer faces of the `shown` ones among cells (n, 3)."""
+    corners, owners, chosen = (
+        [np.zeros((0, 4, 3), dtype=int)],
+        [np.zeros(0, dtype=int)],
+        np.flatnonzero(shown),
+    )
+    if not len(chosen):
+        return Sketch(np.zeros((0, 3)), np.zeros((0, 4), dtype=int), owners[0])
+    present = Sites(cells[chosen])
+    for axis in range(3):
+        out, u, v = np.roll(np.eye(3, dtype=int), -axis, axis=0)
+        square = np.array([0 * u, u, u + v, v])
+        for step, face in ((out, out + square), (-out, square[::-1])):
+            owners.append(chosen[present.find(cells[chosen] + step) < 0])
+            corners.append(cells[owners[-1], None] + face)
+    nodes = Sites(np.vstack(corners))
+    return Sketch(
+        nodes.points.astype(float), nodes.find(np.vstack(corners)), np.concatenate(owners)
+    )
+
+
+def prisms(
+    kind: CellType, cells: Ints, radius: Floats, shown: Bools, cut: Bools, part: Body | None
+) -> Sketch:
+    """From the centre of each `shown` cell along its arms, which in `cut` cells end at the `part`."""
+    arms = kind.star.arms * kind.strut_length
+    arms /= 2 * np.abs(arms).max(axis=1, keepdims=True)
+    cell, arm = (
+        a.ravel() for a in np.meshgrid(np.flatnonzero(shown), np.arange(len(arms)), indexing="ij")
+    )
+    inside = np.ones((len(cell), _STEPS), dtype=bool)
+    if part:
+        tested, along = cut[cell], (np.arange(_STEPS)[:, None] + 0.5) / _STEPS
+        inside[tested] = part.contains(
+            cells[cell[tested], None] + 0.5 + along * arms[arm[tested], None]
+        )
+    span = (
+        np.column_stack([inside.argmax(axis=1), _STEPS - inside[:, ::-1].argmax(axis=1)]) / _STEPS
+    )
+    cell, arm, span = (a[inside.any(axis=1)] for a in (cell, arm, span))
+
+    turns = 2 * np.pi * np.arange(_SIDES)[:, None] / _SIDES
+    across = np.array([strut_frame(kind.star, k)[1] for k in range(len(arms))])[:, None]
+    rims = np.cos(turns) * across + np.sin(turns) * np.cross(kind.star.arms[:, None], across)
+    ends = cells[cell, None] + 0.5 + span[..., None] * arms[arm, None]
+    points = ends[:, :, None] + radius[cell, None, None, None] * rims[arm, None]
+    k, after = np.arange(_SIDES), np.roll(np.arange(_SIDES), -1)
+    walls = np.column_stack([k, after, after + _SIDES, k + _SIDES])
+    one = np.vstack([walls, _SIDES + np.array([[0, 1, 2, 3], [3, 4, 5, 0]])])
+    quads = one + 2 * _SIDES * np.arange(len(cell))[:, None, None]
+    return Sketch(points.reshape(-1, 3), quads.reshape(-1, 4), np.repeat(cell, len(one)))

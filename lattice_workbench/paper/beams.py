@@ -1,0 +1,63 @@
+"""Figures 16 to 19: the MBB beam of both cell types, with and without fillets."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ..document.jobs import optimize, result_of
+from ..document.result import design_of, frame_of
+from ..document.shapes import DocumentObject
+from ..examples import mbb_beam
+from ..files import PathLike
+from ..mechanics.cell_types import CELL_TYPES
+from ..output.plots import BLUE, new_figure, plot_field, save
+from ..progress import Progress, silent, stage
+
+HILL_BANDS = 0, 0.25, 0.5, 0.85, 0.95, np.inf
+_FIELDS = "relative_density", "strut_radius", "fillet_radius", "hill", "buckling"
+
+
+def beam_cases(progress: Progress = silent, **settings: Any) -> dict[str, DocumentObject]:
+    """The optimized studies, by the paper's names: BCC, BCC-F, PC and PC-F."""
+    cases = {
+        kind + "-F" * fillets: (kind, fillets) for kind in CELL_TYPES for fillets in (False, True)
+    }
+    studies = {}
+    for done, (name, (kind, fillets)) in enumerate(cases.items()):
+        studies[name] = mbb_beam(
+            **{"buckling": "paper", **settings}, cell_type=kind, fillets=fillets
+        )
+        optimize(studies[name], stage(progress, done / len(cases), (done + 1) / len(cases)))
+    return studies
+
+
+def hill_shares(study: DocumentObject) -> list[float]:
+    """The share of cells in each of the HILL_BANDS."""
+    hill = result_of(study).hill
+    return (np.histogram(hill, HILL_BANDS)[0] / len(hill)).tolist()
+
+
+def plot_beam_cases(studies: Mapping[str, DocumentObject], path: PathLike) -> None:
+    """Write a PNG file of the filleted cases' fields, and of all cases side by side."""
+    figure = new_figure(11, 11, 100)
+    fields, bars = figure.subfigures(2, height_ratios=[3, 1])
+    filleted = {name: study for name, study in studies.items() if study.Fillets}
+    columns = fields.subplots(len(_FIELDS), len(filleted), squeeze=False).T
+    for column, (name, study) in zip(columns, filleted.items(), strict=True):
+        for axes, field in zip(column, _FIELDS, strict=True):
+            plot_field(axes, result_of(study), frame_of(design_of(study)), field)
+            axes.set(title=f"{name}: {axes.get_title()}", xlabel="", ylabel="")
+
+    left, right = bars.subplots(1, 2)
+    compliances = np.array([result_of(study).compliance for study in studies.values()])
+    left.bar_label(left.bar(list(studies), compliances / compliances.max(), color=BLUE), fmt="%.3f")
+    left.set(title="Normalized compliance", ylim=(0, 1.15))
+    shares = 100 * np.array(list(map(hill_shares, studies.values()))).T
+    for low, share, below in zip(
+        HILL_BANDS, shares, np.cumsum(shares, axis=0) - shares, strict=False
+    ):
+        right.bar(list(studies), share, bottom=below, label=f"from {low:g}")
+    right.set_title("Cells by Hill stress, %")
+    right.legend(loc="center left", bbox_to_anchor=(1, 0.5))
+    save(figure, path)

@@ -1,0 +1,112 @@
+"""Section 4.5: the strain energy of a cube of cells, in detail and homogenized."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from ..arrays import Floats, Sites, coincident
+from ..errors import require_number
+from ..fe.mesh import Mesh
+from ..fe.static import Loading, Statics
+from ..files import working_folder
+from ..homogenization.homogenize import homogenize, wedge_mesh
+from ..homogenization.models import FLIPS, PERMUTATIONS
+from ..mechanics.cell import Cell
+from ..mechanics.limits import CUBIC_MODES
+from ..mechanics.material import AL_2024_T3, Material, Properties
+from ..optimization.brick import CORNERS, quadratic_forms
+from ..optimization.solvers import Solver
+from ..optimization.stencil import Stencil, add_bricks
+from ..progress import Progress, silent, ticker
+from ..spatial.body import WHOLE_CELL
+from .octant import STRAIN, on
+
+TESTS = "compression", "shear"
+_BRICKS = 12  # along an octant of the homogenized cube
+
+
+class SizePoint(NamedTuple):
+    cells: int
+    test: str
+    detailed: float
+    homogenized: float
+    """Both in N mm."""
+
+    @property
+    def difference(self) -> float:
+        """Eq. (17), with its sign."""
+        return self.homogenized / self.detailed - 1
+
+
+def cell_size_sensitivity(
+    cell: Cell,
+    material: Material = AL_2024_T3,
+    counts: Sequence[int] = range(1, 9),
+    elements_per_radius: float = 1.0,
+    progress: Progress = silent,
+) -> list[SizePoint]:
+    """A cube with free sides is bonded between two plates, which press it or slide by 0.1 % of it.
+
+    The homogenized stiffness is that of the same mesh, so that only the cell size makes a difference.
+    """
+    properties = homogenize(
+        cell, material, model="reduced", elements_per_radius=elements_per_radius
+    )
+    unit_energies = {test: _homogenized(properties, test) for test in TESTS}
+    found = []
+    with working_folder() as folder:
+        wedge = wedge_mesh(cell, elements_per_radius, folder, ticker(progress, 0, "Meshing"))
+        whole = wedge.images([flip @ order for flip in FLIPS for order in PERMUTATIONS])
+        for done, count in enumerate(counts):
+            half = cell.size * require_number("number of cells", count, at_least=1) / 2
+            mesh = _octant_of_cube(whole, cell.size, count)
+            tick = ticker(progress, done / len(counts), f"{count} cells a side")
+            statics = Statics(mesh.nodes, mesh.elements, material, folder / "cube.inp", tick)
+            for test in TESTS:
+                moves, forces = statics.solve(_between_plates(mesh.nodes, half, test))
+                top = on(mesh.nodes, 2, half, half)
+                energy = 4 * float((moves[top] * forces[top]).sum())
+                found.append(SizePoint(count, test, energy, unit_energies[test] * (2 * half) ** 3))
+    return found
+
+
+def _octant_of_cube(cell: Mesh, size: float, count: int) -> Mesh:
+    """The cube is centred on the origin, as the one cell is."""
+    shifts = size * (np.indices(((count + 1) // 2,) * 3).reshape(3, -1).T + (count + 1) % 2 / 2)
+    nodes = (cell.nodes + shifts[:, None]).reshape(-1, 3)
+    elements = (cell.elements + len(cell.nodes) * np.arange(len(shifts))[:, None, None]).reshape(
+        -1, 10
+    )
+    elements = elements[(nodes[elements[:, :4]].mean(axis=1) > 0).all(axis=1)]
+    labels = coincident(nodes, 1e-7 * size)
+    _, first, numbers = np.unique(labels[elements], return_index=True, return_inverse=True)
+    return Mesh(nodes[elements.ravel()[first]], numbers.reshape(-1, 10))
+
+
+def _between_plates(nodes: Floats, half: float, test: str) -> Loading:
+    """The plates are square to z, and slide along x."""
+    loading, shear = Loading.none(len(nodes)), test == "shear"
+    for axis, held in enumerate(([1, 2], [1], [0, 1]) if shear else ([0], [1], [2])):
+        loading.moves[np.ix_(on(nodes, axis, 0, half), held)] = 0
+    loading.moves[on(nodes, 2, half, half)] = (
+        STRAIN * half * np.array([1, 0, 0] if shear else [0, 0, -1])
+    )
+    return loading
+
+
+def _homogenized(properties: Properties, test: str) -> float:
+    """The energy in a cube of edge 1."""
+    cells = np.indices((_BRICKS,) * 3).reshape(3, -1).T
+    nodes = Sites(cells[:, None] + CORNERS)
+    moduli = properties.bulk_modulus, properties.tetragonal_modulus, properties.c44
+    brick = quadratic_forms(WHOLE_CELL[None], np.tensordot(moduli, CUBIC_MODES, 1)[None])
+    stencil, blocks = Stencil(nodes), np.zeros((len(nodes), 27, 3, 3))
+    add_bricks(blocks, nodes.find(cells[:, None] + CORNERS), np.repeat(brick, len(cells), axis=0))
+    moves = _between_plates(nodes.points.astype(float), _BRICKS, test).moves.ravel()
+    springs = 1e8 * properties.c11 * ~np.isnan(moves)
+    solver = Solver(stencil, sparse.diags(springs, format="csr"), direct=True)
+    solver.update(blocks)
+    u = solver.solve(springs * np.nan_to_num(moves), springs, 0)
+    return float(u @ (stencil.matrix(blocks) @ u)) / 2 / _BRICKS**3

@@ -1,0 +1,65 @@
+"""Figure 12: the von Mises stress in a cell under the three tests."""
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ..fe.static import Statics
+from ..files import PathLike, working_folder
+from ..homogenization.homogenize import homogenize, wedge_mesh
+from ..homogenization.models import FLIPS, PERMUTATIONS
+from ..mechanics.cell import Cell
+from ..mechanics.limits import von_mises
+from ..mechanics.material import AL_2024_T3, Material
+from ..output.plots import new_figure, save
+from ..output.render import render
+from ..progress import Progress, silent, ticker
+from ..spatial.mesh import TriangleMesh
+from . import octant
+
+_QUARTERS = [[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]]
+
+
+def plot_stress_contours(
+    cell: Cell,
+    path: PathLike,
+    material: Material = AL_2024_T3,
+    elements_per_radius: float = 3.0,
+    progress: Progress = silent,
+) -> dict[str, float]:
+    """Write a PNG file, and return each test's peak stress over the mean stress on the lattice."""
+    lattice = homogenize(cell, material, model="reduced", elements_per_radius=elements_per_radius)
+    figure, peaks, half, ratio = new_figure(10, 3.1), {}, cell.size / 2, lattice.poisson_ratio
+    with working_folder() as folder:
+        tick = ticker(progress, 0.3, "Solving the three tests")
+        mesh = wedge_mesh(cell, elements_per_radius, folder, tick).images(PERMUTATIONS)
+        whole, points = mesh.images(FLIPS), cKDTree(mesh.point_places().reshape(-1, 3))
+        skin = TriangleMesh(whole.nodes, whole.surface()[:, _QUARTERS].reshape(-1, 3))
+        tests = {
+            "uniaxial": (
+                octant.stretched(mesh.nodes, half, (-ratio, -ratio, 1)),
+                lattice.youngs_modulus,
+            ),
+            "shear": (octant.sheared(mesh.nodes, half), lattice.shear_modulus),
+            "hydrostatic": (
+                octant.stretched(mesh.nodes, half, (1, 1, 1)),
+                3 * lattice.bulk_modulus,
+            ),
+        }
+        statics = Statics(mesh.nodes, mesh.elements, material, folder / "octant.inp", tick)
+        for axes, (name, (loading, modulus)) in zip(
+            figure.subplots(1, 3), tests.items(), strict=True
+        ):
+            stress = von_mises(mesh.stresses(statics.solve(loading)[0], material)).ravel()
+            stress /= modulus * octant.STRAIN
+            peaks[name] = float(stress.max())
+            scale = axes.imshow([[0.0]], "turbo", vmin=0, vmax=peaks[name])
+            colours = scale.to_rgba(stress)[:, :3]
+            axes.clear()
+            axes.imshow(
+                render(skin, lambda at, colours=colours: colours[points.query(np.abs(at))[1]], 600)
+            )  # type: ignore[misc]
+            axes.set_title(name.capitalize())
+            axes.set_axis_off()
+            figure.colorbar(scale, ax=axes, shrink=0.8, label="von Mises / mean stress")
+    save(figure, path)
+    return peaks

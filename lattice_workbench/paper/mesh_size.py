@@ -1,0 +1,106 @@
+"""Section 4.2: how a cell's stiffness depends on the kind and size of its elements."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Ints, Sites, components
+from ..errors import InputError, require_number
+from ..fe.static import Statics
+from ..files import working_folder
+from ..geometry.tessellation import face_triangles
+from ..geometry.wedge import WEDGE_CELL_SIZE, cell_wedge
+from ..homogenization.homogenize import wedge_mesh
+from ..homogenization.models import PERMUTATIONS
+from ..mechanics.cell import Cell
+from ..mechanics.material import AL_2024_T3, Material
+from ..output.fields import BRICK_CORNERS
+from ..progress import Progress, silent, ticker
+from ..spatial.body import Body
+from . import octant
+
+ELEMENTS = "C3D4", "C3D10", "C3D8"
+"""Linear and quadratic tetrahedra, and voxels."""
+
+
+class MeshPoint(NamedTuple):
+    element: str
+    elements_per_radius: float
+    nodes: int
+    c11: float
+    c12: float
+    c44: float
+
+
+def mesh_sensitivity(
+    cell: Cell,
+    material: Material = AL_2024_T3,
+    elements_per_radius: Sequence[float] = (2, 4, 6, 8),
+    elements: Sequence[str] = ELEMENTS,
+    progress: Progress = silent,
+) -> list[MeshPoint]:
+    """The stiffness, in MPa, of an octant of the cell for each kind of element at each fineness."""
+    if unknown := set(elements) - set(ELEMENTS):
+        raise InputError(f"Unknown element {unknown.pop()!r}: use {', '.join(ELEMENTS)}.")
+    half, found = cell.size / 2, list[MeshPoint]()
+    with working_folder() as folder:
+        for element in elements:
+            for fineness in elements_per_radius:
+                require_number("number of elements per radius", fineness, at_least=1)
+                tick = ticker(
+                    progress,
+                    len(found) / len(elements) / len(elements_per_radius),
+                    f"{element}, {fineness:g} to a radius",
+                )
+                nodes, cells = (
+                    _voxels(cell, fineness)
+                    if element == "C3D8"
+                    else _tetrahedra(cell, fineness, element, folder, tick)
+                )
+                statics = Statics(nodes, cells, material, folder / "octant.inp", tick)
+                pulled = statics.solve(octant.stretched(nodes, half, (1, 0, 0)))[1]
+                shorn = statics.solve(octant.sheared(nodes, half))[1]
+                x_face, y_face = (octant.on(nodes, axis, half, half) for axis in (0, 1))
+                forces = (
+                    pulled[x_face, 0].sum(),
+                    pulled[y_face, 1].sum(),
+                    (shorn[x_face, 1].sum() + shorn[y_face, 0].sum()) / 2,
+                )
+                found.append(
+                    MeshPoint(
+                        element,
+                        fineness,
+                        len(nodes),
+                        *(float(f) / half**2 / octant.STRAIN for f in forces),
+                    )
+                )
+    return found
+
+
+def _tetrahedra(
+    cell: Cell, fineness: float, element: str, folder: Path, tick: Callable[[], None]
+) -> tuple[Floats, Ints]:
+    mesh = wedge_mesh(cell, fineness, folder, tick, even=True).images(PERMUTATIONS)
+    used, corners = np.unique(
+        mesh.elements[:, : 10 if element == "C3D10" else 4], return_inverse=True
+    )
+    return mesh.nodes[used], corners.reshape(len(mesh.elements), -1)
+
+
+def _voxels(cell: Cell, fineness: float) -> tuple[Floats, Ints]:
+    """Those whose centres are in the cell, and that are joined to the rest by a face."""
+    count = max(round(fineness / cell.relative_radius / 2), 2)
+    scale = 2 * count / WEDGE_CELL_SIZE
+    wedge = Body(scale * np.vstack(face_triangles(cell_wedge(cell), 0.01 / scale)))
+    every = np.indices((count,) * 3).reshape(3, -1).T
+    folded = -np.sort(-every - 0.5, axis=1) + np.array([2e-4, 1e-4, 0])  # off the mirror planes
+    voxels = Sites(every[wedge.contains(folded)])
+    beside = voxels.find(voxels.points[:, None] + np.eye(3, dtype=int))
+    labels = components(
+        len(voxels), np.column_stack([np.nonzero(beside >= 0)[0], beside[beside >= 0]])
+    )
+    corners = voxels.points[labels == np.bincount(labels).argmax(), None] + BRICK_CORNERS
+    nodes = Sites(corners)
+    return nodes.points * cell.size / (2 * count), nodes.find(corners)

@@ -1,0 +1,33 @@
+"""The tests of a cell on one octant of it, [0, L/2]^3, between its mirror planes."""
+
+import numpy as np
+
+from ..arrays import Bools, Floats
+from ..fe.static import Loading
+
+STRAIN = 1e-3
+
+
+def stretched(nodes: Floats, half: float, strains: tuple[float, float, float]) -> Loading:
+    """The outer faces move out by `strains`, in units of STRAIN."""
+    loading = Loading.none(len(nodes))
+    for axis, strain in enumerate(strains):
+        loading.moves[on(nodes, axis, 0, half), axis] = 0
+        loading.moves[on(nodes, axis, half, half), axis] = STRAIN * half * strain
+    return loading
+
+
+def sheared(nodes: Floats, half: float) -> Loading:
+    """By STRAIN in the plane xy, whose mirrors turn the strain over."""
+    loading = Loading.none(len(nodes))
+    for at in (0, half):
+        loading.moves[on(nodes, 0, at, half), 1] = STRAIN * at / 2
+        loading.moves[on(nodes, 1, at, half), 0] = STRAIN * at / 2
+        loading.moves[
+            on(nodes, 0, at, half) | on(nodes, 1, at, half) | on(nodes, 2, at, half), 2
+        ] = 0
+    return loading
+
+
+def on(nodes: Floats, axis: int, at: float, size: float) -> Bools:
+    return np.abs(nodes[:, axis] - at) < 1e-7 * size

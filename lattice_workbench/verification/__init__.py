@@ -1,0 +1,1 @@
+"""Finite elements on the lattice solid itself, to check what the homogenized model predicts."""

@@ -1,0 +1,82 @@
+"""How much of a design to analyse, and how finely."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ..arrays import Bools, Floats, Ints
+from ..mechanics.cell_types import CellType
+from ..mechanics.lattice import Lattice
+from ..optimization.result import Result
+from ..spatial.frame import Frame
+
+MOST_NODES = 400_000
+_LARGEST_ELEMENT = 0.25  # of a cell
+_FIELD_STEP = 0.25
+_NODES_PER_ARM, _NODES_PER_SLENDERNESS, _NODES_PER_SOLID_CELL = 110, 45, 700
+_BYTES_PER_NODE, _SECONDS_PER_NODE = 16e3, 6e-4
+
+
+class Window(NamedTuple):
+    """A box of cells, from `low` up to but without `high`."""
+
+    low: Ints
+    high: Ints
+
+    def holds(self, places: Floats, margin: float = 1e-6) -> Bools:
+        return ((places >= self.low - margin) & (places <= self.high + margin)).all(axis=-1)
+
+
+class Plan(NamedTuple):
+    """Its figures are good to a factor of about two."""
+
+    window: Window | None
+    """None if the whole solid is analysed."""
+    cells: int
+    nodes: int
+    gigabytes: float
+    seconds: float
+
+    def __str__(self) -> str:
+        scope = "a submodel of the most stressed cells" if self.window else "the whole solid"
+        return (
+            f"{scope}: {self.cells:,} cells, about {float(f'{self.nodes:.2g}'):,.0f} nodes, "
+            f"{max(self.gigabytes, 0.1):.1f} GB and {max(self.seconds / 60, 1):.0f} min"
+        )
+
+
+def plan(result: Result, kind: CellType, frame: Frame, most_nodes: float, fineness: float) -> Plan:
+    """The whole solid if it is small enough, or else the most stressed cell and all around it."""
+    centres, inside = frame.in_cells(result.centres), result.share + result.solid_share
+    slenderness = kind.strut_length / 2 * frame.cell_size / result.strut_radius
+    per_arm = _NODES_PER_ARM + _NODES_PER_SLENDERNESS * slenderness * fineness**2
+    nodes = len(kind.joints) * len(kind.star.arms) * per_arm * result.share
+    nodes += _NODES_PER_SOLID_CELL * fineness**2 * (result.solid_share > 1e-3)
+    window, chosen = None, np.ones(len(nodes), dtype=bool)
+    if nodes.sum() > most_nodes:
+        worst = np.maximum(result.hill, result.buckling) * np.where(inside >= 0.5, 1, 1e-3)
+        cell = np.floor(centres[worst.argmax()]).astype(int)
+        window = Window(cell - 1, cell + 2)
+        wider = Window(cell - 2, cell + 3)
+        window = wider if nodes[wider.holds(centres)].sum() <= most_nodes / 2 else window
+        chosen = window.holds(centres)
+    count = float(nodes[chosen].sum())
+    seconds = count * _SECONDS_PER_NODE * (1 + len(result.compliances)) / 2
+    return Plan(window, int(chosen.sum()), int(count), count * _BYTES_PER_NODE / 1e9, seconds)
+
+
+def sizing(lattice: Lattice, size: float, fineness: float, folder: Path) -> str:
+    """The gmsh script for `fineness` elements to each strut's own radius."""
+    low = lattice.joints.min(axis=0) - 1
+    shape = np.ceil((lattice.joints.max(axis=0) + 1 - low) / _FIELD_STEP).astype(int) + 1
+    places = low + _FIELD_STEP * np.indices(shape).reshape(3, -1).T
+    radii = lattice.radius[cKDTree(lattice.joints).query(places)[1]]
+    sizes = size * np.minimum(radii, _LARGEST_ELEMENT) / fineness
+    head = [size * low, [size * _FIELD_STEP] * 3, shape, sizes.round(6)]
+    (folder / "sizes.txt").write_text("\n".join(" ".join(map(str, row)) for row in head) + "\n")
+    return (
+        'Field[1] = Structured; Field[1].FileName = "sizes.txt"; Field[1].TextFormat = 1;\n'
+        "Background Field = 1;\nMesh.MeshSizeExtendFromBoundary = 0;\nMesh.MeshSizeFromPoints = 0;"
+    )

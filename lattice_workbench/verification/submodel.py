@@ -1,0 +1,41 @@
+"""The part of a design that lies in a window."""
+
+from dataclasses import replace
+
+import Part
+from FreeCAD import Vector
+
+from ..errors import GeometryError
+from ..geometry.kernel import KERNEL_ERRORS
+from ..geometry.regions import Regions
+from ..mechanics.lattice import Lattice
+from .plan import Window
+
+
+def within(
+    window: Window, lattice: Lattice, part: Part.Shape, regions: Regions
+) -> tuple[Lattice, Regions]:
+    """Of several pieces of the part in the window, only that at its middle is kept."""
+    size, kept = regions.cell_size, window.holds(lattice.joints, 1.01)
+    box = Part.makeBox(*(size * (window.high - window.low)).tolist(), Vector(*size * window.low))
+    middle = Part.Vertex(box.Solids[0].CenterOfMass)
+    try:
+        piece = min(part.common(box).Solids, key=lambda solid: solid.distToShape(middle)[0])
+        cut = (
+            Regions.divided(
+                regions.frame, piece, Part.Compound(regions.cavity.common(piece).Solids)
+            )
+            if regions.solid
+            else Regions(regions.frame, piece)
+        )
+    except KERNEL_ERRORS as error:
+        place = regions.frame.name_place((window.low + window.high) / 2)
+        raise GeometryError(
+            f"OpenCascade cannot cut a submodel out at {place}. Move the grid a little."
+        ) from error
+    return replace(
+        lattice,
+        joints=lattice.joints[kept],
+        radius=lattice.radius[kept],
+        fillet=lattice.fillet[kept],
+    ), cut
