@@ -29,7 +29,7 @@ class Program:
     version_flag: str = "--version"
 
     def locate(self) -> str:
-        """The workbench's setting; else FEM's if it still exists, FreeCAD's copy, or one on PATH."""
+        """The workbench's setting; else FEM's if it exists, FreeCAD's copy, or one on PATH."""
         if self.own_path and (chosen := self.own_path.get()):
             if found := shutil.which(chosen):
                 return found

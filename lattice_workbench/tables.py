@@ -83,7 +83,8 @@ def _numbers(
             marks |= {mark for mark in ".," if mark in cell}
             if len(marks) > 1:
                 raise InputError(
-                    f"{path} has both points and commas in its numbers, by line {line}. Use one decimal mark."
+                    f"{path} has both points and commas in its numbers, by line {line}. "
+                    "Use one decimal mark."
                 )
             table.append(value)
     return np.reshape(table, (len(rows), -1))

@@ -23,7 +23,8 @@ from .errors import LatticeError, SolverError
 from .files import SCRATCH_PREFIX
 from .processes import FREECADCMD, POLL_SECONDS, started
 
-Task, Answer = TypeVar("Task"), TypeVar("Answer")
+Task = TypeVar("Task")
+Answer = TypeVar("Answer")
 
 _READY = b"lattice worker ready\n"
 _START = (
@@ -84,7 +85,7 @@ Inbox = queue.Queue[tuple[Worker, str, Any]]
 
 
 class Pool:
-    """Up to `count` workers that share a `context`. With a count of 0, this process does the work."""
+    """Up to `count` workers that share a `context`. With none, this process does the work."""
 
     def __init__(self, count: int, context: object) -> None:
         self._count, self._context = count, context

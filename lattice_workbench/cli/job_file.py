@@ -136,7 +136,7 @@ def _condition(
 
 
 def _material(name: str, section: _Section) -> Material:
-    given = {
+    given: dict[str, Any] = {
         key: _number(section.take(key), units)
         for key, units in _MATERIAL.items()
         if key in section.entries

@@ -45,7 +45,7 @@ def prepared_study(
     folder: str,
 ) -> DocumentObject:
     """The document's study; or a new one, of all its analyses or of the job file's."""
-    settings = {}
+    settings: dict[str, Any] = {}
     for assignment in assignments:
         name, _, text = assignment.partition("=")
         settings |= parse_setting(name, text, Path(folder))

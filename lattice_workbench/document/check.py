@@ -1,4 +1,4 @@
-"""Verifying a study, and the object that keeps the answer. Saved documents name its module and class."""
+"""Verifying a study, and keeping the answer. Saved documents name its module and class."""
 
 from ..errors import InputError, require_number
 from ..fe.gmsh import mesh_solid

@@ -118,8 +118,8 @@ def fill_warnings(trimmed: Trimmed, result: Result) -> list[str]:
     if trimmed.fragments:
         lost = sum(volume for volume, _ in trimmed.fragments)
         said.append(
-            f"Loose fragments left out: {len(trimmed.fragments)}, {lost / trimmed.volume:.2%} of the "
-            f"volume. The largest was near {trimmed.fragments[0][1]}."
+            f"Loose fragments left out: {len(trimmed.fragments)}, {lost / trimmed.volume:.2%} "
+            f"of the volume. The largest was near {trimmed.fragments[0][1]}."
         )
     if abs(error := trimmed.volume / result.volume - 1) > _VOLUME_AGREEMENT:
         said.append(

@@ -97,7 +97,7 @@ view_makers: list[Callable[[DocumentObject], None]] = []
 
 
 class Proxy:
-    """Has no state of its own: all is in properties, and one list both creates and upgrades them."""
+    """All its state is in properties, and one list both creates and upgrades them."""
 
     label: ClassVar[str]
     base: ClassVar[str] = "App::FeaturePython"

@@ -136,7 +136,7 @@ class Setup:
         return found
 
     def _on_part(self, name: str, shapes: list[Part.Shape]) -> list[Part.Shape]:
-        """What is left of shapes that may belong to an earlier feature, with faces turned outward."""
+        """What is left of shapes that may be an earlier feature's, with faces turned outward."""
         size, found = self.frame.cell_size, []
         for shape in map(self.on_grid, shapes):
             if shape.ShapeType == "Vertex":

@@ -1,4 +1,4 @@
-"""The study: a part, its load cases, and the settings. Saved documents name this module and class."""
+"""A part, its load cases and the settings. Saved documents name this module and class."""
 
 from collections.abc import Sequence
 from dataclasses import fields

@@ -73,7 +73,7 @@ class UnitCell(Proxy):
 
 
 def make_cell(document: Any = None, **settings: Any) -> DocumentObject:
-    """Add a unit cell to a document, by default the active one. `configure_cell` lists the settings."""
+    """Add a unit cell, by default to the active document. `configure_cell` lists the settings."""
     document = document or FreeCAD.ActiveDocument or FreeCAD.newDocument()
     obj = UnitCell.create(document)
     _store(obj, "Homogenized", None)

@@ -57,7 +57,7 @@ class Mesh:
         return np.bincount(self.elements.ravel(), shares.ravel(), len(self.nodes))
 
     def surface(self) -> Ints:
-        """The outer faces (k, 6): corners anticlockwise from outside, then the middles of the sides."""
+        """The outer faces (k, 6): corners anticlockwise from outside, then middles of sides."""
         faces = self.elements[:, _FACES].reshape(-1, 6)
         middles = np.sort(faces[:, 3:]).astype(np.int64)  # any two of them belong to one face
         _, first, counts = np.unique(

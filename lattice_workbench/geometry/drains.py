@@ -63,7 +63,8 @@ def drilled(
         if len(chosen) < count:
             raise InputError(
                 f"There is no room for {count} drain holes of {diameter:g} mm near "
-                f"{frame.name_place(np.array(solid.CenterOfMass) / size)}. Use fewer or smaller ones."
+                f"{frame.name_place(np.array(solid.CenterOfMass) / size)}. "
+                "Use fewer or smaller ones."
             )
         for point, normal in zip(points[found[chosen]], normals[found[chosen]], strict=True):
             foot = Vector(*(size * (point - depth * normal)))

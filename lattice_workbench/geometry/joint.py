@@ -132,7 +132,7 @@ class _Builder:
 
     def corner(self, corner: int) -> Face:
         frame, sides = _around_corner(self.star, corner)
-        wire = [Coedge(self._arc(crease, end), *use) for crease, end, *use in sides]
+        wire = [Coedge(self._arc(crease, end), way, path) for crease, end, way, path in sides]
         return Face(records.rational_patch(self._placed(self.fillet.corner, frame)), [wire])
 
 

@@ -61,7 +61,7 @@ def peeled(
 
 
 def without(solid: Part.Shape, choices: Iterable[Part.Shape], frame: Frame) -> Part.Shape:
-    """The solid, less the first of several similar tools that OpenCascade cuts it with correctly."""
+    """The solid, less the first of several similar tools that cuts it correctly."""
     if not solid.Solids:
         return solid
     for tool in choices:

@@ -26,7 +26,7 @@ from .qt import translate
 
 
 class CellPanel(Panel):
-    """With no `cell`, it makes one. The figures follow the fields at once, and the shape soon after."""
+    """With no `cell`, it makes one. Figures follow the fields at once, the shape soon after."""
 
     def __init__(self, cell: DocumentObject | None = None) -> None:
         self.cell: DocumentObject = cell

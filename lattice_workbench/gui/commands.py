@@ -63,7 +63,7 @@ class Examples:
 
 
 def _chosen(owns: Callable[[DocumentObject], bool]) -> DocumentObject | None:
-    """The selected one, or the one that the selection belongs to, or else the document's only one."""
+    """The one that is selected or owns the selection, or else the document's only one."""
     selected = [getattr(obj, "Study", obj) for obj in FreeCADGui.Selection.getSelection()]
     for candidates in (selected, getattr(FreeCAD.ActiveDocument, "Objects", [])):
         if len(found := set(filter(owns, candidates))) == 1:

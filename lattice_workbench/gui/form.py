@@ -1,4 +1,4 @@
-"""Forms of labelled fields. Lengths follow the user's unit schema, and numbers their decimal mark."""
+"""Forms of labelled fields. They follow the user's unit schema and decimal mark."""
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple

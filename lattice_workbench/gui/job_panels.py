@@ -117,7 +117,8 @@ class ExportPanel(_Asking):
         kinds = (
             "HTML (*.html)"
             if report
-            else "3MF (*.3mf);;STL (*.stl);;STEP (*.step);;BREP (*.brep);;VTK (*.vtu);;CSV (*.csv);;PNG (*.png)"
+            else "3MF (*.3mf);;STL (*.stl);;STEP (*.step);;BREP (*.brep);;"
+            "VTK (*.vtu);;CSV (*.csv);;PNG (*.png)"
         )
         start = Path(study.Document.FileName or Path.home() / "lattice").with_suffix(
             ".html" if report else ".3mf"
@@ -212,7 +213,8 @@ class LibraryPanel(_Asking):
     def describe(self) -> str:
         return translate(
             "Lattice",
-            "This takes an hour or two of one core. Each sample is saved as it comes: choose the same file again to resume.",
+            "This takes an hour or two of one core. Each sample is saved as it comes: "
+            "choose the same file again to resume.",
         )
 
     def start(self) -> None:
@@ -228,7 +230,7 @@ class LibraryPanel(_Asking):
     def _swept(self, samples: Samples) -> Panel:
         errors = Library(samples).left_out_errors()
         rows = [
-            [name.replace("_", " ").capitalize(), 100 * error] for name, error in errors.items()
+            (name.replace("_", " ").capitalize(), 100 * error) for name, error in errors.items()
         ]
         heading = translate("Lattice", "Done. The greatest errors on samples left out, in %:")
         return MessagePanel(self.title, self.icon, qt.paragraphs([heading]) + qt.table(rows))

@@ -3,6 +3,7 @@
 import html
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 from PySide import QtCore, QtGui
 
@@ -44,7 +45,7 @@ def paragraphs(texts: Iterable[str], colour: str = "") -> str:
     return "".join(f"<p{style}>{html.escape(text)}</p>" for text in texts)
 
 
-def table(rows: Iterable[Iterable[str | float]]) -> str:
+def table(rows: Iterable[Iterable[Any]]) -> str:
     def cell(value: str | float) -> str:
         if isinstance(value, str):
             return f"<td>{html.escape(value)}&nbsp;&nbsp;</td>"

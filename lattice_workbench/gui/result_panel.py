@@ -56,7 +56,8 @@ def filled_panel(filled: DocumentObject) -> Panel:
         lines.append(
             translate(
                 "Lattice",
-                "It is hidden, because it would take long to draw. The result shows a sketch of it.",
+                "It is hidden, because it would take long to draw. "
+                "The result shows a sketch of it.",
             )
         )
     markup = qt.paragraphs([_out_of_date()] * filled.OutOfDate, qt.BAD) + qt.paragraphs(lines)

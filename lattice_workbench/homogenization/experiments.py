@@ -111,8 +111,9 @@ class Rig:
     ) -> list[str]:
         control = model.control_node + 1
         cards = [
-            f"** The {experiment.name} test of a lattice cell, in mm, N and MPa. The mean stress ij is",
-            f"** the sum over the set WALLS of force i times position j, over {model.volume:.9g} mm^3.",
+            f"** The {experiment.name} test of a lattice cell, in mm, N and MPa.",
+            "** The mean stress ij is the sum over the set WALLS of force i times position j,",
+            f"** over {model.volume:.9g} mm^3.",
             f"** Node {control} moves by strain times {model.size:g} mm. Its directions stand for:",
             *(
                 f"** {k}: the strain {mode.round(6).tolist()}"

@@ -20,7 +20,7 @@ from ..mechanics.samples import Samples
 from ..processes import POLL_SECONDS, worker_count
 from ..progress import Progress, silent
 from .homogenize import ELEMENTS_PER_RADIUS
-from .sample import measure
+from .sample import Sample, measure
 
 SAMPLE_NS = (0.0, 0.5, 1.25, 2.25, 3.5, 5.0)
 _CONNECT_SECONDS = 20
@@ -61,10 +61,10 @@ def sweep(
 
     finished: queue.Queue[Future] = queue.Queue()
     running, failures = {}, []
-    with _submitting(cluster, int(count)) as submit:
+    with _submitting(cluster, int(count)) as (submit, task):
         try:
             for at in (at for at in cells if at not in samples.rows):
-                future = submit(cells[at], material, offset, elements_per_radius, time_limit)
+                future = submit(task, cells[at], material, offset, elements_per_radius, time_limit)
                 running[future] = at
                 future.add_done_callback(finished.put)
             while running:
@@ -91,7 +91,10 @@ def sweep(
 
 
 @contextmanager
-def _submitting(cluster: str | Executor | None, workers: int) -> Iterator[Callable[..., Future]]:
+def _submitting(
+    cluster: str | Executor | None, workers: int
+) -> Iterator[tuple[Callable[..., Future], Callable[..., Sample]]]:
+    """How to submit a task, and the task."""
     if cluster is None:
         stopped = threading.Event()
 
@@ -101,14 +104,14 @@ def _submitting(cluster: str | Executor | None, workers: int) -> Iterator[Callab
 
         with ThreadPoolExecutor(workers) as threads:  # each waits for a process
             try:
-                yield partial(threads.submit, measure, progress=watch)
+                yield threads.submit, partial(measure, progress=watch)
             finally:
                 stopped.set()
     elif isinstance(cluster, str):
         with _dask_client(cluster) as client:
-            yield partial(client.get_executor(pure=False).submit, measure)
+            yield client.get_executor(pure=False).submit, measure
     else:
-        yield partial(cluster.submit, measure)
+        yield cluster.submit, measure
 
 
 def _dask_client(address: str) -> Any:

@@ -23,7 +23,7 @@ CORNER_OUTLINES = {
     3: np.array([[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]]),
     4: np.array([[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]]),
 }
-"""The vertices of a corner patch in (u, v). Side k, from vertex k, lies on the corner's crease k."""
+"""The vertices of a corner patch in (u, v). Side k, from vertex k, lies on its crease k."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +31,7 @@ class Fillet:
     """The two Bezier nets that all fillets of a joint are turned copies of."""
 
     blend: Floats
-    """In a crease's frame. u runs along it, v from its first arm to its second; normals are inward."""
+    """In a crease's frame. u runs along it, v from first arm to second; normals are inward."""
     corner: Floats
     """In a corner's frame; normals are outward."""
 
@@ -119,7 +119,7 @@ def _corner_net(star: Star, blend: Floats) -> Floats:
 
 @cache
 def _corner_basis(sides: int) -> tuple[Floats, Floats]:
-    """Scalar nets: one for each vertex, one for each side's apex; and bumps that vanish all round."""
+    """Scalar nets: one for each vertex and each side's apex; and bumps that vanish all round."""
     at, fit = bezier.interpolation(5 if sides == 3 else 4)
     u, v = np.meshgrid(at, at, indexing="ij")
     if sides == 3:

@@ -124,7 +124,8 @@ class Library:
             offset = self.samples.yield_offset
             said.append(
                 f"The material yields at {ratio:.2g} times the strain of the library's, so yield "
-                f"here means a permanent strain of {100 * ratio * offset:.2g} %, not {100 * offset:g} %. {cure}"
+                f"here means a permanent strain of {100 * ratio * offset:.2g} %, "
+                f"not {100 * offset:g} %. {cure}"
             )
         return said
 

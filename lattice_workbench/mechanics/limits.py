@@ -1,6 +1,6 @@
 """When a lattice yields or buckles.
 
-Stresses are (..., 6) in the order xx, yy, zz, xy, xz, yz; strains are alike, with engineering shear.
+Stresses are (..., 6) in the order xx, yy, zz, xy, xz, yz. So are strains, with engineering shear.
 """
 
 from functools import cache
@@ -31,7 +31,7 @@ def von_mises(stress: Floats) -> Floats:
 
 
 def hill_stress(stress: Floats, strengths: Floats) -> Floats:
-    """Eq. (22), which is 1 at yield, given the uniaxial, shear and hydrostatic `strengths` (n, 3)."""
+    """Eq. (22), 1 at yield, given the uniaxial, shear and hydrostatic `strengths` (n, 3)."""
     return np.sqrt(
         np.einsum("ni,kij,nj,nk->n", stress, HILL_MODES, stress, strengths**-2.0).clip(0)
     )

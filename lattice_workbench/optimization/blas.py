@@ -9,7 +9,7 @@ import itertools
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 
-from numpy.linalg import _umath_linalg  # type: ignore[attr-defined]
+from numpy.linalg import _umath_linalg
 from scipy.linalg import cython_lapack
 
 

@@ -24,7 +24,7 @@ class Samples(NamedTuple):
 
 
 def sample(region: Region, divisions: int = 1) -> Samples:
-    """No point stands for anything beyond its own part of a cell, cut `divisions` times each way."""
+    """No point stands for more than its own part of a cell, cut `divisions` times each way."""
     if region.shape[1] == 3:
         pieces = clip_triangles(region * divisions).triangles()[0] / divisions
         areas = vector_areas(pieces)

@@ -40,8 +40,9 @@ def shape_cautions(space: Space) -> list[str]:
         ) > 0
     narrow = np.flatnonzero(facing.any(axis=1))
     if len(narrow) > _NOTEWORTHY / 4 * len(points):
+        place = space.frame.name_place(points[narrow[len(narrow) // 2]])
         said.append(
-            f"The part has a gap narrower than a cell at {space.frame.name_place(points[narrow[len(narrow) // 2]])}. "
+            f"The part has a gap narrower than a cell at {place}. "
             "The analysis may join its two sides, and so overrate the part. Use smaller cells."
         )
     return said

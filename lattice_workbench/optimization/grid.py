@@ -45,8 +45,8 @@ class Grid:
         lost = np.where(enough & ~kept, shares, 0)
         if lost.sum() > 0.1:
             raise InputError(
-                f"Near {self.space.frame.name_place(cells[lost.argmax()] + 0.5)} the part is joined to "
-                "the rest by too little to hold a lattice. Use smaller cells."
+                f"Near {self.space.frame.name_place(cells[lost.argmax()] + 0.5)} the part is "
+                "joined to the rest by too little to hold a lattice. Use smaller cells."
             )
         return kept
 

@@ -161,7 +161,7 @@ class Response:
         return np.array([self.model.probes @ motion for motion in self.motions])
 
     def gradient(self, softness: float, volume: float, weights: Measures) -> tuple[Floats, Floats]:
-        """By each joint's radius and n, of `softness`, `lattice_volume` and `measures`, weighted."""
+        """Of weighted `softness`, `lattice_volume` and `measures`, by the joints' radii and n."""
         model, count = self.model, len(self.density)
         by = _Slopes(np.zeros(count), np.zeros((count, 3)), np.zeros((count, 3)), np.zeros(count))
         for case, u in enumerate(self.displacements):

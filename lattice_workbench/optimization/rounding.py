@@ -35,7 +35,7 @@ def round_design(model: Model, found: Response, progress: Progress) -> tuple[Res
     trimming = Trimming(model.grid, layout.lattice(found.radius, found.n))
     allowed = goal.volume_fraction if goal.objective == "stiffness" else np.inf
     repairable = found.worst_usage < 1.03
-    tried = []
+    tried: list[tuple[float, Floats, Floats, float]] = []
     for rung in _RUNGS if repairable else _RUNGS[:1]:
         radii = ladder(layout, rung)
         exact = np.interp(np.log(found.radius), np.log(radii), np.arange(len(radii)))

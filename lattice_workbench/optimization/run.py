@@ -78,7 +78,8 @@ def grade_problem(problem: Problem, density: Callable[[Floats], Floats], n: floa
     if wrong.any():
         raise InputError(
             f"The grading asks for a relative density of {wanted[wrong][0]:g} at "
-            f"{space.frame.name_place(layout.joints[wrong][0])}, but this {kind.name} lattice has from "
+            f"{space.frame.name_place(layout.joints[wrong][0])}, "
+            f"but this {kind.name} lattice has from "
             f"{np.ceil(densities[0] * 1e3) / 1e3:g} to {np.floor(densities[-1] * 1e3) / 1e3:g}."
         )
     radius, ns = np.interp(wanted, densities, radii), np.full(len(wanted), min(n, MAX_N))

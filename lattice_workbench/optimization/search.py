@@ -30,7 +30,7 @@ class Step(NamedTuple):
 
 
 class Search:
-    """`run` leaves its design in `response`. Limits enter by their logarithms, as does the volume."""
+    """`run` leaves its design in `response`. Limits and volume enter by their logarithms."""
 
     def __init__(self, model: Model, progress: Progress) -> None:
         self._model, self._progress, self._goal = model, progress, model.problem.goal

@@ -75,7 +75,7 @@ class Multigrid:
     def __init__(self, stencil: Stencil, springs: sparse.csr_matrix) -> None:
         self._stencil, self._springs = stencil, springs
         held = np.diff(springs.indptr).reshape(-1, 3).any(axis=1)
-        colour = np.where(held, 8, (stencil.nodes.points % 2) @ [4, 2, 1])
+        colour = np.where(held, 8, np.dot(stencil.nodes.points % 2, [4, 2, 1]))
         *self._colours, self._held = (np.flatnonzero(colour == k) for k in range(9))
         self._up = stencil.coarsening.prolongation
         self._down = self._up.T.tocsr()

@@ -14,7 +14,7 @@ _GOLDEN_STEPS = 1.2207440846057596 ** -np.arange(1.0, 4.0)  # spread points even
 
 
 class Trimming:
-    """How much of each core and cone is inside the part, from sample points in those near its surface.
+    """How much of each core and cone is inside the part, by sampling those near its surface.
 
     The shares change slowly with the radii, so one measurement serves for similar designs.
     """

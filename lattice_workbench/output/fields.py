@@ -43,7 +43,8 @@ def write_vtu(result: Result, frame: Frame, path: Path) -> None:
         "CellData": {name: getattr(result, name) for name in (*SCALARS, "displacement")},
     }
     lines = [
-        '<?xml version="1.0"?>\n<VTKFile type="UnstructuredGrid" version="0.1" byte_order="LittleEndian">',
+        '<?xml version="1.0"?>',
+        '<VTKFile type="UnstructuredGrid" version="0.1" byte_order="LittleEndian">',
         f'<UnstructuredGrid><Piece NumberOfPoints="{len(nodes)}" NumberOfCells="{count}">',
     ]
     for section, arrays in sections.items():

@@ -1,7 +1,7 @@
 """Plots, on matplotlib figures that no window system knows of."""
 
 import io
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -12,7 +12,8 @@ from ..mechanics.material import Properties
 from ..optimization.result import Result
 from ..spatial.frame import Frame
 
-Figure = Axes = Any
+Figure: TypeAlias = Any
+Axes: TypeAlias = Any
 FIELDS = {
     "relative_density": "Relative density",
     "strut_radius": "Strut radius, mm",

@@ -19,7 +19,7 @@ def render(
     width: int = 1400,
     toward: tuple[float, float, float] = (0.45, -1.0, 0.5),
 ) -> Floats:
-    """RGB (rows, columns, 3) as seen from far along `toward`, given the `colour` of points (n, 3)."""
+    """RGB (rows, columns, 3) as seen from `toward`, given the `colour` of points (n, 3)."""
     out = unit(np.array(toward))
     right = unit(np.cross([0, 0, 1], out))
     seen = mesh.points @ np.array([right, np.cross(out, right), out]).T

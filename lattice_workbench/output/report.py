@@ -15,12 +15,14 @@ from ..verification.record import Verification
 from . import plots
 
 _STYLE = """
-body { font: 15px/1.5 system-ui, sans-serif; max-width: 60em; margin: 2em auto; padding: 0 1em; color: #1c2430 }
+body { font: 15px/1.5 system-ui, sans-serif; color: #1c2430 }
+body { max-width: 60em; margin: 2em auto; padding: 0 1em }
 h2 { border-bottom: 1px solid #ccd3dc; margin-top: 1.8em }
 table { border-collapse: collapse } img { max-width: 100% }
 th, td { text-align: left; padding: .25em 1.6em .25em 0; border-bottom: 1px solid #e6eaef }
 .good, .bad, .doubt { padding: .6em 1em; border-left: 5px solid }
-.good { background: #e7f5ea; border-color: #2d8a43 } .bad { background: #fde9ec; border-color: #c4233d }
+.good { background: #e7f5ea; border-color: #2d8a43 }
+.bad { background: #fde9ec; border-color: #c4233d }
 .doubt { background: #fff6e0; border-color: #d9930d }
 """
 _LIMITS = (

@@ -47,7 +47,7 @@ def boxes(cells: Ints, shown: Bools) -> Sketch:
 def prisms(
     kind: CellType, cells: Ints, radius: Floats, shown: Bools, cut: Bools, part: Body | None
 ) -> Sketch:
-    """From the centre of each `shown` cell along its arms, which in `cut` cells end at the `part`."""
+    """From the centre of each `shown` cell along its arms; in `cut` cells, up to the `part`."""
     arms = kind.star.arms * kind.strut_length
     arms /= 2 * np.abs(arms).max(axis=1, keepdims=True)
     cell, arm = (

@@ -86,7 +86,8 @@ def _write_package(path: Path, extension: str, objects: list[Iterator[str]], lar
         package.writestr("[Content_Types].xml", _CONTENT_TYPES)
         package.writestr("_rels/.rels", _RELATIONSHIPS)
         with package.open("3D/3dmodel.model", "w", force_zip64=large) as model:
-            head = f'{_XML}<model unit="millimeter" xmlns="{_SCHEMAS}/core/2015/02"{extension}><resources>\n'
+            spaces = f'xmlns="{_SCHEMAS}/core/2015/02"{extension}'
+            head = f'{_XML}<model unit="millimeter" {spaces}><resources>\n'
             items = f'<item objectid="{len(objects)}"/>'
             for texts in ([head], *objects, [f"</resources><build>{items}</build></model>"]):
                 model.writelines(text.encode() for text in texts)

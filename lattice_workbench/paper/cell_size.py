@@ -49,7 +49,7 @@ def cell_size_sensitivity(
 ) -> list[SizePoint]:
     """A cube with free sides is bonded between two plates, which press it or slide by 0.1 % of it.
 
-    The homogenized stiffness is that of the same mesh, so that only the cell size makes a difference.
+    The homogenized stiffness is that of the same mesh, so only the cell size makes a difference.
     """
     properties = homogenize(
         cell, material, model="reduced", elements_per_radius=elements_per_radius

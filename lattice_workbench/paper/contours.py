@@ -1,8 +1,11 @@
 """Figure 12: the von Mises stress in a cell under the three tests."""
 
+from functools import partial
+
 import numpy as np
 from scipy.spatial import cKDTree
 
+from ..arrays import Floats
 from ..fe.static import Statics
 from ..files import PathLike, working_folder
 from ..homogenization.homogenize import homogenize, wedge_mesh
@@ -55,11 +58,14 @@ def plot_stress_contours(
             scale = axes.imshow([[0.0]], "turbo", vmin=0, vmax=peaks[name])
             colours = scale.to_rgba(stress)[:, :3]
             axes.clear()
-            axes.imshow(
-                render(skin, lambda at, colours=colours: colours[points.query(np.abs(at))[1]], 600)
-            )  # type: ignore[misc]
+            axes.imshow(render(skin, partial(_mirrored, points, colours), 600))
             axes.set_title(name.capitalize())
             axes.set_axis_off()
             figure.colorbar(scale, ax=axes, shrink=0.8, label="von Mises / mean stress")
     save(figure, path)
     return peaks
+
+
+def _mirrored(points: cKDTree, colours: Floats, places: Floats) -> Floats:
+    """The colours at places in the whole cell, given those at the points of one octant."""
+    return colours[points.query(np.abs(places))[1]]

@@ -13,7 +13,7 @@ _ON_PLANE = 1e-9
 
 
 class Clipped(NamedTuple):
-    """Convex polygons (n, k, 3), which repeat their last vertex to fill k; each lies in one cell."""
+    """Convex polygons (n, k, 3), each in one cell, that repeat their last vertex to fill k."""
 
     polygons: Floats
     cells: Ints

@@ -32,7 +32,7 @@ class TriangleMesh:
         return TriangleMesh(self.points @ matrix[:3, :3].T + matrix[:3, 3], self.triangles)
 
     def welded(self, tolerance: float) -> tuple["TriangleMesh", Ints]:
-        """With close points made one and the triangles between them gone; and each point's new index."""
+        """With close points made one, less the triangles between them; and their new indices."""
         labels = coincident(self.points, tolerance)
         triangles = labels[self.triangles]
         proper = (triangles != np.roll(triangles, 1, axis=1)).all(axis=1)

@@ -73,12 +73,13 @@ def analyse(
     warnings = list(dict.fromkeys(loader.warnings))
     if abs(compliance / predicted_compliance - 1) > _AGREEMENT:
         warnings.append(
-            f"The solid's compliance is {compliance / predicted_compliance:.2f} times the predicted "
-            "one. Use smaller cells, and a pad or a skin under the loads and supports."
+            f"The solid's compliance is {compliance / predicted_compliance:.2f} times the "
+            "predicted one. Use smaller cells, and a pad or a skin under the loads and supports."
         )
     if hill * goal.safety_factor > 1 + _AGREEMENT:
         warnings.append(
-            f"The solid's Hill stress reaches {hill:.2f}, which is over its limit. Raise the safety factor."
+            f"The solid's Hill stress reaches {hill:.2f}, which is over its limit. "
+            "Raise the safety factor."
         )
     if factor < goal.buckling_safety_factor:
         warnings.append(

@@ -88,7 +88,7 @@ class Loader:
 
         free = self.free_motions(case)
         if free.shape[1]:
-            # Moving the loads to the struts upsets their balance a little, which no pin should bear.
+            # Moving the loads to the struts upsets their balance a little. No pin may bear that.
             loading.forces -= (free @ (loading.forces.ravel() @ free)).reshape(-1, 3)
             pins = qr(free.T * ~taken.ravel(), mode="r", pivoting=True)[1][: free.shape[1]]
             loading.moves.flat[pins] = 0

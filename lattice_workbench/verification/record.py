@@ -23,7 +23,7 @@ class Verification:
     """From the mean stress in each cell that is at least half lattice."""
     predicted_max_hill: float
     max_von_mises: float
-    """At any integration point. Sharp corners and held faces make it grow as the mesh is refined."""
+    """At any point. At sharp corners and held faces it grows as the mesh is refined."""
     peak_place: str
     yielded_share: float
     """How much of the material is over the yield strength, if it stayed elastic."""
@@ -35,7 +35,7 @@ class Verification:
 
     @property
     def compliance_error(self) -> float:
-        """The prediction over the solid's compliance, less 1. Negative means that it was too stiff."""
+        """The prediction over the solid's compliance, less 1. Negative if it was too stiff."""
         return self.predicted_compliance / self.compliance - 1
 
     def comparisons(self) -> list[tuple[str, float, float]]:

@@ -47,7 +47,7 @@ class Substitution:
     """What is to take the place of some edges and vertices."""
 
     edges: dict[Edge, Coedge] = field(default_factory=dict)
-    """The coedge is forward if the two edges run the same way. With no pcurve, the old one stays."""
+    """The coedge is forward if both edges run one way. With no pcurve, the old one stays."""
     vertices: dict[Vertex, tuple[Vertex, Shift | None]] = field(default_factory=dict)
 
     def merge_vertex(self, old: Vertex, new: Vertex, shift: Shift | None = None) -> None:
@@ -73,15 +73,16 @@ class Substitution:
 class OpenEdgeError(GeometryError):
     """Faces do not close up at `point`."""
 
-    def __init__(self, message: str, point: Floats | None = None) -> None:
+    def __init__(self, message: str, point: Floats) -> None:
         super().__init__(message)
         self.point = point
 
 
 def closed_shells(faces: Sequence[Placed]) -> list[list[Placed]]:
-    """The faces in connected groups, once it is sure that each edge is used once in each direction."""
+    """The faces in connected groups. Each edge must be used once in each direction."""
     unmatched: dict[tuple[Edge, Shift | None], tuple[int, bool]] = {}
-    matched, pairs = set(), []
+    matched = set()
+    pairs: list[int] = []
     for index, (face, placed) in enumerate(faces):
         for wire in face.wires:
             for edge, forward, _, shift in wire:

@@ -12,7 +12,8 @@ from ...errors import GeometryError
 from .topology import Coedge, Edge, Face, Geometry, Vertex
 
 _SECTIONS = re.compile(
-    r"^(Locations|Curve2ds|Curves|Polygon3D|PolygonOnTriangulations|Surfaces|Triangulations|TShapes) \d+",
+    r"^(Locations|Curve2ds|Curves|Polygon3D|PolygonOnTriangulations"
+    r"|Surfaces|Triangulations|TShapes) \d+",
     re.MULTILINE,
 )
 _FLAGS = re.compile(r"^[01]{7}\s*$", re.MULTILINE)

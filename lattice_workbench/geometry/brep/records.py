@@ -41,11 +41,12 @@ def cone(origin: Floats, axis: Floats, across: Floats, radius: float, angle: flo
 
 
 def as_revolved(surface: Geometry) -> Geometry:
-    """A cone or a cylinder as a revolved line, with the same parameters. Others stay as they are."""
+    """A cone or a cylinder as a revolved line, with the same parameters. Others are kept."""
     kind, *words = surface.record.split()
     if kind not in ("2", "3"):
         return surface
-    (origin, axis, across, _), (radius, angle, *_) = surface.frame(), map(float, [*words[12:], 0])
+    origin, axis, across, _ = surface.frame()
+    radius, angle, *_ = map(float, [*words[12:], "0"])
     side = line(origin + radius * across, np.cos(angle) * axis + np.sin(angle) * across)
     return Geometry(f"7 {numbers(origin)} {numbers(axis)} {side.record}")
 

@@ -80,9 +80,12 @@ def _covered(
                 alike = abs(between - middle) < near and start < end
                 first, last = (rim.first, rim.last) if alike else sorted((start, end))
                 return edge, _Cover(first, last, Coedge(rim, bool(start < end)))
-        elif edge.curve and edge.first < middle < edge.last:
-            if np.linalg.norm(rim.middle - np.array(originals[edge].valueAt(middle))) < near:
-                return edge, _Cover(rim.first, rim.last, Coedge(rim, True))
+        elif (
+            edge.curve
+            and edge.first < middle < edge.last
+            and np.linalg.norm(rim.middle - np.array(originals[edge].valueAt(middle))) < near
+        ):
+            return edge, _Cover(rim.first, rim.last, Coedge(rim, True))
     raise OpenEdgeError("The lattice does not meet the solid's edge.", rim.middle)
 
 

@@ -82,7 +82,8 @@ def _mesh(trimmed: Trimmed, tolerance: float, pool: Pool, progress: Progress) ->
                 lattice.ring_distance[joint] - star.reach * (lattice.radius + lattice.fillet)[joint]
             )
             mesh.points[ring(joint, arm)] -= size * gap / 2 * star.arms[arm]
-            strips.append((joint, arm % half, *(ring(joint, arm), cut)[:: 1 if arm < half else -1]))
+            lower, higher = (ring(joint, arm), cut)[:: 1 if arm < half else -1]
+            strips.append((joint, arm % half, lower, higher))
     if not strips:
         return mesh
 

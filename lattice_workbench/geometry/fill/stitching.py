@@ -92,7 +92,8 @@ def _pair(kept: list[_Rim], dropped: list[_Rim], size: float, seams: Seams) -> b
     """Have each edge of one side's walls take the place of its twin on the other side."""
     if len(kept) != len(dropped):
         return False
-    unpaired, merged = list(kept), {}
+    unpaired = list(kept)
+    merged: dict[Vertex, Vertex] = {}
     for piece, old in dropped:
         twins = [
             rim

@@ -22,7 +22,7 @@ from .proximity import Contact, Surroundings
 from .stitching import Part, Port, Seams, stitch
 
 _NUDGES = 0.0004, 0.0011, 0.0023, 0.0037, 0.0061
-"""The shares by which a joint is thickened, in turn, where the part's surface is hard to cut it with."""
+"""The shares by which a joint is thickened, in turn, where it is hard to cut."""
 _BOOLEAN_SECONDS = 60.0
 _MOST_DROPPED = 0.05
 MOST_CELLS = 50_000
@@ -39,7 +39,7 @@ class Trimmed:
     faces: list[Face]
     """All other faces, but for those of `separate`."""
     separate: list[tuple[Piece, Piece, Floats]]
-    """Pieces that meet only whole blocks, each with the piece that it is a copy of, and how far moved."""
+    """Pieces that meet only whole blocks, each with its original and how far it is from that."""
     open_rings: dict[Port, Ring]
     """Where those faces end at a whole block."""
     volume: float
@@ -90,7 +90,7 @@ def _nudged(lattice: Lattice, nudges: Floats) -> Lattice:
 
 
 class _Trimmer:
-    """Remembers the blocks that it has cut, so that another attempt cuts only those that changed."""
+    """Remembers its cuts, so that another attempt cuts only the blocks that changed."""
 
     def __init__(self, regions: Regions, surroundings: Surroundings, pool: Pool) -> None:
         self._regions, self._surroundings, self._pool = regions, surroundings, pool
@@ -122,7 +122,6 @@ class _Trimmer:
         try:
             return self._joined(lattice, whole, origins, seams)
         except OpenEdgeError as error:
-            assert error.point is not None
             nearest = np.linalg.norm(self._size * lattice.joints - error.point, axis=1).argmin()
             raise _MisfitError({int(nearest)}, str(error)) from error
 
@@ -151,7 +150,7 @@ class _Trimmer:
     def _checked(
         self, answers: list[list[Piece] | LatticeError]
     ) -> list[list[Piece] | LatticeError]:
-        """Refuse the pieces that reach outside the cavity, as they do if a boolean misses a face."""
+        """Refuse the pieces that reach outside the cavity, as when a boolean misses a face."""
         owners, points = [], []
         for index, answer in enumerate(answers):
             for piece in [] if isinstance(answer, LatticeError) else answer:
