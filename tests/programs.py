@@ -1,0 +1,82 @@
+"""Running the product as its users do, and standing in for programs that fail."""
+
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+from lattice_workbench.processes import FREECADCMD
+
+ROOT = Path(__file__).parent.parent
+PYTHON = str(Path(sys.base_prefix, "bin", "python3"))
+"""The one that FreeCAD is built on."""
+COMMAND = [PYTHON, "-m", "lattice_workbench"]
+
+
+def environment(**changes):
+    return {**os.environ, "PYTHONPATH": str(ROOT), **{k: str(v) for k, v in changes.items()}}
+
+
+def user_environment(home, **changes):
+    """That of a new user, to whom the checkout is unknown."""
+    kept = {k: v for k, v in os.environ.items() if not k.startswith(("PYTHON", "XDG_"))}
+    return {**kept, "HOME": str(home), **{k: str(v) for k, v in changes.items()}}
+
+
+def mod_folder(home):
+    (path := home / ".local/share/FreeCAD/Mod").mkdir(parents=True, exist_ok=True)
+    return path
+
+
+def run(*command, cwd=None, env=None):
+    return subprocess.run(
+        list(map(str, command)),
+        cwd=cwd,
+        env=env or environment(),
+        stdin=subprocess.DEVNULL,
+        capture_output=True,
+        text=True,
+        errors="replace",
+        timeout=900,
+    )
+
+
+def cli(*arguments, **options):
+    done = run(*COMMAND, *arguments, **options)
+    assert "Traceback" not in done.stderr, done.stderr
+    return done
+
+
+def macro(text, folder, env=None):
+    """What a macro prints under freecadcmd, which must come to its end."""
+    (folder / "macro.py").write_text(f"{text}\nprint('THE END', flush=True)\n", encoding="utf-8")
+    start = "import runpy; runpy.run_path('macro.py', {'App': __import__('FreeCAD')})"
+    done = run(FREECADCMD.locate(), "-c", start, cwd=folder, env=env)
+    assert "THE END" in done.stdout, done.stdout[-2000:] + done.stderr
+    return done.stdout
+
+
+def faulty_program(folder, body):
+    (path := folder / "faulty").write_text(f"#!/bin/sh\n{body}\n")
+    path.chmod(0o755)
+    return str(path)
+
+
+def processes_in(folder):
+    """The names of those that work in the folder or below it."""
+    found = []
+    for process in Path("/proc").glob("[0-9]*"):
+        try:
+            if str((process / "cwd").readlink()).startswith(str(folder)):
+                found.append((process / "comm").read_text().strip())
+        except OSError:
+            continue
+    return found
+
+
+def wait_for(condition, seconds=300):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.05)

@@ -1,0 +1,164 @@
+import re
+import zipfile
+from html.parser import HTMLParser
+from xml.etree import ElementTree
+
+import Mesh
+import meshio
+import numpy as np
+import Part
+import pytest
+from FreeCAD import Vector
+from parts import assert_one_valid_solid, cantilever, graded, member
+from programs import run
+
+import lattice_workbench as lw
+
+HOSTILE = '<script>alert(1)</script>&"\n*STEP\n=cmd|x'
+
+
+def model_of(path):
+    return ElementTree.fromstring(zipfile.ZipFile(path).read("3D/3dmodel.model"))
+
+
+def assert_admesh_mends_nothing(path, volume, shells=1):
+    said = run("admesh", path).stdout
+    figures = {
+        name.strip(): float(value) for name, value in re.findall(r"([A-Z][a-z ]+): +([\d.]+)", said)
+    }
+    for fault in (
+        "Total disconnected facets",
+        "Degenerate facets",
+        "Facets reversed",
+        "Backwards edges",
+    ):
+        assert figures[fault] == 0, said
+    assert figures["Number of parts"] == shells
+    assert figures["Volume"] == pytest.approx(volume, 0.01)
+
+
+@pytest.mark.parametrize("suffix", [".step", ".brep"])
+def test_a_solid_reads_back_the_same(solved, folder, suffix):
+    lw.export(solved, path := folder / f"part{suffix}")
+    read = Part.read(str(path))
+    assert_one_valid_solid(read)
+    assert read.Volume == pytest.approx(lw.result_of(solved).volume, 0.005)
+    assert path.stat().st_size < 100e3 * 16
+
+
+@pytest.mark.parametrize(("kind", "skin"), [("BCC", 0), ("PC", 0.8)])
+def test_stl_is_watertight_with_no_solid_built_first(document, folder, kind, skin):
+    shape = Part.makeCylinder(6, 10, Vector(40, 0, 0))
+    study = graded(
+        document, shape, lambda x, y, z: 0.2 + z / 60, cell_type=kind, skin_thickness=skin
+    )
+    lw.export(study, path := folder / "part.stl")
+    assert len(document.Objects) == 3
+    solid = lw.fill(study).Shape
+    assert_admesh_mends_nothing(path, solid.Volume, len(solid.Shells))
+    assert Mesh.Mesh(str(path)).BoundBox.Center.x == pytest.approx(40, abs=0.1)
+
+
+def test_a_mesh_keeps_to_its_tolerance(document, folder):
+    study = graded(document, Part.makeBox(15, 15, 15), cell_type="PC")
+    lw.export(study, path := folder / "fine.stl", tolerance=0.003)
+    facets, shell = Mesh.Mesh(str(path)).Facets, lw.fill(study).Shape.Shells[0]
+    for facet in facets[:: len(facets) // 25]:
+        assert shell.distToShape(Part.Vertex(Vector(*np.mean(facet.Points, axis=0))))[0] < 0.0045
+
+
+def test_prusaslicer_slices_a_3mf(solved, folder):
+    lw.export(solved, path := folder / "part.3mf")
+    options = "prusa-slicer", "--datadir", folder / "settings"
+    said = run(*options, "--info", path).stdout
+    assert "manifold = yes" in said
+    assert float(re.search(r"volume = (\S+)", said)[1]) == pytest.approx(
+        lw.result_of(solved).volume, 0.01
+    )
+    run(*options, "--export-gcode", "--layer-height", "0.3", "-o", folder / "part.gcode", path)
+    assert (folder / "part.gcode").read_text().count(";LAYER_CHANGE") > 30
+
+
+def test_beams_have_the_radii_of_the_joints(solved, folder):
+    lw.export(solved, path := folder / "beams.3mf", beams=True)
+    model, radii = model_of(path), lw.result_of(solved).joint_radius
+    beams = model.findall(".//{*}beam")
+    assert len(beams) >= 3 * 16
+    for beam in beams:
+        assert float(beam.get("r2")) == pytest.approx(radii[int(beam.get("v2"))], 1e-5)
+
+
+def test_fields_read_back(solved, folder):
+    result = lw.result_of(solved)
+    lw.export(solved, folder / "cells.vtu")
+    lw.export(solved, folder / "cells.CSV")
+    grid, table = (
+        meshio.read(folder / "cells.vtu"),
+        np.genfromtxt(folder / "cells.CSV", delimiter=",", names=True),
+    )
+    assert grid.points[grid.cells[0].data].mean(axis=1) == pytest.approx(result.centres)
+    assert grid.cell_data["hill"][0] == pytest.approx(result.hill)
+    assert table["strut_radius"] == pytest.approx(result.strut_radius)
+
+
+class Page(HTMLParser):
+    def __init__(self, path):
+        super().__init__()
+        self.tags, self.sources, self.text = set(), [], ""
+        self.feed(path.read_text(encoding="utf-8"))
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.add(tag)
+        self.sources += [value for name, value in attributes if name in ("src", "href")]
+
+    def handle_data(self, data):
+        self.text += data
+
+
+def test_the_report_stands_alone_and_labels_stay_text(document, folder):
+    study = cantilever(document, (20, 10, 10), cell_type="PC")
+    study.Label, member(study, "Force").Label = HOSTILE, HOSTILE + "2"
+    result = lw.optimize(study)
+    for name in ("report.html", "part.3mf", "cells.csv"):
+        lw.export(study, folder / name)
+    page = Page(folder / "report.html")
+    assert "script" not in page.tags
+    assert len(page.sources) == 3
+    assert all(source.startswith("data:image/png") for source in page.sources)
+    for words in (
+        HOSTILE + "2",
+        result.figures()["mass"],
+        "Margins",
+        "not been verified",
+        "Limits of the method",
+    ):
+        assert words in page.text
+    assert model_of(folder / "part.3mf").find(".//{*}object").get("name").startswith("<script>")
+    assert "=" not in (folder / "cells.csv").read_text()
+
+
+def test_an_infeasible_or_outdated_design_is_exported_only_on_request(document, folder):
+    study = cantilever(document, (20, 10, 10), 5000, cell_type="PC")
+    lw.grade(study, 0.2)
+    with pytest.raises(lw.InputError, match="not feasible"):
+        lw.export(study, folder / "part.stl")
+    lw.export(study, folder / "part.stl", anyway=True)
+    study.Part.Length = 25
+    with pytest.raises(lw.InputError, match="out of date"):
+        lw.export(study, folder / "report.html")
+    lw.export(study, folder / "report.html", anyway=True)
+    assert "Out of date" in Page(folder / "report.html").text
+    assert "Feasible" not in Page(folder / "report.html").text
+
+
+@pytest.mark.parametrize("suffix", [".step", ".stl", ".3mf"])
+def test_the_size_is_told_first_and_is_about_right(solved, folder, suffix):
+    said, path = [], folder / f"part{suffix}"
+    lw.export(solved, path, lambda done, message: said.append(message))
+    assert " MB and " in said[0]
+    assert 0.4 < lw.estimate_export(solved, path).megabytes * 1e6 / path.stat().st_size < 2.5
+
+
+def test_an_unknown_suffix_is_refused(solved, folder):
+    with pytest.raises(lw.InputError, match=r"\.obj.*\.stl"):
+        lw.export(solved, folder / "part.obj")

@@ -1,0 +1,117 @@
+"""Programs that fail, disks that fill up, and users who press Ctrl-C."""
+
+import resource
+import signal
+import subprocess
+from contextlib import contextmanager
+
+import pytest
+from programs import COMMAND, environment, faulty_program, processes_in, wait_for
+
+import lattice_workbench as lw
+from lattice_workbench import preferences, processes
+from lattice_workbench.workers import Pool
+
+CELL = lw.Cell("PC", 5.0, 1.0)
+PATHS = {"ccx": preferences.CCX_PATH, "gmsh": preferences.GMSH_PATH}
+
+
+def homogenize(**options):
+    return lw.homogenize(CELL, lw.AL_2024_T3, model="reduced", elements_per_radius=1, **options)
+
+
+@pytest.mark.parametrize(
+    ("program", "body", "words"),
+    [
+        ("ccx", "echo ' *ERROR in e_c3d: nonpositive jacobian'", "ccx failed.*jacobian"),
+        ("ccx", "true", "ccx ended .* without a result"),
+        ("ccx", "kill -9 $$", "signal 9.*memory"),
+        ("gmsh", "echo 'Error   : No elements in volume'", "gmsh failed.*No elements"),
+        ("gmsh", "true", "without making a mesh"),
+        ("gmsh", "echo '$MeshFormat' > solid.msh", "without making a mesh"),
+        ("gmsh", "exit 3", "exit status 3"),
+    ],
+)
+def test_a_program_that_fails_is_named(folder, program, body, words):
+    PATHS[program].set(faulty_program(folder, body))
+    with pytest.raises(lw.SolverError, match=words):
+        homogenize()
+
+
+def test_a_wrong_path_is_refused_but_a_stale_one_of_fem_is_passed_over():
+    preferences.FEM_CCX_PATH.set("/no/such/ccx")
+    assert homogenize().c11 > 0
+    preferences.CCX_PATH.set("/no/such/ccx")
+    with pytest.raises(lw.SolverError, match="Correct the path of ccx"):
+        homogenize()
+
+
+def test_a_program_that_hangs_is_ended_by_a_time_limit_or_by_cancel(folder):
+    preferences.CCX_PATH.set(faulty_program(folder, "exec sleep 600"))
+    with pytest.raises(lw.SolverError, match="did not finish within"):
+        processes.run(processes.CCX, [], folder / "log", "*ERROR", lambda: False, 0.2)
+
+    def cancel(done, message):
+        if processes_in(folder) == ["sleep"]:
+            raise lw.Cancelled
+
+    with pytest.raises(lw.Cancelled):
+        homogenize(keep=folder, progress=cancel)
+    assert not processes_in(folder)
+
+
+def test_a_worker_that_crashes_fails_its_own_task_alone():
+    crash = "import os; os.abort()"
+    with Pool(1, "exec(task) or 7") as pool:
+        answers = pool.map(eval, [{"task": t} for t in ("1", crash, "2")], lambda done: None, 60)
+    assert answers[::2] == [7, 7]
+    assert "crashed" in str(answers[1])
+
+
+@contextmanager
+def full_disk(room):
+    handler, limits = (
+        signal.signal(signal.SIGXFSZ, signal.SIG_IGN),
+        resource.getrlimit(resource.RLIMIT_FSIZE),
+    )
+    resource.setrlimit(resource.RLIMIT_FSIZE, (room, limits[1]))
+    try:
+        yield
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+        signal.signal(signal.SIGXFSZ, handler or signal.SIG_DFL)
+
+
+@pytest.mark.parametrize("suffix", [".step", ".brep", ".stl", ".3mf", ".html"])
+def test_a_full_disk_leaves_the_old_file(solved, folder, suffix):
+    (path := folder / f"part{suffix}").write_text("old")
+    with pytest.raises(lw.InputError, match="Cannot write"), full_disk(20_000):
+        lw.export(solved, path)
+    assert [each.read_text() for each in folder.iterdir()] == ["old"]
+
+
+def test_a_folder_that_cannot_be_written_is_named(solved):
+    with pytest.raises(lw.InputError, match=r"Cannot write /proc/part\.stl"):
+        lw.export(solved, "/proc/part.stl")
+    with pytest.raises(lw.InputError, match="Cannot write the working files"):
+        homogenize(keep="/proc/decks")
+
+
+def test_ctrl_c_leaves_no_process_and_no_folder(folder):
+    command = [*COMMAND, "homogenize", "BCC", "--strut-radius", "0.1", "--strength"]
+    with subprocess.Popen(
+        command, env=environment(TMPDIR=folder), stderr=subprocess.PIPE, text=True
+    ) as process:
+        wait_for(lambda: "ccx" in processes_in(folder))
+        process.send_signal(signal.SIGINT)
+        assert process.stderr.read().endswith("Interrupted.\n")
+    assert process.returncode == 130
+    wait_for(lambda: not processes_in(folder), 10)
+    assert not list(folder.iterdir())
+
+
+def test_working_files_are_kept_if_the_preferences_say_so(folder):
+    preferences.KEEP_FILES.set(True)
+    preferences.KEEP_FOLDER.set(str(folder))
+    homogenize()
+    assert len(list(folder.glob("*/*.inp"))) == 3

@@ -1,0 +1,98 @@
+"""Each way of installing, as a new user and outside the checkout."""
+
+import json
+import shutil
+import zipfile
+
+import pytest
+from programs import PYTHON, ROOT, cli, environment, macro, mod_folder, run, user_environment
+
+from lattice_workbench.processes import FREECADCMD
+
+MAIN_JOB = """
+import lattice_workbench as lw
+study = lw.examples.mbb_beam(load=1000, cell_type="PC", cell_size=20)
+assert lw.optimize(study).feasible
+assert lw.fill(study).Shape.isValid()
+print(lw.__file__.encode())
+"""
+SHIPPED = "Init.py InitGui.py package.xml README.md LICENSE Makefile pyproject.toml"
+
+
+def succeed(*command, **options):
+    done = run(*command, **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+
+
+@pytest.fixture(scope="module")
+def repository(tmp_path_factory):
+    """The working tree as it stands, committed."""
+    path = tmp_path_factory.mktemp("repository")
+    for name in SHIPPED.split():
+        shutil.copy(ROOT / name, path)
+    for name in ("lattice_workbench", "resources", "docs"):
+        shutil.copytree(ROOT / name, path / name, ignore=shutil.ignore_patterns("__pycache__"))
+    identity = "-c", "user.name=Graded Lattice", "-c", "user.email=graded-lattice@example.org"
+    for command in (["init"], ["add", "."], [*identity, "commit", "-m", "All"]):
+        succeed("git", *command, cwd=path, env=user_environment(path))
+    return path
+
+
+def assert_main_job_runs(home, where):
+    assert where in macro(MAIN_JOB, home, user_environment(home))
+
+
+def pip(home, command, *arguments):
+    options = "--no-deps", "--no-index", "--no-build-isolation", "--no-cache-dir"
+    env = user_environment(home, PIP_BREAK_SYSTEM_PACKAGES=1)
+    succeed(PYTHON, "-m", "pip", command, *options, *arguments, cwd=home, env=env)
+
+
+def test_a_clone_in_the_mod_folder(repository, folder):
+    succeed("git", "clone", repository.as_uri(), mod_folder(folder) / "GradedLattice")
+    assert_main_job_runs(folder, "Mod/GradedLattice")
+
+
+def test_the_zip(repository, folder):
+    succeed("make", "dist", cwd=repository)
+    zipfile.ZipFile(repository / "build/GradedLattice.zip").extractall(mod_folder(folder))
+    assert_main_job_runs(folder, "Mod/GradedLattice")
+
+
+def test_a_wheel(repository, folder):
+    pip(folder, "wheel", repository)
+    pip(folder, "install", "--user", *folder.glob("*.whl"))
+    assert_main_job_runs(folder, "site-packages")
+    succeed(
+        folder / ".local/bin/lattice-workbench", "doctor", cwd=folder, env=user_environment(folder)
+    )
+
+
+def test_pip_from_a_git_url(repository, folder):
+    pip(folder, "install", "--user", f"git+{repository.as_uri()}")
+    assert_main_job_runs(folder, "site-packages")
+
+
+def test_the_main_job_needs_neither_meshio_nor_ccx_nor_gmsh(folder):
+    (folder / "meshio.py").write_text("raise ImportError")
+    bare = environment(PYTHONPATH=f"{folder}:{ROOT}", PATH=folder)
+    # FreeCAD's own folder is searched too, so it is hidden from all but the worker's lookup.
+    hide = """
+import shutil
+which = shutil.which
+shutil.which = lambda name: which(name) if "freecad" in name.lower().rsplit("/")[-1] else None
+"""
+    (folder / "sitecustomize.py").write_text(hide)
+    (folder / "freecadcmd").symlink_to(FREECADCMD.locate())
+    needs = """
+try:
+    lw.verify(study)
+except lw.SolverError as error:
+    print(error)
+"""
+    assert "Install Gmsh" in macro(MAIN_JOB + needs, folder, bare)
+    found = json.loads(cli("doctor", "--json", env=bare).stdout)
+    assert [name for name, text in found.items() if "missing" in text] == ["meshio", "ccx", "gmsh"]
+    done = cli("homogenize", "PC", "--strut-radius", 0.2, env=bare)
+    assert done.returncode == 1
+    assert "python3-meshio" in done.stderr

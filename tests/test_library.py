@@ -1,0 +1,151 @@
+import csv
+import json
+from dataclasses import astuple, replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import lattice_workbench as lw
+from lattice_workbench.mechanics.library import shipped_path
+from lattice_workbench.mechanics.limits import buckling_force, hill_stress, strut_forces
+
+AL, SOLID = lw.AL_2024_T3, lw.Properties.of_solid(lw.AL_2024_T3)
+KINDS = ["BCC", "PC"]
+REFERENCE = list(csv.DictReader((Path(__file__).parent / "data/stiffness.csv").read_text().split()))
+"""From a separate model: makeFillet, one octant, and quadratic tetrahedra of a third of R."""
+FIGURE_7 = {
+    ("BCC", "c11"): (-1543, 1146, -270, 32.69, -1.602, 0.03023),
+    ("BCC", "c44"): (-585.2, 402.3, -91.93, 18.07, -0.6598, 0.01312),
+    ("PC", "c11"): (-132.3, 149.6, -57.44, 13.05, -0.8866, 0.02611),
+    ("PC", "c44"): (-230.7, 220.8, -60.52, 8.454, -0.5608, 0.01394),
+}
+"""The paper's polynomials in R, at n = 0."""
+
+
+@pytest.mark.parametrize("row", REFERENCE, ids=lambda row: "-".join(list(row.values())[:3]))
+def test_the_library_agrees_with_the_reference(row):
+    found = lw.library(row["cell"]).properties(float(row["relative_radius"]), float(row["n"]), AL)
+    assert found.relative_density == pytest.approx(float(row["density"]), 0.005)
+    for name in ("c11", "c12", "c44"):
+        assert getattr(found, name) / getattr(SOLID, name) == pytest.approx(float(row[name]), 0.02)
+
+
+@pytest.mark.parametrize(("kind", "name"), FIGURE_7)
+def test_the_library_agrees_with_figure_7(kind, name):
+    for radius in {"BCC": (0.107, 0.15, 0.213, 0.3), "PC": (0.245, 0.35, 0.457)}[kind]:
+        ours = getattr(lw.library(kind).properties(radius, 0), name) / getattr(SOLID, name)
+        assert ours == pytest.approx(np.polyval(FIGURE_7[kind, name], radius), 0.05)
+
+
+@pytest.mark.parametrize(
+    ("kind", "n", "expected"),
+    [
+        ("BCC", 0, (0.00991, 0.0802, 0.0170)),
+        ("BCC", 5, (0.01556, 0.0840, 0.0219)),
+        ("PC", 0, (0.0911, 0.01380, 0.0827)),
+        ("PC", 5, (0.0957, 0.01937, 0.0773)),
+    ],
+)
+def test_moduli_and_yield_at_a_fifth_of_the_density(kind, n, expected):
+    found = lw.library(kind).properties(lw.Cell.from_density(kind, 1, 0.2, n).relative_radius, n)
+    assert found.youngs_modulus / AL.youngs_modulus == pytest.approx(expected[0], 0.02)
+    assert found.shear_modulus / AL.shear_modulus == pytest.approx(expected[1], 0.02)
+    assert found.yield_uniaxial / AL.yield_strength == pytest.approx(expected[2], 0.05)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("name", ["Al 2024-T3", "PA12"])
+def test_the_model_is_positive_bounded_and_has_the_right_slopes(kind, name):
+    library, material = lw.library(kind), lw.TYPICAL_MATERIALS[name]
+    random, step = np.random.default_rng(1), 1e-6
+    radius, n = random.uniform(*library.radius_range, 500), random.uniform(0, 5, 500)
+    values, by_radius, by_n = library.curves(radius, n, material)
+    assert len(library.samples.rows) >= 60
+    assert (values > 0).all()
+    assert (values[:, 1:4] < values[:, :1] * material.cubic_moduli).all()  # Voigt's bound
+    assert values[:, 0] == pytest.approx(
+        library.kind.density(radius, library.kind.fillet(radius, n)), 0.005
+    )
+    for slopes, moved in ((by_radius, (radius * np.exp(step), n)), (by_n, (radius, n + step))):
+        change = np.log(library.curves(*moved, material).values / values) / step
+        assert slopes == pytest.approx(change, abs=1e-3)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_papers_polynomials_fit_the_samples(kind):
+    library = lw.library(kind)
+    fits = library.polynomial_fits()
+    assert len(fits) == 7
+    assert min(fit.r_squared for fit in fits.values()) > 0.99
+    assert fits["c11"](0.25, 2) == pytest.approx(library.properties(0.25, 2).c11 / SOLID.c11, 0.06)
+    assert "R-squared" in str(fits["c11"])
+
+
+def test_properties_scale_with_the_material():
+    double = replace(AL, youngs_modulus=140e3, yield_strength=652, tangent_modulus=None)
+    one, two = (astuple(lw.library("BCC").properties(0.1, 4, m)) for m in (AL, double))
+    assert two == pytest.approx([one[0], *np.multiply(2, one[1:])])
+    assert not lw.library("BCC").doubts(double)
+    assert len(lw.library("BCC").doubts(lw.TYPICAL_MATERIALS["PA12"])) == 2
+
+
+def test_the_library_does_not_extrapolate():
+    with pytest.raises(lw.InputError, match=r"at least 0\.043"):
+        lw.library("BCC").properties(0.02, 1)
+
+
+def test_hills_stress_is_one_in_each_test_and_is_von_mises_for_a_solid():
+    tests = np.array([[2.0, 0, 0, 0, 0, 0], [0, 0, 0, 0, 3, 0], [-5, -5, -5, 0, 0, 0]])
+    assert hill_stress(tests, np.array([[2.0, 3, 5]] * 3)) == pytest.approx(1)
+    solid = np.array([[1, 3**-0.5, 1e9]])
+    assert hill_stress(np.array([[3.0, 1, 0, 2, 0, 0]]), solid) == pytest.approx(19**0.5)
+
+
+def test_strut_forces_are_in_equilibrium_with_the_stress():
+    pc, bcc = (strut_forces(lw.library(kind).kind) for kind in ("PC", "BCC"))
+    assert pc @ [1, 2, 3, 4, 5, 6] == pytest.approx([1, 2, 3])
+    # Four struts, at 1 / sqrt(3) to its normal, cross each face of a BCC cell.
+    assert bcc @ [1, 1, 1, 0, 0, 0] == pytest.approx([3**0.5 / 4] * 4)
+    assert bcc @ [0, 0, 0, 1, 0, 0] == pytest.approx(3**0.5 / 4 * np.array([1, -1, -1, 1]))
+
+
+def test_slender_struts_follow_euler_and_stocky_ones_johnson():
+    radius = np.array([0.02, 0.2])
+    force, area = buckling_force(lw.library("PC").kind, radius, AL)[0], np.pi * radius**2
+    assert force[0] == pytest.approx(np.pi**3 * 70e3 * 0.02**4 / 4)
+    assert force[1] == pytest.approx(area[1] * (326 - (326 * 10 / (2 * np.pi)) ** 2 / 70e3))
+
+
+@pytest.mark.parametrize(
+    "save",
+    [
+        lambda text: text.encode("utf-8-sig"),
+        lambda text: text.replace("\n", "\r\n\r\n").encode("utf-16"),
+        lambda text: f"Our library\n{text.upper()}".encode(),
+    ],
+)
+def test_a_library_file_reads_as_people_save_it(folder, save):
+    (path := folder / "own.json").write_bytes(save(shipped_path("PC").read_text()))
+    assert lw.library(path).samples.rows == lw.library("PC").samples.rows
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        (lambda data: data.update(version=99), "newer"),
+        (lambda data: data.update(units="Pa"), "units"),
+        (lambda data: data.pop("material"), "no entry 'material'"),
+        (lambda data: data["samples"].pop(), "lacks 1 samples"),
+        (lambda data: data["samples"].append(data["samples"][0]), "two samples"),
+        (lambda data: data["samples"][0].insert(0, 0), "decimal points"),
+        (lambda data: data["samples"][0].__setitem__(3, -1), "not positive"),
+        (lambda data: data["samples"][0].__setitem__(3, float("nan")), "finite"),
+        (lambda data: data.update(made_with={"": " " * 11_000_000}), "10 MB"),
+    ],
+)
+def test_a_faulty_library_file_is_refused_with_the_cause(folder, change, words):
+    change(data := json.loads(shipped_path("PC").read_text()))
+    (path := folder / "own.json").write_text(json.dumps(data))
+    with pytest.raises(lw.InputError, match=words):
+        lw.library(path)

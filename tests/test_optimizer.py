@@ -1,0 +1,160 @@
+import math
+
+import numpy as np
+import pytest
+from parts import LEFT, RIGHT, box, cantilever, held
+
+import lattice_workbench as lw
+from lattice_workbench.document.setup import Setup
+from lattice_workbench.optimization.run import response_of
+
+SIZE = 50, 10, 20
+SOFT = lw.Material(2000, 0.3, 100, density=1100)
+"""So strong for its stiffness that struts buckle before they yield."""
+
+
+def optimized(document, load=100, **settings):
+    return lw.optimize(cantilever(document, SIZE, load, **settings))
+
+
+@pytest.mark.parametrize("kind", ["BCC", "PC"])
+def test_grading_beats_an_even_lattice_and_fillets_beat_none(document, kind):
+    even = lw.grade(cantilever(document, SIZE, cell_type=kind), 0.3, 0)
+    sharp, filleted = (optimized(document, cell_type=kind, fillets=f) for f in (False, True))
+    assert filleted.compliance < 0.99 * sharp.compliance < 0.8 * even.compliance
+    assert not sharp.joint_fillet.any()
+    assert filleted.joint_fillet.min() > 0
+    for result in (sharp, filleted):
+        assert result.feasible
+        assert 0.297 < result.volume_fraction <= 0.3
+
+
+def test_the_same_input_gives_the_same_result_with_no_checkerboard(document):
+    first, second = (optimized(document, cell_type="PC") for _ in range(2))
+    assert np.array_equal(first.joint_radius, second.joint_radius)
+    signs = (-1.0) ** (first.centres[:, [0, 2]] // 5).sum(axis=1)
+    assert abs(signs @ first.relative_density) < 0.02 * first.relative_density.sum()
+
+
+@pytest.mark.parametrize(
+    ("kind", "material", "load", "limit"),
+    [
+        ("BCC", lw.AL_2024_T3, 720, "hill"),
+        ("PC", lw.AL_2024_T3, 700, "hill"),
+        ("PC", SOFT, 120, "buckling"),
+        ("BCC", SOFT, 120, "buckling"),
+    ],
+)
+def test_a_heavier_load_makes_a_limit_active(document, kind, material, load, limit):
+    factors = {"buckling_safety_factor": 4.0} if limit == "buckling" else {}
+    allowed = 1 / factors.get("buckling_safety_factor", 1)
+    light = optimized(document, load / 100, cell_type=kind, material=material, **factors)
+    study = cantilever(document, SIZE, load, material, cell_type=kind, **factors)
+    heavy = lw.optimize(study)
+    assert 100 * getattr(light, limit).max() > 1.05 * allowed
+    assert heavy.feasible
+    assert 0.95 * allowed < getattr(heavy, limit).max() <= 1.001 * allowed
+    assert np.abs(heavy.strut_radius / light.strut_radius - 1).max() > 0.05
+    as_built = response_of(Setup(study).problem(), heavy)
+    assert as_built.worst_usage <= 1.001
+    assert as_built.compliances == pytest.approx(heavy.compliances)
+
+
+def test_the_papers_formulation_lets_bcc_struts_buckle_and_says_so(document):
+    result = optimized(document, 100, material=lw.Material(200, 0.3, 100), buckling="paper")
+    assert result.max_buckling > 1
+    assert any("buckling load" in warning for warning in result.warnings)
+
+
+def test_an_overloaded_part_is_infeasible_and_says_where_and_what_to_change(document):
+    result = optimized(document, 1800, cell_type="PC")
+    assert not result.feasible
+    assert result.max_hill > 1.1
+    for words in ("yield limit", ") mm", "raise the volume fraction"):
+        assert words in result.reason
+    assert str(result).startswith("NOT FEASIBLE")
+
+
+def test_the_safety_factor_and_the_thinnest_strut_hold(document):
+    result = optimized(document, 250, cell_type="PC", safety_factor=2, min_strut_diameter=1.4)
+    assert result.feasible
+    assert result.max_hill <= 0.5005
+    assert result.joint_radius.min() == pytest.approx(0.7, 0.03)
+    assert result.joint_radius.min() >= 0.7 - 1e-9
+
+
+def test_least_mass_uses_up_its_limits(document):
+    free = optimized(document, 400, cell_type="PC", objective="mass")
+    limit = free.max_displacement / 2
+    stiff = optimized(document, 400, cell_type="PC", objective="mass", max_displacement=limit)
+    assert free.feasible
+    assert stiff.feasible
+    assert free.max_hill > 0.95
+    assert stiff.mass > 1.1 * free.mass
+    assert 0.95 * limit < stiff.max_displacement <= 1.001 * limit
+
+
+def test_every_limit_holds_in_each_load_case(document):
+    part, cases = box(document, (30, 15, 15)), []
+    for force in ((0, 0, -500), (0, 400, 0)):
+        cases.append(held(part))
+        lw.add_force(cases[-1], part, RIGHT, force=force)
+    study = lw.make_study(part, cases, "PC", 5.0, objective="mass")
+    result = lw.optimize(study)
+    by_case = response_of(Setup(study).problem(), result).measures["hill"]
+    assert by_case.max(axis=1) == pytest.approx([0.98, 0.98], abs=0.021)
+    assert result.hill == pytest.approx(by_case.max(axis=0))
+
+
+def test_a_cancelled_run_leaves_the_document_as_it_was(document):
+    study = cantilever(document)
+    before = list(document.Objects)
+
+    def cancel(done, message):
+        if message.startswith("Step 3"):
+            raise lw.Cancelled
+
+    with pytest.raises(lw.Cancelled):
+        lw.optimize(study, cancel)
+    assert document.Objects == before
+
+
+@pytest.mark.parametrize("value", [0, -1, math.nan, "big"])
+@pytest.mark.parametrize("key", ["cell_size", "volume_fraction", "safety_factor"])
+def test_an_impossible_setting_is_refused_by_name_and_changes_nothing(document, key, value):
+    study = cantilever(document)
+    with pytest.raises(lw.InputError, match=key.replace("_", " ")):
+        lw.configure(study, fillets=False, **{key: value})
+    assert study.Fillets
+
+
+@pytest.mark.parametrize(
+    ("settings", "words"),
+    [
+        ({"volume_fraction": 0.01}, "Use at least 0.0"),
+        ({"volume_fraction": 0.2, "skin_thickness": 1}, "that stays solid"),
+        ({"min_strut_diameter": 4}, "Use cells of at least 6.7 mm"),
+        ({"cell_size": 50}, "less than one cell"),
+        ({"cell_size": 0.05}, r"at most 300,000 .* Use cells of 0\.2\d+ mm"),
+        ({"skin_thickness": 6}, "no room"),
+        ({"drain_holes": 2}, "need a skin"),
+    ],
+)
+def test_settings_that_do_not_suit_the_part_are_refused_with_the_cure(document, settings, words):
+    with pytest.raises(lw.InputError, match=words):
+        lw.optimize(cantilever(document, **settings))
+
+
+def test_a_part_that_can_slide_is_refused(document):
+    part, analysis = box(document), lw.add_analysis(document)
+    lw.add_support(analysis, part, LEFT, axes="xy")
+    lw.add_force(analysis, part, RIGHT, force=(0, 0, 5))
+    with pytest.raises(lw.InputError, match=r"not held.*slide along \(0, 0, 1\)"):
+        lw.optimize(lw.make_study(part, analysis))
+
+
+def test_a_thin_part_gets_a_warning_that_the_suggested_size_avoids(document):
+    study = cantilever(document, (40, 20, 20), cell_size=10)
+    assert "cells thick" in " ".join(lw.review(study).doubts)
+    lw.configure(study, cell_size=lw.suggest_cell_size(study.Part))
+    assert not lw.review(study).doubts
