@@ -19,6 +19,7 @@ try:
         del sys.argv[0]
         runpy.run_module(sys.argv[0], run_name="__main__")
     else:
+        sys.path.insert(0, str(Path(sys.argv[0]).absolute().parent))
         runpy.run_path(sys.argv[0], run_name="__main__")
 except SystemExit as stop:
     if isinstance(stop.code, str):

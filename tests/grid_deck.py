@@ -13,7 +13,7 @@ def solve_with_calculix(response, deck):
     """The displacements (nodes, 3). Cells must be whole, and supports on nodes."""
     grid, boundary = response.model.grid, response.model.boundaries[0]
     cards = calculix.node_cards(grid.space.cell_size * grid.nodes.points)
-    cards += calculix.element_cards("C3D8", grid.corners[:, _BRICK_ORDER])
+    cards += calculix.element_cards("C3D8I", grid.corners[:, _BRICK_ORDER])
     for k, moduli in enumerate(response.moduli, 1):
         cell = Properties.from_moduli(1.0, *moduli)
         a, b, c = map(number, (cell.c11, cell.c12, cell.c44))

@@ -101,7 +101,7 @@ def test_every_limit_holds_in_each_load_case(document):
         lw.add_force(cases[-1], part, RIGHT, force=force)
     study = lw.make_study(part, cases, "PC", 5.0, objective="mass")
     result = lw.optimize(study)
-    by_case = response_of(Setup(study).problem(), result).measures["hill"]
+    by_case = response_of(Setup(study).problem(), result).measures["hill"].max(axis=2)
     assert by_case.max(axis=1) == pytest.approx([0.98, 0.98], abs=0.021)
     assert result.hill == pytest.approx(by_case.max(axis=0))
 

@@ -90,11 +90,10 @@ def _finish(
     tolerance: float | None = None,
 ) -> Outcome:
     result = lw.result_of(study)
-    infeasible = not result.feasible and bool(len(result.compliances))
     lines, data = [str(result)], {name: getattr(result, name) for name in _RESULT}
-    data |= {"infeasible": infeasible, "cells": len(result.centres), "written": []}
+    data |= {"infeasible": result.fails, "cells": len(result.centres), "written": []}
     try:
-        if fill and (anyway or not infeasible):
+        if fill and (anyway or not result.fails):
             filled = lw.fill(study, progress)
             data["solid"] = {
                 "volume": filled.Volume,

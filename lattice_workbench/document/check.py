@@ -1,5 +1,6 @@
 """Verifying a study, and keeping the answer. Saved documents name its module and class."""
 
+from ..blas import one_blas_thread
 from ..errors import InputError, require_number
 from ..fe.gmsh import mesh_solid
 from ..files import PathLike, working_folder
@@ -54,6 +55,7 @@ def estimate_verification(
     )
 
 
+@one_blas_thread()
 def verify(
     study: DocumentObject,
     progress: Progress = silent,

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import Part
 
+from ..blas import one_blas_thread
 from ..errors import InputError, require_number
 from ..files import PathLike, replacing
 from ..geometry.fill.meshing import mesh_lattice
@@ -119,6 +120,7 @@ FORMATS = {
 _BEAMS = _Format(_Export.write_beams, True, 0.005, 0)
 
 
+@one_blas_thread()
 def export(
     study: DocumentObject,
     path: PathLike,

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from ..blas import one_blas_thread
 from ..errors import InputError, require_number
 from ..geometry.fill.assembly import assemble
 from ..geometry.fill.trimming import Trimmed, require_buildable, trim
@@ -28,6 +29,7 @@ def recomputed_setup(study: DocumentObject) -> Setup:
     return Setup(study)
 
 
+@one_blas_thread()
 def optimize(study: DocumentObject, progress: Progress = silent) -> Result:
     """Size every cell, and keep the result in the document. Check its `feasible` before use."""
     progress(0.0, "Reading the study")
@@ -37,6 +39,7 @@ def optimize(study: DocumentObject, progress: Progress = silent) -> Result:
     return _kept(setup, optimize_problem(setup.problem(), progress), progress)
 
 
+@one_blas_thread()
 def grade(
     study: DocumentObject, density: Grading, n: float | None = None, progress: Progress = silent
 ) -> Result:
@@ -72,12 +75,13 @@ def is_up_to_date(study: DocumentObject) -> bool:
     return is_current(design)
 
 
+@one_blas_thread()
 def fill(study: DocumentObject, progress: Progress = silent) -> DocumentObject:
     """Build the study's result as one solid, the `Shape` of the object that is returned."""
     result = result_of(study)
     trimmed = trimmed_lattice(current_setup(study), result, stage(progress, 0, 0.75))
     solid = assemble(trimmed, stage(progress, 0.75, 0.99))
-    warnings = [] if result.feasible else [f"Not feasible: {result.reason}"]
+    warnings = [f"Not feasible: {result.reason}"] if result.fails else []
     warnings += fill_warnings(trimmed, result)
     progress(1.0, " ".join(["Filled.", *warnings]))
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..arrays import Ints
+from ..blas import one_blas_thread
 from ..errors import LatticeError
 from ..optimization.cautions import shape_cautions
 from ..optimization.run import check_problem
@@ -26,6 +27,7 @@ class Review:
     """The corner (n, 3) of each cell that holds some of the part, in the `frame`."""
 
 
+@one_blas_thread()
 def review(study: DocumentObject, progress: Progress = silent) -> Review:
     """Check a study with no analysis being solved. It raises nothing that it can list."""
     Study.require(study)

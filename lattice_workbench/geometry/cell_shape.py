@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import Part
 
+from ..blas import one_blas_thread
 from ..errors import GeometryError, InputError
 from ..mechanics.cell import Cell
 from ..mechanics.lattice import Lattice
@@ -15,6 +16,7 @@ from .fill.trimming import require_buildable, trim
 from .regions import Regions
 
 
+@one_blas_thread()
 def cell_shape(
     cell: Cell, repeats: Sequence[int] = (1, 1, 1), *, progress: Progress = silent
 ) -> Part.Shape:

@@ -47,6 +47,11 @@ class Ring:
         arcs = Edge(curve, 0, split, seam, other), Edge(curve, split, TURN, other, seam)
         return cls(centre, axis, across, radius, arcs)
 
+    def points(self, count: int) -> Floats:
+        turns = TURN * np.arange(count)[:, None] / count
+        rays = np.cos(turns) * self.across + np.sin(turns) * np.cross(self.axis, self.across)
+        return self.centre + self.radius * rays
+
     def shifted(self, shift: Shift | None) -> "Ring":
         """This ring in a copy of its patch."""
         if shift is None:

@@ -68,7 +68,7 @@ def result_scene(design: DocumentObject, view: Any) -> scene.Node:
     colours, title = palette(_SHADES), [field_names()[view.Field]]
     if design.OutOfDate:
         title.insert(0, translate("Lattice", "OUT OF DATE"))
-    elif not result.feasible and len(result.compliances):
+    elif result.fails:
         title.insert(0, translate("Lattice", "NOT FEASIBLE"))
     ticks = [QtCore.QLocale().toString(tick, "g", 3) for tick in np.linspace(low, high, 5).tolist()]
     extra = (translate("Lattice", "Over a limit"), colours[-1]) if over.any() else None

@@ -32,6 +32,12 @@ class CellType:
     """The greatest sum of strut and fillet radius; past it the fillets of two joints meet."""
     full_fillet: Callable[[Floats], Floats]
     """The fillet radius at n = 5, given the strut radius."""
+    mean_power: float
+    """A graded cell is as stiff as the even one with this power mean of its joints' radii.
+
+    It is high where struts act side by side, and low where they act in a row. Fit it to
+    verifications of optimized designs.
+    """
     buckles_in_paper: bool
     """Whether the paper's formulation limits the buckling of these struts."""
 
@@ -72,6 +78,7 @@ BCC = CellType(
     widest=0.306,
     # Eq. (3), capped from R = 0.24 up, where it would go on to close the cell's windows.
     full_fillet=lambda radius: _smooth_minimum(0.01 / radius, 0.305 - radius, 0.024),
+    mean_power=2.0,
     buckles_in_paper=False,
 )
 
@@ -83,6 +90,7 @@ PC = CellType(
     widest=0.4998,
     # Eq. (4) prints 1 - R, which runs past the cell's face; the paper's results are for 0.5 - R.
     full_fillet=lambda radius: (0.5 - radius) / 2,
+    mean_power=0.25,
     buckles_in_paper=True,
 )
 

@@ -55,6 +55,10 @@ class Layout:
         self.radius_range = max(thinnest, goal.min_strut_diameter / (2 * size)), thickest
         self.n_range = (N_STEP, MAX_N) if goal.fillets else (0.0, 0.0)
 
+    def cell_radius(self, radius: Floats) -> Floats:
+        """The radius of the even cell that is as stiff as each, given those of the joints."""
+        return (self.to_cells @ radius**self.kind.mean_power) ** (1 / self.kind.mean_power)
+
     def lattice(self, radius: Floats, n: Floats) -> Lattice:
         fillet = self.kind.fillet(radius, n)
         return Lattice(self.kind, self._built, radius[self._source], fillet[self._source])

@@ -15,6 +15,7 @@ from .boundary import Boundary
 from .design import Layout
 from .grid import Grid
 from .problem import Problem
+from .sharing import Sharing
 from .solvers import Solver
 from .structure import Structure
 
@@ -38,6 +39,7 @@ class Model:
         self.layout = Layout(self.grid, problem.library, problem.goal)
         self.boundaries = [Boundary(self.grid, case) for case in problem.cases]
         self.structure = Structure(self.grid, material)
+        self.sharing = Sharing(self.grid)
         self.spring = _SPRING * material.youngs_modulus * problem.space.cell_size
         self.has_lattice = self.grid.cavity_share >= _LEAST_LATTICE
         self.joint_volumes = self.layout.to_cells.T @ self.grid.cavity_share / problem.space.volume
@@ -102,7 +104,7 @@ class Response:
         library, material = model.problem.library, model.problem.material
         structure, to_cells = model.structure, model.layout.to_cells
 
-        self.cell_radius, self.cell_n = np.exp(to_cells @ np.log(radius)), to_cells @ n
+        self.cell_radius, self.cell_n = model.layout.cell_radius(radius), to_cells @ n
         self._weak_radius = (to_cells @ radius**-_WEAK_LINK) ** (-1 / _WEAK_LINK)
         self._joints = library.curves(radius, n, material)
         self._stiff = library.curves(self.cell_radius, self.cell_n, material)
@@ -136,16 +138,20 @@ class Response:
 
         strain = (structure.strain @ self.displacements.T).T.reshape(len(forces), 1, -1, 6)
         self._stress_parts = strain @ CUBIC_MODES * (self.moduli.T * model.has_lattice)[..., None]
-        self.stress = self._stress_parts.sum(axis=1)
-        """(cases, n, 6): the mean stress of the lattice in each cell."""
-        self._hill_slopes = self.stress[:, None] @ HILL_MODES / self.strengths.T[..., None] ** 2
+        own = self._stress_parts.sum(axis=1)
+        shared = np.array(list(map(model.sharing.shared, own))) * model.has_lattice[:, None]
+        self.stress = np.stack([own, shared], axis=2)
+        """(cases, n, 2, 6): the mean stress of each cell's lattice, before and after sharing."""
+        parts = np.einsum("cnsi,kij->cknsj", self.stress, HILL_MODES, optimize=True)
+        self._hill_slopes = parts / self.strengths.T[..., None, None] ** 2
         corners = self.displacements[:, model.grid.dofs[structure.solid_cells]]
         self._solid_slopes = np.einsum("nij,cnj->cni", structure.solid_mises, corners)
         self._solid_slopes /= material.yield_strength**2
         self.measures: Measures = {
-            "hill": _root(np.einsum("ckni,cni->cn", self._hill_slopes, self.stress)),
+            "hill": _root(np.einsum("cknsi,cnsi->cns", self._hill_slopes, self.stress)),
             "solid": _root((self._solid_slopes * corners).sum(axis=2)),
-            "buckling": -self.stress @ strut_forces(library.kind).T / self._critical[:, None],
+            "buckling": -np.tensordot(self.stress, strut_forces(library.kind).T, 1)
+            / self._critical[:, None, None],
         }
         if model.problem.goal.max_displacement:
             self.measures["displacement"] = _root((self.probed**2).sum(axis=2))
@@ -170,7 +176,7 @@ class Response:
                 model.solve(case, load, 30 * self._tolerance, adjoint=True) if load.any() else load
             )
             by.moduli -= self.moduli * model.structure.stiffness_slopes(
-                softness * u / 2 + adjoint, u
+                self.moduli, softness * u / 2 + adjoint, u
             )
             falls = (softness * u + adjoint).reshape(-1, 3) @ model.unit_weights[case]
             by.density += model.structure.cavity_volumes.T @ falls
@@ -190,8 +196,9 @@ class Response:
         by_density = (to_joints @ by.density + volume * model.joint_volumes) * joints.values[
             :, DENSITY
         ]
+        power = model.layout.kind.mean_power
         by_log_radius = (
-            to_joints @ by_mean
+            to_joints @ (by_mean / self.cell_radius**power) * self.radius**power
             + to_joints @ (by_weak * self._weak_radius**_WEAK_LINK) / self.radius**_WEAK_LINK
             + by_density * joints.by_radius[:, DENSITY]
         )
@@ -203,13 +210,14 @@ class Response:
         measures = {name: rows[case] for name, rows in self.measures.items()}
         by_stress, load = np.zeros_like(self.stress[case]), np.zeros(self.displacements.shape[1])
         if "hill" in weights:
-            slopes = self._hill_slopes[case] * (weights["hill"] / measures["hill"])[:, None]
-            by.strengths -= np.einsum("kni,ni->nk", slopes, self.stress[case])
+            slopes = self._hill_slopes[case] * (weights["hill"] / measures["hill"])[..., None]
+            by.strengths -= np.einsum("knsi,nsi->nk", slopes, self.stress[case])
             by_stress += slopes.sum(axis=0)
         if "buckling" in weights:
-            by.buckling_force -= (weights["buckling"] * measures["buckling"]).sum(axis=1)
+            by.buckling_force -= (weights["buckling"] * measures["buckling"]).sum(axis=(1, 2))
             by_stress -= (
-                weights["buckling"] @ strut_forces(model.layout.kind) / self._critical[:, None]
+                np.tensordot(weights["buckling"], strut_forces(model.layout.kind), 1)
+                / self._critical[:, None, None]
             )
         if "solid" in weights:
             slopes = self._solid_slopes[case] * (weights["solid"] / measures["solid"])[:, None]
@@ -221,6 +229,9 @@ class Response:
                 self.probed[case] * (weights["displacement"] / measures["displacement"])[:, None]
             )
             load += model.boundaries[case].without_drift((model.probes.T @ pulls).ravel())
+        by_stress = by_stress[:, 0] + model.sharing.transposed(
+            by_stress[:, 1] * model.has_lattice[:, None]
+        )
         by.moduli += np.einsum("kni,ni->nk", self._stress_parts[case], by_stress)
         by_strain = (by_stress @ CUBIC_MODES * (self.moduli.T * model.has_lattice)[..., None]).sum(
             axis=0

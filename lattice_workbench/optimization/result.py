@@ -61,6 +61,11 @@ class Result:
         return float(self.compliances.sum()) if len(self.compliances) else np.nan
 
     @property
+    def fails(self) -> bool:
+        """Whether it was analysed, and is not feasible."""
+        return not self.feasible and bool(len(self.compliances))
+
+    @property
     def max_hill(self) -> float:
         return float(self.hill.max())
 

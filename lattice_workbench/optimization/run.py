@@ -10,7 +10,6 @@ from ..arrays import Floats
 from ..errors import InputError, Problems
 from ..mechanics.cell_types import MAX_N
 from ..progress import Progress, stage
-from .blas import one_blas_thread
 from .boundary import Boundary
 from .cautions import shape_cautions
 from .design import Layout
@@ -39,7 +38,6 @@ def check_problem(problem: Problem) -> None:
                 require_enough_volume(layout, problem.goal)
 
 
-@one_blas_thread()
 def response_of(problem: Problem, result: Result) -> Response:
     """The analysis of a design that was found earlier."""
     model = Model(problem)
@@ -50,7 +48,6 @@ def response_of(problem: Problem, result: Result) -> Response:
     return Response(model, radius, fillet / model.layout.kind.fillet(radius, 1.0))
 
 
-@one_blas_thread()
 def optimize_problem(problem: Problem, progress: Progress) -> Result:
     progress(0.0, "Laying out the cells")
     model = Model(problem)
@@ -63,7 +60,6 @@ def optimize_problem(problem: Problem, progress: Progress) -> Result:
     return replace(_analysed(response, fraction, reason), history=np.array(search.history))
 
 
-@one_blas_thread()
 def grade_problem(problem: Problem, density: Callable[[Floats], Floats], n: float) -> Result:
     """The lattice whose relative density at points (m, 3) of the document is `density`."""
     model = Model(problem) if problem.cases else None
@@ -109,7 +105,7 @@ def _described(
 ) -> Result:
     grid, kind, space = layout.grid, layout.kind, problem.space
     lattice, size = layout.lattice(radius, n), space.cell_size
-    cell_radius = np.exp(layout.to_cells @ np.log(radius)).clip(radius.min(), radius.max())
+    cell_radius = layout.cell_radius(radius).clip(radius.min(), radius.max())
     volume, unknown = fraction * space.volume * size**3, np.full(len(grid.cells), np.nan)
     return Result(
         feasible=False,
@@ -138,9 +134,9 @@ def _analysed(response: Response, fraction: float, reason: str) -> Result:
     grid, space, solid = model.grid, model.problem.space, model.structure.solid_cells
     result = _described(model.problem, model.layout, response.radius, response.n, fraction)
 
-    hill = measures["hill"].max(axis=0)
+    hill = measures["hill"].max(axis=(0, 2))
     hill[solid] = np.maximum(hill[solid], measures["solid"].max(axis=0))
-    buckling = measures["buckling"].max(axis=(0, 2)).clip(0)
+    buckling = measures["buckling"].max(axis=(0, 2, 3)).clip(0)
     moves = response.motions[:, grid.corners].mean(axis=2)
     furthest = np.linalg.norm(moves, axis=2).argmax(axis=0)
     reactions = [

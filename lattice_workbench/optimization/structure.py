@@ -8,12 +8,19 @@ from ..mechanics.limits import CUBIC_MODES, MISES, PAIRS
 from ..mechanics.material import Material
 from ..spatial.body import WHOLE_CELL
 from ..spatial.clipping import clip_triangles, vector_areas
-from .brick import SHAPES, STRAINS, quadratic_forms
+from .brick import (
+    POINT_MODES,
+    SHAPES,
+    STRAINS,
+    WHOLE_MODES,
+    Bending,
+    plate_modulus_slopes,
+    quadratic_forms,
+    with_plate_modulus,
+)
 from .grid import Grid
 from .stencil import Stencil, add_bricks
 
-_POINT_MODES = np.einsum("qia,kij,qjb->kqab", STRAINS, CUBIC_MODES, STRAINS).reshape(81, 576)
-_WHOLE_MODES = (WHOLE_CELL @ _POINT_MODES.reshape(3, 27, 576)).reshape(3, 24, 24)
 _SMEARED = 0.01
 """This much of a cut cell's material is spread over the whole cell, to steady its far corners."""
 _TRACE = 1e-6
@@ -29,11 +36,16 @@ class Structure:
         self._cut = np.flatnonzero(~self._whole & (grid.cavity_share > _TRACE))
         self._cut_weights = _steadied(grid.cavity_weights[self._cut])
 
+        self._cut_batches = [
+            (self._cut[batch], self._cut_weights[batch], Bending(self._cut_weights[batch]))
+            for batch in batches(len(self._cut), 4000)
+        ]
+
         # What each mode of a whole brick adds to the row of each of its corners.
-        rows = np.zeros((3, 8, 27, 3, 3))
-        for mode, matrix in zip(rows, _WHOLE_MODES, strict=True):
+        rows = np.zeros((4, 8, 27, 3, 3))
+        for mode, matrix in zip(rows, WHOLE_MODES, strict=True):
             add_bricks(mode, np.arange(8)[None], matrix[None])
-        self._rows = size * rows.transpose(1, 0, 2, 3, 4).reshape(24, 243)
+        self._rows = size * rows.transpose(1, 0, 2, 3, 4).reshape(32, 243)
 
         means = np.tile(WHOLE_CELL, (count, 1))
         means[self._cut] = self._cut_weights / grid.cavity_share[self._cut, None]
@@ -77,27 +89,30 @@ class Structure:
     def stiffness(self, moduli: Floats) -> Floats:
         """The stencil matrix, given each cell's bulk, tetragonal and shear modulus (n, 3)."""
         grid = self.grid
-        around = np.zeros((len(grid.nodes), 8, 3))
-        around[grid.corners[self._whole], np.arange(8)] = moduli[self._whole, None]
-        blocks = (around.reshape(-1, 24) @ self._rows).reshape(-1, 27, 3, 3)
-        for batch in batches(len(self._cut), 4000):
-            cells = self._cut[batch]
-            factors = grid.space.cell_size * moduli[cells, :, None] * self._cut_weights[batch, None]
-            add_bricks(blocks, grid.corners[cells], factors.reshape(-1, 81) @ _POINT_MODES)
+        around = np.zeros((len(grid.nodes), 8, 4))
+        around[grid.corners[self._whole], np.arange(8)] = with_plate_modulus(moduli)[
+            self._whole, None
+        ]
+        blocks = (around.reshape(-1, 32) @ self._rows).reshape(-1, 27, 3, 3)
+        for cells, weights, bending in self._cut_batches:
+            scaled = grid.space.cell_size * moduli[cells]
+            plain = (scaled[..., None] * weights[:, None]).reshape(-1, 81) @ POINT_MODES
+            add_bricks(
+                blocks, grid.corners[cells], plain.reshape(-1, 24, 24) - bending.relief(scaled)
+            )
         if self._solid_blocks is not None:
             blocks += self._solid_blocks
         return blocks
 
-    def stiffness_slopes(self, left: Floats, right: Floats) -> Floats:
+    def stiffness_slopes(self, moduli: Floats, left: Floats, right: Floats) -> Floats:
         """The derivatives (n, 3) of left' K right by each cell's moduli."""
         a, b = left[self.grid.dofs], right[self.grid.dofs]
-        slopes = np.einsum("kni,ni->nk", a @ _WHOLE_MODES, b) * self._whole[:, None]
-        for batch in batches(len(self._cut), 4000):
-            cells = self._cut[batch]
-            at_points = (a[cells, :, None] * b[cells, None]).reshape(-1, 576) @ _POINT_MODES.T
-            slopes[cells] = np.einsum(
-                "nkq,nq->nk", at_points.reshape(-1, 3, 27), self._cut_weights[batch]
-            )
+        slopes = np.einsum("kni,ni->nk", a @ WHOLE_MODES, b) * self._whole[:, None]
+        slopes = slopes[:, :3] + slopes[:, 3:] * plate_modulus_slopes(moduli)
+        for cells, weights, bending in self._cut_batches:
+            at_points = (a[cells, :, None] * b[cells, None]).reshape(-1, 576) @ POINT_MODES.T
+            slopes[cells] = np.einsum("nkq,nq->nk", at_points.reshape(-1, 3, 27), weights)
+            slopes[cells] -= bending.relief_slopes(moduli[cells], a[cells], b[cells])
         return self.grid.space.cell_size * slopes
 
 

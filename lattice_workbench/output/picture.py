@@ -20,7 +20,7 @@ def write_picture(mesh: TriangleMesh, result: Result, path: Path) -> None:
     axes.clear()
     axes.imshow(image)
     axes.set_axis_off()
-    if not result.feasible and len(result.compliances):
+    if result.fails:
         axes.set_title("NOT FEASIBLE", color="firebrick")
     figure.colorbar(scale, ax=axes, label="Relative density", shrink=0.6).ax.set_ylim(0, 1)
     figure.savefig(path, format="png", bbox_inches="tight")

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..arrays import Floats
+from ..blas import one_blas_thread
 from ..fe.static import Statics
 from ..files import PathLike, working_folder
 from ..homogenization.homogenize import homogenize, wedge_mesh
@@ -22,6 +23,7 @@ from . import octant
 _QUARTERS = [[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]]
 
 
+@one_blas_thread()
 def plot_stress_contours(
     cell: Cell,
     path: PathLike,

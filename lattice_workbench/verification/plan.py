@@ -79,4 +79,5 @@ def sizing(lattice: Lattice, size: float, fineness: float, folder: Path) -> str:
     return (
         'Field[1] = Structured; Field[1].FileName = "sizes.txt"; Field[1].TextFormat = 1;\n'
         "Background Field = 1;\nMesh.MeshSizeExtendFromBoundary = 0;\nMesh.MeshSizeFromPoints = 0;"
+        "\nMesh.LcIntegrationPrecision = 1e-3;"
     )

@@ -1,5 +1,6 @@
 """Cores and cones as solids of their own, and cutting them with the part."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -7,10 +8,11 @@ import numpy as np
 import Part
 from FreeCAD import Vector
 
-from ...arrays import Floats
+from ...arrays import Bools, Floats
 from ...errors import GeometryError
 from ...mechanics.cell_types import find_cell_type
 from ...mechanics.lattice import Lattice
+from ...spatial.body import Body
 from ..brep.editing import Copier, closed_shells
 from ..brep.reader import read_solids
 from ..brep.records import as_revolved
@@ -18,6 +20,7 @@ from ..brep.topology import Face, Geometry, Placed
 from ..brep.writer import shape_from_text, solid_shape
 from ..joint import arm_ring, build_joint
 from ..kernel import KERNEL_ERRORS
+from ..regions import DEFLECTION
 from ..strut import Ring, cap_face, cone_face
 
 _TRIALS = (
@@ -28,6 +31,7 @@ _TRIALS = (
 )
 """Whether cones are given as revolved lines, for which OpenCascade has another intersector; the
 boolean's fuzziness; and the greatest tolerance that its result may have. Lengths are in cells."""
+_AROUND = 4 * DEFLECTION * np.vstack([np.zeros(3), np.eye(3), -np.eye(3)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,6 +107,7 @@ class Cutter:
     """The cavity, in a form that can be sent to a worker."""
 
     text: str
+    body: Body
     cell_size: float
 
     @cached_property
@@ -118,6 +123,11 @@ class Cutter:
     def faces(self) -> list[tuple[Part.Face, Geometry]]:
         read = [face.surface for solid in read_solids(self.shape).solids for face in solid]
         return list(zip(self.shape.Faces, read, strict=True))
+
+    def is_clearly(self, inside: bool, points: Sequence[Floats]) -> Bools:
+        """Which points are on that side of the cavity's surface, by more than its triangles err."""
+        places = np.reshape(points, (-1, 1, 3)) / self.cell_size
+        return (self.body.contains(places + _AROUND) == inside).all(axis=1)
 
 
 def cut_block(cutter: Cutter, block: Block) -> list[Piece]:
@@ -135,10 +145,24 @@ def cut_block(cutter: Cutter, block: Block) -> list[Piece]:
                 and common.getTolerance(1) > loosest * cutter.cell_size + cutter.tolerance
             ):
                 raise GeometryError("OpenCascade's intersection is too inexact.")
-            return _pieces(common, cutter, block, rings)
+            pieces = _pieces(common, cutter, block, rings)
+            _require_plausible(pieces, cutter, rings)
+            return pieces
         except (GeometryError, *KERNEL_ERRORS) as error:
             trouble = str(error)
     raise GeometryError(trouble)
+
+
+def _require_plausible(pieces: list[Piece], cutter: Cutter, rings: list[Ring]) -> None:
+    """A boolean that misses a face keeps too much or too little, and says nothing."""
+    for piece in pieces:
+        cut = {coedge.edge for _, face in piece.footprints for coedge in face.coedges()}
+        uncut = {coedge.edge for face in piece.faces for coedge in face.coedges()} - cut
+        if cutter.is_clearly(False, [e.middle for e in uncut if e.middle is not None]).any():
+            raise GeometryError("OpenCascade left a piece outside the part.")
+    lost = [ring for k, ring in enumerate(rings) if not any(k in piece.walls for piece in pieces)]
+    if cutter.is_clearly(True, [point for ring in lost for point in ring.points(8)]).any():
+        raise GeometryError("OpenCascade lost a piece inside the part.")
 
 
 def _pieces(common: Part.Shape, cutter: Cutter, block: Block, rings: list[Ring]) -> list[Piece]:

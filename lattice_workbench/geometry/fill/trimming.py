@@ -14,7 +14,7 @@ from ...workers import Pool
 from ..brep.editing import OpenEdgeError, require_closed_wires
 from ..brep.reader import read_solids
 from ..brep.topology import Face
-from ..regions import DEFLECTION, Regions
+from ..regions import Regions
 from ..strut import Ring
 from .blocks import Block, Cutter, End, Piece, cut_block
 from .bonding import bond
@@ -63,7 +63,8 @@ def trim(lattice: Lattice, regions: Regions, workers: int, progress: Progress) -
         [face.surface.is_flat for solid in read_solids(regions.cavity).solids for face in solid]
     )
     surroundings, nudges = Surroundings(regions, flat), np.zeros(len(lattice.joints), dtype=int)
-    with Pool(workers, Cutter(regions.cavity.exportBrepToString(), regions.cell_size)) as pool:
+    cutter = Cutter(regions.cavity.exportBrepToString(), regions.cavity_body, regions.cell_size)
+    with Pool(workers, cutter) as pool:
         trimmer = _Trimmer(regions, surroundings, pool)
         for attempt in range(3 * len(_NUDGES)):
             try:
@@ -144,27 +145,8 @@ class _Trimmer:
             )
 
         answers = self._pool.map(cut_block, blocks, tick, _BOOLEAN_SECONDS)
-        for likeness, block, answer in zip(new, blocks, self._checked(answers), strict=True):
+        for likeness, block, answer in zip(new, blocks, answers, strict=True):
             self._cuts[likeness] = block.ends[0].centre, answer
-
-    def _checked(
-        self, answers: list[list[Piece] | LatticeError]
-    ) -> list[list[Piece] | LatticeError]:
-        """Refuse the pieces that reach outside the cavity, as when a boolean misses a face."""
-        owners, points = [], []
-        for index, answer in enumerate(answers):
-            for piece in [] if isinstance(answer, LatticeError) else answer:
-                cut = {coedge.edge for _, face in piece.footprints for coedge in face.coedges()}
-                uncut = {coedge.edge for face in piece.faces for coedge in face.coedges()} - cut
-                points += [edge.middle for edge in uncut]
-                owners += [index] * len(uncut)
-        places, body = np.reshape(points, (-1, 1, 3)) / self._size, self._regions.cavity_body
-        doubtful = np.flatnonzero(~body.contains(places)[:, 0])
-        steps = 4 * DEFLECTION * (np.indices((3, 3, 3)).reshape(3, -1).T - 1)
-        astray = doubtful[~body.contains(places[doubtful] + steps).any(axis=1)]
-        for index in astray:
-            answers[owners[index]] = GeometryError("OpenCascade left a piece outside the part.")
-        return answers
 
     def _joined(
         self,
