@@ -16,7 +16,7 @@ Bools: TypeAlias = NDArray[np.bool_]
 
 def unit(vectors: Floats) -> Floats:
     """The vectors (..., 3) scaled to length one."""
-    return vectors / np.linalg.norm(vectors, axis=-1, keepdims=True)
+    return vectors / np.sqrt((vectors * vectors).sum(axis=-1, keepdims=True))
 
 
 def components(count: int, pairs: Ints) -> Ints:

@@ -57,18 +57,19 @@ def blend_net(star: Star, radius: float) -> Floats:
     def section(t: Floats) -> tuple[Floats, Floats, Floats]:
         """For the planes square to the crease at t: the arcs' ends and centres, and the misses."""
         along = unit(side * np.cos(t) - peak * np.sin(t))
-        lean = (normal * along).sum(axis=1, keepdims=True)
+        lean = (normal * along).sum(axis=-1, keepdims=True)
         ball = radius / np.sqrt(1 - lean**2)  # the ball that touches both struts where the arc does
         contact = (1 + ball) * crease - ball * normal
-        miss = ((contact - peak * np.cos(t) - side * np.sin(t)) * along).sum(axis=1, keepdims=True)
+        miss = ((contact - peak * np.cos(t) - side * np.sin(t)) * along).sum(axis=-1, keepdims=True)
         return contact, unit(normal - lean * along), miss
 
     low, high = np.full_like(angle, -1.5), np.full_like(angle, 1.5)
-    for _ in range(52):
-        middle = (low + high) / 2
-        ahead = section(middle)[2] > 0
-        low, high = np.where(ahead, middle, low), np.where(ahead, high, middle)
-    contact, to_centre, _ = section(low)
+    for _ in range(4):
+        tried = np.linspace(low, high, 33)
+        passed = (section(tried)[2] <= 0).argmax(axis=0)
+        low, high = (np.take_along_axis(tried, passed[None] - k, 0)[0] for k in (1, 0))
+    before, after = section(low)[2], section(high)[2]
+    contact, to_centre, _ = section(low + (high - low) * before / (before - after))
 
     mirror = np.array([1, -1, 1])
     between = to_centre * [1, 0, 1]

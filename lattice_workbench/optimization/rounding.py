@@ -11,7 +11,7 @@ from .volume import Trimming
 COARSE_RUNG = 0.025
 _RUNGS = COARSE_RUNG, COARSE_RUNG / 4, COARSE_RUNG / 32
 """Steps between radii, as shares. A finer ladder is used only if the coarser breaks a limit."""
-_REPAIRS = 12
+_REPAIRS = 40
 _SLACK = 1e-3
 """The share by which a limit may be passed and still count as met."""
 
