@@ -46,6 +46,14 @@ def test_a_solid_reads_back_the_same(solved, folder, suffix):
     assert path.stat().st_size < 100e3 * 16
 
 
+def test_a_curved_and_placed_bcc_solid_reads_back_from_step(document, folder):
+    shape = Part.makeCylinder(0.9, 1, Vector(300, 0, 0), Vector(1, 2, 3))
+    study = graded(document, shape, cell_size=1.0)
+    lw.export(study, path := folder / "part.step")
+    assert_one_valid_solid(read := Part.read(str(path)))
+    assert read.Volume == pytest.approx(document.LatticeFilled.Volume, 2e-3)
+
+
 @pytest.mark.parametrize(("kind", "skin"), [("BCC", 0), ("PC", 0.8)])
 def test_stl_is_watertight_with_no_solid_built_first(document, folder, kind, skin):
     shape = Part.makeCylinder(6, 10, Vector(40, 0, 0))

@@ -109,7 +109,7 @@ def test_loose_fragments_are_counted_and_reported(document):
     )
     assert filled.DroppedFragments == 1
     assert filled.DroppedVolume > 0
-    assert "Loose fragments" in filled.Warnings[0]
+    assert "Loose fragments" in " ".join(filled.Warnings)
 
 
 def test_a_lattice_that_falls_apart_is_an_error(document):

@@ -30,9 +30,9 @@ def mesh_solid(
     result = folder / "solid.msh"
     result.unlink(missing_ok=True)
     run(GMSH, ["-3", "solid.geo", "-o", result.name], folder / "gmsh.log", "Error", tick)
-    read = meshio.read(result, "gmsh") if result.exists() else None
-    if read is None or "tetra10" not in read.cells_dict:
-        raise SolverError("gmsh ended without making a mesh.")
+    is_whole = result.exists() and result.read_bytes().rstrip().endswith(b"$EndElements")
+    if not is_whole or "tetra10" not in (read := meshio.read(result, "gmsh")).cells_dict:
+        raise SolverError("gmsh ended without making a mesh. Check the free disk space.")
     used, elements = np.unique(read.cells_dict["tetra10"], return_inverse=True)
     mesh = Mesh(read.points[used], elements.reshape(-1, 10)).unfolded()
     volumes = mesh.point_volumes()

@@ -24,11 +24,17 @@ class Form(QtGui.QWidget):
         self._changed, self._quiet = changed, False
         self._rows = QtGui.QFormLayout(self)
         self._rows.setContentsMargins(0, 0, 0, 0)
+        self._rows.setFieldGrowthPolicy(QtGui.QFormLayout.AllNonFixedFieldsGrow)
 
     def add(self, key: str, text: str, field: Field, value: Any, tooltip: str = "") -> None:
         self.fields[key] = field
         field.widget.setObjectName(key)
         field.widget.setToolTip(tooltip)
+        if field.widget.findChild(
+            QtGui.QLineEdit
+        ):  # or it would ask for more than the panel's width
+            field.widget.setMinimumWidth(90)
+            field.widget.setSizePolicy(QtGui.QSizePolicy.Ignored, QtGui.QSizePolicy.Fixed)
         self._rows.addRow(text, field.widget)
         self[key] = value
         for signal in field.signals:
@@ -130,7 +136,7 @@ def switch() -> Field:
 
 def choice(options: Mapping[Any, str] | Sequence[str]) -> Field:
     """Values, with what is shown for them if that differs."""
-    box, values = QtGui.QComboBox(minimumContentsLength=8), list(options)
+    box, values = QtGui.QComboBox(minimumContentsLength=5), list(options)
     box.setSizeAdjustPolicy(QtGui.QComboBox.AdjustToMinimumContentsLengthWithIcon)
     box.addItems(list(options.values()) if isinstance(options, Mapping) else values)
     return Field(

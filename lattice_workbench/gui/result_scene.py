@@ -43,7 +43,9 @@ def result_scene(design: DocumentObject, view: Any) -> scene.Node:
         shown = depth >= view.SectionDepth / 100 * depth.max()
 
     values = np.nan_to_num(field_values(result, view.Field))
-    low, high = values.min(), max(values.max(), values.min() + 1e-6)
+    low, high = values.min(), values.max()
+    if high - low <= 0.01 * high:
+        low, high = 0.0, 2 * high or 1.0
     shades = np.minimum((_SHADES * (values - low) / (high - low)).astype(int), _SHADES - 1)
     usage = np.nan_to_num(result.hill) * getattr(study, "SafetyFactor", 1)
     kind = find_cell_type(design.CellType)

@@ -70,13 +70,13 @@ class StudyPanel(Panel):
             translate("Lattice", "Lattice study"),
             "study",
             self.forms.main,
+            self.findings,
+            self._offer,
+            self.optimize,
             form.folded(translate("Lattice", "More options"), self.forms.rare),
             form.folded(
                 translate("Lattice", "Without optimizing"), form.row(self.graded, grade, down=True)
             ),
-            self.findings,
-            self._offer,
-            self.optimize,
         )
         self._grid = study.ViewObject.Proxy.root
         self._watcher = Watcher(lambda done, message: None, self._reviewed, self._refuse)

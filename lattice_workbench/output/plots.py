@@ -117,7 +117,7 @@ def plot_directional_stiffness(figure: Figure, properties: Properties) -> None:
         directions = np.outer(np.cos(angle), sideways) + np.outer(np.sin(angle), [0, 0, 1])
         axes.plot(angle, properties.modulus_along(directions) / 1000, color=colour, label=label)
     axes.set_xticklabels([])
-    axes.locator_params(axis="y", nbins=3)
+    axes.set_yticks(axes.get_yticks()[1::2])
     axes.legend(
         title="Young's modulus, GPa", loc="center left", bbox_to_anchor=(1, 0.5), frameon=False
     )

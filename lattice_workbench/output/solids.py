@@ -1,12 +1,25 @@
-"""STEP and BREP. OpenCascade says nothing when a disk fills up, so the files' ends are checked."""
+"""STEP and BREP."""
 
 import errno
 import os
+import re
+from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 
+import FreeCAD
 import Part
 
 from ..geometry.kernel import KERNEL_ERRORS
+
+_PCURVES = "write.surfacecurve.mode"
+_END = b"END-ISO-10303-21;"
+_POINT = re.compile(rb"(#\d+)=CARTESIAN_POINT\((.*)")
+_POLES = re.compile(rb"#\d+=(CARTESIAN_POINT|\(BOUNDED_)")
+_REFERENCE = re.compile(rb"(#\d+)")
+_NOISE = re.compile(rb"-?\d\.\d*E-[1-9]\d")
+_SPARE_DIGITS = re.compile(rb"(?<=\.\d{8})\d+")
+_REMEMBERED = 200_000
 
 
 def write_brep(solid: Part.Shape, path: Path) -> None:
@@ -14,11 +27,46 @@ def write_brep(solid: Part.Shape, path: Path) -> None:
 
 
 def write_step(solid: Part.Shape, path: Path) -> None:
+    """With no pcurves, which readers work out anyway, and with each point written once."""
+    settings = FreeCAD.ParamGet("User parameter:BaseApp/Preferences/Mod/Part/General")
+    long = path.with_suffix(".long.step")
     try:
-        solid.exportStep(str(path))
+        Part.setStaticValue(_PCURVES, 0)
+        solid.exportStep(str(long))
+        _shorten(long, path)
     except KERNEL_ERRORS as error:
         raise OSError(errno.EIO, f"{error}. Check the free space") from error
+    finally:
+        Part.setStaticValue(_PCURVES, settings.GetInt("WriteSurfaceCurveMode", 1))
+        long.unlink(missing_ok=True)
+
+
+def _shorten(source: Path, target: Path) -> None:
+    seen: dict[bytes, bytes] = {}
+    twins, last = {}, b""
+    for last in _statements(source):
+        if point := _POINT.match(last):
+            if (first := seen.setdefault(point[2], point[1])) != point[1]:
+                twins[point[1]] = first
+            if len(seen) > _REMEMBERED:
+                seen.clear()
+    if last != _END:  # OpenCascade says nothing when a disk fills up
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+    kept = (line for line in _statements(source) if line.partition(b"=")[0] not in twins)
+    with target.open("wb") as file:
+        while lines := list(islice(kept, 10_000)):
+            words = _REFERENCE.split(b"\n".join([*lines, b""]))
+            file.write(b"".join(map(twins.get, words, words)))
+
+
+def _statements(path: Path) -> Iterator[bytes]:
+    """Each on one line. Poles and their weights are cut to eight decimals."""
     with path.open("rb") as file:
-        file.seek(-min(path.stat().st_size, 64), os.SEEK_END)
-        if b"END-ISO-10303-21;" not in file.read():
-            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+        text = b""
+        for line in file:
+            text += line.strip()
+            if text.endswith(b";"):
+                if _POLES.match(tight := text.replace(b" ", b"")):
+                    text = _SPARE_DIGITS.sub(b"", _NOISE.sub(b"0.", tight))
+                yield text
+                text = b""

@@ -1,0 +1,259 @@
+import tempfile
+from pathlib import Path
+
+import FreeCAD
+import FreeCADGui as Gui
+import pytest
+from hands import (
+    Buttons,
+    answering,
+    command,
+    console,
+    enter,
+    field,
+    is_enabled,
+    message,
+    panel,
+    pause,
+    photograph,
+    press,
+    select,
+    wait_for,
+    wait_to_read,
+)
+from parts import RIGHT, box, cantilever, held, member
+from programs import faulty_program, macro, processes_in
+from PySide import QtCore, QtGui
+
+import lattice_workbench as lw
+from lattice_workbench import preferences
+
+NEEDING = "Homogenize", "NewStudy", "Optimize", "Fill", "Verify", "Export", "Report"
+
+
+def test_the_toolbar_has_all_commands_and_each_says_what_it_needs():
+    actions = Gui.getMainWindow().findChild(QtGui.QToolBar, "Graded Lattice").actions()
+    assert len([action for action in actions if not action.icon().isNull()]) == 17
+    for name in NEEDING:
+        assert not is_enabled(name)
+        assert "Needs" in Gui.Command.get(f"Lattice_{name}").getInfo()["toolTip"]
+
+
+def test_from_a_new_document_to_a_file_and_again_as_a_macro(document, folder):
+    part = box(document, (20, 10, 10))
+    lw.add_force(analysis := held(part), part, RIGHT, force=(0, 0, -80))
+    card = analysis.Group[0]
+    card.Material = {k: v for k, v in card.Material.items() if k != "YieldStrength"}
+    document.recompute()
+    document.saveAs(str(folder / "start.FCStd"))
+    Gui.activeView().viewIsometric()
+    Gui.activeView().fitAll()
+
+    select(part)
+    command("NewStudy")
+    enter(cell_type="PC", cell_size="0.5 cm", volume_fraction=0.35)
+    wait_to_read("no yield strength")
+    photograph("missing")
+    press("complete")
+    wait_to_read("Ready: 16 cells")
+    press("optimize")
+    wait_to_read("Feasible: every")
+    press(Buttons.Close)
+    study = document.LatticeStudy
+    result = lw.result_of(study)
+    assert result.volume_fraction == pytest.approx(0.35, 0.01)
+
+    command("Fill")
+    wait_to_read("one solid")
+    photograph("fill")
+    press(Buttons.Close)
+    assert document.LatticeFilled.Shape.Volume == pytest.approx(result.volume, 0.02)
+    for name, path in (("Export", folder / "part.3mf"), ("Report", folder / "report.html")):
+        command(name)
+        enter(path=path)
+        photograph(name.lower())
+        press(Buttons.Ok)
+        wait_to_read("Wrote")
+        press(Buttons.Close)
+        path.unlink()
+
+    lines = [line.removeprefix(">>> ") for line in console().toPlainText().splitlines()]
+    recorded = [line for line in lines if line.startswith(("lw.", "import lattice"))]
+    shown = "print(lw.result_of(App.ActiveDocument.LatticeStudy))"
+    assert str(result) in macro(
+        "\n".join(["App.openDocument('start.FCStd')", *recorded, shown]), folder
+    )
+    assert (folder / "part.3mf").exists()
+
+    for undone in ("LatticeFilled", "LatticeDesign", "LatticeStudy"):
+        assert document.getObject(undone)
+        document.undo()
+        pause(0.05)
+        assert not document.getObject(undone)
+    for _ in range(3):
+        document.redo()
+    document.recompute()
+    document.save()
+    FreeCAD.closeDocument(document.Name)
+    opened = FreeCAD.openDocument(str(folder / "start.FCStd"))
+    pause()
+    assert lw.is_up_to_date(opened.LatticeStudy)
+    assert opened.LatticeDesign.ViewObject.Proxy.root.getNumChildren() == 1
+    assert opened.LatticeFilled.Shape.Volume == pytest.approx(result.volume, 0.02)
+
+
+def test_the_bracket_example_shows_its_grid_its_convergence_and_every_field():
+    command("ExampleBracket")
+    study = FreeCAD.ActiveDocument.LatticeStudy
+    study.ViewObject.Proxy.doubleClicked(study.ViewObject)
+    wait_to_read("Ready")
+    assert study.ViewObject.Proxy.root.getNumChildren() == 1
+    photograph("study")
+    press("optimize")
+    wait_for(lambda: len(getattr(panel(), "history", [])) > 25 and panel().plot.isVisible())
+    photograph("run")
+    wait_to_read("Feasible: every")
+    pictures = [photograph("result")]
+    for name in ("Strut radius, mm", "Fillet radius, mm", "Buckling factor", "Displacement, mm"):
+        enter(Field=name)
+        pictures.append(photograph("section"))
+    enter(Field="Hill stress", Show="Cells", Section="Y")
+    pictures.append(photograph("section"))
+    views = [picture.copy(600, 200, 700, 500) for picture in pictures]
+    assert all(views.count(view) == 1 for view in views)
+
+
+def test_cancel_ends_the_processes_and_leaves_the_document(document):
+    cell = lw.make_cell(document)
+    before = document.UndoCount, document.Objects
+    command("Homogenize")
+    press(Buttons.Ok)
+    wait_for(lambda: "ccx" in processes_in(tempfile.gettempdir()))
+    press(Buttons.Cancel)
+    wait_for(lambda: not processes_in(tempfile.gettempdir()), 2)
+    assert (document.UndoCount, document.Objects) == before
+    assert not cell.Fingerprint
+
+
+def test_a_crash_in_the_worker_is_a_message(document, folder):
+    lw.make_cell(document, cell_type="PC")
+    preferences.GMSH_PATH.set(faulty_program(folder, "kill -KILL $PPID"))
+    command("Homogenize")
+    press(Buttons.Ok)
+    wait_to_read("crashed")
+
+
+def test_a_unit_cell_shows_its_properties_as_they_change():
+    command("UnitCell")
+    enter(cell_type="PC", fillet_radius="30 mm")
+    assert "does not fit" in message()
+    enter(fillet_radius="1 mm", target_density=0.25)
+    assert "0.25" in message()
+    press(Buttons.Ok)
+    cell = FreeCAD.ActiveDocument.LatticeUnitCell
+    assert cell.Shape.Volume == pytest.approx(250, 1e-3)
+    command("Homogenize")
+    press(Buttons.Ok)
+    wait_to_read("CalculiX&nbsp;")
+    assert cell.HomogenizedC44 == pytest.approx(cell.LibraryC44, 0.02)
+    photograph("cell")
+
+
+def test_fields_follow_the_unit_schema_and_the_decimal_mark(document):
+    schema, locale = FreeCAD.Units.getSchema(), QtCore.QLocale()
+    FreeCAD.Units.setSchema(3)  # decimal inches
+    QtCore.QLocale.setDefault(german := QtCore.QLocale(QtCore.QLocale.German))
+    Gui.getMainWindow().setLocale(german)
+    try:
+        select(box(document))
+        command("NewStudy")
+        enter(cell_size="0,25 in", volume_fraction="0,45")
+        assert "in" in field("cell_size").text()
+        assert document.LatticeStudy.CellSize.Value == pytest.approx(6.35)
+        assert document.LatticeStudy.VolumeFraction == 0.45
+        press(Buttons.Cancel)
+        assert not document.getObject("LatticeStudy")
+    finally:
+        FreeCAD.Units.setSchema(schema)
+        QtCore.QLocale.setDefault(locale)
+        Gui.getMainWindow().setLocale(locale)
+
+
+def test_exporting_an_infeasible_or_outdated_design_asks_first(document, folder):
+    study = cantilever(document, (20, 10, 10), 800, cell_type="PC")
+    lw.grade(study, 0.3)
+    design = document.LatticeDesign
+    design.ViewObject.Proxy.doubleClicked(design.ViewObject)
+    Gui.activeView().viewIsometric()
+    Gui.activeView().fitAll()
+    photograph("infeasible")
+    press(Buttons.Close)
+    command("Export")
+    enter(path=folder / "part.stl")
+    asked = answering(QtGui.QMessageBox.No)
+    press(Buttons.Ok)
+    assert "not feasible" in asked[0]
+    press(Buttons.Cancel)
+    member(study, "Force").Reversed = True
+    document.recompute()
+    assert not is_enabled("Fill")
+    command("Export")
+    enter(path=folder / "cells.csv")
+    asked = answering(QtGui.QMessageBox.Yes)
+    press(Buttons.Ok)
+    wait_to_read("Wrote")
+    assert "out of date" in asked[0]
+    assert [path.name for path in folder.iterdir()] == ["cells.csv"]
+
+
+def test_an_even_lattice_is_graded_and_verified(document):
+    study = cantilever(document, (10, 10, 10), 10, cell_type="PC")
+    Gui.activeView().viewIsometric()
+    Gui.activeView().fitAll()
+    study.ViewObject.Proxy.doubleClicked(study.ViewObject)
+    for button in panel().form.findChildren(QtGui.QToolButton):
+        button.setChecked(True)
+    photograph("options")
+    press("grade")
+    wait_to_read("Feasible: every")
+    press(Buttons.Close)
+    command("Verify")
+    assert "the whole solid" in message()
+    press(Buttons.Ok)
+    wait_to_read("Predicted")
+    photograph("verify")
+    assert document.LatticeCheck.PredictedCompliance == pytest.approx(
+        document.LatticeDesign.Compliance
+    )
+
+
+def test_a_library_is_built_until_it_is_cancelled(folder):
+    command("BuildLibrary")
+    enter(cell_type="PC", material="PA12", path=folder / "own.json")
+    photograph("library")
+    press(Buttons.Ok)
+    wait_for(lambda: "gmsh" in processes_in(tempfile.gettempdir()))
+    press(Buttons.Cancel)
+    wait_for(lambda: not processes_in(tempfile.gettempdir()), 2)
+    assert '"youngs_modulus": 1700' in (folder / "own.json").read_text()
+
+
+def test_preferences_are_saved():
+    def edit():
+        dialog = QtGui.QApplication.activeModalWidget()
+        dialog.findChild(QtGui.QSpinBox, "Workers").setValue(3)
+        photograph("preferences")
+        dialog.accept()
+
+    QtCore.QTimer.singleShot(0, edit)
+    Gui.showPreferences("Graded Lattice")
+    assert preferences.WORKERS.get() == 3
+
+
+def test_a_document_that_was_saved_headless_is_shown():
+    document = FreeCAD.openDocument(str(Path(__file__).parent.parent / "data/format_1.FCStd"))
+    pause()
+    assert len(document.LatticeStudy.ViewObject.claimChildren()) == 3
+    assert document.LatticeDesign.ViewObject.Proxy.root.getNumChildren() == 1
+    document.LatticeFilled.ViewObject.show()
+    assert document.LatticeFilled.ViewObject.getBoundingBox().XLength == pytest.approx(15, 0.01)

@@ -1,0 +1,44 @@
+"""The real GUI under Xvfb, with the workbench in a new user's Mod folder.
+
+The tests in gui/ run inside it. Set SCREENSHOTS to a folder to keep what they photograph, and
+GUI_TESTS to part of a name to run only some.
+"""
+
+import os
+import shutil
+from pathlib import Path
+
+from programs import ROOT, mod_folder, run, user_environment
+
+PROFILE = """<?xml version="1.0" encoding="UTF-8"?>
+<FCParameters><FCParamGroup Name="Root"><FCParamGroup Name="BaseApp">
+<FCParamGroup Name="Preferences">
+<FCParamGroup Name="General">
+<FCText Name="AutoloadModule">PartWorkbench</FCText><FCBool Name="ShowSplasher" Value="0"/>
+</FCParamGroup>
+<FCParamGroup Name="Mod"><FCParamGroup Name="Start">
+<FCBool Name="ShowOnStartup" Value="0"/><FCBool Name="FirstStart2024" Value="0"/>
+</FCParamGroup></FCParamGroup>
+<FCParamGroup Name="View"><FCBool Name="UseNavigationAnimations" Value="0"/></FCParamGroup>
+<FCParamGroup Name="OutputWindow">
+<FCBool Name="checkShowReportViewOnWarning" Value="0"/>
+<FCBool Name="checkShowReportViewOnError" Value="0"/>
+</FCParamGroup>
+</FCParamGroup></FCParamGroup></FCParamGroup></FCParameters>
+"""
+
+
+def test_the_workbench(folder, tmp_path):
+    (mod_folder(folder) / "GradedLattice").symlink_to(ROOT)
+    (folder / "user.cfg").write_text(PROFILE)
+    shots = Path(os.environ.get("SCREENSHOTS", folder)).absolute()
+    env = user_environment(folder, SCREENSHOTS=shots, TESTS=ROOT / "tests", TMPDIR=tmp_path)
+    screen = "xvfb-run", "-a", "-s", "-screen 0 1400x900x24"
+    start = shutil.copy(ROOT / "tests/gui/start.py", folder / "start.FCMacro")
+    done = run(*screen, "freecad", "-u", "user.cfg", Path(start).name, cwd=folder, env=env)
+    log = folder / "gui.log"
+    assert (done.returncode, log.exists()) == (0, True), (
+        log.exists() and log.read_text()
+    ) or done.stderr
+    assert " passed" in log.read_text()
+    assert "Traceback" not in done.stderr
