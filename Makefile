@@ -32,7 +32,9 @@ paper: tools  ## the paper's studies, into docs/figures
 	@$(call RUN,benchmarks/paper.py $(ARGS))
 
 screenshots: dev-tools
-	@SCREENSHOTS=docs/figures $(call RUN,-m pytest tests/test_gui.py)
+	mkdir -p build/screenshots
+	@SCREENSHOTS=build/screenshots $(call RUN,-m pytest tests/test_gui.py)
+	cd build/screenshots && cp study.png result.png section.png cell.png ../../docs/figures
 
 dist:  ## a zip for FreeCAD's Mod folder, of what is committed
 	mkdir -p build

@@ -6,18 +6,17 @@ from programs import run
 
 import lattice_workbench as lw
 from lattice_workbench.fe import calculix
-from lattice_workbench.geometry.wedge import WEDGE_CELL_SIZE, wedge_region
+from lattice_workbench.geometry.wedge import WEDGE_CELL_SIZE, cell_wedge, wedge_region
 from lattice_workbench.homogenization.homogenize import homogenize_wedge
 from lattice_workbench.processes import CCX
 
 AL = lw.AL_2024_T3
+COARSEST = "Mesh.MeshSizeMin = 5; Mesh.MinimumCurvePoints = 2;"
 
 
 @pytest.mark.parametrize("model", ["periodic", "reduced"])
 def test_a_solid_cube_has_the_stiffness_of_its_material(model):
-    found = homogenize_wedge(
-        wedge_region(), "Mesh.MeshSizeMin = 4;", 3, AL, offset=None, model=model
-    )
+    found = homogenize_wedge(wedge_region(), COARSEST, 3, AL, offset=None, model=model)
     assert astuple(found)[:4] == pytest.approx(astuple(lw.Properties.of_solid(AL))[:4], 1e-5)
 
 
@@ -26,17 +25,19 @@ def test_spherical_voids_have_the_stiffness_that_willot_gives():
     void = Part.makeSphere(WEDGE_CELL_SIZE * (0.2 * 3 / (4 * 3.14159265)) ** (1 / 3))
     wedge, material = wedge_region().cut(void).Solids[0], lw.Material(1.5, 0.25, 0.01)
     found = homogenize_wedge(
-        wedge, "Mesh.MeshSizeMax = 1.2;", 1, material, offset=None, model="periodic"
+        wedge, "Mesh.MeshSizeMin = 1.6;", 1, material, offset=None, model="periodic"
     )
     assert found.relative_density == pytest.approx(0.8, 1e-4)
     assert found.c11 == pytest.approx(1.208, 0.01)
 
 
-@pytest.mark.parametrize(("kind", "radius", "strength"), [("PC", 0.2, True), ("BCC", 0.2, False)])
-def test_the_periodic_and_the_reduced_model_agree(kind, radius, strength):
-    cell = lw.Cell.from_parameters(kind, 5.0, radius, 3)
+@pytest.mark.parametrize(
+    ("kind", "radius", "n", "offset"), [("PC", 0.3, 0, 2e-4), ("BCC", 0.2, 3, None)]
+)
+def test_the_periodic_and_the_reduced_model_agree(kind, radius, n, offset):
+    wedge = cell_wedge(lw.Cell.from_parameters(kind, 5.0, radius, n))
     whole, reduced = (
-        lw.homogenize(cell, AL, strength, model=model, elements_per_radius=1)
+        homogenize_wedge(wedge, COARSEST, 5.0, AL, offset=offset, model=model)
         for model in ("periodic", "reduced")
     )
     assert astuple(whole) == pytest.approx(astuple(reduced), 0.005)

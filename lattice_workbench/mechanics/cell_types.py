@@ -90,7 +90,7 @@ PC = CellType(
     widest=0.4998,
     # Eq. (4) prints 1 - R, which runs past the cell's face; the paper's results are for 0.5 - R.
     full_fillet=lambda radius: (0.5 - radius) / 2,
-    mean_power=0.25,
+    mean_power=0.5,
     buckles_in_paper=True,
 )
 

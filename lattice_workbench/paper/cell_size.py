@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats, Sites, coincident
+from ..blas import one_blas_thread
 from ..errors import require_number
 from ..fe.mesh import Mesh
 from ..fe.static import Loading, Statics
@@ -40,6 +41,7 @@ class SizePoint(NamedTuple):
         return self.homogenized / self.detailed - 1
 
 
+@one_blas_thread()
 def cell_size_sensitivity(
     cell: Cell,
     material: Material = AL_2024_T3,

@@ -10,7 +10,7 @@ from PySide import QtCore, QtGui
 Buttons = QtGui.QDialogButtonBox
 
 
-def wait_for(condition, seconds=float(os.environ.get("W", 300))):
+def wait_for(condition, seconds=200):
     deadline = time.monotonic() + seconds
     while not (found := condition()):
         assert time.monotonic() < deadline, message()
