@@ -21,7 +21,7 @@ def read_table(path: PathLike, columns: Mapping[str, Sequence[str]]) -> Floats:
 
     Lines before the heading are a title. With no heading, the file has just these columns.
     """
-    lines = read_text(path, _LARGEST_MB).splitlines()
+    lines = read_text(path, _LARGEST_MB).replace("\u2212", "-").splitlines()
     for delimiter in ";\t,":
         try:
             rows = list(csv.reader(lines, delimiter=delimiter, skipinitialspace=True))
@@ -32,7 +32,7 @@ def read_table(path: PathLike, columns: Mapping[str, Sequence[str]]) -> Floats:
             for k, row in enumerate(rows, 1)
             if "".join(row).strip()
         ]
-        filled = [(k, row) for k, row in filled if not row[0].startswith("#")]
+        filled = [(k, row) for k, row in filled if not _is_comment(row)]
         for start, (_, row) in enumerate(filled):
             if places := _heading(row, columns, path):
                 return _numbers(filled[start + 1 :], places, len(row), path)
@@ -41,6 +41,11 @@ def read_table(path: PathLike, columns: Mapping[str, Sequence[str]]) -> Floats:
                     break  # a heading with other names, or a row that is wrong
                 return _numbers(filled[start:], range(len(row)), len(row), path)
     raise InputError(f"{path} needs the columns {', '.join(columns)}, with a number in each.")
+
+
+def _is_comment(row: list[str]) -> bool:
+    """A spreadsheet's errors, such as #N/A, are none."""
+    return row[0].startswith("#") and not re.fullmatch(r"#([A-Z/0]+[!?]?|#+)", row[0])
 
 
 def _heading(

@@ -13,6 +13,7 @@ from parts import assert_one_valid_solid, cantilever, graded, member
 from programs import run
 
 import lattice_workbench as lw
+from lattice_workbench.spatial.mesh import TriangleMesh
 
 HOSTILE = '<script>alert(1)</script>&"\n*STEP\n=cmd|x'
 
@@ -65,6 +66,22 @@ def test_stl_is_watertight_with_no_solid_built_first(document, folder, kind, ski
     solid = lw.fill(study).Shape
     assert_admesh_mends_nothing(path, solid.Volume, len(solid.Shells))
     assert Mesh.Mesh(str(path)).BoundBox.Center.x == pytest.approx(40, abs=0.1)
+
+
+@pytest.mark.parametrize("tip", [(1, 1, 0), (1, 1, 0.01)], ids=["flat", "thin"])
+def test_a_lip_on_a_shared_chord_is_made_manifold(tip):
+    """Two faces of a tetrahedron's edge 1-2 go on to a lip, and each has that edge as a chord."""
+    points = np.array([(0, 0, 0), (1, 0, 0), (0, 1, 0), (0, 0, 1), (1, 1, 0), tip], dtype=float)
+    lip = (
+        [[(1, 2, 4)], [(2, 1, 4)]]
+        if not tip[2]
+        else [[(1, 2, 4), (1, 4, 5)], [(2, 1, 5), (4, 2, 5)]]
+    )
+    triangles = [(0, 2, 1), *lip[0], (1, 2, 3), *lip[1], (0, 1, 3), (2, 0, 3)]
+    mesh = TriangleMesh(points, np.array(triangles))
+    assert len(mesh.faulty_points())
+    assert not len(mesh.unpinched().faulty_points())
+    assert mesh.unpinched().volume == pytest.approx(mesh.volume)
 
 
 def test_a_mesh_keeps_to_its_tolerance(document, folder):

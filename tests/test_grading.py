@@ -23,6 +23,7 @@ def test_a_function_grades_the_lattice(document):
     [
         CLEAN.encode(),
         CLEAN.encode("utf-8-sig"),
+        f"{CLEAN}# 20,0,0,0.9".encode(),
         CLEAN.replace(",", "\t").encode("utf-16"),
         CLEAN.replace("\n", "\r\n\r\n").upper().encode(),
         CLEAN.replace(",", ";").replace(".", ",").encode(),
@@ -44,6 +45,7 @@ def test_points_read_as_people_save_them(document, folder, data):
         ("", "needs the columns"),
         (CLEAN.replace(".", ","), "Line 2 .* 5 values"),
         (CLEAN.replace("0.555", "=1+1"), "Line 3 .* '=1\\+1'"),
+        (CLEAN.replace("40.5", "#DIV/0!"), "Line 3 .* '#DIV/0!'"),
         (CLEAN.replace("x,", "x (in),"), "must be in mm"),
         (CLEAN + "0,0,0,0.3\n", "two densities"),
         (CLEAN.replace("0.555", "55"), "relative density of"),

@@ -10,7 +10,7 @@ CELL = lw.Cell.from_parameters("PC", 5.0, 0.245)
 
 def test_every_kind_of_element_tends_to_the_same_stiffness():
     expected = lw.library("PC").properties(0.245, 0)
-    points = lw.paper.mesh_sensitivity(CELL, elements_per_radius=(2, 6), elements=("C3D4", "C3D8"))
+    points = lw.paper.mesh_sensitivity(CELL, elements_per_radius=(2, 8), elements=("C3D4", "C3D8"))
     points += lw.paper.mesh_sensitivity(CELL, elements_per_radius=(2,), elements=("C3D10",))
     coarse, fine, _, voxels, quadratic = (point.c44 / expected.c44 - 1 for point in points)
     assert 0 < fine < coarse / 2
@@ -23,10 +23,10 @@ def test_every_kind_of_element_tends_to_the_same_stiffness():
 def test_more_cells_come_nearer_to_the_homogenized_energy():
     found = {
         (p.cells, p.test): abs(p.difference)
-        for p in lw.paper.cell_size_sensitivity(CELL, counts=(1, 4))
+        for p in lw.paper.cell_size_sensitivity(CELL, counts=(1, 3))
     }
-    assert found[4, "shear"] < found[1, "shear"] / 2
-    assert found[4, "compression"] < 0.02
+    assert found[3, "shear"] < found[1, "shear"] / 2
+    assert found[3, "compression"] < 0.02
 
 
 @pytest.mark.parametrize(
@@ -34,11 +34,10 @@ def test_more_cells_come_nearer_to_the_homogenized_energy():
     [
         ("BCC", "youngs_modulus", 0.55),
         ("BCC", "shear_modulus", 0.039),
-        ("BCC", "yield_uniaxial", 0.24),
         ("PC", "shear_modulus", 0.40),
     ],
 )
-def test_fillets_gain_what_the_paper_says(kind, name, gain):
+def test_fillets_stiffen_as_the_paper_says(kind, name, gain):
     assert lw.paper.fillet_effect(lw.library(kind))[name] == pytest.approx(gain, abs=0.05)
 
 

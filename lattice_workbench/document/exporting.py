@@ -101,7 +101,7 @@ class _Format(NamedTuple):
 
 _STEP = _Format(lambda job, path: write_step(job.solid(), path), True, 12, 4)
 FORMATS = {
-    ".stl": _Format(lambda job, path: stl.write_stl(job.mesh(), path), True, 6, 0.5),
+    ".stl": _Format(lambda job, path: stl.write_stl(job.mesh(), path), True, 13, 0.5),
     ".3mf": _Format(
         lambda job, path: three_mf.write_3mf(job.mesh(), job.study.Label, path), True, 1.6, 0.8
     ),

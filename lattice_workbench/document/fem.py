@@ -20,7 +20,7 @@ from .shapes import (
     referenced_shapes,
 )
 
-_EARTH = 9.81
+_EARTH = 9.80665  # what FreeCAD 1.0 gives a self weight from 0.20
 MATERIAL = "Fem::MaterialCommon"
 _NEEDS = {
     (MATERIAL,): "{} has no material. Add one, with a yield strength.",

@@ -80,10 +80,7 @@ def homogenize_wedge(
             c11, twice_c12, c44 = rig.moduli(build(mesh, size, STIFFNESS.modes), STIFFNESS).tolist()
             result = Properties(density, c11, twice_c12 / 2, c44)
         else:
-            young, shear, bulk = (
-                float(rig.moduli(build(mesh, size, e.modes), e)[0]) for e in _EXPERIMENTS
-            )
-            result = Properties.from_moduli(density, bulk, 1 / (3 / young - 1 / (3 * bulk)), shear)
+            result = Properties.from_moduli(density, *reduced_moduli(rig, mesh, size))
         if offset is not None:
             for step, test in enumerate(_EXPERIMENTS, 1):
                 status = step / 4, f"Solving for {test.name} yield"
@@ -91,6 +88,14 @@ def homogenize_wedge(
                 result = replace(result, **{f"yield_{test.name}": stress})
     progress(1.0, "Homogenized")
     return result
+
+
+def reduced_moduli(rig: Rig, wedge: Mesh, size: float) -> tuple[float, float, float]:
+    """The bulk, tetragonal and shear moduli."""
+    young, shear, bulk = (
+        float(rig.moduli(reduced_model(wedge, size, e.modes), e)[0]) for e in _EXPERIMENTS
+    )
+    return bulk, 1 / (3 / young - 1 / (3 * bulk)), shear
 
 
 def wedge_mesh(
@@ -102,7 +107,7 @@ def wedge_mesh(
     """
     size = WEDGE_CELL_SIZE * cell.relative_radius / fineness
     sizing = (
-        f"Mesh.MeshSizeMax = {size};\nMesh.MeshSizeMin = {size};"
+        f"Mesh.MeshSizeMax = {size};\nMesh.MeshSizeMin = {size};\nMesh.MinimumCurvePoints = 2;"
         if even
         else _sizing(cell, fineness)
     )

@@ -53,7 +53,7 @@ class Samples:
             data = json.loads("\n" * title.count("\n") + brace + body, object_pairs_hook=_entries)
             if str(data["format"]).strip().lower() != FORMAT:
                 raise InputError(f"Its format is {data['format']!r}, not {FORMAT!r}.")
-            if data["version"] > VERSION:
+            if require_number("format's version", data["version"]) > VERSION:
                 raise InputError("A newer Graded Lattice wrote it. Update the workbench.")
             samples = cls(
                 find_cell_type(data["cell_type"]).name,

@@ -100,7 +100,9 @@ def plot_convergence(figure: Figure, history: Floats) -> None:
 def plot_hill_histogram(axes: Axes, result: Result, limit: float) -> None:
     shares = result.share + result.solid_share
     span = 0, max(limit, result.max_hill)
-    axes.hist(result.hill, 20, span, weights=100 * shares / shares.sum(), color=BLUE, rwidth=0.92)
+    axes.hist(
+        result.hill, 20, range=span, weights=100 * shares / shares.sum(), color=BLUE, rwidth=0.92
+    )
     axes.axvline(limit, color=OVER_LIMIT, label="Limit")
     axes.set(xlabel="Hill stress", ylabel="Share of the part, %")
     axes.legend()

@@ -12,11 +12,12 @@ from ..errors import require_number
 from ..fe.mesh import Mesh
 from ..fe.static import Loading, Statics
 from ..files import working_folder
-from ..homogenization.homogenize import homogenize, wedge_mesh
+from ..homogenization.experiments import Rig
+from ..homogenization.homogenize import reduced_moduli, wedge_mesh
 from ..homogenization.models import FLIPS, PERMUTATIONS
 from ..mechanics.cell import Cell
 from ..mechanics.limits import CUBIC_MODES
-from ..mechanics.material import AL_2024_T3, Material, Properties
+from ..mechanics.material import AL_2024_T3, Material
 from ..optimization.brick import CORNERS, quadratic_forms
 from ..optimization.solvers import Solver
 from ..optimization.stencil import Stencil, add_bricks
@@ -25,7 +26,7 @@ from ..spatial.body import WHOLE_CELL
 from .octant import STRAIN, on
 
 TESTS = "compression", "shear"
-_BRICKS = 12  # along an octant of the homogenized cube
+_BRICKS = 10  # along an octant of the homogenized cube
 
 
 class SizePoint(NamedTuple):
@@ -53,13 +54,13 @@ def cell_size_sensitivity(
 
     The homogenized stiffness is that of the same mesh, so only the cell size makes a difference.
     """
-    properties = homogenize(
-        cell, material, model="reduced", elements_per_radius=elements_per_radius
-    )
-    unit_energies = {test: _homogenized(properties, test) for test in TESTS}
+    require_number("number of elements per radius", elements_per_radius, at_least=1)
     found = []
     with working_folder() as folder:
-        wedge = wedge_mesh(cell, elements_per_radius, folder, ticker(progress, 0, "Meshing"))
+        tick = ticker(progress, 0, "Homogenizing the cell")
+        wedge = wedge_mesh(cell, elements_per_radius, folder, tick, even=True)
+        moduli = reduced_moduli(Rig(material, folder, tick), wedge, cell.size)
+        unit_energies = {test: _homogenized(moduli, test) for test in TESTS}
         whole = wedge.images([flip @ order for flip in FLIPS for order in PERMUTATIONS])
         for done, count in enumerate(counts):
             half = cell.size * require_number("number of cells", count, at_least=1) / 2
@@ -98,16 +99,15 @@ def _between_plates(nodes: Floats, half: float, test: str) -> Loading:
     return loading
 
 
-def _homogenized(properties: Properties, test: str) -> float:
+def _homogenized(moduli: Sequence[float], test: str) -> float:
     """The energy in a cube of edge 1."""
     cells = np.indices((_BRICKS,) * 3).reshape(3, -1).T
     nodes = Sites(cells[:, None] + CORNERS)
-    moduli = properties.bulk_modulus, properties.tetragonal_modulus, properties.c44
     brick = quadratic_forms(WHOLE_CELL[None], np.tensordot(moduli, CUBIC_MODES, 1)[None])
     stencil, blocks = Stencil(nodes), np.zeros((len(nodes), 27, 3, 3))
     add_bricks(blocks, nodes.find(cells[:, None] + CORNERS), np.repeat(brick, len(cells), axis=0))
     moves = _between_plates(nodes.points.astype(float), _BRICKS, test).moves.ravel()
-    springs = 1e8 * properties.c11 * ~np.isnan(moves)
+    springs = 1e8 * max(moduli) * ~np.isnan(moves)
     solver = Solver(stencil, sparse.diags(springs, format="csr"), direct=True)
     solver.update(blocks)
     u = solver.solve(springs * np.nan_to_num(moves), springs, 0)

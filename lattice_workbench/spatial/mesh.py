@@ -40,6 +40,24 @@ class TriangleMesh:
             self.points[np.unique(labels, return_index=True)[1]], triangles[proper]
         ), labels
 
+    def unpinched(self) -> "TriangleMesh":
+        """With no edge in four triangles, as where faces that nearly touch have the same chord.
+
+        Triangles that lie back to back go. Of the rest, which must be in the order of their faces,
+        the first two at such an edge are split.
+        """
+        _, group, counts = np.unique(np.sort(self.triangles), False, True, True, axis=0)
+        points, triangles = self.points, self.triangles[counts[group.ravel()] != 2]
+        keys, counts = np.unique(_edge_keys(triangles, len(points)), return_counts=True)
+        for a, b in zip(*np.divmod(keys[counts == 4], len(points)), strict=True):
+            pair = np.flatnonzero(((triangles == a) | (triangles == b)).sum(axis=1) == 2)[:2]
+            halves = [
+                np.where(triangles[pair] == end, len(points), triangles[pair]) for end in (a, b)
+            ]
+            triangles = np.insert(np.delete(triangles, pair, 0), pair[0], np.vstack(halves), 0)
+            points = np.vstack([points, (points[a] + points[b]) / 2])
+        return TriangleMesh(points, triangles)
+
     @property
     def volume(self) -> float:
         points, total = self.points - self.points[0], 0.0
@@ -63,11 +81,14 @@ class TriangleMesh:
 
     def border_points(self) -> Ints:
         """Those on edges that only one triangle uses."""
-        edges = np.sort(
-            np.stack([self.triangles, np.roll(self.triangles, 1, axis=1)], axis=2)
-        ).reshape(-1, 2)
-        keys, counts = np.unique(edges @ np.array([len(self.points), 1]), return_counts=True)
+        keys, counts = np.unique(_edge_keys(self.triangles, len(self.points)), return_counts=True)
         return np.unique(np.divmod(keys[counts == 1], len(self.points)))
+
+
+def _edge_keys(triangles: Ints, count: int) -> Ints:
+    """A number for each side, the same in both directions."""
+    tail, head = triangles.astype(np.int64), np.roll(triangles, 1, axis=1)
+    return np.minimum(tail, head) * count + np.maximum(tail, head)
 
 
 def zipped(strip: Ints, upper: Ints, angle: Floats, point: Ints) -> Ints:

@@ -142,5 +142,5 @@ def _mesh_shell(size: float, task: tuple[str, float]) -> tuple[TriangleMesh, Int
     text, tolerance = task
     shape = shape_from_text(text)
     triangulate(shape, tolerance, _ANGLE)
-    mesh = TriangleMesh(*indexed_triangles(shape)).welded(_WELD * size)[0]
+    mesh = TriangleMesh(*indexed_triangles(shape)).welded(_WELD * size)[0].unpinched()
     return mesh, mesh.border_points()
