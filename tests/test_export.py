@@ -84,6 +84,13 @@ def test_a_lip_on_a_shared_chord_is_made_manifold(tip):
     assert mesh.unpinched().volume == pytest.approx(mesh.volume)
 
 
+def test_a_slit_is_closed_but_a_hole_is_not():
+    points = np.array([(0, 0, 0), (1, 0, 0), (0.5, 0.01, 0), (0, 0, 1)])
+    tent = TriangleMesh(points, np.array([(0, 1, 3), (1, 2, 3), (2, 0, 3)]))
+    assert not len(tent.without_slits(0.02).faulty_points())
+    assert len(tent.without_slits(0.002).border()) == 3
+
+
 def test_a_mesh_keeps_to_its_tolerance(document, folder):
     study = graded(document, Part.makeBox(15, 15, 15), cell_type="PC")
     lw.export(study, path := folder / "fine.stl", tolerance=0.003)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, Ints, batches, coincident
+from ..arrays import Floats, Ints, batches, coincident, components
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,10 +79,26 @@ class TriangleMesh:
         unmatched = [] if np.array_equal(up, down) else [np.setxor1d(up, down)]
         return np.concatenate(repeated + unmatched) // len(self.points)
 
-    def border_points(self) -> Ints:
-        """Those on edges that only one triangle uses."""
-        keys, counts = np.unique(_edge_keys(self.triangles, len(self.points)), return_counts=True)
-        return np.unique(np.divmod(keys[counts == 1], len(self.points)))
+    def border(self) -> Ints:
+        """The edges (k, 2) that only one triangle uses, directed as they are in it."""
+        keys = _edge_keys(self.triangles, len(self.points)).ravel()
+        _, first, counts = np.unique(keys, return_index=True, return_counts=True)
+        sides = np.stack([np.roll(self.triangles, 1, axis=1), self.triangles], axis=2)
+        return sides.reshape(-1, 2)[first[counts == 1]]
+
+    def without_slits(self, width: float) -> "TriangleMesh":
+        """With a fan in each hole narrower than that, as where two faces divide an edge unalike."""
+        border, fans = self.border(), []
+        points, loops = self.points, components(len(self.points), border)[border[:, 0]]
+        for loop in np.unique(loops):
+            edges = border[loops == loop]
+            centre = points[edges[:, 0]].mean(axis=0)
+            a, b = points[edges.T] - centre
+            area, length = (np.linalg.norm(v, axis=1).sum() for v in (np.cross(a, b) / 2, a - b))
+            if 2 * area < width * length:
+                fans.append(np.column_stack([edges[:, ::-1], np.full(len(edges), len(points))]))
+                points = np.vstack([points, centre])
+        return TriangleMesh(points, np.vstack([self.triangles, *fans]))
 
 
 def _edge_keys(triangles: Ints, count: int) -> Ints:

@@ -142,5 +142,6 @@ def _mesh_shell(size: float, task: tuple[str, float]) -> tuple[TriangleMesh, Int
     text, tolerance = task
     shape = shape_from_text(text)
     triangulate(shape, tolerance, _ANGLE)
-    mesh = TriangleMesh(*indexed_triangles(shape)).welded(_WELD * size)[0].unpinched()
-    return mesh, mesh.border_points()
+    mesh = TriangleMesh(*indexed_triangles(shape)).welded(_WELD * size)[0]
+    mesh = mesh.unpinched().without_slits(tolerance)
+    return mesh, np.unique(mesh.border())
