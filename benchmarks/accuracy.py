@@ -26,12 +26,18 @@ def library_errors(kind: str, radius: float, n: float, name: str) -> dict[str, f
 
 def library_row(kind: str, radius: float, n: float, name: str = "Al 2024-T3") -> list[object]:
     errors = kept(f"library {kind} {radius} {n} {name}", library_errors, kind, radius, n, name)
-    stiffness = [error for key, error in errors.items() if key.startswith("c1") or "mod" in key]
+    stiffness = [error for key, error in errors.items() if key == "c11" or "mod" in key]
     strength = [error for key, error in errors.items() if "yield" in key]
-    return [kind, radius, n, name, *(f"{max(e, key=abs):+.1%}" for e in (stiffness, strength))]
+    return [
+        kind,
+        radius,
+        n,
+        name,
+        *(f"{max(e, key=abs):+.1%}" for e in (stiffness, [errors["c12"]], strength)),
+    ]
 
 
-_LIBRARY = "cell", "R/L", "n", "material", "worst stiffness", "worst yield"
+_LIBRARY = "cell", "R/L", "n", "material", "worst modulus", "C12", "worst yield"
 
 
 def library() -> None:

@@ -35,7 +35,9 @@ def test_the_workbench(folder, tmp_path):
     env = user_environment(folder, SCREENSHOTS=shots, TESTS=ROOT / "tests", TMPDIR=tmp_path)
     screen = "xvfb-run", "-a", "-s", "-screen 0 1400x900x24"
     start = shutil.copy(ROOT / "tests/gui/start.py", folder / "start.FCMacro")
-    done = run(*screen, "freecad", "-u", "user.cfg", Path(start).name, cwd=folder, env=env)
+    done = run(
+        *screen, "timeout", 600, "freecad", "-u", "user.cfg", Path(start).name, cwd=folder, env=env
+    )
     log = folder / "gui.log"
     assert (done.returncode, log.exists()) == (0, True), (
         log.exists() and log.read_text()

@@ -64,7 +64,7 @@ def picture() -> QtGui.QLabel:
 
 def figure_for(widget: QtGui.QLabel, height: float) -> plots.Figure:
     """One that is as wide as the widget, and `height` times as high."""
-    return plots.new_figure(4.6, 4.6 * height, min(max(widget.width(), 200), 360) / 4.6)
+    return plots.new_figure(4.6, 4.6 * height, min(max(widget.width(), 200), 300) / 4.6)
 
 
 def show_figure(widget: QtGui.QLabel, figure: plots.Figure) -> None:

@@ -107,7 +107,7 @@ def legend(
 
     patch(
         left - 0.02,
-        left + 0.3,
+        left + 0.38,
         bottom - (0.15 if extra else 0.05),
         top + 0.07 + 0.06 * len(title),
         [0.95] * 3,

@@ -5,7 +5,6 @@ carries their amplitudes times the cell size as its displacements.
 """
 
 import itertools
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -42,10 +41,6 @@ class Model:
         """The nodes that equations act on: the only ones with a force from outside."""
         nodes = np.unique([term.node for equation in self.equations for term in equation])
         return nodes[nodes != self.control_node]
-
-
-ModelBuilder = Callable[[Mesh, float, Floats], Model]
-"""Makes a model from the mesh of a wedge, the cell size, and the modes (k, 3, 3)."""
 
 
 def snapped(wedge: Mesh, size: float) -> Mesh:

@@ -26,7 +26,7 @@ QUANTITIES = (
     "yield_hydrostatic",
 )
 DENSITY, MODULI, STRENGTHS = 0, slice(1, 4), slice(4, 7)
-_POISSON_RANGE, _STRAIN_RANGE = 0.07, 2.0
+_POISSON_RANGE, _STRAIN_RANGE = 0.07, 1.5
 _SHIPPED = Path(__file__).parent / "data"
 
 

@@ -241,9 +241,14 @@ def test_a_library_is_built_until_it_is_cancelled(folder):
 def test_preferences_are_saved():
     def edit():
         dialog = QtGui.QApplication.activeModalWidget()
-        dialog.findChild(QtGui.QSpinBox, "Workers").setValue(3)
-        photograph("preferences")
-        dialog.accept()
+        if dialog is None:
+            QtCore.QTimer.singleShot(100, edit)
+            return
+        try:
+            dialog.findChild(QtGui.QSpinBox, "Workers").setValue(3)
+            photograph("preferences")
+        finally:
+            dialog.accept()
 
     QtCore.QTimer.singleShot(0, edit)
     Gui.showPreferences("Graded Lattice")

@@ -1,27 +1,24 @@
 """Cores and cones as solids of their own, and cutting them with the part."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 
 import numpy as np
 import Part
 from FreeCAD import Vector
 
-from ...arrays import Bools, Floats
+from ...arrays import Floats
 from ...errors import GeometryError
 from ...mechanics.cell_types import find_cell_type
 from ...mechanics.lattice import Lattice
-from ...spatial.body import Body
 from ..brep.editing import Copier, closed_shells
 from ..brep.reader import read_solids
 from ..brep.records import as_revolved
-from ..brep.topology import Face, Geometry, Placed
-from ..brep.writer import shape_from_text, solid_shape
+from ..brep.topology import Face, Placed
+from ..brep.writer import solid_shape
 from ..joint import arm_ring, build_joint
 from ..kernel import KERNEL_ERRORS
-from ..regions import DEFLECTION
 from ..strut import Ring, cap_face, cone_face
+from .cutter import Cutter
 
 _TRIALS = (
     (False, 0.0, 1e-4),
@@ -31,7 +28,6 @@ _TRIALS = (
 )
 """Whether cones are given as revolved lines, for which OpenCascade has another intersector; the
 boolean's fuzziness; and the greatest tolerance that its result may have. Lengths are in cells."""
-_AROUND = 4 * DEFLECTION * np.vstack([np.zeros(3), np.eye(3), -np.eye(3)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,34 +96,6 @@ class Piece:
             [(number, copy(face)) for number, face in self.footprints],
             {ring: list(map(copy, walls)) for ring, walls in self.walls.items()},
         )
-
-
-@dataclass
-class Cutter:
-    """The cavity, in a form that can be sent to a worker."""
-
-    text: str
-    body: Body
-    cell_size: float
-
-    @cached_property
-    def shape(self) -> Part.Shape:
-        return shape_from_text(self.text)
-
-    @cached_property
-    def tolerance(self) -> float:
-        """What the cavity's own inexactness may add to a result's."""
-        return 3 * self.shape.getTolerance(1)
-
-    @cached_property
-    def faces(self) -> list[tuple[Part.Face, Geometry]]:
-        read = [face.surface for solid in read_solids(self.shape).solids for face in solid]
-        return list(zip(self.shape.Faces, read, strict=True))
-
-    def is_clearly(self, inside: bool, points: Sequence[Floats]) -> Bools:
-        """Which points are on that side of the cavity's surface, by more than its triangles err."""
-        places = np.reshape(points, (-1, 1, 3)) / self.cell_size
-        return (self.body.contains(places + _AROUND) == inside).all(axis=1)
 
 
 def cut_block(cutter: Cutter, block: Block) -> list[Piece]:

@@ -16,8 +16,9 @@ from ..brep.reader import read_solids
 from ..brep.topology import Face
 from ..regions import Regions
 from ..strut import Ring
-from .blocks import Block, Cutter, End, Piece, cut_block
+from .blocks import Block, End, Piece, cut_block
 from .bonding import bond
+from .cutter import Cutter
 from .proximity import Contact, Surroundings
 from .stitching import Part, Port, Seams, stitch
 
@@ -45,7 +46,6 @@ class Trimmed:
     volume: float
     fragments: list[tuple[float, str]] = field(default_factory=list)
     """The volume and place of each loose part that was left out."""
-    nudged: int = 0
 
 
 class _MisfitError(Exception):
@@ -69,8 +69,7 @@ def trim(lattice: Lattice, regions: Regions, workers: int, progress: Progress) -
         for attempt in range(3 * len(_NUDGES)):
             try:
                 span = (0.03, 0.93) if not attempt else (0.93, 0.95)
-                trimmed = trimmer.attempt(_nudged(lattice, nudges), stage(progress, *span))
-                return replace(trimmed, nudged=int(np.count_nonzero(nudges)))
+                return trimmer.attempt(_nudged(lattice, nudges), stage(progress, *span))
             except _MisfitError as misfit:
                 nudges[list(misfit.joints)] += 1
                 cause = misfit.cause
