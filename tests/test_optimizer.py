@@ -102,7 +102,7 @@ def test_every_limit_holds_in_each_load_case(document):
     study = lw.make_study(part, cases, "PC", 5.0, objective="mass")
     result = lw.optimize(study)
     by_case = response_of(Setup(study).problem(), result).measures["hill"].max(axis=2)
-    assert by_case.max(axis=1) == pytest.approx([0.98, 0.98], abs=0.021)
+    assert all(0.92 < worst <= 1.001 for worst in by_case.max(axis=1))  # within a step of radius
     assert result.hill == pytest.approx(by_case.max(axis=0))
 
 
@@ -153,8 +153,12 @@ def test_a_part_that_can_slide_is_refused(document):
         lw.optimize(lw.make_study(part, analysis))
 
 
+def test_a_load_on_bare_struts_gets_a_warning(document):
+    assert "bare ends" in " ".join(lw.review(cantilever(document)).doubts)
+
+
 def test_a_thin_part_gets_a_warning_that_the_suggested_size_avoids(document):
-    study = cantilever(document, (40, 20, 20), cell_size=10)
+    study = cantilever(document, (40, 20, 20), cell_size=10, pad_thickness=1)
     assert "cells thick" in " ".join(lw.review(study).doubts)
     lw.configure(study, cell_size=lw.suggest_cell_size(study.Part))
     assert not lw.review(study).doubts

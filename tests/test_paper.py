@@ -23,7 +23,9 @@ def test_every_kind_of_element_tends_to_the_same_stiffness():
 def test_more_cells_come_nearer_to_the_homogenized_energy():
     found = {
         (p.cells, p.test): abs(p.difference)
-        for p in lw.paper.cell_size_sensitivity(CELL, counts=(1, 3))
+        for p in lw.paper.cell_size_sensitivity(
+            lw.Cell.from_parameters("PC", 5.0, 0.283), counts=(1, 3)
+        )
     }
     assert found[3, "shear"] < found[1, "shear"] / 2
     assert found[3, "compression"] < 0.02

@@ -218,6 +218,12 @@ class Setup:
         notes = [note for analysis in self.analyses for note in analysis.notes]
         if self.analyses:
             notes += self.library.doubts(self.material)
+        loaded = [c.name for c, at in self.places.items() if not c.distances and at[0].Faces]
+        if loaded and not self.regions.solid:
+            notes.append(
+                f"{loaded[0]!r} acts on the bare ends of struts, which bend more than is "
+                "predicted. Give it a pad or a skin to act on."
+            )
         if self.regions.is_sealed:
             notes.append(
                 "The skin is closed, so powder or resin will be trapped. Ask for drain holes."

@@ -92,7 +92,7 @@ def analyse(
         nodes=len(mesh.nodes),
         compliance=compliance,
         predicted_compliance=predicted_compliance,
-        max_displacement=moved,
+        max_displacement=np.nan if window else moved,
         predicted_max_displacement=predicted_move,
         max_hill=hill,
         predicted_max_hill=predicted_hill,

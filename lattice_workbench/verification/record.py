@@ -8,7 +8,7 @@ from dataclasses import dataclass
 class Verification:
     """In mm, N and MPa: compliance summed over the load cases, and all else the worst of them.
 
-    A submodel is driven by the predicted displacements, so it has no compliance of its own (NaN).
+    A submodel is driven by the predicted displacements, so it has stresses only (else NaN).
     """
 
     whole: bool
