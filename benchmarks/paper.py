@@ -78,7 +78,8 @@ def beams() -> None:
             f"{lw.paper.hill_shares(study)[-1]:.1%}",
         ]
         rows.append([name, "yes" if result.feasible else "NO", *figures])
-        lw.export(study, FIGURES / f"beam_{name}.png")
+        if study.Fillets:
+            lw.export(study, FIGURES / f"beam_{name}.png")
     headings = "case", "feasible", "compliance, N mm", "gain", "Hill", "buckling", "Hill over 0.95"
     print_table(headings, rows)
 

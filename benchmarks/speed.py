@@ -13,7 +13,6 @@ from keeping import print_table, run_chosen
 from lattice_workbench.workers import Worker
 
 KINDS = "PC", "BCC"
-_PATIENCE = 330
 _CALL = "__import__('runpy').run_path({!r})['measured']({!r}, {!r})"
 
 
@@ -26,7 +25,7 @@ def measure(name: str, *arguments: object, patience: float = 3600) -> tuple[floa
         worker.start(eval, {})
         _, kind, answer = inbox.get(timeout=patience)
     except queue.Empty:
-        return patience, f"stopped at {patience} s"
+        return patience, f"stopped at {patience:.0f} s"
     finally:
         worker.stop()
     if kind != "answer" or isinstance(answer, Exception):
@@ -40,15 +39,11 @@ def against(work: str, ours: tuple[float, str], baseline: tuple[float, str]) -> 
 
 
 def uniform() -> None:
-    rows = (
-        against(
-            kind,
-            measure("uniform_solid", kind),
-            measure("fused_and_filleted", kind, patience=_PATIENCE),
-        )
-        for kind in KINDS
-    )
-    print_table(["216 even cells", "ours", "fuse, then fillet", "times faster"], rows)
+    def row(kind: str) -> list[str]:
+        ours = measure("uniform_solid", kind)
+        return against(kind, ours, measure("fused_and_filleted", kind, patience=50 * ours[0]))
+
+    print_table(["216 even cells", "ours", "fuse, then fillet", "times faster"], map(row, KINDS))
 
 
 def graded() -> None:
@@ -60,7 +55,8 @@ def graded() -> None:
 def beam() -> None:
     def row(kind: str, path: str) -> list[str]:
         optimized, meshed = measure("optimized_beam", kind, 5.0, path), measure("stl", path)
-        filled, baseline = measure("filled", path), measure("tessellated", path, patience=_PATIENCE)
+        filled = measure("filled", path)
+        baseline = measure("tessellated", path, patience=12 * meshed[0])
         return [kind, optimized[1], filled[1], *against("", meshed, baseline)[1:]]
 
     with tempfile.TemporaryDirectory() as folder:
