@@ -165,7 +165,7 @@ def estimate_export(study: DocumentObject, path: PathLike, *, beams: bool = Fals
     kind, shares = find_cell_type(design.CellType), np.array(design.Share)
     arms = len(kind.joints) * len(kind.star.arms) * (1 if max(design.JointFillet) else 0.4)
     cut = np.count_nonzero((shares > 0) & (shares < 1 - 1e-6)) * bool(chosen.milliseconds)
-    seconds = arms * (len(shares) * chosen.milliseconds + cut * 12 / worker_count()) / 1000
+    seconds = arms * (len(shares) * chosen.milliseconds + cut * 20 / worker_count()) / 1000
     return Estimate(arms * len(shares) * chosen.kilobytes / 1000, seconds)
 
 
