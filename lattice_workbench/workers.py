@@ -7,6 +7,7 @@ import os
 import pickle
 import queue
 import shutil
+import signal
 import sys
 import tempfile
 import threading
@@ -62,6 +63,7 @@ class Worker:
         self._cleanup.close()
 
     def _converse(self, inbox: "Inbox") -> None:
+        _survive_broken_pipes()
         ask, hear = self._process.stdin, self._process.stdout
         assert ask
         assert hear
@@ -142,6 +144,12 @@ class Pool:
         return [answers[index] for index in range(len(tasks))]
 
 
+def _survive_broken_pipes() -> None:
+    """In this thread. Python ignores SIGPIPE, but FreeCAD 1.0 dies of it."""
+    if hasattr(signal, "pthread_sigmask"):
+        signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGPIPE})
+
+
 def _attempt(
     function: Callable[[Any, Task], Answer], context: object, task: Task
 ) -> Answer | LatticeError:
@@ -169,9 +177,10 @@ def serve() -> None:
     global _replies
     _replies, tasks = os.fdopen(os.dup(1), "wb"), os.fdopen(os.dup(0), "rb")
     os.dup2(2, 1)  # FreeCAD and OpenCascade print as they please
-    _replies.write(_READY)
-    _replies.flush()
+    _survive_broken_pipes()
     try:
+        _replies.write(_READY)
+        _replies.flush()
         context = pickle.load(tasks)
         while True:
             function, task = pickle.load(tasks)

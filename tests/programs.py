@@ -29,6 +29,12 @@ def mod_folder(home):
     return path
 
 
+def installed(home):
+    """The environment of a new user who has the checkout in their Mod folder."""
+    (mod_folder(home) / "GradedLattice").symlink_to(ROOT)
+    return user_environment(home)
+
+
 def run(*command, cwd=None, env=None):
     return subprocess.run(
         list(map(str, command)),
@@ -48,7 +54,7 @@ def cli(*arguments, **options):
     return done
 
 
-def macro(text, folder, env=None):
+def macro(text, folder, env):
     """What a macro prints under freecadcmd, which must come to its end."""
     (folder / "macro.py").write_text(f"{text}\nprint('THE END', flush=True)\n", encoding="utf-8")
     start = "import runpy; runpy.run_path('macro.py', {'App': __import__('FreeCAD')})"

@@ -2,7 +2,7 @@ import re
 import shlex
 
 import pytest
-from programs import ROOT, cli, macro
+from programs import ROOT, cli, installed, macro
 
 import lattice_workbench as lw
 
@@ -15,7 +15,7 @@ def blocks(page, language):
 
 @pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "python")], ids=lambda p: p.name)
 def test_the_examples_run(page, folder):
-    macro("\n".join(blocks(page, "python")), folder)
+    macro("\n".join(blocks(page, "python")), folder, installed(folder))
     (folder / "job.ini").write_text("".join(blocks(page, "ini")))
     for line in "".join(blocks(page, "sh")).splitlines():
         if line.startswith("lattice-workbench"):

@@ -1,5 +1,6 @@
 """Programs that fail, disks that fill up, and users who press Ctrl-C."""
 
+import os
 import resource
 import signal
 import subprocess
@@ -68,6 +69,14 @@ def test_a_worker_that_crashes_fails_its_own_task_alone():
     assert "crashed" in str(answers[1])
 
 
+def test_a_worker_that_died_while_idle_does_not_take_freecad_down():
+    with Pool(1, "__import__('os').getpid()") as pool:
+        (pid,) = pool.map(eval, [{}], lambda done: None, 60)
+        os.kill(pid, signal.SIGKILL)
+        os.waitid(os.P_PID, pid, os.WEXITED | os.WNOWAIT)
+        assert "crashed" in str(pool.map(eval, [{}], lambda done: None, 60)[0])
+
+
 @contextmanager
 def full_disk(room):
     handler, limits = (
@@ -97,10 +106,19 @@ def test_a_folder_that_cannot_be_written_is_named(solved):
         homogenize(keep="/proc/decks")
 
 
+def heed_ctrl_c():
+    """A shell has its background jobs ignore it."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 def test_ctrl_c_leaves_no_process_and_no_folder(folder):
     command = [*COMMAND, "homogenize", "BCC", "--strut-radius", "0.1", "--strength"]
     with subprocess.Popen(
-        command, env=environment(TMPDIR=folder), stderr=subprocess.PIPE, text=True
+        command,
+        env=environment(TMPDIR=folder),
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=heed_ctrl_c,
     ) as process:
         wait_for(lambda: "ccx" in processes_in(folder))
         process.send_signal(signal.SIGINT)

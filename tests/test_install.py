@@ -5,9 +5,7 @@ import shutil
 import zipfile
 
 import pytest
-from programs import PYTHON, ROOT, cli, environment, macro, mod_folder, run, user_environment
-
-from lattice_workbench.processes import FREECADCMD
+from programs import PYTHON, ROOT, cli, installed, macro, mod_folder, run, user_environment
 
 MAIN_JOB = """
 import lattice_workbench as lw
@@ -15,6 +13,11 @@ study = lw.examples.mbb_beam(load=1000, cell_type="PC", cell_size=20)
 assert lw.optimize(study).feasible
 assert lw.fill(study).Shape.isValid()
 print(lw.__file__.encode())
+"""
+HIDE = """
+import shutil, sys
+sys.modules["meshio"], which = None, shutil.which
+shutil.which = lambda name, **more: None if name.endswith(("ccx", "gmsh")) else which(name, **more)
 """
 SHIPPED = "Init.py InitGui.py package.xml README.md LICENSE Makefile pyproject.toml"
 
@@ -74,16 +77,10 @@ def test_pip_from_a_git_url(repository, folder):
 
 
 def test_the_main_job_needs_neither_meshio_nor_ccx_nor_gmsh(folder):
-    (folder / "meshio.py").write_text("raise ImportError")
-    bare = environment(PYTHONPATH=f"{folder}:{ROOT}", PATH=folder)
-    # FreeCAD's own folder is searched too, so it is hidden from all but the worker's lookup.
-    hide = """
-import shutil
-which = shutil.which
-shutil.which = lambda name: which(name) if "freecad" in name.lower().rsplit("/")[-1] else None
-"""
-    (folder / "sitecustomize.py").write_text(hide)
-    (folder / "freecadcmd").symlink_to(FREECADCMD.locate())
+    bare = installed(folder) | {"PYTHONPATH": str(ROOT)}
+    (hider := mod_folder(folder) / "Hider").mkdir()
+    (hider / "Init.py").write_text("import hide")
+    (hider / "hide.py").write_text(HIDE)
     needs = """
 try:
     lw.verify(study)

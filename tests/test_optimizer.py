@@ -75,12 +75,16 @@ def test_an_overloaded_part_is_infeasible_and_says_where_and_what_to_change(docu
     assert str(result).startswith("NOT FEASIBLE")
 
 
-def test_the_safety_factor_and_the_thinnest_strut_hold(document):
-    result = optimized(document, 250, cell_type="PC", safety_factor=2, min_strut_diameter=1.4)
+def test_the_safety_factor_holds(document):
+    result = optimized(document, 350, cell_type="PC", safety_factor=2)
     assert result.feasible
-    assert result.max_hill <= 0.5005
-    assert result.joint_radius.min() == pytest.approx(0.7, 0.03)
-    assert result.joint_radius.min() >= 0.7 - 1e-9
+    assert 0.47 < result.max_hill <= 0.5005
+
+
+def test_no_strut_is_thinner_than_can_be_printed(document):
+    free, bound = (optimized(document, min_strut_diameter=d).joint_radius.min() for d in (0, 1.0))
+    assert free < 0.4
+    assert 0.5 - 1e-9 <= bound < 0.53
 
 
 def test_least_mass_uses_up_its_limits(document):

@@ -17,12 +17,13 @@ from hands import (
     pause,
     photograph,
     press,
+    rendered,
     select,
     wait_for,
     wait_to_read,
 )
 from parts import RIGHT, box, cantilever, held, member
-from programs import faulty_program, macro, processes_in
+from programs import faulty_program, installed, macro, processes_in
 from PySide import QtCore, QtGui
 
 import lattice_workbench as lw
@@ -81,7 +82,7 @@ def test_from_a_new_document_to_a_file_and_again_as_a_macro(document, folder):
     recorded = [line for line in lines if line.startswith(("lw.", "import lattice"))]
     shown = "print(lw.result_of(App.ActiveDocument.LatticeStudy))"
     assert str(result) in macro(
-        "\n".join(["App.openDocument('start.FCStd')", *recorded, shown]), folder
+        "\n".join(["App.openDocument('start.FCStd')", *recorded, shown]), folder, installed(folder)
     )
     assert (folder / "part.3mf").exists()
 
@@ -113,14 +114,14 @@ def test_the_bracket_example_shows_its_grid_its_convergence_and_every_field():
     wait_for(lambda: len(getattr(panel(), "history", [])) > 25 and panel().plot.isVisible())
     photograph("run")
     wait_to_read("Feasible: every")
-    pictures = [photograph("result")]
+    photograph("result")
+    seen = [rendered()]
     for name in ("Strut radius, mm", "Fillet radius, mm", "Buckling factor", "Displacement, mm"):
         enter(Field=name)
-        pictures.append(photograph("section"))
+        seen.append(rendered())
     enter(Field="Hill stress", Show="Cells", Section="Y")
-    pictures.append(photograph("section"))
-    views = [picture.copy(600, 200, 700, 500) for picture in pictures]
-    assert all(views.count(view) == 1 for view in views)
+    assert len({*seen, rendered()}) == 6
+    photograph("section")
 
 
 def test_cancel_ends_the_processes_and_leaves_the_document(document):

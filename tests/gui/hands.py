@@ -109,9 +109,18 @@ def answering(button):
 def photograph(name):
     pause()
     window = Gui.getMainWindow()
+    window.repaint()
+    pause(0.1)
     picture = QtGui.QApplication.primaryScreen().grabWindow(window.winId())
     assert picture.save(str(Path(os.environ["SCREENSHOTS"], f"{name}.png")))
     return picture.toImage()
+
+
+def rendered():
+    """The pixels of the 3D view, drawn now."""
+    pause(0.1)
+    Gui.activeView().saveImage("view.bmp", 400, 300)
+    return Path("view.bmp").read_bytes()
 
 
 def console():
