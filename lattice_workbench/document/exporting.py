@@ -30,6 +30,7 @@ from .result import design_of, frame_of, stored_result
 from .shapes import DocumentObject
 
 _DEFAULT_TOLERANCE = 0.004  # of the cell size
+_FLAT_CUTS = 30  # about how many different cells are cut where all faces are along the grid
 
 
 class Estimate(NamedTuple):
@@ -96,18 +97,18 @@ class _Format(NamedTuple):
     is_geometry: bool
     kilobytes: float
     milliseconds: float
-    """Both for each arm of a joint, as measured on the MBB beam."""
+    """Both for each arm of a joint, as measured on graded boxes."""
 
 
-_STEP = _Format(lambda job, path: write_step(job.solid(), path), True, 12, 4)
+_STEP = _Format(lambda job, path: write_step(job.solid(), path), True, 14, 4)
 FORMATS = {
-    ".stl": _Format(lambda job, path: stl.write_stl(job.mesh(), path), True, 13, 0.5),
+    ".stl": _Format(lambda job, path: stl.write_stl(job.mesh(), path), True, 15, 0.5),
     ".3mf": _Format(
-        lambda job, path: three_mf.write_3mf(job.mesh(), job.study.Label, path), True, 1.6, 0.8
+        lambda job, path: three_mf.write_3mf(job.mesh(), job.study.Label, path), True, 3.8, 0.8
     ),
     ".step": _STEP,
     ".stp": _STEP,
-    ".brep": _Format(lambda job, path: write_brep(job.solid(), path), True, 1, 1),
+    ".brep": _Format(lambda job, path: write_brep(job.solid(), path), True, 2, 1),
     ".vtu": _Format(
         lambda job, path: fields.write_vtu(job.result, job.frame, path), False, 0.03, 0
     ),
@@ -164,7 +165,8 @@ def estimate_export(study: DocumentObject, path: PathLike, *, beams: bool = Fals
     chosen, design = find_format(path, beams), design_of(study)
     kind, shares = find_cell_type(design.CellType), np.array(design.Share)
     arms = len(kind.joints) * len(kind.star.arms) * (1 if max(design.JointFillet) else 0.4)
-    cut = np.count_nonzero((shares > 0) & (shares < 1 - 1e-6)) * bool(chosen.milliseconds)
+    cut = np.count_nonzero((shares > 0) & (shares < 1 - 1e-6))
+    cut = max(cut, min(len(shares), _FLAT_CUTS)) * bool(chosen.milliseconds)
     seconds = arms * (len(shares) * chosen.milliseconds + cut * 20 / worker_count()) / 1000
     return Estimate(arms * len(shares) * chosen.kilobytes / 1000, seconds)
 
