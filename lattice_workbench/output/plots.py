@@ -113,7 +113,7 @@ def plot_directional_stiffness(figure: Figure, properties: Properties) -> None:
     axes, angle = figure.add_subplot(polar=True), np.linspace(0, 2 * np.pi, 361)
     planes = {
         "In a face": ([1, 0, 0], BLUE),
-        "Through the diagonals": ([0.5**0.5, 0.5**0.5, 0], ORANGE),
+        "Diagonally": ([0.5**0.5, 0.5**0.5, 0], ORANGE),
     }
     for label, (sideways, colour) in planes.items():
         directions = np.outer(np.cos(angle), sideways) + np.outer(np.sin(angle), [0, 0, 1])
