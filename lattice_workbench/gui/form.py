@@ -30,9 +30,8 @@ class Form(QtGui.QWidget):
         self.fields[key] = field
         field.widget.setObjectName(key)
         field.widget.setToolTip(tooltip)
-        if field.widget.findChild(
-            QtGui.QLineEdit
-        ):  # or it would ask for more than the panel's width
+        # Fields for typing would ask for more than the panel's width.
+        if field.widget.findChild(QtGui.QLineEdit):
             field.widget.setMinimumWidth(90)
             field.widget.setSizePolicy(QtGui.QSizePolicy.Ignored, QtGui.QSizePolicy.Fixed)
         self._rows.addRow(text, field.widget)

@@ -17,6 +17,7 @@ from ..fe.mesh import Mesh
 _NEAR = 1e-5  # of the cell size
 PERMUTATIONS = [np.eye(3)[list(order)] for order in itertools.permutations(range(3))]
 FLIPS = [np.diag(signs) for signs in itertools.product((1.0, -1.0), repeat=3)]
+SYMMETRIES = [flip @ order for flip in FLIPS for order in PERMUTATIONS]
 _DIAGONAL_MIRRORS = np.array([[1.0, -1, 0], [0, 1, -1]]) / np.sqrt(2)
 
 
@@ -56,7 +57,7 @@ def snapped(wedge: Mesh, size: float) -> Mesh:
 
 def periodic_model(wedge: Mesh, size: float, modes: Floats) -> Model:
     """The whole cell, each node of an upper face tied to its one image in the lower faces."""
-    mesh = wedge.images([flip @ order for flip in FLIPS for order in PERMUTATIONS])
+    mesh = wedge.images(SYMMETRIES)
     jumps = (mesh.nodes == size / 2).astype(float)
     labels = coincident(mesh.nodes - size * jumps, 1e-9 * size)
     follows = jumps.any(axis=1)

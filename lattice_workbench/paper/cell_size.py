@@ -14,7 +14,7 @@ from ..fe.static import Loading, Statics
 from ..files import working_folder
 from ..homogenization.experiments import Rig
 from ..homogenization.homogenize import reduced_moduli, wedge_mesh
-from ..homogenization.models import FLIPS, PERMUTATIONS
+from ..homogenization.models import SYMMETRIES
 from ..mechanics.cell import Cell
 from ..mechanics.limits import CUBIC_MODES
 from ..mechanics.material import AL_2024_T3, Material
@@ -61,7 +61,7 @@ def cell_size_sensitivity(
         wedge = wedge_mesh(cell, elements_per_radius, folder, tick, even=True)
         moduli = reduced_moduli(Rig(material, folder, tick), wedge, cell.size)
         unit_energies = {test: _homogenized(moduli, test) for test in TESTS}
-        whole = wedge.images([flip @ order for flip in FLIPS for order in PERMUTATIONS])
+        whole = wedge.images(SYMMETRIES)
         for done, count in enumerate(counts):
             half = cell.size * require_number("number of cells", count, at_least=1) / 2
             mesh = _octant_of_cube(whole, cell.size, count)
