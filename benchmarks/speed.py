@@ -10,7 +10,7 @@ from pathlib import Path
 
 from keeping import print_table, run_chosen
 
-from lattice_workbench.workers import Worker
+from lattice_workbench.runtime.workers import Worker
 
 KINDS = "PC", "BCC"
 _CALL = "__import__('runpy').run_path({!r})['measured']({!r}, {!r})"

@@ -69,19 +69,19 @@ else:
     from . import examples, paper
     from .document.check import estimate_verification, verify
     from .document.exporting import estimate_export, export
-    from .document.fem_builder import (
+    from .document.fem.builder import (
         add_analysis,
         add_force,
         add_pressure,
         add_self_weight,
         add_support,
     )
-    from .document.fem_material import complete_material
+    from .document.fem.material import complete_material
     from .document.jobs import fill, grade, is_up_to_date, optimize, result_of
     from .document.review import review
     from .document.study import configure, make_study, suggest_cell_size
     from .document.unit_cell import configure_cell, homogenize_cell, make_cell
-    from .geometry.cell_shape import cell_shape
+    from .geometry.solid.cell_shape import cell_shape
     from .homogenization.homogenize import homogenize
     from .homogenization.sweep import sweep
     from .mechanics.cell import Cell

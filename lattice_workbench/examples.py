@@ -6,7 +6,7 @@ import FreeCAD
 import Part
 from FreeCAD import Vector
 
-from .document.fem_builder import add_analysis, add_force, add_shape, add_support
+from .document.fem.builder import add_analysis, add_force, add_shape, add_support
 from .document.shapes import DocumentObject
 from .document.study import make_study
 

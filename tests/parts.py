@@ -4,7 +4,7 @@ import numpy as np
 import Part
 
 import lattice_workbench as lw
-from lattice_workbench.document.fem_builder import add_shape
+from lattice_workbench.document.fem.builder import add_shape
 from lattice_workbench.document.setup import Setup
 from lattice_workbench.optimization.response import Model, Response
 

@@ -6,7 +6,7 @@ import sys
 import time
 from pathlib import Path
 
-from lattice_workbench.processes import FREECADCMD
+from lattice_workbench.runtime.processes import FREECADCMD
 
 ROOT = Path(__file__).parent.parent
 PYTHON = str(Path(sys.base_prefix, "bin", "python3"))

@@ -22,7 +22,7 @@ from parts import (
 )
 
 import lattice_workbench as lw
-from lattice_workbench.document.fem_builder import add_shape
+from lattice_workbench.document.fem.builder import add_shape
 from lattice_workbench.document.setup import Setup
 from lattice_workbench.optimization.response import Response
 from lattice_workbench.optimization.run import response_of

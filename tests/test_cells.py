@@ -7,10 +7,10 @@ from FreeCAD import Vector
 from parts import assert_one_valid_solid
 
 import lattice_workbench as lw
-from lattice_workbench.geometry.brep.topology import Placed
-from lattice_workbench.geometry.brep.writer import solid_shape
-from lattice_workbench.geometry.joint import build_joint
-from lattice_workbench.geometry.strut import cap_face
+from lattice_workbench.geometry.solid.brep.topology import Placed
+from lattice_workbench.geometry.solid.brep.writer import solid_shape
+from lattice_workbench.geometry.solid.joint import build_joint
+from lattice_workbench.geometry.solid.strut import cap_face
 
 
 def sharp_density(kind, r):

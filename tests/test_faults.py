@@ -10,8 +10,9 @@ import pytest
 from programs import COMMAND, environment, faulty_program, processes_in, wait_for
 
 import lattice_workbench as lw
-from lattice_workbench import preferences, processes
-from lattice_workbench.workers import Pool
+from lattice_workbench import preferences
+from lattice_workbench.runtime import processes
+from lattice_workbench.runtime.workers import Pool
 
 CELL = lw.Cell("PC", 5.0, 1.0)
 PATHS = {"ccx": preferences.CCX_PATH, "gmsh": preferences.GMSH_PATH}

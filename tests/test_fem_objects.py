@@ -10,7 +10,7 @@ from FreeCAD import Vector
 from parts import LEFT, RIGHT, TOP, box, cantilever, furthest_face, held, member
 
 import lattice_workbench as lw
-from lattice_workbench.document.fem_builder import add_shape
+from lattice_workbench.document.fem.builder import add_shape
 
 
 def load_of(study):

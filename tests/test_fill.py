@@ -6,8 +6,8 @@ from FreeCAD import Vector
 from parts import TOP, assert_one_valid_solid, assert_within, cantilever, graded
 
 import lattice_workbench as lw
-from lattice_workbench.document.fem_builder import add_shape
-from lattice_workbench.geometry.fill import trimming
+from lattice_workbench.document.fem.builder import add_shape
+from lattice_workbench.geometry.solid import trimming
 from lattice_workbench.preferences import WORKERS
 
 

@@ -6,9 +6,9 @@ from programs import run
 
 import lattice_workbench as lw
 from lattice_workbench.fe import calculix
-from lattice_workbench.geometry.wedge import WEDGE_CELL_SIZE, cell_wedge, wedge_region
+from lattice_workbench.geometry.solid.wedge import WEDGE_CELL_SIZE, cell_wedge, wedge_region
 from lattice_workbench.homogenization.homogenize import homogenize_wedge
-from lattice_workbench.processes import CCX
+from lattice_workbench.runtime.processes import CCX
 
 AL = lw.AL_2024_T3
 COARSEST = "Mesh.MeshSizeMin = 5; Mesh.MinimumCurvePoints = 2;"

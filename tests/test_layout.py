@@ -9,8 +9,10 @@ import lattice_workbench as lw
 
 PACKAGE = ROOT / "lattice_workbench"
 LAYERS = [
+    "runtime",
     "mechanics",
     "spatial",
+    "analysis",
     "optimization",
     "geometry",
     "fe",

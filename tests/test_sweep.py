@@ -9,7 +9,7 @@ from programs import COMMAND, PYTHON, environment, faulty_program, processes_in,
 
 import lattice_workbench as lw
 from lattice_workbench.preferences import GMSH_PATH
-from lattice_workbench.processes import GMSH
+from lattice_workbench.runtime.processes import GMSH
 
 STEEL = lw.TYPICAL_MATERIALS["316L"]
 SMALL = {"radii": (0.15, 0.2, 0.27), "ns": (0, 5), "elements_per_radius": 1}

@@ -13,11 +13,11 @@ import Part
 import lattice_workbench as lw
 
 from ..document.exporting import export_objection, find_format
-from ..document.remote import save_copy
+from ..document.on_copy import save_copy
 from ..document.unit_cell import FIGURES
 from ..files import replacing
-from ..processes import CCX, GMSH
 from ..progress import Progress
+from ..runtime.processes import CCX, GMSH
 from . import sources
 from .job_file import parse_material
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import FreeCAD
 
-from ..document import fem_builder
+from ..document.fem import builder
 from ..document.proxy import keyword_of
 from ..document.shapes import DocumentObject, global_shape
 from ..document.study import Study
@@ -61,7 +61,7 @@ def read_job(path: str, part: DocumentObject) -> tuple[list[DocumentObject], dic
             material = _material(name, section)
             for case in cases or ["load case"]:
                 if case.lower() not in analyses:
-                    analyses[case.lower()] = fem_builder.add_analysis(
+                    analyses[case.lower()] = builder.add_analysis(
                         part.Document, material, name or "Material"
                     )
                     analyses[case.lower()].Label = case
@@ -117,7 +117,7 @@ def _condition(
     section: _Section, part: DocumentObject
 ) -> Callable[[DocumentObject], DocumentObject]:
     if section.kind == "gravity":
-        return fem_builder.add_self_weight
+        return builder.add_self_weight
     if section.kind not in ("support", "force", "pressure"):
         raise InputError("A section is study, material, support, force, pressure or gravity.")
     names = _elements(section.take("on"))
@@ -127,12 +127,12 @@ def _condition(
         axes = "".join(sorted(set(re.sub(r"[\s,;]", "", section.take("axes", "xyz").lower()))))
         if not axes or axes.strip("xyz"):
             raise InputError("Its axes must be some of x, y and z.")
-        return lambda analysis: fem_builder.add_support(analysis, part, *names, axes=axes)
+        return lambda analysis: builder.add_support(analysis, part, *names, axes=axes)
     if section.kind == "force":
         force = _vector(section.take("force"), "N")
-        return lambda analysis: fem_builder.add_force(analysis, part, *names, force=force)
+        return lambda analysis: builder.add_force(analysis, part, *names, force=force)
     pressure = _number(section.take("pressure"), "MPa")
-    return lambda analysis: fem_builder.add_pressure(analysis, part, *names, pressure=pressure)
+    return lambda analysis: builder.add_pressure(analysis, part, *names, pressure=pressure)
 
 
 def _material(name: str, section: _Section) -> Material:

@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from .. import __version__
-from ..background import Job
 from ..errors import InputError, LatticeError
 from ..progress import TerminalProgress, silent
+from ..runtime.background import Job
 
 OK, FAILED, BAD_INPUT, INFEASIBLE, INTERRUPTED = 0, 1, 2, 3, 130
 _EXIT_CODES = """exit codes: 0 done; 1 a program or OpenCascade failed, or is missing; 2 bad input;

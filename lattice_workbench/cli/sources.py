@@ -8,12 +8,12 @@ from typing import Any
 import FreeCAD
 import Part
 
-from ..document.fem import acted_on
-from ..document.fem_builder import add_shape
+from ..document.fem.builder import add_shape
+from ..document.fem.reader import acted_on
 from ..document.shapes import DocumentObject
 from ..document.study import Study, configure, make_study
 from ..errors import InputError
-from ..geometry.kernel import KERNEL_ERRORS
+from ..geometry.solid.kernel import KERNEL_ERRORS
 from .job_file import parse_setting, read_job
 
 _SHAPES = ".step", ".stp", ".brep", ".brp"

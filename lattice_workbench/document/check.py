@@ -1,15 +1,15 @@
 """Verifying a study, and keeping the answer. Saved documents name its module and class."""
 
-from ..blas import one_blas_thread
 from ..errors import InputError, require_number
 from ..fe.gmsh import mesh_solid
 from ..files import PathLike, working_folder
-from ..geometry.fill.assembly import assemble
-from ..geometry.fill.trimming import require_buildable, trim
+from ..geometry.solid.assembly import assemble
+from ..geometry.solid.trimming import require_buildable, trim
 from ..mechanics.cell_types import find_cell_type
 from ..optimization.run import response_of
-from ..processes import CCX, GMSH, worker_count
 from ..progress import Progress, silent, stage, ticker
+from ..runtime.blas import one_blas_thread
+from ..runtime.processes import CCX, GMSH, worker_count
 from ..verification.analysis import analyse
 from ..verification.plan import MOST_NODES, Plan, plan, sizing
 from ..verification.record import Verification

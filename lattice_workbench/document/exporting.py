@@ -8,19 +8,19 @@ from typing import NamedTuple
 import numpy as np
 import Part
 
-from ..blas import one_blas_thread
 from ..errors import InputError, require_number
 from ..files import PathLike, replacing
-from ..geometry.fill.meshing import mesh_lattice
-from ..geometry.regions import DEFLECTION
-from ..geometry.tessellation import closed_mesh
+from ..geometry.solid.meshing import mesh_lattice
+from ..geometry.solid.regions import DEFLECTION
+from ..geometry.solid.tessellation import closed_mesh
 from ..mechanics.cell_types import find_cell_type
 from ..optimization.result import Result
 from ..output import fields, picture, stl, three_mf
 from ..output.report import write_report
 from ..output.solids import write_brep, write_step
-from ..processes import worker_count
 from ..progress import Progress, silent, stage
+from ..runtime.blas import one_blas_thread
+from ..runtime.processes import worker_count
 from ..spatial.frame import Frame
 from ..spatial.mesh import TriangleMesh
 from .filled import Filled

@@ -2,16 +2,16 @@
 
 from dataclasses import replace
 
-from ..blas import one_blas_thread
 from ..errors import InputError, require_number
-from ..geometry.fill.assembly import assemble
-from ..geometry.fill.trimming import Trimmed, require_buildable, trim
+from ..geometry.solid.assembly import assemble
+from ..geometry.solid.trimming import Trimmed, require_buildable, trim
 from ..mechanics.cell_types import MAX_N
 from ..mechanics.lattice import Lattice
 from ..optimization.result import Result
 from ..optimization.run import grade_problem, optimize_problem
-from ..processes import worker_count
 from ..progress import Progress, silent, stage
+from ..runtime.blas import one_blas_thread
+from ..runtime.processes import worker_count
 from .filled import Filled, set_solid
 from .grading import Grading, density_field
 from .result import design_of, is_current, store_result, stored_result

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..output.report import Report
 from .check import stored_verification
-from .fem import Analysis
+from .fem.reader import Analysis
 from .proxy import keyword_of
 from .result import design_of, frame_of, is_current, stored_result
 from .setup import Setup

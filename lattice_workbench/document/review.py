@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..arrays import Ints
-from ..blas import one_blas_thread
 from ..errors import LatticeError
-from ..optimization.cautions import shape_cautions
 from ..optimization.run import check_problem
+from ..optimization.shape_warnings import shape_cautions
 from ..progress import Progress, silent
+from ..runtime.blas import one_blas_thread
 from ..spatial.frame import Frame
 from .jobs import NO_ANALYSIS
 from .setup import Setup

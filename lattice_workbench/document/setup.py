@@ -8,17 +8,19 @@ import FreeCAD
 import numpy as np
 import Part
 
+from ..analysis.load_case import Load, LoadCase, Region, Support
+from ..analysis.space import Space
 from ..arrays import Floats
 from ..errors import InputError, Problems, require_few_cells
-from ..geometry.drains import drilled
-from ..geometry.layers import hollowed, peeled, rod, without
-from ..geometry.regions import DEFLECTION, Regions, closed_body, triangles_in_cells
+from ..geometry.solid.drains import drilled
+from ..geometry.solid.layers import hollowed, peeled, rod, without
+from ..geometry.solid.regions import DEFLECTION, Regions, closed_body, triangles_in_cells
 from ..mechanics.material import Material
-from ..optimization.problem import Load, LoadCase, Problem, Region, Space, Support
+from ..optimization.problem import Problem
 from ..spatial.body import Body
 from ..spatial.frame import Frame
 from ..spatial.sampling import surface_samples
-from .fem import Analysis, Condition, read_analysis
+from .fem.reader import Analysis, Condition, read_analysis
 from .shapes import (
     DocumentObject,
     extent,

@@ -6,7 +6,7 @@ from typing import Any
 import FreeCAD
 
 from ..errors import InputError, LatticeError, require_number
-from ..geometry.cell_shape import cell_shape
+from ..geometry.solid.cell_shape import cell_shape
 from ..homogenization.homogenize import homogenize
 from ..mechanics.cell import Cell
 from ..mechanics.cell_types import CELL_TYPES, find_cell_type

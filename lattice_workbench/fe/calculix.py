@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..mechanics.material import Material
-from ..processes import CCX, run
+from ..runtime.processes import CCX, run
 
 
 class Term(NamedTuple):

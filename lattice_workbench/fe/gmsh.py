@@ -7,7 +7,7 @@ import numpy as np
 import Part
 
 from ..errors import SolverError
-from ..processes import GMSH, run
+from ..runtime.processes import GMSH, run
 from .mesh import Mesh
 
 

@@ -1,1 +1,1 @@
-"""Joints, cells and filled parts as OpenCascade solids."""
+"""What a joint, a strut and a skin are. `solid` and `mesh` are the two ways to build them."""

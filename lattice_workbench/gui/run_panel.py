@@ -8,7 +8,7 @@ import FreeCAD
 import numpy as np
 from PySide import QtCore, QtGui
 
-from ..document.remote import adopt
+from ..document.on_copy import adopt
 from ..document.shapes import DocumentObject
 from ..errors import LatticeError
 from ..output.plots import plot_convergence

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ..document.fem import MATERIAL, fem_type, members
-from ..document.fem_material import complete_material, lacks_strength
-from ..document.remote import Outcome
+from ..document.fem.material import complete_material, lacks_strength
+from ..document.fem.reader import MATERIAL, fem_type, members
+from ..document.on_copy import Outcome
 from ..document.shapes import DocumentObject
 from ..document.study import configure, make_study
 from ..errors import LatticeError

@@ -8,12 +8,12 @@ from typing import Any
 
 from PySide import QtCore
 
-from ..background import Job
-from ..document.remote import save_copy
+from ..document.on_copy import save_copy
 from ..document.shapes import DocumentObject
 from ..errors import InputError, LatticeError
 from ..files import SCRATCH_PREFIX
 from ..progress import Progress
+from ..runtime.background import Job
 
 
 class Watcher:
@@ -39,7 +39,7 @@ class Watcher:
             else:
                 copy = self._save_copy(target.Document)
                 self._job = Job(
-                    "document.remote:call_on_copy", copy, target.Name, function, keywords
+                    "document.on_copy:call_on_copy", copy, target.Name, function, keywords
                 )
         except LatticeError as error:
             self.stop()

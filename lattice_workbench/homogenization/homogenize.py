@@ -10,7 +10,7 @@ from ..errors import InputError, require_number
 from ..fe.gmsh import mesh_solid
 from ..fe.mesh import Mesh
 from ..files import PathLike, working_folder
-from ..geometry.wedge import WEDGE_CELL_SIZE, cell_wedge
+from ..geometry.solid.wedge import WEDGE_CELL_SIZE, cell_wedge
 from ..mechanics.cell import Cell
 from ..mechanics.material import YIELD_OFFSET, Material, Properties
 from ..progress import Progress, silent

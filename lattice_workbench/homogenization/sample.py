@@ -1,10 +1,10 @@
 """One sample of a sweep. The machine that takes it needs no file from the one that asks."""
 
-from ..background import Job
 from ..mechanics.cell import Cell
 from ..mechanics.material import Material, Properties
-from ..processes import CCX, GMSH
 from ..progress import Progress, silent
+from ..runtime.background import Job
+from ..runtime.processes import CCX, GMSH
 
 Sample = tuple[Properties, dict[str, str]]
 """With how it was made."""

@@ -17,8 +17,8 @@ from ..mechanics.cell import Cell
 from ..mechanics.cell_types import find_cell_type
 from ..mechanics.material import AL_2024_T3, YIELD_OFFSET, Material
 from ..mechanics.samples import Samples
-from ..processes import POLL_SECONDS, worker_count
 from ..progress import Progress, silent
+from ..runtime.processes import POLL_SECONDS, worker_count
 from .homogenize import ELEMENTS_PER_RADIUS
 from .sample import Sample, measure
 

@@ -8,12 +8,12 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial import cKDTree
 
+from ..analysis.grid import Grid
 from ..arrays import Floats
 from ..errors import InputError
 from ..mechanics.cell_types import MAX_N
 from ..mechanics.lattice import Lattice, joints_of, members
 from ..mechanics.library import Library
-from .grid import Grid
 from .problem import Goal
 
 N_STEP = 0.5

@@ -6,18 +6,18 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
+from ..analysis.boundary import Boundary
+from ..analysis.grid import Grid
+from ..analysis.solvers import Solver
+from ..analysis.structure import Structure
 from ..arrays import Floats
 from ..errors import InputError
 from ..mechanics.library import DENSITY, MODULI, STRENGTHS
 from ..mechanics.limits import CUBIC_MODES, HILL_MODES, buckling_force, strut_forces
 from ..spatial.clipping import clip_triangles
-from .boundary import Boundary
 from .design import Layout
-from .grid import Grid
+from .neighbour_stress import Sharing
 from .problem import Problem
-from .sharing import Sharing
-from .solvers import Solver
-from .structure import Structure
 
 EXACT = 1e-8
 _SPRING = 1e5  # the stiffness of a support, over that of a solid cell

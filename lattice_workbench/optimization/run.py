@@ -6,19 +6,19 @@ from dataclasses import replace
 import numpy as np
 from scipy.spatial import cKDTree
 
+from ..analysis.boundary import Boundary
+from ..analysis.grid import Grid
 from ..arrays import Floats
 from ..errors import InputError, Problems
 from ..mechanics.cell_types import MAX_N
 from ..progress import Progress, stage
-from .boundary import Boundary
-from .cautions import shape_cautions
 from .design import Layout
-from .grid import Grid
 from .problem import Problem
 from .response import Model, Response
 from .result import Result
 from .rounding import COARSE_RUNG, ladder, round_design
 from .search import Search
+from .shape_warnings import shape_cautions
 from .verdict import failure, require_enough_volume
 from .volume import Trimming
 

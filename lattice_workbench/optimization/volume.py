@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from ..analysis.brick import CORNERS
+from ..analysis.grid import Grid
 from ..arrays import Floats, Sites, unit
 from ..mechanics.lattice import Lattice
 from ..spatial.body import WHOLE_CELL
-from .brick import CORNERS
-from .grid import Grid
 
 _SAMPLES = 400_000
 _LEAST_PAIRS, _MOST_PAIRS = 4, 256

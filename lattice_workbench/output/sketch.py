@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints, Sites
-from ..geometry.strut import strut_frame
+from ..geometry.seams import strut_frame
 from ..mechanics.cell_types import CellType
 from ..spatial.body import Body
 

@@ -10,7 +10,7 @@ from pathlib import Path
 import FreeCAD
 import Part
 
-from ..geometry.kernel import KERNEL_ERRORS
+from ..geometry.solid.kernel import KERNEL_ERRORS
 
 _PCURVES = "write.surfacecurve.mode"
 _END = b"END-ISO-10303-21;"

@@ -6,8 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from ..analysis.brick import CORNERS, quadratic_forms
+from ..analysis.solvers import Solver
+from ..analysis.stencil import Stencil, add_bricks
 from ..arrays import Floats, Sites, coincident
-from ..blas import one_blas_thread
 from ..errors import require_number
 from ..fe.mesh import Mesh
 from ..fe.static import Loading, Statics
@@ -18,10 +20,8 @@ from ..homogenization.models import SYMMETRIES
 from ..mechanics.cell import Cell
 from ..mechanics.limits import CUBIC_MODES
 from ..mechanics.material import AL_2024_T3, Material
-from ..optimization.brick import CORNERS, quadratic_forms
-from ..optimization.solvers import Solver
-from ..optimization.stencil import Stencil, add_bricks
 from ..progress import Progress, silent, ticker
+from ..runtime.blas import one_blas_thread
 from ..spatial.body import WHOLE_CELL
 from .octant import STRAIN, on
 

@@ -6,7 +6,6 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..arrays import Floats
-from ..blas import one_blas_thread
 from ..fe.static import Statics
 from ..files import PathLike, working_folder
 from ..homogenization.homogenize import homogenize, wedge_mesh
@@ -17,6 +16,7 @@ from ..mechanics.material import AL_2024_T3, Material
 from ..output.plots import new_figure, save
 from ..output.render import render
 from ..progress import Progress, silent, ticker
+from ..runtime.blas import one_blas_thread
 from ..spatial.mesh import TriangleMesh
 from . import octant
 

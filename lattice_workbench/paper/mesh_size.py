@@ -10,8 +10,8 @@ from ..arrays import Floats, Ints, Sites, components
 from ..errors import InputError, require_number
 from ..fe.static import Statics
 from ..files import working_folder
-from ..geometry.tessellation import face_triangles
-from ..geometry.wedge import WEDGE_CELL_SIZE, cell_wedge
+from ..geometry.solid.tessellation import face_triangles
+from ..geometry.solid.wedge import WEDGE_CELL_SIZE, cell_wedge
 from ..homogenization.homogenize import wedge_mesh
 from ..homogenization.models import PERMUTATIONS
 from ..mechanics.cell import Cell

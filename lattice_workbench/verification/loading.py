@@ -8,13 +8,13 @@ from scipy import sparse
 from scipy.linalg import qr
 from scipy.spatial import cKDTree
 
+from ..analysis.boundary import sample
+from ..analysis.load_case import Region, Support
 from ..arrays import Bools, Floats, Ints, Sites, unit
 from ..fe.calculix import Term
 from ..fe.mesh import Mesh
 from ..fe.static import Loading
-from ..geometry.regions import DEFLECTION
-from ..optimization.boundary import sample
-from ..optimization.problem import Region, Support
+from ..geometry.solid.regions import DEFLECTION
 from ..optimization.response import Response
 from ..spatial.clipping import clip_triangles, vector_areas
 from .plan import Window

@@ -6,8 +6,8 @@ import Part
 from FreeCAD import Vector
 
 from ..errors import GeometryError
-from ..geometry.kernel import KERNEL_ERRORS
-from ..geometry.regions import Regions
+from ..geometry.solid.kernel import KERNEL_ERRORS
+from ..geometry.solid.regions import Regions
 from ..mechanics.lattice import Lattice
 from .plan import Window
 

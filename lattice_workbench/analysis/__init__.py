@@ -1,0 +1,1 @@
+"""Bricks on a grid: a structure with its supports and loads in, displacements out."""

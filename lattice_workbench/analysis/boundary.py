@@ -1,0 +1,151 @@
+"""Supports and loads on the grid, wherever on it they fall."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.linalg import qr
+
+from ..arrays import Floats, Ints, Sites, sum_by
+from ..errors import InputError
+from ..spatial.clipping import clip_segments, clip_triangles, simplex_rule, vector_areas
+from .grid import Grid
+from .load_case import LoadCase, Region, Support
+
+_UNBALANCED = 1e-4
+
+
+class Samples(NamedTuple):
+    """Integration points (m, 3) of a region, what each stands for, and its vector area."""
+
+    points: Floats
+    weights: Floats
+    areas: Floats
+
+
+def sample(region: Region, divisions: int = 1) -> Samples:
+    """No point stands for more than its own part of a cell, cut `divisions` times each way."""
+    if region.shape[1] == 3:
+        pieces = clip_triangles(region * divisions).triangles()[0] / divisions
+        areas = vector_areas(pieces)
+        sizes = np.linalg.norm(areas, axis=1)
+    elif region.shape[1] == 2:
+        pieces = clip_segments(region * divisions) / divisions
+        areas, sizes = (
+            np.zeros((len(pieces), 3)),
+            np.linalg.norm(pieces[:, 1] - pieces[:, 0], axis=1),
+        )
+    else:
+        pieces, areas, sizes = region, np.zeros((len(region), 3)), np.ones(len(region))
+    shapes, shares = simplex_rule(region.shape[1], 2)
+    spread = (areas[:, None] * shares[:, None]).reshape(-1, 3)
+    return Samples((shapes @ pieces).reshape(-1, 3), np.outer(sizes, shares).ravel(), spread)
+
+
+class Boundary:
+    """One load case: nodal `forces`, and the conditions `held` @ u = `distances`.
+
+    `free` (dofs, k) are the rigid motions that no support stops and no load drives. Each gets a
+    pin among the conditions, which carries no force and so stiffens nothing.
+    """
+
+    def __init__(self, grid: Grid, case: LoadCase) -> None:
+        self.case = case
+        self.forces = _nodal_forces(grid, case)
+        if not self.forces.any() and not case.gravity.any():
+            raise InputError(f"{case.name!r} has no load: those in it cancel each other.")
+        rows, distances = [], []
+        for support in case.supports:
+            means = _patch_means(grid, support)
+            rows.append(sparse.kron(means, support.directions, format="csr"))
+            distances.append(np.tile(support.distances, means.shape[0]))
+        held = sparse.vstack(rows, format="csr")
+        held.eliminate_zeros()
+
+        self.free = _free_motions(grid, held)
+        self._require_balance(grid)
+        count = self.free.shape[1]
+        pins = sparse.identity(held.shape[1], format="csr")[_pinned(grid, self.free)]
+        self.held = sparse.vstack([held, pins], format="csr")
+        self.distances = np.concatenate([*distances, np.zeros(count)])
+
+    def without_drift(self, vector: Floats) -> Floats:
+        """A displacement or a force, less its part along the free motions."""
+        return vector - self.free @ (self.free.T @ vector)
+
+    def _require_balance(self, grid: Grid) -> None:
+        motions = self.free.reshape(len(grid.nodes), 3, -1)
+        reach = np.abs(self.free).max(initial=0)
+        work = self.forces @ self.free
+        if np.linalg.norm(work) <= _UNBALANCED * reach * np.abs(self.forces).sum():
+            # Self weight must be in balance however the mass comes to be spread.
+            falls = self.case.gravity @ motions
+            work = falls[np.linalg.norm(falls, axis=1).argmax()]
+            if np.linalg.norm(work) <= _UNBALANCED * reach * np.linalg.norm(self.case.gravity):
+                return
+        motion = motions @ work
+        slides = np.ptp(motion, axis=0).max() < np.abs(motion).max() / 2
+        spin = np.cross(grid.nodes.points - grid.nodes.points.mean(axis=0), motion)
+        axis = grid.space.frame.turned((motion if slides else spin).sum(axis=0))
+        x, y, z = (axis / np.linalg.norm(axis)).round(2) + 0.0
+        raise InputError(
+            f"The part is not held in {self.case.name!r}: the loads make it "
+            f"{'slide along' if slides else 'turn about'} ({x:g}, {y:g}, {z:g}). "
+            "Add a support that stops this."
+        )
+
+
+def _nodal_forces(grid: Grid, case: LoadCase) -> Floats:
+    forces = np.zeros((len(grid.nodes), 3))
+    for load in case.loads:
+        points, weights, areas = sample(load.region)
+        pushes = load.pressure * grid.space.cell_size**2 * areas
+        forces += grid.interpolation(points).T @ (
+            np.outer(weights / weights.sum(), load.force) - pushes
+        )
+    return forces.ravel()
+
+
+def _patch_means(grid: Grid, support: Support) -> sparse.csr_matrix:
+    """From nodal values to their mean over the patch of the support that is nearest each node.
+
+    Holding every point of a curved face would make the bricks that it crosses rigid, and hide
+    their stress. On a grid plane, holding the means is the same as holding the nodes.
+    """
+    divisions = 1
+    while True:
+        parts = [sample(region, 2 * divisions) for region in support.regions]
+        points = np.vstack([part.points for part in parts])
+        weights = np.concatenate([part.weights for part in parts])
+        nearest = np.floor(points * divisions + 0.5 + 1e-9).astype(int)
+        patch = Sites(nearest).find(nearest)
+        weights = weights / np.bincount(patch, weights)[patch]
+        centres = sum_by(patch, weights[:, None] * points, patch.max() + 1)
+        # A face that is smaller than a cell needs smaller patches, or it would act as a hinge.
+        if _dimension(centres) >= min(_dimension(points), 2) or divisions == 64:
+            means = sparse.csr_matrix((weights, (patch, np.arange(len(patch)))))
+            return means @ grid.interpolation(points)
+        divisions *= 2
+
+
+def _dimension(points: Floats) -> int:
+    return int(np.linalg.matrix_rank((points - points.mean(axis=0)) / np.sqrt(len(points)), 1e-4))
+
+
+def _free_motions(grid: Grid, held: sparse.csr_matrix) -> Floats:
+    """An orthonormal basis of the rigid motions that the conditions allow."""
+    arms = grid.nodes.points - grid.nodes.points.mean(axis=0)
+    slides = [np.tile(axis, len(arms)) for axis in np.eye(3)]
+    turns = [np.cross(axis, arms).ravel() for axis in np.eye(3)]
+    rigid = np.linalg.qr(np.column_stack(slides + turns))[0]
+    _, resistance, motions = np.linalg.svd(np.vstack([held @ rigid, np.zeros((6, 6))]), False)
+    return rigid @ motions[resistance < 1e-7 * resistance[0]].T
+
+
+def _pinned(grid: Grid, free: Floats) -> Ints:
+    """As many degrees of freedom as there are free motions, far apart and in solid cells."""
+    if not free.shape[1]:
+        return np.zeros(0, dtype=int)
+    shares = np.repeat(grid.cavity_share + grid.solid_share, 24)
+    support = np.bincount(grid.dofs.ravel(), shares)
+    return qr(free.T * support, mode="r", pivoting=True)[1][: free.shape[1]]

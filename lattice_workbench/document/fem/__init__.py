@@ -1,0 +1,1 @@
+"""FreeCAD's FEM objects, read as plain data and made from it."""

@@ -1,0 +1,1 @@
+"""A lattice in a part, as one closed triangle mesh."""

@@ -1,0 +1,64 @@
+"""A trimmed lattice as one OpenCascade solid, in which joints of one size are copies."""
+
+from collections import Counter
+
+import numpy as np
+import Part
+
+from ...progress import Progress
+from .blocks import End
+from .brep.editing import Substitution, closed_shells
+from .brep.topology import Coedge, Placed, Shift
+from .brep.writer import shape_from_text, solid_text
+from .joint import Joint, build_joint
+from .strut import Ring, cone_face
+from .trimming import Trimmed
+
+_COPIES = 96
+"""A joint's rings list a path for every cone at them, which OpenCascade searches one by one."""
+
+
+def assemble(trimmed: Trimmed, progress: Progress) -> Part.Shape:
+    """This uses up `trimmed`, whose faces come to refer to the copies."""
+    lattice, size, count = trimmed.lattice, trimmed.size, len(trimmed.lattice.joints)
+    star, faces = lattice.kind.star, []
+    templates: dict[tuple[float, float, int], Joint] = {}
+    copies: Counter[tuple[float, float]] = Counter()
+    cores: dict[int, tuple[Joint, Shift]] = {}
+    for joint in np.flatnonzero(trimmed.whole[:count]).tolist():
+        progress(0.3 * joint / count, "Building the joints")
+        end = End.of(lattice, size, joint)
+        key = end.radius, end.fillet, copies[end.radius, end.fillet] // _COPIES
+        copies[end.radius, end.fillet] += 1
+        if key not in templates:
+            templates[key] = build_joint(star, np.zeros(3), end.radius, end.fillet, end.length)
+        cores[joint] = template, shift = templates[key], Shift(end.centre)
+        faces += [Placed(face, shift) for face in template.faces]
+
+    def ring(joint: int, arm: int) -> Ring:
+        if joint not in cores:
+            return trimmed.open_rings[joint, arm]
+        template, shift = cores[joint]
+        return template.rings[arm].shifted(shift)
+
+    struts = lattice.struts[trimmed.whole[count:]].tolist()
+    for index, (start, stop, arm) in enumerate(struts):
+        progress(0.3 + 0.2 * index / len(struts), "Building the struts")
+        faces.append(Placed(cone_face(ring(start, arm), ring(stop, arm + len(star.arms) // 2))))
+
+    shared = Substitution()
+    for port, cut in trimmed.open_rings.items():
+        if port[0] in cores:
+            own = ring(*port)
+            for old, new in zip(cut.arcs, own.arcs, strict=True):
+                shared.edges[old] = Coedge(new, True, None, own.shift)
+                shared.merge_vertex(old.start, new.start, own.shift)
+    cut_faces = trimmed.faces + [face for piece, *_ in trimmed.separate for face in piece.outside]
+    shared.apply(cut_faces)
+
+    progress(0.5, "Closing the solid")
+    shells = closed_shells([*map(Placed, cut_faces), *faces])
+    progress(0.6, "Writing the solid")
+    text = solid_text(shells)
+    progress(0.8, "Loading the solid")
+    return shape_from_text(text)

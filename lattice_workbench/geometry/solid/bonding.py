@@ -1,0 +1,212 @@
+"""Joining a trimmed lattice to what stays solid, with no boolean.
+
+The lattice ends on the solid's inner faces. Its footprints there are taken out of those faces,
+whose new outlines are the footprints' own edges.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import Part
+
+from ...arrays import Floats
+from .brep.editing import OpenEdgeError, Substitution
+from .brep.topology import Coedge, Edge, Face, Vertex
+from .brep.writer import outlines
+
+_SAMPLES = 17
+_SAME = 1e-5  # of the cell size
+
+
+class _Cover(NamedTuple):
+    """A stretch of one of the solid's edges, and the lattice's edge that lies along it."""
+
+    first: float
+    last: float
+    coedge: Coedge
+
+
+def bond(
+    solid: Sequence[Face],
+    originals: Mapping[Edge, Part.Edge],
+    footprints: Mapping[Face, list[Face]],
+    rims: set[Edge],
+    size: float,
+) -> list[Face]:
+    """The `solid` faces, less the `footprints` on each. `rims` lie along edges of the cavity."""
+    covers: dict[Edge, dict[Edge, _Cover]] = defaultdict(dict)
+    for face, prints in footprints.items():
+        edges = list(dict.fromkeys(coedge.edge for coedge in face.coedges()))
+        for rim in dict.fromkeys(c.edge for p in prints for c in p.coedges() if c.edge in rims):
+            if rim.curve:
+                edge, cover = _covered(rim, edges, originals, _SAME * size)
+                covers[edge][rim] = cover
+
+    merged = Substitution()
+    stretches = {
+        edge: _split(edge, list(found.values()), merged, _SAME * size)
+        for edge, found in covers.items()
+    }
+    faces = []
+    for face in solid:
+        face.wires = [
+            [part for coedge in wire for part in _along(coedge, stretches)] for wire in face.wires
+        ]
+    merged.apply(solid)
+    for face in solid:
+        faces += _without(face, footprints[face]) if face in footprints else [face]
+    return faces
+
+
+def _covered(
+    rim: Edge, edges: list[Edge], originals: Mapping[Edge, Part.Edge], same: float
+) -> tuple[Edge, _Cover]:
+    """Which of a face's edges `rim` lies along, and where."""
+    assert rim.middle is not None
+    middle = (rim.first + rim.last) / 2
+    for edge in edges:
+        near = same + rim.tolerance + edge.tolerance
+        if edge.curve and edge.curve.is_flat:
+            along = (edge.end.point - edge.start.point) / (edge.last - edge.first)
+            offsets = np.array([rim.start.point, rim.middle, rim.end.point]) - edge.start.point
+            start, between, end = edge.first + offsets @ along
+            astray = np.linalg.norm(np.cross(offsets, along), axis=1).max()
+            if (
+                edge.first < between < edge.last
+                and astray < near + rim.start.tolerance + rim.end.tolerance
+            ):
+                alike = abs(between - middle) < near and start < end
+                first, last = (rim.first, rim.last) if alike else sorted((start, end))
+                return edge, _Cover(first, last, Coedge(rim, bool(start < end)))
+        elif (
+            edge.curve
+            and edge.first < middle < edge.last
+            and np.linalg.norm(rim.middle - np.array(originals[edge].valueAt(middle))) < near
+        ):
+            return edge, _Cover(rim.first, rim.last, Coedge(rim, True))
+    raise OpenEdgeError("The lattice does not meet the solid's edge.", rim.middle)
+
+
+def _split(edge: Edge, covers: list[_Cover], merged: Substitution, same: float) -> list[_Cover]:
+    """The edge from end to end, as the lattice's edges and new ones in the gaps between them."""
+
+    def meets(own: Vertex, other: Vertex, span: float) -> bool:
+        gap = np.linalg.norm(own.point - other.point)
+        if (
+            found := gap < same + own.tolerance + other.tolerance
+            and span < (edge.last - edge.first) / 2
+        ):
+            merged.merge_vertex(own, other)
+        return bool(found)
+
+    def bare(first: float, last: float, start: Vertex, end: Vertex) -> _Cover:
+        if first >= last:
+            raise OpenEdgeError("The lattice overlaps itself on the solid's edge.", start.point)
+        for vertex in (start, end):
+            vertex.tolerance = max(vertex.tolerance, edge.tolerance)
+        return _Cover(
+            first, last, Coedge(Edge(edge.curve, first, last, start, end, edge.tolerance), True)
+        )
+
+    parts: list[_Cover] = []
+    at, vertex = edge.first, edge.start
+    for cover in sorted(covers, key=lambda cover: cover.first):
+        tail = cover.coedge.tail
+        if not (tail is vertex if parts else meets(vertex, tail, cover.first - at)):
+            parts.append(bare(at, cover.first, vertex, tail))
+        parts.append(cover)
+        at, vertex = cover.last, cover.coedge.head
+    if not meets(edge.end, vertex, edge.last - at):
+        parts.append(bare(at, edge.last, vertex, edge.end))
+    return parts
+
+
+def _along(coedge: Coedge, stretches: Mapping[Edge, list[_Cover]]) -> list[Coedge]:
+    """What takes the place of a coedge whose edge may have been split."""
+    if coedge.edge not in stretches:
+        return [coedge]
+    parts = []
+    for first, _, (edge, forward, *_) in stretches[coedge.edge][:: 1 if coedge.forward else -1]:
+        pcurve = coedge.pcurve
+        if pcurve and not (forward and first == edge.first):  # a line, with parameters of its own
+            pcurve = _reparametrized(coedge, first, edge, forward)
+        parts.append(Coedge(edge, forward == coedge.forward, pcurve))
+    return parts
+
+
+def _reparametrized(coedge: Coedge, first: float, edge: Edge, forward: bool) -> str:
+    """The straight path, for the parameters of `edge`, of a stretch of `coedge` from `first` on."""
+    whole = coedge.edge
+    stretch = Edge(whole.curve, first, first + edge.last - edge.first, whole.start, whole.end)
+    (u0, v0, _), (u1, v1, _) = outlines([Coedge(stretch, forward, coedge.pcurve)], 2)[0].tolist()
+    return f"7 0 0 1 2 2 {u0!r} {v0!r} {u1!r} {v1!r} {edge.first!r} 2 {edge.last!r} 2"
+
+
+def _without(face: Face, prints: list[Face]) -> list[Face]:
+    """What is left of a face, whose edges are split where the footprints on it end."""
+    covered = [coedge for footprint in prints for coedge in footprint.coedges()]
+    uses, poles = Counter(c.edge for c in covered), {c.tail for c in covered if not c.edge.curve}
+    own = {coedge.edge for coedge in face.coedges()}
+    left = [
+        c for c in face.coedges() if c.edge not in uses and (c.edge.curve or c.tail not in poles)
+    ]
+    left += [
+        Coedge(edge, not forward, pcurve)
+        for edge, forward, pcurve, _ in covered
+        if edge.curve and uses[edge] == 1 and edge not in own
+    ]
+    if not left:
+        return []
+    paths = outlines(left, _SAMPLES)
+    if face.surface.is_flat:
+        origin, _, *axes = face.surface.frame()
+        paths = (paths - origin) @ np.transpose(axes)
+    paths = paths[..., 0] + 1j * paths[..., 1]
+
+    loops = _chained(left, paths)
+    polygons = [paths[loop].ravel() for loop in loops]
+    areas = [np.vdot(p - p[0], np.roll(p, -1) - p[0]).imag for p in polygons]
+    outer = sorted((k for k, area in enumerate(areas) if area > 0), key=lambda k: areas[k])
+    wires = {k: [loops[k]] for k in outer}
+    for hole in (k for k, area in enumerate(areas) if area <= 0):
+        probes = polygons[hole][_SAMPLES // 2 :: _SAMPLES][:5]
+        around = (k for k in outer if areas[k] > -areas[hole] and _encloses(polygons[k], probes))
+        if (parent := next(around, None)) is None:
+            raise OpenEdgeError(
+                "The lattice meets the solid outside its face.", left[loops[hole][0]].tail.point
+            )
+        wires[parent].append(loops[hole])
+    return [
+        Face(
+            face.surface, [[left[k] for k in loop] for loop in group], face.outward, face.tolerance
+        )
+        for group in wires.values()
+    ]
+
+
+def _chained(coedges: list[Coedge], paths: Floats) -> list[list[int]]:
+    """The loops that coedges make. At a seam, a vertex is met twice, at different (u, v)."""
+    leaving = defaultdict(list)
+    for index, coedge in enumerate(coedges):
+        leaving[coedge.tail].append(index)
+    following = {}
+    for index, coedge in enumerate(coedges):
+        if not (choices := leaving[coedge.head]):
+            raise OpenEdgeError("The lattice's outline on the solid is open.", coedge.head.point)
+        following[index] = choices.pop(int(np.abs(paths[choices, 0] - paths[index, -1]).argmin()))
+    loops = []
+    while following:
+        loop = [next(iter(following))]
+        while (after := following.pop(loop[-1])) != loop[0]:
+            loop.append(after)
+        loops.append(loop)
+    return loops
+
+
+def _encloses(polygon: Floats, points: Floats) -> bool:
+    """Whether a polygon in the complex plane winds about most of the points."""
+    rays = polygon - points[:, None]
+    turns = np.angle(np.roll(rays, -1, axis=1) * rays.conj()).sum(axis=1)
+    return bool((turns > np.pi).mean() >= 0.5)

@@ -1,0 +1,122 @@
+"""Copying faces, making them share edges, and checking that they close."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ....arrays import Floats, components
+from ....errors import GeometryError
+from .topology import Coedge, Edge, Face, Placed, Shift, Vertex
+
+
+class Copier:
+    """Makes moved copies of faces, which share edges and vertices as the originals do."""
+
+    def __init__(self, offset: Floats) -> None:
+        self._offset, self._moves = offset, bool(offset.any())
+        self._vertices: dict[Vertex, Vertex] = {}
+        self._edges: dict[Edge, Edge] = {}
+
+    def face(self, face: Face) -> Face:
+        wires = [
+            [Coedge(self._edge(c.edge), c.forward, c.pcurve) for c in wire] for wire in face.wires
+        ]
+        surface = face.surface.moved(self._offset) if self._moves else face.surface
+        return Face(surface, wires, face.outward, face.tolerance)
+
+    def _edge(self, edge: Edge) -> Edge:
+        if edge not in self._edges:
+            curve = edge.curve.moved(self._offset) if edge.curve and self._moves else edge.curve
+            ends = self._vertex(edge.start), self._vertex(edge.end)
+            middle = None if edge.middle is None else edge.middle + self._offset
+            self._edges[edge] = Edge(
+                curve, edge.first, edge.last, *ends, edge.tolerance, middle=middle
+            )
+        return self._edges[edge]
+
+    def _vertex(self, vertex: Vertex) -> Vertex:
+        if vertex not in self._vertices:
+            self._vertices[vertex] = Vertex(vertex.point + self._offset, vertex.tolerance)
+        return self._vertices[vertex]
+
+
+@dataclass
+class Substitution:
+    """What is to take the place of some edges and vertices."""
+
+    edges: dict[Edge, Coedge] = field(default_factory=dict)
+    """The coedge is forward if both edges run one way. With no pcurve, the old one stays."""
+    vertices: dict[Vertex, tuple[Vertex, Shift | None]] = field(default_factory=dict)
+
+    def merge_vertex(self, old: Vertex, new: Vertex, shift: Shift | None = None) -> None:
+        if old is not new:
+            gap = np.linalg.norm(new.point + (shift.vector if shift else 0) - old.point)
+            new.tolerance = max(new.tolerance, old.tolerance + (float(gap) if gap > 1e-9 else 0))
+            self.vertices[old] = new, shift
+
+    def apply(self, faces: Iterable[Face]) -> None:
+        for face in faces:
+            for wire in face.wires:
+                for index, (edge, forward, pcurve, _) in enumerate(wire):
+                    if new := self.edges.get(edge):
+                        pcurve = pcurve and (new.pcurve or pcurve)
+                        wire[index] = Coedge(new.edge, forward == new.forward, pcurve, new.shift)
+                        continue
+                    if edge.start in self.vertices:
+                        edge.start, edge.start_shift = self.vertices[edge.start]
+                    if edge.end in self.vertices:
+                        edge.end, edge.end_shift = self.vertices[edge.end]
+
+
+class OpenEdgeError(GeometryError):
+    """Faces do not close up at `point`."""
+
+    def __init__(self, message: str, point: Floats) -> None:
+        super().__init__(message)
+        self.point = point
+
+
+def closed_shells(faces: Sequence[Placed]) -> list[list[Placed]]:
+    """The faces in connected groups. Each edge must be used once in each direction."""
+    unmatched: dict[tuple[Edge, Shift | None], tuple[int, bool]] = {}
+    matched = set()
+    pairs: list[int] = []
+    for index, (face, placed) in enumerate(faces):
+        for wire in face.wires:
+            for edge, forward, _, shift in wire:
+                if edge.curve is None:
+                    continue
+                key, direction = (edge, shift or placed), forward == face.outward
+                if key in unmatched and unmatched[key][1] != direction:
+                    pairs += unmatched.pop(key)[0], index
+                    matched.add(key)
+                elif key in unmatched or key in matched:
+                    raise _open_edge(*key)
+                else:
+                    unmatched[key] = index, direction
+    if unmatched:
+        raise _open_edge(*next(iter(unmatched)))
+    labels = components(len(faces), np.array(pairs))
+    shells: list[list[Placed]] = [[] for _ in range(labels.max() + 1)]
+    for label, placed_face in zip(labels.tolist(), faces, strict=True):
+        shells[label].append(placed_face)
+    return shells
+
+
+def require_closed_wires(faces: Iterable[Face]) -> None:
+    """Each vertex of a wire must be left as often as it is reached."""
+    for wire in (wire for face in faces for wire in face.wires):
+        balance: Counter[tuple[Vertex, Shift | None]] = Counter()
+        for edge, forward, _, shift in wire:
+            balance[edge.start, shift or edge.start_shift] += 1 if forward else -1
+            balance[edge.end, shift or edge.end_shift] -= 1 if forward else -1
+        if any(balance.values()):
+            raise _open_edge(wire[0].edge, wire[0].shift)
+
+
+def _open_edge(edge: Edge, shift: Shift | None) -> OpenEdgeError:
+    return OpenEdgeError(
+        "The surface does not close.", edge.start.point + (shift.vector if shift else 0)
+    )

@@ -1,0 +1,34 @@
+"""A cell, or a block of equal cells, as a solid."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import Part
+
+from ...errors import GeometryError, InputError
+from ...mechanics.cell import Cell
+from ...mechanics.lattice import Lattice
+from ...progress import Progress, silent, stage
+from ...runtime.blas import one_blas_thread
+from ...spatial.frame import Frame
+from .assembly import assemble
+from .regions import Regions
+from .trimming import require_buildable, trim
+
+
+@one_blas_thread()
+def cell_shape(
+    cell: Cell, repeats: Sequence[int] = (1, 1, 1), *, progress: Progress = silent
+) -> Part.Shape:
+    """The solid of a cell that has a corner at the origin, repeated along x, y and z."""
+    counts = np.asarray(repeats)
+    if counts.shape != (3,) or counts.dtype.kind not in "iu" or counts.min() < 1:
+        raise InputError(f"The repeats must be three whole numbers from 1 up, not {repeats!r}.")
+    require_buildable(float(counts.prod(dtype=float)), cell.size)
+    cells = np.indices(counts.tolist()).reshape(3, -1).T
+    lattice = Lattice.uniform(cell.kind, cells, cell.relative_radius, cell.relative_fillet)
+    box = Regions(Frame(cell.size), Part.makeBox(*(cell.size * counts).tolist()))
+    trimmed = trim(lattice, box, 0, stage(progress, 0, 0.5))
+    if abs(trimmed.volume / (cell.relative_density * box.cavity.Volume) - 1) > 2e-3:
+        raise GeometryError(f"OpenCascade could not cut {cell} at its faces.")
+    return assemble(trimmed, stage(progress, 0.5, 1))

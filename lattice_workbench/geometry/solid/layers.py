@@ -1,0 +1,171 @@
+"""Taking layers of a given thickness off a solid, under all its faces or some."""
+
+import itertools
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+
+import numpy as np
+import Part
+from FreeCAD import Vector
+
+from ...errors import GeometryError
+from ...spatial.body import Body
+from ...spatial.frame import Frame
+from ...spatial.sampling import surface_samples
+from .kernel import KERNEL_ERRORS
+from .regions import DEFLECTION, triangles_in_cells
+
+_SLABS = (0.0, 1.0), (0.1, 1.013), (0.23, 1.037)
+_BEAD = 1.07
+"""Along a concave edge the layer is this much thicker, so that no boolean meets a tangency."""
+_SLIGHT_BEND = 0.02  # radians
+
+
+def hollowed(part: Part.Shape, thickness: float, frame: Frame) -> Part.Shape:
+    """What is left of the part under a skin on all its faces."""
+    with suppress(*KERNEL_ERRORS):
+        # This gives the neatest faces, but OpenCascade often fails at it, and not always openly.
+        inner = part.makeOffsetShape(-thickness, 1e-6)
+        inner = Part.Compound(inner.Solids)
+        removed = part.Volume - inner.Volume
+        plausible = (
+            inner.Volume > 0 and 0 < removed < 1.2 * thickness * part.Area and inner.isValid()
+        )
+        if (
+            plausible
+            and inner.Shells[0].distToShape(Part.Compound(part.Shells))[0] > 0.99 * thickness
+        ):
+            return inner
+    return peeled(part, part.Faces, thickness, frame)
+
+
+def peeled(
+    solid: Part.Shape, faces: Sequence[Part.Face], thickness: float, frame: Frame
+) -> Part.Shape:
+    """The solid, less a layer behind each of the `faces`, which face out of it."""
+    skipped = False
+    for face in sorted(faces, key=lambda face: not isinstance(face.Surface, Part.Plane)):
+        # A slab that stands proud of the face, and goes a little deeper, avoids tangencies.
+        choices = (_slab(face, proud * thickness, deep * thickness) for proud, deep in _SLABS)
+        if (first := next(choices)) is None:
+            skipped = True
+        else:
+            solid = without(solid, itertools.chain([first], filter(None, choices)), frame)
+    for bead in _beads(faces, thickness):
+        solid = without(solid, [bead], frame)
+    if skipped:  # what is left behind a tight bend is a sliver of its own
+        solid = Part.Compound([s for s in solid.Solids if s.Volume > s.Area * thickness / 4])
+    if solid.Solids:
+        _require_covered(solid, faces, thickness, frame)
+    return solid
+
+
+def without(solid: Part.Shape, choices: Iterable[Part.Shape], frame: Frame) -> Part.Shape:
+    """The solid, less the first of several similar tools that cuts it correctly."""
+    if not solid.Solids:
+        return solid
+    for tool in choices:
+        probes = _points_within(tool, frame)
+        for fuzz in (0, 1e-5, 1e-4):
+            with suppress(*KERNEL_ERRORS):
+                left = Part.Compound(solid.cut([tool], fuzz * frame.cell_size).Solids)
+                removed = solid.Volume - (left.Volume if left.Solids else 0)
+                noise = 1e-4 * solid.Volume
+                missed = any(s.isInside(p, 1e-7, False) for s in left.Solids for p in probes)
+                if -noise < removed < tool.Volume + noise and not missed and left.isValid():
+                    return left
+    place = frame.name_place(np.array(probes[0]) / frame.cell_size)
+    raise GeometryError(
+        f"OpenCascade cannot make the solid region near {place}. Try a slightly different "
+        "thickness, or model that region as a body to keep solid."
+    )
+
+
+def _points_within(tool: Part.Shape, frame: Frame) -> list[Vector]:
+    points, normals = surface_samples(np.vstack(triangles_in_cells(tool, frame)), 8)
+    inward = frame.cell_size * points - normals * tool.Volume / tool.Area
+    within = [p for p in map(Vector, inward.tolist()) if tool.isInside(p, 1e-7, False)]
+    return within or [tool.Solids[0].CenterOfMass]
+
+
+def _slab(face: Part.Face, proud: float, deep: float) -> Part.Shape | None:
+    """None where the face bends too tightly; the slabs beside it usually cover for it."""
+    surface, (u0, u1, v0, v1) = face.Surface, face.ParameterRange
+    normal = face.normalAt(u0, v0) if isinstance(surface, Part.Plane | Part.Cylinder) else Vector()
+    if isinstance(surface, Part.Plane):
+        return face.translated(proud * normal).extrude(-(proud + deep) * normal)
+    if isinstance(surface, Part.Cylinder) and surface.Radius <= deep:
+        foot = surface.Center + v0 * surface.Axis
+        if normal.dot(face.valueAt(u0, v0) - foot) > 0:
+            pin = Part.makeCylinder(surface.Radius + proud, v1 - v0, foot, surface.Axis)
+            return pin if u1 - u0 > 3 else None
+    with suppress(*KERNEL_ERRORS):
+        top = face.makeOffsetShape(proud, 1e-6).Faces[0] if proud else face
+        slab = top.makeOffsetShape(-proud - deep, 1e-6, fill=True)
+        # Its sides come as splines, which booleans cannot match with the planes that they lie in.
+        for faces in ([_flattened(side) for side in slab.Faces], slab.Faces):
+            solid = Part.Solid(Part.Shell(faces))
+            if solid.Volume < 0:
+                solid.reverse()
+            if solid.isValid():
+                return solid
+    return None
+
+
+def _flattened(face: Part.Face) -> Part.Face:
+    if isinstance(face.Surface, Part.BSplineSurface) and face.Surface.isPlanar(1e-6):
+        groups = Part.sortEdges([edge for edge in face.Edges if not edge.isSeam(face)])
+        with suppress(*KERNEL_ERRORS):
+            return Part.makeFace(list(map(Part.Wire, groups)), "Part::FaceMakerBullseye").Faces[0]
+    return face
+
+
+def _beads(faces: Sequence[Part.Face], thickness: float) -> Iterator[Part.Shape]:
+    """Rods along the concave edges between the faces, and balls where three such edges meet."""
+    together, ends = Part.Compound(faces), []
+    for edge in together.Edges:
+        beside = [face for face in faces if any(map(edge.isSame, face.Edges))]
+        if len(beside) == 2 and _is_concave(edge, *beside):
+            yield rod(edge, _BEAD * thickness)
+            ends += [vertex.Point for vertex in edge.Vertexes]
+    for index, point in enumerate(ends):
+        if sum(point.isEqual(other, 1e-6) for other in ends[:index]) == 2:
+            yield Part.makeSphere(_BEAD**2 * thickness, point, Vector(0.3, 0.5, 0.8))
+
+
+def _is_concave(edge: Part.Edge, first: Part.Face, second: Part.Face) -> bool:
+    (own,) = (other for other in first.Edges if other.isSame(edge))
+    for at in np.linspace(edge.FirstParameter, edge.LastParameter, 7)[1:-1]:
+        point = edge.valueAt(at)
+        a, b = (face.normalAt(*face.Surface.parameter(point)) for face in (first, second))
+        along = edge.tangentAt(at) * (1 if own.Orientation == "Forward" else -1)
+        if a.cross(b).dot(along) < -_SLIGHT_BEND:
+            return True
+    return False
+
+
+def rod(edge: Part.Edge, radius: float) -> Part.Shape:
+    first = edge.FirstParameter
+    disc = Part.Wire(Part.makeCircle(radius, edge.valueAt(first), edge.tangentAt(first)))
+    if isinstance(edge.Curve, Part.Line):
+        return Part.Face(disc).extrude(edge.valueAt(edge.LastParameter) - edge.valueAt(first))
+    if isinstance(edge.Curve, Part.Circle):
+        turn = np.degrees(edge.LastParameter - first)
+        return Part.Face(disc).revolve(edge.Curve.Center, edge.Curve.Axis, turn)
+    return Part.Wire(edge).makePipeShell([disc], True, False)
+
+
+def _require_covered(
+    left: Part.Shape, faces: Sequence[Part.Face], thickness: float, frame: Frame
+) -> None:
+    body = Body(np.vstack(triangles_in_cells(left, frame)))
+    points, normals = surface_samples(
+        np.vstack(triangles_in_cells(Part.Compound(faces), frame)), 5000
+    )
+    depths = np.array([0.3, 0.6, 0.9]) * max(thickness / frame.cell_size - 3 * DEFLECTION, 0)
+    bare = body.contains(points[:, None] - depths[:, None] * normals[:, None]).any(axis=1)
+    if bare.any():
+        raise GeometryError(
+            f"OpenCascade cannot make a layer of {thickness:g} mm near "
+            f"{frame.name_place(points[bare][0])}. Try a thinner one, or leave that face out."
+        )

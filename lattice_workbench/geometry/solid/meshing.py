@@ -1,0 +1,148 @@
+"""A trimmed lattice as one closed triangle mesh, with no B-rep of the whole.
+
+Whole cores are meshed once for each size, and struts are strips between their rings. OpenCascade
+meshes only what was cut.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ...arrays import Floats, Ints
+from ...errors import GeometryError
+from ...progress import Progress, stage
+from ...runtime.workers import Pool
+from ...spatial.frame import Frame
+from ...spatial.mesh import TriangleMesh, zipped
+from ..mesh.core import core_mesh
+from ..seams import ring_angles
+from .blocks import End
+from .brep.topology import Face
+from .brep.writer import shape_from_text, shell_text
+from .stitching import Port
+from .tessellation import indexed_triangles, triangulate
+from .trimming import Trimmed
+
+_VOLUME_ERROR = 0.01
+_ANGLE = 0.7
+_WELD = 2e-5  # of the cell size
+_SECONDS = 1800.0
+
+
+def mesh_lattice(
+    trimmed: Trimmed, frame: Frame, tolerance: float, workers: int, progress: Progress
+) -> TriangleMesh:
+    """In the document's axes, within `tolerance` mm of the surface and 1 % of the volume."""
+    lattice, size = trimmed.lattice, trimmed.size
+    # Chords lose two thirds of the tolerance from all round each strut.
+    mean_radius = size * (lattice.radius**2).sum() / lattice.radius.sum()
+    tolerance = min(tolerance, 1.2 * _VOLUME_ERROR * mean_radius)
+    with Pool(workers, size) as pool:
+        for _ in range(4):
+            mesh = _mesh(trimmed, tolerance, pool, progress)
+            if len(faulty := mesh.faulty_points()):
+                trouble = f"is not closed near {frame.name_place(mesh.points[faulty[0]] / size)}"
+            elif abs(error := mesh.volume / trimmed.volume - 1) > _VOLUME_ERROR:
+                trouble = f"misses the solid's volume by {error:.1%}"
+            else:
+                return mesh.placed(frame.matrix)
+            tolerance *= 0.7
+    raise GeometryError(f"The mesh {trouble}. Move the grid's origin a little, or export STEP.")
+
+
+def _mesh(trimmed: Trimmed, tolerance: float, pool: Pool, progress: Progress) -> TriangleMesh:
+    lattice, size, count = trimmed.lattice, trimmed.size, len(trimmed.lattice.joints)
+    star = lattice.kind.star
+    meshes, cut_rings = _cut_meshes(trimmed, tolerance, pool, stage(progress, 0, 0.7))
+
+    sizes = defaultdict(list)
+    for joint in np.flatnonzero(trimmed.whole[:count]).tolist():
+        sizes[lattice.radius[joint], lattice.fillet[joint]].append(joint)
+    own_rings: dict[int, Ints] = {}
+    start = sum(len(mesh.points) for mesh in meshes)
+    for done, joints in enumerate(sizes.values()):
+        progress(0.7 + 0.2 * done / len(sizes), "Meshing the joints")
+        end = End.of(lattice, size, joints[0])
+        mesh, rings = core_mesh(star, end.radius, end.fillet, end.length, tolerance)
+        meshes.append(mesh.copies(size * lattice.joints[joints]))
+        own_rings |= {joint: rings + start + k * len(mesh.points) for k, joint in enumerate(joints)}
+        start += len(meshes[-1].points)
+    mesh = TriangleMesh.joined(meshes)
+
+    def ring(joint: int, arm: int) -> Ints:
+        return own_rings[joint][arm] if joint in own_rings else cut_rings[joint, arm]
+
+    half, strips = len(star.arms) // 2, []
+    for first, last, arm in lattice.struts[trimmed.whole[count:]].tolist():
+        strips.append((first, arm, ring(first, arm), ring(last, arm + half)))
+    for (joint, arm), cut in cut_rings.items():
+        if joint in own_rings:  # it ends a little short, and a strip leads on to the cut strut
+            gap = (
+                lattice.ring_distance[joint] - star.reach * (lattice.radius + lattice.fillet)[joint]
+            )
+            mesh.points[ring(joint, arm)] -= size * gap / 2 * star.arms[arm]
+            lower, higher = (ring(joint, arm), cut)[:: 1 if arm < half else -1]
+            strips.append((joint, arm % half, lower, higher))
+    if not strips:
+        return mesh
+
+    progress(0.9, "Meshing the struts")
+    loops = [loop for strip in strips for loop in strip[2:]]
+    strip, upper = np.divmod(np.repeat(np.arange(len(loops)), list(map(len, loops))), 2)
+    point, (joint_of, arm_of) = np.concatenate(loops), np.array([s[:2] for s in strips])[strip].T
+    offsets, angle = mesh.points[point] - size * lattice.joints[joint_of], np.zeros(len(point))
+    for arm in range(half):
+        angle[arm_of == arm] = ring_angles(star, arm, offsets[arm_of == arm])
+    return TriangleMesh(
+        mesh.points, np.vstack([mesh.triangles, zipped(strip, upper, angle, point)])
+    )
+
+
+def _cut_meshes(
+    trimmed: Trimmed, tolerance: float, pool: Pool, progress: Progress
+) -> tuple[list[TriangleMesh], dict[Port, Ints]]:
+    """The meshes of all that was cut, and the indices in them of each open ring's points."""
+    offsets = defaultdict(list)
+    for _, original, offset in trimmed.separate:
+        offsets[original].append(offset)
+    groups: list[tuple[Sequence[Face], Floats]] = [(trimmed.faces, np.zeros((1, 3)))] * bool(
+        trimmed.faces
+    )
+    groups += [(piece.outside, np.array(moves)) for piece, moves in offsets.items()]
+    answers = pool.map(
+        _mesh_shell,
+        [(shell_text(faces), tolerance) for faces, _ in groups],
+        lambda done: progress(done / len(groups), "Meshing the trimmed joints"),
+        _SECONDS,
+    )
+    meshes, border, start = [], [], 0
+    for answer, (_, moves) in zip(answers, groups, strict=True):
+        if isinstance(answer, Exception):
+            raise answer
+        mesh, open_points = answer
+        meshes.append(mesh.copies(moves))
+        border.append(
+            (start + len(mesh.points) * np.arange(len(moves))[:, None] + open_points).ravel()
+        )
+        start += len(meshes[-1].points)
+    if not trimmed.open_rings:
+        return meshes, {}
+
+    indices = np.concatenate(border)
+    points = np.vstack([mesh.points for mesh in meshes])[indices]
+    tree, near, rings = cKDTree(points), 2 * _WELD * trimmed.size, {}
+    for port, ring in trimmed.open_rings.items():
+        found = np.array(tree.query_ball_point(ring.centre, ring.radius + near), dtype=int)
+        rings[port] = indices[found[np.abs((points[found] - ring.centre) @ ring.axis) < near]]
+    return meshes, rings
+
+
+def _mesh_shell(size: float, task: tuple[str, float]) -> tuple[TriangleMesh, Ints]:
+    text, tolerance = task
+    shape = shape_from_text(text)
+    triangulate(shape, tolerance, _ANGLE)
+    mesh = TriangleMesh(*indexed_triangles(shape)).welded(_WELD * size)[0]
+    mesh = mesh.unpinched().without_slits(tolerance)
+    return mesh, np.unique(mesh.border())

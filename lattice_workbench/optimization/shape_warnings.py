@@ -1,0 +1,48 @@
+"""Where the homogenized model of a part is not to be trusted."""
+
+import numpy as np
+
+from ..analysis.space import Space
+from ..arrays import Floats
+from ..spatial.sampling import surface_samples
+
+TRUSTED_CELLS = 4
+"""Walls with fewer cells across get a warning. The paper finds 8 to be good to 5 %."""
+_SAMPLES, _STEP = 2000, 0.125
+_NOTEWORTHY = 0.1  # of the surface
+
+
+def shape_cautions(space: Space) -> list[str]:
+    points, normals = surface_samples(space.cavity.triangles, _SAMPLES)
+
+    def along_normals(distances: Floats) -> Floats:
+        return points[:, None] + distances[:, None] * normals[:, None]
+
+    said = []
+    depths = np.arange(_STEP / 2, TRUSTED_CELLS, _STEP)
+    inside = space.cavity.contains(along_normals(-depths))
+    thickness = _STEP * inside.cumprod(axis=1).sum(axis=1)
+    thin = np.flatnonzero(thickness < TRUSTED_CELLS)
+    if len(thin) > _NOTEWORTHY * len(points):
+        typical = thin[np.argsort(thickness[thin])[len(thin) // 4]]
+        said.append(
+            f"Under {len(thin) / len(points):.0%} of its surface the lattice is less than "
+            f"{TRUSTED_CELLS} cells thick, and only {thickness[typical]:.1f} at "
+            f"{space.frame.name_place(points[typical])}. Stiffness and stress are rough estimates "
+            "there. Use smaller cells, or verify the design."
+        )
+
+    outside = along_normals(np.arange(_STEP, 1, _STEP))
+    facing = space.cavity.contains(outside)
+    if space.solid:
+        facing &= (~space.solid.contains(outside) & ~space.cavity.contains(outside)).cumsum(
+            axis=1
+        ) > 0
+    narrow = np.flatnonzero(facing.any(axis=1))
+    if len(narrow) > _NOTEWORTHY / 4 * len(points):
+        place = space.frame.name_place(points[narrow[len(narrow) // 2]])
+        said.append(
+            f"The part has a gap narrower than a cell at {place}. "
+            "The analysis may join its two sides, and so overrate the part. Use smaller cells."
+        )
+    return said

@@ -1,0 +1,160 @@
+"""Finding and running other programs, so that none outlives the call that started it."""
+
+import os
+import re
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from .. import preferences
+from ..errors import SolverError
+from ..preferences import Preference
+
+POLL_SECONDS = 0.05
+_NO_WINDOW = getattr(subprocess, "CREATE_NO_WINDOW", 0)
+
+
+@dataclass(frozen=True)
+class Program:
+    names: tuple[str, ...]
+    advice: str
+    own_path: Preference | None = None
+    fem_path: Preference | None = None
+    version_flag: str = "--version"
+
+    def locate(self) -> str:
+        """The workbench's setting; else FEM's if it exists, FreeCAD's copy, or one on PATH."""
+        if self.own_path and (chosen := self.own_path.get()):
+            if found := shutil.which(chosen):
+                return found
+            raise SolverError(
+                f"{chosen} is not a program. Correct the path of {self.names[0]} in the "
+                "preferences of Graded Lattice, or clear it."
+            )
+        places = [self.fem_path.get()] if self.fem_path else []
+        if freecad := sys.modules.get("FreeCAD"):
+            places += [str(Path(freecad.getHomePath(), "bin", name)) for name in self.names]
+        for place in filter(None, [*places, *self.names]):
+            if found := shutil.which(place):
+                return found
+        raise SolverError(f"The program {self.names[0]} was not found. {self.advice}")
+
+    def version(self) -> str:
+        command = [self.locate(), self.version_flag]
+        try:
+            said = subprocess.run(
+                command, capture_output=True, timeout=60, creationflags=_NO_WINDOW
+            )
+        except (OSError, subprocess.TimeoutExpired) as error:
+            raise SolverError(f"{command[0]} does not run: {error}") from error
+        found = re.search(rb"\d+(\.\d+)+", said.stdout + said.stderr)
+        return found[0].decode() if found else "unknown"
+
+
+CCX = Program(
+    ("ccx",),
+    "Install CalculiX (Debian: calculix-ccx), or give its path in the preferences.",
+    preferences.CCX_PATH,
+    preferences.FEM_CCX_PATH,
+    "-v",
+)
+GMSH = Program(
+    ("gmsh",),
+    "Install Gmsh (Debian: gmsh), or give its path in the preferences.",
+    preferences.GMSH_PATH,
+    preferences.FEM_GMSH_PATH,
+)
+FREECADCMD = Program(
+    ("freecadcmd", "FreeCADCmd"), "Install FreeCAD, and put its bin folder on PATH."
+)
+
+
+def worker_count() -> int:
+    """How many processes may work at once: the user's choice, or one for each core."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return max(preferences.WORKERS.get(), 0) or cores or 1
+
+
+@contextmanager
+def started(
+    command: Sequence[str],
+    log: Path,
+    settings: Mapping[str, str] = {},
+    piped: bool = False,
+    family: bool = False,
+) -> Iterator[subprocess.Popen[bytes]]:
+    """Start a command on one core, in the folder of its `log`, and end it on leaving.
+
+    `settings` are added to its environment. If `piped`, only its errors go to the log.
+    With `family`, the processes that it starts are ended too.
+    """
+    one_core = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+    try:
+        with log.open("wb") as output:
+            process = subprocess.Popen(
+                command,
+                cwd=log.parent,
+                env={**os.environ, **one_core, **settings},
+                stdin=subprocess.PIPE if piped else subprocess.DEVNULL,
+                stdout=subprocess.PIPE if piped else output,
+                stderr=output,
+                creationflags=_NO_WINDOW,
+                start_new_session=family,
+            )
+    except OSError as error:
+        raise SolverError(f"Cannot start {command[0]}: {error.strerror}.") from error
+    try:
+        yield process
+    finally:
+        if family:
+            _kill_family(process.pid)
+        process.kill()
+        process.wait()
+
+
+def _kill_family(pid: int) -> None:
+    if hasattr(os, "killpg"):
+        with suppress(ProcessLookupError, PermissionError):
+            os.killpg(pid, signal.SIGKILL)
+    else:
+        command = ["taskkill", "/F", "/T", "/PID", str(pid)]
+        subprocess.run(command, capture_output=True, creationflags=_NO_WINDOW)
+
+
+def run(
+    program: Program,
+    arguments: Sequence[str],
+    log: Path,
+    error_mark: str,
+    has_enough: Callable[[], object],
+    time_limit: float = 3600.0,
+) -> None:
+    """Run a program until it ends or `has_enough()`, which may also raise to cancel it.
+
+    It has failed if it exits with an error, or if a line of its output starts with `error_mark`.
+    """
+    name, deadline = program.names[0], time.monotonic() + time_limit
+    with started([program.locate(), *arguments], log) as process:
+        while process.poll() is None and not has_enough():
+            if time.monotonic() > deadline:
+                raise SolverError(
+                    f"{name} did not finish within {time_limit:g} s. Try a smaller model."
+                )
+            time.sleep(POLL_SECONDS)
+        status = process.poll()
+    lines = [line.strip() for line in log.read_text(errors="replace").splitlines() if line.strip()]
+    marked = [index for index, line in enumerate(lines) if line.startswith(error_mark)]
+    if marked or status:
+        said = " ".join(lines[marked[0] : marked[0] + 3] if marked else lines[-3:])
+        if status and status < 0:
+            raise SolverError(
+                f"{name} was ended by signal {-status}, perhaps for want of memory. "
+                f"Try a smaller model. {said}".strip()
+            )
+        raise SolverError(f"{name} failed (exit status {status}): {said}")

@@ -1,0 +1,196 @@
+"""Work in freecadcmd processes: on several cores, and where a crash in OpenCascade does no harm.
+
+Tasks and answers are pickled over the processes' own pipes. Nothing is forked.
+"""
+
+import os
+import pickle
+import queue
+import shutil
+import signal
+import sys
+import tempfile
+import threading
+import time
+import traceback
+from collections import deque
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from types import TracebackType
+from typing import Any, TypeVar
+
+from ..errors import LatticeError, SolverError
+from ..files import SCRATCH_PREFIX
+from .processes import FREECADCMD, POLL_SECONDS, started
+
+Task = TypeVar("Task")
+Answer = TypeVar("Answer")
+
+_READY = b"lattice worker ready\n"
+_START = (
+    "import os, runpy; runpy.run_path(os.environ['LATTICE_WORKBENCH_START'], run_name='__main__')"
+)
+
+
+class Worker:
+    """One process. It puts (itself, kind, value) in `inbox`, and last of all the kind "ended"."""
+
+    def __init__(self, inbox: "Inbox", context: object, family: bool = False) -> None:
+        with ExitStack() as stack:
+            try:
+                folder = Path(tempfile.mkdtemp(prefix=SCRATCH_PREFIX))
+            except OSError as error:
+                raise SolverError(f"Cannot make a working folder: {error}.") from error
+            stack.callback(shutil.rmtree, folder, ignore_errors=True)
+            self._log = folder / "worker.log"
+            settings = {"LATTICE_WORKBENCH_START": str(Path(__file__).with_name("_serve.py"))}
+            # All that the worker leaves behind is then in this folder, even if it is killed.
+            settings |= dict.fromkeys(("TMPDIR", "TEMP", "TMP"), str(folder))
+            command = [FREECADCMD.locate(), "-c", _START]
+            self._process = stack.enter_context(started(command, self._log, settings, True, family))
+            self._cleanup = stack.pop_all()
+        self._outbox: queue.Queue[object] = queue.Queue()
+        self._outbox.put(context)
+        threading.Thread(target=self._converse, args=(inbox,), daemon=True).start()
+
+    def start(self, function: Callable[..., object], task: object) -> None:
+        """Have the process call `function(context, task)`."""
+        self._outbox.put((function, task))
+
+    def stop(self) -> None:
+        self._outbox.put(None)
+        self._cleanup.close()
+
+    def _converse(self, inbox: "Inbox") -> None:
+        _survive_broken_pipes()
+        ask, hear = self._process.stdin, self._process.stdout
+        assert ask
+        assert hear
+        with suppress(EOFError, OSError, ValueError, pickle.UnpicklingError), ask, hear:
+            if any(line.endswith(_READY) for line in hear):
+                pickle.dump(self._outbox.get(), ask)
+                while (message := self._outbox.get()) is not None:
+                    pickle.dump(message, ask)
+                    ask.flush()
+                    kind = "progress"
+                    while kind == "progress":
+                        kind, value = pickle.load(hear)
+                        inbox.put((self, kind, value))
+        said = ""
+        with suppress(OSError):
+            said = self._log.read_text(errors="replace").strip()[-300:]
+        inbox.put((self, "ended", SolverError(f"A FreeCAD worker process crashed. {said}".strip())))
+
+
+Inbox = queue.Queue[tuple[Worker, str, Any]]
+
+
+class Pool:
+    """Up to `count` workers that share a `context`. With none, this process does the work."""
+
+    def __init__(self, count: int, context: object) -> None:
+        self._count, self._context = count, context
+        self._inbox: Inbox = queue.Queue()
+        self._workers: list[Worker] = []
+
+    def __enter__(self) -> "Pool":
+        return self
+
+    def __exit__(
+        self, kind: type | None, error: BaseException | None, trace: TracebackType | None
+    ) -> None:
+        while self._workers:
+            self._workers.pop().stop()
+
+    def map(
+        self,
+        function: Callable[[Any, Task], Answer],
+        tasks: Sequence[Task],
+        tick: Callable[[int], object],
+        time_limit: float,
+    ) -> list[Answer | LatticeError]:
+        """The answer to each task, or the error that it met. `tick` is told how many are done."""
+        answers: dict[int, Answer | LatticeError] = {}
+        waiting = deque(enumerate(tasks))
+        busy: dict[Worker, tuple[int, float]] = {}
+        while waiting or busy:
+            tick(len(answers))
+            if not self._count:
+                index, task = waiting.popleft()
+                answers[index] = _attempt(function, self._context, task)
+                continue
+            while len(self._workers) < min(self._count, len(busy) + len(waiting)):
+                self._workers.append(Worker(self._inbox, self._context))
+            for worker in self._workers:
+                if waiting and worker not in busy:
+                    index, task = waiting.popleft()
+                    worker.start(function, task)
+                    busy[worker] = index, time.monotonic() + time_limit
+            try:
+                worker, kind, value = self._inbox.get(timeout=POLL_SECONDS)
+            except queue.Empty:
+                worker = min(busy, key=lambda worker: busy[worker][1])
+                if time.monotonic() < busy[worker][1]:
+                    continue
+                kind, value = "ended", SolverError(f"OpenCascade took over {time_limit:g} s.")
+            if kind == "fault":
+                raise RuntimeError(value)
+            if kind == "ended" and worker in self._workers:
+                self._workers.remove(worker)
+                worker.stop()
+            if kind != "progress" and worker in busy:
+                answers[busy.pop(worker)[0]] = value
+        return [answers[index] for index in range(len(tasks))]
+
+
+def _survive_broken_pipes() -> None:
+    """In this thread. Python ignores SIGPIPE, but FreeCAD 1.0 dies of it."""
+    if hasattr(signal, "pthread_sigmask"):
+        signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGPIPE})
+
+
+def _attempt(
+    function: Callable[[Any, Task], Answer], context: object, task: Task
+) -> Answer | LatticeError:
+    try:
+        return function(context, task)
+    except LatticeError as error:
+        return error
+
+
+_replies: Any = None
+
+
+def report(*news: object) -> None:
+    """From a task in a worker, tell the process that started it how the task is going."""
+    _reply("progress", news)
+
+
+def _reply(kind: str, value: object) -> None:
+    _replies.write(pickle.dumps((kind, value)))
+    _replies.flush()
+
+
+def serve() -> None:
+    """The life of a worker. It ends when its pipe closes."""
+    global _replies
+    _replies, tasks = os.fdopen(os.dup(1), "wb"), os.fdopen(os.dup(0), "rb")
+    os.dup2(2, 1)  # FreeCAD and OpenCascade print as they please
+    _survive_broken_pipes()
+    try:
+        _replies.write(_READY)
+        _replies.flush()
+        context = pickle.load(tasks)
+        while True:
+            function, task = pickle.load(tasks)
+            try:
+                _reply("answer", _attempt(function, context, task))
+            except Exception:
+                _reply("fault", traceback.format_exc())
+    except (EOFError, BrokenPipeError):
+        shutil.rmtree(os.environ["TMPDIR"], ignore_errors=True)  # whoever made it may be gone
+    except Exception:
+        traceback.print_exc(file=sys.__stderr__)
+    finally:
+        os._exit(0)
