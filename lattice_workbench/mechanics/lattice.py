@@ -1,21 +1,23 @@
 """A graded lattice as joints and struts. Lengths are in cells; cell (0, 0, 0) is [0, 1]^3.
 
 Each joint has its own strut radius and fillet. Its *core* ends at one ring on each arm, just past
-the fillets, and a strut is the cone between two rings.
+the fillets, and a strut is the cone between two rings. Where a strut is left out, the arms that led
+to it are *lopped*: the core is cut off square to each, just clear of its other arms.
 """
 
 import itertools
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache, cached_property
 
 import numpy as np
 
-from ..arrays import Floats, Ints, Sites
+from ..arrays import Bools, Floats, Ints, Sites
 from .cell_types import CellType
 from .fillet import excess_volume
 
 _DIVISIONS = 12  # joints stand at whole twelfths of a cell
 _RING_GAP = 0.0193  # not a round number, which a part's faces would often meet
+_STUMP = 0.01  # by this a lopped arm stands proud of the others, so that its cut is no tangency
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +27,8 @@ class Lattice:
     """(j, 3), sorted as `joints_of` gives them."""
     radius: Floats
     fillet: Floats
+    stubs: Floats = field(default_factory=lambda: np.zeros((0, 3)))
+    """The middles (k, 3) of the struts that are left out."""
 
     @classmethod
     def uniform(cls, kind: CellType, cells: Ints, radius: float, fillet: float) -> "Lattice":
@@ -38,6 +42,40 @@ class Lattice:
         ends = sites.find(_whole(self.joints[:, None] + np.array(self.kind.struts)))
         start, arm = np.nonzero(ends >= 0)
         return np.column_stack([start, ends[start, arm], arm])
+
+    @cached_property
+    def strut_middles(self) -> Floats:
+        return self.joints[self.struts[:, :2]].mean(axis=1)
+
+    @cached_property
+    def kept_struts(self) -> Bools:
+        if not len(self.stubs):
+            return np.ones(len(self.struts), dtype=bool)
+        return Sites(_whole(self.stubs)).find(_whole(self.strut_middles)) < 0
+
+    @cached_property
+    def lopped(self) -> Bools:
+        """(j, arms): the arms whose struts are left out."""
+        arms = len(self.kind.star.arms)
+        start, end, arm = self.struts[~self.kept_struts].T
+        lopped = np.zeros((len(self.joints), arms), dtype=bool)
+        lopped[start, arm] = lopped[end, arm + arms // 2] = True
+        return lopped
+
+    @cached_property
+    def kept_joints(self) -> Bools:
+        """All but those that have lost every strut."""
+        kept = ~self.lopped.any(axis=1)
+        kept[self.struts[self.kept_struts, :2]] = True
+        return kept
+
+    @cached_property
+    def lop_distance(self) -> Floats:
+        """How far from each joint the cut across a lopped arm is."""
+        arms = self.kind.star.arms
+        cosine = (arms[1:] @ arms[0]).max()
+        clear = self.ring_distance * cosine + self.radius * np.sqrt(1 - cosine**2)
+        return clear + np.minimum(_STUMP, (self.ring_distance - clear) / 2)
 
     @cached_property
     def ring_distance(self) -> Floats:
