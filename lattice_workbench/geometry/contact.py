@@ -1,0 +1,79 @@
+"""Which blocks of a lattice a surface may cut. Lengths are in cells.
+
+Blocks are numbered with the cores first, then the cones. Each lies within the hull of its rings.
+"""
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ..arrays import Floats, Ints, batches, unit
+from ..mechanics.lattice import Lattice
+from ..spatial.clipping import clip_triangles, vector_areas
+
+_DIVISIONS = 2  # of a cell, so that no piece of a triangle reaches far from its centre
+
+
+class Surface:
+    """Triangles, cut into small `pieces` (n, 3, 3). `sources` says which each piece is from."""
+
+    def __init__(self, triangles: Floats, margins: Floats) -> None:
+        """A block that comes within a triangle's margin counts as touching it."""
+        clipped = clip_triangles(triangles * _DIVISIONS)
+        pieces, polygon = clipped.triangles()
+        self.pieces, self.sources = pieces / _DIVISIONS, clipped.sources[polygon]
+        self._margins = margins[self.sources]
+        self._normals = unit(vector_areas(triangles[self.sources]))
+        centres = self.pieces.mean(axis=1)
+        self._tree = cKDTree(centres)
+        self._spread = np.linalg.norm(self.pieces - centres[:, None], axis=2).max() + margins.max()
+
+    def contacts(self, lattice: Lattice) -> Ints:
+        """The pairs (n, 2) of a block and a piece that no plane is found to part, by block."""
+        arms, ends, along = lattice.kind.star.arms, lattice.struts[:, :2], lattice.struts[:, 2]
+        rings = lattice.joints[:, None] + lattice.ring_distance[:, None, None] * arms
+        cores = self._near(rings, np.broadcast_to(arms, rings.shape), lattice.radius[:, None])
+        cones = self._near(lattice.cone_ends(), arms[along, None], lattice.radius[ends])
+        return np.vstack([cores, cones + np.array([len(lattice.joints), 0])])
+
+    def _near(self, centres: Floats, axes: Floats, radii: Floats) -> Ints:
+        """The same, for the hulls of rings (n, k, 3)."""
+        middle = centres.mean(axis=1)
+        reach = np.hypot(np.linalg.norm(centres - middle[:, None], axis=2), radii).max(axis=1)
+        reach += self._spread
+        close = np.flatnonzero(
+            self._tree.query(middle, distance_upper_bound=reach.max(initial=0))[0] <= reach
+        )
+        found = [np.zeros((0, 2), dtype=int)]
+        for batch in batches(len(close), 500):
+            lists = self._tree.query_ball_point(middle[close[batch]], reach[close[batch]])
+            block = np.repeat(close[batch], [len(pieces) for pieces in lists])
+            piece = np.concatenate(lists).astype(int)
+            for test in (self._across, self._along):
+                directions = test(piece, axes[block, 0])
+                gaps = self._gaps(directions, piece, centres[block], axes[block], radii[block])
+                left = gaps <= self._margins[piece]
+                block, piece = block[left], piece[left]
+            found.append(np.column_stack([block, piece]))
+        return np.vstack(found)
+
+    def _across(self, piece: Ints, axis: Floats) -> Floats:
+        return np.stack([self._normals[piece], axis], axis=1)
+
+    def _along(self, piece: Ints, axis: Floats) -> Floats:
+        sides = np.roll(self.pieces[piece], 1, axis=1) - self.pieces[piece]
+        others = np.hstack(
+            [np.cross(sides, self._normals[piece, None]), np.cross(sides, axis[:, None])]
+        )
+        others[np.abs(others).max(axis=2) < 1e-14] = 1
+        return np.hstack([unit(others), np.broadcast_to(np.eye(3), (len(piece), 3, 3))])
+
+    def _gaps(
+        self, directions: Floats, piece: Ints, centres: Floats, axes: Floats, radii: Floats
+    ) -> Floats:
+        """The widest gap between each hull and its piece, along any of their directions."""
+        directions = directions.transpose(0, 2, 1)
+        heights, corners = centres @ directions, self.pieces[piece] @ directions
+        rims = radii[..., None] * np.sqrt((1 - (axes @ directions) ** 2).clip(0))
+        above = corners.min(axis=1) - (heights + rims).max(axis=1)
+        below = (heights - rims).min(axis=1) - corners.max(axis=1)
+        return np.maximum(above, below).max(axis=1)

@@ -1,0 +1,60 @@
+"""To and from manifold3d, whose booleans always give a closed mesh."""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+from typing import NamedTuple
+
+import manifold3d
+import numpy as np
+from manifold3d import Manifold
+
+from ...arrays import Ints
+from ...errors import GeometryError
+from ...spatial.mesh import TriangleMesh
+
+_PULSE = 0.25  # seconds between reports
+
+
+class Tagged(NamedTuple):
+    mesh: TriangleMesh
+    tags: Ints
+    """For each triangle, the tag of the one that it is a piece of."""
+
+
+def to_manifold(mesh: TriangleMesh, tags: Ints | None = None) -> Manifold:
+    """Booleans hand on the `tags` of triangles, and merge no two whose tags differ."""
+    labels = {} if tags is None else {"face_id": tags.astype(np.uint64)}
+    points = np.ascontiguousarray(mesh.points, dtype=float)
+    try:
+        return Manifold(manifold3d.Mesh64(points, mesh.triangles.astype(np.uint64, "C"), **labels))
+    except manifold3d.ManifoldError as error:
+        raise GeometryError(f"manifold3d cannot use a mesh: {error}.") from error
+
+
+def to_tagged(solid: Manifold) -> Tagged:
+    mesh = solid.to_mesh64()
+    return Tagged(
+        TriangleMesh(np.array(mesh.vert_properties[:, :3]), mesh.tri_verts.astype(int)),
+        np.array(mesh.face_id, dtype=int),
+    )
+
+
+def to_mesh(solid: Manifold) -> TriangleMesh:
+    return to_tagged(solid).mesh
+
+
+def evaluated(solid: Manifold, report: Callable[[float], object]) -> Manifold:
+    """Carry out the booleans that make it. `report` gets the share done, and may cancel them."""
+    context = manifold3d.ExecutionContext()
+    watched = solid.with_context(context)
+    with ThreadPoolExecutor(1) as thread:
+        done = thread.submit(watched.status)
+        try:
+            while wait([done], _PULSE).not_done:
+                report(context.progress())
+        except BaseException:
+            context.cancel()
+            raise
+    if (status := done.result()) != manifold3d.Error.NoError:
+        raise GeometryError(f"A boolean of meshes failed: {status}.")
+    return watched

@@ -1,0 +1,35 @@
+"""What of a part stays solid, whichever builder makes it. Lengths are in cells."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..arrays import Floats
+from ..spatial.mesh import TriangleMesh
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """All that is within `thickness` of some vertices, segments or triangles (n, 1 to 3, 3)."""
+
+    simplices: Floats
+    thickness: float
+
+
+@dataclass(frozen=True, eq=False)
+class Walls:
+    skin: float = 0.0
+    """The thickness under the whole surface."""
+    layers: Sequence[Layer] = ()
+    bodies: Sequence[TriangleMesh] = ()
+    drains: int = 0
+    """How many holes lead out of each cavity."""
+    drain_diameter: float = 0.0
+    drain_depth: float = 0.0
+    """The thickness of the skin that they go through, whole or not."""
+    undrilled: Floats = field(default_factory=lambda: np.zeros((0, 3, 3)))
+    """The triangles that they keep clear of."""
+
+    def __bool__(self) -> bool:
+        return bool(self.skin or self.layers or self.bodies)
