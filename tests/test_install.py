@@ -7,6 +7,8 @@ import zipfile
 import pytest
 from programs import PYTHON, ROOT, cli, installed, macro, mod_folder, run, user_environment
 
+from lattice_workbench.runtime.packages import manifold_version
+
 MAIN_JOB = """
 import lattice_workbench as lw
 study = lw.examples.mbb_beam(load=1000, cell_type="PC", cell_size=20)
@@ -16,7 +18,8 @@ print(lw.__file__.encode())
 """
 HIDE = """
 import shutil, sys
-sys.modules["meshio"], which = None, shutil.which
+sys.modules["meshio"] = sys.modules["manifold3d"] = None
+which = shutil.which
 shutil.which = lambda name, **more: None if name.endswith(("ccx", "gmsh")) else which(name, **more)
 """
 SHIPPED = "Init.py InitGui.py package.xml README.md LICENSE Makefile pyproject.toml"
@@ -71,12 +74,18 @@ def test_a_wheel(repository, folder):
     )
 
 
+def test_a_new_user_of_this_freecad_has_manifold3d(folder):
+    """As `make test` has left it, with no help from the environment."""
+    env = user_environment(folder, PYTHONPATH=ROOT)
+    assert json.loads(cli("doctor", "--json", env=env).stdout)["manifold3d"] == manifold_version()
+
+
 def test_pip_from_a_git_url(repository, folder):
     pip(folder, "install", "--user", f"git+{repository.as_uri()}")
     assert_main_job_runs(folder, "site-packages")
 
 
-def test_the_main_job_needs_neither_meshio_nor_ccx_nor_gmsh(folder):
+def test_the_main_job_needs_no_meshio_manifold3d_ccx_or_gmsh(folder):
     bare = installed(folder) | {"PYTHONPATH": str(ROOT)}
     (hider := mod_folder(folder) / "Hider").mkdir()
     (hider / "Init.py").write_text("import hide")
@@ -89,7 +98,9 @@ except lw.SolverError as error:
 """
     assert "Install Gmsh" in macro(MAIN_JOB + needs, folder, bare)
     found = json.loads(cli("doctor", "--json", env=bare).stdout)
-    assert [name for name, text in found.items() if "missing" in text] == ["meshio", "ccx", "gmsh"]
+    missing = [name for name, text in found.items() if "missing" in text]
+    assert missing == ["meshio", "manifold3d", "ccx", "gmsh"]
+    assert "Install manifold3d" in found["manifold3d"]
     done = cli("homogenize", "PC", "--strut-radius", 0.2, env=bare)
     assert done.returncode == 1
     assert "python3-meshio" in done.stderr

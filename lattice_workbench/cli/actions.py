@@ -17,6 +17,7 @@ from ..document.on_copy import save_copy
 from ..document.unit_cell import FIGURES
 from ..files import replacing
 from ..progress import Progress
+from ..runtime.packages import manifold_status
 from ..runtime.processes import CCX, GMSH
 from . import sources
 from .job_file import parse_material
@@ -200,6 +201,7 @@ def doctor(progress: Progress) -> Outcome:
             found[package] = importlib.import_module(package).__version__
         except ImportError:
             found[package] = f"missing. It is for {use}: install it for FreeCAD's Python."
+    found["manifold3d"] = manifold_status()
     for program in (CCX, GMSH):
         try:
             found[program.names[0]] = f"{program.version()} ({program.locate()})"

@@ -24,3 +24,12 @@ def has_manifold() -> bool:
     """Whether manifold3d can be imported, and is new enough."""
     version = manifold_version()
     return version is not None and int(version.split(".")[0]) >= OLDEST_MANIFOLD
+
+
+def manifold_status() -> str:
+    """Its version, or what is wrong and how to put that right."""
+    version = manifold_version()
+    if version and has_manifold():
+        return version
+    fault = f"{version} is too old" if version else "missing"
+    return f"{fault}. It is for fast STL and 3MF files. {MANIFOLD_ADVICE}"
