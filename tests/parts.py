@@ -5,7 +5,7 @@ import Part
 
 import lattice_workbench as lw
 from lattice_workbench.document.fem.builder import add_shape
-from lattice_workbench.document.setup import Setup
+from lattice_workbench.document.reading import setup_of
 from lattice_workbench.optimization.response import Model, Response
 
 LEFT, RIGHT, FRONT, BACK, BOTTOM, TOP = (f"Face{k}" for k in range(1, 7))
@@ -50,7 +50,7 @@ def furthest_face(shape, direction):
 
 def model_of(study, direct=None):
     study.Document.recompute()
-    return Model(Setup(study).problem(), direct)
+    return Model(setup_of(study).problem(), direct)
 
 
 def random_design(model, seed=0):

@@ -23,7 +23,7 @@ from parts import (
 
 import lattice_workbench as lw
 from lattice_workbench.document.fem.builder import add_shape
-from lattice_workbench.document.setup import Setup
+from lattice_workbench.document.reading import setup_of
 from lattice_workbench.optimization.response import Response
 from lattice_workbench.optimization.run import response_of
 
@@ -160,7 +160,7 @@ def test_a_skin_adds_the_stiffness_of_its_section(document):
     lw.add_force(analysis, part, RIGHT, force=(1e-3, 0, 0))
     study = lw.make_study(part, analysis, "PC", 5.0, skin_thickness=1.0)
     result = lw.grade(study, 0.1, 0)
-    response = response_of(Setup(study).problem(), result)
+    response = response_of(setup_of(study).problem(), result)
     lattice = lw.library("PC").properties(lw.Cell.from_density("PC", 1, 0.1).relative_radius, 0)
     stiffness = 70e3 * (20**2 - 18**2) + lattice.youngs_modulus * 18**2
     energy = stiffness * 0.06**2 / 60 / 2

@@ -3,7 +3,7 @@ from parts import box
 
 import lattice_workbench as lw
 from lattice_workbench.cli.job_file import read_job
-from lattice_workbench.document.setup import Setup
+from lattice_workbench.document.reading import setup_of
 
 CLEAN = """\
 [study]
@@ -41,9 +41,9 @@ def study_of(document, folder, data):
     ],
 )
 def test_a_job_file_reads_as_people_save_it(document, folder, data):
-    clean, saved = (Setup(study_of(document, folder, each)) for each in (CLEAN.encode(), data))
+    clean, saved = (setup_of(study_of(document, folder, each)) for each in (CLEAN.encode(), data))
     assert saved.fingerprint() == pytest.approx(clean.fingerprint())
-    assert saved.analyses[0].conditions[1].force == pytest.approx([0, 0, -120.5])
+    assert saved.definition.analyses[0].conditions[1].force == pytest.approx([0, 0, -120.5])
 
 
 def test_loads_go_to_the_cases_that_they_name(document, folder):

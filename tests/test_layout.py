@@ -19,6 +19,7 @@ LAYERS = [
     "homogenization",
     "verification",
     "output",
+    "study",
     "document",
     "paper",
     "cli",

@@ -1,22 +1,15 @@
 """Verifying a study, and keeping the answer. Saved documents name its module and class."""
 
 from ..errors import InputError, require_number
-from ..fe.gmsh import mesh_solid
-from ..files import PathLike, working_folder
-from ..geometry.solid.assembly import assemble
-from ..geometry.solid.trimming import require_buildable, trim
+from ..files import PathLike
 from ..mechanics.cell_types import find_cell_type
-from ..optimization.run import response_of
-from ..progress import Progress, silent, stage, ticker
+from ..progress import Progress, silent
 from ..runtime.blas import one_blas_thread
-from ..runtime.processes import CCX, GMSH, worker_count
-from ..verification.analysis import analyse
-from ..verification.plan import MOST_NODES, Plan, plan, sizing
+from ..study.verifying import verified
+from ..verification.plan import MOST_NODES, Plan, plan
 from ..verification.record import Verification
-from ..verification.submodel import within
-from .jobs import current_setup, lattice_of
 from .proxy import record_properties, store_record, stored_fields
-from .result import Derived, design_of, frame_of, stored_result
+from .result import Derived, current_setup, design_of, frame_of, stored_result
 from .shapes import DocumentObject
 
 _TOOLTIPS = {
@@ -72,25 +65,8 @@ def verify(
     """
     job = estimate_verification(study, max_nodes=max_nodes, elements_per_radius=elements_per_radius)
     setup, design = current_setup(study), design_of(study)
-    progress(0.0, f"Verifying {job}")
-    for program in (GMSH, CCX):
-        program.locate()
-    require_buildable(job.cells, design.CellSize)
     result = stored_result(design)
-    response = response_of(setup.problem(), result)
-    lattice, regions = lattice_of(setup, result), setup.regions
-    if job.window:
-        lattice, regions = within(job.window, lattice, setup.part, regions)
-    trimmed = trim(lattice, regions, worker_count(), stage(progress, 0.02, 0.15))
-    solid = assemble(trimmed, stage(progress, 0.15, 0.2))
-
-    with working_folder(keep) as folder:
-        sizes = sizing(lattice, design.CellSize, elements_per_radius, folder)
-        mesh = mesh_solid(
-            solid, trimmed.volume, sizes, folder, ticker(progress, 0.2, "Meshing the solid")
-        )
-        found = analyse(mesh, response, job.window, buckling, folder, stage(progress, 0.5, 0.99))
-    progress(1.0, "Verified")
+    found = verified(setup, result, job, buckling, elements_per_radius, keep, progress)
     store_record(Check.made_from(design), found)
     study.Document.recompute()
     return found

@@ -23,10 +23,11 @@ from ..runtime.blas import one_blas_thread
 from ..runtime.processes import worker_count
 from ..spatial.frame import Frame
 from ..spatial.mesh import TriangleMesh
+from ..study.building import fill_warnings, lattice_of, trimmed_lattice
 from .filled import Filled
-from .jobs import current_setup, fill, fill_warnings, is_up_to_date, lattice_of, trimmed_lattice
+from .jobs import fill, is_up_to_date
 from .reporting import report_of
-from .result import design_of, frame_of, stored_result
+from .result import current_setup, design_of, frame_of, stored_result
 from .shapes import DocumentObject
 
 _DEFAULT_TOLERANCE = 0.004  # of the cell size

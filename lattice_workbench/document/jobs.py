@@ -1,42 +1,25 @@
 """What can be done with a study: optimize it or grade it, and fill its part."""
 
-from dataclasses import replace
-
-from ..errors import InputError, require_number
 from ..geometry.solid.assembly import assemble
-from ..geometry.solid.trimming import Trimmed, require_buildable, trim
-from ..mechanics.cell_types import MAX_N
-from ..mechanics.lattice import Lattice
 from ..optimization.result import Result
-from ..optimization.run import grade_problem, optimize_problem
 from ..progress import Progress, silent, stage
 from ..runtime.blas import one_blas_thread
-from ..runtime.processes import worker_count
+from ..study.building import fill_warnings, trimmed_lattice
+from ..study.grading import Grading
+from ..study.sizing import graded, optimized
 from .filled import Filled, set_solid
-from .grading import Grading, density_field
-from .result import design_of, is_current, store_result, stored_result
-from .setup import Setup
+from .reading import setup_of
+from .result import current_setup, design_of, is_current, store_result, stored_result
 from .shapes import DocumentObject
-from .study import Study
-
-NO_ANALYSIS = "The study has no analysis. Give it one with a material, supports and loads."
-_VOLUME_AGREEMENT = 0.02
-
-
-def recomputed_setup(study: DocumentObject) -> Setup:
-    Study.require(study)
-    study.Document.recompute()
-    return Setup(study)
 
 
 @one_blas_thread()
 def optimize(study: DocumentObject, progress: Progress = silent) -> Result:
     """Size every cell, and keep the result in the document. Check its `feasible` before use."""
     progress(0.0, "Reading the study")
-    setup = recomputed_setup(study)
-    if not setup.analyses:
-        raise InputError(NO_ANALYSIS)
-    return _kept(setup, optimize_problem(setup.problem(), progress), progress)
+    setup = setup_of(study)
+    store_result(study, setup, result := optimized(setup, progress))
+    return result
 
 
 @one_blas_thread()
@@ -49,17 +32,8 @@ def grade(
     columns x, y, z and density. The fillet parameter `n` is 5, or 0 if the study has no fillets.
     """
     progress(0.0, "Reading the study")
-    setup = recomputed_setup(study)
-    n = require_number(
-        "fillet parameter n", MAX_N * study.Fillets if n is None else n, at_least=0, at_most=MAX_N
-    )
-    return _kept(setup, grade_problem(setup.problem(), density_field(density), n), progress)
-
-
-def _kept(setup: Setup, result: Result, progress: Progress) -> Result:
-    result = replace(result, warnings=(*setup.notes(), *result.warnings))
-    progress(1.0, "Feasible" if result.feasible else f"Not feasible: {result.reason}")
-    store_result(setup, result)
+    setup = setup_of(study)
+    store_result(study, setup, result := graded(setup, density, n, progress))
     return result
 
 
@@ -92,41 +66,3 @@ def fill(study: DocumentObject, progress: Progress = silent) -> DocumentObject:
     filled.DroppedVolume = float(sum(volume for volume, _ in trimmed.fragments))
     study.Document.recompute()
     return filled
-
-
-def current_setup(study: DocumentObject) -> Setup:
-    setup = recomputed_setup(study)
-    if not is_current(design_of(study)):
-        raise InputError(
-            f"The result of {study.Label!r} is out of date: the part, a load or a setting has "
-            "changed. Optimize it again."
-        )
-    return setup
-
-
-def lattice_of(setup: Setup, result: Result) -> Lattice:
-    size = setup.frame.cell_size
-    return Lattice(
-        setup.library.kind, result.joints, result.joint_radius / size, result.joint_fillet / size
-    )
-
-
-def trimmed_lattice(setup: Setup, result: Result, progress: Progress) -> Trimmed:
-    require_buildable(setup.cell_count, setup.frame.cell_size)
-    progress(0.0, "Preparing the part")
-    return trim(lattice_of(setup, result), setup.regions, worker_count(), progress)
-
-
-def fill_warnings(trimmed: Trimmed, result: Result) -> list[str]:
-    said = []
-    if trimmed.fragments:
-        lost = sum(volume for volume, _ in trimmed.fragments)
-        said.append(
-            f"Loose fragments left out: {len(trimmed.fragments)}, {lost / trimmed.volume:.2%} "
-            f"of the volume. The largest was near {trimmed.fragments[0][1]}."
-        )
-    if abs(error := trimmed.volume / result.volume - 1) > _VOLUME_AGREEMENT:
-        said.append(
-            f"The solid's volume differs from the result's by {error:+.1%}. Use smaller cells."
-        )
-    return said

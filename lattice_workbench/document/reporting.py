@@ -6,29 +6,29 @@ import FreeCAD
 import numpy as np
 
 from ..output.report import Report
+from ..study.definition import Analysis
 from .check import stored_verification
-from .fem.reader import Analysis
 from .proxy import keyword_of
+from .reading import definition_of
 from .result import design_of, frame_of, is_current, stored_result
-from .setup import Setup
 from .shapes import DocumentObject
-from .study import Study, goal_of
+from .study import Study, read_settings
 
 
 def report_of(study: DocumentObject) -> Report:
     design, inputs, goal = design_of(study), {}, None
     if is_current(design):
-        setup = Setup(study)
-        goal, material = goal_of(setup.settings), setup.material
-        inputs["Settings"] = list(_settings(setup))
-        if setup.analyses:
+        definition = definition_of(study, checked=False)
+        goal, material = definition.settings.goal, definition.material
+        inputs["Settings"] = list(_settings(study))
+        if definition.analyses:
             inputs["Material"] = [
                 ["Young's modulus", f"{material.youngs_modulus:g} MPa"],
                 ["Poisson's ratio", material.poisson_ratio],
                 ["Yield strength", f"{material.yield_strength:g} MPa"],
                 ["Density", f"{material.density:g} kg/m³" if material.density else "not given"],
             ]
-        for number, analysis in enumerate(setup.analyses, 1):
+        for number, analysis in enumerate(definition.analyses, 1):
             inputs[f"Load case {number}: {analysis.name}"] = list(_conditions(analysis))
     return Report(
         study.Label,
@@ -40,10 +40,11 @@ def report_of(study: DocumentObject) -> Report:
     )
 
 
-def _settings(setup: Setup) -> Iterator[list[object]]:
+def _settings(study: DocumentObject) -> Iterator[list[object]]:
     """But for those that are off."""
+    settings = read_settings(study)
     for name, kind, *_ in Study.properties:
-        value = setup.settings[key := keyword_of(name)]
+        value = settings[key := keyword_of(name)]
         if key == "library":
             value = "the study's own" if value else "the shipped one"
         elif isinstance(value, FreeCAD.Placement):

@@ -10,8 +10,10 @@ import numpy as np
 from ..errors import InputError, LatticeError
 from ..optimization.result import Result
 from ..spatial.frame import Frame
+from ..study.fingerprint import agree, fingerprint
+from ..study.setup import Setup
 from .proxy import Property, Proxy, output, record_properties, store_record, stored_fields
-from .setup import Setup
+from .reading import definition_of
 from .shapes import DocumentObject
 from .study import Study
 
@@ -91,15 +93,25 @@ def dependant(study: DocumentObject, kind: type[Proxy]) -> DocumentObject | None
 
 def is_current(design: DocumentObject) -> bool:
     try:
-        now = np.array(Setup(design.Study).fingerprint())
+        return agree(fingerprint(definition_of(design.Study, checked=False)), design.Fingerprint)
     except LatticeError:
         return False
-    then = np.array(design.Fingerprint)
-    return now.shape == then.shape and bool(np.allclose(now, then, 1e-8, 1e-6))
 
 
-def store_result(setup: Setup, result: Result) -> DocumentObject:
-    study = setup.study
+def current_setup(study: DocumentObject) -> Setup:
+    """That of the study's result, which must be up to date."""
+    design = design_of(study)
+    study.Document.recompute()
+    definition = definition_of(study, checked=False)
+    if not agree(fingerprint(definition), design.Fingerprint):
+        raise InputError(
+            f"The result of {study.Label!r} is out of date: the part, a load or a setting has "
+            "changed. Optimize it again."
+        )
+    return Setup(definition, design.GridPlacement)
+
+
+def store_result(study: DocumentObject, setup: Setup, result: Result) -> DocumentObject:
     design = dependant(study, Design) or Design.create(study.Document)
     store_record(design, result)
     design.Compliance, design.MaxHill, design.MaxBuckling = (

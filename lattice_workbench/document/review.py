@@ -11,8 +11,9 @@ from ..optimization.shape_warnings import shape_cautions
 from ..progress import Progress, silent
 from ..runtime.blas import one_blas_thread
 from ..spatial.frame import Frame
-from .jobs import NO_ANALYSIS
-from .setup import Setup
+from ..study.setup import Setup
+from ..study.sizing import NO_ANALYSIS
+from .reading import definition_of
 from .shapes import DocumentObject
 from .study import Study
 
@@ -35,16 +36,16 @@ def review(study: DocumentObject, progress: Progress = silent) -> Review:
     found = Review(problems=[] if study.Analyses else [NO_ANALYSIS])
     try:
         progress(0.0, "Laying out the cells")
-        bare = Setup(study, loaded=False)
-        cells, weights = bare.body.quadrature()
+        bare = Setup(definition_of(study, loaded=False))
+        cells, weights = bare.part.body.quadrature()
         found.frame, found.cells = bare.frame, cells[weights.sum(axis=1) > 1e-3]
     except LatticeError as error:
         found.problems += str(error).splitlines()
     try:
         progress(0.3, "Checking the supports and loads")
-        setup = Setup(study)
+        setup = Setup(definition_of(study))
         problem = setup.problem()
-        found.doubts = setup.notes() + shape_cautions(problem.space)
+        found.doubts = setup.warnings() + shape_cautions(problem.space)
         check_problem(problem)
     except LatticeError as error:
         found.problems += str(error).splitlines()

@@ -10,10 +10,10 @@ from ..errors import InputError, Problems, require_number
 from ..files import PathLike
 from ..mechanics.cell_types import CELL_TYPES, find_cell_type
 from ..mechanics.library import Library, library
-from ..mechanics.samples import Samples
-from ..optimization.problem import BUCKLING_RULES, OBJECTIVES, Goal
+from ..optimization.problem import BUCKLING_RULES, OBJECTIVES
+from ..study.settings import Settings
 from .proxy import Property, Proxy, keyword_of, output, plain_value, set_all
-from .shapes import DocumentObject, part_solid
+from .shapes import DocumentObject, workpiece_of
 
 _CELLS_ACROSS = 8
 
@@ -116,7 +116,7 @@ def make_study(
         raise InputError(f"The part must be an object in a document, not {part!r}.")
     if part.State != ["Up-to-date"]:
         part.Document.recompute()
-    part_solid(part)
+    workpiece_of(part).check()
     size = suggest_cell_size(part) if cell_size is None else cell_size
     study = Study.create(part.Document)
     try:
@@ -153,7 +153,7 @@ def configure(study: DocumentObject, **settings: Any) -> None:
         raise InputError(
             f"A study has no setting {unknown[0]!r}. See help(configure) for those it has."
         )
-    check_settings(current | changes)
+    checked_settings(current | changes)
     set_all(study, changes)
 
 
@@ -199,39 +199,21 @@ def read_settings(study: DocumentObject) -> dict[str, Any]:
     return {keyword_of(p.name): plain_value(study, p.name) for p in Study.properties}
 
 
-def check_settings(settings: dict[str, Any]) -> None:
+def checked_settings(values: dict[str, Any]) -> Settings:
+    """Those of a study's values, by keyword, that are numbers and words."""
+    settings = Settings(**{field.name: values[field.name] for field in fields(Settings)})
     with Problems() as problems:
-        for check in (goal_of, library_of):
-            with problems.collected():
-                check(settings)
         with problems.collected():
-            require_number("cell size", settings["cell_size"], at_least=0.01)
-        for key in ("skin_thickness", "pad_thickness", "drain_diameter", "drain_holes"):
-            with problems.collected():
-                require_number(key.replace("_", " "), settings[key], at_least=0)
+            settings.check()
         with problems.collected():
-            for value in settings["grid_placement"].toMatrix().A:
+            for value in values["grid_placement"].toMatrix().A:
                 require_number("grid's placement", value)
-
-
-def goal_of(settings: dict[str, Any]) -> Goal:
-    return Goal(**{field.name: settings[field.name] for field in fields(Goal)})
-
-
-def library_of(settings: dict[str, Any]) -> Library:
-    if not settings["library"]:
-        return library(settings["cell_type"])
-    own = Library(Samples.from_text(settings["library"], "of the study"))
-    if own.kind.name != settings["cell_type"]:
-        raise InputError(
-            f"The study's library is for {own.kind.name} cells, not {settings['cell_type']}."
-        )
-    return own
+    return settings
 
 
 def suggest_cell_size(part: DocumentObject) -> float:
     """A round size, in mm, that gives the part's walls several cells and is quick to work with."""
-    solid = part_solid(part)
-    wall = 4 * solid.Volume / solid.Area  # the side of a square bar with that ratio
-    size = max(wall / _CELLS_ACROSS * 1.1, (solid.Volume / 4000) ** (1 / 3))
+    workpiece = workpiece_of(part)
+    wall = 4 * workpiece.volume / workpiece.area  # the side of a square bar with that ratio
+    size = max(wall / _CELLS_ACROSS * 1.1, (workpiece.volume / 4000) ** (1 / 3))
     return float(f"{size:.1g}" if size < 10 else f"{size:.2g}")

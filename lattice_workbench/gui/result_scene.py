@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 from PySide import QtCore
 
-from ..document.result import frame_of, stored_result
-from ..document.setup import Setup
+from ..document.result import current_setup, frame_of, stored_result
 from ..document.shapes import DocumentObject
 from ..errors import LatticeError
 from ..mechanics.cell_types import find_cell_type
@@ -57,7 +56,7 @@ def result_scene(design: DocumentObject, view: Any) -> scene.Node:
     if view.Show == "struts" and len(cells) <= MOST_STRUT_CELLS:
         part = None
         with suppress(LatticeError):
-            part = None if design.OutOfDate else Setup(study, loaded=False).body
+            part = None if design.OutOfDate else current_setup(study).part.body
         shown &= (result.share + result.solid_share > 0.4) | bool(part)
         radius, cut = (
             result.strut_radius / frame.cell_size,

@@ -31,6 +31,14 @@ class TriangleMesh:
     def placed(self, matrix: Floats) -> "TriangleMesh":
         return TriangleMesh(self.points @ matrix[:3, :3].T + matrix[:3, 3], self.triangles)
 
+    def scaled(self, factor: float) -> "TriangleMesh":
+        return TriangleMesh(factor * self.points, self.triangles)
+
+    @property
+    def corners(self) -> Floats:
+        """Of each triangle, (m, 3, 3)."""
+        return self.points[self.triangles]
+
     def welded(self, tolerance: float) -> tuple["TriangleMesh", Ints]:
         """With close points made one, less the triangles between them; and their new indices."""
         labels = coincident(self.points, tolerance)

@@ -2,15 +2,14 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field
 
 import numpy as np
 import Part
 from FreeCAD import Vector
 
-from ...arrays import Floats, unit
+from ...arrays import unit
 from ...errors import InputError, Problems, require_number
-from ...mechanics.material import Material
+from ...study.definition import Analysis, Condition
 from ..shapes import (
     DocumentObject,
     container_placement,
@@ -41,26 +40,6 @@ _BYSTANDERS = (
     "App::TextDocument",
 )
 """These say nothing about the part or its loads."""
-
-
-@dataclass(frozen=True, eq=False)
-class Condition:
-    """A support if it has `distances`, by axis, and otherwise a load."""
-
-    name: str
-    shapes: list[Part.Shape]
-    distances: dict[int, float] = field(default_factory=dict)
-    force: Floats = field(default_factory=lambda: np.zeros(3))
-    pressure: float = 0.0
-
-
-@dataclass
-class Analysis:
-    name: str
-    materials: list[Material] = field(default_factory=list)
-    conditions: list[Condition] = field(default_factory=list)
-    gravity: Floats = field(default_factory=lambda: np.zeros(3))
-    notes: list[str] = field(default_factory=list)
 
 
 def read_analysis(obj: DocumentObject) -> Analysis:
@@ -140,7 +119,7 @@ def _shapes(
 
 def _material(obj: DocumentObject, analysis: Analysis) -> None:
     analysis.materials.append(read_material(obj))
-    analysis.notes += material_notes(obj)
+    analysis.warnings += material_notes(obj)
 
 
 def _fixed(obj: DocumentObject, analysis: Analysis) -> None:
@@ -170,7 +149,7 @@ def _displacement(obj: DocumentObject, analysis: Analysis) -> None:
     if not distances:
         raise InputError(f"{obj.Label!r} holds no direction. Fix x, y or z, or delete it.")
     if turns:
-        analysis.notes.append(
+        analysis.warnings.append(
             f"{obj.Label!r} holds rotations, which has no effect on a solid, as in FEM."
         )
     analysis.conditions.append(Condition(obj.Label, _shapes(obj), distances))
@@ -224,7 +203,7 @@ def _own_direction(force: DocumentObject, first: Part.Shape, analysis: Analysis)
         contained = container_placement(force.References[0][0]).Rotation.multVec(stored)
         return contained if contained.cross(normal).Length < 1e-6 else stored
     if force.Reversed and stored.isEqual(Vector(0, 0, 1), 1e-12):
-        analysis.notes.append(
+        analysis.warnings.append(
             f"{force.Label!r} is reversed but has no direction, and is taken along -z. "
             "FEM itself would take +z: give it a direction."
         )

@@ -1,0 +1,38 @@
+"""From a study's document object to its plain data."""
+
+from ..errors import Problems
+from ..study.definition import Definition
+from ..study.setup import Setup
+from .fem.reader import read_analysis
+from .shapes import DocumentObject, global_placement, global_shape, referenced_shapes, workpiece_of
+from .study import Study, checked_settings, read_settings
+
+
+def definition_of(study: DocumentObject, loaded: bool = True, checked: bool = True) -> Definition:
+    """Refuses all that is wrong at once.
+
+    Unless `loaded`, the analyses are left out. Unless `checked`, the part is taken on trust.
+    """
+    Study.require(study)
+    analyses = []
+    with Problems() as problems:
+        with problems.collected():
+            settings = checked_settings(read_settings(study))
+        with problems.collected():
+            workpiece = workpiece_of(study.Part)
+            if checked:
+                workpiece.check()
+        for analysis in study.Analyses if loaded else []:
+            with problems.collected():
+                analyses.append(read_analysis(analysis))
+        with problems.collected():
+            skin_faces = referenced_shapes(study, study.SkinFaces)
+    grid = global_placement(study.Part) * study.GridPlacement
+    bodies = [(obj.Label, global_shape(obj)) for obj in study.KeepSolid]
+    return Definition(workpiece, settings, grid, analyses, skin_faces, bodies)
+
+
+def setup_of(study: DocumentObject) -> Setup:
+    Study.require(study)
+    study.Document.recompute()
+    return Setup(definition_of(study))

@@ -1,0 +1,61 @@
+"""All that a result depends on, in mm, N and MPa along the document's axes."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import FreeCAD
+import numpy as np
+import Part
+
+from ..arrays import Floats
+from ..errors import InputError
+from ..mechanics.material import Material
+from .settings import Settings
+from .workpiece import SolidWorkpiece
+
+
+@dataclass(frozen=True, eq=False)
+class Condition:
+    """A support if it has `distances`, by axis, and otherwise a load."""
+
+    name: str
+    shapes: list[Part.Shape]
+    distances: dict[int, float] = field(default_factory=dict)
+    force: Floats = field(default_factory=lambda: np.zeros(3))
+    pressure: float = 0.0
+
+
+@dataclass
+class Analysis:
+    name: str
+    materials: list[Material] = field(default_factory=list)
+    conditions: list[Condition] = field(default_factory=list)
+    gravity: Floats = field(default_factory=lambda: np.zeros(3))
+    warnings: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True, eq=False)
+class Definition:
+    workpiece: SolidWorkpiece
+    settings: Settings
+    grid: FreeCAD.Placement
+    """The corner and axes of a cell, before the grid is centred."""
+    analyses: list[Analysis] = field(default_factory=list)
+    skin_faces: list[Part.Shape] = field(default_factory=list)
+    keep_solid: list[tuple[str, Part.Shape]] = field(default_factory=list)
+    """Bodies, each with its name."""
+
+    @property
+    def conditions(self) -> list[Condition]:
+        return [condition for analysis in self.analyses for condition in analysis.conditions]
+
+    @cached_property
+    def material(self) -> Material:
+        """With no analysis, that of the library."""
+        materials = {material for analysis in self.analyses for material in analysis.materials}
+        if len(materials) > 1:
+            raise InputError("The study has materials that differ. A lattice is made of one.")
+        if materials:
+            return materials.pop()
+        own = self.settings.cell_library.samples.material
+        return Material(own.youngs_modulus, own.poisson_ratio, own.yield_strength)

@@ -1,0 +1,39 @@
+"""Numbers that change whenever a study's result would. They are stored, and so are file format."""
+
+import zlib
+from collections.abc import Iterator, Sequence
+from dataclasses import fields
+
+import numpy as np
+
+from ..geometry.solid.shapes import measures
+from .definition import Definition
+from .settings import Settings
+
+_MATERIAL = "youngs_modulus", "poisson_ratio", "yield_strength", "tangent_modulus", "density"
+
+
+def fingerprint(definition: Definition) -> list[float]:
+    numbers = [*_of_settings(definition.settings), *definition.grid.toMatrix().A]
+    numbers += [getattr(definition.material, name) or 0 for name in _MATERIAL]
+    for analysis in definition.analyses:
+        numbers += analysis.gravity.tolist()
+        for each in analysis.conditions:
+            numbers += [*each.force, each.pressure, *each.distances, *each.distances.values()]
+    numbers += definition.workpiece.measures()
+    shapes = [shape for _, shape in definition.keep_solid] + definition.skin_faces
+    shapes += [shape for condition in definition.conditions for shape in condition.shapes]
+    return [float(number) for number in numbers] + [m for shape in shapes for m in measures(shape)]
+
+
+def agree(first: Sequence[float], second: Sequence[float]) -> bool:
+    """Whether fingerprints differ by no more than saving a document makes them."""
+    return len(first) == len(second) and bool(np.allclose(first, second, 1e-8, 1e-6))
+
+
+def _of_settings(settings: Settings) -> Iterator[float]:
+    yield from (_number(getattr(settings, field.name)) for field in fields(settings))
+
+
+def _number(value: str | float) -> float:
+    return zlib.crc32(value.encode()) % 10**5 if isinstance(value, str) else value

@@ -1,0 +1,59 @@
+"""The settings of a study that are numbers and words."""
+
+from dataclasses import dataclass, fields
+from functools import cached_property
+
+from ..errors import InputError, Problems, require_number
+from ..mechanics.library import Library, library
+from ..mechanics.samples import Samples
+from ..optimization.problem import Goal
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Lengths are in mm. A default is also what a study has that was stored without the setting."""
+
+    cell_type: str = "BCC"
+    cell_size: float = 5.0
+    fillets: bool = True
+    min_strut_diameter: float = 0.0
+    objective: str = "stiffness"
+    volume_fraction: float = 0.3
+    safety_factor: float = 1.0
+    buckling_safety_factor: float = 1.0
+    buckling: str = "all"
+    max_displacement: float = 0.0
+    skin_thickness: float = 0.0
+    pad_thickness: float = 0.0
+    drain_holes: int = 0
+    drain_diameter: float = 0.0
+    centre_grid: bool = True
+    library: str = ""
+    """The text of the study's own library; empty for the shipped one."""
+
+    def check(self) -> None:
+        """Refuse all that are wrong at once."""
+        with Problems() as problems:
+            for derived in ("goal", "cell_library"):
+                with problems.collected():
+                    getattr(self, derived)
+            with problems.collected():
+                require_number("cell size", self.cell_size, at_least=0.01)
+            for key in ("skin_thickness", "pad_thickness", "drain_diameter", "drain_holes"):
+                with problems.collected():
+                    require_number(key.replace("_", " "), getattr(self, key), at_least=0)
+
+    @cached_property
+    def goal(self) -> Goal:
+        return Goal(**{field.name: getattr(self, field.name) for field in fields(Goal)})
+
+    @cached_property
+    def cell_library(self) -> Library:
+        if not self.library:
+            return library(self.cell_type)
+        own = Library(Samples.from_text(self.library, "of the study"))
+        if own.kind.name != self.cell_type:
+            raise InputError(
+                f"The study's library is for {own.kind.name} cells, not {self.cell_type}."
+            )
+        return own

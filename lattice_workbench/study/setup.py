@@ -1,0 +1,156 @@
+"""A study laid on its grid, as the problem that is optimized."""
+
+from functools import cached_property
+
+import FreeCAD
+import numpy as np
+import Part
+
+from ..analysis.load_case import Load, LoadCase, Support
+from ..analysis.space import Space
+from ..errors import InputError, Problems, require_few_cells
+from ..geometry.solid.regions import Regions
+from ..geometry.solid.shapes import alike, moved
+from ..optimization.problem import Problem
+from ..spatial.frame import Frame
+from .definition import Analysis, Condition, Definition
+from .exact_regions import ExactWalls
+from .fingerprint import fingerprint
+from .workpiece import SAME, Place
+
+MOST_CELLS = 300_000
+
+
+class Setup:
+    """Creating it checks all that is quick to check. The rest is found when it is asked for."""
+
+    def __init__(self, definition: Definition, placement: FreeCAD.Placement | None = None) -> None:
+        """Give the grid's `placement` if a result has already fixed it."""
+        self.definition, self.settings = definition, definition.settings
+        self.library, self.material = self.settings.cell_library, definition.material
+        self.placement = _grid_placement(definition) if placement is None else placement
+        size, workpiece = self.settings.cell_size, definition.workpiece
+        self.frame = Frame(size, np.reshape(self.placement.toMatrix().A, (4, 4)))
+        self.cell_count = workpiece.volume / size**3 + workpiece.area / size**2 / 4
+        """An estimate."""
+        require_few_cells(self.cell_count, size, MOST_CELLS, "analysed")
+        self.part = workpiece.on_grid(self.placement, self.frame)
+
+    def fingerprint(self) -> list[float]:
+        return fingerprint(self.definition)
+
+    @cached_property
+    def places(self) -> dict[Condition, list[Place]]:
+        """Where on the part each load and support acts."""
+        found = {}
+        with Problems() as problems:
+            for condition in self.definition.conditions:
+                with problems.collected():
+                    found[condition] = self.part.places(condition.name, condition.shapes)
+        return found
+
+    @cached_property
+    def acted_on(self) -> list[Place]:
+        """Each of those places once."""
+        places = [place for places in self.places.values() for place in places]
+        return [
+            place
+            for k, place in enumerate(places)
+            if not any(alike(place.shape, other.shape, 1e-6) for other in places[:k])
+        ]
+
+    @cached_property
+    def skinned(self) -> list[Place]:
+        """The faces that have a skin, unless all or none do."""
+        faces = [face for shape in self.definition.skin_faces for face in shape.Faces]
+        return self.part.places("The skin", faces) if self.settings.skin_thickness else []
+
+    @cached_property
+    def padded(self) -> list[Place]:
+        covered = 0 if self.skinned else self.settings.skin_thickness
+        return self.acted_on if self.settings.pad_thickness > covered else []
+
+    @cached_property
+    def bodies(self) -> list[Part.Shape]:
+        """The solids within which the part stays solid, along the grid's axes."""
+        found: list[Part.Shape] = []
+        for name, shape in self.definition.keep_solid:
+            solids = [] if shape.isNull() else moved(shape, self.placement.inverse()).Solids
+            if not any(solid.common(self.part.solid).Solids for solid in solids):
+                raise InputError(
+                    f"{name!r}, which is to stay solid, is not a solid that overlaps the part."
+                )
+            found += solids
+        return found
+
+    @cached_property
+    def regions(self) -> Regions:
+        regions = ExactWalls(
+            self.frame,
+            self.part.solid,
+            self.settings,
+            [place.shape for place in self.skinned],
+            [place.shape for place in self.padded],
+            self.bodies,
+            [place.shape for place in self.acted_on if place.is_face],
+        ).regions()
+        if self.settings.drain_holes and regions.cavity is self.part.solid:
+            raise InputError("Drain holes need a skin to go through.")
+        return regions
+
+    def warnings(self) -> list[str]:
+        """What is doubtful, and can be told without an analysis."""
+        analyses = self.definition.analyses
+        said = [warning for analysis in analyses for warning in analysis.warnings]
+        if analyses:
+            said += self.library.doubts(self.material)
+        loaded = [c.name for c, at in self.places.items() if not c.distances and at[0].is_face]
+        if loaded and not self.regions.solid:
+            said.append(
+                f"{loaded[0]!r} acts on the bare ends of struts, which bend more than is "
+                "predicted. Give it a pad or a skin to act on."
+            )
+        if self.regions.is_sealed:
+            said.append(
+                "The skin is closed, so powder or resin will be trapped. Ask for drain holes."
+            )
+        return said
+
+    def problem(self) -> Problem:
+        cases = [self._case(analysis) for analysis in self.definition.analyses]
+        regions = self.regions
+        interface = [
+            np.zeros((0, 3, 3)),
+            *(regions.cavity_triangles[face] for face in regions.interface),
+        ]
+        space = Space(self.frame, regions.cavity_body, regions.solid_body, np.vstack(interface))
+        return Problem(space, self.library, self.material, cases, self.settings.goal)
+
+    def _case(self, analysis: Analysis) -> LoadCase:
+        supports, loads, back = [], [], self.frame.turned_back
+        for condition in analysis.conditions:
+            name, regions = condition.name, [place.region for place in self.places[condition]]
+            if condition.distances:
+                axes = back(np.eye(3)[list(condition.distances)])
+                distances = np.array([*condition.distances.values()])
+                axes[abs(axes) < 1e-12] = 0
+                supports.append(Support(name, regions, axes, distances))
+            else:
+                force = back(condition.force)
+                loads.append(Load(name, np.vstack(regions), force, condition.pressure))
+        return LoadCase(analysis.name, supports, loads, back(analysis.gravity))
+
+
+def _grid_placement(definition: Definition) -> FreeCAD.Placement:
+    workpiece, size = definition.workpiece, definition.settings.cell_size
+    low, high = workpiece.extent(definition.grid)
+    lengths = high - low
+    if lengths.max() < size * (1 - SAME):
+        raise InputError(
+            f"{workpiece.name!r} is {lengths.max():.3g} mm long, which is less than one "
+            f"cell of {size:g} mm. Use smaller cells, or check the part's units."
+        )
+    if not definition.settings.centre_grid:
+        return definition.grid
+    corner = np.round((low + high) / 2, 6) - size * np.ceil(lengths / size - SAME) / 2
+    return definition.grid * FreeCAD.Placement(FreeCAD.Vector(*corner), FreeCAD.Rotation())

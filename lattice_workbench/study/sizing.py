@@ -1,0 +1,31 @@
+"""Sizing a study's cells, by optimizing or to a grading that the user gives."""
+
+from dataclasses import replace
+
+from ..errors import InputError, require_number
+from ..mechanics.cell_types import MAX_N
+from ..optimization.result import Result
+from ..optimization.run import grade_problem, optimize_problem
+from ..progress import Progress
+from .grading import Grading, density_field
+from .setup import Setup
+
+NO_ANALYSIS = "The study has no analysis. Give it one with a material, supports and loads."
+
+
+def optimized(setup: Setup, progress: Progress) -> Result:
+    if not setup.definition.analyses:
+        raise InputError(NO_ANALYSIS)
+    return _finished(setup, optimize_problem(setup.problem(), progress), progress)
+
+
+def graded(setup: Setup, density: Grading, n: float | None, progress: Progress) -> Result:
+    n = MAX_N * setup.settings.fillets if n is None else n
+    n = require_number("fillet parameter n", n, at_least=0, at_most=MAX_N)
+    return _finished(setup, grade_problem(setup.problem(), density_field(density), n), progress)
+
+
+def _finished(setup: Setup, result: Result, progress: Progress) -> Result:
+    result = replace(result, warnings=(*setup.warnings(), *result.warnings))
+    progress(1.0, "Feasible" if result.feasible else f"Not feasible: {result.reason}")
+    return result
