@@ -1,5 +1,5 @@
 import math
-from dataclasses import astuple
+from dataclasses import asdict, astuple, make_dataclass, replace
 from pathlib import Path
 
 import FreeCAD
@@ -9,6 +9,11 @@ from FreeCAD import Vector
 from parts import assert_one_valid_solid, cantilever, member
 
 import lattice_workbench as lw
+from lattice_workbench.document.reading import definition_of
+from lattice_workbench.document.result import design_of
+from lattice_workbench.document.study import Study, checked_settings, read_settings
+from lattice_workbench.study.fingerprint import agree, fingerprint
+from lattice_workbench.study.settings import Settings
 
 DATA = Path(__file__).parent / "data"
 
@@ -98,6 +103,25 @@ def test_a_change_marks_results_out_of_date_until_it_is_undone(document, change)
     document.undo()
     document.recompute()
     assert not filled.OutOfDate
+
+
+def test_a_new_study_has_the_defaults_that_the_fingerprint_leaves_out(document):
+    assert checked_settings(read_settings(Study.create(document))) == Settings()
+
+
+def test_settings_in_another_order_and_a_new_one_leave_stored_results_up_to_date(monkeypatch):
+    study = FreeCAD.openDocument(str(DATA / "format_1.FCStd")).LatticeStudy
+    monkeypatch.setattr(Study, "properties", Study.properties[::-1])
+    assert lw.is_up_to_date(study)
+
+    later = make_dataclass("Later", [("overhang", float, 45.0)], bases=(Settings,), frozen=True)
+    definition = definition_of(study)
+    unset, changed = (
+        fingerprint(replace(definition, settings=later(**asdict(definition.settings), **own)))
+        for own in ({}, {"overhang": 30.0})
+    )
+    assert agree(unset, design_of(study).Fingerprint)
+    assert not agree(changed, unset)
 
 
 def test_a_new_label_changes_nothing_but_a_new_result_outdates_the_solid(document):

@@ -10,6 +10,25 @@ from ..geometry.solid.shapes import measures
 from .definition import Definition
 from .settings import Settings
 
+_ALWAYS_COUNTED = (
+    "cell_type",
+    "cell_size",
+    "fillets",
+    "min_strut_diameter",
+    "objective",
+    "volume_fraction",
+    "safety_factor",
+    "buckling_safety_factor",
+    "buckling",
+    "max_displacement",
+    "skin_thickness",
+    "pad_thickness",
+    "drain_holes",
+    "drain_diameter",
+    "centre_grid",
+    "library",
+)
+"""Stored fingerprints begin with these. Any other counts by its name, and only once it is set."""
 _MATERIAL = "youngs_modulus", "poisson_ratio", "yield_strength", "tangent_modulus", "density"
 
 
@@ -32,7 +51,10 @@ def agree(first: Sequence[float], second: Sequence[float]) -> bool:
 
 
 def _of_settings(settings: Settings) -> Iterator[float]:
-    yield from (_number(getattr(settings, field.name)) for field in fields(settings))
+    yield from (_number(getattr(settings, name)) for name in _ALWAYS_COUNTED)
+    for name, default in sorted((field.name, field.default) for field in fields(settings)):
+        if name not in _ALWAYS_COUNTED and (value := getattr(settings, name)) != default:
+            yield from (_number(name), _number(value))
 
 
 def _number(value: str | float) -> float:
