@@ -77,8 +77,7 @@ else:
         add_support,
     )
     from .document.fem.material import complete_material
-    from .document.jobs import fill, grade, is_up_to_date, optimize, result_of
-    from .document.review import review
+    from .document.jobs import fill, grade, is_up_to_date, optimize, result_of, review
     from .document.study import configure, make_study, suggest_cell_size
     from .document.unit_cell import configure_cell, homogenize_cell, make_cell
     from .geometry.solid.cell_shape import cell_shape

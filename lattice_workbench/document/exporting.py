@@ -75,7 +75,7 @@ class _Export:
 
     def write_beams(self, path: Path) -> None:
         setup = current_setup(self.study)
-        regions, frame = setup.regions, setup.frame
+        regions, frame = setup.interior.regions, setup.frame
 
         def meshed(shape: Part.Shape) -> TriangleMesh:
             return closed_mesh(shape, min(self.tolerance, DEFLECTION * frame.cell_size)).placed(

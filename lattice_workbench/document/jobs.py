@@ -6,11 +6,24 @@ from ..progress import Progress, silent, stage
 from ..runtime.blas import one_blas_thread
 from ..study.building import fill_warnings, trimmed_lattice
 from ..study.grading import Grading
-from ..study.sizing import graded, optimized
+from ..study.preflight import Review, reviewed
+from ..study.sizing import NO_ANALYSIS, graded, optimized
 from .filled import Filled, set_solid
-from .reading import setup_of
+from .reading import definition_of, setup_of
 from .result import current_setup, design_of, is_current, store_result, stored_result
 from .shapes import DocumentObject
+from .study import Study
+
+
+@one_blas_thread()
+def review(study: DocumentObject, progress: Progress = silent) -> Review:
+    """Check a study with no analysis being solved. It raises nothing that it can list."""
+    Study.require(study)
+    study.Document.recompute()
+    found = reviewed(lambda loaded: definition_of(study, loaded), progress)
+    if not study.Analyses:
+        found.problems.insert(0, NO_ANALYSIS)
+    return found
 
 
 @one_blas_thread()

@@ -12,10 +12,9 @@ from ..progress import Progress
 from .check import Check, verify
 from .exporting import export
 from .filled import Filled, set_solid
-from .jobs import fill, grade, optimize
+from .jobs import fill, grade, optimize, review
 from .proxy import Proxy
 from .result import Derived, Design, dependant, design_of
-from .review import review
 from .shapes import DocumentObject
 from .unit_cell import UnitCell, homogenize_cell
 

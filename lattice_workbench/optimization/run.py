@@ -18,7 +18,7 @@ from .response import Model, Response
 from .result import Result
 from .rounding import COARSE_RUNG, ladder, round_design
 from .search import Search
-from .shape_warnings import shape_cautions
+from .shape_warnings import shape_warnings
 from .verdict import failure, require_enough_volume
 from .volume import Trimming
 
@@ -110,7 +110,7 @@ def _described(
     return Result(
         feasible=False,
         reason="It has no loads, so its strength was not checked.",
-        warnings=tuple(shape_cautions(space)),
+        warnings=tuple(shape_warnings(space)),
         volume_fraction=fraction,
         volume=volume,
         mass=1e-9 * volume * (problem.material.density or np.nan),

@@ -12,7 +12,7 @@ _SAMPLES, _STEP = 2000, 0.125
 _NOTEWORTHY = 0.1  # of the surface
 
 
-def shape_cautions(space: Space) -> list[str]:
+def shape_warnings(space: Space) -> list[str]:
     points, normals = surface_samples(space.cavity.triangles, _SAMPLES)
 
     def along_normals(distances: Floats) -> Floats:

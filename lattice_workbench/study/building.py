@@ -20,7 +20,7 @@ def lattice_of(setup: Setup, result: Result) -> Lattice:
 def trimmed_lattice(setup: Setup, result: Result, progress: Progress) -> Trimmed:
     require_buildable(setup.cell_count, setup.frame.cell_size)
     progress(0.0, "Preparing the part")
-    return trim(lattice_of(setup, result), setup.regions, worker_count(), progress)
+    return trim(lattice_of(setup, result), setup.interior.regions, worker_count(), progress)
 
 
 def fill_warnings(trimmed: Trimmed, result: Result) -> list[str]:

@@ -7,15 +7,14 @@ import numpy as np
 import Part
 
 from ..analysis.load_case import Load, LoadCase, Support
-from ..analysis.space import Space
 from ..errors import InputError, Problems, require_few_cells
-from ..geometry.solid.regions import Regions
 from ..geometry.solid.shapes import alike, moved
 from ..optimization.problem import Problem
+from ..progress import Progress, silent
 from ..spatial.frame import Frame
 from .definition import Analysis, Condition, Definition
-from .exact_regions import ExactWalls
 from .fingerprint import fingerprint
+from .interior import Interior
 from .workpiece import SAME, Place
 
 MOST_CELLS = 300_000
@@ -24,8 +23,14 @@ MOST_CELLS = 300_000
 class Setup:
     """Creating it checks all that is quick to check. The rest is found when it is asked for."""
 
-    def __init__(self, definition: Definition, placement: FreeCAD.Placement | None = None) -> None:
-        """Give the grid's `placement` if a result has already fixed it."""
+    def __init__(
+        self,
+        definition: Definition,
+        placement: FreeCAD.Placement | None = None,
+        rough: bool = False,
+    ) -> None:
+        """Give the grid's `placement` if a result has fixed it. If `rough`, so are the walls."""
+        self._rough = rough
         self.definition, self.settings = definition, definition.settings
         self.library, self.material = self.settings.cell_library, definition.material
         self.placement = _grid_placement(definition) if placement is None else placement
@@ -66,11 +71,6 @@ class Setup:
         return self.part.places("The skin", faces) if self.settings.skin_thickness else []
 
     @cached_property
-    def padded(self) -> list[Place]:
-        covered = 0 if self.skinned else self.settings.skin_thickness
-        return self.acted_on if self.settings.pad_thickness > covered else []
-
-    @cached_property
     def bodies(self) -> list[Part.Shape]:
         """The solids within which the part stays solid, along the grid's axes."""
         found: list[Part.Shape] = []
@@ -84,19 +84,9 @@ class Setup:
         return found
 
     @cached_property
-    def regions(self) -> Regions:
-        regions = ExactWalls(
-            self.frame,
-            self.part.solid,
-            self.settings,
-            [place.shape for place in self.skinned],
-            [place.shape for place in self.padded],
-            self.bodies,
-            [place.shape for place in self.acted_on if place.is_face],
-        ).regions()
-        if self.settings.drain_holes and regions.cavity is self.part.solid:
-            raise InputError("Drain holes need a skin to go through.")
-        return regions
+    def interior(self) -> Interior:
+        walled = self.skinned, self.acted_on, self.bodies
+        return Interior(self.part, self.settings, *walled, self._rough)
 
     def warnings(self) -> list[str]:
         """What is doubtful, and can be told without an analysis."""
@@ -105,25 +95,20 @@ class Setup:
         if analyses:
             said += self.library.doubts(self.material)
         loaded = [c.name for c, at in self.places.items() if not c.distances and at[0].is_face]
-        if loaded and not self.regions.solid:
+        if loaded and not self.interior.walls:
             said.append(
                 f"{loaded[0]!r} acts on the bare ends of struts, which bend more than is "
                 "predicted. Give it a pad or a skin to act on."
             )
-        if self.regions.is_sealed:
+        if self.interior.is_sealed:
             said.append(
                 "The skin is closed, so powder or resin will be trapped. Ask for drain holes."
             )
         return said
 
-    def problem(self) -> Problem:
+    def problem(self, progress: Progress = silent) -> Problem:
         cases = [self._case(analysis) for analysis in self.definition.analyses]
-        regions = self.regions
-        interface = [
-            np.zeros((0, 3, 3)),
-            *(regions.cavity_triangles[face] for face in regions.interface),
-        ]
-        space = Space(self.frame, regions.cavity_body, regions.solid_body, np.vstack(interface))
+        space = self.interior.space(progress)
         return Problem(space, self.library, self.material, cases, self.settings.goal)
 
     def _case(self, analysis: Analysis) -> LoadCase:

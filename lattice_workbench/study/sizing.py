@@ -6,7 +6,7 @@ from ..errors import InputError, require_number
 from ..mechanics.cell_types import MAX_N
 from ..optimization.result import Result
 from ..optimization.run import grade_problem, optimize_problem
-from ..progress import Progress
+from ..progress import Progress, stage
 from .grading import Grading, density_field
 from .setup import Setup
 
@@ -16,13 +16,17 @@ NO_ANALYSIS = "The study has no analysis. Give it one with a material, supports 
 def optimized(setup: Setup, progress: Progress) -> Result:
     if not setup.definition.analyses:
         raise InputError(NO_ANALYSIS)
-    return _finished(setup, optimize_problem(setup.problem(), progress), progress)
+    problem = setup.problem(stage(progress, 0, 0.1))
+    return _finished(setup, optimize_problem(problem, stage(progress, 0.1, 1)), progress)
 
 
 def graded(setup: Setup, density: Grading, n: float | None, progress: Progress) -> Result:
     n = MAX_N * setup.settings.fillets if n is None else n
     n = require_number("fillet parameter n", n, at_least=0, at_most=MAX_N)
-    return _finished(setup, grade_problem(setup.problem(), density_field(density), n), progress)
+    field = density_field(density)
+    problem = setup.problem(stage(progress, 0, 0.6))
+    progress(0.6, "Grading the cells")
+    return _finished(setup, grade_problem(problem, field, n), progress)
 
 
 def _finished(setup: Setup, result: Result, progress: Progress) -> Result:

@@ -31,7 +31,7 @@ def verified(
         program.locate()
     require_buildable(job.cells, size)
     response = response_of(setup.problem(), result)
-    lattice, regions = lattice_of(setup, result), setup.regions
+    lattice, regions = lattice_of(setup, result), setup.interior.regions
     if job.window:
         lattice, regions = within(job.window, lattice, setup.part.solid, regions)
     trimmed = trim(lattice, regions, worker_count(), stage(progress, 0.02, 0.15))

@@ -1,0 +1,105 @@
+"""What of a part becomes lattice, and what stays solid."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import Part
+
+from ..analysis.space import Space
+from ..errors import InputError
+from ..geometry.solid.drains import drilled
+from ..geometry.solid.layers import hollowed, peeled, rod, without
+from ..geometry.solid.regions import DEFLECTION, Regions
+from ..geometry.solid.tessellation import closed_mesh
+from ..geometry.walls import Layer, Walls
+from ..progress import Progress, silent
+from .settings import Settings
+from .workpiece import Place, SolidOnGrid
+
+
+@dataclass(eq=False)
+class Interior:
+    """Places and bodies are along the grid's axes."""
+
+    part: SolidOnGrid
+    settings: Settings
+    skinned: Sequence[Place]
+    """Empty if the skin is under all faces."""
+    acted_on: Sequence[Place]
+    bodies: Sequence[Part.Shape]
+    rough: bool = False
+    """Whether speed matters more than the thickness of the walls."""
+
+    def __post_init__(self) -> None:
+        if self.settings.drain_holes and not self.walls:
+            raise InputError("Drain holes need a skin to go through.")
+
+    @cached_property
+    def padded(self) -> Sequence[Place]:
+        covered = 0 if self.skinned else self.settings.skin_thickness
+        return self.acted_on if self.settings.pad_thickness > covered else []
+
+    @cached_property
+    def walls(self) -> Walls:
+        settings, size = self.settings, self.settings.cell_size
+        skin, pad = settings.skin_thickness / size, settings.pad_thickness / size
+        faces = [place.region for place in self.acted_on if place.is_face]
+        return Walls(
+            skin=0.0 if self.skinned else skin,
+            layers=_layers(self.skinned, skin) + _layers(self.padded, pad),
+            bodies=[closed_mesh(body, DEFLECTION * size).scaled(1 / size) for body in self.bodies],
+            drains=settings.drain_holes,
+            drain_diameter=settings.drain_diameter / size or 0.5,
+            drain_depth=skin,
+            undrilled=np.vstack([np.zeros((0, 3, 3)), *faces]),
+        )
+
+    def space(self, progress: Progress = silent) -> Space:
+        frame = self.part.frame
+        if not self.walls:
+            return Space(frame, self.part.body)
+        progress(0.0, "Making the solid regions with OpenCascade")
+        regions = self.regions
+        shared = [regions.cavity_triangles[face] for face in regions.interface]
+        interface = np.vstack([np.zeros((0, 3, 3)), *shared])
+        return Space(frame, regions.cavity_body, regions.solid_body, interface)
+
+    @property
+    def is_sealed(self) -> bool:
+        """Whether some of the cavity has no way out."""
+        if not self.walls:
+            return False
+        return self.regions.is_sealed
+
+    @cached_property
+    def regions(self) -> Regions:
+        """By OpenCascade's offsets and booleans, which give exact faces but may fail."""
+        settings, frame, part = self.settings, self.part.frame, self.part.solid
+        if not self.walls:
+            return Regions(frame, part)
+        cavity, skin, pad = part, settings.skin_thickness, settings.pad_thickness
+        if self.skinned:
+            cavity = peeled(cavity, [place.shape for place in self.skinned], skin, frame)
+        elif skin:
+            cavity = hollowed(cavity, skin, frame)
+        if faces := [place.shape for place in self.padded if place.is_face]:
+            cavity = peeled(cavity, faces, pad, frame)
+        for shape in (place.shape for place in self.padded if not place.is_face):
+            tool = rod(shape, pad) if shape.Edges else Part.makeSphere(pad, shape.Point)
+            cavity = without(cavity, [tool], frame)
+        for body in self.bodies:
+            cavity = without(cavity, [body], frame)
+        if settings.drain_holes and cavity.Solids:
+            diameter = settings.drain_diameter or frame.cell_size / 2
+            avoid = [place.shape for place in self.acted_on if place.is_face]
+            kind = settings.cell_library.kind
+            cavity = drilled(part, cavity, avoid, settings.drain_holes, diameter, skin, kind, frame)
+        return Regions.divided(frame, part, cavity)
+
+
+def _layers(places: Sequence[Place], thickness: float) -> list[Layer]:
+    """One of the vertices, one of the edges and one of the faces."""
+    kinds = ([p.region for p in places if p.region.shape[1] == corners] for corners in (1, 2, 3))
+    return [Layer(np.vstack(regions), thickness) for regions in kinds if regions]
