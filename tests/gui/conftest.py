@@ -1,7 +1,7 @@
 import FreeCADGui as Gui
 import pytest
-from hands import console, panel, pause
 from PySide import QtCore, QtGui
+from user_actions import console, handle_events, panel, wait_for
 
 
 @pytest.fixture(autouse=True)
@@ -18,8 +18,9 @@ def workbench(tidy):
     report = Gui.getMainWindow().findChild(QtGui.QTextEdit, "Report view")
     report.clear()
     yield
+    handle_events()
     if panel():
         panel().reject()
-    pause()
+    wait_for(lambda: not Gui.Control.activeDialog())
     Gui.Selection.clearSelection()
     assert "Traceback" not in report.toPlainText()

@@ -4,32 +4,37 @@ from pathlib import Path
 import FreeCAD
 import FreeCADGui as Gui
 import pytest
-from hands import (
+from parts import RIGHT, box, cantilever, held, member
+from programs import faulty_program, installed, macro, processes_in
+from PySide import QtCore, QtGui
+from user_actions import (
     Buttons,
     answering,
     command,
     console,
     enter,
     field,
+    in_next_dialog,
     is_enabled,
     message,
     panel,
-    pause,
     photograph,
     press,
     rendered,
     select,
+    unfold,
     wait_for,
     wait_to_read,
 )
-from parts import RIGHT, box, cantilever, held, member
-from programs import faulty_program, installed, macro, processes_in
-from PySide import QtCore, QtGui
 
 import lattice_workbench as lw
 from lattice_workbench import preferences
 
 NEEDING = "Homogenize", "NewStudy", "Optimize", "Fill", "Verify", "Export", "Report"
+
+
+def is_drawn(obj):
+    return obj.ViewObject.Proxy.root.getNumChildren() == 1
 
 
 def test_the_toolbar_has_all_commands_and_each_says_what_it_needs():
@@ -89,17 +94,15 @@ def test_from_a_new_document_to_a_file_and_again_as_a_macro(document, folder):
     for undone in ("LatticeFilled", "LatticeDesign", "LatticeStudy"):
         assert document.getObject(undone)
         document.undo()
-        pause(0.05)
-        assert not document.getObject(undone)
+        wait_for(lambda name=undone: not document.getObject(name))
     for _ in range(3):
         document.redo()
     document.recompute()
     document.save()
     FreeCAD.closeDocument(document.Name)
     opened = FreeCAD.openDocument(str(folder / "start.FCStd"))
-    pause()
+    wait_for(lambda: is_drawn(opened.LatticeDesign))
     assert lw.is_up_to_date(opened.LatticeStudy)
-    assert opened.LatticeDesign.ViewObject.Proxy.root.getNumChildren() == 1
     assert opened.LatticeFilled.Shape.Volume == pytest.approx(result.volume, 0.02)
 
 
@@ -108,7 +111,7 @@ def test_the_bracket_example_shows_its_grid_its_convergence_and_every_field():
     study = FreeCAD.ActiveDocument.LatticeStudy
     study.ViewObject.Proxy.doubleClicked(study.ViewObject)
     wait_to_read("Ready")
-    assert study.ViewObject.Proxy.root.getNumChildren() == 1
+    assert is_drawn(study)
     photograph("study")
     press("optimize")
     wait_for(lambda: len(getattr(panel(), "history", [])) > 25 and panel().plot.isVisible())
@@ -131,7 +134,7 @@ def test_cancel_ends_the_processes_and_leaves_the_document(document):
     press(Buttons.Ok)
     wait_for(lambda: "ccx" in processes_in(tempfile.gettempdir()))
     press(Buttons.Cancel)
-    wait_for(lambda: not processes_in(tempfile.gettempdir()), 2)
+    wait_for(lambda: not processes_in(tempfile.gettempdir()))
     assert (document.UndoCount, document.Objects) == before
     assert not cell.Fingerprint
 
@@ -212,8 +215,7 @@ def test_an_even_lattice_is_graded_and_verified(document):
     Gui.activeView().viewIsometric()
     Gui.activeView().fitAll()
     study.ViewObject.Proxy.doubleClicked(study.ViewObject)
-    for button in panel().form.findChildren(QtGui.QToolButton):
-        button.setChecked(True)
+    unfold()
     photograph("options")
     press("grade")
     wait_to_read("Feasible: every")
@@ -235,31 +237,26 @@ def test_a_library_is_built_until_it_is_cancelled(folder):
     press(Buttons.Ok)
     wait_for(lambda: "gmsh" in processes_in(tempfile.gettempdir()))
     press(Buttons.Cancel)
-    wait_for(lambda: not processes_in(tempfile.gettempdir()), 2)
+    wait_for(lambda: not processes_in(tempfile.gettempdir()))
     assert '"youngs_modulus": 1700' in (folder / "own.json").read_text()
 
 
 def test_preferences_are_saved():
-    def edit():
-        dialog = QtGui.QApplication.activeModalWidget()
-        if dialog is None:
-            QtCore.QTimer.singleShot(100, edit)
-            return
+    def edit(dialog):
         try:
             dialog.findChild(QtGui.QSpinBox, "Workers").setValue(3)
             photograph("preferences")
         finally:
             dialog.accept()
 
-    QtCore.QTimer.singleShot(0, edit)
+    in_next_dialog(edit)
     Gui.showPreferences("Graded Lattice")
     assert preferences.WORKERS.get() == 3
 
 
 def test_a_document_that_was_saved_headless_is_shown():
     document = FreeCAD.openDocument(str(Path(__file__).parent.parent / "data/format_1.FCStd"))
-    pause()
+    wait_for(lambda: is_drawn(document.LatticeDesign))
     assert len(document.LatticeStudy.ViewObject.claimChildren()) == 3
-    assert document.LatticeDesign.ViewObject.Proxy.root.getNumChildren() == 1
     document.LatticeFilled.ViewObject.show()
     assert document.LatticeFilled.ViewObject.getBoundingBox().XLength == pytest.approx(15, 0.01)
