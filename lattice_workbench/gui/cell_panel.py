@@ -130,6 +130,7 @@ class CellPanel(Panel):
         return True
 
     def accept(self) -> None:
+        self.reread()
         if self._apply():
             self.cell.Document.commitTransaction()
             if self._is_new:

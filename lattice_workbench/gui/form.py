@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
+import FreeCAD
 import FreeCADGui
 from PySide import QtCore, QtGui
 
@@ -22,6 +23,8 @@ class Form(QtGui.QWidget):
         super().__init__()
         self.fields: dict[str, Field] = {}
         self._changed, self._quiet = changed, False
+        self._known: dict[str, Any] = {}
+        """What each field held when it was last set, or its change reported."""
         self._rows = QtGui.QFormLayout(self)
         self._rows.setContentsMargins(0, 0, 0, 0)
         self._rows.setFieldGrowthPolicy(QtGui.QFormLayout.AllNonFixedFieldsGrow)
@@ -37,7 +40,19 @@ class Form(QtGui.QWidget):
         self._rows.addRow(text, field.widget)
         self[key] = value
         for signal in field.signals:
-            signal.connect(lambda *_: self._quiet or self._changed(key))
+            signal.connect(lambda *_: self._report(key))
+
+    def _report(self, key: str) -> None:
+        if not self._quiet and (value := self[key]) != self._known[key]:
+            self._known[key] = value
+            self._changed(key)
+
+    def reread(self) -> None:
+        """Report the edits that no signal has."""
+        edits = {key: value for key, value in self.values().items() if value != self._known[key]}
+        for key, value in edits.items():
+            self[key] = value  # the answer to one edit may have overwritten the next
+            self._changed(key)
 
     def __getitem__(self, key: str) -> Any:
         return self.fields[key].get()
@@ -49,6 +64,7 @@ class Form(QtGui.QWidget):
             self.fields[key].set(value)
         finally:
             self._quiet = False
+        self._known[key] = self[key]
 
     def values(self) -> dict[str, Any]:
         return {key: self[key] for key in self.fields}
@@ -91,12 +107,23 @@ def quantity(units: str = "mm", least: float = 0.0, step: float = 0.1) -> Field:
     box = FreeCADGui.UiLoader().createWidget("Gui::QuantitySpinBox")
     for name, value in (("unit", units), ("minimum", least), ("singleStep", step)):
         box.setProperty(name, value)
-    return Field(
-        box,
-        lambda: float(box.property("rawValue")),
-        lambda value: box.setProperty("rawValue", float(value)),
-        [box.valueChanged],
-    )
+    line, exact = box.findChild(QtGui.QLineEdit), 0.0
+
+    def get() -> float:
+        """The box rounds its value whenever it writes it out, which is not an edit."""
+        nonlocal exact
+        written = FreeCAD.Units.Quantity(exact, FreeCAD.Units.Unit(units)).UserString
+        if line.hasAcceptableInput() and (line.isModified() or line.text() != written):
+            exact = float(box.property("rawValue"))
+        return exact
+
+    def put(value: float) -> None:
+        nonlocal exact
+        exact = float(value)
+        box.setProperty("rawValue", exact)
+
+    # PySide6 cannot convert the argument of the box's own valueChanged.
+    return Field(box, get, put, [line.textChanged])
 
 
 def triple(units: str) -> Field:

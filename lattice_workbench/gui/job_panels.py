@@ -62,6 +62,7 @@ class _Asking(Panel):
         super().show()
 
     def accept(self) -> None:
+        self.reread()
         if self.refresh():
             self.start()
 

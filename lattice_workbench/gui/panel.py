@@ -6,6 +6,7 @@ from typing import Any
 import FreeCADGui
 from PySide import QtCore, QtGui
 
+from .form import Form
 from .qt import label, page
 
 Buttons = QtGui.QDialogButtonBox
@@ -31,6 +32,13 @@ class Panel:
         """FreeCAD closes a panel only once its callback has returned."""
         self.close()
         QtCore.QTimer.singleShot(0, lambda: successor().show())
+
+    def reread(self) -> None:
+        """Before the fields are acted on, so that none depends on its signal alone."""
+        if typing := self.form.focusWidget():
+            typing.clearFocus()  # only then does FreeCAD 0.20 take a number that has no unit
+        for each in self.form.findChildren(Form):
+            each.reread()
 
     def getStandardButtons(self) -> Any:
         return self.buttons if hasattr(self.buttons, "value") else int(self.buttons)

@@ -145,6 +145,7 @@ class StudyPanel(Panel):
             self.hand_over(lambda: successor(self.study))
 
     def _commit(self) -> bool:
+        self.reread()
         if self._refused:
             return False
         self._tidy()
