@@ -2,6 +2,7 @@
 export LANG ?= C.UTF-8
 RUN = SCRIPT="$(1)" freecadcmd -c "import runpy; runpy.run_path('.ci/script.py')" </dev/null
 VENV = .venv
+VERSION = 1.1
 
 .PHONY: demo test test-other lint bench library paper accuracy screenshots dist tools dev-tools
 
@@ -11,8 +12,8 @@ demo: tools  ## optimize and fill the MBB beam, into build/demo
 test: dev-tools  ## ARGS go to pytest
 	@$(call RUN,-m pytest $(ARGS))
 
-test-other:  ## the same, on the version of FreeCAD that this Debian lacks
-	.ci/other-freecad make test ARGS="-p no:cacheprovider $(ARGS)"
+test-other: dev-tools  ## the same, on conda-forge's FreeCAD of that VERSION; needs micromamba
+	@.ci/conda-freecad "$(VERSION)" env $(call RUN,-m pytest -p no:cacheprovider $(ARGS))
 
 lint: $(VENV)/bin/mypy
 	$(VENV)/bin/ruff check .

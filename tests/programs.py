@@ -1,9 +1,12 @@
 """Running the product as its users do, and standing in for programs that fail."""
 
 import os
+import re
 import subprocess
 import sys
+import tempfile
 import time
+from functools import cache
 from pathlib import Path
 
 from lattice_workbench.runtime.processes import FREECADCMD
@@ -24,8 +27,17 @@ def user_environment(home, **changes):
     return {**kept, "HOME": str(home), **{k: str(v) for k, v in changes.items()}}
 
 
+@cache
+def _data_folder():
+    """Where a new user's files are, from their home. FreeCAD 1.1 adds its version."""
+    with tempfile.TemporaryDirectory() as name:
+        home = Path(name).resolve()
+        said = macro("print(f'<{App.getUserAppDataDir()}>')", home, user_environment(home))
+    return Path(re.search("<(.*)>", said)[1]).relative_to(home)
+
+
 def mod_folder(home):
-    (path := home / ".local/share/FreeCAD/Mod").mkdir(parents=True, exist_ok=True)
+    (path := home / _data_folder() / "Mod").mkdir(parents=True, exist_ok=True)
     return path
 
 
