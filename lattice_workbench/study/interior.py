@@ -9,12 +9,14 @@ import Part
 
 from ..analysis.space import Space
 from ..errors import InputError
+from ..geometry.drains import drain_holes
 from ..geometry.solid.drains import drilled
 from ..geometry.solid.layers import hollowed, peeled, rod, without
-from ..geometry.solid.regions import DEFLECTION, Regions
+from ..geometry.solid.regions import DEFLECTION, Regions, triangles_in_cells
 from ..geometry.solid.tessellation import closed_mesh
 from ..geometry.walls import Layer, Walls
 from ..progress import Progress, silent
+from ..spatial.body import Body
 from .settings import Settings
 from .workpiece import Place, SolidOnGrid
 
@@ -92,10 +94,10 @@ class Interior:
         for body in self.bodies:
             cavity = without(cavity, [body], frame)
         if settings.drain_holes and cavity.Solids:
-            diameter = settings.drain_diameter or frame.cell_size / 2
-            avoid = [place.shape for place in self.acted_on if place.is_face]
+            rooms = (Body(np.vstack(triangles_in_cells(room, frame))) for room in cavity.Solids)
             kind = settings.cell_library.kind
-            cavity = drilled(part, cavity, avoid, settings.drain_holes, diameter, skin, kind, frame)
+            holes = drain_holes(self.part.body, rooms, self.walls, kind, frame)
+            cavity = drilled(part, cavity, holes, frame.cell_size)
         return Regions.divided(frame, part, cavity)
 
 

@@ -1,0 +1,87 @@
+"""Where to put the holes through the skin by which powder or resin can leave."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ..arrays import Floats, unit
+from ..errors import InputError
+from ..mechanics.cell_types import CellType
+from ..mechanics.lattice import Lattice
+from ..spatial.body import Body
+from ..spatial.distance import Distance
+from ..spatial.frame import Frame
+from ..spatial.sampling import surface_samples
+from .walls import Walls
+
+_CANDIDATES = 6000
+_PROUD = 0.05  # cells by which a hole starts outside the part
+
+
+class Hole(NamedTuple):
+    """A cylinder from its foot in the cavity, out through the skin. Lengths are in cells."""
+
+    foot: Floats
+    axis: Floats
+    length: float
+    radius: float
+
+
+def drain_holes(
+    part: Body, cavities: Iterable[Body], walls: Walls, kind: CellType, frame: Frame
+) -> list[Hole]:
+    """As many from each cavity as the walls ask for: far apart, between struts, clear of edges."""
+    radius, depth = walls.drain_diameter / 2, 1.3 * walls.drain_depth + 0.02
+    points, normals = surface_samples(part.triangles, _CANDIDATES)
+    across = unit(np.cross(normals, [0.3, 0.5, 0.81]))
+    turns = np.linspace(0, 2 * np.pi, 12, endpoint=False)[:, None]
+    ring = np.cos(turns) * across[:, None] + np.sin(turns) * np.cross(normals, across)[:, None]
+    tops, bottoms = (
+        points[:, None] + 1.2 * radius * ring + height * normals[:, None]
+        for height in (_PROUD, -depth)
+    )
+    usable = ~part.contains(tops).any(axis=1)
+    if len(walls.undrilled):
+        usable &= Distance(walls.undrilled).nearest(points).distances > 1.5 * radius
+    room = _clearance(kind, points - depth / 2 * normals)
+
+    holes = []
+    for cavity in cavities:
+        found = np.flatnonzero(usable)
+        found = found[cavity.contains(bottoms[found]).all(axis=1)]
+        if len(found):
+            found = found[room[found] >= np.quantile(room[found], 0.85)]
+        chosen = found[_far_apart(points[found], walls.drains, 3 * radius)]
+        if len(chosen) < walls.drains:
+            centre = (cavity.triangles.min(axis=(0, 1)) + cavity.triangles.max(axis=(0, 1))) / 2
+            raise InputError(
+                f"There is no room for {walls.drains} drain holes of "
+                f"{walls.drain_diameter * frame.cell_size:g} mm near {frame.name_place(centre)}. "
+                "Use fewer or smaller ones."
+            )
+        holes += [
+            Hole(points[k] - depth * normals[k], normals[k], depth + _PROUD, radius) for k in chosen
+        ]
+    return holes
+
+
+def _clearance(kind: CellType, points: Floats) -> Floats:
+    """The distance from each point to the nearest strut's axis."""
+    lattice = Lattice.uniform(kind, np.zeros((1, 3), dtype=int), 0.1, 0.0)
+    start, end = lattice.joints[lattice.struts[:, :2].T]
+    axes = start + np.linspace(0, 1, 41)[:, None, None] * (end - start)
+    return cKDTree(axes.reshape(-1, 3)).query(points % 1)[0]
+
+
+def _far_apart(points: Floats, count: int, least: float) -> list[int]:
+    if not len(points):
+        return []
+    chosen = [int(np.linalg.norm(points - points.mean(axis=0), axis=1).argmax())]
+    while len(chosen) < count:
+        distances = cKDTree(points[chosen]).query(points)[0]
+        if distances.max() < least:
+            break
+        chosen.append(int(distances.argmax()))
+    return chosen

@@ -1,0 +1,202 @@
+"""A part's mesh, divided into the cavity that the lattice fills and what stays solid."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from manifold3d import Manifold, OpType
+
+from ...arrays import Bools, Floats, Ints, components, unit
+from ...errors import InputError
+from ...mechanics.cell_types import CellType
+from ...progress import Progress
+from ...spatial.body import Body
+from ...spatial.clipping import vector_areas
+from ...spatial.distance import Distance, as_triangles
+from ...spatial.frame import Frame
+from ...spatial.mesh import TriangleMesh
+from ...spatial.offsets import Offset
+from ..drains import Hole, drain_holes
+from ..walls import Layer, Walls
+from .booleans import evaluated, to_manifold, to_mesh, to_tagged
+from .flush import PROUD, standing_proud
+
+_TOLERANCE, _ROUGH_TOLERANCE = 0.05, 0.2
+"""How far a wall's inner face may stray, as a share of its thickness, before it is simplified."""
+_SIMPLIFIED = 0.2
+"""Of that tolerance. Simplifying strays by up to twice as much as it is told."""
+_THIN_GAP, _THIN_IN_CELLS = 0.5, 0.1
+"""A cavity is filled in if it is thinner on average than both half a wall and a tenth of a cell."""
+_LEAST_VOLUME = 1e-3
+_BEYOND = 1.0  # cells by which an open hollow overshoots the part
+_HOLE_SIDES = 32  # which leave a hole 0.5 % narrow
+_MESSAGE = "Making the skin and the solid regions"
+
+
+@dataclass(frozen=True, eq=False)
+class Division:
+    """Lengths are in cells."""
+
+    hollow: TriangleMesh
+    """The cavity, which here goes on beyond the part wherever it is open."""
+    cavity: TriangleMesh
+    solid: TriangleMesh
+    interface: Floats
+    """The triangles (n, 3, 3) of the cavity that are not on the part's surface."""
+    is_sealed: bool
+    """Whether some of the cavity has no way out."""
+    holes: Sequence[Hole]
+
+
+class _Room(NamedTuple):
+    """One connected piece of the cavity."""
+
+    mesh: TriangleMesh
+    sources: Ints
+    """For each triangle, the one of the hollow that it is a piece of; negative on the part."""
+
+    @property
+    def walls(self) -> Floats:
+        return self.mesh.points[self.mesh.triangles[self.sources >= 0]]
+
+    @property
+    def is_sealed(self) -> bool:
+        return bool((self.sources >= 0).all())
+
+    def is_thinner(self, gap: float) -> bool:
+        area = np.linalg.norm(vector_areas(self.walls), axis=1).sum()
+        return self.mesh.volume < max(gap * area / 2, _LEAST_VOLUME)
+
+
+def divide(
+    part: TriangleMesh,
+    walls: Walls,
+    kind: CellType,
+    frame: Frame,
+    progress: Progress,
+    rough: bool = False,
+) -> Division:
+    """If `rough`, it is quicker, and walls may be a quarter too thick or too thin in places."""
+    divider = _Divider(part, walls, _ROUGH_TOLERANCE if rough else _TOLERANCE, progress)
+    hollow = divider.hollow()
+    rooms, solid = divider.split(hollow)
+    thickest = max([walls.skin, *(layer.thickness for layer in walls.layers)])
+    gap = min(_THIN_GAP * thickest or _THIN_IN_CELLS, _THIN_IN_CELLS)
+    thin = [room for room in rooms if room.is_thinner(gap)]
+    if len(thin) == len(rooms):
+        raise InputError("The skin and the solid regions leave no room for a lattice.")
+    if thin:
+        rooms, solid = divider.split(hollow := divider.filled(hollow, thin))
+    holes = []
+    if walls.drains:
+        cavities = (divider.body(room.mesh) for room in rooms)
+        holes = drain_holes(divider.body(part), cavities, walls, kind, frame)
+        drilled = Manifold.batch_boolean([to_manifold(hollow), *map(_drill, holes)], OpType.Add)
+        rooms, solid = divider.split(hollow := divider.mesh(drilled))
+    progress(1.0, _MESSAGE)
+    return Division(
+        hollow,
+        TriangleMesh.joined([room.mesh for room in rooms]),
+        solid,
+        np.vstack([room.walls for room in rooms]),
+        any(room.is_sealed for room in rooms),
+        holes,
+    )
+
+
+class _Divider:
+    def __init__(
+        self, part: TriangleMesh, walls: Walls, tolerance: float, progress: Progress
+    ) -> None:
+        self._part, self._walls, self._tolerance = part, walls, tolerance
+        self._progress, self._done = progress, 0.0
+        self._tick()
+        self._solid = to_manifold(part, np.arange(len(part.triangles)))
+
+    def hollow(self) -> TriangleMesh:
+        """All space, less the walls."""
+        part, skin = self._part, self._walls.skin
+        layers = list(_merged(self._walls.layers, skin))
+        if skin:
+            inner = self._offset(skin).within(part, self._distance, self._contains)
+            space = self._simplified(inner, skin)
+        else:
+            low, high = part.points.min(axis=0) - _BEYOND, part.points.max(axis=0) + _BEYOND
+            space = Manifold.cube(high - low).translate(low)
+        taken = []
+        for number, (triangles, thickness) in enumerate(layers, 1):
+            self._done = 0.8 * number / (len(layers) + 1)
+            taken.append(self._simplified(self._offset(thickness).around(triangles), thickness))
+        self._done = 0.8
+        for body in self._walls.bodies:
+            self._tick()
+            taken.append(to_manifold(standing_proud(body, part, self._distance)))
+        return self.mesh(Manifold.batch_boolean([space, *taken], OpType.Subtract))
+
+    def split(self, hollow: TriangleMesh) -> tuple[list[_Room], TriangleMesh]:
+        """The rooms of the part that are in the hollow, and the rest of it."""
+        first = len(self._part.triangles)
+        tool = to_manifold(hollow, first + np.arange(len(hollow.triangles)))
+        rooms = map(to_tagged, self._evaluated(self._solid ^ tool).decompose())
+        return (
+            [_Room(mesh, tags - first) for mesh, tags in rooms if len(tags)],
+            self.mesh(self._solid - tool),
+        )
+
+    def filled(self, hollow: TriangleMesh, rooms: Sequence[_Room]) -> TriangleMesh:
+        """The hollow, without some of its rooms."""
+        # A sealed room is a piece of the hollow by itself. The others are joined outside the part.
+        sides = np.vstack([hollow.triangles[:, :2], hollow.triangles[:, 1:]])
+        shells = components(len(hollow.points), sides)[hollow.triangles[:, 0]]
+        gone = [shell for room in rooms if room.is_sealed for shell in set(shells[room.sources])]
+        left = to_manifold(TriangleMesh(hollow.points, hollow.triangles[~np.isin(shells, gone)]))
+        margin = Manifold.cube((2 * PROUD,) * 3, center=True).rotate((10, 20, 30))
+        plugs = []
+        for room in rooms:
+            self._tick()
+            if not room.is_sealed:
+                plugs.append(to_manifold(room.mesh).minkowski_sum(margin))
+        return self.mesh(Manifold.batch_boolean([left, *plugs], OpType.Subtract))
+
+    def mesh(self, solid: Manifold) -> TriangleMesh:
+        return to_mesh(self._evaluated(solid))
+
+    def body(self, mesh: TriangleMesh) -> Body:
+        self._tick()
+        return Body(mesh.points[mesh.triangles])
+
+    @cached_property
+    def _distance(self) -> Distance:
+        return Distance(self._part.points[self._part.triangles])
+
+    def _contains(self, points: Floats) -> Bools:
+        return np.array(self._solid.winding_number(points)) != 0
+
+    def _offset(self, thickness: float) -> Offset:
+        return Offset(thickness, self._tolerance, self._tick)
+
+    def _simplified(self, surface: TriangleMesh, thickness: float) -> Manifold:
+        self._tick()
+        return to_manifold(surface).simplify(_SIMPLIFIED * self._tolerance * thickness)
+
+    def _evaluated(self, solid: Manifold) -> Manifold:
+        self._tick()
+        return evaluated(solid, lambda _: self._tick())
+
+    def _tick(self) -> None:
+        self._progress(self._done, _MESSAGE)
+
+
+def _merged(layers: Sequence[Layer], skin: float) -> Iterator[tuple[Floats, float]]:
+    """The triangles for each thickness over the skin's. Surfaces that overlap would fray."""
+    for thickness in sorted({layer.thickness for layer in layers if layer.thickness > skin}):
+        alike = [as_triangles(layer.simplices) for layer in layers if layer.thickness == thickness]
+        yield np.vstack(alike), thickness
+
+
+def _drill(hole: Hole) -> Manifold:
+    across = unit(np.cross(hole.axis, np.eye(3)[np.abs(hole.axis).argmin()]))
+    place = np.column_stack([across, np.cross(hole.axis, across), hole.axis, hole.foot])
+    return Manifold.cylinder(hole.length, hole.radius, quality=_HOLE_SIDES).transform(place)

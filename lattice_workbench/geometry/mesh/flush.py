@@ -1,0 +1,44 @@
+"""Keeping a body's faces out of the part's, where a boolean would leave films between them."""
+
+import numpy as np
+
+from ...arrays import Floats, sum_by
+from ...spatial.clipping import vector_areas
+from ...spatial.distance import Distance, normalized, scattered
+from ...spatial.mesh import TriangleMesh
+
+PROUD = 0.012
+"""In cells: twice the gap that two meshes of one curved face may have between them."""
+_PARALLEL = 0.95  # the cosine of the angle that their facets may have between them
+_SAMPLES = 3000
+
+
+def standing_proud(body: TriangleMesh, part: TriangleMesh, to_part: Distance) -> TriangleMesh:
+    """The body, with those of its faces that lie in the part's surface moved just outside it."""
+    own, other = body.points[body.triangles], part.points[part.triangles]
+    normals, outward = normalized(vector_areas(own)), normalized(vector_areas(other))
+    # Either of two faces may be much the smaller, so each is tried against the other.
+    points, tried = scattered(own, _SAMPLES, 1)
+    forth = to_part.nearest(points)
+    points, trying = scattered(other, _SAMPLES, 1)
+    near = ((points > own.min(axis=(0, 1)) - PROUD) & (points < own.max(axis=(0, 1)) + PROUD)).all(
+        1
+    )
+    back = Distance(own).nearest(points[near])
+    mine = np.concatenate([tried, back.triangles])
+    theirs = np.concatenate([forth.triangles, trying[near]])
+    cosines = np.einsum("ni,ni->n", normals[mine], outward[theirs])
+    touching = np.concatenate([forth.distances, back.distances]) < PROUD / 2
+    flush = touching & (np.abs(cosines) > _PARALLEL)
+    lifts = np.zeros(len(own))
+    lifts[mine[flush]] = PROUD * np.sign(cosines[flush])
+    return TriangleMesh(body.points + _moves(body, normals, lifts), body.triangles)
+
+
+def _moves(mesh: TriangleMesh, normals: Floats, lifts: Floats) -> Floats:
+    """Of the points, to lift some triangles. The others keep their planes if they can."""
+    corners, count = mesh.triangles.ravel(), len(mesh.points)
+    weighted = np.where(lifts, 1, 0.02)[:, None] * normals
+    stiffness = sum_by(corners, np.repeat(weighted[:, :, None] * normals[:, None], 3, 0), count)
+    pull = sum_by(corners, np.repeat(weighted * lifts[:, None], 3, 0), count)
+    return np.linalg.solve(stiffness + 1e-3 * np.eye(3), pull[..., None])[..., 0]

@@ -1,0 +1,136 @@
+"""The exact distance from many points to triangles, by a tree of turned boxes."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ..arrays import Floats, Ints, batches, unit
+from .clipping import vector_areas
+
+_BRANCHES = 4
+_HINTS = 20_000
+"""About how many points on the triangles give each search its first guess."""
+_BATCH = 4_000  # points; small enough for their pairs with boxes to stay in the processor's cache
+
+
+class Nearest(NamedTuple):
+    distances: Floats
+    directions: Floats
+    """(n, 3): unit vectors away from the nearest point; on a triangle, its normal."""
+    triangles: Ints
+
+
+class Distance:
+    def __init__(self, triangles: Floats) -> None:
+        """Of triangles (n, 3, 3), which may be segments or points with corners repeated."""
+        self._frames, self._outlines = _flat_frames(triangles)
+        self._leaves, self._levels = _box_tree(triangles)
+        points, self._hinted = scattered(triangles, min(_HINTS, 20 * len(triangles)), 1)
+        self._hints = cKDTree(points, balanced_tree=False)
+
+    def nearest(self, points: Floats, slack: float = 1e-6) -> Nearest:
+        """For points (n, 3). No triangle is nearer by more than `slack`."""
+        best = self._hinted[self._hints.query(points, eps=0.1)[1]]
+        for batch in batches(len(points), _BATCH):
+            best[batch] = self._improved(points[batch], best[batch], slack)
+        offsets = self._offsets(points, best)
+        distances = np.linalg.norm(offsets, axis=0)
+        offsets[2, distances < 1e-12] = 1
+        directions = np.einsum("kn,kin->ni", offsets, self._frames[:, :3, best])
+        return Nearest(distances, unit(directions), best)
+
+    def _improved(self, points: Floats, best: Ints, slack: float) -> Ints:
+        known = np.linalg.norm(self._offsets(points, best), axis=0)
+        bound = (known - slack).clip(0) ** 2
+        point, node = np.arange(len(points)), np.zeros(len(points), dtype=int)
+        lifted = np.column_stack([points, np.ones(len(points))])[..., None]
+        for frames, halves in self._levels:
+            along = (frames[node] @ lifted[point]).reshape(-1, 3, _BRANCHES)
+            gaps = np.maximum(np.abs(along) - halves[node], 0) ** 2
+            pair, branch = np.nonzero(gaps[:, 0] + gaps[:, 1] + gaps[:, 2] < bound[point, None])
+            point, node = point[pair], _BRANCHES * node[pair] + branch
+        point, tried = np.repeat(point, self._leaves.shape[1]), self._leaves[node].ravel()
+        found = np.linalg.norm(self._offsets(points[point], tried), axis=0)
+        nearer = np.flatnonzero(found < known[point])
+        nearer = nearer[np.argsort(-found[nearer])]
+        best[point[nearer]] = tried[nearer]  # the last that is written stays
+        return best
+
+    def _offsets(self, points: Floats, triangles: Ints) -> Floats:
+        """(3, n): from each triangle's nearest point to its point, in the triangle's own frame."""
+        frames = self._frames[..., triangles]
+        x, y, z = (frames[:, :3] * points.T).sum(axis=1) + frames[:, 3]
+        length, u, v = self._outlines[:, triangles]
+        dx, dy, inside = x - x.clip(0, length), y, y > 0
+        for start, sense in ((0, -1), (length, 1)):
+            run, along = u - start, x - start
+            inside &= sense * (run * y - v * along) > 0
+            share = ((along * run + y * v) / (run * run + v * v + 1e-300)).clip(0, 1)
+            ex, ey = along - share * run, y - share * v
+            nearer = ex * ex + ey * ey < dx * dx + dy * dy
+            dx, dy = np.where(nearer, ex, dx), np.where(nearer, ey, dy)
+        return np.array([dx * ~inside, dy * ~inside, z])
+
+
+def as_triangles(simplices: Floats) -> Floats:
+    """Points (n, 1, 3), segments (n, 2, 3) or triangles, as triangles."""
+    return simplices[:, np.arange(3).clip(max=simplices.shape[1] - 1)]
+
+
+def normalized(vectors: Floats) -> Floats:
+    """The vectors (n, 3) scaled to length one, except those of length zero."""
+    return vectors / np.linalg.norm(vectors, axis=1, keepdims=True).clip(1e-150)
+
+
+def _flat_frames(triangles: Floats) -> tuple[Floats, Floats]:
+    """Maps (3, 4, n) that lay each triangle on (0, 0), (length, 0), (u, v); and those (3, n)."""
+    sides = np.linalg.norm(np.roll(triangles, -1, axis=1) - triangles, axis=2)
+    order = (sides.argmax(axis=1)[:, None] + np.arange(3)) % 3
+    a, b, c = np.take_along_axis(triangles, order[..., None], axis=1).transpose(1, 0, 2)
+    length = sides.max(axis=1)
+    along = unit(np.where(length[:, None] > 0, b - a, [1, 0, 0]))
+    normal = np.cross(along, c - a)
+    flat = np.linalg.norm(normal, axis=1) <= 1e-9 * length
+    normal[flat] = np.cross(along[flat], np.eye(3)[np.abs(along[flat]).argmin(axis=1)])
+    axes = np.stack([along, np.cross(unit(normal), along), unit(normal)], axis=1)
+    u, v, _ = np.einsum("nki,ni->kn", axes, c - a)
+    frames = np.concatenate([axes, -axes @ a[..., None]], axis=2)
+    return frames.transpose(1, 2, 0).copy(), np.array([length, u, v * ~flat])
+
+
+def _box_tree(triangles: Floats) -> tuple[Ints, list[tuple[Floats, Floats]]]:
+    """The triangles of each leaf; and level by level, the boxes of each node's branches."""
+    depth = max(int(np.log(len(triangles)) / np.log(_BRANCHES)), 1)
+    count = _BRANCHES**depth
+    order = np.linspace(0, len(triangles), count * -(-len(triangles) // count), False).astype(int)
+    centres, levels = triangles.mean(axis=1).T, []
+    for halvings in range(2 * depth):
+        order = order.reshape(2**halvings, -1)
+        widest = np.ptp(centres[:, order], axis=2).argmax(axis=0)
+        order = np.take_along_axis(order, centres[widest[:, None], order].argsort(axis=1), axis=1)
+        if halvings % 2:
+            levels.append(_boxes(triangles[order].reshape(2 * len(order), -1, 3)))
+    return order.reshape(count, -1), levels
+
+
+def _boxes(corners: Floats) -> tuple[Floats, Floats]:
+    """For groups of points (n, k, 3): maps to the axes of their boxes, and half their sizes."""
+    arms = corners - corners.mean(axis=1, keepdims=True)
+    axes = np.linalg.eigh(arms.transpose(0, 2, 1) @ arms)[1].transpose(0, 2, 1)
+    along = axes @ corners.transpose(0, 2, 1)
+    low, high = along.min(axis=2), along.max(axis=2)
+    frames = np.concatenate([axes, -(low + high)[..., None] / 2], axis=2)
+    return (
+        frames.reshape(-1, _BRANCHES, 3, 4).transpose(0, 2, 1, 3).reshape(-1, 3 * _BRANCHES, 4),
+        (high - low).reshape(-1, _BRANCHES, 3).transpose(0, 2, 1) / 2,
+    )
+
+
+def scattered(triangles: Floats, count: int, least: int = 0) -> tuple[Floats, Ints]:
+    """`count` points spread by area, and `least` more on each triangle; and which each is on."""
+    running = np.cumsum(np.linalg.norm(vector_areas(triangles), axis=1))
+    spread = np.searchsorted(running, (np.arange(count) + 0.5) / count * running[-1])
+    owners = np.concatenate([spread, np.repeat(np.arange(len(triangles)), least)])
+    shares = np.random.default_rng(0).dirichlet([1, 1, 1], len(owners))
+    return np.einsum("nk,nki->ni", shares, triangles[owners]), owners

@@ -1,0 +1,291 @@
+"""The surface on which a distance has a given value, with its sharp edges.
+
+Space is divided into tetrahedra, and the surface has its vertices just where it crosses their
+edges. Where a chord between two vertices strays, the tetrahedron is split on the plane in which the
+tangent planes at its ends meet. A crease lies in that plane, and a cylinder is cut along its axis,
+so both take few triangles. Whatever the tetrahedra are, the surface is closed and does not cross
+itself.
+"""
+
+import itertools
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints
+from .mesh import TriangleMesh
+from .tetrahedra import CUBE_CORNERS, EDGES, Tetrahedra, edge_ends, edge_keys, is_even
+
+Field = Callable[[Floats], tuple[Floats, Floats]]
+"""Values (n,) and gradients (n, 3), never longer than 1, at points (n, 3)."""
+
+_ASKEW = np.array([0.3137, 0.2719, 0.4142])  # keeps the first points off faces at round places
+_CHORDS = np.array([(0, 1), (1, 2), (2, 3), (3, 0), (0, 2)])
+_NEAR_ZERO = 0.1
+"""Values below this share of the tolerance are not positive. So where two skins just meet,
+rounding does not decide whether there is a gap between them."""
+_SMALLEST = 2.0
+"""In tolerances: within a tetrahedron of this size, the surface cannot stray by more than one."""
+_AIMED_ROUNDS = 20
+"""After these, longest edges are halved. That takes more triangles, but is sure to end."""
+
+
+class Marks(NamedTuple):
+    """Points (n, 3) that show up what might hide within a tetrahedron, and their likely signs."""
+
+    points: Floats
+    positive: Bools
+
+
+class _Splits(NamedTuple):
+    keys: Ints
+    shares: Floats
+
+
+class LevelSet:
+    """Of the value 0, which must lie within the `bounds` (2, 3)."""
+
+    def __init__(
+        self, field: Field, bounds: Floats, spacing: float, tolerance: float, marks: Marks
+    ) -> None:
+        self._field, self._tolerance, self._marks = field, tolerance, marks
+        self._zero = _NEAR_ZERO * tolerance
+        origin = bounds[0] - spacing * _ASKEW
+        cubes = _cubes_near_zero(field, origin, (bounds[1] - origin).max(), spacing)
+        self._mesh = Tetrahedra(cubes, origin, spacing, marks.points)
+        self._values, self._gradients = field(self._mesh.points)
+        self._roots, self._normals = np.zeros((2, 0, 3))
+        self._crossed, self._root_numbers = np.zeros((2, 0), dtype=np.int64)
+
+    def surface(self) -> TriangleMesh:
+        """It faces toward the negative values."""
+        self._refine()
+        loops = self._loops(np.arange(len(self._mesh.corners)))[1]
+        used, triangles = np.unique(_fans(loops)[0], return_inverse=True)
+        return TriangleMesh(self._roots[used], triangles.reshape(-1, 3))
+
+    def _refine(self) -> None:
+        mesh = self._mesh
+        fresh: Ints = np.arange(len(mesh.corners))
+        for round_ in itertools.count():
+            cut, loops = self._loops(fresh)
+            errors, chords = self._worst_chords(loops)
+            bent = errors > self._tolerance
+            aimed = bent & (round_ < _AIMED_ROUNDS)
+            bulging = cut[~bent][self._bulging(loops[~bent])]
+            halved = np.concatenate([cut[bent & ~aimed], bulging, self._hiding(fresh, cut, loops)])
+            longest = mesh.longest_edges(halved)
+            longest = longest[mesh.lengths(longest) > _SMALLEST * self._tolerance]
+            wanted = (
+                self._crossed_twice(fresh),
+                self._parting(cut[aimed], chords[aimed]),
+                _Splits(longest, np.full(len(longest), 0.5)),
+            )
+            keys, first = np.unique(np.concatenate([w.keys for w in wanted]), return_index=True)
+            if not len(keys):
+                return
+            shares = np.concatenate([w.shares for w in wanted])[first]
+            values, gradients = self._field(mesh.along(keys, shares))
+            self._values = np.concatenate([self._values, values])
+            self._gradients = np.vstack([self._gradients, gradients])
+            fresh = mesh.split(keys, shares)
+
+    def _loops(self, which: Ints) -> tuple[Ints, Ints]:
+        """Those of the tetrahedra that the surface cuts, and its roots (n, 4) around each.
+
+        A triangle repeats its last root. A quadrilateral folds from its first to its third.
+        """
+        corners = self._mesh.corners[which]
+        case = (self._values[corners] > self._zero) @ [1, 2, 4, 8]
+        cut = np.flatnonzero(case % 15)
+        loops = self._roots_on(edge_keys(corners[cut[:, None, None], _LOOPS[case[cut]]]))
+        one, other = (np.abs(_meeting(*self._slopes(loops[:, k::2]))[0]) for k in (0, 1))
+        turned = (other < one) & (loops[:, 2] != loops[:, 3])
+        loops[turned] = np.roll(loops[turned], 1, axis=1)
+        return which[cut], loops
+
+    def _roots_on(self, edges: Ints) -> Ints:
+        """The number of the root on each, which is found once."""
+        keys, index = np.unique(edges, return_inverse=True)
+        new = keys[~np.isin(keys, self._crossed, assume_unique=True)]
+        at = np.searchsorted(self._crossed, new)
+        numbers = len(self._roots) + np.arange(len(new))
+        self._crossed = np.insert(self._crossed, at, new)
+        self._root_numbers = np.insert(self._root_numbers, at, numbers)
+        ends = edge_ends(new)
+        ends = np.where(self._values[ends[0]] > self._zero, ends[::-1], ends)
+        roots, normals = _roots(
+            self._field,
+            self._mesh.points[ends],
+            self._values[ends],
+            self._gradients[ends],
+            self._zero,
+        )
+        self._roots = np.vstack([self._roots, roots])
+        self._normals = np.vstack([self._normals, normals])
+        return self._root_numbers[np.searchsorted(self._crossed, keys)][index].reshape(edges.shape)
+
+    def _slopes(self, chords: Ints) -> tuple[Floats, Floats]:
+        """How fast the field rises from each end of chords (n, 2) toward the other."""
+        start, end = chords.T
+        run = self._roots[end] - self._roots[start]
+        return _dot(self._normals[start], run), -_dot(self._normals[end], run)
+
+    def _worst_chords(self, loops: Ints) -> tuple[Floats, Ints]:
+        """How far the chords of each loop stray, if that may be too far; and which (n, 2) most."""
+        keys, index = np.unique(edge_keys(loops[:, _CHORDS]), return_inverse=True)
+        chords = edge_ends(keys).T
+        early, late = self._slopes(chords)
+        heights, peaks = _meeting(early, late)
+        # An arc strays by a quarter of its slopes, most at its middle. A kink strays at its peak.
+        steep = np.maximum(np.abs(early), np.abs(late)) > 3 * self._tolerance
+        high = np.abs(heights) > self._tolerance
+        lopsided = steep & (~high | (np.abs(peaks - 0.5) > 0.1))
+        errors = np.zeros(len(keys))
+        for doubtful, shares in ((high, peaks), (lopsided, np.full(len(keys), 0.5))):
+            probed = np.flatnonzero(doubtful & (errors <= self._tolerance))
+            start, end = self._roots[chords[probed].T]
+            errors[probed] = np.abs(self._field(start + shares[probed, None] * (end - start))[0])
+        index = index.reshape(-1, len(_CHORDS))
+        worst = index[np.arange(len(index)), errors[index].argmax(axis=1)]
+        return errors[worst], chords[worst]
+
+    def _bulging(self, loops: Ints) -> Ints:
+        """Those that stray between their chords, as where they cut off a corner."""
+        triangles, owners = _fans(loops)
+        corners = self._roots[triangles]
+        centres = corners.mean(axis=1)
+        rises = np.abs(_dot(self._normals[triangles], centres[:, None] - corners))
+        # A ball strays by half of these rises.
+        probed = np.flatnonzero(rises.max(axis=1) > 2 * self._tolerance)
+        return owners[probed[np.abs(self._field(centres[probed])[0]) > 1.15 * self._tolerance]]
+
+    def _hiding(self, fresh: Ints, cut: Ints, loops: Ints) -> Ints:
+        """The tetrahedra that have a mark on the wrong side of the surface."""
+        mesh = self._mesh
+        is_fresh = np.zeros(len(mesh.corners) + 1, dtype=bool)
+        is_fresh[fresh] = True
+        marks = np.flatnonzero(is_fresh[mesh.homes])
+        homes = mesh.homes[marks]
+        positive = self._values[mesh.corners[homes, 0]] > self._zero
+        parted = np.isin(homes, cut)
+        positive[parted] = _is_behind(
+            self._roots[loops[np.searchsorted(cut, homes[parted])]],
+            self._marks.points[marks[parted]],
+        )
+        marks = marks[positive != self._marks.positive[marks]]
+        values = self._field(self._marks.points[marks])[0]
+        true = np.where(self._marks.positive[marks], values, -values) > self._tolerance
+        mesh.homes[marks[~true]] = -1
+        return np.unique(mesh.homes[marks[true]])
+
+    def _crossed_twice(self, fresh: Ints) -> _Splits:
+        """The edges that pass through a thin sheet of the other sign, to be split within it."""
+        keys = np.unique(edge_keys(self._mesh.corners[fresh][:, EDGES]))
+        first, second = self._values[edge_ends(keys)] > self._zero
+        keys, signs = keys[first == second], np.where(first[first == second], -1, 1)
+        ends = edge_ends(keys)
+        start, end = self._values[ends]
+        slopes = _dot(self._gradients[ends], np.diff(self._mesh.points[ends], axis=0))
+        heights, peaks = _meeting(slopes[0] - (end - start), end - start - slopes[1])
+        probed = np.flatnonzero(signs * (start + peaks * (end - start) + heights) > self._tolerance)
+        values = self._field(self._mesh.along(keys[probed], peaks[probed]))[0]
+        found = probed[signs[probed] * values > self._tolerance]
+        return _Splits(keys[found], peaks[found])
+
+    def _parting(self, which: Ints, chords: Ints) -> _Splits:
+        """In each tetrahedron, the edge that most crosses the plane between the chord's ends."""
+        (start, end), (first, second) = self._roots[chords.T], self._normals[chords.T]
+        early, late = self._slopes(chords)
+        heights, peaks = _meeting(early, late)
+        # The tangents of an S do not meet, and on a crease a root has only one of its two.
+        meet = (early * late > 0) & (np.abs(heights) > 0.7 * self._tolerance)
+        through = start + np.where(meet, peaks, 0.5)[:, None] * (end - start)
+        normals = np.where(meet[:, None], first - second, end - start)
+        corners = self._mesh.corners[which]
+        sides = _dot(self._mesh.points[corners] - through[:, None], normals[:, None])
+        a, b = sides[:, EDGES[:, 0]], sides[:, EDGES[:, 1]]
+        rows, best = np.arange(len(which)), (-a * b / (np.abs(a - b) + 1e-300)).argmax(axis=1)
+        a, b, ends = a[rows, best], b[rows, best], corners[rows[:, None], EDGES[best]]
+        shares = np.abs(np.where(ends[:, 0] < ends[:, 1], a, b)) / (np.abs(a - b) + 1e-300)
+        return _Splits(edge_keys(ends), shares.clip(0.01, 0.99))
+
+
+def _dot(first: Floats, second: Floats) -> Floats:
+    return np.einsum("...i,...i", first, second)
+
+
+def _meeting(early: Floats, late: Floats) -> tuple[Floats, Floats]:
+    """How high over a chord, and how far along, the tangents that rise so from its ends meet."""
+    both = np.abs(early) + np.abs(late) + 1e-300
+    return early * np.abs(late) / both, np.where(early * late > 0, np.abs(late) / both, 0.5)
+
+
+def _fans(loops: Ints) -> tuple[Ints, Ints]:
+    """The triangles of loops, and the loop of each."""
+    four = np.flatnonzero(loops[:, 2] != loops[:, 3])
+    triangles = np.vstack([loops[:, :3], loops[four][:, [0, 2, 3]]])
+    return triangles, np.concatenate([np.arange(len(loops)), four])
+
+
+def _is_behind(loops: Floats, points: Floats) -> Bools:
+    """Whether each point is behind the one or two triangles of its loop (n, 4, 3)."""
+    a, b, c, d = loops.transpose(1, 0, 2)
+    first, second = np.cross(b - a, c - a), np.cross(c - a, d - a)
+    one, other = _dot(first, points - a) < 0, _dot(second, points - a) < 0
+    both = np.where(_dot(first, d - a) < 0, one & other, one | other)
+    return np.where((c == d).all(axis=1), one, both)
+
+
+def _roots(
+    field: Field, ends: Floats, values: Floats, gradients: Floats, zero: float
+) -> tuple[Floats, Floats]:
+    """Where the field is `zero` or less in size between ends (2, n, 3), and its gradient there."""
+    start, run = ends[0], ends[1] - ends[0]
+    slopes, rise = _dot(gradients, run), values[1] - values[0]
+    shares, normals = -values[0] / rise, gradients[0]
+    brackets = np.array([np.zeros(len(run)), np.ones(len(run))])
+    live = np.flatnonzero((np.abs(slopes - rise).max(axis=0) > zero / 10) & (values[0] < 0))
+    for step in range(_ROOT_STEPS):
+        if not len(live):
+            break
+        low, high = brackets[:, live]
+        newton = brackets[:, live] - values[:, live] / slopes[:, live].clip(1e-12)
+        misses = np.where((newton > low) & (newton < high), np.abs(values[:, live]), np.inf)
+        trusted = np.isfinite(misses.min(axis=0)) & (step % 4 < 3)
+        shares[live] = np.where(trusted, np.choose(misses.argmin(axis=0), newton), (low + high) / 2)
+        found, normals[live] = field(start[live] + shares[live, None] * run[live])
+        side = (found > 0).astype(int)
+        brackets[side, live], values[side, live] = shares[live], found
+        slopes[side, live] = _dot(normals[live], run[live])
+        live = live[np.abs(found) > zero]
+    return start + shares.clip(_OFF_ENDS, 1 - _OFF_ENDS)[:, None] * run, normals
+
+
+_ROOT_STEPS = 60  # every fourth halves the bracket, if Newton's method has not finished by then
+_OFF_ENDS = 1e-5  # so that no two roots are in one place
+
+
+def _cubes_near_zero(field: Field, origin: Floats, extent: float, spacing: float) -> Ints:
+    """The corners of the cubes in which the field may be zero, found by halving larger ones."""
+    cubes = np.zeros((1, 3), dtype=int)
+    for size in 2 ** np.arange(int(np.ceil(np.log2(extent / spacing + 1))))[::-1]:
+        cubes = (cubes[:, None] + size * CUBE_CORNERS).reshape(-1, 3)
+        values = np.abs(field(origin + spacing * (cubes + size / 2))[0])
+        # Half the diagonal is 0.87. One cube always stays, so that there is a mesh.
+        cubes = cubes[values <= max(0.9 * spacing * size, values.min())]
+    return cubes
+
+
+def _loop_table() -> Ints:
+    """For each set of positive corners, the edges (4, 2) on which its loop stands."""
+    loops = np.zeros((16, 4, 2), dtype=int)
+    for a, b, c, d in filter(is_even, itertools.permutations(range(4))):
+        loops[1 << a] = (a, b), (a, c), (a, d), (a, d)
+        loops[15 - (1 << a)] = (a, b), (a, d), (a, c), (a, c)
+        loops[1 << a | 1 << b] = (a, c), (a, d), (b, d), (b, c)
+    return loops
+
+
+_LOOPS = _loop_table()

@@ -1,0 +1,112 @@
+"""Tetrahedra that fit face to face, and still do when their edges are split."""
+
+import itertools
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints, Sites
+
+EDGES = np.array(list(itertools.combinations(range(4), 2)))
+CUBE_CORNERS = np.array(list(itertools.product((0, 1), repeat=3)))
+
+
+class Tetrahedra:
+    """They start as six to a cube, and keep track of which of them each of some marks is in."""
+
+    def __init__(self, cubes: Ints, origin: Floats, spacing: float, marks: Floats) -> None:
+        nodes = Sites(cubes[:, None] + CUBE_CORNERS)
+        self.points: Floats = origin + spacing * nodes.points
+        self.corners: Ints = nodes.find(cubes[:, None, None] + _KUHN).reshape(-1, 4)
+        """(n, 4), all right-handed."""
+        self.homes, self._weights = _located((marks - origin) / spacing, cubes)
+        """For each mark, its tetrahedron, or -1."""
+
+    def along(self, keys: Ints, shares: Floats) -> Floats:
+        start, end = self.points[edge_ends(keys)]
+        return start + shares[:, None] * (end - start)
+
+    def longest_edges(self, which: Ints) -> Ints:
+        keys = edge_keys(self.corners[which][:, EDGES])
+        return keys[np.arange(len(keys)), self.lengths(keys).argmax(axis=1)]
+
+    def lengths(self, keys: Ints) -> Floats:
+        start, end = self.points[edge_ends(keys)]
+        return np.linalg.norm(end - start, axis=-1)
+
+    def split(self, keys: Ints, shares: Floats) -> Ints:
+        """Add a point to each edge, whose keys must rise. Returns the tetrahedra that are new."""
+        count = len(self.points)
+        self.points = np.vstack([self.points, self.along(keys, shares)])
+        touched = np.zeros(len(self.points), dtype=bool)
+        touched[edge_ends(keys)] = True
+        # Neighbours still fit because all take their edges in one order: the longest first.
+        ranks = self.lengths(keys).argsort(kind="stable").argsort()
+        waiting, changed = np.flatnonzero(touched[self.corners].sum(axis=1) > 1), []
+        while len(waiting):
+            own = edge_keys(self.corners[waiting][:, EDGES])
+            index = np.searchsorted(keys, own).clip(max=len(keys) - 1)
+            found = keys[index] == own
+            hit = np.flatnonzero(found.any(axis=1))
+            side = np.where(found[hit], ranks[index[hit]], -1).argmax(axis=1)
+            edge = index[hit, side]
+            halves = self._halve(waiting[hit], EDGES[side], count + edge, shares[edge])
+            changed.append(halves.ravel())
+            waiting = halves[:, found[hit].sum(axis=1) > 1].ravel()
+        return np.unique(np.concatenate(changed))
+
+    def _halve(self, which: Ints, sides: Ints, middles: Ints, shares: Floats) -> Ints:
+        """One half takes the place of each tetrahedron, and the other goes to the end: (2, n)."""
+        rows, corners = np.arange(len(which)), self.corners[which]
+        rising = corners[rows, sides[:, 0]] < corners[rows, sides[:, 1]]
+        start, end = np.where(rising[:, None], sides, sides[:, ::-1]).T
+        added = len(self.corners) + rows
+        corners[rows, start] = middles
+        self.corners = np.vstack([self.corners, corners])
+        self.corners[which, end] = middles
+
+        row_of = np.full(len(self.corners) + 1, -1)
+        row_of[which] = rows
+        moved = np.flatnonzero(row_of[self.homes] >= 0)
+        row = row_of[self.homes[moved]]
+        share = shares[row]
+        first, last = self._weights[moved, start[row]], self._weights[moved, end[row]]
+        middle = np.minimum(first / (1 - share), last / share)
+        beyond: Bools = last / share > middle
+        self._weights[moved, start[row]] = np.where(beyond, middle, first - middle * (1 - share))
+        self._weights[moved, end[row]] = np.where(beyond, last - middle * share, middle)
+        self.homes[moved[beyond]] = added[row[beyond]]
+        return np.array([which, added])
+
+
+def edge_keys(edges: Ints) -> Ints:
+    """A number for each pair of points (..., 2), the same in both directions."""
+    first, second = edges[..., 0].astype(np.int64), edges[..., 1].astype(np.int64)
+    return np.minimum(first, second) << 32 | np.maximum(first, second)
+
+
+def edge_ends(keys: Ints) -> Ints:
+    """(2, ...), the lower index first."""
+    return np.array([keys >> 32, keys & 0xFFFFFFFF])
+
+
+def is_even(order: tuple[int, ...]) -> bool:
+    return sum(a > b for a, b in itertools.combinations(order, 2)) % 2 == 0
+
+
+def _located(places: Floats, cubes: Ints) -> tuple[Ints, Floats]:
+    """The tetrahedron that each place on the unit grid is in, and its weights (n, 4) there."""
+    sites, whole = Sites(cubes), np.floor(places).astype(int)
+    numbers = np.append(np.argsort(sites.find(cubes)), -1)[sites.find(whole)]
+    inverses = np.linalg.inv(np.concatenate([_KUHN, np.ones((6, 4, 1))], axis=2))
+    weights = np.column_stack([places - whole, np.ones(len(places))]) @ inverses
+    within = weights.min(axis=2).argmax(axis=0)
+    return np.where(numbers < 0, -1, 6 * numbers + within), weights[within, np.arange(len(places))]
+
+
+_KUHN = np.array(
+    [
+        np.tri(4, 3, -1, dtype=int)[:, order][[0, 1, 2, 3] if is_even(order) else [1, 0, 2, 3]]
+        for order in itertools.permutations(range(3))
+    ]
+)
+"""The six tetrahedra (6, 4, 3) of a cube."""
