@@ -15,6 +15,7 @@ __all__ = [
     "TYPICAL_MATERIALS",
     "Cancelled",
     "Cell",
+    "Export",
     "FilletError",
     "GeometryError",
     "InputError",
@@ -68,7 +69,7 @@ else:
 
     from . import examples, paper
     from .document.check import estimate_verification, verify
-    from .document.exporting import estimate_export, export
+    from .document.exporting import Export, estimate_export, export
     from .document.fem.builder import (
         add_analysis,
         add_force,

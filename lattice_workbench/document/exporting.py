@@ -1,29 +1,25 @@
 """Writing a study's result to a file."""
 
+import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
 import Part
 
 from ..errors import InputError, require_number
 from ..files import PathLike, replacing
-from ..geometry.solid.meshing import mesh_lattice
-from ..geometry.solid.regions import DEFLECTION
-from ..geometry.solid.tessellation import closed_mesh
 from ..mechanics.cell_types import find_cell_type
-from ..optimization.result import Result
 from ..output import fields, picture, stl, three_mf
 from ..output.report import write_report
 from ..output.solids import write_brep, write_step
 from ..progress import Progress, silent, stage
 from ..runtime.blas import one_blas_thread
-from ..runtime.processes import worker_count
-from ..spatial.frame import Frame
 from ..spatial.mesh import TriangleMesh
-from ..study.building import fill_warnings, lattice_of, trimmed_lattice
+from ..study import estimates
+from ..study.building import SLOW_ROUTE, chosen_route, lattice_of, printable
+from ..study.estimates import Estimate
 from .filled import Filled
 from .jobs import fill, is_up_to_date
 from .reporting import report_of
@@ -31,95 +27,96 @@ from .result import current_setup, design_of, frame_of, stored_result
 from .shapes import DocumentObject
 
 _DEFAULT_TOLERANCE = 0.004  # of the cell size
-_FLAT_CUTS = 30  # about how many different cells are cut where all faces are along the grid
 
 
-class Estimate(NamedTuple):
-    megabytes: float
-    seconds: float
+@dataclass(frozen=True)
+class Export:
+    """What `export` wrote."""
 
-    def __str__(self) -> str:
-        time = (
-            f"{self.seconds / 60:.0f} minutes"
-            if self.seconds > 100
-            else f"{max(self.seconds, 1):.0f} s"
-        )
-        return f"about {float(f'{self.megabytes:.2g}'):g} MB and {time}"
+    route: str = ""
+    """One of "mesh", "exact" and "beams"; empty for a file that does not hold the part."""
+    volume: float = math.nan
+    """Of the mesh or the solid, in mm^3."""
+    triangles: int = 0
+    warnings: tuple[str, ...] = ()
 
 
-@dataclass
-class _Export:
-    study: DocumentObject
-    result: Result
-    tolerance: float
-    progress: Progress
+class _Job:
+    """Makes what a file holds, and keeps the `record` of it."""
 
-    @property
-    def frame(self) -> Frame:
-        return frame_of(design_of(self.study))
+    def __init__(
+        self, study: DocumentObject, route: str, tolerance: float, progress: Progress
+    ) -> None:
+        self.study, self.design = study, design_of(study)
+        self.result, self.frame = stored_result(self.design), frame_of(self.design)
+        self._route, self._tolerance, self._progress = route, tolerance, progress
+        self.record = Export()
+        self._building, self.writing = stage(progress, 0, 0.8), stage(progress, 0.8, 0.99)
 
     def solid(self) -> Part.Shape:
-        filled = Filled.matching(design_of(self.study))
-        filled = filled or fill(self.study, stage(self.progress, 0, 0.6))
-        self.progress(0.6, "Writing the file")
+        filled = Filled.matching(self.design) or fill(self.study, stage(self._progress, 0, 0.6))
+        self.record = Export("exact", filled.Volume, 0, tuple(filled.Warnings))
+        self._progress(0.6, "Writing the file")
         return filled.Shape
 
     def mesh(self) -> TriangleMesh:
         setup = current_setup(self.study)
-        trimmed = trimmed_lattice(setup, self.result, stage(self.progress, 0, 0.6))
-        mesh = mesh_lattice(
-            trimmed, setup.frame, self.tolerance, worker_count(), stage(self.progress, 0.6, 0.9)
-        )
-        self.progress(0.9, " ".join(["Writing the file.", *fill_warnings(trimmed, self.result)]))
+        mesh, warnings = printable(setup, self.result, self._route, self._tolerance, self._building)
+        self.record = Export(self._route, mesh.volume, len(mesh.triangles), tuple(warnings))
         return mesh
 
     def write_beams(self, path: Path) -> None:
-        setup = current_setup(self.study)
-        regions, frame = setup.interior.regions, setup.frame
-
-        def meshed(shape: Part.Shape) -> TriangleMesh:
-            return closed_mesh(shape, min(self.tolerance, DEFLECTION * frame.cell_size)).placed(
-                frame.matrix
-            )
-
-        solid = meshed(regions.solid) if regions.solid else None
-        three_mf.write_beams(
-            lattice_of(setup, self.result),
-            frame,
-            meshed(regions.cavity),
-            solid,
-            self.study.Label,
-            path,
-        )
+        setup, frame = current_setup(self.study), self.frame
+        cavity, *solid = meshes = [
+            mesh.scaled(frame.cell_size).placed(frame.matrix)
+            for mesh in setup.interior.meshes(self._tolerance / frame.cell_size, self._building)
+        ]
+        lattice, name = lattice_of(setup, self.result), self.study.Label
+        three_mf.write_beams(lattice, frame, cavity, solid[0] if solid else None, name, path)
+        self.record = Export("beams", triangles=sum(len(mesh.triangles) for mesh in meshes))
 
 
 class _Format(NamedTuple):
-    write: Callable[[_Export, Path], None]
-    is_geometry: bool
-    kilobytes: float
-    milliseconds: float
-    """Both for each arm of a joint, as measured on graded boxes."""
+    write: Callable[[_Job, Path], None]
+    source: str
+    """What it is made from: the "mesh", the "solid", the "beams" or the "cells"."""
+    cost: estimates.Cost
+    is_geometry: bool = True
 
 
-_STEP = _Format(lambda job, path: write_step(job.solid(), path), True, 14, 4)
+_STEP = _Format(lambda job, path: write_step(job.solid(), path), "solid", estimates.STEP)
 FORMATS = {
-    ".stl": _Format(lambda job, path: stl.write_stl(job.mesh(), path), True, 15, 0.5),
+    ".stl": _Format(
+        lambda job, path: stl.write_stl(job.mesh(), path, job.writing), "mesh", estimates.STL
+    ),
     ".3mf": _Format(
-        lambda job, path: three_mf.write_3mf(job.mesh(), job.study.Label, path), True, 3.8, 0.8
+        lambda job, path: three_mf.write_3mf(job.mesh(), job.study.Label, path, job.writing),
+        "mesh",
+        estimates.THREE_MF,
     ),
     ".step": _STEP,
     ".stp": _STEP,
-    ".brep": _Format(lambda job, path: write_brep(job.solid(), path), True, 2, 1),
+    ".brep": _Format(lambda job, path: write_brep(job.solid(), path), "solid", estimates.BREP),
     ".vtu": _Format(
-        lambda job, path: fields.write_vtu(job.result, job.frame, path), False, 0.03, 0
+        lambda job, path: fields.write_vtu(job.result, job.frame, path),
+        "cells",
+        estimates.TABLE,
+        False,
     ),
-    ".csv": _Format(lambda job, path: fields.write_csv(job.result, path), False, 0.02, 0),
-    ".html": _Format(lambda job, path: write_report(report_of(job.study), path), False, 0.01, 0),
+    ".csv": _Format(
+        lambda job, path: fields.write_csv(job.result, path), "cells", estimates.TABLE, False
+    ),
+    ".html": _Format(
+        lambda job, path: write_report(report_of(job.study), path), "cells", estimates.PAGE, False
+    ),
     ".png": _Format(
-        lambda job, path: picture.write_picture(job.mesh(), job.result, path), False, 0.02, 0.7
+        lambda job, path: picture.write_picture(job.mesh(), job.result, path),
+        "mesh",
+        estimates.PICTURE,
+        False,
     ),
 }
-_BEAMS = _Format(_Export.write_beams, True, 0.005, 0)
+_BEAMS = _Format(_Job.write_beams, "beams", estimates.BEAMS)
 
 
 @one_blas_thread()
@@ -131,24 +128,32 @@ def export(
     tolerance: float | None = None,
     beams: bool = False,
     anyway: bool = False,
-) -> None:
+    route: str | None = None,
+) -> Export:
     """Write the study's result in the format that the suffix of `path` names.
 
-    A mesh is within `tolerance` mm of the surface, by default a 250th of a cell, and finer where
-    its volume would be 1 % off. With `beams`, a 3MF file holds struts instead, with no fillets;
-    many slicers cannot read that. A result that is out of date, or the geometry of one that
-    fails its limits, is refused unless `anyway`.
+    `tolerance` is how far a mesh may be from the true surface, in mm; by default a 250th of a cell.
+    `route` is how a mesh is made: "mesh" trims triangles, in seconds, and is the default where
+    manifold3d is installed; "exact" trims with OpenCascade, as STEP and BREP always do.
+    With `beams`, a 3MF file holds struts with no fillets instead; many slicers cannot read that.
+    A result that is out of date, or the geometry of one that fails its limits, is refused unless
+    `anyway`. The record that is returned has the `route`, `volume`, `triangles` and `warnings`.
+
+        print(lw.export(study, "bracket.3mf").warnings)
     """
     chosen, design = find_format(path, beams), design_of(study)
+    taken = _route_for(chosen, route)
     if not anyway and (objection := export_objection(study, path)):
         raise InputError(f"{objection} To export it all the same, pass anyway=True.")
-    size = design.CellSize
-    tolerance = _DEFAULT_TOLERANCE * size if tolerance is None else tolerance
-    tolerance = require_number("chord tolerance", tolerance, at_least=1e-4 * size)
-    progress(0.0, f"Exporting {Path(path).name}: {estimate_export(study, path, beams=beams)}")
+    job = _Job(study, taken, _checked_tolerance(tolerance, design), progress)
+    slow = [SLOW_ROUTE] if chosen.source == "mesh" and (route, taken) == (None, "exact") else []
+    estimate = estimate_export(study, path, beams=beams, route=route, tolerance=tolerance)
+    progress(0.0, ". ".join([f"Exporting {Path(path).name}: {estimate}", *slow]))
     with replacing(path) as partial:
-        chosen.write(_Export(study, stored_result(design), tolerance, progress), partial)
+        chosen.write(job, partial)
+    record = replace(job.record, warnings=(*job.record.warnings, *slow))
     progress(1.0, f"Wrote {path}")
+    return record
 
 
 def export_objection(study: DocumentObject, path: PathLike) -> str:
@@ -161,15 +166,23 @@ def export_objection(study: DocumentObject, path: PathLike) -> str:
     return ""
 
 
-def estimate_export(study: DocumentObject, path: PathLike, *, beams: bool = False) -> Estimate:
-    """The size of the file and the time to make it, good to a factor of about two."""
+def estimate_export(
+    study: DocumentObject,
+    path: PathLike,
+    *,
+    beams: bool = False,
+    route: str | None = None,
+    tolerance: float | None = None,
+) -> Estimate:
+    """The `megabytes` and `seconds` of `export` with these arguments, to a factor of about two."""
     chosen, design = find_format(path, beams), design_of(study)
-    kind, shares = find_cell_type(design.CellType), np.array(design.Share)
-    arms = len(kind.joints) * len(kind.star.arms) * (1 if max(design.JointFillet) else 0.4)
-    cut = np.count_nonzero((shares > 0) & (shares < 1 - 1e-6))
-    cut = max(cut, min(len(shares), _FLAT_CUTS)) * bool(chosen.milliseconds)
-    seconds = arms * (len(shares) * chosen.milliseconds + cut * 20 / worker_count()) / 1000
-    return Estimate(arms * len(shares) * chosen.kilobytes / 1000, seconds)
+    work = estimates.Work(stored_result(design), find_cell_type(design.CellType), design.CellSize)
+    taken, tolerance = _route_for(chosen, route), _checked_tolerance(tolerance, design)
+    if chosen.source == "mesh":
+        return work.as_mesh(chosen.cost, taken, tolerance)
+    if chosen.source == "solid":
+        return work.as_solid(chosen.cost, is_built=bool(Filled.matching(design)))
+    return work.as_cells(chosen.cost)
 
 
 def find_format(path: PathLike, beams: bool = False) -> _Format:
@@ -181,3 +194,17 @@ def find_format(path: PathLike, beams: bool = False) -> _Format:
     if beams and suffix != ".3mf":
         raise InputError("Only a .3mf file can hold beams.")
     return _BEAMS if beams else FORMATS[suffix]
+
+
+def _route_for(chosen: _Format, route: str | None) -> str:
+    if chosen.source == "solid":
+        if route == "mesh":
+            raise InputError("The mesh route gives no solid. Export STL or 3MF by it.")
+        route = route or "exact"
+    return chosen_route(route)
+
+
+def _checked_tolerance(tolerance: float | None, design: DocumentObject) -> float:
+    if tolerance is None:
+        return _DEFAULT_TOLERANCE * design.CellSize
+    return require_number("chord tolerance", tolerance, at_least=1e-4 * design.CellSize)

@@ -4,7 +4,7 @@ from ..geometry.solid.assembly import assemble
 from ..optimization.result import Result
 from ..progress import Progress, silent, stage
 from ..runtime.blas import one_blas_thread
-from ..study.building import fill_warnings, trimmed_lattice
+from ..study.building import build_warnings, trimmed_lattice
 from ..study.grading import Grading
 from ..study.preflight import Review, reviewed
 from ..study.sizing import NO_ANALYSIS, graded, optimized
@@ -68,8 +68,7 @@ def fill(study: DocumentObject, progress: Progress = silent) -> DocumentObject:
     result = result_of(study)
     trimmed = trimmed_lattice(current_setup(study), result, stage(progress, 0, 0.75))
     solid = assemble(trimmed, stage(progress, 0.75, 0.99))
-    warnings = [f"Not feasible: {result.reason}"] if result.fails else []
-    warnings += fill_warnings(trimmed, result)
+    warnings = build_warnings(trimmed.volume, trimmed.fragments, result)
     progress(1.0, " ".join(["Filled.", *warnings]))
 
     filled = Filled.made_from(design_of(study))

@@ -5,17 +5,19 @@ from pathlib import Path
 import numpy as np
 
 from ..arrays import batches
+from ..progress import Progress, silent
 from ..spatial.clipping import vector_areas
 from ..spatial.mesh import TriangleMesh
 
 _FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("spare", "<u2")])
 
 
-def write_stl(mesh: TriangleMesh, path: Path) -> None:
+def write_stl(mesh: TriangleMesh, path: Path, progress: Progress = silent) -> None:
     points = mesh.points.astype("<f4")
     with path.open("wb") as file:
         file.write(b"Graded Lattice, in mm".ljust(80) + len(mesh.triangles).to_bytes(4, "little"))
-        for batch in batches(len(mesh.triangles), 100_000):
+        for batch in batches(len(mesh.triangles), 50_000):
+            progress(batch.start / len(mesh.triangles), "Writing the file")
             corners = points[mesh.triangles[batch]]
             areas, facets = vector_areas(corners), np.zeros(len(corners), _FACET)
             facets["corners"] = corners

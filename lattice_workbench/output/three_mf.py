@@ -10,9 +10,11 @@ import numpy as np
 
 from ..arrays import Floats, Ints, batches
 from ..mechanics.lattice import Lattice
+from ..progress import Progress, silent
 from ..spatial.frame import Frame
 from ..spatial.mesh import TriangleMesh
 
+_BATCH = 50_000  # rows
 _XML = '<?xml version="1.0" encoding="UTF-8"?>\n'
 _PACKAGE = "http://schemas.openxmlformats.org/package/2006"
 _SCHEMAS = "http://schemas.microsoft.com/3dmanufacturing"
@@ -25,9 +27,15 @@ _RELATIONSHIPS = f"""{_XML}<Relationships xmlns="{_PACKAGE}/relationships">
 </Relationships>"""
 
 
-def write_3mf(mesh: TriangleMesh, name: str, path: Path) -> None:
+def write_3mf(mesh: TriangleMesh, name: str, path: Path, progress: Progress = silent) -> None:
+    def texts() -> Iterator[str]:
+        count = (len(mesh.points) + len(mesh.triangles)) / _BATCH + 8
+        for done, text in enumerate(_object(1, name, mesh)):
+            progress(done / count, "Writing the file")
+            yield text
+
     # Not every slicer reads ZIP64, so it is used only where the text may pass 2 GB.
-    _write_package(path, "", [_object(1, name, mesh)], large=len(mesh.triangles) > 20e6)
+    _write_package(path, "", [texts()], large=len(mesh.triangles) > 20e6)
 
 
 def write_beams(
@@ -76,7 +84,7 @@ def _object(number: int, name: str, mesh: TriangleMesh, extra: Iterable[str] = (
 
 
 def _rows(pattern: str, table: Floats | Ints) -> Iterator[str]:
-    for batch in batches(len(table), 50_000):
+    for batch in batches(len(table), _BATCH):
         yield pattern * len(table[batch]) % tuple(table[batch].ravel().tolist())
 
 

@@ -48,6 +48,18 @@ class TriangleMesh:
             self.points[np.unique(labels, return_index=True)[1]], triangles[proper]
         ), labels
 
+    def compacted(self) -> "TriangleMesh":
+        """Less the points that no triangle uses."""
+        used = np.zeros(len(self.points), dtype=bool)
+        used[self.triangles] = True
+        return TriangleMesh(self.points[used], (np.cumsum(used) - 1)[self.triangles])
+
+    def shells(self) -> tuple[Ints, Floats]:
+        """The connected shell of each triangle, and the volume in each: negative for a void."""
+        labels = components(len(self.points), self.triangles[:, [0, 1, 1, 2]])
+        shell = labels[self.triangles[:, 0]]
+        return shell, np.bincount(shell, self._cone_volumes())
+
     def unpinched(self) -> "TriangleMesh":
         """With no edge in four triangles, as where faces that nearly touch have the same chord.
 
@@ -68,11 +80,19 @@ class TriangleMesh:
 
     @property
     def volume(self) -> float:
-        points, total = self.points - self.points[0], 0.0
-        for batch in batches(len(self.triangles), 100_000):
-            a, b, c = points[self.triangles[batch].T]
-            total += float(np.vdot(a, np.cross(b, c))) / 6
-        return total
+        return float(self._cone_volumes().sum())
+
+    def _cone_volumes(self) -> Floats:
+        """From the first point to each triangle."""
+        x, y, z = (self.points - self.points[:1]).T.copy()
+        volumes = np.zeros(len(self.triangles))
+        for batch in batches(len(volumes), 20_000):
+            a, b, c = self.triangles[batch].T.copy()
+            (xb, yb, zb), (xc, yc, zc) = ((x[k], y[k], z[k]) for k in (b, c))
+            volumes[batch] = (
+                x[a] * (yb * zc - zb * yc) + y[a] * (zb * xc - xb * zc) + z[a] * (xb * yc - yb * xc)
+            )
+        return volumes / 6
 
     def faulty_points(self) -> Ints:
         """Those on edges that are not used exactly once in each direction."""

@@ -1,13 +1,29 @@
-"""A result, built into its part."""
+"""A result, built into its part as a mesh or as a solid."""
 
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ..errors import InputError, SolverError
+from ..geometry.solid.meshing import mesh_lattice
 from ..geometry.solid.trimming import Trimmed, require_buildable, trim
 from ..mechanics.lattice import Lattice
 from ..optimization.result import Result
-from ..progress import Progress
+from ..progress import Progress, stage
+from ..runtime.packages import MANIFOLD_ADVICE, has_manifold
 from ..runtime.processes import worker_count
+from ..spatial.mesh import TriangleMesh
+from ..spatial.precision import rounded, step_of
 from .setup import Setup
 
-_VOLUME_AGREEMENT = 0.02
+ROUTES = "mesh", "exact"
+SLOW_ROUTE = f"manifold3d is missing, so the slow, exact route is taken. {MANIFOLD_ADVICE}"
+_VOLUME_AGREEMENT = 0.01
+
+
+class Printable(NamedTuple):
+    mesh: TriangleMesh
+    """In mm along the document's axes."""
+    warnings: list[str]
 
 
 def lattice_of(setup: Setup, result: Result) -> Lattice:
@@ -17,22 +33,75 @@ def lattice_of(setup: Setup, result: Result) -> Lattice:
     )
 
 
+def chosen_route(route: str | None) -> str:
+    """By default the mesh route, where it can be taken."""
+    if route is None:
+        return "mesh" if has_manifold() else "exact"
+    if route not in ROUTES:
+        raise InputError(f"route must be {' or '.join(map(repr, ROUTES))}, not {route!r}.")
+    if route == "mesh" and not has_manifold():
+        raise SolverError(f"The mesh route needs manifold3d. {MANIFOLD_ADVICE}")
+    return route
+
+
+def printable(
+    setup: Setup, result: Result, route: str, tolerance: float, progress: Progress
+) -> Printable:
+    """One closed mesh, within `tolerance` mm of the surface, that single precision can hold."""
+    build = _by_meshes if route == "mesh" else _by_solids
+    mesh, warnings = build(setup, result, tolerance, stage(progress, 0, 0.95))
+    progress(0.95, "Rounding the mesh")
+    if (step := step_of(mesh)) > tolerance:
+        warnings.append(
+            f"The file holds places only to {step:.2g} mm, which is coarser than the tolerance. "
+            "If the part is far from the origin, move it nearer."
+        )
+    return Printable(rounded(mesh), warnings)
+
+
+def _by_meshes(setup: Setup, result: Result, tolerance: float, progress: Progress) -> Printable:
+    from ..geometry.mesh.building import Cavity, build_mesh
+
+    frame, interior, cavity = setup.frame, setup.interior, None
+    require_buildable(setup.cell_count, size := frame.cell_size)
+    progress(0.0, "Meshing the part")
+    part = setup.part.mesh_within(tolerance / size)
+    if interior.walls:
+        division = interior.division(stage(progress, 0.05, 0.4))
+        cavity = Cavity(division.cavity, division.hollow)
+    rest = stage(progress, 0.4 if cavity else 0.1, 1)
+    built = build_mesh(lattice_of(setup, result), part, cavity, tolerance / size, frame, rest)
+    warnings = build_warnings(built.volume, built.fragments, result)
+    if built.voids and setup.settings.drain_holes:
+        warnings.append(f"Closed voids that no drain hole reaches: {built.voids}.")
+    return Printable(built.mesh.scaled(size).placed(frame.matrix), warnings)
+
+
+def _by_solids(setup: Setup, result: Result, tolerance: float, progress: Progress) -> Printable:
+    trimmed = trimmed_lattice(setup, result, stage(progress, 0, 0.65))
+    mesh = mesh_lattice(trimmed, setup.frame, tolerance, worker_count(), stage(progress, 0.65, 1))
+    return Printable(mesh, build_warnings(trimmed.volume, trimmed.fragments, result))
+
+
 def trimmed_lattice(setup: Setup, result: Result, progress: Progress) -> Trimmed:
     require_buildable(setup.cell_count, setup.frame.cell_size)
     progress(0.0, "Preparing the part")
     return trim(lattice_of(setup, result), setup.interior.regions, worker_count(), progress)
 
 
-def fill_warnings(trimmed: Trimmed, result: Result) -> list[str]:
-    said = []
-    if trimmed.fragments:
-        lost = sum(volume for volume, _ in trimmed.fragments)
+def build_warnings(
+    volume: float, fragments: Sequence[tuple[float, str]], result: Result
+) -> list[str]:
+    """Given the volume that was built, and what was left out of it."""
+    said = [f"Not feasible: {result.reason}"] if result.fails else []
+    if fragments:
+        lost = sum(volume for volume, _ in fragments)
         said.append(
-            f"Loose fragments left out: {len(trimmed.fragments)}, {lost / trimmed.volume:.2%} "
-            f"of the volume. The largest was near {trimmed.fragments[0][1]}."
+            f"Loose fragments left out: {len(fragments)}, {lost / volume:.2%} "
+            f"of the volume. The largest was near {fragments[0][1]}."
         )
-    if abs(error := trimmed.volume / result.volume - 1) > _VOLUME_AGREEMENT:
+    if abs(error := volume / result.volume - 1) > _VOLUME_AGREEMENT:
         said.append(
-            f"The solid's volume differs from the result's by {error:+.1%}. Use smaller cells."
+            f"The volume as built differs from the result's by {error:+.1%}. Use smaller cells."
         )
     return said

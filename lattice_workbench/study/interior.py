@@ -1,8 +1,9 @@
 """What of a part becomes lattice, and what stays solid."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 import Part
@@ -16,9 +17,14 @@ from ..geometry.solid.regions import DEFLECTION, Regions, triangles_in_cells
 from ..geometry.solid.tessellation import closed_mesh
 from ..geometry.walls import Layer, Walls
 from ..progress import Progress, silent
+from ..runtime.packages import has_manifold
 from ..spatial.body import Body
+from ..spatial.mesh import TriangleMesh
 from .settings import Settings
 from .workpiece import Place, SolidOnGrid
+
+if TYPE_CHECKING:
+    from ..geometry.mesh.division import Division
 
 
 @dataclass(eq=False)
@@ -33,6 +39,7 @@ class Interior:
     bodies: Sequence[Part.Shape]
     rough: bool = False
     """Whether speed matters more than the thickness of the walls."""
+    _division: "Division | None" = field(default=None, init=False)
 
     def __post_init__(self) -> None:
         if self.settings.drain_holes and not self.walls:
@@ -58,22 +65,51 @@ class Interior:
             undrilled=np.vstack([np.zeros((0, 3, 3)), *faces]),
         )
 
+    def division(self, progress: Progress = silent) -> "Division":
+        """By the distance to the faces. There must be walls, and manifold3d."""
+        from ..geometry.mesh.division import divide
+
+        if self._division is None:
+            kind, part = self.settings.cell_library.kind, self.part
+            self._division = divide(part.mesh, self.walls, kind, part.frame, progress, self.rough)
+        return self._division
+
     def space(self, progress: Progress = silent) -> Space:
         frame = self.part.frame
         if not self.walls:
             return Space(frame, self.part.body)
+        if has_manifold():
+            division = self.division(progress)
+            cavity, solid = Body(division.cavity.corners), Body(division.solid.corners)
+            return Space(frame, cavity, solid, division.interface)
         progress(0.0, "Making the solid regions with OpenCascade")
         regions = self.regions
         shared = [regions.cavity_triangles[face] for face in regions.interface]
         interface = np.vstack([np.zeros((0, 3, 3)), *shared])
         return Space(frame, regions.cavity_body, regions.solid_body, interface)
 
+    def meshes(self, tolerance: float, progress: Progress) -> list[TriangleMesh]:
+        """The cavity, and then what stays solid if anything does. `tolerance` is in cells."""
+        if not self.walls:
+            return [self.part.mesh_within(tolerance)]
+        if has_manifold():
+            division = self.division(progress)
+            return [division.cavity, division.solid]
+        size, shapes = (
+            self.settings.cell_size,
+            filter(None, [self.regions.cavity, self.regions.solid]),
+        )
+        return [
+            closed_mesh(shape, size * min(tolerance, DEFLECTION)).scaled(1 / size)
+            for shape in shapes
+        ]
+
     @property
     def is_sealed(self) -> bool:
         """Whether some of the cavity has no way out."""
         if not self.walls:
             return False
-        return self.regions.is_sealed
+        return (self.division() if has_manifold() else self.regions).is_sealed
 
     @cached_property
     def regions(self) -> Regions:

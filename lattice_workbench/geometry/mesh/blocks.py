@@ -1,0 +1,142 @@
+"""The triangles of a lattice's cores and cones, untrimmed. Lengths are in cells.
+
+Blocks are numbered with the cores first, then the cones. Cores of one size are copies.
+"""
+
+from collections.abc import Iterator
+from functools import cache
+
+import numpy as np
+
+from ...arrays import Bools, Floats, Ints
+from ...mechanics.lattice import Lattice
+from ...progress import Progress
+from ...spatial.mesh import TriangleMesh, zipped
+from ..seams import TURN
+from .core import CoreMesh, core_mesh
+
+_CLEAR = 1e-4  # the least by which the cut across a lopped arm misses the other arms' rings
+
+
+class Blocks:
+    """All share one list of `points`, so that any two sets of blocks fit where they meet."""
+
+    def __init__(
+        self, lattice: Lattice, needed: Bools, tolerance: float, progress: Progress
+    ) -> None:
+        self._lattice, count = lattice, len(lattice.joints)
+        shaping = needed[:count].copy()
+        shaping[lattice.struts[needed[count:], :2]] = True
+        joints = np.flatnonzero(shaping)
+        likeness = np.column_stack([lattice.radius, lattice.fillet, lattice.lopped])[joints]
+        groups = list(_groups(likeness))
+
+        self._first_point, self._first_ring, self._sides = np.zeros((3, count), dtype=int)
+        self._cores: list[tuple[Ints, Ints]] = []
+        points, start = [np.zeros((0, 3))], 0
+        for done, alike in enumerate(joints[group] for group in groups):
+            progress(done / len(groups), "Meshing the joints")
+            mesh, rings = _core(lattice, alike[0], tolerance)
+            self._cores.append((alike, mesh.triangles))
+            self._first_point[alike] = start + len(mesh.points) * np.arange(len(alike))
+            self._first_ring[alike] = self._first_point[alike] + rings[0, 0]
+            self._sides[alike] = rings.shape[1]
+            points.append((lattice.joints[alike, None] + mesh.points).reshape(-1, 3))
+            start += len(points[-1])
+        self.points = np.vstack(points)
+
+    def surface(self, chosen: Bools) -> tuple[Ints, Ints]:
+        """The triangles (n, 3) of these blocks, open where they meet others; and whose each is."""
+        count, half = len(self._lattice.joints), len(self._lattice.kind.struts)
+        found = [(np.zeros((0, 1, 3), dtype=int), np.zeros(0, dtype=int))]
+        for alike, triangles in self._cores:
+            joints = alike[chosen[alike]]
+            found.append((self._first_point[joints, None, None] + triangles, joints))
+        struts = np.flatnonzero(chosen[count:])
+        for group in _groups(self._sides[self._lattice.struts[struts, :2]]):
+            start, end, arm = self._lattice.struts[struts[group]].T
+            lower, upper = self._rings(start, arm), self._rings(end, arm + half)
+            strip = _strip(lower.shape[1], upper.shape[1])
+            found.append((np.hstack([lower, upper])[:, strip], count + struts[group]))
+        return (
+            np.vstack([triangles.reshape(-1, 3) for triangles, _ in found]),
+            np.concatenate([np.repeat(blocks, triangles.shape[1]) for triangles, blocks in found]),
+        )
+
+    def caps(self, chosen: Bools) -> Ints:
+        """The triangles (n, 3) that close the `surface` of these blocks."""
+        lattice, count = self._lattice, len(self._lattice.joints)
+        half = len(lattice.kind.struts)
+        facing = (chosen[:count, None] & ~lattice.lopped).astype(int)
+        start, end, arm = lattice.struts[chosen[count:]].T
+        facing[start, arm] -= 1
+        facing[end, arm + half] -= 1
+        facing[:, half:] *= -1  # now 1 is along the strut's axis, and -1 against it
+        joint, arm = np.nonzero(facing)
+        fans = [np.zeros((0, 3), dtype=int)]
+        for group in _groups(np.column_stack([self._sides[joint], facing[joint, arm]])):
+            sense = facing[joint[group[0]], arm[group[0]]]
+            rings = self._rings(joint[group], arm[group])[:, ::sense]
+            fan = np.stack(np.broadcast_arrays(rings[:, :1], rings[:, 1:-1], rings[:, 2:]), axis=2)
+            fans.append(fan.reshape(-1, 3))
+        return np.vstack(fans)
+
+    def _rings(self, joints: Ints, arms: Ints) -> Ints:
+        """(n, k), for joints whose rings all have k sides."""
+        sides = self._sides[joints[0]]
+        return (self._first_ring[joints] + sides * arms)[:, None] + np.arange(sides)
+
+
+def _groups(rows: Floats | Ints) -> Iterator[Ints]:
+    """The indices of each set of equal rows."""
+    if len(rows):
+        _, group, counts = np.unique(rows, return_inverse=True, return_counts=True, axis=0)
+        yield from np.split(group.ravel().argsort(kind="stable"), np.cumsum(counts)[:-1])
+
+
+@cache
+def _strip(lower: int, upper: int) -> Ints:
+    """The triangles between two regular polygons with those numbers of points."""
+    side = np.repeat([0, 1], [lower, upper])
+    angles = TURN * np.concatenate([np.arange(lower) / lower, np.arange(upper) / upper])
+    return zipped(0 * side, side, angles, np.arange(len(side)))
+
+
+def _core(lattice: Lattice, joint: int, tolerance: float) -> CoreMesh:
+    star, lopped = lattice.kind.star, lattice.lopped[joint]
+    radius, fillet, length = (
+        float(each[joint]) for each in (lattice.radius, lattice.fillet, lattice.ring_distance)
+    )
+    mesh, rings = core_mesh(star, radius, fillet, length, tolerance)
+    others = mesh.points[rings[~lopped].ravel()]
+    for arm in star.arms[lopped]:
+        height = max(lattice.lop_distance[joint], (others @ arm).max(initial=0) + _CLEAR)
+        mesh = _lopped(mesh, arm, height)
+    return CoreMesh(mesh, rings)
+
+
+def _lopped(mesh: TriangleMesh, arm: Floats, height: float) -> TriangleMesh:
+    """Cut off square to the arm, and closed with a fan. The old points keep their indices."""
+    over = mesh.points @ arm - height
+    above = over[mesh.triangles] > 0
+    counts = above.sum(axis=1)
+    crossing = np.flatnonzero(counts % 3)
+    tipped = counts[crossing] == 1
+    # Each of them is turned so that `a` is the corner that is alone on its side.
+    alone = (above[crossing] == tipped[:, None]).argmax(axis=1)
+    a, b, c = mesh.triangles[crossing[:, None], (alone[:, None] + np.arange(3)) % 3].T
+    first, second = np.tile(a, 2), np.concatenate([b, c])
+    count = len(mesh.points)
+    keys = np.minimum(first, second) * count + np.maximum(first, second)
+    keys, new = np.unique(keys, return_inverse=True)
+    start, end = np.divmod(keys, count)
+    share = (over[start] / (over[start] - over[end]))[:, None]
+    cuts = (1 - share) * mesh.points[start] + share * mesh.points[end]
+    ab, ac = count + new.reshape(2, -1)
+    hub = np.full(len(a), count + len(cuts))
+    pieces = [np.column_stack(three)[tipped] for three in ((ab, b, c), (ab, c, ac), (ab, ac, hub))]
+    pieces += [np.column_stack(three)[~tipped] for three in ((a, ab, ac), (ac, ab, hub))]
+    return TriangleMesh(
+        np.vstack([mesh.points, cuts, height * arm]),
+        np.vstack([mesh.triangles[counts == 0], *pieces]),
+    )

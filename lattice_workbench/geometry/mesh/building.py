@@ -1,0 +1,131 @@
+"""A lattice in its part as one closed mesh. Lengths are in cells.
+
+Blocks that are well inside the cavity are copied as they are. Those at its surface are closed with
+caps and cut in one boolean, which leaves the caps whole; the caps then make way for the copies.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ...arrays import Bools, Ints
+from ...errors import GeometryError
+from ...mechanics.lattice import Lattice
+from ...progress import Progress, stage
+from ...spatial.body import Body
+from ...spatial.distance import Distance
+from ...spatial.frame import Frame
+from ...spatial.mesh import TriangleMesh
+from ..fragments import NO_STRUT, Fragment, require_one_piece
+from .blocks import Blocks
+from .booleans import evaluated, to_manifold, to_tagged
+
+LATTICE, CAP, PART, WALL = range(4)
+"""What a triangle is a piece of."""
+_SPECK = 1e-3
+"""A void or a loose bit of wall with less volume is an accident of the cut, and nothing to tell."""
+_NOTHING = 1e-10  # the volume that rounding gives a flat shell, where two faces only touch
+
+
+class Cavity(NamedTuple):
+    """Where the lattice is, if not in all of the part."""
+
+    mesh: TriangleMesh
+    hollow: TriangleMesh
+    """It has the cavity in common with the part, and reaches well out of it at any opening."""
+
+
+class Built(NamedTuple):
+    mesh: TriangleMesh
+    volume: float
+    """In mm^3."""
+    fragments: list[Fragment]
+    voids: int
+
+
+def build_mesh(
+    lattice: Lattice,
+    part: TriangleMesh,
+    cavity: Cavity | None,
+    tolerance: float,
+    frame: Frame,
+    progress: Progress,
+) -> Built:
+    """Struts and fillets are within `tolerance` of their surfaces; the part's triangles stay."""
+    progress(0.0, "Finding the joints at the surface")
+    whole, near = sort_blocks(lattice, cavity.mesh if cavity else part, tolerance)
+    blocks = Blocks(lattice, whole | near, tolerance, stage(progress, 0.1, 0.2))
+    cut, tags = _cut(blocks, near, part, cavity, stage(progress, 0.2, 0.8))
+
+    progress(0.8, "Joining the mesh")
+    copied = blocks.surface(whole)[0]
+    index = len(blocks.points) + np.arange(len(cut.points))
+    if len(rims := np.unique(cut.triangles[tags == CAP])):
+        rings = np.unique(blocks.caps(whole))
+        index[rims] = rings[cKDTree(blocks.points[rings]).query(cut.points[rims])[1]]
+    mesh = TriangleMesh(
+        np.vstack([blocks.points, cut.points]),
+        np.vstack([index[cut.triangles[tags != CAP]], copied]),
+    )
+    progress(0.9, "Looking for loose pieces")
+    return _one_piece(mesh, np.flatnonzero(tags[tags != CAP] == WALL), frame)
+
+
+def sort_blocks(lattice: Lattice, cavity: TriangleMesh, tolerance: float) -> tuple[Bools, Bools]:
+    """Which are wholly inside, and which may be cut, to judge by a ball around each."""
+    ends, corners = lattice.cone_ends(), cavity.corners
+    centres = np.vstack([lattice.joints, ends.mean(axis=1)])
+    lengths = np.concatenate(
+        [lattice.ring_distance, np.linalg.norm(np.ptp(ends, axis=1), axis=1) / 2]
+    )
+    radii = np.concatenate([lattice.radius, lattice.radius[lattice.struts[:, :2]].max(axis=1)])
+    near = (
+        Distance(corners).nearest(centres, tolerance)[0] < np.hypot(lengths, radii) + 4 * tolerance
+    )
+    kept = np.concatenate([lattice.kept_joints, lattice.kept_struts])
+    return kept & ~near & Body(corners).contains(centres), kept & near
+
+
+def _cut(
+    blocks: Blocks, near: Bools, part: TriangleMesh, cavity: Cavity | None, progress: Progress
+) -> tuple[TriangleMesh, Ints]:
+    message = f"Trimming {near.sum():,} joints and struts"
+    progress(0.0, message)
+    surface, caps = blocks.surface(near)[0], blocks.caps(near)
+    closed = TriangleMesh(blocks.points, np.vstack([surface, caps])).compacted()
+    struts = to_manifold(closed, np.repeat([LATTICE, CAP], [len(surface), len(caps)]))
+    progress(0.3, message)
+    solid = to_manifold(part, np.full(len(part.triangles), PART))
+    if cavity:
+        # This order leaves the part's own faces as they are, wherever it stays solid.
+        solid -= to_manifold(cavity.hollow, np.full(len(cavity.hollow.triangles), WALL)) - struts
+    else:
+        solid ^= struts
+    return to_tagged(evaluated(solid, lambda done: progress(0.3 + 0.7 * done, message)))
+
+
+def _one_piece(mesh: TriangleMesh, walls: Ints, frame: Frame) -> Built:
+    """The largest body, with its voids. `walls` are the triangles that bound solid regions."""
+    if not len(mesh.triangles):
+        raise GeometryError(NO_STRUT)
+    shell, volumes = mesh.shells()
+    first = np.zeros(len(volumes), dtype=int)
+    first[shell] = mesh.triangles[:, 0]
+    voids = volumes < -_SPECK
+    kept = voids | (np.arange(len(volumes)) == volumes.argmax())
+    loose = np.flatnonzero(~kept & (volumes > _NOTHING))
+    loose = loose[np.argsort(-volumes[loose])]
+    fragments = [
+        Fragment(float(volumes[k]) * frame.cell_size**3, frame.name_place(mesh.points[first[k]]))
+        for k in loose
+    ]
+    solid = np.isin(loose, shell[walls]) & (volumes[loose] > _SPECK)
+    require_one_piece(
+        fragments,
+        float(volumes.sum()) * frame.cell_size**3,
+        [fragments[k].place for k in np.flatnonzero(solid)],
+    )
+    whole = TriangleMesh(mesh.points, mesh.triangles[kept[shell]])
+    volume = float(volumes[kept].sum()) * frame.cell_size**3
+    return Built(whole.compacted(), volume, fragments, int(voids.sum()))
