@@ -130,7 +130,7 @@ def test_a_failed_boolean_is_mended_locally_or_named(document, monkeypatch, fail
         return cut(cutter, block)
 
     monkeypatch.setattr(trimming, "cut_block", unreliable)
-    monkeypatch.setattr("lattice_workbench.study.building.worker_count", lambda: 0)
+    monkeypatch.setattr("lattice_workbench.study.filling.worker_count", lambda: 0)
     study = graded(document, Part.makeBox(10, 5, 5), cell_type="PC")
     if failures == 1:
         checked_fill(study)

@@ -4,7 +4,8 @@ from ..geometry.solid.assembly import assemble
 from ..optimization.result import Result
 from ..progress import Progress, silent, stage
 from ..runtime.blas import one_blas_thread
-from ..study.building import build_warnings, trimmed_lattice
+from ..study.building import build_warnings, lattice_of
+from ..study.filling import trimmed_lattice
 from ..study.grading import Grading
 from ..study.preflight import Review, reviewed
 from ..study.sizing import NO_ANALYSIS, graded, optimized
@@ -65,10 +66,10 @@ def is_up_to_date(study: DocumentObject) -> bool:
 @one_blas_thread()
 def fill(study: DocumentObject, progress: Progress = silent) -> DocumentObject:
     """Build the study's result as one solid, the `Shape` of the object that is returned."""
-    result = result_of(study)
-    trimmed = trimmed_lattice(current_setup(study), result, stage(progress, 0, 0.75))
+    result, setup = result_of(study), current_setup(study)
+    trimmed, said = trimmed_lattice(setup, lattice_of(setup, result), stage(progress, 0, 0.75))
     solid = assemble(trimmed, stage(progress, 0.75, 0.99))
-    warnings = build_warnings(trimmed.volume, trimmed.fragments, result)
+    warnings = build_warnings(trimmed.volume, trimmed.fragments, result) + said
     progress(1.0, " ".join(["Filled.", *warnings]))
 
     filled = Filled.made_from(design_of(study))

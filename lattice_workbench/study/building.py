@@ -4,15 +4,14 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..errors import InputError, SolverError
-from ..geometry.solid.meshing import mesh_lattice
-from ..geometry.solid.trimming import Trimmed, require_buildable, trim
+from ..geometry.solid.trimming import require_buildable
 from ..mechanics.lattice import Lattice
 from ..optimization.result import Result
 from ..progress import Progress, stage
 from ..runtime.packages import MANIFOLD_ADVICE, has_manifold
-from ..runtime.processes import worker_count
 from ..spatial.mesh import TriangleMesh
 from ..spatial.precision import rounded, step_of
+from .filling import meshed_solid
 from .setup import Setup
 
 ROUTES = "mesh", "exact"
@@ -78,15 +77,8 @@ def _by_meshes(setup: Setup, result: Result, tolerance: float, progress: Progres
 
 
 def _by_solids(setup: Setup, result: Result, tolerance: float, progress: Progress) -> Printable:
-    trimmed = trimmed_lattice(setup, result, stage(progress, 0, 0.65))
-    mesh = mesh_lattice(trimmed, setup.frame, tolerance, worker_count(), stage(progress, 0.65, 1))
-    return Printable(mesh, build_warnings(trimmed.volume, trimmed.fragments, result))
-
-
-def trimmed_lattice(setup: Setup, result: Result, progress: Progress) -> Trimmed:
-    require_buildable(setup.cell_count, setup.frame.cell_size)
-    progress(0.0, "Preparing the part")
-    return trim(lattice_of(setup, result), setup.interior.regions, worker_count(), progress)
+    mesh, (trimmed, said) = meshed_solid(setup, lattice_of(setup, result), tolerance, progress)
+    return Printable(mesh, build_warnings(trimmed.volume, trimmed.fragments, result) + said)
 
 
 def build_warnings(
