@@ -8,6 +8,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from .errors import InputError
+from .leftovers import removed_at_last
 from .preferences import KEEP_FILES, KEEP_FOLDER
 
 PathLike = str | os.PathLike[str]
@@ -16,18 +17,21 @@ SCRATCH_PREFIX = "graded-lattice-"
 
 @contextmanager
 def replacing(path: PathLike) -> Iterator[Path]:
-    """Yield a path to write to, which takes the place of `path` once the block has succeeded."""
+    """Yield a path to write to, which takes the place of `path` once the block has succeeded.
+
+    However the block ends, that file is removed, and so is any whose name starts with its stem.
+    """
     target = Path(path)
-    partial = target.with_name(f".{target.stem}.{os.getpid()}.partial{target.suffix}")
+    stem = target.absolute().with_name(f".{target.stem}.{os.getpid()}.partial")
+    partial = Path(f"{stem}{target.suffix}")
     try:
-        partial.touch()
-        yield partial
-        partial.replace(target)
+        with removed_at_last(stem):
+            partial.touch()  # to fail before the long work, and not after it
+            partial.unlink()
+            yield partial
+            partial.replace(target)
     except OSError as error:
         raise InputError(f"Cannot write {target}: {error.strerror or error}.") from error
-    finally:
-        with suppress(OSError):
-            partial.unlink()
 
 
 @contextmanager

@@ -2,10 +2,12 @@
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 import tempfile
 import time
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 
@@ -15,6 +17,22 @@ ROOT = Path(__file__).parent.parent
 PYTHON = str(Path(sys.base_prefix, "bin", "python3"))
 """The one that FreeCAD is built on."""
 COMMAND = [PYTHON, "-m", "lattice_workbench"]
+STALLING = """
+import os, sys, time
+
+def stall(event, arguments):
+    global armed
+    if armed and event in ("os.rename", "os.remove") and ".partial" in str(path := arguments[0]):
+        if os.path.exists(path) and os.path.getsize(path):
+            armed = False
+            open(os.path.join(os.path.dirname(path), f"{os.getpid()}.stalled"), "w").close()
+            while True:
+                time.sleep(0.05)
+
+armed = True
+sys.addaudithook(stall)
+"""
+"""Holds an export when its hidden files are all there, and puts PID.stalled beside them."""
 
 
 def environment(**changes):
@@ -45,6 +63,18 @@ def installed(home):
     """The environment of a new user who has the checkout in their Mod folder."""
     (mod_folder(home) / "GradedLattice").symlink_to(ROOT)
     return user_environment(home)
+
+
+@contextmanager
+def plugged_in(mods, code):
+    """Meanwhile, each FreeCAD that starts with this Mod folder runs the code first."""
+    (addon := mods / "Fault").mkdir()
+    (addon / "Init.py").write_text("import injected_fault")
+    (addon / "injected_fault.py").write_text(code)
+    try:
+        yield
+    finally:
+        shutil.rmtree(addon)
 
 
 def run(*command, cwd=None, env=None):
@@ -91,6 +121,15 @@ def processes_in(folder):
         except OSError:
             continue
     return found
+
+
+def stalled_in(folder):
+    """The id of the process that `STALLING` holds, if any."""
+    return next((int(mark.stem) for mark in folder.glob("*.stalled")), None)
+
+
+def hidden_in(folder):
+    return [path.name for path in folder.glob(".*")]
 
 
 def wait_for(condition, seconds=300):

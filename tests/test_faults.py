@@ -4,10 +4,23 @@ import os
 import resource
 import signal
 import subprocess
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 
 import pytest
-from programs import COMMAND, environment, faulty_program, processes_in, wait_for
+from programs import (
+    COMMAND,
+    ROOT,
+    STALLING,
+    environment,
+    faulty_program,
+    hidden_in,
+    installed,
+    mod_folder,
+    plugged_in,
+    processes_in,
+    stalled_in,
+    wait_for,
+)
 
 import lattice_workbench as lw
 from lattice_workbench import preferences
@@ -127,6 +140,68 @@ def test_ctrl_c_leaves_no_process_and_no_folder(folder):
     assert process.returncode == 130
     wait_for(lambda: not processes_in(folder), 10)
     assert not list(folder.iterdir())
+
+
+@pytest.fixture
+def stalled_export(solved, folder, tmp_path):
+    """Starts a command in `folder`, and gives its process once it has all but replaced `name`."""
+    (home := tmp_path / "home").mkdir()
+    env = installed(home) | {"PYTHONPATH": str(ROOT)}
+    solved.Document.saveCopy(str(folder / "solved.FCStd"))
+    with plugged_in(mod_folder(home), STALLING), ExitStack() as stack:
+
+        def start(command, name):
+            (folder / name).write_text("old")
+            process = subprocess.Popen(
+                command, cwd=folder, env=env, stdin=subprocess.DEVNULL, preexec_fn=heed_ctrl_c
+            )
+            stack.enter_context(process)
+            stack.callback(process.terminate)
+            wait_for(lambda: stalled_in(folder) or process.poll() is not None)
+            assert hidden_in(folder)
+            return process
+
+        yield start
+
+
+@pytest.mark.parametrize(
+    ("name", "victim", "sent", "status"),
+    [
+        ("part.stl", "command", signal.SIGINT, 130),
+        ("part.step", "command", signal.SIGTERM, 130),
+        ("part.3mf", "worker", signal.SIGTERM, 1),
+        ("part.step", "worker", signal.SIGKILL, 1),
+        ("part.FCStd", "worker", signal.SIGKILL, 1),
+    ],
+)
+def test_a_command_that_is_ended_leaves_the_old_file_and_no_other(
+    stalled_export, folder, name, victim, sent, status
+):
+    process = stalled_export([*COMMAND, "export", "solved.FCStd", "-o", name], name)
+    os.kill(process.pid if victim == "command" else stalled_in(folder), sent)
+    assert process.wait() == status
+    assert not hidden_in(folder)
+    assert (folder / name).read_text() == "old"
+
+
+@pytest.mark.parametrize("sent", [signal.SIGINT, signal.SIGTERM])
+def test_a_macro_that_is_ended_leaves_the_old_file_and_no_other(stalled_export, folder, sent):
+    text = (
+        "import FreeCAD, lattice_workbench as lw; "
+        "lw.export(FreeCAD.openDocument('solved.FCStd').LatticeStudy, 'part.step')"
+    )
+    process = stalled_export([processes.FREECADCMD.locate(), "-c", text], "part.step")
+    process.send_signal(sent)
+    process.wait()
+    assert not hidden_in(folder)
+    assert (folder / "part.step").read_text() == "old"
+
+
+def test_an_export_leaves_sigterm_as_it_found_it(solved, folder):
+    for handler in (signal.default_int_handler, signal.SIG_DFL):
+        signal.signal(signal.SIGTERM, handler)
+        lw.export(solved, folder / "cells.csv")
+        assert signal.getsignal(signal.SIGTERM) == handler
 
 
 def test_working_files_are_kept_if_the_preferences_say_so(folder):

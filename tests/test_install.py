@@ -5,7 +5,17 @@ import shutil
 import zipfile
 
 import pytest
-from programs import PYTHON, ROOT, cli, installed, macro, mod_folder, run, user_environment
+from programs import (
+    PYTHON,
+    ROOT,
+    cli,
+    installed,
+    macro,
+    mod_folder,
+    plugged_in,
+    run,
+    user_environment,
+)
 
 from lattice_workbench.runtime.packages import manifold_version
 
@@ -87,20 +97,18 @@ def test_pip_from_a_git_url(repository, folder):
 
 def test_the_main_job_needs_no_meshio_manifold3d_ccx_or_gmsh(folder):
     bare = installed(folder) | {"PYTHONPATH": str(ROOT)}
-    (hider := mod_folder(folder) / "Hider").mkdir()
-    (hider / "Init.py").write_text("import hide")
-    (hider / "hide.py").write_text(HIDE)
     needs = """
 try:
     lw.verify(study)
 except lw.SolverError as error:
     print(error)
 """
-    assert "Install Gmsh" in macro(MAIN_JOB + needs, folder, bare)
-    found = json.loads(cli("doctor", "--json", env=bare).stdout)
+    with plugged_in(mod_folder(folder), HIDE):
+        assert "Install Gmsh" in macro(MAIN_JOB + needs, folder, bare)
+        found = json.loads(cli("doctor", "--json", env=bare).stdout)
+        done = cli("homogenize", "PC", "--strut-radius", 0.2, env=bare)
     missing = [name for name, text in found.items() if "missing" in text]
     assert missing == ["meshio", "manifold3d", "ccx", "gmsh"]
     assert "Install manifold3d" in found["manifold3d"]
-    done = cli("homogenize", "PC", "--strut-radius", 0.2, env=bare)
     assert done.returncode == 1
     assert "python3-meshio" in done.stderr

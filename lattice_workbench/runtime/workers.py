@@ -22,6 +22,7 @@ from typing import Any, TypeVar
 
 from ..errors import LatticeError, SolverError
 from ..files import SCRATCH_PREFIX
+from ..leftovers import watched_for_leftovers
 from .processes import FREECADCMD, POLL_SECONDS, started
 
 Task = TypeVar("Task")
@@ -47,6 +48,7 @@ class Worker:
             settings = {"LATTICE_WORKBENCH_START": str(Path(__file__).with_name("_serve.py"))}
             # All that the worker leaves behind is then in this folder, even if it is killed.
             settings |= dict.fromkeys(("TMPDIR", "TEMP", "TMP"), str(folder))
+            settings |= stack.enter_context(watched_for_leftovers(folder))
             command = [FREECADCMD.locate(), "-c", _START]
             self._process = stack.enter_context(started(command, self._log, settings, True, family))
             self._cleanup = stack.pop_all()
