@@ -69,7 +69,12 @@ def build_mesh(
         np.vstack([index[cut.triangles[tags != CAP]], copied]),
     )
     progress(0.9, "Looking for loose pieces")
-    return _one_piece(mesh, np.flatnonzero(tags[tags != CAP] == WALL), frame)
+    kept, volume, fragments, voids = one_piece(
+        mesh, np.flatnonzero(tags[tags != CAP] == WALL), frame
+    )
+    return Built(
+        TriangleMesh(mesh.points, mesh.triangles[kept]).compacted(), volume, fragments, voids
+    )
 
 
 def sort_blocks(lattice: Lattice, cavity: TriangleMesh, tolerance: float) -> tuple[Bools, Bools]:
@@ -105,8 +110,13 @@ def _cut(
     return to_tagged(evaluated(solid, lambda done: progress(0.3 + 0.7 * done, message)))
 
 
-def _one_piece(mesh: TriangleMesh, walls: Ints, frame: Frame) -> Built:
-    """The largest body, with its voids. `walls` are the triangles that bound solid regions."""
+def one_piece(
+    mesh: TriangleMesh, walls: Ints, frame: Frame
+) -> tuple[Bools, float, list[Fragment], int]:
+    """Which triangles are of the largest body or its voids, and the rest of what `Built` holds.
+
+    `walls` are the triangles that bound solid regions.
+    """
     if not len(mesh.triangles):
         raise GeometryError(NO_STRUT)
     shell, volumes = mesh.shells()
@@ -126,6 +136,5 @@ def _one_piece(mesh: TriangleMesh, walls: Ints, frame: Frame) -> Built:
         float(volumes.sum()) * frame.cell_size**3,
         [fragments[k].place for k in np.flatnonzero(solid)],
     )
-    whole = TriangleMesh(mesh.points, mesh.triangles[kept[shell]])
     volume = float(volumes[kept].sum()) * frame.cell_size**3
-    return Built(whole.compacted(), volume, fragments, int(voids.sum()))
+    return kept[shell], volume, fragments, int(voids.sum())

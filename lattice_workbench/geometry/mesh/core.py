@@ -33,6 +33,15 @@ class CoreMesh(NamedTuple):
     """(arms, k): the points at which it is open, in the order of their `ring_angles`."""
 
 
+class Patches(NamedTuple):
+    """Where the triangles of a core lie on its true surface."""
+
+    numbers: Ints
+    """For each triangle. The blends come first, then the corners, then the arms."""
+    places: Floats
+    """(n, 3, 2): the (u, v) of the triangles on blends and corners, which are the first n."""
+
+
 class _Pattern(NamedTuple):
     """How the points of all cores with the same divisions are joined."""
 
@@ -48,14 +57,7 @@ def core_mesh(
     star: Star, radius: float, fillet: float, length: float, tolerance: float
 ) -> CoreMesh:
     """The core at the origin, within `tolerance` of its true surface. Its rings are at `length`."""
-    along, across = _divisions(star, radius, fillet, length, tolerance)
-    step = 2 * star.sweep / along
-    swollen = radius * math.sqrt(step / math.sin(step))
-    ratio = (radius + fillet) / swollen - 1  # this offsets the fillets as much as the struts
-    if ratio < _SHARP:
-        ratio = across = 0
-    else:
-        ratio = math.exp(math.log(ratio) // _RATIO_STEP * _RATIO_STEP)
+    along, across, swollen, ratio = _layout(star, radius, fillet, length, tolerance)
     pattern = _pattern(star, along, across)
     points = swollen * _patch_points(star, unit_fillet(star, ratio), along, across)
     points = points[pattern.distinct]
@@ -69,6 +71,35 @@ def core_mesh(
         wanted = 2 * caps + float(excess_volume(star, radius, fillet))
         _inflate(mesh, np.setdiff1d(np.arange(len(points)), pattern.feet), wanted, tolerance)
     return CoreMesh(mesh, pattern.rings)
+
+
+def core_patches(
+    star: Star, radius: float, fillet: float, length: float, tolerance: float
+) -> Patches:
+    """Of the `core_mesh` with the same arguments."""
+    along, across, _, _ = _layout(star, radius, fillet, length, tolerance)
+    blend = corner = np.zeros((0, 3, 2))
+    if across:
+        (i, j), triangles = _grid(along, across, 4)
+        blend = np.column_stack([_equal_angles(star, along)[i], j / across])[triangles[:, ::-1]]
+        steps, triangles = _grid(across, across, star.sides)
+        corner = steps.T[triangles] / across
+    places = [blend] * len(star.creases) + [corner] * len(star.corners)
+    counts = [*map(len, places), *(2 * len(ring) for ring in _pattern(star, along, across).rings)]
+    return Patches(np.repeat(np.arange(len(counts)), counts), np.vstack(places))
+
+
+def _layout(
+    star: Star, radius: float, fillet: float, length: float, tolerance: float
+) -> tuple[int, int, float, float]:
+    """The `_divisions`, the radius at which the points stand, and the fillet's share of that."""
+    along, across = _divisions(star, radius, fillet, length, tolerance)
+    step = 2 * star.sweep / along
+    swollen = radius * math.sqrt(step / math.sin(step))
+    ratio = (radius + fillet) / swollen - 1  # this offsets the fillets as much as the struts
+    if ratio < _SHARP:
+        return along, 0, swollen, 0
+    return along, across, swollen, math.exp(math.log(ratio) // _RATIO_STEP * _RATIO_STEP)
 
 
 def _inflate(mesh: TriangleMesh, free: Ints, wanted: float, most: float) -> None:
@@ -110,8 +141,13 @@ def _sags(star: Star, log_ratio: float) -> Floats:
 
 def _blend_points(star: Star, blend: Floats, along: int, across: int) -> Floats:
     """(along + 1, across + 1, 3), at equal angles about the struts."""
-    u = (np.tan(np.linspace(-0.5, 0.5, along + 1) * star.sweep) / np.tan(star.sweep / 2) + 1) / 2
-    return bezier.surface_points(blend, u[:, None], np.linspace(0, 1, across + 1)[None])
+    u, v = _equal_angles(star, along), np.linspace(0, 1, across + 1)
+    return bezier.surface_points(blend, u[:, None], v[None])
+
+
+def _equal_angles(star: Star, along: int) -> Floats:
+    """The u of a blend at which its points are."""
+    return (np.tan(np.linspace(-0.5, 0.5, along + 1) * star.sweep) / np.tan(star.sweep / 2) + 1) / 2
 
 
 def _patch_points(star: Star, fillet: Fillet, along: int, across: int) -> Floats:
