@@ -7,8 +7,10 @@ import subprocess
 import sys
 import tempfile
 import time
+import zipfile
 from contextlib import contextmanager
 from functools import cache
+from importlib import metadata
 from pathlib import Path
 
 from lattice_workbench.runtime.processes import FREECADCMD
@@ -103,6 +105,16 @@ def macro(text, folder, env):
     done = run(FREECADCMD.locate(), "-c", start, cwd=folder, env=env)
     assert "THE END" in done.stdout, done.stdout[-2000:] + done.stderr
     return done.stdout
+
+
+def manifold_wheel(folder):
+    """Pack the installed manifold3d into `folder`, and return settings that keep pip to that."""
+    found = metadata.distribution("manifold3d")
+    tag = re.search("Tag: (.*)", found.read_text("WHEEL"))[1]
+    with zipfile.ZipFile(folder / f"manifold3d-{found.version}-{tag}.whl", "w") as wheel:
+        for file in found.files:
+            wheel.write(file.locate(), file)
+    return {"PIP_CONFIG_FILE": os.devnull, "PIP_NO_INDEX": "1", "PIP_FIND_LINKS": folder.as_uri()}
 
 
 def faulty_program(folder, body):

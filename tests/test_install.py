@@ -11,6 +11,7 @@ from programs import (
     cli,
     installed,
     macro,
+    manifold_wheel,
     mod_folder,
     plugged_in,
     run,
@@ -31,6 +32,17 @@ import shutil, sys
 sys.modules["meshio"] = sys.modules["manifold3d"] = None
 which = shutil.which
 shutil.which = lambda name, **more: None if name.endswith(("ccx", "gmsh")) else which(name, **more)
+"""
+INSTALL_MANIFOLD = """
+from lattice_workbench.runtime.installing import install_manifold, package_folder
+install_manifold(package_folder(App.getUserAppDataDir()))
+"""
+USE_ADDED_MANIFOLD = """
+import os, sys
+sys.path.sort(key=lambda path: "AdditionalPythonPackages" not in path)  # before the system's copy
+import importlib.metadata, manifold3d
+place, version = os.path.dirname(manifold3d.__file__), importlib.metadata.version("manifold3d")
+print(ascii(place), version, manifold3d.Manifold.cube((2, 3, 4)).volume())
 """
 SHIPPED = "Init.py InitGui.py package.xml README.md LICENSE Makefile pyproject.toml"
 
@@ -88,6 +100,16 @@ def test_a_new_user_of_this_freecad_has_manifold3d(folder):
     """As `make test` has left it, with no help from the environment."""
     env = user_environment(folder, PYTHONPATH=ROOT)
     assert json.loads(cli("doctor", "--json", env=env).stdout)["manifold3d"] == manifold_version()
+
+
+def test_manifold3d_is_installed_where_the_next_freecad_finds_it(folder, tmp_path):
+    env = installed(folder) | manifold_wheel(tmp_path)
+    added = mod_folder(folder).parent / "AdditionalPythonPackages"
+    (added / "manifold3d-3.0.1.dist-info").mkdir(parents=True)
+    macro(INSTALL_MANIFOLD, folder, env)
+    said = macro(USE_ADDED_MANIFOLD, folder, env)
+    assert f"{str(added)!a} {manifold_version()} 24.0" in said
+    assert all(path.name.startswith("manifold3d") for path in added.iterdir())
 
 
 def test_pip_from_a_git_url(repository, folder):

@@ -16,6 +16,7 @@ from ..output.sketch import boxes
 from . import form, qt, scene
 from .console import echo
 from .job_panels import grading, optimizing
+from .manifold_offer import ManifoldOffer
 from .panel import Panel, debounced
 from .qt import translate
 from .study_form import StudyForms, analyses_in
@@ -66,6 +67,7 @@ class StudyPanel(Panel):
             "points", translate("Lattice", "or CSV of points"), form.path("CSV (*.csv *.txt)"), ""
         )
         grade = form.button("grade", translate("Lattice", "Grade"), self._grade)
+        self._manifold = ManifoldOffer(lambda: self._change({}))
         self.form = qt.page(
             translate("Lattice", "Lattice study"),
             "study",
@@ -73,6 +75,7 @@ class StudyPanel(Panel):
             self.findings,
             self._offer,
             self.optimize,
+            self._manifold.widget,
             form.folded(translate("Lattice", "More options"), self.forms.rare),
             form.folded(
                 translate("Lattice", "Without optimizing"), form.row(self.graded, grade, down=True)

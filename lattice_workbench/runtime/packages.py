@@ -4,9 +4,10 @@ import importlib
 from importlib import metadata
 
 OLDEST_MANIFOLD = 4
+MANIFOLD_REQUIREMENT = f"manifold3d>={OLDEST_MANIFOLD}"
 MANIFOLD_ADVICE = (
     'Press "Install manifold3d" in the panel of a lattice study, or install '
-    f'"manifold3d>={OLDEST_MANIFOLD}" with the pip of FreeCAD\'s Python.'
+    f'"{MANIFOLD_REQUIREMENT}" with the pip of FreeCAD\'s Python.'
 )
 
 
@@ -23,7 +24,11 @@ def manifold_version() -> str | None:
 def has_manifold() -> bool:
     """Whether manifold3d can be imported, and is new enough."""
     version = manifold_version()
-    return version is not None and int(version.split(".")[0]) >= OLDEST_MANIFOLD
+    return version is not None and is_new_enough(version)
+
+
+def is_new_enough(version: str) -> bool:
+    return int(version.split(".")[0]) >= OLDEST_MANIFOLD
 
 
 def manifold_status() -> str:

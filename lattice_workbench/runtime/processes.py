@@ -27,6 +27,8 @@ class Program:
     own_path: Preference | None = None
     fem_path: Preference | None = None
     version_flag: str = "--version"
+    folders: tuple[Path, ...] = ()
+    """More places to look in before PATH."""
 
     def locate(self) -> str:
         """The workbench's setting; else FEM's if it exists, FreeCAD's copy, or one on PATH."""
@@ -38,8 +40,9 @@ class Program:
                 "preferences of Graded Lattice, or clear it."
             )
         places = [self.fem_path.get()] if self.fem_path else []
-        if freecad := sys.modules.get("FreeCAD"):
-            places += [str(Path(freecad.getHomePath(), "bin", name)) for name in self.names]
+        freecad = sys.modules.get("FreeCAD")
+        own = [Path(freecad.getHomePath(), "bin")] if freecad else []
+        places += [str(folder / name) for folder in (*own, *self.folders) for name in self.names]
         for place in filter(None, [*places, *self.names]):
             if found := shutil.which(place):
                 return found
