@@ -13,6 +13,8 @@ from functools import cache
 from importlib import metadata
 from pathlib import Path
 
+import pytest
+
 from lattice_workbench.runtime.processes import FREECADCMD
 
 ROOT = Path(__file__).parent.parent
@@ -105,6 +107,13 @@ def macro(text, folder, env):
     done = run(FREECADCMD.locate(), "-c", start, cwd=folder, env=env)
     assert "THE END" in done.stdout, done.stdout[-2000:] + done.stderr
     return done.stdout
+
+
+@contextmanager
+def manifold_hidden():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setitem(sys.modules, "manifold3d", None)
+        yield
 
 
 def manifold_wheel(folder):

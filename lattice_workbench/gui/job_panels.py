@@ -1,12 +1,15 @@
 """Starting the jobs, and the questions that some of them ask first."""
 
+import math
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+import FreeCAD
 from PySide import QtCore, QtGui
 
 from ..document.check import estimate_verification
-from ..document.exporting import estimate_export, export_objection
+from ..document.exporting import Export, estimate_export, export_objection
 from ..document.shapes import DocumentObject
 from ..errors import LatticeError
 from ..mechanics.cell_types import CELL_TYPES
@@ -15,6 +18,7 @@ from ..mechanics.material import TYPICAL_MATERIALS, YIELD_OFFSET
 from ..mechanics.samples import Samples
 from ..verification.plan import MOST_NODES
 from . import form, qt
+from .manifold_offer import ManifoldOffer
 from .panel import MessagePanel, Panel, confirm
 from .qt import translate
 from .result_panel import ResultPanel, check_panel, filled_panel
@@ -127,6 +131,18 @@ class ExportPanel(_Asking):
         add("path", translate("Lattice", "File"), form.path(kinds, new=True), str(start))
         if not report:
             add(
+                "route",
+                translate("Lattice", "Route"),
+                form.choice(_routes()),
+                None,
+                translate(
+                    "Lattice",
+                    "How STL and 3MF files are made. Mesh trims triangles, in seconds. "
+                    "Exact trims the solid, which may take minutes. "
+                    "Automatic is Mesh if manifold3d is installed.",
+                ),
+            )
+            add(
                 "tolerance",
                 translate("Lattice", "Chord tolerance"),
                 form.quantity(step=0.01),
@@ -142,17 +158,20 @@ class ExportPanel(_Asking):
                     "Lattice", "A small file with no fillets, which many slicers cannot read"
                 ),
             )
+            self._manifold = ManifoldOffer(self.refresh)
+            self.form.layout().addWidget(self._manifold.widget)
+
+    def _choices(self) -> dict[str, Any]:
+        """The keywords of `export` that are not left to their defaults."""
+        return {key: v for key, v in self.options.values().items() if v or key == "path"}
 
     def describe(self) -> str:
-        options = self.options.values()
-        estimate = estimate_export(self._study, options["path"], beams=options.get("beams", False))
+        estimate = estimate_export(self._study, **self._choices())
         return translate("Lattice", "It will take {}.").format(estimate)
 
     def start(self) -> None:
         path = Path(self.options["path"]).expanduser().absolute()
-        options = {key: value for key, value in self.options.values().items() if value} | {
-            "path": str(path)
-        }
+        options = self._choices() | {"path": str(path)}
         if objection := export_objection(self._study, path):
             if not confirm(
                 self.title, f"{objection}\n\n{translate('Lattice', 'Export it anyway?')}"
@@ -163,22 +182,38 @@ class ExportPanel(_Asking):
             self.title, translate("Lattice", "Replace {}?").format(path)
         ):
             return
+        self.run(lambda record: self._written(path, record), "export", self._study, **options)
 
-        def written(_: object) -> Panel:
-            markup = qt.paragraphs([translate("Lattice", "Wrote {}").format(path)], qt.GOOD)
-            panel, address = (
-                MessagePanel(self.title, self.icon, markup),
-                QtCore.QUrl.fromLocalFile(str(path)),
-            )
-            opener = form.button(
-                "open",
-                translate("Lattice", "Open"),
-                lambda: QtGui.QDesktopServices.openUrl(address),
-            )
-            panel.form.layout().addWidget(opener)
-            return panel
+    def _written(self, path: Path, record: Export) -> Panel:
+        markup = qt.paragraphs([translate("Lattice", "Wrote {}").format(path)], qt.GOOD)
+        markup += qt.table(_figures(record)) + qt.paragraphs(record.warnings, qt.DOUBT)
+        panel = MessagePanel(self.title, self.icon, markup)
+        address = QtCore.QUrl.fromLocalFile(str(path))
+        opener = form.button(
+            "open", translate("Lattice", "Open"), lambda: QtGui.QDesktopServices.openUrl(address)
+        )
+        panel.form.layout().addWidget(opener)
+        return panel
 
-        self.run(written, "export", self._study, **options)
+
+def _routes() -> dict[str | None, str]:
+    return {
+        None: translate("Lattice", "Automatic"),
+        "mesh": translate("Lattice", "Mesh"),
+        "exact": translate("Lattice", "Exact"),
+    }
+
+
+def _figures(record: Export) -> Iterator[tuple[str, str]]:
+    """Those that the file's format has."""
+    if record.route:
+        names = _routes() | {"beams": translate("Lattice", "Beams")}
+        yield translate("Lattice", "Route"), names[record.route]
+    if math.isfinite(record.volume):
+        volume = FreeCAD.Units.Quantity(record.volume, FreeCAD.Units.Volume)
+        yield translate("Lattice", "Volume"), volume.UserString
+    if record.triangles:
+        yield translate("Lattice", "Triangles"), QtCore.QLocale().toString(record.triangles)
 
 
 class LibraryPanel(_Asking):

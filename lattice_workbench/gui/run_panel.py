@@ -85,12 +85,12 @@ class RunPanel(Panel):
                 return
             document.openTransaction(self._title)
             try:
-                answer = adopt(self._target, answer)
+                changed = adopt(self._target, answer)
             except LatticeError as error:
                 document.abortTransaction()
                 self._failed(str(error))
                 return
-            successor = self._then(answer)
+            successor = self._then(changed if answer.properties else answer.value)
             document.commitTransaction()
         else:
             successor = self._then(answer)

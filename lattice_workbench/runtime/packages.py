@@ -6,7 +6,7 @@ from importlib import metadata
 OLDEST_MANIFOLD = 4
 MANIFOLD_REQUIREMENT = f"manifold3d>={OLDEST_MANIFOLD}"
 MANIFOLD_ADVICE = (
-    'Press "Install manifold3d" in the panel of a lattice study, or install '
+    'Press "Install manifold3d" in the panel of a study or an export, or install '
     f'"{MANIFOLD_REQUIREMENT}" with the pip of FreeCAD\'s Python.'
 )
 

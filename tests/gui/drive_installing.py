@@ -4,13 +4,12 @@ import os
 import shutil
 import sys
 import tempfile
-from contextlib import contextmanager
 from pathlib import Path
 
 import FreeCAD
 import pytest
 from parts import cantilever
-from programs import manifold_wheel, processes_in
+from programs import manifold_hidden, manifold_wheel, processes_in
 from PySide import QtCore, QtGui
 from user_actions import (
     Buttons,
@@ -34,13 +33,6 @@ def added(monkeypatch, tmp_path):
     monkeypatch.setattr(sys, "path", list(sys.path))
     yield (path := Path(FreeCAD.getUserAppDataDir(), "AdditionalPythonPackages"))
     shutil.rmtree(path, ignore_errors=True)
-
-
-@contextmanager
-def manifold_hidden():
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setitem(sys.modules, "manifold3d", None)
-        yield
 
 
 def edit(study):

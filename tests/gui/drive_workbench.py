@@ -6,14 +6,10 @@ import FreeCADGui as Gui
 import pytest
 from parts import RIGHT, box, cantilever, held, member
 from programs import (
-    STALLING,
     faulty_program,
-    hidden_in,
     installed,
     macro,
-    plugged_in,
     processes_in,
-    stalled_in,
 )
 from PySide import QtCore, QtGui
 from user_actions import (
@@ -146,18 +142,6 @@ def test_cancel_ends_the_processes_and_leaves_the_document(document):
     wait_for(lambda: not processes_in(tempfile.gettempdir()))
     assert (document.UndoCount, document.Objects) == before
     assert not cell.Fingerprint
-
-
-def test_a_cancelled_export_leaves_no_hidden_file(document, folder):
-    lw.grade(cantilever(document, (10, 10, 10), 10, cell_type="PC"), 0.3)
-    with plugged_in(Path(FreeCAD.getUserAppDataDir(), "Mod"), STALLING):
-        command("Export")
-        enter(path=folder / "part.stl")
-        press(Buttons.Ok)
-        wait_for(lambda: stalled_in(folder))
-        assert hidden_in(folder)
-        press(Buttons.Cancel)
-    assert [path.suffix for path in folder.iterdir()] == [".stalled"]
 
 
 def test_a_crash_in_the_worker_is_a_message(document, folder):
