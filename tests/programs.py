@@ -81,7 +81,7 @@ def plugged_in(mods, code):
         shutil.rmtree(addon)
 
 
-def run(*command, cwd=None, env=None):
+def run(*command, cwd=None, env=None, timeout=900):
     return subprocess.run(
         list(map(str, command)),
         cwd=cwd,
@@ -90,7 +90,7 @@ def run(*command, cwd=None, env=None):
         capture_output=True,
         text=True,
         errors="replace",
-        timeout=900,
+        timeout=timeout,
     )
 
 

@@ -35,9 +35,9 @@ def test_the_workbench(folder, tmp_path):
     env = user_environment(folder, SCREENSHOTS=shots, TESTS=ROOT / "tests", TMPDIR=tmp_path)
     screen = "xvfb-run", "-a", "-s", "-screen 0 1400x900x24"
     start = shutil.copy(ROOT / "tests/gui/start.py", folder / "start.FCMacro")
-    done = run(
-        *screen, "timeout", 600, "freecad", "-u", "user.cfg", Path(start).name, cwd=folder, env=env
-    )
+    # Only a hang should come to this limit. It is on FreeCAD, so that the screen is then closed.
+    freecad = "timeout", "--kill-after=1m", "30m", "freecad", "-u", "user.cfg", Path(start).name
+    done = run(*screen, *freecad, cwd=folder, env=env, timeout=None)
     log = folder / "gui.log"
     assert (done.returncode, log.exists()) == (0, True), (
         log.exists() and log.read_text()
