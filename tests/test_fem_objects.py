@@ -1,7 +1,6 @@
 """Reading parts and FEM's objects, on whichever version of FreeCAD this is."""
 
 import FreeCAD
-import Mesh
 import numpy as np
 import ObjectsFem
 import Part
@@ -166,13 +165,6 @@ def test_what_is_not_one_solid_is_refused(document, shape, words):
     with pytest.raises(lw.InputError, match=words):
         lw.make_study(add_shape(document, "Part", shape()))
     assert len(document.Objects) == 1
-
-
-def test_a_mesh_is_refused(document):
-    mesh = document.addObject("Mesh::Feature", "Scan")
-    mesh.Mesh = Mesh.createBox(9, 9, 9)
-    with pytest.raises(lw.InputError, match="is a mesh"):
-        lw.make_study(mesh)
 
 
 def test_a_link_to_a_compound_of_solids_is_one_part(document):

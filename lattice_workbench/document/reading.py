@@ -1,10 +1,17 @@
 """From a study's document object to its plain data."""
 
-from ..errors import Problems
+from ..errors import InputError, Problems
 from ..study.definition import Definition
 from ..study.setup import Setup
 from .fem.reader import read_analysis
-from .shapes import DocumentObject, global_placement, global_shape, referenced_shapes, workpiece_of
+from .shapes import (
+    DocumentObject,
+    global_placement,
+    global_shape,
+    is_mesh,
+    referenced_shapes,
+    workpiece_of,
+)
 from .study import Study, checked_settings, read_settings
 
 
@@ -26,6 +33,11 @@ def definition_of(study: DocumentObject, loaded: bool = True, checked: bool = Tr
             with problems.collected():
                 analyses.append(read_analysis(analysis))
         with problems.collected():
+            if study.SkinFaces and study.Part and is_mesh(study.Part):
+                raise InputError(
+                    f"{study.Part.Label!r} is a mesh, which has no faces to name for the skin. "
+                    "Skin all of it, or keep bodies solid where you want a wall."
+                )
             skin_faces = referenced_shapes(study, study.SkinFaces)
     grid = global_placement(study.Part) * study.GridPlacement
     bodies = [(obj.Label, global_shape(obj)) for obj in study.KeepSolid]

@@ -73,6 +73,7 @@ def _conditions(analysis: Analysis) -> Iterator[list[object]]:
             if condition.pressure
             else f"Force {vector(condition.force)} N"
         )
-        yield [condition.name, f"Held at {', '.join(held)}" if held else load]
+        where = f", within {condition.marker.name}" if condition.marker else ""
+        yield [condition.name, (f"Held at {', '.join(held)}" if held else load) + where]
     if analysis.gravity.any():
         yield ["Self weight", f"{vector(analysis.gravity)} m/s²"]

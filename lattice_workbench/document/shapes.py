@@ -4,11 +4,14 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 import FreeCAD
+import numpy as np
 import Part
 
 from ..errors import InputError
 from ..geometry.solid.shapes import moved
-from ..study.workpiece import SolidWorkpiece
+from ..spatial.mesh import TriangleMesh
+from ..study.mesh_workpiece import MeshWorkpiece
+from ..study.workpiece import SolidWorkpiece, Workpiece
 
 DocumentObject = Any
 """FreeCAD's objects gain their attributes as they run."""
@@ -42,6 +45,16 @@ def is_solid(obj: DocumentObject) -> bool:
     return not linked.Shape.isNull() and linked.Shape.countElement("Solid") > 0
 
 
+def is_mesh(obj: DocumentObject) -> bool:
+    """Whether it is a mesh, or a link to one."""
+    return obj.getLinkedObject(True).isDerivedFrom("Mesh::Feature")
+
+
+def is_part(obj: DocumentObject) -> bool:
+    """Whether a study can be made of it."""
+    return is_solid(obj) or is_mesh(obj)
+
+
 def referenced_shapes(owner: DocumentObject, references: References) -> list[Part.Shape]:
     shapes = []
     for obj, elements in references:
@@ -55,14 +68,26 @@ def referenced_shapes(owner: DocumentObject, references: References) -> list[Par
     return shapes
 
 
-def workpiece_of(obj: DocumentObject) -> SolidWorkpiece:
+def workpiece_of(obj: DocumentObject) -> Workpiece:
     if obj is None:
         raise InputError("The study has no part. Choose one.")
-    name, shape = repr(obj.Label), global_shape(obj)
-    if obj.isDerivedFrom("Mesh::Feature"):
-        raise InputError(f"{name} is a mesh. Convert it to a solid in the Part workbench first.")
+    name = repr(obj.Label)
     if "Invalid" in obj.State:
         raise InputError(f"{name} failed to recompute. Repair it first.")
-    if shape.isNull() or not shape.Faces:
+    if is_mesh(obj):
+        return _mesh_workpiece(obj)
+    if (shape := global_shape(obj)).isNull() or not shape.Faces:
         raise InputError(f"{name} has no shape to fill. Choose a solid, or recompute the document.")
     return SolidWorkpiece(obj.Label, shape)
+
+
+def _mesh_workpiece(obj: DocumentObject) -> MeshWorkpiece:
+    feature, matrix = obj.getLinkedObject(True, FreeCAD.Matrix(), True)
+    mesh = feature.Mesh.copy()
+    if not mesh.CountFacets:
+        raise InputError(f"{obj.Label!r} is a mesh with no triangles.")
+    mesh.Placement = FreeCAD.Placement()
+    points, triangles = mesh.Topology
+    drawn = TriangleMesh(np.array([(p.x, p.y, p.z) for p in points]), np.array(triangles))
+    matrix = container_placement(obj).toMatrix() * matrix
+    return MeshWorkpiece(obj.Label, drawn, np.reshape(matrix.A, (4, 4)))

@@ -21,7 +21,7 @@ _CELLS_ACROSS = 8
 class Study(Proxy):
     label = "Lattice study"
     properties = (
-        Property("Part", "LinkGlobal", "Study", "The solid to fill with a lattice"),
+        Property("Part", "LinkGlobal", "Study", "The solid or the mesh to fill with a lattice"),
         Property("Analyses", "LinkListGlobal", "Study", "A FEM analysis for each load case"),
         Property(
             "CellType",

@@ -3,6 +3,8 @@
 import importlib
 from importlib import metadata
 
+from ..errors import SolverError
+
 OLDEST_MANIFOLD = 4
 MANIFOLD_REQUIREMENT = f"manifold3d>={OLDEST_MANIFOLD}"
 MANIFOLD_ADVICE = (
@@ -29,6 +31,12 @@ def has_manifold() -> bool:
 
 def is_new_enough(version: str) -> bool:
     return int(version.split(".")[0]) >= OLDEST_MANIFOLD
+
+
+def require_manifold(work: str) -> None:
+    """Refuse the `work`, which begins a sentence, unless manifold3d is there."""
+    if not has_manifold():
+        raise SolverError(f"{work} needs manifold3d. {MANIFOLD_ADVICE}")
 
 
 def manifold_status() -> str:

@@ -31,6 +31,11 @@ class TriangleMesh:
     def placed(self, matrix: Floats) -> "TriangleMesh":
         return TriangleMesh(self.points @ matrix[:3, :3].T + matrix[:3, 3], self.triangles)
 
+    def transformed(self, matrix: Floats) -> "TriangleMesh":
+        """As `placed`, but facing out even if the matrix mirrors it."""
+        sense = -1 if np.linalg.det(matrix[:3, :3]) < 0 else 1
+        return TriangleMesh(self.placed(matrix).points, self.triangles[:, ::sense])
+
     def scaled(self, factor: float) -> "TriangleMesh":
         return TriangleMesh(factor * self.points, self.triangles)
 

@@ -11,7 +11,7 @@ from ..arrays import Floats
 from ..errors import InputError
 from ..mechanics.material import Material
 from .settings import Settings
-from .workpiece import SolidWorkpiece
+from .workpiece import Marker, Workpiece
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +23,8 @@ class Condition:
     distances: dict[int, float] = field(default_factory=dict)
     force: Floats = field(default_factory=lambda: np.zeros(3))
     pressure: float = 0.0
+    marker: Marker | None = None
+    """It acts only within this: on the `shapes`, or with none on any of the part's surface."""
 
 
 @dataclass
@@ -36,7 +38,7 @@ class Analysis:
 
 @dataclass(frozen=True, eq=False)
 class Definition:
-    workpiece: SolidWorkpiece
+    workpiece: Workpiece
     settings: Settings
     grid: FreeCAD.Placement
     """The corner and axes of a cell, before the grid is centred."""

@@ -42,7 +42,11 @@ def fingerprint(definition: Definition) -> list[float]:
     numbers += definition.workpiece.measures()
     shapes = [shape for _, shape in definition.keep_solid] + definition.skin_faces
     shapes += [shape for condition in definition.conditions for shape in condition.shapes]
-    return [float(number) for number in numbers] + [m for shape in shapes for m in measures(shape)]
+    numbers += [number for shape in shapes for number in measures(shape)]
+    for k, each in enumerate(definition.conditions):
+        if each.marker:
+            numbers += [k, len(each.shapes), *measures(each.marker.shape)]
+    return [float(number) for number in numbers]
 
 
 def agree(first: Sequence[float], second: Sequence[float]) -> bool:

@@ -21,7 +21,7 @@ from ..runtime.packages import has_manifold
 from ..spatial.body import Body
 from ..spatial.mesh import TriangleMesh
 from .settings import Settings
-from .workpiece import Place, SolidOnGrid
+from .workpiece import PartOnGrid, Place
 
 if TYPE_CHECKING:
     from ..geometry.mesh.division import Division
@@ -31,7 +31,7 @@ if TYPE_CHECKING:
 class Interior:
     """Places and bodies are along the grid's axes."""
 
-    part: SolidOnGrid
+    part: PartOnGrid
     settings: Settings
     skinned: Sequence[Place]
     """Empty if the skin is under all faces."""

@@ -8,7 +8,7 @@ import Part
 
 from ..analysis.load_case import Load, LoadCase, Support
 from ..errors import InputError, Problems, require_few_cells
-from ..geometry.solid.shapes import alike, moved
+from ..geometry.solid.shapes import moved
 from ..optimization.problem import Problem
 from ..progress import Progress, silent
 from ..spatial.frame import Frame
@@ -51,18 +51,26 @@ class Setup:
         with Problems() as problems:
             for condition in self.definition.conditions:
                 with problems.collected():
-                    found[condition] = self.part.places(condition.name, condition.shapes)
+                    found[condition] = self._places_of(condition)
         return found
+
+    def _places_of(self, condition: Condition) -> list[Place]:
+        places = self.part.places(condition.name, condition.shapes)
+        if (marker := condition.marker) is None:
+            return places
+        if marked := self.part.marked(marker, places):
+            return marked
+        what = "its faces" if places else f"the surface of {self.definition.workpiece.name!r}"
+        raise InputError(
+            f"{condition.name!r} acts on nothing: its marker {marker.name!r} holds none of "
+            f"{what}. Move the marker, or make it larger."
+        )
 
     @cached_property
     def acted_on(self) -> list[Place]:
         """Each of those places once."""
         places = [place for places in self.places.values() for place in places]
-        return [
-            place
-            for k, place in enumerate(places)
-            if not any(alike(place.shape, other.shape, 1e-6) for other in places[:k])
-        ]
+        return [place for k, place in enumerate(places) if not any(map(place.is_same, places[:k]))]
 
     @cached_property
     def skinned(self) -> list[Place]:
@@ -76,7 +84,7 @@ class Setup:
         found: list[Part.Shape] = []
         for name, shape in self.definition.keep_solid:
             solids = [] if shape.isNull() else moved(shape, self.placement.inverse()).Solids
-            if not any(solid.common(self.part.solid).Solids for solid in solids):
+            if not any(map(self.part.overlaps, solids)):
                 raise InputError(
                     f"{name!r}, which is to stay solid, is not a solid that overlaps the part."
                 )
@@ -92,6 +100,7 @@ class Setup:
         """What is doubtful, and can be told without an analysis."""
         analyses = self.definition.analyses
         said = [warning for analysis in analyses for warning in analysis.warnings]
+        said += self.definition.workpiece.warnings
         if analyses:
             said += self.library.doubts(self.material)
         loaded = [c.name for c, at in self.places.items() if not c.distances and at[0].is_face]

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import FreeCAD
 import numpy as np
@@ -11,11 +11,13 @@ import Part
 
 from ..analysis.load_case import Region
 from ..arrays import Floats
-from ..errors import InputError
+from ..errors import GeometryError, InputError
+from ..geometry.solid.kernel import KERNEL_ERRORS
 from ..geometry.solid.regions import DEFLECTION, closed_body, triangles_in_cells
 from ..geometry.solid.shapes import alike, extent, measures, moved
 from ..geometry.solid.tessellation import closed_mesh
 from ..spatial.body import Body
+from ..spatial.clipping import vector_areas
 from ..spatial.frame import Frame
 from ..spatial.mesh import TriangleMesh
 from ..spatial.sampling import surface_samples
@@ -30,11 +32,84 @@ class Place(NamedTuple):
     region: Region
     """In cells."""
     shape: Part.Shape
-    """In mm."""
+    """In mm. It is null on a mesh."""
 
     @property
     def is_face(self) -> bool:
         return self.region.shape[1] == 3
+
+    def is_same(self, other: "Place") -> bool:
+        if self.shape.isNull():
+            return np.array_equal(self.region, other.region)
+        return alike(self.shape, other.shape, 1e-6)
+
+
+class Marker(NamedTuple):
+    """Solids, along the document's axes, within which a support or a load acts."""
+
+    name: str
+    shape: Part.Shape
+
+
+class Workpiece(Protocol):
+    """A solid or a mesh, in mm along the document's axes."""
+
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def volume(self) -> float: ...
+
+    @property
+    def area(self) -> float: ...
+
+    @property
+    def solid(self) -> Part.Shape:
+        """For a mesh, this raises the error that says a solid is needed."""
+
+    @property
+    def warnings(self) -> list[str]:
+        """What was put right in it."""
+
+    def check(self) -> None:
+        """Refuse a part that cannot be filled. This may take a moment, and so is not automatic."""
+
+    def measures(self) -> list[float]:
+        """Numbers that change if it does, or its place. They are quick to find."""
+
+    def extent(self, axes: FreeCAD.Placement) -> Floats:
+        """Its least and greatest coordinates (2, 3) in those axes."""
+
+    def on_grid(self, placement: FreeCAD.Placement, frame: Frame) -> "PartOnGrid": ...
+
+
+class PartOnGrid(Protocol):
+    """A workpiece along the grid's axes."""
+
+    @property
+    def frame(self) -> Frame: ...
+
+    @property
+    def solid(self) -> Part.Shape:
+        """In mm. For a mesh, this raises the error that says a solid is needed."""
+
+    @property
+    def mesh(self) -> TriangleMesh:
+        """In cells, within `DEFLECTION` of the surface."""
+
+    @property
+    def body(self) -> Body: ...
+
+    def mesh_within(self, tolerance: float) -> TriangleMesh: ...
+
+    def overlaps(self, solid: Part.Shape) -> bool:
+        """Whether it shares some volume with a solid in mm along the grid's axes."""
+
+    def places(self, name: str, shapes: Sequence[Part.Shape]) -> list[Place]:
+        """What is left of the document's shapes, which may be an earlier feature's."""
+
+    def marked(self, marker: Marker, faces: Sequence[Place]) -> list[Place]:
+        """What is in or on the marker: of those faces, or with none of the whole surface."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,8 +119,11 @@ class SolidWorkpiece:
     """Along the document's axes."""
 
     def check(self) -> None:
-        """Refuse a part that cannot be filled. This may take a moment, and so is not automatic."""
         _ = self.solid
+
+    @property
+    def warnings(self) -> list[str]:
+        return []
 
     @cached_property
     def solid(self) -> Part.Shape:
@@ -77,7 +155,6 @@ class SolidWorkpiece:
         return measures(self.drawn)
 
     def extent(self, axes: FreeCAD.Placement) -> Floats:
-        """Its least and greatest coordinates (2, 3) in those axes."""
         return extent(moved(self.solid, axes.inverse()))
 
     def on_grid(self, placement: FreeCAD.Placement, frame: Frame) -> "SolidOnGrid":
@@ -92,12 +169,10 @@ class SolidOnGrid:
 
     @cached_property
     def solid(self) -> Part.Shape:
-        """In mm."""
         return moved(self.workpiece.solid, self.placement.inverse())
 
     @cached_property
     def mesh(self) -> TriangleMesh:
-        """In cells, within `DEFLECTION` of the surface."""
         return self._meshed(DEFLECTION)
 
     def mesh_within(self, tolerance: float) -> TriangleMesh:
@@ -111,8 +186,10 @@ class SolidOnGrid:
     def body(self) -> Body:
         return closed_body(self.solid, [self.mesh.corners], self.frame.cell_size)
 
+    def overlaps(self, solid: Part.Shape) -> bool:
+        return bool(solid.common(self.solid).Solids)
+
     def places(self, name: str, shapes: Sequence[Part.Shape]) -> list[Place]:
-        """What is left of the document's shapes, which may be an earlier feature's."""
         near = SAME * self.frame.cell_size
         found: list[Place] = []
         for shape in (moved(shape, self.placement.inverse()) for shape in shapes):
@@ -130,6 +207,18 @@ class SolidOnGrid:
             found += map(self._place, left)
         return found
 
+    def marked(self, marker: Marker, faces: Sequence[Place]) -> list[Place]:
+        near, tool = SAME * self.frame.cell_size, moved(marker.shape, self.placement.inverse())
+        surface = Part.Compound([place.shape for place in faces] or self.solid.Faces)
+        try:
+            inside = surface.common(tool.Solids, near).Faces
+        except KERNEL_ERRORS as error:
+            raise GeometryError(
+                f"OpenCascade cannot find what of {self.workpiece.name!r} is within "
+                f"{marker.name!r}. Move the marker a little."
+            ) from error
+        return [self._place(face) for face in inside if face.Area > near * face.Length]
+
     def _place(self, shape: Part.Shape) -> Place:
         """A face is turned outward."""
         size = self.frame.cell_size
@@ -146,3 +235,11 @@ class SolidOnGrid:
         if before > behind:
             return Place(triangles[:, ::-1], shape.reversed().Faces[0])
         return Place(triangles, shape)
+
+
+def marked_area(workpiece: Workpiece, marker: Marker) -> float:
+    """How much of the surface is within the marker, in mm^2, before there is any grid."""
+    frame = Frame(workpiece.volume / workpiece.area)
+    places = workpiece.on_grid(FreeCAD.Placement(), frame).marked(marker, [])
+    areas = [np.linalg.norm(vector_areas(place.region), axis=1).sum() for place in places]
+    return float(sum(areas)) * frame.cell_size**2

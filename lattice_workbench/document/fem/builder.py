@@ -1,5 +1,6 @@
 """Making FEM analyses from a script, in the same way on every version of FreeCAD."""
 
+from collections.abc import Callable
 from typing import Any
 
 import ObjectsFem
@@ -8,7 +9,8 @@ from FreeCAD import Vector
 
 from ...errors import InputError
 from ...mechanics.material import AL_2024_T3, Material
-from ..shapes import DocumentObject, References, container_placement, global_shape
+from ..shapes import DocumentObject, References, container_placement, global_shape, is_mesh
+from .markers import mark, require_markable
 from .material import material_card
 
 
@@ -23,10 +25,19 @@ def add_analysis(
 
 
 def add_support(
-    analysis: DocumentObject, obj: DocumentObject, *elements: str, axes: str = "xyz"
+    analysis: DocumentObject,
+    obj: DocumentObject,
+    *elements: str,
+    axes: str = "xyz",
+    within: DocumentObject | None = None,
 ) -> DocumentObject:
-    """Hold faces, edges or vertices of an object, such as "Face1", along some axes."""
-    references = _references(obj, elements)
+    """Add a support to the `analysis`, which holds `obj` along some of the document's `axes`.
+
+    It acts on the `elements`: faces, edges or vertices, such as "Face1". With a marker `within`,
+    a solid in the document, it acts on the surface that is in or on that solid: of the faces that
+    are named, or with none of the whole part. A mesh has no faces, and so needs a marker.
+    """
+    locate = _locator(obj, elements, within)
     if not axes or axes.strip("xyz"):
         raise InputError(f"A support's axes must be some of x, y and z, not {axes!r}.")
     if axes == "xyz":
@@ -35,35 +46,51 @@ def add_support(
         support = ObjectsFem.makeConstraintDisplacement(analysis.Document)
         for axis in axes:
             setattr(support, f"{axis}Free", False)
-    support.References = references
+    locate(support)
     analysis.addObject(support)
     return support
 
 
 def add_force(
-    analysis: DocumentObject, obj: DocumentObject, *elements: str, force: tuple[float, float, float]
+    analysis: DocumentObject,
+    obj: DocumentObject,
+    *elements: str,
+    force: tuple[float, float, float],
+    within: DocumentObject | None = None,
 ) -> DocumentObject:
-    """Spread a force, in N, over faces, edges or vertices of an object."""
+    """Add a `force` on `obj` to the `analysis`: the total, in N along the document's axes.
+
+    It is spread evenly over the `elements`, or the surface `within` a marker, as in `add_support`.
+    """
     document, vector = analysis.Document, Vector(*force)
-    references = _references(obj, elements)
+    locate = _locator(obj, elements, within)
     if not vector.Length > 0:
         raise InputError(f"A force of {force} N has no direction.")
     arrow = add_shape(document, "Direction", Part.makeLine(Vector(), vector / vector.Length))
     arrow.Visibility = False
     load = ObjectsFem.makeConstraintForce(document)
-    load.References, load.Direction = references, (arrow, ["Edge1"])
+    locate(load)
+    load.Direction = arrow, ["Edge1"]
     _set_quantity(load, "Force", vector.Length, "N")
     analysis.addObject(load)
     return load
 
 
 def add_pressure(
-    analysis: DocumentObject, obj: DocumentObject, *faces: str, pressure: float
+    analysis: DocumentObject,
+    obj: DocumentObject,
+    *faces: str,
+    pressure: float,
+    within: DocumentObject | None = None,
 ) -> DocumentObject:
-    """Press on faces of an object, in MPa."""
-    references = _references(obj, faces)
+    """Add a `pressure` on `obj` to the `analysis`, in MPa. A positive one pushes into the part.
+
+    It acts square to the `faces`, or to the surface `within` a marker, as in `add_support`.
+    """
+    locate = _locator(obj, faces, within)
     load = ObjectsFem.makeConstraintPressure(analysis.Document)
-    load.References, load.Reversed = references, pressure < 0
+    locate(load)
+    load.Reversed = pressure < 0
     _set_quantity(load, "Pressure", abs(pressure), "MPa")
     analysis.addObject(load)
     return load
@@ -80,6 +107,21 @@ def add_shape(document: Any, name: str, shape: Part.Shape) -> DocumentObject:
     feature = document.addObject("Part::Feature", name)
     feature.Shape = shape
     return feature
+
+
+def _locator(
+    obj: DocumentObject, elements: tuple[str, ...], marker: DocumentObject | None
+) -> Callable[[DocumentObject], None]:
+    """What tells a support or load where it acts. A wrong place is refused before one is made."""
+    if marker is not None:
+        require_markable(obj, elements, marker)
+        return lambda condition: mark(condition, obj, elements, marker)
+    if is_mesh(obj):
+        raise InputError(
+            f"{obj.Label!r} is a mesh, which has no faces to name. Give a marker: within=a_solid."
+        )
+    references = _references(obj, elements)
+    return lambda condition: setattr(condition, "References", references)
 
 
 def _references(obj: DocumentObject, elements: tuple[str, ...]) -> References:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 
 import numpy as np
 import Part
@@ -14,9 +15,11 @@ from ..shapes import (
     DocumentObject,
     container_placement,
     global_placement,
+    is_part,
     is_solid,
     referenced_shapes,
 )
+from .markers import is_marked, read_marked
 from .material import material_notes, read_material
 
 _EARTH = 9.80665  # what FreeCAD 1.0 gives a self weight from 0.20
@@ -79,11 +82,11 @@ def members(group: DocumentObject) -> Iterator[DocumentObject]:
 
 
 def acted_on(analyses: Iterable[DocumentObject]) -> list[DocumentObject]:
-    """The finished solids that supports and loads refer to, if only through an earlier feature."""
+    """The finished parts that supports and loads refer to, if only through an earlier feature."""
     found: list[DocumentObject] = []
     for member in (member for analysis in analyses for member in members(analysis)):
-        for obj, _ in getattr(member, "References", []):
-            users = [o for o in (obj, *obj.InListRecursive) if is_solid(o)]
+        for obj, _ in [*getattr(member, "References", []), *getattr(member, "ActsOn", [])]:
+            users = [o for o in (obj, *obj.InListRecursive) if is_part(o)]
             found += [o for o in users if not any(map(is_solid, o.InList)) and o not in found]
     return found
 
@@ -106,15 +109,17 @@ def _magnitude(obj: DocumentObject, name: str, units: str) -> float:
     )
 
 
-def _shapes(
-    obj: DocumentObject, kinds: tuple[str, ...] = ("Face", "Edge", "Vertex")
-) -> list[Part.Shape]:
+def _located(obj: DocumentObject, kinds: tuple[str, ...] = ("Face", "Edge", "Vertex")) -> Condition:
+    """Where it acts, and as yet not how."""
+    if is_marked(obj):
+        faces, marker = read_marked(obj)
+        return Condition(obj.Label, faces, marker=marker)
     shapes = referenced_shapes(obj, obj.References)
     if not shapes or any(shape.ShapeType not in kinds for shape in shapes):
         raise InputError(
             f"{obj.Label!r} must act on a {' or '.join(kinds).lower()}. Select one for it."
         )
-    return shapes
+    return Condition(obj.Label, shapes)
 
 
 def _material(obj: DocumentObject, analysis: Analysis) -> None:
@@ -123,7 +128,7 @@ def _material(obj: DocumentObject, analysis: Analysis) -> None:
 
 
 def _fixed(obj: DocumentObject, analysis: Analysis) -> None:
-    analysis.conditions.append(Condition(obj.Label, _shapes(obj), dict.fromkeys(range(3), 0.0)))
+    analysis.conditions.append(replace(_located(obj), distances=dict.fromkeys(range(3), 0.0)))
 
 
 def _displacement(obj: DocumentObject, analysis: Analysis) -> None:
@@ -152,23 +157,24 @@ def _displacement(obj: DocumentObject, analysis: Analysis) -> None:
         analysis.warnings.append(
             f"{obj.Label!r} holds rotations, which has no effect on a solid, as in FEM."
         )
-    analysis.conditions.append(Condition(obj.Label, _shapes(obj), distances))
+    analysis.conditions.append(replace(_located(obj), distances=distances))
 
 
 def _force(obj: DocumentObject, analysis: Analysis) -> None:
-    shapes, size = _shapes(obj), _magnitude(obj, "Force", "N")
-    if len({shape.ShapeType for shape in shapes}) > 1:
+    located, size = _located(obj), _magnitude(obj, "Force", "N")
+    if len({shape.ShapeType for shape in located.shapes}) > 1:
         raise InputError(
             f"{obj.Label!r} mixes faces, edges and vertices. Give each kind a force of its own."
         )
-    direction = (
-        _linked_direction(obj) if obj.Direction else _own_direction(obj, shapes[0], analysis)
-    )
+    if obj.Direction:
+        direction = _linked_direction(obj)
+    else:  # within a marker there is no face whose normal FEM could have taken
+        direction = Vector() if located.marker else _own_direction(obj, located.shapes[0], analysis)
     if not direction.Length:
         raise InputError(
             f"{obj.Label!r} has no direction. Select an edge or a face to give it one."
         )
-    analysis.conditions.append(Condition(obj.Label, shapes, force=size * unit(np.array(direction))))
+    analysis.conditions.append(replace(located, force=size * unit(np.array(direction))))
 
 
 def _linked_direction(force: DocumentObject) -> Vector:
@@ -213,7 +219,7 @@ def _own_direction(force: DocumentObject, first: Part.Shape, analysis: Analysis)
 
 def _pressure(obj: DocumentObject, analysis: Analysis) -> None:
     pressure = _magnitude(obj, "Pressure", "MPa") * (-1 if obj.Reversed else 1)
-    analysis.conditions.append(Condition(obj.Label, _shapes(obj, ("Face",)), pressure=pressure))
+    analysis.conditions.append(replace(_located(obj, ("Face",)), pressure=pressure))
 
 
 def _self_weight(obj: DocumentObject, analysis: Analysis) -> None:

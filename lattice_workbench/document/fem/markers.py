@@ -1,0 +1,112 @@
+"""Supports and loads that act within a marker: FEM's own objects, with two properties more.
+
+Their `References` stay empty. FEM's solvers know nothing of markers, and would load whole faces.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import Part
+from FreeCAD import Placement, Rotation, Vector
+
+from ...errors import InputError, require_number
+from ...study.workpiece import Marker
+from ..shapes import DocumentObject, global_shape, is_mesh, referenced_shapes
+
+Point = Sequence[float]
+_THINNEST = 1e-4  # mm
+_COLOUR, _TRANSPARENCY = (1.0, 0.55, 0.1), 60
+
+
+def require_markable(part: DocumentObject, faces: Sequence[str], marker: DocumentObject) -> None:
+    if getattr(marker, "Document", None) != part.Document:
+        raise InputError(f"A marker must be a solid in the document of the part, not {marker!r}.")
+    if marker == part:
+        raise InputError(f"{part.Label!r} cannot be its own marker. Draw a box or a cylinder.")
+    part.Document.recompute()
+    marker_of(marker)
+    for name in faces:
+        if (shape := global_shape(part, name)).isNull() or shape.ShapeType != "Face":
+            cure = "Name none for a mesh." if is_mesh(part) else "A marker takes in only faces."
+            raise InputError(f"{part.Label!r} has no face {name!r}. {cure}")
+
+
+def mark(
+    condition: DocumentObject, part: DocumentObject, faces: Sequence[str], marker: DocumentObject
+) -> None:
+    for name, kind, tooltip in (
+        ("Within", "Link", "The solid inside which it acts on the part's surface"),
+        ("ActsOn", "LinkSubList", "The part, or those of its faces that count"),
+    ):
+        condition.addProperty(f"App::Property{kind}Global", name, "Marker", tooltip)
+    condition.Within, condition.ActsOn = marker, [(part, tuple(faces) or ("",))]
+
+
+def is_marked(condition: DocumentObject) -> bool:
+    return hasattr(condition, "Within")
+
+
+def is_marker(obj: DocumentObject) -> bool:
+    return any(getattr(user, "Within", None) == obj for user in obj.InList)
+
+
+def read_marked(condition: DocumentObject) -> tuple[list[Part.Shape], Marker]:
+    """The faces that count, which are none if all do, and the marker."""
+    label = repr(condition.Label)
+    if condition.Within is None:
+        raise InputError(f"The marker of {label} was deleted. Choose a solid as its Within.")
+    if not condition.ActsOn:
+        raise InputError(f"What {label} acted on was deleted. Choose the part as its ActsOn.")
+    references = [*condition.ActsOn, *condition.References]
+    named = [(obj, [name]) for obj, names in references for name in names if name]
+    faces = referenced_shapes(condition, named)
+    if any(face.ShapeType != "Face" for face in faces):
+        raise InputError(f"{label} has a marker, and so can act only on faces.")
+    return faces, marker_of(condition.Within)
+
+
+def marker_of(obj: DocumentObject) -> Marker:
+    if "Invalid" in obj.State:
+        raise InputError(f"The marker {obj.Label!r} failed to recompute. Repair it first.")
+    shape = global_shape(obj)
+    if shape.isNull() or not shape.Solids or not all(s.Volume > 0 for s in shape.Solids):
+        raise InputError(f"The marker {obj.Label!r} is not a solid. Use a box or a cylinder.")
+    return Marker(obj.Label, shape)
+
+
+def add_box(document: Any, start: Point, end: Point) -> DocumentObject:
+    """A marker along the document's axes, between two opposite corners in mm."""
+    _require_finite(start, end)
+    sizes = [abs(b - a) for a, b in zip(start, end, strict=True)]
+    if min(sizes) < _THINNEST:
+        axis = "xyz"[sizes.index(min(sizes))]
+        raise InputError(f"The box has no thickness along {axis}. Let it reach out of the part.")
+    box = _add_marker(document, "Part::Box")
+    box.Length, box.Width, box.Height = sizes
+    box.Placement = Placement(Vector(*map(min, start, end)), Rotation())
+    return box
+
+
+def add_cylinder(document: Any, start: Point, end: Point, diameter: float) -> DocumentObject:
+    """A marker between the centres of its two ends, in mm."""
+    _require_finite(start, end)
+    axis = Vector(*end) - Vector(*start)
+    require_number("cylinder's diameter", diameter, at_least=_THINNEST)
+    if axis.Length < _THINNEST:
+        raise InputError("The cylinder has no length: its two ends are at one point.")
+    cylinder = _add_marker(document, "Part::Cylinder")
+    cylinder.Radius, cylinder.Height = diameter / 2, axis.Length
+    cylinder.Placement = Placement(Vector(*start), Rotation(Vector(0, 0, 1), axis))
+    return cylinder
+
+
+def _require_finite(start: Point, end: Point) -> None:
+    for value in (*start, *end):
+        require_number("marker's coordinate", value)
+
+
+def _add_marker(document: Any, kind: str) -> DocumentObject:
+    marker = document.addObject(kind, "Marker")
+    if view := marker.ViewObject:
+        view.ShapeColor, view.Transparency = _COLOUR, _TRANSPARENCY
+    return marker

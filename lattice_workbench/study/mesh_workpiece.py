@@ -1,0 +1,155 @@
+"""A part that exists only as a mesh."""
+
+import zlib
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+
+import FreeCAD
+import numpy as np
+import Part
+
+from ..arrays import Floats
+from ..errors import InputError
+from ..geometry.solid.regions import DEFLECTION
+from ..geometry.solid.shapes import moved
+from ..geometry.solid.tessellation import closed_mesh
+from ..runtime.packages import require_manifold
+from ..spatial.body import Body
+from ..spatial.clipping import vector_areas
+from ..spatial.frame import Frame
+from ..spatial.mesh import TriangleMesh
+from ..spatial.soundness import Flaw, Shells, closed_shells, require_one_body
+from .workpiece import SAME, Marker, Place
+
+_MARKER_DEFLECTION = 5 * SAME
+
+
+@dataclass(frozen=True, eq=False)
+class MeshWorkpiece:
+    name: str
+    drawn: TriangleMesh
+    """In its own coordinates, which moving it leaves as they are to the last bit."""
+    matrix: Floats
+    """Takes those to the document's."""
+
+    def check(self) -> None:
+        with self._refusing():
+            require_one_body(self._shells)
+
+    @cached_property
+    def _shells(self) -> Shells:
+        if not np.isfinite(self.drawn.points).all():
+            raise InputError(f"{self.name!r} has points that are not numbers. Repair the mesh.")
+        with self._refusing():
+            return closed_shells(self.drawn)
+
+    @contextmanager
+    def _refusing(self) -> Iterator[None]:
+        try:
+            yield
+        except Flaw as flaw:
+            raise InputError(
+                f"{self.name!r} {flaw} near {Frame(1.0, self.matrix).name_place(flaw.place)}. "
+                "A part must be one closed body: the Mesh workbench can repair or split it."
+            ) from None
+
+    @property
+    def warnings(self) -> list[str]:
+        if not (turned := self._shells.turned):
+            return []
+        count = len(self._shells.labels)
+        return [
+            f"{turned} of the {count} triangles of {self.name!r} faced inward, and were turned."
+        ]
+
+    @property
+    def solid(self) -> Part.Shape:
+        raise InputError(
+            f"{self.name!r} is a mesh, and this needs a solid. Export an STL or 3MF file by the "
+            "mesh route, or make a study of the solid that the mesh came from."
+        )
+
+    @cached_property
+    def surface(self) -> TriangleMesh:
+        """Closed and facing out, along the document's axes."""
+        return self._shells.mesh.transformed(self.matrix)
+
+    @cached_property
+    def volume(self) -> float:
+        return self.surface.volume
+
+    @cached_property
+    def area(self) -> float:
+        return float(np.linalg.norm(vector_areas(self.surface.corners), axis=1).sum())
+
+    def measures(self) -> list[float]:
+        # Sums over many points would hide the move of a few.
+        points, triangles = self.drawn.points.astype("<f4") + 0, self.drawn.triangles.astype("<u4")
+        checksum = zlib.crc32(points.tobytes() + triangles.tobytes())
+        return [*divmod(checksum, 2**16), *self.matrix[:3].ravel().tolist()]
+
+    def extent(self, axes: FreeCAD.Placement) -> Floats:
+        corners = self.along(axes).corners
+        return np.array([corners.min(axis=(0, 1)), corners.max(axis=(0, 1))])
+
+    def along(self, axes: FreeCAD.Placement) -> TriangleMesh:
+        return self.surface.placed(np.reshape(axes.inverse().toMatrix().A, (4, 4)))
+
+    def on_grid(self, placement: FreeCAD.Placement, frame: Frame) -> "MeshOnGrid":
+        return MeshOnGrid(self, placement, frame)
+
+
+@dataclass(frozen=True, eq=False)
+class MeshOnGrid:
+    workpiece: MeshWorkpiece
+    placement: FreeCAD.Placement
+    frame: Frame
+
+    @property
+    def solid(self) -> Part.Shape:
+        return self.workpiece.solid
+
+    @cached_property
+    def mesh(self) -> TriangleMesh:
+        mesh = self.workpiece.along(self.placement).scaled(1 / self.frame.cell_size)
+        # In single precision, a face on a plane of the grid would reach into the cells beyond.
+        whole = mesh.points.round()
+        points = np.where(np.abs(mesh.points - whole) < SAME, whole, mesh.points)
+        return TriangleMesh(points, mesh.triangles)
+
+    def mesh_within(self, tolerance: float) -> TriangleMesh:
+        return self.mesh
+
+    @cached_property
+    def body(self) -> Body:
+        return Body(self.mesh.corners)
+
+    def overlaps(self, solid: Part.Shape) -> bool:
+        require_manifold("Keeping some of a mesh solid")
+        from ..geometry.mesh.marking import shared_volume
+
+        return shared_volume(self.mesh, self._in_cells(solid, DEFLECTION)) > SAME**2
+
+    def places(self, name: str, shapes: Sequence[Part.Shape]) -> list[Place]:
+        if shapes:
+            raise InputError(
+                f"{name!r} acts on faces, edges or vertices, and the mesh {self.workpiece.name!r} "
+                "has none. Let it act within a marker instead."
+            )
+        return []
+
+    def marked(self, marker: Marker, faces: Sequence[Place]) -> list[Place]:
+        require_manifold("A marker on a mesh")
+        from ..geometry.mesh.marking import surface_within
+
+        shape = moved(marker.shape, self.placement.inverse())
+        tools = [self._in_cells(solid, _MARKER_DEFLECTION) for solid in shape.Solids]
+        flat = all(isinstance(face.Surface, Part.Plane) for face in shape.Faces)
+        region = surface_within(self.mesh, tools, 2 * (SAME if flat else _MARKER_DEFLECTION))
+        return [Place(region, Part.Shape())] if len(region) else []
+
+    def _in_cells(self, solid: Part.Shape, deflection: float) -> TriangleMesh:
+        size = self.frame.cell_size
+        return closed_mesh(solid, deflection * size).scaled(1 / size)
