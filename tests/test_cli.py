@@ -2,11 +2,13 @@ import json
 
 import Part
 import pytest
-from parts import RIGHT, box, held
+from FreeCAD import Vector
+from parts import RIGHT, box, graded, held
 from programs import cli
-from test_job_files import CLEAN
+from test_job_files import CLEAN, MARKED
 
 import lattice_workbench as lw
+from lattice_workbench.cli.three_mf_file import read_3mf
 
 
 @pytest.fixture
@@ -32,6 +34,53 @@ def test_a_step_file_is_optimized_then_filled_then_exported(folder, job):
         "part.FCStd",
         "out.brep",
     }
+
+
+@pytest.fixture
+def mesh_job(folder):
+    Part.makeBox(10, 5, 5).exportStl(str(folder / "my part.stl"))
+    (folder / "marked.ini").write_text(MARKED.replace("120.5", "20"))
+    return "optimize", "my part.stl", "--job", "marked.ini"
+
+
+def test_an_stl_file_becomes_a_3mf_file_by_one_command(folder, mesh_job):
+    outputs = "-o", "out.3mf", "-o", "part.FCStd"
+    done = cli(*mesh_job, "--set", "pad_thickness=0.4", *outputs, "--json", cwd=folder)
+    outcome = json.loads(done.stdout)
+    assert (done.returncode, outcome["feasible"], outcome["cells"]) == (0, True, 16)
+    (record,), (printed,) = outcome["exports"].values(), read_3mf(str(folder / "out.3mf"))
+    assert (record["route"], record["triangles"]) == ("mesh", len(printed.triangles))
+    assert not len(printed.faulty_points())
+    assert printed.volume == pytest.approx(0.35 * 250, 0.02)
+    done = cli("fill", "part.FCStd", "-o", "part.FCStd", cwd=folder)
+    assert (done.returncode, "needs a solid" in done.stderr) == (2, True)
+
+
+@pytest.mark.parametrize("asked", [["-o", "a.step"], ["-o", "a.stl", "--route", "exact"]])
+def test_a_mesh_is_not_optimized_for_what_needs_a_solid(folder, mesh_job, asked):
+    done = cli(*mesh_job, "-o", "part.FCStd", *asked, cwd=folder)
+    assert (done.returncode, "needs a solid" in done.stderr) == (2, True)
+    assert not (folder / "part.FCStd").exists()
+
+
+def test_the_route_is_chosen_and_its_warnings_are_printed(document, folder):
+    graded(document, Part.makeBox(5, 5, 5, Vector(1e5, 0, 0)), cell_type="PC")
+    document.saveAs(str(folder / "far.FCStd"))
+    export = "export", "far.FCStd", "-o", "a.stl", "--tolerance", 0.005
+    outcome = json.loads(cli(*export, "--route", "exact", "--json", cwd=folder).stdout)
+    assert [record["route"] for record in outcome["exports"].values()] == ["exact"]
+    assert (
+        "far from the origin" in cli(*export, "-o", "a.brep", "--route", "mesh", cwd=folder).stdout
+    )
+
+
+def test_a_mesh_has_an_extent_in_place_of_faces(folder, job, mesh_job):
+    assert (
+        "within = box\nfrom = 0 0 0 mm\nto = 10 5 5 mm"
+        in cli("faces", mesh_job[1], cwd=folder).stdout
+    )
+    done = cli(*mesh_job[:-1], job[-1], cwd=folder)
+    assert (done.returncode, "A mesh has no faces" in done.stderr) == (2, True)
 
 
 def test_an_infeasible_design_has_its_own_exit_code_and_no_geometry(document, folder):

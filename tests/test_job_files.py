@@ -1,3 +1,5 @@
+from math import pi
+
 import pytest
 from parts import box
 
@@ -21,6 +23,9 @@ on = Face1
 on = Face2
 force = 0 0 -120.5
 """
+MARKED = CLEAN.replace("on = Face1", "within = box\nfrom = 0 -1 -1\nto = -1.5 6 6").replace(
+    "on = Face2", "within = cylinder\nfrom = 9.5 2.5 2.5\nto = 11 2.5 2.5\ndiameter = 4.5"
+)
 
 
 def study_of(document, folder, data):
@@ -44,6 +49,42 @@ def test_a_job_file_reads_as_people_save_it(document, folder, data):
     clean, saved = (setup_of(study_of(document, folder, each)) for each in (CLEAN.encode(), data))
     assert saved.fingerprint() == pytest.approx(clean.fingerprint())
     assert saved.definition.analyses[0].conditions[1].force == pytest.approx([0, 0, -120.5])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        MARKED,
+        MARKED.upper().replace(".", ","),
+        MARKED.replace("9.5 2.5 2.5", "(0.95; 0.25; 0.25) cm").replace("4.5", "0.45 cm"),
+        MARKED.replace("within = cylinder", "on = Face2, Face3\nwithin = cylinder"),
+    ],
+    ids=["plain", "commas", "units", "faces"],
+)
+def test_a_box_or_a_cylinder_marks_where_a_section_acts(document, folder, text):
+    pressed = text.lower().replace("[force]", "[pressure]").split("force =")[0] + "pressure = 2"
+    result = lw.grade(study_of(document, folder, pressed.encode()), 0.3)
+    assert result.loads[0] == pytest.approx([-2 * pi * 2.25**2, 0, 0], 0.005)
+    assert result.reactions.sum(axis=0) == pytest.approx(-result.loads[0], abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("= box", "= ball", "a box or a cylinder, not 'ball'"),
+        ("within = box", "", "needs a line `within"),
+        ("to = -1.5 6 6", "", "needs a line `to"),
+        ("-1.5 6 6", "0 6 6", "no thickness along x"),
+        ("-1.5 6 6", "1e999 6 6", "finite number"),
+        ("-1.5 6 6", "-1.5 6 6\ndiameter = 3", "cannot have 'diameter'"),
+        ("diameter", "radius", "needs a line `diameter"),
+        ("= 4.5", "= -4.5", "diameter must be at least"),
+        ("11 2.5", "9.5 2.5", "no length"),
+    ],
+)
+def test_a_faulty_marker_is_refused_with_the_cause(document, folder, old, new, words):
+    with pytest.raises(lw.InputError, match=f"at line .*{words}"):
+        study_of(document, folder, MARKED.replace(old, new).encode())
 
 
 def test_loads_go_to_the_cases_that_they_name(document, folder):

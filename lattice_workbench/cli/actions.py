@@ -14,6 +14,7 @@ import lattice_workbench as lw
 
 from ..document.exporting import export_objection, find_format
 from ..document.on_copy import save_copy
+from ..document.shapes import is_mesh, workpiece_of
 from ..document.unit_cell import FIGURES
 from ..files import replacing
 from ..progress import Progress
@@ -51,6 +52,8 @@ def optimize(
 ) -> Outcome:
     _require_writable(outputs)
     found = sources.prepared_study(source, job, part, study, settings, folder)
+    if _needs_solid(outputs, rest):
+        _ = workpiece_of(found.Part).solid  # a mesh is refused now, and not after the long work
     lw.optimize(found, progress)
     return _finish(found, outputs, progress, **rest)
 
@@ -68,6 +71,12 @@ def export(
 
 def _is_document(path: str) -> bool:
     return Path(path).suffix.lower() == ".fcstd"
+
+
+def _needs_solid(outputs: Sequence[str], options: dict[str, Any]) -> bool:
+    made_from = {find_format(path).source for path in outputs if not _is_document(path)}
+    exact = "mesh" in made_from and options.get("route") == "exact"
+    return options["fill"] or options["verify"] or "solid" in made_from or exact
 
 
 def _require_writable(outputs: Sequence[str]) -> None:
@@ -89,10 +98,11 @@ def _finish(
     anyway: bool,
     fill: bool = False,
     tolerance: float | None = None,
+    route: str | None = None,
 ) -> Outcome:
     result = lw.result_of(study)
     lines, data = [str(result)], {name: getattr(result, name) for name in _RESULT}
-    data |= {"infeasible": result.fails, "cells": len(result.centres), "written": []}
+    data |= {"infeasible": result.fails, "cells": len(result.centres), "written": [], "exports": {}}
     try:
         if fill and (anyway or not result.fails):
             filled = lw.fill(study, progress)
@@ -114,7 +124,10 @@ def _finish(
                     f"Not written, since the design is not feasible: {path}. See --anyway."
                 )
                 continue
-            lw.export(study, path, progress, tolerance=tolerance, anyway=True)
+            taken = route if find_format(path).source == "mesh" else None
+            record = lw.export(study, path, progress, tolerance=tolerance, anyway=True, route=taken)
+            lines += [warning for warning in record.warnings if warning not in lines]
+            data["exports"][path] = asdict(record)
             data["written"].append(path)
     except lw.LatticeError:
         _save_documents(study, outputs)  # what was found so far is worth keeping
@@ -132,13 +145,15 @@ def _save_documents(study: Any, outputs: Sequence[str]) -> list[str]:
 
 
 def faces(source: str, progress: Progress) -> Outcome:
+    if is_mesh(part := sources.read_part(source)):
+        return _describe_mesh(part)
     found = {
         f"Face{k}": {
             "surface": type(face.Surface).__name__,
             "area": face.Area,
             "centre": tuple(face.CenterOfMass),
         }
-        for k, face in enumerate(sources.read_shape(source).Faces, 1)
+        for k, face in enumerate(part.Shape.Faces, 1)
     }
     lines = [
         "{:9}{:18}{:10.1f} mm^2 at ({:.1f}, {:.1f}, {:.1f})".format(
@@ -147,6 +162,25 @@ def faces(source: str, progress: Progress) -> Outcome:
         for name, f in found.items()
     ]
     return "\n".join(lines), found
+
+
+def _describe_mesh(part: Any) -> Outcome:
+    (workpiece := workpiece_of(part)).check()
+    low, high = workpiece.extent(FreeCAD.Placement()).tolist()
+    start, end = (" ".join(f"{round(x, 5) + 0.0:.7g}" for x in point) for point in (low, high))
+    count, volume = part.Mesh.CountFacets, workpiece.volume
+    lines = [
+        f"A closed mesh of {count:,} triangles and {volume:.6g} mm^3.",
+        *workpiece.warnings,
+        "It has no faces to name, so each support and load needs a marker: a box, or a cylinder",
+        "with a diameter. These lines take in all of it; narrow them to where it is to act.",
+        "",
+        "within = box",
+        f"from = {start} mm",
+        f"to = {end} mm",
+    ]
+    data = {"triangles": count, "volume": volume, "from": low, "to": high}
+    return "\n".join(lines), data | {"warnings": workpiece.warnings}
 
 
 def homogenize(

@@ -8,9 +8,9 @@ from typing import Any
 
 import FreeCAD
 
-from ..document.fem import builder
+from ..document.fem import builder, markers
 from ..document.proxy import keyword_of
-from ..document.shapes import DocumentObject, global_shape
+from ..document.shapes import DocumentObject, global_shape, is_mesh
 from ..document.study import Study
 from ..errors import InputError, Problems
 from ..files import read_text
@@ -120,19 +120,46 @@ def _condition(
         return builder.add_self_weight
     if section.kind not in ("support", "force", "pressure"):
         raise InputError("A section is study, material, support, force, pressure or gravity.")
-    names = _elements(section.take("on"))
+    marker = _marker(section, part.Document)
+    if is_mesh(part) and (not marker or "on" in section.entries):
+        raise InputError(
+            "A mesh has no faces for `on` to name. Give `within = box` or `within = cylinder`, "
+            "with `from` and `to`. The command `faces` tells its extent."
+        )
+    names = [] if marker and "on" not in section.entries else _elements(section.take("on"))
     if missing := [name for name in names if global_shape(part, name).isNull()]:
         raise InputError(f"The part has no {missing[0]}. The command `faces` lists its faces.")
     if section.kind == "support":
         axes = "".join(sorted(set(re.sub(r"[\s,;]", "", section.take("axes", "xyz").lower()))))
         if not axes or axes.strip("xyz"):
             raise InputError("Its axes must be some of x, y and z.")
-        return lambda analysis: builder.add_support(analysis, part, *names, axes=axes)
+        return lambda analysis: builder.add_support(
+            analysis, part, *names, axes=axes, within=marker
+        )
     if section.kind == "force":
         force = _vector(section.take("force"), "N")
-        return lambda analysis: builder.add_force(analysis, part, *names, force=force)
+        return lambda analysis: builder.add_force(
+            analysis, part, *names, force=force, within=marker
+        )
     pressure = _number(section.take("pressure"), "MPa")
-    return lambda analysis: builder.add_pressure(analysis, part, *names, pressure=pressure)
+    return lambda analysis: builder.add_pressure(
+        analysis, part, *names, pressure=pressure, within=marker
+    )
+
+
+def _marker(section: _Section, document: Any) -> DocumentObject | None:
+    if section.entries.keys().isdisjoint(("within", "from", "to", "diameter")):
+        return None
+    if (kind := section.take("within").lower()) not in ("box", "cylinder"):
+        raise InputError(f"It can be within a box or a cylinder, not {kind!r}.")
+    ends = [_vector(section.take(key), "mm") for key in ("from", "to")]
+    if kind == "box":
+        marker = markers.add_box(document, *ends)
+    else:
+        diameter = _number(section.take("diameter"), "mm")
+        marker = markers.add_cylinder(document, ends[0], ends[1], diameter)
+    marker.Label = f"{section.name or section.kind} {kind}"
+    return marker
 
 
 def _material(name: str, section: _Section) -> Material:

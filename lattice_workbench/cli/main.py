@@ -39,7 +39,7 @@ def _parser() -> argparse.ArgumentParser:
         return sub.add_argument
 
     for name, summary in (
-        ("optimize", "size the lattice of a document or a STEP file, and write the outputs"),
+        ("optimize", "size the lattice of a document or a part's file, and write the outputs"),
         ("fill", "build the solid of a document's result, and write the outputs"),
         ("export", "write a document's result to the outputs"),
     ):
@@ -47,7 +47,7 @@ def _parser() -> argparse.ArgumentParser:
         add(
             "source",
             type=_path,
-            help="an FCStd file" + ", or a STEP or BREP file" * (name == "optimize"),
+            help="an FCStd file" + ", or a STEP, BREP, STL or 3MF file" * (name == "optimize"),
         )
         add(
             "-o",
@@ -63,15 +63,20 @@ def _parser() -> argparse.ArgumentParser:
         add("--study", metavar="LABEL", help="which study, if the document has several")
         add("--verify", action="store_true", help="solve the solid with CalculiX")
         add("--tolerance", type=float, metavar="MM", help="of meshes")
+        add(
+            "--route",
+            choices=("mesh", "exact"),
+            help="to STL and 3MF: mesh is quick, and the default; exact trims with OpenCascade",
+        )
         add("--anyway", action="store_true", help="export even what is infeasible or out of date")
         if name == "optimize":
             add(
                 "--job",
                 type=_path,
                 metavar="FILE",
-                help="with the material, supports and loads of a STEP file",
+                help="with the material, supports and loads of a part's file",
             )
-            add("--part", metavar="LABEL", help="which solid, if the analysis does not tell")
+            add("--part", metavar="LABEL", help="which part, if the analysis does not tell")
             add(
                 "--set",
                 dest="settings",
@@ -83,8 +88,8 @@ def _parser() -> argparse.ArgumentParser:
             add("--folder", type=_path, default=".", help=argparse.SUPPRESS)  # of paths in --set
             add("--fill", action="store_true", help="build the solid too")
 
-    add = command("faces", "list the faces of a STEP or BREP file, to name them in a job file")
-    add("source", type=_path)
+    add = command("faces", "list a solid's faces, or a mesh's extent, for use in a job file")
+    add("source", type=_path, help="a STEP, BREP, STL or 3MF file")
 
     adds = (
         command("homogenize", "find a cell's stiffness, and its strength"),

@@ -6,6 +6,8 @@ from pathlib import Path
 from typing import Any
 
 import FreeCAD
+import Mesh
+import numpy as np
 import Part
 
 from ..document.fem.builder import add_shape
@@ -14,15 +16,52 @@ from ..document.shapes import DocumentObject
 from ..document.study import Study, configure, make_study
 from ..errors import InputError
 from ..geometry.solid.kernel import KERNEL_ERRORS
+from ..runtime.packages import require_manifold
+from ..spatial.mesh import TriangleMesh
 from .job_file import parse_setting, read_job
+from .stl_file import read_stl
+from .three_mf_file import read_3mf
 
 _SHAPES = ".step", ".stp", ".brep", ".brp"
+_MESHES = ".stl", ".ast", ".3mf"
 
 
-def read_shape(source: str) -> Part.Shape:
-    if Path(source).suffix.lower() not in _SHAPES:
-        raise InputError(f"{source} is not a STEP or BREP file. A mesh must be made a solid first.")
+def read_part(source: str) -> DocumentObject:
+    """The file's solid or mesh, in a new document."""
+    if (suffix := Path(source).suffix.lower()) not in _SHAPES + _MESHES:
+        raise InputError(f"{source} is not a STEP, BREP, STL or 3MF file.")
     _require_file(source)
+    if suffix in _SHAPES:
+        return add_shape(FreeCAD.newDocument(), "Part", _read_shape(source))
+    try:
+        mesh = _one_mesh(read_3mf(source)) if suffix == ".3mf" else read_stl(source)
+    except OSError as error:
+        raise InputError(f"Cannot read {source}: {error.strerror}.") from error
+    if not (np.abs(mesh.points) < 1e9).all():
+        raise InputError(f"{source} is damaged: a coordinate is not a number, or is absurd.")
+    return add_mesh(FreeCAD.newDocument(), "Part", mesh)
+
+
+def add_mesh(document: Any, name: str, mesh: TriangleMesh) -> DocumentObject:
+    points = [FreeCAD.Vector(*point) for point in mesh.points.tolist()]
+    made, feature = Mesh.Mesh(), document.addObject("Mesh::Feature", name)
+    # FreeCAD's own check would drop the faulty triangles, and so misname the fault.
+    made.addFacets((points, list(map(tuple, mesh.triangles.tolist()))), False)
+    feature.Mesh = made
+    return feature
+
+
+def _one_mesh(meshes: list[TriangleMesh]) -> TriangleMesh:
+    """3MF unites objects that overlap. Faulty ones are left for the study to refuse."""
+    if len(meshes) == 1 or any(len(m.faulty_points()) or not m.volume > 0 for m in meshes):
+        return TriangleMesh.joined(meshes)
+    require_manifold("A 3MF file of several objects")
+    from ..geometry.mesh.marking import united
+
+    return united(meshes)
+
+
+def _read_shape(source: str) -> Part.Shape:
     try:
         shape = Part.read(source)
     except (OSError, FreeCAD.Base.FreeCADError, *KERNEL_ERRORS):
@@ -50,13 +89,13 @@ def prepared_study(
         name, _, text = assignment.partition("=")
         settings |= parse_setting(name, text, Path(folder))
     if Path(source).suffix.lower() != ".fcstd":
-        solid = add_shape(FreeCAD.newDocument(), "Part", read_shape(source))
+        imported = read_part(source)
         if job is None:
             raise InputError(
                 f"{source} has no material or loads. Give them in a job file, with --job."
             )
-        analyses, given = read_job(job, solid)
-        return make_study(solid, analyses, **given | settings)
+        analyses, given = read_job(job, imported)
+        return make_study(imported, analyses, **given | settings)
     if job:
         raise InputError("A document holds its own analysis. Use --set, not --job, for settings.")
     objects = _opened(source).Objects

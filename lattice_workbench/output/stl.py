@@ -9,7 +9,7 @@ from ..progress import Progress, silent
 from ..spatial.clipping import vector_areas
 from ..spatial.mesh import TriangleMesh
 
-_FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("spare", "<u2")])
+FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("spare", "<u2")])
 
 
 def write_stl(mesh: TriangleMesh, path: Path, progress: Progress = silent) -> None:
@@ -19,7 +19,7 @@ def write_stl(mesh: TriangleMesh, path: Path, progress: Progress = silent) -> No
         for batch in batches(len(mesh.triangles), 50_000):
             progress(batch.start / len(mesh.triangles), "Writing the file")
             corners = points[mesh.triangles[batch]]
-            areas, facets = vector_areas(corners), np.zeros(len(corners), _FACET)
+            areas, facets = vector_areas(corners), np.zeros(len(corners), FACET)
             facets["corners"] = corners
             facets["normal"] = areas / np.linalg.norm(areas, axis=1, keepdims=True).clip(1e-30)
             file.write(facets.tobytes())
