@@ -37,3 +37,9 @@ class LoadCase:
     loads: list[Load]
     gravity: Floats = field(default_factory=lambda: np.zeros(3))
     """In m/s^2."""
+
+    @property
+    def regions(self) -> list[Region]:
+        """All that is held or loaded."""
+        held = [region for support in self.supports for region in support.regions]
+        return held + [load.region for load in self.loads]

@@ -17,7 +17,7 @@ from .reading import definition_of
 from .shapes import DocumentObject
 from .study import Study
 
-_VECTORS = {"centres", "joints", "displacement", "loads", "reactions", "history"}
+_VECTORS = {"centres", "joints", "displacement", "loads", "reactions", "history", "stubs"}
 _TOOLTIPS = {
     "feasible": "Whether every limit holds",
     "reason": "Why it is not feasible, and what to change",

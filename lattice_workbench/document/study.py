@@ -10,7 +10,7 @@ from ..errors import InputError, Problems, require_number
 from ..files import PathLike
 from ..mechanics.cell_types import CELL_TYPES, find_cell_type
 from ..mechanics.library import Library, library
-from ..optimization.problem import BUCKLING_RULES, OBJECTIVES
+from ..optimization.problem import BUCKLING_RULES, OBJECTIVES, STUB_RULES
 from ..study.settings import Settings
 from .proxy import Property, Proxy, keyword_of, output, plain_value, set_all
 from .shapes import DocumentObject, workpiece_of
@@ -33,6 +33,13 @@ class Study(Proxy):
         Property("CellSize", "Length", "Cells", "The edge of a cubic cell", 5.0),
         Property("Fillets", "Bool", "Cells", "Whether the joints are filleted", True),
         Property("MinStrutDiameter", "Length", "Cells", "The thinnest strut that can be printed"),
+        Property(
+            "Stubs",
+            "Enumeration",
+            "Cells",
+            "What to do with struts that end in the air",
+            STUB_RULES,
+        ),
         Property(
             "Objective",
             "Enumeration",
@@ -138,7 +145,7 @@ def make_study(
 def configure(study: DocumentObject, **settings: Any) -> None:
     """Change a study's settings, or none of them if one is wrong. Lengths are in mm.
 
-    part, analyses, cell_type, cell_size, fillets, min_strut_diameter
+    part, analyses, cell_type, cell_size, fillets, min_strut_diameter, stubs ("keep" or "remove")
     objective ("stiffness" or "mass"), volume_fraction, max_displacement
     safety_factor, buckling_safety_factor, buckling ("all" or "paper")
     skin_thickness, skin_faces (names such as "Face3"), pad_thickness, keep_solid (objects)

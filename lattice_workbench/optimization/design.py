@@ -13,8 +13,8 @@ from ..arrays import Floats
 from ..errors import InputError
 from ..mechanics.cell_types import MAX_N
 from ..mechanics.lattice import Lattice, joints_of, members
-from ..mechanics.library import Library
-from .problem import Goal
+from .problem import Problem
+from .stubs import StubFinder
 
 N_STEP = 0.5
 """Joints are built with n in steps of this, and never less where fillets are wanted."""
@@ -24,7 +24,8 @@ _REACH = 1.2  # in cells, of the cone of weights with which a joint averages the
 class Layout:
     """The `joints` (j, 3) that have sizes of their own. Those beyond the cells copy the nearest."""
 
-    def __init__(self, grid: Grid, library: Library, goal: Goal) -> None:
+    def __init__(self, grid: Grid, problem: Problem) -> None:
+        library, goal = problem.library, problem.goal
         self.grid, self.kind = grid, library.kind
         offsets, shares = members(self.kind)
         count = len(grid.cells)
@@ -54,6 +55,7 @@ class Layout:
             )
         self.radius_range = max(thinnest, goal.min_strut_diameter / (2 * size)), thickest
         self.n_range = (N_STEP, MAX_N) if goal.fillets else (0.0, 0.0)
+        self.stub_finder = StubFinder(grid.space, problem.cases) if goal.stubs == "remove" else None
 
     def cell_radius(self, radius: Floats) -> Floats:
         """The radius of the even cell that is as stiff as each, given those of the joints."""

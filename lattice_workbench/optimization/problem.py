@@ -10,6 +10,7 @@ from ..mechanics.material import Material
 
 OBJECTIVES = "stiffness", "mass"
 BUCKLING_RULES = "all", "paper"
+STUB_RULES = "keep", "remove"
 
 
 @dataclass(frozen=True)
@@ -24,9 +25,11 @@ class Goal:
     buckling: str = "all"
     min_strut_diameter: float = 0.0
     max_displacement: float = 0.0
+    stubs: str = "keep"
 
     def __post_init__(self) -> None:
-        for name, choices in (("objective", OBJECTIVES), ("buckling", BUCKLING_RULES)):
+        choosing = {"objective": OBJECTIVES, "buckling": BUCKLING_RULES, "stubs": STUB_RULES}
+        for name, choices in choosing.items():
             if (value := getattr(self, name)) not in choices:
                 raise InputError(
                     f"{name} must be {' or '.join(map(repr, choices))}, not {value!r}."

@@ -36,7 +36,7 @@ class Model:
     def __init__(self, problem: Problem, direct: bool | None = None) -> None:
         self.problem, material = problem, problem.material
         self.grid = Grid(problem.space)
-        self.layout = Layout(self.grid, problem.library, problem.goal)
+        self.layout = Layout(self.grid, problem)
         self.boundaries = [Boundary(self.grid, case) for case in problem.cases]
         self.structure = Structure(self.grid, material)
         self.sharing = Sharing(self.grid)

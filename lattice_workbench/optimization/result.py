@@ -54,6 +54,8 @@ class Result:
     reactions: Floats = field(default_factory=_no_rows)
     history: Floats = field(default_factory=_no_rows)
     """The compliance, volume fraction and greatest share of a limit, at each step of the search."""
+    stubs: Floats = field(default_factory=_no_rows)
+    """(k, 3): the middles of the struts that are left out, in cells as the `joints` are."""
 
     @property
     def compliance(self) -> float:

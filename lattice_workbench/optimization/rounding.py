@@ -6,7 +6,7 @@ from ..arrays import Floats, Ints
 from ..progress import Progress
 from .design import N_STEP, Layout
 from .response import Model, Response
-from .volume import Trimming
+from .volume import BuiltVolume
 
 COARSE_RUNG = 0.025
 _RUNGS = COARSE_RUNG, COARSE_RUNG / 4, COARSE_RUNG / 32
@@ -29,13 +29,12 @@ def rounded_n(n: Floats) -> Floats:
     return np.round(n / N_STEP) * N_STEP
 
 
-def round_design(model: Model, found: Response, progress: Progress) -> tuple[Response, float]:
-    """The analysis of the rounded design, and its volume fraction as built."""
+def round_design(model: Model, found: Response, built: BuiltVolume, progress: Progress) -> Response:
+    """The analysis of the rounded design. `built` is the volume of the one that was found."""
     layout, goal = model.layout, model.problem.goal
-    trimming = Trimming(model.grid, layout.lattice(found.radius, found.n))
     allowed = goal.volume_fraction if goal.objective == "stiffness" else np.inf
     repairable = found.worst_usage < 1.03
-    tried: list[tuple[float, Floats, Floats, float]] = []
+    tried: list[tuple[float, Floats, Floats]] = []
     for rung in _RUNGS if repairable else _RUNGS[:1]:
         radii = ladder(layout, rung)
         exact = np.interp(np.log(found.radius), np.log(radii), np.arange(len(radii)))
@@ -43,7 +42,7 @@ def round_design(model: Model, found: Response, progress: Progress) -> tuple[Res
         floor = np.zeros(len(exact), dtype=int)
 
         def volume(rungs: Ints, radii: Floats = radii, n: Floats = n) -> float:
-            return trimming.volume_fraction(layout.lattice(radii[rungs], n))
+            return built.fraction(radii[rungs], n)
 
         for _ in range(_REPAIRS if repairable else 1):
             progress(1.0 - 0.5 ** len(tried), "Rounding the radii")
@@ -57,14 +56,14 @@ def round_design(model: Model, found: Response, progress: Progress) -> tuple[Res
             response, fraction = Response(model, radii[rungs], n), volume(rungs)
             usage = max(response.worst_usage, fraction / allowed)
             if usage <= 1:
-                return response, fraction
-            tried.append((usage, response.radius, n, fraction))
+                return response
+            tried.append((usage, response.radius, n))
             raised = np.where(_strained(response), np.minimum(rungs + 1, len(radii) - 1), 0)
             if fraction > allowed or (raised <= rungs).all():
                 break
             floor = np.maximum(floor, raised)
-    _, radius, n, fraction = min(tried, key=lambda attempt: attempt[0])
-    return Response(model, radius, n), fraction
+    _, radius, n = min(tried, key=lambda attempt: attempt[0])
+    return Response(model, radius, n)
 
 
 def _strained(response: Response) -> Floats:

@@ -20,7 +20,7 @@ from .rounding import COARSE_RUNG, ladder, round_design
 from .search import Search
 from .shape_warnings import shape_warnings
 from .verdict import failure, require_enough_volume
-from .volume import Trimming
+from .volume import BuiltVolume
 
 _FEW_SIZES = 64
 
@@ -33,7 +33,7 @@ def check_problem(problem: Problem) -> None:
             with problems.collected():
                 Boundary(grid, case)
         with problems.collected():
-            layout = Layout(grid, problem.library, problem.goal)
+            layout = Layout(grid, problem)
             if problem.goal.objective == "stiffness":
                 require_enough_volume(layout, problem.goal)
 
@@ -54,16 +54,19 @@ def optimize_problem(problem: Problem, progress: Progress) -> Result:
     search = Search(model, stage(progress, 0.02, 0.95))
     _require_consistent_supports(search.response)
     search.run()
-    response, fraction = round_design(model, search.response, stage(progress, 0.95, 0.99))
+    progress(0.95, "Measuring the volume")
+    found = search.response
+    built = BuiltVolume(model.layout, found.radius, found.n)
+    response = round_design(model, found, built, stage(progress, 0.95, 0.99))
     limited = problem.goal.objective == "stiffness"
-    reason = failure(response, fraction if limited else None)
-    return replace(_analysed(response, fraction, reason), history=np.array(search.history))
+    reason = failure(response, built.fraction(response.radius, response.n) if limited else None)
+    return replace(_analysed(response, built, reason), history=np.array(search.history))
 
 
 def grade_problem(problem: Problem, density: Callable[[Floats], Floats], n: float) -> Result:
     """The lattice whose relative density at points (m, 3) of the document is `density`."""
     model = Model(problem) if problem.cases else None
-    layout = model.layout if model else Layout(Grid(problem.space), problem.library, problem.goal)
+    layout = model.layout if model else Layout(Grid(problem.space), problem)
     kind, space = layout.kind, problem.space
     wanted = density(space.frame.in_document(layout.joints))
     radii = np.geomspace(*layout.radius_range, 2000)
@@ -82,13 +85,12 @@ def grade_problem(problem: Problem, density: Callable[[Floats], Floats], n: floa
     if len(np.unique(radius)) > _FEW_SIZES:
         rungs = ladder(layout, COARSE_RUNG / 2)
         radius = rungs[np.searchsorted(np.sqrt(rungs[1:] * rungs[:-1]), radius)]
-    lattice = layout.lattice(radius, ns)
-    fraction = Trimming(layout.grid, lattice).volume_fraction(lattice)
+    built = BuiltVolume(layout, radius, ns)
     if model is None:
-        return _described(problem, layout, radius, ns, fraction)
+        return _described(problem, layout, radius, ns, built)
     response = Response(model, radius, ns)
     _require_consistent_supports(response)
-    return _analysed(response, fraction, failure(response, None))
+    return _analysed(response, built, failure(response, None))
 
 
 def _require_consistent_supports(response: Response) -> None:
@@ -101,11 +103,12 @@ def _require_consistent_supports(response: Response) -> None:
 
 
 def _described(
-    problem: Problem, layout: Layout, radius: Floats, n: Floats, fraction: float
+    problem: Problem, layout: Layout, radius: Floats, n: Floats, built: BuiltVolume
 ) -> Result:
     grid, kind, space = layout.grid, layout.kind, problem.space
     lattice, size = layout.lattice(radius, n), space.cell_size
     cell_radius = layout.cell_radius(radius).clip(radius.min(), radius.max())
+    fraction = built.fraction(radius, n)
     volume, unknown = fraction * space.volume * size**3, np.full(len(grid.cells), np.nan)
     return Result(
         feasible=False,
@@ -123,16 +126,17 @@ def _described(
         joints=lattice.joints,
         joint_radius=size * lattice.radius,
         joint_fillet=size * lattice.fillet,
+        stubs=built.stubs,
         hill=unknown,
         buckling=unknown,
         displacement=np.tile(unknown[:, None], 3),
     )
 
 
-def _analysed(response: Response, fraction: float, reason: str) -> Result:
+def _analysed(response: Response, built: BuiltVolume, reason: str) -> Result:
     model, measures = response.model, response.measures
     grid, space, solid = model.grid, model.problem.space, model.structure.solid_cells
-    result = _described(model.problem, model.layout, response.radius, response.n, fraction)
+    result = _described(model.problem, model.layout, response.radius, response.n, built)
 
     hill = measures["hill"].max(axis=(0, 2))
     hill[solid] = np.maximum(hill[solid], measures["solid"].max(axis=0))

@@ -9,17 +9,26 @@ from ..arrays import Floats
 from ..progress import Progress, StepMessage
 from .response import Measures, Model, Response
 from .verdict import require_enough_volume
-from .volume import Trimming
+from .volume import BuiltVolume
 
 _ROUNDS, _STEPS_PER_ROUND = 16, 24
+"""Multipliers are renewed after each round. Most searches settle in half as many."""
+_MEASURED_ROUNDS = 0, 1, 3, 6
+"""When the built volume is sampled anew. That is slow, and later designs differ little."""
 _MARGIN = 0.003
 """The search stays this far within the limits, to leave room for rounding the radii."""
-_SETTLED = 1e-3
-_TOLERANCE = 3e-5
+_SETTLED = 1e-3  # a round that changes the objective by less than this share is the last
+_TOLERANCE = 3e-5  # of each solve: well under that, so that its noise does not pass for progress
 _N_SCALE = 0.004  # the change of radius that matters about as much as a change of 1 in n
 _CURVATURE, _STIFFENING = 144.0, 0.1
-_VOLUME_PENALTY = 30.0
+"""Guesses at the merit's second derivative by a radius: 1 / R^2 of a thin strut in a free cell,
+and the share of the penalty that a cell near its limit adds. They only scale the variables."""
+_VOLUME_PENALTY = 30.0  # holds the volume to a few percent before its multiplier has settled
 _FIRST_PENALTY, _LAST_PENALTY, _PENALTY_GROWTH = 10.0, 1e5, 2.5
+"""On the limits: soft at first so that material can move, and capped where L-BFGS-B would stall."""
+_FAR_OVER, _NO_NEARER, _PATIENCE = 0.03, 0.97, 3
+"""No design meets a limit that is passed by this share, and by this share of the last round's
+excess, for this many rounds."""
 
 
 class Step(NamedTuple):
@@ -82,9 +91,8 @@ class Search:
                 and abs(objective - last) < _SETTLED * self._scale
             ):
                 return
-            # Far over a limit and getting no nearer: there is no design that meets it.
-            stalled = stalled + 1 if excess > 0.03 and excess > 0.97 * before else 0
-            if stalled == 3:
+            stalled = stalled + 1 if excess > max(_FAR_OVER, _NO_NEARER * before) else 0
+            if stalled == _PATIENCE:
                 return
             if excess > max(_MARGIN / 2, before / 4):
                 self._penalty = min(self._penalty * _PENALTY_GROWTH, _LAST_PENALTY)
@@ -93,10 +101,9 @@ class Search:
     def _calibrate(self) -> None:
         """Match the smooth volume to the one that is built, and scale the objective to about 1."""
         response = self.response
-        lattice = self._model.layout.lattice(response.radius, response.n)
-        if self._round in (0, 1, 3, 6):
-            self._trimming = Trimming(self._model.grid, lattice)
-        built = self._trimming.volume_fraction(lattice)
+        if self._round in _MEASURED_ROUNDS:
+            self._built = BuiltVolume(self._model.layout, response.radius, response.n)
+        built = self._built.fraction(response.radius, response.n)
         self._built_share = (built - self._solid) / response.lattice_volume
         softness = max(abs(response.softness), float(np.abs(response.compliances).sum()))
         self._scale = built if self._for_mass else softness

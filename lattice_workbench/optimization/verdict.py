@@ -7,7 +7,7 @@ from .design import Layout
 from .problem import Goal
 from .response import Response
 from .rounding import holds
-from .volume import Trimming
+from .volume import BuiltVolume
 
 _WORDS = {
     "hill": ("The lattice is over its yield limit in {cells}", "Hill stress"),
@@ -19,8 +19,8 @@ _WORDS = {
 
 def require_enough_volume(layout: Layout, goal: Goal) -> None:
     ones, space = np.ones(len(layout.joints)), layout.grid.space
-    lightest = layout.lattice(layout.radius_range[0] * ones, layout.n_range[0] * ones)
-    least = Trimming(layout.grid, lightest).volume_fraction(lightest)
+    lightest = layout.radius_range[0] * ones, layout.n_range[0] * ones
+    least = BuiltVolume(layout, *lightest).fraction(*lightest)
     if least > goal.volume_fraction:
         causes = [f"its thinnest {layout.kind.name} lattice"]
         if goal.min_strut_diameter:

@@ -47,7 +47,7 @@ def write_beams(
     path: Path,
 ) -> None:
     """Tapered struts with no fillets, which the reader clips to the `cavity`."""
-    ends = lattice.struts[:, :2]
+    ends = lattice.struts[lattice.kept_struts, :2]
     radii = frame.cell_size * lattice.radius[ends]
 
     def beams() -> Iterator[str]:

@@ -27,9 +27,8 @@ class Printable(NamedTuple):
 
 def lattice_of(setup: Setup, result: Result) -> Lattice:
     size = setup.frame.cell_size
-    return Lattice(
-        setup.library.kind, result.joints, result.joint_radius / size, result.joint_fillet / size
-    )
+    radius, fillet = result.joint_radius / size, result.joint_fillet / size
+    return Lattice(setup.library.kind, result.joints, radius, fillet, result.stubs)
 
 
 def chosen_route(route: str | None) -> str:

@@ -27,6 +27,7 @@ class Settings:
     pad_thickness: float = 0.0
     drain_holes: int = 0
     drain_diameter: float = 0.0
+    stubs: str = "keep"
     centre_grid: bool = True
     library: str = ""
     """The text of the study's own library; empty for the shipped one."""
