@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import asdict
 
 import FreeCAD
-from keeping import kept, print_table, run_chosen
+from resumable import kept, print_table, run_chosen
 
 import lattice_workbench as lw
 from lattice_workbench.mechanics.library import QUANTITIES

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from keeping import kept, print_table, run_chosen
+from resumable import kept, print_table, run_chosen
 
 import lattice_workbench as lw
 

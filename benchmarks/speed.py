@@ -8,7 +8,7 @@ import queue
 import tempfile
 from pathlib import Path
 
-from keeping import print_table, run_chosen
+from resumable import print_table, run_chosen
 
 from lattice_workbench.runtime.workers import Worker
 

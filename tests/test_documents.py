@@ -46,8 +46,7 @@ def test_a_document_of_format_1_from_freecad_0_20_opens_whole_and_gives_the_same
     )
     assert document.LatticeCheck.PredictedCompliance == pytest.approx(stored.compliance)
     again = lw.optimize(study)
-    # They include the part's own weight, which is the same only as nearly as the design is.
-    assert again.loads == pytest.approx(stored.loads, abs=0.005 * 9.81 * stored.mass)
+    assert again.loads == pytest.approx(stored.loads, abs=1e-9)
     assert again.compliance == pytest.approx(stored.compliance, 0.005)
 
 

@@ -1,7 +1,5 @@
 import re
-import zipfile
 from html.parser import HTMLParser
-from xml.etree import ElementTree
 
 import Mesh
 import meshio
@@ -9,6 +7,7 @@ import numpy as np
 import Part
 import pytest
 from FreeCAD import Vector
+from mesh_files import model_of
 from parts import assert_one_valid_solid, cantilever, graded, member
 from programs import run
 
@@ -16,10 +15,6 @@ import lattice_workbench as lw
 from lattice_workbench.spatial.mesh import TriangleMesh
 
 HOSTILE = '<script>alert(1)</script>&"\n*STEP\n=cmd|x'
-
-
-def model_of(path):
-    return ElementTree.fromstring(zipfile.ZipFile(path).read("3D/3dmodel.model"))
 
 
 def assert_admesh_mends_nothing(path, volume, shells=1):
@@ -56,12 +51,13 @@ def test_a_curved_and_placed_bcc_solid_reads_back_from_step(document, folder):
 
 
 @pytest.mark.parametrize(("kind", "skin"), [("BCC", 0), ("PC", 0.8)])
-def test_stl_is_watertight_with_no_solid_built_first(document, folder, kind, skin):
+@pytest.mark.parametrize("route", ["mesh", "exact"])
+def test_stl_is_watertight_with_no_solid_built_first(document, folder, kind, skin, route):
     shape = Part.makeCylinder(6, 10, Vector(40, 0, 0))
     study = graded(
         document, shape, lambda x, y, z: 0.2 + z / 60, cell_type=kind, skin_thickness=skin
     )
-    lw.export(study, path := folder / "part.stl")
+    lw.export(study, path := folder / "part.stl", route=route)
     assert len(document.Objects) == 3
     solid = lw.fill(study).Shape
     assert_admesh_mends_nothing(path, solid.Volume, len(solid.Shells))
@@ -91,9 +87,10 @@ def test_a_slit_is_closed_but_a_hole_is_not():
     assert len(tent.without_slits(0.002).border()) == 3
 
 
-def test_a_mesh_keeps_to_its_tolerance(document, folder):
+@pytest.mark.parametrize("route", ["mesh", "exact"])
+def test_a_mesh_keeps_to_its_tolerance(document, folder, route):
     study = graded(document, Part.makeBox(15, 15, 15), cell_type="PC")
-    lw.export(study, path := folder / "fine.stl", tolerance=0.003)
+    lw.export(study, path := folder / "fine.stl", tolerance=0.003, route=route)
     facets, shell = Mesh.Mesh(str(path)).Facets, lw.fill(study).Shape.Shells[0]
     for facet in facets[:: len(facets) // 25]:
         assert shell.distToShape(Part.Vertex(Vector(*np.mean(facet.Points, axis=0))))[0] < 0.0045

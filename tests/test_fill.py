@@ -3,6 +3,7 @@ import numpy as np
 import Part
 import pytest
 from FreeCAD import Vector
+from mesh_files import printed_volume
 from parts import TOP, assert_one_valid_solid, assert_within, cantilever, graded
 
 import lattice_workbench as lw
@@ -84,7 +85,8 @@ def test_generated_parts_give_one_solid_and_a_closed_mesh(document, folder, seed
         grid_origin=random.uniform(0, 5, 3).tolist(),
     )
     checked_fill(study)
-    lw.export(study, folder / "part.stl")
+    lw.export(study, path := folder / "part.stl", route="exact")
+    assert printed_volume(path) == pytest.approx(lw.result_of(study).volume, 0.02)
 
 
 def test_a_part_in_inches_is_filled_in_mm(document, folder):

@@ -1,0 +1,75 @@
+"""Generated parts, bare and skinned: each must give a closed mesh, and some are filled too."""
+
+import os
+import sys
+import tempfile
+import time
+import traceback
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import FreeCAD
+from resumable import kept, print_table, run_chosen
+
+import lattice_workbench as lw
+
+sys.path.append(str(Path(__file__).parent.parent / "tests"))
+from generated_parts import KINDS, generated_study
+from mesh_files import printed_volume
+
+FIRST, COUNT = int(os.environ.get("FIRST", 0)), int(os.environ.get("COUNT", 200))
+
+
+def _mesh_volume(study: Any) -> float:
+    with tempfile.TemporaryDirectory() as folder:
+        lw.export(study, path := Path(folder, "part.stl"))
+        return printed_volume(path)
+
+
+def _solid_volume(study: Any) -> float:
+    shape = lw.fill(study).Shape
+    assert shape.countElement("Solid") == 1, "it is not one solid"
+    assert shape.isValid(), "it is not valid"
+    return shape.Volume
+
+
+def _tried(build: Callable[[Any], float], seed: int, skinned: bool) -> dict[str, Any]:
+    document, start = FreeCAD.newDocument(), time.perf_counter()
+    try:
+        study = generated_study(document, seed, skinned)
+        error = build(study) / lw.result_of(study).volume - 1
+        return {"error": error, "seconds": time.perf_counter() - start}
+    except Exception:
+        return {"failure": traceback.format_exc()}
+    finally:
+        FreeCAD.closeDocument(document.Name)
+
+
+def _table(name: str, build: Callable[[Any], float], count: int) -> None:
+    def row(kind: int, skinned: bool) -> list[object]:
+        seeds = [seed for seed in range(FIRST, FIRST + count) if seed % len(KINDS) == kind]
+        runs = {s: kept(f"{name} {s} {skinned}", _tried, build, s, skinned) for s in seeds}
+        good = [run for run in runs.values() if "error" in run]
+        return [
+            KINDS[kind].__name__,
+            "skinned" if skinned else "bare",
+            f"{len(good)} of {len(runs)}",
+            f"{max((run['error'] for run in good), key=abs, default=0):+.2%}",
+            f"{max((run['seconds'] for run in good), default=0):.1f} s",
+            " ".join(str(seed) for seed, run in runs.items() if "failure" in run),
+        ]
+
+    headings = name, "", "good", "worst volume", "slowest", "seeds that failed"
+    print_table(headings, (row(k, skinned) for k in range(len(KINDS)) for skinned in (False, True)))
+
+
+def meshes() -> None:
+    _table("mesh", _mesh_volume, COUNT)
+
+
+def solids() -> None:
+    _table("solid", _solid_volume, COUNT // 7)
+
+
+run_chosen(meshes, solids)
