@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
+import FreeCAD
 import FreeCADGui
 from PySide import QtCore, QtGui
 
@@ -20,6 +21,8 @@ class Panel:
     buttons = Buttons.Ok | Buttons.Cancel
 
     def show(self) -> None:
+        if not FreeCAD.ActiveDocument:
+            FreeCAD.newDocument()  # FreeCAD 1.1 lays panels over the 3D view, and else hides them
         Panel.current = self
         FreeCADGui.Control.showDialog(self)
 

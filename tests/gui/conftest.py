@@ -12,6 +12,7 @@ def workbench(tidy):
         dock.objectName(): dock for dock in Gui.getMainWindow().findChildren(QtGui.QDockWidget)
     }
     side = [docks[name] for name in ("Combo View", "Model", "Tasks") if name in docks]
+    side = [dock for dock in side if dock.parent() == Gui.getMainWindow()]  # not 1.1's overlay
     Gui.getMainWindow().resizeDocks(side, [370] * len(side), QtCore.Qt.Horizontal)
     docks["Python console"].hide()
     console().clear()

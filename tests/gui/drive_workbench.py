@@ -236,7 +236,9 @@ def test_an_even_lattice_is_graded_and_verified(document):
 
 
 def test_a_library_is_built_until_it_is_cancelled(folder):
+    assert not FreeCAD.ActiveDocument
     command("BuildLibrary")
+    wait_for(field("path").isVisible)
     enter(cell_type="PC", material="PA12", path=folder / "own.json")
     photograph("library")
     press(Buttons.Ok)
