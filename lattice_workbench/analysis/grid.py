@@ -18,7 +18,7 @@ _LEAST_SHARE = 0.01
 class Grid:
     def __init__(self, space: Space) -> None:
         self.space = space
-        found = [body.quadrature() for body in (space.cavity, space.solid) if body]
+        found = [body.quadrature for body in (space.cavity, space.solid) if body]
         self.touched: Ints = found[0][0]
         """All cells in which there is lattice to build."""
         everywhere = Sites(np.vstack([cells for cells, _ in found]))

@@ -9,6 +9,7 @@ from .response import Response
 from .rounding import holds
 from .volume import BuiltVolume
 
+_GLANCE = 20_000  # samples, which give a volume to a few percent
 _WORDS = {
     "hill": ("The lattice is over its yield limit in {cells}", "Hill stress"),
     "solid": ("The solid is over its yield limit in {cells}", "stress over yield strength"),
@@ -20,6 +21,8 @@ _WORDS = {
 def require_enough_volume(layout: Layout, goal: Goal) -> None:
     ones, space = np.ones(len(layout.joints)), layout.grid.space
     lightest = layout.radius_range[0] * ones, layout.n_range[0] * ones
+    if BuiltVolume(layout, *lightest, _GLANCE).fraction(*lightest) < 0.9 * goal.volume_fraction:
+        return
     least = BuiltVolume(layout, *lightest).fraction(*lightest)
     if least > goal.volume_fraction:
         causes = [f"its thinnest {layout.kind.name} lattice"]

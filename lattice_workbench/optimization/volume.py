@@ -22,7 +22,7 @@ class BuiltVolume:
     The shares change slowly with the radii, so one measurement serves for similar designs.
     """
 
-    def __init__(self, layout: Layout, radius: Floats, n: Floats) -> None:
+    def __init__(self, layout: Layout, radius: Floats, n: Floats, samples: int = _SAMPLES) -> None:
         self._layout, self._space = layout, layout.grid.space
         lattice = layout.lattice(radius, n)
         near = self._near_surface(lattice)
@@ -34,7 +34,7 @@ class BuiltVolume:
         joints = np.flatnonzero((near | lattice.lopped.any(axis=1)) & lattice.kept_joints)
         struts = np.flatnonzero(near[lattice.struts[:, :2]].any(axis=1) & lattice.kept_struts)
         # Points come in opposite pairs, so a plane through the middle gives exactly a half.
-        pairs = _SAMPLES // (2 * (len(joints) + len(struts)) + 1)
+        pairs = samples // (2 * (len(joints) + len(struts)) + 1)
         steps = np.arange(np.clip(pairs, _LEAST_PAIRS, _MOST_PAIRS))[:, None] * _GOLDEN_STEPS
         starts = np.random.default_rng(0).random((len(joints) + len(struts), 1, 3))
         spread = (starts + steps) % 1

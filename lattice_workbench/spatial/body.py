@@ -29,6 +29,7 @@ class Body:
     def volume(self) -> float:
         return float(vector_areas(self.triangles)[:, 2] @ self.triangles[..., 2].mean(axis=1))
 
+    @cached_property
     def quadrature(self) -> tuple[Ints, Floats]:
         """The cells (m, 3) that hold some of the body, and weights (m, 27) for their Gauss points.
 
@@ -77,18 +78,21 @@ class Body:
         column = columns.find(np.floor(flat * [_BINS_PER_CELL, _BINS_PER_CELL, 0]).astype(int))
         counts = np.where(column < 0, 0, np.diff(starts)[column])
         inside = np.zeros(len(flat), dtype=bool)
-        for batch in batches(len(flat), 20_000):
+        for batch in batches(len(flat), 4_000):
             slot, point = ranges(starts[column[batch]], counts[batch])
-            x, y, z = flat[batch][point].T
-            rows = planes[members[slot]]
-            u, v, height = (rows[:, k, 0] * x + rows[:, k, 1] * y + rows[:, k, 2] for k in range(3))
-            hit = (u > 0) & (v > 0) & (u + v < 1) & (height > z)
-            inside[batch] = np.bincount(point[hit], minlength=len(counts[batch])) % 2
+            triangle, (x, y, z) = members[slot], flat[batch].T
+            for a, b, c in planes[:3]:
+                within = a[triangle] * x[point] + b[triangle] * y[point] + c[triangle] > 0
+                triangle, point = triangle[within], point[within]
+            a, b, c = planes[3][:, triangle]
+            below = a * x[point] + b * y[point] + c > z[point]
+            inside[batch] = np.bincount(point[below], minlength=len(z)) % 2
         return inside.reshape(points.shape[:-1])
 
     @cached_property
     def _columns(self) -> tuple[Sites, Ints, Ints, Floats]:
-        """Vertical bins, the triangles in each, and their (u, v, z) as functions of (x, y, 1)."""
+        """Vertical bins; the triangles in each; and (4, 3, n) their barycentric coordinates and
+        their z, as linear functions of (x, y, 1)."""
         triangles = self.triangles[np.abs(vector_areas(self.triangles)[:, 2]) > 1e-12]
         clipped = clip_triangles(triangles * _BINS_PER_CELL, axes=(0, 1))
         columns = Sites(clipped.cells)
@@ -96,7 +100,6 @@ class Body:
         starts = np.concatenate([[0], np.cumsum(np.bincount(column))])
         flat = np.concatenate([triangles[..., :2], np.ones((len(triangles), 3, 1))], axis=2)
         barycentric = np.linalg.inv(flat).transpose(0, 2, 1)
-        planes = np.concatenate(
-            [barycentric[:, :2], triangles[:, None, :, 2] @ barycentric], axis=1
-        )
-        return columns, starts, clipped.sources[np.argsort(column, kind="stable")], planes
+        planes = np.concatenate([barycentric, triangles[:, None, :, 2] @ barycentric], axis=1)
+        members = clipped.sources[np.argsort(column, kind="stable")]
+        return columns, starts, members, planes.transpose(1, 2, 0).copy()

@@ -23,10 +23,10 @@ class Clipped(NamedTuple):
     def triangles(self) -> tuple[Floats, Ints]:
         """A fan over each polygon (m, 3, 3), and which polygon each triangle is from."""
         polygons = self.polygons
-        apex = np.broadcast_to(polygons[:, :1], polygons[:, 2:].shape)
-        fans = np.stack([apex, polygons[:, 1:-1], polygons[:, 2:]], axis=2)
-        real = np.linalg.norm(vector_areas(fans), axis=-1) > 1e-16
-        return fans[real], np.nonzero(real)[0]
+        polygon, k = np.nonzero((polygons[:, 1:-1] != polygons[:, 2:]).any(axis=2))
+        fans = polygons[polygon[:, None], np.column_stack([0 * k, k + 1, k + 2])]
+        real = np.linalg.norm(vector_areas(fans), axis=1) > 1e-16
+        return fans[real], polygon[real]
 
 
 def vector_areas(triangles: Floats) -> Floats:
@@ -44,11 +44,21 @@ def clip_triangles(triangles: Floats, axes: Sequence[int] = (0, 1, 2)) -> Clippe
         low = np.floor(polygons[..., axis].min(axis=1)).astype(int)
         high = np.ceil(polygons[..., axis].max(axis=1)).astype(int)
         slab, owner = ranges(low, np.maximum(high - low, 1))
-        polygons = _where_positive(polygons[owner], polygons[owner, :, axis] - slab[:, None])
-        polygons = _where_positive(polygons, slab[:, None] + 1 - polygons[..., axis])
-        sources, cells = sources[owner], cells[owner]
+        cut = (high - low > 1)[owner]
+        polygons, sources, cells = polygons[owner], sources[owner], cells[owner]
+        if cut.any():
+            pieces, floor = polygons[cut], slab[cut, None]
+            pieces = _where_positive(pieces, pieces[..., axis] - floor)
+            pieces = _where_positive(pieces, floor + 1 - pieces[..., axis])
+            corners = max(polygons.shape[1], pieces.shape[1])
+            polygons = _padded(polygons, corners)
+            polygons[cut] = _padded(pieces, corners)
         cells[:, axis] = slab
     return Clipped(polygons, cells, sources)
+
+
+def _padded(polygons: Floats, corners: int) -> Floats:
+    return polygons.take(np.arange(corners), axis=1, mode="clip")
 
 
 def _where_positive(polygons: Floats, heights: Floats) -> Floats:

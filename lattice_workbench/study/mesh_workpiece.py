@@ -97,7 +97,9 @@ class MeshWorkpiece:
     def along(self, axes: FreeCAD.Placement) -> TriangleMesh:
         return self.surface.placed(np.reshape(axes.inverse().toMatrix().A, (4, 4)))
 
-    def on_grid(self, placement: FreeCAD.Placement, frame: Frame) -> "MeshOnGrid":
+    def on_grid(
+        self, placement: FreeCAD.Placement, frame: Frame, rough: bool = False
+    ) -> "MeshOnGrid":
         return MeshOnGrid(self, placement, frame)
 
 

@@ -41,7 +41,7 @@ def reviewed(read: Callable[[bool], Definition], progress: Progress) -> Review:
         if not (complete := not found.problems):
             definition = read(False)  # its cells can be shown all the same
         setup = Setup(definition, rough=True)
-        cells, weights = setup.part.body.quadrature()
+        cells, weights = setup.part.body.quadrature
         found.frame, found.cells = setup.frame, cells[weights.sum(axis=1) > 1e-3]
         if complete:
             progress(0.3, "Checking the supports and loads")

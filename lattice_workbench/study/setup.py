@@ -29,7 +29,7 @@ class Setup:
         placement: FreeCAD.Placement | None = None,
         rough: bool = False,
     ) -> None:
-        """Give the grid's `placement` if a result has fixed it. If `rough`, so are the walls."""
+        """Give the grid's `placement` if a result has fixed it. If `rough`, meshes are coarse."""
         self._rough = rough
         self.definition, self.settings = definition, definition.settings
         self.library, self.material = self.settings.cell_library, definition.material
@@ -39,7 +39,7 @@ class Setup:
         self.cell_count = workpiece.volume / size**3 + workpiece.area / size**2 / 4
         """An estimate."""
         require_few_cells(self.cell_count, size, MOST_CELLS, "analysed")
-        self.part = workpiece.on_grid(self.placement, self.frame)
+        self.part = workpiece.on_grid(self.placement, self.frame, rough)
 
     def fingerprint(self) -> list[float]:
         return fingerprint(self.definition)

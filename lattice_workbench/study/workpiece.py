@@ -13,9 +13,9 @@ from ..analysis.load_case import Region
 from ..arrays import Floats
 from ..errors import GeometryError, InputError
 from ..geometry.solid.kernel import KERNEL_ERRORS
-from ..geometry.solid.regions import DEFLECTION, closed_body, triangles_in_cells
+from ..geometry.solid.regions import DEFLECTION, closed_body
 from ..geometry.solid.shapes import alike, extent, measures, moved
-from ..geometry.solid.tessellation import closed_mesh
+from ..geometry.solid.tessellation import ANGLE, closed_mesh, face_triangles
 from ..spatial.body import Body
 from ..spatial.clipping import vector_areas
 from ..spatial.frame import Frame
@@ -24,6 +24,7 @@ from ..spatial.sampling import surface_samples
 
 SAME = 1e-4
 """Places that are closer than this share of a cell are one."""
+_ROUGH = 0.015, 1.0  # a deflection and an angle that give about a fifth of the triangles
 
 
 class Place(NamedTuple):
@@ -80,7 +81,10 @@ class Workpiece(Protocol):
     def extent(self, axes: FreeCAD.Placement) -> Floats:
         """Its least and greatest coordinates (2, 3) in those axes."""
 
-    def on_grid(self, placement: FreeCAD.Placement, frame: Frame) -> "PartOnGrid": ...
+    def on_grid(
+        self, placement: FreeCAD.Placement, frame: Frame, rough: bool = False
+    ) -> "PartOnGrid":
+        """If `rough`, it may be meshed more coarsely, to save time."""
 
 
 class PartOnGrid(Protocol):
@@ -157,8 +161,10 @@ class SolidWorkpiece:
     def extent(self, axes: FreeCAD.Placement) -> Floats:
         return extent(moved(self.solid, axes.inverse()))
 
-    def on_grid(self, placement: FreeCAD.Placement, frame: Frame) -> "SolidOnGrid":
-        return SolidOnGrid(self, placement, frame)
+    def on_grid(
+        self, placement: FreeCAD.Placement, frame: Frame, rough: bool = False
+    ) -> "SolidOnGrid":
+        return SolidOnGrid(self, placement, frame, *(_ROUGH if rough else ()))
 
 
 @dataclass(frozen=True, eq=False)
@@ -166,6 +172,8 @@ class SolidOnGrid:
     workpiece: SolidWorkpiece
     placement: FreeCAD.Placement
     frame: Frame
+    deflection: float = DEFLECTION
+    angle: float = ANGLE
 
     @cached_property
     def solid(self) -> Part.Shape:
@@ -173,18 +181,18 @@ class SolidOnGrid:
 
     @cached_property
     def mesh(self) -> TriangleMesh:
-        return self._meshed(DEFLECTION)
+        return self._meshed(self.deflection)
 
     def mesh_within(self, tolerance: float) -> TriangleMesh:
-        return self.mesh if tolerance >= DEFLECTION else self._meshed(tolerance)
+        return self.mesh if tolerance >= self.deflection else self._meshed(tolerance)
 
     def _meshed(self, tolerance: float) -> TriangleMesh:
         size = self.frame.cell_size
-        return closed_mesh(self.solid, tolerance * size).scaled(1 / size)
+        return closed_mesh(self.solid, tolerance * size, self.angle).scaled(1 / size)
 
     @cached_property
     def body(self) -> Body:
-        return closed_body(self.solid, [self.mesh.corners], self.frame.cell_size)
+        return closed_body(self.solid, [self.mesh.corners], self.frame.cell_size, self.deflection)
 
     def overlaps(self, solid: Part.Shape) -> bool:
         return bool(solid.common(self.solid).Solids)
@@ -227,10 +235,11 @@ class SolidOnGrid:
         if shape.ShapeType == "Edge":
             points = np.array(shape.discretize(Deflection=DEFLECTION * size)) / size
             return Place(np.stack([points[:-1], points[1:]], axis=1), shape)
-        triangles = triangles_in_cells(shape, self.frame)[0]
+        triangles = face_triangles(shape, self.deflection * size, self.angle)[0] / size
         points, normals = surface_samples(triangles, 25)
         before, behind = (
-            self.body.contains(points + side * 4 * DEFLECTION * normals).sum() for side in (1, -1)
+            self.body.contains(points + side * 4 * self.deflection * normals).sum()
+            for side in (1, -1)
         )
         if before > behind:
             return Place(triangles[:, ::-1], shape.reversed().Faces[0])

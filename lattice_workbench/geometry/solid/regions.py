@@ -96,9 +96,11 @@ def triangles_in_cells(shape: Part.Shape, frame: Frame) -> list[Floats]:
     return [face / frame.cell_size for face in face_triangles(shape, DEFLECTION * frame.cell_size)]
 
 
-def closed_body(shape: Part.Shape, faces: list[Floats], cell_size: float) -> Body:
+def closed_body(
+    shape: Part.Shape, faces: list[Floats], cell_size: float, deflection: float = DEFLECTION
+) -> Body:
     body = Body(np.vstack(faces))
-    slack = 2 * DEFLECTION * shape.Area / cell_size**2
+    slack = 2 * deflection * shape.Area / cell_size**2
     if not all(map(len, faces)) or abs(body.volume - shape.Volume / cell_size**3) > slack:
         raise GeometryError(
             "OpenCascade cannot triangulate every face of the part. Repair it: Part > Check "

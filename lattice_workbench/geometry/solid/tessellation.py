@@ -6,6 +6,9 @@ import Part
 from ...arrays import Floats, Ints
 from ...spatial.mesh import TriangleMesh
 
+ANGLE = 0.3
+"""In radians, between neighbouring triangles: it keeps a small bore round at any deflection."""
+
 
 def triangulate(shape: Part.Shape, deflection: float, angle: float) -> None:
     """Give the shape's faces new triangles, within `deflection` mm and `angle` radians of them."""
@@ -22,16 +25,16 @@ def indexed_triangles(shape: Part.Shape) -> tuple[Floats, Ints]:
     return flat.reshape(-1, 3), np.array(triangles, dtype=int).reshape(-1, 3)
 
 
-def face_triangles(shape: Part.Shape, deflection: float) -> list[Floats]:
+def face_triangles(shape: Part.Shape, deflection: float, angle: float = ANGLE) -> list[Floats]:
     """The triangles (n, 3, 3) of each face. The shape is left as it is."""
     copy = shape.copy()
-    triangulate(copy, deflection, 0.3)
+    triangulate(copy, deflection, angle)
     return [points[triangles] for points, triangles in map(indexed_triangles, copy.Faces)]
 
 
-def closed_mesh(shape: Part.Shape, deflection: float) -> TriangleMesh:
+def closed_mesh(shape: Part.Shape, deflection: float, angle: float = ANGLE) -> TriangleMesh:
     meshes = []
     for solid in shape.copy().Solids:
-        triangulate(solid, deflection, 0.3)
+        triangulate(solid, deflection, angle)
         meshes.append(TriangleMesh(*indexed_triangles(solid)).welded(1e-3 * deflection)[0])
     return TriangleMesh.joined(meshes)
