@@ -165,4 +165,37 @@ def test_a_thin_part_gets_a_warning_that_the_suggested_size_avoids(document):
     study = cantilever(document, (40, 20, 20), cell_size=10, pad_thickness=1)
     assert "cells thick" in " ".join(lw.review(study).doubts)
     lw.configure(study, cell_size=lw.suggest_cell_size(study.Part))
-    assert not lw.review(study).doubts
+    assert not lw.review(study).warnings
+
+
+@pytest.mark.parametrize("size", [(60, 40, 25), (150, 30, 12), (120, 100, 8), (900, 500, 400)])
+def test_the_suggested_cells_can_be_printed_and_are_few(document, size):
+    study = lw.make_study(box(document, size))
+    assert study.CellSize.Value >= 4
+    assert 400 < len(lw.review(study).cells) < 1700
+
+
+def test_a_small_part_is_offered_cells_that_fit_it(document):
+    assert lw.suggest_cell_size(box(document, (6, 3, 3))) == 2
+
+
+def test_a_review_finds_what_a_skin_leaves_without_making_it(document):
+    study = cantilever(
+        document, (40, 20, 20), cell_type="PC", skin_thickness=2, volume_fraction=0.4
+    )
+    found = lw.review(study)
+    assert "trapped" in " ".join(found.warnings)
+    with pytest.raises(lw.InputError) as refused:
+        lw.optimize(study)
+    told, true = (float(text[:-1].split()[-1]) for text in (*found.problems, str(refused.value)))
+    assert told == pytest.approx(true, abs=0.01)
+
+    lw.configure(study, volume_fraction=0.6, drain_holes=2)
+    assert not (found := lw.review(study)).problems
+    assert "trapped" not in " ".join(found.warnings)
+    lw.configure(study, drain_diameter=30)
+    assert "no room for 2 drain holes" in lw.review(study).problems[0]
+    lw.configure(study, drain_holes=0, skin_faces=["Face5", "Face6"])
+    assert "trapped" not in " ".join(lw.review(study).warnings)
+    lw.configure(study, skin_thickness=10.5)
+    assert "no room for a lattice" in lw.review(study).problems[0]

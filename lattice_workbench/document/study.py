@@ -11,11 +11,10 @@ from ..files import PathLike
 from ..mechanics.cell_types import CELL_TYPES, find_cell_type
 from ..mechanics.library import Library, library
 from ..optimization.problem import BUCKLING_RULES, OBJECTIVES, STUB_RULES
+from ..study.cell_size import suggested_size
 from ..study.settings import Settings
 from .proxy import Property, Proxy, keyword_of, output, plain_value, set_all
 from .shapes import DocumentObject, workpiece_of
-
-_CELLS_ACROSS = 8
 
 
 class Study(Proxy):
@@ -219,8 +218,8 @@ def checked_settings(values: dict[str, Any]) -> Settings:
 
 
 def suggest_cell_size(part: DocumentObject) -> float:
-    """A round size, in mm, that gives the part's walls several cells and is quick to work with."""
-    workpiece = workpiece_of(part)
-    wall = 4 * workpiece.volume / workpiece.area  # the side of a square bar with that ratio
-    size = max(wall / _CELLS_ACROSS * 1.1, (workpiece.volume / 4000) ** (1 / 3))
-    return float(f"{size:.1g}" if size < 10 else f"{size:.2g}")
+    """A round cell size for the part, in mm, that can be printed and is quick to build.
+
+    It gives about a thousand cells. They are at least 4 mm, unless the part is too small for that.
+    """
+    return suggested_size(workpiece_of(part))

@@ -14,6 +14,7 @@ from ..spatial.body import Body
 from ..spatial.distance import Distance
 from ..spatial.frame import Frame
 from ..spatial.sampling import surface_samples
+from .sampled_cavity import SampledCavity
 from .walls import Walls
 
 _CANDIDATES = 6000
@@ -30,7 +31,7 @@ class Hole(NamedTuple):
 
 
 def drain_holes(
-    part: Body, cavities: Iterable[Body], walls: Walls, kind: CellType, frame: Frame
+    part: Body, cavities: Iterable[Body | SampledCavity], walls: Walls, kind: CellType, frame: Frame
 ) -> list[Hole]:
     """As many from each cavity as the walls ask for: far apart, between struts, clear of edges."""
     radius, depth = walls.drain_diameter / 2, 1.3 * walls.drain_depth + 0.02

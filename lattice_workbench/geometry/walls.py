@@ -8,6 +8,8 @@ import numpy as np
 from ..arrays import Floats
 from ..spatial.mesh import TriangleMesh
 
+NO_ROOM = "The skin and the solid regions leave no room for a lattice."
+
 
 @dataclass(frozen=True, eq=False)
 class Layer:

@@ -25,8 +25,11 @@ from .volume import BuiltVolume
 _FEW_SIZES = 64
 
 
-def check_problem(problem: Problem) -> None:
-    """Refuse at once all that can be told with no solve."""
+def check_problem(problem: Problem, walls: float = 0.0) -> None:
+    """Refuse at once all that can be told with no solve.
+
+    `walls` is a share of the part that will stay solid, though the problem has lattice there.
+    """
     grid = Grid(problem.space)
     with Problems() as problems:
         for case in problem.cases:
@@ -35,7 +38,7 @@ def check_problem(problem: Problem) -> None:
         with problems.collected():
             layout = Layout(grid, problem)
             if problem.goal.objective == "stiffness":
-                require_enough_volume(layout, problem.goal)
+                require_enough_volume(layout, problem.goal, walls)
 
 
 def response_of(problem: Problem, result: Result) -> Response:

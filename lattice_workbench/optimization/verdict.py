@@ -18,18 +18,20 @@ _WORDS = {
 }
 
 
-def require_enough_volume(layout: Layout, goal: Goal) -> None:
+def require_enough_volume(layout: Layout, goal: Goal, walls: float = 0.0) -> None:
+    """`walls` is a share of the part that will stay solid, though the layout has lattice there."""
     ones, space = np.ones(len(layout.joints)), layout.grid.space
     lightest = layout.radius_range[0] * ones, layout.n_range[0] * ones
-    if BuiltVolume(layout, *lightest, _GLANCE).fraction(*lightest) < 0.9 * goal.volume_fraction:
+    allowed = (goal.volume_fraction - walls) / (1 - walls)
+    if BuiltVolume(layout, *lightest, _GLANCE).fraction(*lightest) < 0.9 * allowed:
         return
-    least = BuiltVolume(layout, *lightest).fraction(*lightest)
+    least = walls + (1 - walls) * BuiltVolume(layout, *lightest).fraction(*lightest)
     if least > goal.volume_fraction:
         causes = [f"its thinnest {layout.kind.name} lattice"]
         if goal.min_strut_diameter:
             causes.append(f"struts of {goal.min_strut_diameter:g} mm")
-        if space.solid:
-            causes.append(f"the {space.solid_volume / space.volume:.1%} that stays solid")
+        if solid := walls + space.solid_volume / space.volume:
+            causes.append(f"the {solid:.1%} that stays solid")
         raise InputError(
             f"A volume fraction of {goal.volume_fraction:g} is below the least that the part can "
             f"have with {' and '.join(causes)}. Use at least {np.ceil(least * 1e3) / 1e3:g}."

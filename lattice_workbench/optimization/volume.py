@@ -9,11 +9,11 @@ from ..arrays import Bools, Floats, Ints, Sites, unit
 from ..mechanics.core_points import core_points
 from ..mechanics.lattice import Lattice
 from ..spatial.body import WHOLE_CELL
+from ..spatial.sampling import even_shares
 from .design import Layout
 
 _SAMPLES = 400_000
 _LEAST_PAIRS, _MOST_PAIRS = 4, 512
-_GOLDEN_STEPS = 1.2207440846057596 ** -np.arange(1.0, 4.0)  # spread points evenly in a cube
 
 
 class BuiltVolume:
@@ -35,7 +35,7 @@ class BuiltVolume:
         struts = np.flatnonzero(near[lattice.struts[:, :2]].any(axis=1) & lattice.kept_struts)
         # Points come in opposite pairs, so a plane through the middle gives exactly a half.
         pairs = samples // (2 * (len(joints) + len(struts)) + 1)
-        steps = np.arange(np.clip(pairs, _LEAST_PAIRS, _MOST_PAIRS))[:, None] * _GOLDEN_STEPS
+        steps = even_shares(min(max(pairs, _LEAST_PAIRS), _MOST_PAIRS))
         starts = np.random.default_rng(0).random((len(joints) + len(struts), 1, 3))
         spread = (starts + steps) % 1
         self._cores[joints] = self._core_shares(lattice, joints, spread[: len(joints)])

@@ -1,9 +1,11 @@
-"""Points on a triangulated surface."""
+"""Points spread evenly over a surface, or through a cube."""
 
 import numpy as np
 
 from ..arrays import Floats, unit
 from .clipping import clip_triangles, vector_areas
+
+_GOLDEN_STEPS = 1.2207440846057596 ** -np.arange(1.0, 4.0)
 
 
 def surface_samples(triangles: Floats, count: int) -> tuple[Floats, Floats]:
@@ -14,3 +16,8 @@ def surface_samples(triangles: Floats, count: int) -> tuple[Floats, Floats]:
     chosen = np.searchsorted(running, (np.arange(count) + 0.5) / count * running[-1])
     shares = np.random.default_rng(0).dirichlet([1, 1, 1], count)
     return np.einsum("nk,nki->ni", shares, pieces[chosen]), unit(areas[chosen])
+
+
+def even_shares(count: int) -> Floats:
+    """Points (count, 3) of the unit cube. Any run of them is spread evenly."""
+    return (np.arange(count)[:, None] * _GOLDEN_STEPS) % 1

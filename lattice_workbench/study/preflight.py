@@ -2,15 +2,19 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from ..analysis.space import Space
 from ..arrays import Ints
-from ..errors import Cancelled, LatticeError
+from ..errors import Cancelled, InputError, LatticeError
+from ..geometry.drains import drain_holes
+from ..geometry.sampled_cavity import SampledCavity
+from ..geometry.walls import NO_ROOM
 from ..optimization.run import check_problem
 from ..optimization.shape_warnings import shape_warnings
-from ..progress import Progress, stage
+from ..progress import Progress
 from ..spatial.frame import Frame
 from .definition import Definition
 from .setup import Setup
@@ -44,11 +48,27 @@ def reviewed(read: Callable[[bool], Definition], progress: Progress) -> Review:
         cells, weights = setup.part.body.quadrature
         found.frame, found.cells = setup.frame, cells[weights.sum(axis=1) > 1e-3]
         if complete:
-            progress(0.3, "Checking the supports and loads")
-            problem = setup.problem(stage(progress, 0.3, 0.7))
-            found.doubts = setup.warnings() + shape_warnings(problem.space)
-            check_problem(problem)
+            _check(setup, found, progress)
     return found
+
+
+def _check(setup: Setup, found: Review, progress: Progress) -> None:
+    """The walls are only sampled: meshing them takes longer than a panel should wait."""
+    progress(0.3, "Checking the supports and loads")
+    part, walls = setup.part.body, setup.interior.walls
+    problem, cavity = setup.problem_in(Space(setup.frame, part)), SampledCavity(part, walls)
+    found.doubts = setup.warnings(bool(walls) and cavity.is_sealed) + shape_warnings(problem.space)
+    progress(0.6, "Checking the volume")
+    if not walls:
+        check_problem(problem)
+        return
+    if not cavity.share:
+        raise InputError(NO_ROOM)
+    # Which struts are stubs cannot be told without the walls that they end in.
+    check_problem(replace(problem, goal=replace(problem.goal, stubs="keep")), 1 - cavity.share)
+    if walls.drains:
+        progress(0.8, "Looking for room for the drain holes")
+        drain_holes(part, [cavity], walls, setup.library.kind, setup.frame)
 
 
 @contextmanager

@@ -7,6 +7,7 @@ import numpy as np
 import Part
 
 from ..analysis.load_case import Load, LoadCase, Support
+from ..analysis.space import Space
 from ..errors import InputError, Problems, require_few_cells
 from ..geometry.solid.shapes import moved
 from ..optimization.problem import Problem
@@ -30,7 +31,6 @@ class Setup:
         rough: bool = False,
     ) -> None:
         """Give the grid's `placement` if a result has fixed it. If `rough`, meshes are coarse."""
-        self._rough = rough
         self.definition, self.settings = definition, definition.settings
         self.library, self.material = self.settings.cell_library, definition.material
         self.placement = _grid_placement(definition) if placement is None else placement
@@ -93,10 +93,9 @@ class Setup:
 
     @cached_property
     def interior(self) -> Interior:
-        walled = self.skinned, self.acted_on, self.bodies
-        return Interior(self.part, self.settings, *walled, self._rough)
+        return Interior(self.part, self.settings, self.skinned, self.acted_on, self.bodies)
 
-    def warnings(self) -> list[str]:
+    def warnings(self, is_sealed: bool) -> list[str]:
         """What is doubtful, and can be told without an analysis."""
         analyses = self.definition.analyses
         said = [warning for analysis in analyses for warning in analysis.warnings]
@@ -109,15 +108,17 @@ class Setup:
                 f"{loaded[0]!r} acts on the bare ends of struts, which bend more than is "
                 "predicted. Give it a pad or a skin to act on."
             )
-        if self.interior.is_sealed:
+        if is_sealed:
             said.append(
                 "The skin is closed, so powder or resin will be trapped. Ask for drain holes."
             )
         return said
 
     def problem(self, progress: Progress = silent) -> Problem:
+        return self.problem_in(self.interior.space(progress))
+
+    def problem_in(self, space: Space) -> Problem:
         cases = [self._case(analysis) for analysis in self.definition.analyses]
-        space = self.interior.space(progress)
         return Problem(space, self.library, self.material, cases, self.settings.goal)
 
     def _case(self, analysis: Analysis) -> LoadCase:

@@ -30,6 +30,6 @@ def graded(setup: Setup, density: Grading, n: float | None, progress: Progress) 
 
 
 def _finished(setup: Setup, result: Result, progress: Progress) -> Result:
-    result = replace(result, warnings=(*setup.warnings(), *result.warnings))
+    result = replace(result, warnings=(*setup.warnings(setup.interior.is_sealed), *result.warnings))
     progress(1.0, "Feasible" if result.feasible else f"Not feasible: {result.reason}")
     return result
