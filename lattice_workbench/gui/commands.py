@@ -9,14 +9,16 @@ import FreeCAD
 import FreeCADGui
 
 from .. import examples
+from ..document.fem.markers import is_marker
 from ..document.result import Design, dependant
-from ..document.shapes import DocumentObject, is_solid
+from ..document.shapes import DocumentObject, is_mesh, is_part
 from ..document.study import Study
 from ..document.unit_cell import UnitCell
 from ..errors import LatticeError
 from . import job_panels, qt
 from .cell_panel import CellPanel
 from .console import echo
+from .marker_panel import MarkerPanel
 from .panel import MessagePanel, Panel
 from .qt import translate
 from .result_panel import ResultPanel, check_panel, filled_panel
@@ -72,11 +74,17 @@ def _chosen(owns: Callable[[DocumentObject], bool]) -> DocumentObject | None:
 
 
 def _part() -> DocumentObject | None:
-    part = _chosen(lambda obj: bool(obj) and obj.Visibility and is_solid(obj) and not _body_of(obj))
+    def is_likely(obj: DocumentObject) -> bool:
+        return bool(obj) and is_part(obj) and not _body_of(obj) and not is_marker(obj)
+
     picked = [_body_of(obj) or obj for obj in FreeCADGui.Selection.getSelection()]
-    return next(
-        (obj for obj in picked if is_solid(obj) or obj.isDerivedFrom("Mesh::Feature")), part
-    )
+    return next(filter(is_likely, picked), _chosen(lambda obj: is_likely(obj) and obj.Visibility))
+
+
+def _part_to_mark() -> DocumentObject | None:
+    """A study's part is hidden once there is a result. A mesh cannot be the marker."""
+    meshes = filter(is_mesh, FreeCADGui.Selection.getSelection())
+    return next(meshes, None) or _part() or getattr(_chosen(Study.owns), "Part", None)
 
 
 def _body_of(obj: DocumentObject) -> DocumentObject | None:
@@ -160,10 +168,22 @@ def commands() -> list[Command]:
             lambda _: job_panels.LibraryPanel(),
         ),
         Command(
+            "WithinMarker",
+            "marker",
+            translate("Lattice", "Support or Load within a Marker"),
+            translate(
+                "Lattice",
+                "Hold or load the surface inside a box, a cylinder or another solid. "
+                "Needs a selected solid or mesh",
+            ),
+            _part_to_mark,
+            MarkerPanel,
+        ),
+        Command(
             "NewStudy",
             "study",
             translate("Lattice", "New Study"),
-            translate("Lattice", "Set up a lattice for a part. Needs a selected solid"),
+            translate("Lattice", "Set up a lattice for a part. Needs a selected solid or mesh"),
             _part,
             _new_study,
         ),

@@ -1,39 +1,56 @@
 """Writing API calls to the Python console, and so to a macro that is being recorded."""
 
 import sys
+from collections.abc import Sequence
 from typing import Any
 
 import FreeCAD
 import FreeCADGui
 
+from ..document.proxy import plain_value
 from ..mechanics.material import Material
 
 
 class _Inert:
-    """Stands for the package while a call that has been made already is written down."""
+    """Stands for a module while a call that has been made already is written down."""
 
     def __getattr__(self, name: str) -> "_Inert":
         return self
 
-    def __call__(self, *arguments: Any, **keywords: Any) -> None:
-        return None
+    def __call__(self, *arguments: Any, **keywords: Any) -> "_Inert":
+        return self
 
 
 def echo(function: str, *arguments: Any, **keywords: Any) -> None:
-    """FreeCAD 0.20 can only write a line by running it, which would do the work twice."""
     words = [*map(_literal, arguments), *(f"{k}={_literal(v)}" for k, v in keywords.items())]
     FreeCADGui.doCommand("import lattice_workbench as lw")
+    _write(f"lw.{function}({', '.join(words)})", "lw")
+
+
+def echo_added(obj: FreeCAD.DocumentObject, properties: Sequence[str]) -> None:
+    """The making of one of FreeCAD's own objects."""
+    _write(f"App.ActiveDocument.addObject({obj.TypeId!a}, {obj.Name!a})", "App")
+    for name in properties:
+        _write(f"{_literal(obj)}.{name} = {_literal(plain_value(obj, name))}", "App")
+
+
+def _write(line: str, module: str) -> None:
+    """FreeCAD 0.20 can only write a line by running it, which would do the work twice."""
     names = vars(sys.modules["__main__"])
-    package, names["lw"] = names["lw"], _Inert()
+    real, names[module] = names[module], _Inert()
     try:
-        FreeCADGui.doCommand(f"lw.{function}({', '.join(words)})")
+        FreeCADGui.doCommand(line)
     finally:
-        names["lw"] = package
+        names[module] = real
 
 
 def _literal(value: Any) -> str:
     if isinstance(value, FreeCAD.DocumentObject):
         return f"App.ActiveDocument.getObject({value.Name!a})"
+    if isinstance(value, FreeCAD.Document):
+        return "App.ActiveDocument"
+    if isinstance(value, FreeCAD.Placement):
+        return f"App.Placement(App.Vector{tuple(value.Base)}, {_literal(value.Rotation)})"
     if isinstance(value, FreeCAD.Rotation):
         return f"App.Rotation{value.Q}"
     if isinstance(value, Material):

@@ -42,6 +42,11 @@ class Form(QtGui.QWidget):
         for signal in field.signals:
             signal.connect(lambda *_: self._report(key))
 
+    def show_row(self, key: str, shown: bool) -> None:
+        widget = self.fields[key].widget
+        for each in (widget, self._rows.labelForField(widget)):
+            each.setVisible(shown)
+
     def _report(self, key: str) -> None:
         if not self._quiet and (value := self[key]) != self._known[key]:
             self._known[key] = value
@@ -127,7 +132,14 @@ def quantity(units: str = "mm", least: float = 0.0, step: float = 0.1) -> Field:
 
 
 def triple(units: str) -> Field:
-    parts = [quantity(units, -1e9, 1.0) for _ in range(3)]
+    return _stacked([quantity(units, -1e9, 1.0) for _ in range(3)])
+
+
+def vector(least: float, most: float, step: float) -> Field:
+    return _stacked([number(least, most, step) for _ in range(3)])
+
+
+def _stacked(parts: Sequence[Field]) -> Field:
     return Field(
         row(*(part.widget for part in parts), down=True),
         lambda: tuple(part.get() for part in parts),

@@ -6,7 +6,7 @@ from typing import Any
 import FreeCAD
 
 from ..document.proxy import keyword_of
-from ..document.shapes import DocumentObject, is_solid
+from ..document.shapes import DocumentObject, is_part, is_solid
 from ..document.study import Study, read_settings
 from ..mechanics.cell_types import CELL_TYPES
 from . import form
@@ -33,10 +33,10 @@ class StudyForms:
         }
         tooltips = {keyword_of(each.name): each.tooltip for each in Study.properties}
         tooltips["grid_rotation"] = translate("Lattice", "Yaw, pitch and roll")
-        solids = [obj for obj in study.Document.Objects if obj == study.Part or is_solid(obj)]
+        parts = [obj for obj in study.Document.Objects if obj == study.Part or is_part(obj)]
         for target, rows in (
-            (self.main, _main_rows(study, solids)),
-            (self.rare, _rare_rows(study, solids)),
+            (self.main, _main_rows(study, parts)),
+            (self.rare, _rare_rows(study, list(filter(is_solid, parts)))),
         ):
             for key, text, field in rows:
                 target.add(
@@ -65,13 +65,13 @@ class StudyForms:
 Rows = list[tuple[str, str, form.Field]]
 
 
-def _main_rows(study: DocumentObject, solids: list[DocumentObject]) -> Rows:
+def _main_rows(study: DocumentObject, parts: list[DocumentObject]) -> Rows:
     objectives = {
         "stiffness": translate("Lattice", "Greatest stiffness"),
         "mass": translate("Lattice", "Least mass"),
     }
     return [
-        ("part", translate("Lattice", "Part"), form.choice({obj: obj.Label for obj in solids})),
+        ("part", translate("Lattice", "Part"), form.choice({obj: obj.Label for obj in parts})),
         (
             "analyses",
             translate("Lattice", "Load cases"),
@@ -93,8 +93,10 @@ def _rare_rows(study: DocumentObject, solids: list[DocumentObject]) -> Rows:
         "all": translate("Lattice", "All struts"),
         "paper": translate("Lattice", "PC struts only"),
     }
+    stubs = {"keep": translate("Lattice", "Keep"), "remove": translate("Lattice", "Remove")}
     return [
         ("fillets", translate("Lattice", "Fillets"), form.switch()),
+        ("stubs", translate("Lattice", "Loose strut ends"), form.choice(stubs)),
         ("buckling", translate("Lattice", "Limit buckling of"), form.choice(rules)),
         (
             "buckling_safety_factor",

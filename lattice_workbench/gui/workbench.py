@@ -33,6 +33,15 @@ def initialize(workbench: Any) -> None:
     FreeCADGui.addCommand("Lattice_Examples", Examples())
     FreeCADGui.addPreferencePage(PreferencesPage, "Graded Lattice")
 
-    items = [*_CELLS, "Separator", *_FEM, "Separator", *_STUDY, "Separator", "Lattice_Examples"]
+    items = [
+        *_CELLS,
+        "Separator",
+        *_FEM,
+        "Lattice_WithinMarker",
+        "Separator",
+        *_STUDY,
+        "Separator",
+        "Lattice_Examples",
+    ]
     workbench.appendToolbar(translate("Workbench", "Graded Lattice"), items)
     workbench.appendMenu(translate("Workbench", "&Lattice"), items)
