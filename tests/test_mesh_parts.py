@@ -10,6 +10,7 @@ from parts import RIGHT, box, held
 import lattice_workbench as lw
 from lattice_workbench.cli.sources import add_mesh
 from lattice_workbench.document.shapes import workpiece_of
+from lattice_workbench.runtime import packages
 from lattice_workbench.spatial.crossing import first_crossing
 from lattice_workbench.spatial.mesh import TriangleMesh
 from lattice_workbench.spatial.near_pairs import near_pairs
@@ -137,6 +138,13 @@ def test_what_needs_a_solid_says_so(document, folder, work):
     with pytest.raises(lw.InputError, match="'Scan' is a mesh, and this needs a solid"):
         work(study, folder)
     assert not list(folder.iterdir())
+
+
+def test_the_export_of_a_mesh_says_how_to_get_manifold3d(document, folder, monkeypatch):
+    lw.grade(study := lw.make_study(as_mesh(document, bar()), cell_size=5.0), 0.3)
+    monkeypatch.setattr(packages, "manifold_version", lambda: None)
+    with pytest.raises(lw.InputError, match="Install manifold3d"):
+        lw.export(study, folder / "a.stl")
 
 
 def test_faces_cannot_be_named_on_a_mesh(document):

@@ -15,7 +15,7 @@ from ..errors import InputError
 from ..geometry.solid.regions import DEFLECTION
 from ..geometry.solid.shapes import moved
 from ..geometry.solid.tessellation import closed_mesh
-from ..runtime.packages import require_manifold
+from ..runtime.packages import MANIFOLD_ADVICE, has_manifold, require_manifold
 from ..spatial.body import Body
 from ..spatial.clipping import vector_areas
 from ..spatial.frame import Frame
@@ -66,10 +66,10 @@ class MeshWorkpiece:
 
     @property
     def solid(self) -> Part.Shape:
-        raise InputError(
-            f"{self.name!r} is a mesh, and this needs a solid. Export an STL or 3MF file by the "
-            "mesh route, or make a study of the solid that the mesh came from."
-        )
+        cure = "Export an STL or 3MF file by the mesh route, or make a study of a solid."
+        if not has_manifold():
+            cure = f"With manifold3d it can have walls, and be exported. {MANIFOLD_ADVICE}"
+        raise InputError(f"{self.name!r} is a mesh, and this needs a solid. {cure}")
 
     @cached_property
     def surface(self) -> TriangleMesh:
