@@ -20,7 +20,7 @@ lint: $(VENV)/bin/mypy
 	$(VENV)/bin/ruff format --check .
 	$(VENV)/bin/mypy
 
-bench: tools  ## ARGS name the rows to run
+bench: dev-tools build/baselines  ## ARGS name the rows to run; PARTS is a folder of real parts
 	@$(call RUN,benchmarks/speed.py $(ARGS))
 
 library: tools  ## compute the samples that the shipped libraries lack
@@ -51,3 +51,6 @@ dev-tools:
 $(VENV)/bin/mypy: | dev-tools
 	/usr/bin/python3 -m venv $(VENV)
 	$(VENV)/bin/pip install -q ruff==0.17.8 mypy==2.5.0
+
+build/baselines: | dev-tools
+	/usr/bin/python3 -m pip install -q --target $@ --no-deps picopie==0.7.0

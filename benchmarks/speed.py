@@ -1,35 +1,18 @@
-"""Time and peak memory, each beside its baseline. Run it on an idle machine.
+"""Time and peak memory, each beside its baseline. Run it on an idle machine."""
 
-To trim a part of your own and not the bracket, set PART to a STEP file and JOB to its job file.
-"""
-
-import os
-import queue
 import tempfile
-from pathlib import Path
 
+from isolated import run_isolated
+from printing import large, sliced, solids, stl, voxels
 from resumable import print_table, run_chosen
 
-from lattice_workbench.runtime.workers import Worker
-
 KINDS = "PC", "BCC"
-_CALL = "__import__('runpy').run_path({!r})['measured']({!r}, {!r})"
 
 
 def measure(name: str, *arguments: object, patience: float = 3600) -> tuple[float, str]:
     """The seconds of a workload, and its figures as text."""
-    inbox: queue.Queue = queue.Queue()
-    here = Path(__file__).absolute().parent
-    worker = Worker(inbox, _CALL.format(str(here / "workloads.py"), name, arguments), family=True)
-    try:
-        worker.start(eval, {})
-        _, kind, answer = inbox.get(timeout=patience)
-    except queue.Empty:
+    if (answer := run_isolated("workloads", name, arguments, patience)) is None:
         return patience, f"stopped at {patience:.0f} s"
-    finally:
-        worker.stop()
-    if kind != "answer" or isinstance(answer, Exception):
-        raise RuntimeError(answer)
     return answer[0], f"{answer[0]:.3g} s, {answer[1]:.2f} GB"
 
 
@@ -54,22 +37,11 @@ def graded() -> None:
 
 def beam() -> None:
     def row(kind: str, path: str) -> list[str]:
-        optimized, meshed = measure("optimized_beam", kind, 5.0, path), measure("stl", path)
-        filled = measure("filled", path)
-        baseline = measure("tessellated", path, patience=12 * meshed[0])
-        return [kind, optimized[1], filled[1], *against("", meshed, baseline)[1:]]
+        return [kind, measure("optimized_beam", kind, 5.0, path)[1], measure("filled", path)[1]]
 
     with tempfile.TemporaryDirectory() as folder:
-        headings = "the beam", "optimize", "solid", "STL", "tessellating the solid", "times faster"
-        print_table(headings, (row(kind, f"{folder}/{kind}.FCStd") for kind in KINDS))
-
-
-def part() -> None:
-    files = [
-        os.environ.get(key, "") and str(Path(os.environ[key]).absolute()) for key in ("PART", "JOB")
-    ]
-    rows = ([kind, measure("trimmed_part", kind, *files)[1]] for kind in KINDS)
-    print_table([Path(files[0]).name or "the bracket", "trimmed solid"], rows)
+        rows = (row(kind, f"{folder}/{kind}.FCStd") for kind in KINDS)
+        print_table(["the beam", "optimize", "solid"], rows)
 
 
 def steps() -> None:
@@ -93,4 +65,4 @@ def fine_beam() -> None:
         print_table(["20,480 cells", "optimize"], rows)
 
 
-run_chosen(uniform, graded, beam, part, steps, fine_beam)
+run_chosen(stl, voxels, large, solids, sliced, uniform, graded, beam, steps, fine_beam)

@@ -11,13 +11,11 @@ from pathlib import Path
 from typing import Any
 
 import FreeCAD
-import MeshPart
 import numpy as np
 import Part
 from FreeCAD import Vector
 
 import lattice_workbench as lw
-from lattice_workbench.cli.sources import prepared_study
 
 sys.path.append(str(Path(__file__).parent.parent / "tests"))
 from grid_deck import solve_with_calculix
@@ -75,30 +73,7 @@ def optimized_beam(kind: str, size: float, path: str) -> float:
 
 
 def filled(path: str) -> float:
-    study = FreeCAD.openDocument(path).LatticeStudy
-    seconds = _timed(lw.fill, study)
-    study.Document.save()
-    return seconds
-
-
-def stl(path: str) -> float:
-    return _timed(lw.export, FreeCAD.openDocument(path).LatticeStudy, _scratch("beam.stl"))
-
-
-def tessellated(path: str) -> float:
-    """At about the tolerance that the export chooses."""
-    solid, target = FreeCAD.openDocument(path).LatticeFilled.Shape, str(_scratch("beam.stl"))
-    options = {"Shape": solid, "LinearDeflection": 0.01, "AngularDeflection": 0.7}
-    return _timed(lambda: MeshPart.meshFromShape(**options).write(target))
-
-
-def trimmed_part(kind: str, source: str, job: str) -> float:
-    if source:
-        study = prepared_study(source, job, None, None, [f"cell_type={kind}"], ".")
-    else:
-        study = lw.examples.bracket(cell_type=kind)
-    lw.optimize(study)
-    return _timed(lw.fill, study)
+    return _timed(lw.fill, FreeCAD.openDocument(path).LatticeStudy)
 
 
 def _mean_step(study: Any) -> float:

@@ -191,7 +191,8 @@ def test_a_review_finds_what_a_skin_leaves_without_making_it(document):
     assert told == pytest.approx(true, abs=0.01)
 
     lw.configure(study, volume_fraction=0.6, drain_holes=2)
-    assert not (found := lw.review(study)).problems
+    found = lw.review(study)
+    assert not found.problems
     assert "trapped" not in " ".join(found.warnings)
     lw.configure(study, drain_diameter=30)
     assert "no room for 2 drain holes" in lw.review(study).problems[0]
