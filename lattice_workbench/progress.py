@@ -1,11 +1,20 @@
 """How long calls report, and how they are stopped."""
 
+import queue
 import sys
+import threading
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from typing import TypeVar
+
+from .errors import Cancelled
 
 Progress = Callable[[float, str], object]
 """Called with the share done (0 to 1) and a message. It cancels the work by raising."""
+Value = TypeVar("Value")
+_PULSE = 0.5  # seconds
 
 
 class StepMessage(str):
@@ -23,6 +32,16 @@ def stage(progress: Progress, start: float, end: float) -> Progress:
     return lambda done, message: progress(start + done * (end - start), message)
 
 
+def announced(message: str, work: Callable[[], Value]) -> Callable[[Progress], Value]:
+    """Work that says nothing by itself, made to report once."""
+
+    def reporting(progress: Progress) -> Value:
+        progress(0.0, message)
+        return work()
+
+    return reporting
+
+
 def ticker(progress: Progress, done: float, message: str) -> Callable[[], None]:
     """Reports the same again and again, which lets the callback cancel a wait."""
 
@@ -30,6 +49,33 @@ def ticker(progress: Progress, done: float, message: str) -> Callable[[], None]:
         progress(done, message)
 
     return tick
+
+
+def steadily(work: Callable[[Progress], Value], progress: Progress) -> Value:
+    """Do work on arrays in a thread, and repeat its last report through its long steps.
+
+    `progress` is called on this thread alone. If it raises, the work stops at its next report.
+    """
+    reports: queue.SimpleQueue[tuple[float, str] | None] = queue.SimpleQueue()
+    stopping = threading.Event()
+
+    def report(done: float, message: str) -> None:
+        if stopping.is_set():
+            raise Cancelled
+        reports.put((done, message))
+
+    with ThreadPoolExecutor(1) as thread:
+        outcome = thread.submit(work, report)
+        outcome.add_done_callback(lambda _: reports.put(None))
+        try:
+            last = reports.get()
+            while last:
+                progress(*last)
+                with suppress(queue.Empty):
+                    last = reports.get(timeout=_PULSE)
+        finally:
+            stopping.set()
+    return outcome.result()
 
 
 class TerminalProgress:

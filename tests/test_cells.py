@@ -11,6 +11,9 @@ from lattice_workbench.geometry.solid.brep.topology import Placed
 from lattice_workbench.geometry.solid.brep.writer import solid_shape
 from lattice_workbench.geometry.solid.joint import build_joint
 from lattice_workbench.geometry.solid.strut import cap_face
+from lattice_workbench.mechanics.bezier import surface_points
+from lattice_workbench.mechanics.cell_types import CELL_TYPES
+from lattice_workbench.mechanics.fillet import quick_fillet, unit_fillet
 
 
 def sharp_density(kind, r):
@@ -108,3 +111,13 @@ def test_repeated_cells_make_one_solid():
     solid = lw.cell_shape(cell, (3, 2, 1))
     assert_one_valid_solid(solid)
     assert solid.Volume == pytest.approx(6 * 125 * cell.relative_density, 1e-3)
+
+
+@pytest.mark.parametrize("kind", CELL_TYPES)
+def test_the_quick_fillet_is_the_exact_one(kind):
+    u, v = np.random.default_rng(0).random((2, 50)) / 2
+    for ratio in np.geomspace(1e-3, 6, 9):
+        quick, exact = (find(CELL_TYPES[kind].star, ratio) for find in (quick_fillet, unit_fillet))
+        for nets in ((quick.blend, exact.blend), (quick.corner, exact.corner)):
+            first, second = (surface_points(net, u, v) for net in nets)
+            assert first == pytest.approx(second, abs=1e-5 * (1 + ratio))

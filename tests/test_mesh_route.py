@@ -1,5 +1,6 @@
 import itertools
 import sys
+import threading
 
 import FreeCAD
 import numpy as np
@@ -11,6 +12,7 @@ from mesh_files import closed_shells, corners_in, printed_volume
 from parts import cantilever, graded
 
 import lattice_workbench as lw
+from lattice_workbench.progress import steadily
 from lattice_workbench.spatial.mesh import TriangleMesh
 from lattice_workbench.spatial.precision import rounded
 
@@ -145,3 +147,23 @@ def test_rounding_parts_bodies_that_touch_and_collapses_an_edge_of_no_length():
             other = TriangleMesh(points * [*turn, np.prod(turn)], one.triangles)
             both = rounded(TriangleMesh.joined([one, other]))
             assert closed_shells(both.corners.astype("f4")) == pytest.approx([1 / 6] * 2, 1e-3)
+
+
+def test_a_long_step_is_reported_again_and_again_until_it_is_cancelled():
+    said, heard = [], threading.Event()
+
+    def work(report):
+        report(0.5, "Waiting")
+        heard.wait()
+        while True:
+            report(0.6, "Going on")
+
+    def progress(done, message):
+        said.append((message, threading.current_thread()))
+        if len(said) == 3:
+            heard.set()
+            raise lw.Cancelled("By the user")
+
+    with pytest.raises(lw.Cancelled, match="By the user"):
+        steadily(work, progress)
+    assert said == [("Waiting", threading.current_thread())] * 3

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arrays import Floats, unit
 from . import bezier
-from .fillet import unit_fillet
+from .fillet import quick_fillet
 from .star import Star, radial
 
 _STEPS = (np.arange(8) + 0.5) / 8
@@ -36,7 +36,7 @@ def core_points(
 @lru_cache(maxsize=512)
 def _cones(star: Star, ratio: float, gap_share: float) -> tuple[Floats, Floats]:
     """For struts of radius 1: the centre (n, 3) of each cone's base, and their running volume."""
-    fillet, length = unit_fillet(star, ratio), star.reach * (1 + ratio) / (1 - gap_share)
+    fillet, length = quick_fillet(star, ratio), star.reach * (1 + ratio) / (1 - gap_share)
     u, v = np.meshgrid(_STEPS, _STEPS, indexing="ij")
 
     def patch(net: Floats, squeeze: Floats | float) -> tuple[Floats, Floats]:

@@ -10,13 +10,13 @@ from dataclasses import dataclass
 from functools import cache, lru_cache
 
 import numpy as np
-from numpy.polynomial import Chebyshev
+from numpy.polynomial import Chebyshev, chebyshev
 
 from ..arrays import Floats, unit
 from . import bezier
 from .star import Star, radial
 
-_BLEND_DEGREE = 8
+_BLEND_DEGREE, _SERIES_DEGREE = 8, 24
 _LARGEST_SHARE = 0.985  # of r / (R + r)
 
 CORNER_OUTLINES = {
@@ -41,6 +41,32 @@ def unit_fillet(star: Star, radius: float) -> Fillet:
     """The fillet of that radius between struts of radius 1."""
     blend = blend_net(star, radius)
     return Fillet(blend, _corner_net(star, blend))
+
+
+def quick_fillet(star: Star, radius: float) -> Fillet:
+    """`unit_fillet` to about five digits, a hundred times sooner. It serves for triangles."""
+    share = radius / (1 + radius)
+    if not 0 < share < _LARGEST_SHARE:
+        return unit_fillet(star, radius)
+    terms = np.cos(np.arange(_SERIES_DEGREE + 1) * np.arccos(2 * share / _LARGEST_SHARE - 1))
+    blend, corner = (
+        np.tensordot(terms, each, 1) * [1, 1, 1, 1 - share] for each in _net_series(star)
+    )
+    return Fillet(blend, corner)
+
+
+@cache
+def _net_series(star: Star) -> tuple[Floats, Floats]:
+    """Chebyshev coefficients of both nets at R + r = 1, over r."""
+    nodes = chebyshev.chebpts1(_SERIES_DEGREE + 1)
+    shares = (nodes + 1) * _LARGEST_SHARE / 2
+    fillets = [unit_fillet(star, share / (1 - share)) for share in shares]
+    scales = np.where([1, 1, 1, 0], 1 - shares[:, None, None, None], 1)
+    fit = np.linalg.inv(chebyshev.chebvander(nodes, _SERIES_DEGREE))
+    return (
+        np.tensordot(fit, scales * [each.blend for each in fillets], 1),
+        np.tensordot(fit, scales * [each.corner for each in fillets], 1),
+    )
 
 
 def blend_net(star: Star, radius: float) -> Floats:
@@ -148,7 +174,7 @@ def excess_volume(star: Star, radius: Floats | float, fillet: Floats | float) ->
 def _excess_series(star: Star) -> Chebyshev:
     """The excess volume at R + r = 1, over r."""
     exact = np.vectorize(lambda share: (1 - share) ** 3 * _unit_excess(star, share / (1 - share)))
-    return Chebyshev.interpolate(exact, 24, domain=[0, _LARGEST_SHARE])
+    return Chebyshev.interpolate(exact, _SERIES_DEGREE, domain=[0, _LARGEST_SHARE])
 
 
 def _unit_excess(star: Star, radius: float) -> float:

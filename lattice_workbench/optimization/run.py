@@ -11,7 +11,7 @@ from ..analysis.grid import Grid
 from ..arrays import Floats
 from ..errors import InputError, Problems
 from ..mechanics.cell_types import MAX_N
-from ..progress import Progress, stage
+from ..progress import Progress, announced, stage, steadily
 from .design import Layout
 from .problem import Problem
 from .response import Model, Response
@@ -52,8 +52,7 @@ def response_of(problem: Problem, result: Result) -> Response:
 
 
 def optimize_problem(problem: Problem, progress: Progress) -> Result:
-    progress(0.0, "Laying out the cells")
-    model = Model(problem)
+    model = steadily(announced("Laying out the cells", lambda: Model(problem)), progress)
     search = Search(model, stage(progress, 0.02, 0.95))
     _require_consistent_supports(search.response)
     search.run()

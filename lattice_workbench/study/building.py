@@ -1,13 +1,14 @@
 """A result, built into its part as a mesh or as a solid."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 from ..errors import InputError, SolverError
 from ..geometry.solid.trimming import require_buildable
 from ..mechanics.lattice import Lattice
 from ..optimization.result import Result
-from ..progress import Progress, stage
+from ..progress import Progress, announced, stage, steadily
 from ..runtime.packages import MANIFOLD_ADVICE, has_manifold
 from ..spatial.mesh import TriangleMesh
 from ..spatial.precision import rounded, step_of
@@ -48,13 +49,13 @@ def printable(
     """One closed mesh, within `tolerance` mm of the surface, that single precision can hold."""
     build = _by_meshes if route == "mesh" else _by_solids
     mesh, warnings = build(setup, result, tolerance, stage(progress, 0, 0.95))
-    progress(0.95, "Rounding the mesh")
     if (step := step_of(mesh)) > tolerance:
         warnings.append(
             f"The file holds places only to {step:.2g} mm, which is coarser than the tolerance. "
             "If the part is far from the origin, move it nearer."
         )
-    return Printable(rounded(mesh), warnings)
+    rounding = announced("Rounding the mesh", lambda: rounded(mesh))
+    return Printable(steadily(rounding, stage(progress, 0.95, 1)), warnings)
 
 
 def _by_meshes(setup: Setup, result: Result, tolerance: float, progress: Progress) -> Printable:
@@ -68,7 +69,8 @@ def _by_meshes(setup: Setup, result: Result, tolerance: float, progress: Progres
         division = interior.division(stage(progress, 0.05, 0.4))
         cavity = Cavity(division.cavity, division.hollow)
     rest = stage(progress, 0.4 if cavity else 0.1, 1)
-    built = build_mesh(lattice_of(setup, result), part, cavity, tolerance / size, frame, rest)
+    build = partial(build_mesh, lattice_of(setup, result), part, cavity, tolerance / size, frame)
+    built = steadily(build, rest)
     warnings = build_warnings(built.volume, built.fragments, result)
     if built.voids and setup.settings.drain_holes:
         warnings.append(f"Closed voids that no drain hole reaches: {built.voids}.")

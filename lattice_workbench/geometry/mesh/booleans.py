@@ -26,7 +26,9 @@ def to_manifold(mesh: TriangleMesh, tags: Ints | None = None) -> Manifold:
     labels = {} if tags is None else {"face_id": tags.astype(np.uint64)}
     points = np.ascontiguousarray(mesh.points, dtype=float)
     try:
-        return Manifold(manifold3d.Mesh64(points, mesh.triangles.astype(np.uint64, "C"), **labels))
+        # Unlike Manifold's own constructor, this lets other threads run.
+        data = manifold3d.Mesh64(points, mesh.triangles.astype(np.uint64, "C"), **labels)
+        return manifold3d.ExecutionContext().from_mesh(data)
     except manifold3d.ManifoldError as error:
         raise GeometryError(f"manifold3d cannot use a mesh: {error}.") from error
 

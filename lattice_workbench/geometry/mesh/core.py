@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats, Ints, coincident, unit
+from ...arrays import Floats, Ints, coincident, sum_by, unit
 from ...mechanics import bezier
-from ...mechanics.fillet import Fillet, excess_volume, unit_fillet
+from ...mechanics.fillet import Fillet, excess_volume, quick_fillet, unit_fillet
 from ...mechanics.star import Star, radial
 from ...spatial.clipping import vector_areas
 from ...spatial.mesh import TriangleMesh, zipped
@@ -22,7 +22,6 @@ _LEAST_SIDES = 8
 _SAG_AROUND, _SAG_ACROSS = 1.2, 0.75
 """Of chords, over the tolerance. Around a strut, a third of the sag is inside the surface. Across
 a blend, it must leave room for the longer chords of the corners."""
-_RATIO_STEP = 0.004  # fillets that differ by less than this share have the same patches
 _SHARP = 1e-4  # a fillet of this share of the radius is too small to have triangles
 _PROBES = 8
 
@@ -59,7 +58,7 @@ def core_mesh(
     """The core at the origin, within `tolerance` of its true surface. Its rings are at `length`."""
     along, across, swollen, ratio = _layout(star, radius, fillet, length, tolerance)
     pattern = _pattern(star, along, across)
-    points = swollen * _patch_points(star, unit_fillet(star, ratio), along, across)
+    points = swollen * _patch_points(star, quick_fillet(star, ratio), along, across)
     points = points[pattern.distinct]
     rings = [
         radial(points[foot], arm) + length * arm
@@ -99,14 +98,14 @@ def _layout(
     ratio = (radius + fillet) / swollen - 1  # this offsets the fillets as much as the struts
     if ratio < _SHARP:
         return along, 0, swollen, 0
-    return along, across, swollen, math.exp(math.log(ratio) // _RATIO_STEP * _RATIO_STEP)
+    return along, across, swollen, ratio
 
 
 def _inflate(mesh: TriangleMesh, free: Ints, wanted: float, most: float) -> None:
     """Move the `free` points along their normals, until the cones from the origin hold `wanted`."""
     corners = mesh.corners
-    areas, slopes = vector_areas(corners), np.zeros_like(mesh.points)
-    np.add.at(slopes, mesh.triangles, areas[:, None] / 3)
+    areas = vector_areas(corners)
+    slopes = sum_by(mesh.triangles.ravel(), np.repeat(areas / 3, 3, axis=0), len(mesh.points))
     lacking = wanted - np.vdot(areas, corners[:, 0]) / 3
     distance = lacking / np.linalg.norm(slopes[free], axis=1).sum()
     mesh.points[free] += np.clip(distance, -most, most) * unit(slopes[free])
@@ -132,7 +131,7 @@ def _divisions(
 @cache
 def _sags(star: Star, log_ratio: float) -> Floats:
     """How far a blend between struts of radius 1 would be from one chord, along it and across."""
-    grid = _blend_points(star, unit_fillet(star, math.exp(log_ratio)).blend, _PROBES, _PROBES)
+    grid = _blend_points(star, quick_fillet(star, math.exp(log_ratio)).blend, _PROBES, _PROBES)
     ends = [(grid[2:, 1:-1], grid[:-2, 1:-1]), (grid[1:-1, 2:], grid[1:-1, :-2])]
     normals = unit(np.cross(*(after - before for after, before in ends)))
     bends = [((after + before - 2 * grid[1:-1, 1:-1]) * normals).sum(2) for after, before in ends]
