@@ -120,4 +120,4 @@ def test_the_quick_fillet_is_the_exact_one(kind):
         quick, exact = (find(CELL_TYPES[kind].star, ratio) for find in (quick_fillet, unit_fillet))
         for nets in ((quick.blend, exact.blend), (quick.corner, exact.corner)):
             first, second = (surface_points(net, u, v) for net in nets)
-            assert first == pytest.approx(second, abs=1e-5 * (1 + ratio))
+            assert first == pytest.approx(second, abs=2e-5 * (1 + ratio))

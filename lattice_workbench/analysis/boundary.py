@@ -15,7 +15,7 @@ from .load_case import LoadCase, Region, Support
 _UNBALANCED = 1e-4
 
 
-class Samples(NamedTuple):
+class IntegrationPoints(NamedTuple):
     """Integration points (m, 3) of a region, what each stands for, and its vector area."""
 
     points: Floats
@@ -23,7 +23,7 @@ class Samples(NamedTuple):
     areas: Floats
 
 
-def sample(region: Region, divisions: int = 1) -> Samples:
+def sample(region: Region, divisions: int = 1) -> IntegrationPoints:
     """No point stands for more than its own part of a cell, cut `divisions` times each way."""
     if region.shape[1] == 3:
         pieces = clip_triangles(region * divisions).triangles()[0] / divisions
@@ -39,7 +39,9 @@ def sample(region: Region, divisions: int = 1) -> Samples:
         pieces, areas, sizes = region, np.zeros((len(region), 3)), np.ones(len(region))
     shapes, shares = simplex_rule(region.shape[1], 2)
     spread = (areas[:, None] * shares[:, None]).reshape(-1, 3)
-    return Samples((shapes @ pieces).reshape(-1, 3), np.outer(sizes, shares).ravel(), spread)
+    return IntegrationPoints(
+        (shapes @ pieces).reshape(-1, 3), np.outer(sizes, shares).ravel(), spread
+    )
 
 
 class Boundary:

@@ -23,7 +23,10 @@ from .stencil import Stencil, add_bricks
 
 _SMEARED = 0.01
 """This much of a cut cell's material is spread over the whole cell, to steady its far corners."""
-_TRACE = 1e-6
+_TRACE = 1e-6  # a smaller share of a cell is the rounding of a face that lies on the grid
+_BULK_POWER = 3
+"""A skin stops being in plane stress as this power of the share of its cell that it fills."""
+_BATCH = 4000  # cut cells, whose matrices then take 18 MB
 
 
 class Structure:
@@ -38,7 +41,7 @@ class Structure:
 
         self._cut_batches = [
             (self._cut[batch], self._cut_weights[batch], Bending(self._cut_weights[batch]))
-            for batch in batches(len(self._cut), 4000)
+            for batch in batches(len(self._cut), _BATCH)
         ]
 
         # What each mode of a whole brick adds to the row of each of its corners.
@@ -141,4 +144,4 @@ def _solid_elasticity(grid: Grid, material: Material) -> Floats:
     mean = sum_by(cell, sizes[:, None, None] * relaxed, count)
     mean /= np.bincount(cell, sizes, count).clip(1e-12)[:, None, None]
     filled = grid.solid_share / (grid.solid_share + grid.cavity_share)
-    return bulk - (1 - filled**3)[:, None, None] * mean
+    return bulk - (1 - filled**_BULK_POWER)[:, None, None] * mean

@@ -35,7 +35,7 @@ class Check(Derived):
 def estimate_verification(
     study: DocumentObject, *, max_nodes: int = MOST_NODES, elements_per_radius: float = 1.0
 ) -> Plan:
-    """What `verify` would analyse, and the nodes, memory and time that it would take."""
+    """What `verify` would analyse with these arguments, and its nodes, memory and time."""
     design = design_of(study)
     if not design.Compliances:
         raise InputError(f"{study.Label!r} has no loads to verify it under. Give it an analysis.")
@@ -62,6 +62,9 @@ def verify(
 
     A solid that would take over `max_nodes` is verified in a submodel around its most stressed
     cell. With `buckling`, its linear buckling load is found too. The last deck is left in `keep`.
+    The mesh has `elements_per_radius` of a strut; more are slower, and truer.
+
+        print(lw.verify(study).compliance)
     """
     job = estimate_verification(study, max_nodes=max_nodes, elements_per_radius=elements_per_radius)
     setup, design = current_setup(study), design_of(study)

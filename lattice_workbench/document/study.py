@@ -114,9 +114,13 @@ def make_study(
     volume_fraction: float = 0.3,
     **settings: Any,
 ) -> DocumentObject:
-    """Add a study of `part` to its document. A list of analyses is a list of load cases.
+    """Add a study of `part`, a solid or a closed mesh, to its document.
 
-    With no `cell_size`, that of `suggest_cell_size` is used. `configure` lists the `settings`.
+    `analysis` is a FEM analysis, or a list of them as load cases. `cell_type` is "BCC" or "PC".
+    `cell_size` is in mm, and by default that of `suggest_cell_size`. `volume_fraction` is the
+    share of the part that may be material. `configure` lists the other `settings`.
+
+        study = lw.make_study(part, analysis, "PC", 5.0, 0.3, skin_thickness=1.0)
     """
     if not hasattr(part, "Document"):
         raise InputError(f"The part must be an object in a document, not {part!r}.")

@@ -73,7 +73,10 @@ class UnitCell(Proxy):
 
 
 def make_cell(document: Any = None, **settings: Any) -> DocumentObject:
-    """Add a unit cell, by default to the active document. `configure_cell` lists the settings."""
+    """Add a unit cell to the `document`, or the active one. `configure_cell` lists the `settings`.
+
+    cell = lw.make_cell(cell_type="PC", cell_size=4, target_density=0.25)
+    """
     document = document or FreeCAD.ActiveDocument or FreeCAD.newDocument()
     obj = UnitCell.create(document)
     _store(obj, "Homogenized", None)
@@ -86,7 +89,7 @@ def make_cell(document: Any = None, **settings: Any) -> DocumentObject:
 
 
 def configure_cell(obj: DocumentObject, **settings: Any) -> None:
-    """Change a unit cell, or nothing of it if a setting is wrong. Lengths are in mm.
+    """Change the unit cell `obj`, or nothing if one of the `settings` is wrong. Lengths are in mm.
 
     cell_type, cell_size, strut_radius or target_density, fillet_radius
     repeats_x, repeats_y, repeats_z, material (a name in TYPICAL_MATERIALS)
@@ -110,7 +113,12 @@ def configure_cell(obj: DocumentObject, **settings: Any) -> None:
 def homogenize_cell(
     obj: DocumentObject, strength: bool = False, progress: Progress = silent
 ) -> Properties:
-    """Run CalculiX on a unit cell, and keep the result beside the library's."""
+    """Run CalculiX on the unit cell `obj`, and keep the result beside the library's.
+
+    With `strength` it finds the yield stresses too, which takes far longer.
+
+        print(lw.homogenize_cell(lw.make_cell()).youngs_modulus)
+    """
     UnitCell.require(obj)
     settings = cell_settings(obj)
     found = homogenize(

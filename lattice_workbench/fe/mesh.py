@@ -13,6 +13,9 @@ _EDGES = [(0, 1), (1, 2), (2, 0), (0, 3), (1, 3), (2, 3)]
 _FACES = [[0, 2, 1, 6, 5, 4], [0, 1, 3, 4, 8, 7], [1, 2, 3, 5, 9, 8], [0, 3, 2, 7, 9, 6]]
 _TURNED_OVER = [0, 2, 1, 3, 6, 5, 4, 7, 9, 8]
 _GAUSS_POINTS = 0.1381966011250105 + 0.4472135954999579 * np.eye(4)
+_FOLDED = 0.1  # a point's volume over its element's greatest, below which CalculiX may refuse it
+_STRAIGHTENING, _STRAIGHTENINGS = 0.3, 40
+"""A pass takes little of an edge's bend, to keep the surface. That many leave none of it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,13 +74,13 @@ class Mesh:
         Elements fold where a fillet is much tighter than they are large.
         """
         mesh, (first, second) = Mesh(self.nodes.copy(), self.elements), np.transpose(_EDGES)
-        for _ in range(40):
+        for _ in range(_STRAIGHTENINGS):
             volumes = mesh.point_volumes()
-            folded = mesh.elements[volumes.min(axis=1) < 0.1 * np.abs(volumes).max(axis=1)]
+            folded = mesh.elements[volumes.min(axis=1) < _FOLDED * np.abs(volumes).max(axis=1)]
             if not len(folded):
                 break
             straight = (mesh.nodes[folded[:, first]] + mesh.nodes[folded[:, second]]) / 2
-            mesh.nodes[folded[:, 4:]] += 0.3 * (straight - mesh.nodes[folded[:, 4:]])
+            mesh.nodes[folded[:, 4:]] += _STRAIGHTENING * (straight - mesh.nodes[folded[:, 4:]])
         return mesh
 
 

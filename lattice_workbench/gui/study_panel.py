@@ -132,7 +132,7 @@ class StudyPanel(Panel):
         review = outcome.value
         ready = translate("Lattice", "Ready: {} cells.").format(len(review.cells))
         head = qt.paragraphs(review.problems, qt.BAD) or qt.paragraphs([ready], qt.GOOD)
-        self.findings.setText(head + qt.paragraphs(review.doubts, qt.DOUBT))
+        self.findings.setText(head + qt.paragraphs(review.warnings, qt.DOUBT))
         self.optimize.setEnabled(not review.problems)
         self._grid.removeAllChildren()
         if review.frame:

@@ -13,7 +13,7 @@ from ..errors import SolverError
 from ..fe import calculix
 from ..mechanics.limits import von_mises
 from ..mechanics.material import Material
-from .models import Model
+from .models import CellModel
 
 _AXIAL = np.diag([0.0, 0, 1])
 _LATERAL = np.diag([1.0, 1, 0])
@@ -48,11 +48,11 @@ class Rig:
     folder: Path
     tick: Callable[[], None]
 
-    def moduli(self, model: Model, experiment: Experiment) -> Floats:
+    def moduli(self, model: CellModel, experiment: Experiment) -> Floats:
         """The stress on each mode (k,) for a unit of the experiment's strain, in MPa."""
         return self._elastic(model, experiment, [])[0]
 
-    def yield_stress(self, model: Model, experiment: Experiment, offset: float) -> float:
+    def yield_stress(self, model: CellModel, experiment: Experiment, offset: float) -> float:
         """The stress at which the strain runs `offset` ahead of the elastic line."""
         (modulus, *_), elastic = self._elastic(model, experiment, ["*EL PRINT,ELSET=EALL", "S"])
         mises = von_mises(calculix.printed(elastic, "stresses")[-1][:, 2:8]) / _ELASTIC_STRAIN
@@ -74,7 +74,7 @@ class Rig:
         return offset_stress(*permanent(calculix.printed_bytes(deck)), offset)
 
     def _elastic(
-        self, model: Model, experiment: Experiment, output: list[str]
+        self, model: CellModel, experiment: Experiment, output: list[str]
     ) -> tuple[Floats, Path]:
         deck = self.folder / f"{experiment.name}.inp"
         calculix.solve(
@@ -86,7 +86,7 @@ class Rig:
         return stresses[-1] / _ELASTIC_STRAIN, deck
 
     def _strains_to_reach(
-        self, permanent: Floats, model: Model, mises: Floats, modulus: float
+        self, permanent: Floats, model: CellModel, mises: Floats, modulus: float
     ) -> Floats:
         """Estimates from the von Mises stress at each integration point under unit elastic strain.
 
@@ -103,7 +103,7 @@ class Rig:
 
     def _cards(
         self,
-        model: Model,
+        model: CellModel,
         experiment: Experiment,
         strains: Sequence[float],
         plastic: bool,
@@ -148,7 +148,7 @@ def offset_stress(permanent: Floats, stresses: Floats, offset: float) -> float:
     return float(PchipInterpolator(root[first:], stresses[first:count])(np.cbrt(offset)))
 
 
-def _curve(deck: Path, model: Model, experiment: Experiment) -> tuple[Floats, Floats]:
+def _curve(deck: Path, model: CellModel, experiment: Experiment) -> tuple[Floats, Floats]:
     """The strain of the first mode (increments,) and the stress on each (increments, k) so far."""
     strains = np.array([table[0, 1] for table in calculix.printed(deck, "displacements")])
     forces = np.reshape(calculix.printed(deck, "forces")[: len(strains)], (-1, len(model.walls), 4))

@@ -33,12 +33,14 @@ def homogenize(
     keep: PathLike | None = None,
     progress: Progress = silent,
 ) -> Properties:
-    """The stiffness of an endless lattice of `cell`, and with `strength` its yield stresses.
+    """The moduli in MPa of a lattice of `cell` in `material`; with `strength`, its yield stresses.
 
     `model` is "periodic", the whole cell tied by equations, or "reduced", which uses its mirrors
     to give the same numbers much sooner. Stiffness alone defaults to the first, strength to the
-    second. Yield is where the permanent strain reaches `offset`. The CalculiX decks are left in
-    the folder `keep`, if one is given.
+    second. Yield is where the permanent strain reaches `offset`, by default 0.0002. The mesh has
+    `elements_per_radius` of a strut, by default 3. The decks are left in the folder `keep`.
+
+        print(lw.homogenize(lw.Cell("BCC", 5.0, 0.5, 0.4), lw.AL_2024_T3).c44)
     """
     fineness = require_number("number of elements per radius", elements_per_radius, at_least=1)
     return homogenize_wedge(

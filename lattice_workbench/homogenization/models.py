@@ -22,7 +22,7 @@ _DIAGONAL_MIRRORS = np.array([[1.0, -1, 0], [0, 1, -1]]) / np.sqrt(2)
 
 
 @dataclass(frozen=True, eq=False)
-class Model:
+class CellModel:
     mesh: Mesh
     size: float
     share: float
@@ -55,7 +55,7 @@ def snapped(wedge: Mesh, size: float) -> Mesh:
     return Mesh(nodes, wedge.elements)
 
 
-def periodic_model(wedge: Mesh, size: float, modes: Floats) -> Model:
+def periodic_model(wedge: Mesh, size: float, modes: Floats) -> CellModel:
     """The whole cell, each node of an upper face tied to its one image in the lower faces."""
     mesh = wedge.images(SYMMETRIES)
     jumps = (mesh.nodes == size / 2).astype(float)
@@ -71,10 +71,10 @@ def periodic_model(wedge: Mesh, size: float, modes: Floats) -> Model:
         for axis, stretches in enumerate((modes @ jumps[node]).T):
             pair = [Term(node, axis, 1), Term(int(leaders[labels[node]]), axis, -1)]
             equations.append(pair + [Term(control, k, -s) for k, s in enumerate(stretches) if s])
-    return Model(mesh, size, 1.0, equations)
+    return CellModel(mesh, size, 1.0, equations)
 
 
-def reduced_model(wedge: Mesh, size: float, modes: Floats) -> Model:
+def reduced_model(wedge: Mesh, size: float, modes: Floats) -> CellModel:
     """A 16th of the cell, or a 48th under pressure, between the mirrors that the strain has.
 
     The modes must be alike in x and y. A mirror either keeps the strain, and then the departure
@@ -105,7 +105,7 @@ def reduced_model(wedge: Mesh, size: float, modes: Floats) -> Model:
             terms = [Term(node, axis, factor) for axis, factor in enumerate(row)]
             terms += [Term(control, k, -factor) for k, factor in enumerate(uniform @ row)]
             equations.append([term for term in terms if abs(term.factor) > 1e-12])
-    return Model(mesh, size, share, equations)
+    return CellModel(mesh, size, share, equations)
 
 
 def _parity(normal: Floats, modes: Floats) -> int:

@@ -45,6 +45,10 @@ def sweep(
     The file is rewritten after each sample, so a sweep that is stopped resumes. Samples that fail,
     or take over `time_limit` seconds, are named in a SolverError once the rest are done. They run
     in `workers` local processes, or on a `cluster`: a Dask scheduler's address, or any executor.
+    Radii are over the cell size, and by default the `cell_type`'s own. The `material`, `offset`
+    and `elements_per_radius` are those of `homogenize`.
+
+        lw.sweep("PC", "pa12.json", lw.TYPICAL_MATERIALS["PA12"])
     """
     kind = find_cell_type(cell_type)
     require_number("time limit", time_limit, above=0)

@@ -44,7 +44,7 @@ def unit_fillet(star: Star, radius: float) -> Fillet:
 
 
 def quick_fillet(star: Star, radius: float) -> Fillet:
-    """`unit_fillet` to about five digits, a hundred times sooner. It serves for triangles."""
+    """`unit_fillet` to 2e-5 of R + r, and much sooner. It serves for triangles."""
     share = radius / (1 + radius)
     if not 0 < share < _LARGEST_SHARE:
         return unit_fillet(star, radius)

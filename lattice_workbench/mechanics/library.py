@@ -149,7 +149,10 @@ class Library:
 
 
 def library(source: PathLike) -> Library:
-    """The shipped library of a cell type, by its name, or the one in a library file."""
+    """The shipped library if `source` names a cell type, and otherwise the one in that file.
+
+    print(lw.library("BCC").properties(0.1, 4, lw.AL_2024_T3).relative_density)
+    """
     if isinstance(source, str) and not Path(source).suffix:
         return _shipped(find_cell_type(source).name)
     return Library(Samples.load(source))

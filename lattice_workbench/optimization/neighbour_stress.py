@@ -15,7 +15,7 @@ from ..mechanics.limits import PAIRS
 _ACTING = [[k for k, pair in enumerate(PAIRS) if axis in pair] for axis in range(3)]
 
 
-class Sharing:
+class NeighbourStress:
     def __init__(self, grid: Grid) -> None:
         share, count = grid.cavity_share.clip(1e-9), len(grid.cells)
         self._along: list[sparse.csr_matrix] = []

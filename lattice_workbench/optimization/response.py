@@ -16,7 +16,7 @@ from ..mechanics.library import DENSITY, MODULI, STRENGTHS
 from ..mechanics.limits import CUBIC_MODES, HILL_MODES, buckling_force, strut_forces
 from ..spatial.clipping import clip_triangles
 from .design import Layout
-from .neighbour_stress import Sharing
+from .neighbour_stress import NeighbourStress
 from .problem import Problem
 
 EXACT = 1e-8
@@ -39,7 +39,7 @@ class Model:
         self.layout = Layout(self.grid, problem)
         self.boundaries = [Boundary(self.grid, case) for case in problem.cases]
         self.structure = Structure(self.grid, material)
-        self.sharing = Sharing(self.grid)
+        self.neighbours = NeighbourStress(self.grid)
         self.spring = _SPRING * material.youngs_modulus * problem.space.cell_size
         self.has_lattice = self.grid.cavity_share >= _LEAST_LATTICE
         self.joint_volumes = self.layout.to_cells.T @ self.grid.cavity_share / problem.space.volume
@@ -139,7 +139,7 @@ class Response:
         strain = (structure.strain @ self.displacements.T).T.reshape(len(forces), 1, -1, 6)
         self._stress_parts = strain @ CUBIC_MODES * (self.moduli.T * model.has_lattice)[..., None]
         own = self._stress_parts.sum(axis=1)
-        shared = np.array(list(map(model.sharing.shared, own))) * model.has_lattice[:, None]
+        shared = np.array(list(map(model.neighbours.shared, own))) * model.has_lattice[:, None]
         self.stress = np.stack([own, shared], axis=2)
         """(cases, n, 2, 6): the mean stress of each cell's lattice, before and after sharing."""
         parts = np.einsum("cnsi,kij->cknsj", self.stress, HILL_MODES, optimize=True)
@@ -229,7 +229,7 @@ class Response:
                 self.probed[case] * (weights["displacement"] / measures["displacement"])[:, None]
             )
             load += model.boundaries[case].without_drift((model.probes.T @ pulls).ravel())
-        by_stress = by_stress[:, 0] + model.sharing.transposed(
+        by_stress = by_stress[:, 0] + model.neighbours.transposed(
             by_stress[:, 1] * model.has_lattice[:, None]
         )
         by.moduli += np.einsum("kni,ni->nk", self._stress_parts[case], by_stress)

@@ -17,7 +17,10 @@ from .material import material_card
 def add_analysis(
     document: Any, material: Material = AL_2024_T3, name: str = "Al 2024-T3"
 ) -> DocumentObject:
-    """A FEM analysis that holds a material."""
+    """Add a FEM analysis to the `document`, with the `material` in it under that `name`.
+
+    analysis = lw.add_analysis(document, lw.TYPICAL_MATERIALS["PA12"], "PA12")
+    """
     analysis, card = ObjectsFem.makeAnalysis(document), ObjectsFem.makeMaterialSolid(document)
     card.Label, card.Material = name, material_card(material, name)
     analysis.addObject(card)
@@ -97,7 +100,7 @@ def add_pressure(
 
 
 def add_self_weight(analysis: DocumentObject) -> DocumentObject:
-    """Gravity along -z."""
+    """Add the part's own weight to the `analysis`, along -z. Its material needs a density."""
     load = ObjectsFem.makeConstraintSelfWeight(analysis.Document)
     analysis.addObject(load)
     return load

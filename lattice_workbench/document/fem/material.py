@@ -47,14 +47,17 @@ def lacks_strength(obj: DocumentObject) -> bool:
 
 
 def complete_material(obj: DocumentObject, name: str) -> None:
-    """Give a FEM material the entries that it lacks, from one of the TYPICAL_MATERIALS."""
+    """Give the FEM material `obj` the entries that it lacks, from that `name` in TYPICAL_MATERIALS.
+
+    lw.complete_material(document.MaterialSolid, "AlSi10Mg")
+    """
     card = material_card(typical_material(name), name)
     lacking = {key: card[key] for key in _ENTRIES if not _entry(obj, key)}
     if lacking:
         obj.Material = {**obj.Material, **lacking, _TYPICAL: name}
 
 
-def material_notes(obj: DocumentObject) -> list[str]:
+def material_warnings(obj: DocumentObject) -> list[str]:
     if name := obj.Material.get(_TYPICAL):
         return [f"{obj.Label!r} has typical values of {name}. Check them against your supplier's."]
     return []

@@ -20,7 +20,7 @@ from ..shapes import (
     referenced_shapes,
 )
 from .markers import is_marked, read_marked
-from .material import material_notes, read_material
+from .material import material_warnings, read_material
 
 _EARTH = 9.80665  # what FreeCAD 1.0 gives a self weight from 0.20
 MATERIAL = "Fem::MaterialCommon"
@@ -124,7 +124,7 @@ def _located(obj: DocumentObject, kinds: tuple[str, ...] = ("Face", "Edge", "Ver
 
 def _material(obj: DocumentObject, analysis: Analysis) -> None:
     analysis.materials.append(read_material(obj))
-    analysis.warnings += material_notes(obj)
+    analysis.warnings += material_warnings(obj)
 
 
 def _fixed(obj: DocumentObject, analysis: Analysis) -> None:

@@ -20,7 +20,10 @@ from .trimming import require_buildable, trim
 def cell_shape(
     cell: Cell, repeats: Sequence[int] = (1, 1, 1), *, progress: Progress = silent
 ) -> Part.Shape:
-    """The solid of a cell that has a corner at the origin, repeated along x, y and z."""
+    """The solid of a `cell` with a corner at the origin. `repeats` are its counts along x, y and z.
+
+    block = lw.cell_shape(lw.Cell("PC", 5.0, 1.0, 0.4), repeats=(3, 2, 2))
+    """
     counts = np.asarray(repeats)
     if counts.shape != (3,) or counts.dtype.kind not in "iu" or counts.min() < 1:
         raise InputError(f"The repeats must be three whole numbers from 1 up, not {repeats!r}.")
