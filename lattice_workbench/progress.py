@@ -42,6 +42,20 @@ def announced(message: str, work: Callable[[], Value]) -> Callable[[Progress], V
     return reporting
 
 
+class Resumable:
+    """Passes reports on, so that a second try at a job can go on from where the first had got."""
+
+    def __init__(self, progress: Progress) -> None:
+        self._progress, self._done = progress, 0.0
+
+    def __call__(self, done: float, message: str) -> object:
+        self._done = done
+        return self._progress(done, message)
+
+    def rest(self) -> Progress:
+        return stage(self._progress, self._done, 1)
+
+
 def ticker(progress: Progress, done: float, message: str) -> Callable[[], None]:
     """Reports the same again and again, which lets the callback cancel a wait."""
 

@@ -122,7 +122,7 @@ def test_a_lattice_that_falls_apart_is_an_error(document):
 
 
 @pytest.mark.parametrize("failures", [1, 1000])
-def test_a_failed_boolean_is_mended_locally_or_named(document, monkeypatch, failures):
+def test_a_failed_boolean_is_mended_locally_or_by_meshes_or_named(document, monkeypatch, failures):
     left, cut = [failures], trimming.cut_block
 
     def unreliable(cutter, block):
@@ -134,9 +134,11 @@ def test_a_failed_boolean_is_mended_locally_or_named(document, monkeypatch, fail
     monkeypatch.setattr(trimming, "cut_block", unreliable)
     monkeypatch.setattr("lattice_workbench.study.filling.worker_count", lambda: 0)
     study = graded(document, Part.makeBox(10, 5, 5), cell_type="PC")
-    if failures == 1:
-        checked_fill(study)
-    else:
+    said = " ".join(checked_fill(study).Warnings)
+    assert ("traced from a mesh" in said) == (failures > 1)
+    if failures > 1:
+        assert "cannot be trimmed to the part near (" in said
+        monkeypatch.setattr("lattice_workbench.study.filling.has_manifold", lambda: False)
         with pytest.raises(lw.GeometryError, match=r"near \(.*\) mm. Injected"):
             lw.fill(study)
 

@@ -61,8 +61,10 @@ class _Job:
 
     def mesh(self) -> TriangleMesh:
         setup = current_setup(self.study)
-        mesh, warnings = printable(setup, self.result, self._route, self._tolerance, self._building)
-        self.record = Export(self._route, mesh.volume, len(mesh.triangles), tuple(warnings))
+        mesh, warnings, route = printable(
+            setup, self.result, self._route, self._tolerance, self._building
+        )
+        self.record = Export(route, mesh.volume, len(mesh.triangles), tuple(warnings))
         return mesh
 
     def write_beams(self, path: Path) -> None:

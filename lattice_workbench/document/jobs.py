@@ -67,7 +67,8 @@ def is_up_to_date(study: DocumentObject) -> bool:
 def fill(study: DocumentObject, progress: Progress = silent) -> DocumentObject:
     """Build the study's result as one solid, the `Shape` of the object that is returned."""
     result, setup = result_of(study), current_setup(study)
-    trimmed, said = trimmed_lattice(setup, lattice_of(setup, result), stage(progress, 0, 0.75))
+    lattice = lattice_of(setup, result)
+    trimmed, said = trimmed_lattice(setup, lattice, result.volume, stage(progress, 0, 0.75))
     solid = assemble(trimmed, stage(progress, 0.75, 0.99))
     warnings = build_warnings(trimmed.volume, trimmed.fragments, result) + said
     progress(1.0, " ".join(["Filled.", *warnings]))

@@ -4,15 +4,15 @@ from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
 
-from ..errors import InputError, SolverError
+from ..errors import GeometryError, InputError, SolverError
 from ..geometry.solid.trimming import require_buildable
 from ..mechanics.lattice import Lattice
 from ..optimization.result import Result
-from ..progress import Progress, announced, stage, steadily
+from ..progress import Progress, Resumable, announced, stage, steadily
 from ..runtime.packages import MANIFOLD_ADVICE, has_manifold
 from ..spatial.mesh import TriangleMesh
 from ..spatial.precision import rounded, step_of
-from .filling import meshed_solid
+from .filling import first_sentence, meshed_solid, meshes_can_mend
 from .setup import Setup
 
 ROUTES = "mesh", "exact"
@@ -24,6 +24,8 @@ class Printable(NamedTuple):
     mesh: TriangleMesh
     """In mm along the document's axes."""
     warnings: list[str]
+    route: str
+    """The one that was taken in the end."""
 
 
 def lattice_of(setup: Setup, result: Result) -> Lattice:
@@ -48,14 +50,14 @@ def printable(
 ) -> Printable:
     """One closed mesh, within `tolerance` mm of the surface, that single precision can hold."""
     build = _by_meshes if route == "mesh" else _by_solids
-    mesh, warnings = build(setup, result, tolerance, stage(progress, 0, 0.95))
+    mesh, warnings, taken = build(setup, result, tolerance, stage(progress, 0, 0.95))
     if (step := step_of(mesh)) > tolerance:
         warnings.append(
             f"The file holds places only to {step:.2g} mm, which is coarser than the tolerance. "
             "If the part is far from the origin, move it nearer."
         )
     rounding = announced("Rounding the mesh", lambda: rounded(mesh))
-    return Printable(steadily(rounding, stage(progress, 0.95, 1)), warnings)
+    return Printable(steadily(rounding, stage(progress, 0.95, 1)), warnings, taken)
 
 
 def _by_meshes(setup: Setup, result: Result, tolerance: float, progress: Progress) -> Printable:
@@ -74,12 +76,21 @@ def _by_meshes(setup: Setup, result: Result, tolerance: float, progress: Progres
     warnings = build_warnings(built.volume, built.fragments, result)
     if built.voids and setup.settings.drain_holes:
         warnings.append(f"Closed voids that no drain hole reaches: {built.voids}.")
-    return Printable(built.mesh.scaled(size).placed(frame.matrix), warnings)
+    return Printable(built.mesh.scaled(size).placed(frame.matrix), warnings, "mesh")
 
 
 def _by_solids(setup: Setup, result: Result, tolerance: float, progress: Progress) -> Printable:
-    mesh, (trimmed, said) = meshed_solid(setup, lattice_of(setup, result), tolerance, progress)
-    return Printable(mesh, build_warnings(trimmed.volume, trimmed.fragments, result) + said)
+    lattice, progress = lattice_of(setup, result), Resumable(progress)
+    try:
+        mesh, trimmed = meshed_solid(setup, lattice, result.volume, tolerance, progress)
+    except GeometryError as error:
+        if not meshes_can_mend(error):
+            raise
+        failure = f"{first_sentence(error)} So the mesh route was taken."
+    else:
+        return Printable(mesh, build_warnings(trimmed.volume, trimmed.fragments, result), "exact")
+    made = _by_meshes(setup, result, tolerance, progress.rest())
+    return made._replace(warnings=[*made.warnings, failure])
 
 
 def build_warnings(

@@ -1,14 +1,20 @@
 """A lattice, trimmed to its part with faces that OpenCascade can hold."""
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
+from ..errors import GeometryError
+from ..geometry.fragments import FallsApartError
 from ..geometry.solid.meshing import mesh_lattice
 from ..geometry.solid.trimming import Trimmed, require_buildable, trim
 from ..mechanics.lattice import Lattice
-from ..progress import Progress, stage
+from ..progress import Progress, Resumable, stage
+from ..runtime.packages import has_manifold
 from ..runtime.processes import worker_count
 from ..spatial.mesh import TriangleMesh
 from .setup import Setup
+
+if TYPE_CHECKING:
+    from ..geometry.traced.building import Traced
 
 
 class Filling(NamedTuple):
@@ -17,16 +23,65 @@ class Filling(NamedTuple):
     """About how it had to be made."""
 
 
-def trimmed_lattice(setup: Setup, lattice: Lattice, progress: Progress) -> Filling:
-    require_buildable(setup.cell_count, setup.frame.cell_size)
-    progress(0.0, "Preparing the part")
-    return Filling(trim(lattice, setup.interior.regions, worker_count(), progress), [])
+def trimmed_lattice(setup: Setup, lattice: Lattice, volume: float, progress: Progress) -> Filling:
+    """Exactly if OpenCascade can, or else by way of a mesh. It should have about that `volume`."""
+    progress = Resumable(progress)
+    try:
+        return Filling(_exactly_trimmed(setup, lattice, volume, progress), [])
+    except GeometryError as error:
+        if not meshes_can_mend(error):
+            raise
+        failure = first_sentence(error)
+    traced = _traced(setup, lattice, progress.rest())
+    return Filling(traced.trimmed, [f"{failure} {_blemishes(traced)}"])
 
 
 def meshed_solid(
-    setup: Setup, lattice: Lattice, tolerance: float, progress: Progress
-) -> tuple[TriangleMesh, Filling]:
-    """In mm along the document's axes; and what it is a mesh of."""
-    filling = trimmed_lattice(setup, lattice, stage(progress, 0, 0.65))
+    setup: Setup, lattice: Lattice, volume: float, tolerance: float, progress: Progress
+) -> tuple[TriangleMesh, Trimmed]:
+    """In mm along the document's axes; and the exact solid that it is a mesh of."""
+    trimmed = _exactly_trimmed(setup, lattice, volume, stage(progress, 0, 0.65))
     rest = stage(progress, 0.65, 1)
-    return mesh_lattice(filling.trimmed, setup.frame, tolerance, worker_count(), rest), filling
+    return mesh_lattice(trimmed, setup.frame, tolerance, worker_count(), rest), trimmed
+
+
+def meshes_can_mend(error: GeometryError) -> bool:
+    return has_manifold() and not isinstance(error, FallsApartError)
+
+
+def first_sentence(error: GeometryError) -> str:
+    """What went wrong, without the advice, which a user who gets a result has no need of."""
+    return str(error).partition(". ")[0].removesuffix(".") + "."
+
+
+def _exactly_trimmed(setup: Setup, lattice: Lattice, volume: float, progress: Progress) -> Trimmed:
+    require_buildable(setup.cell_count, setup.frame.cell_size)
+    progress(0.0, "Preparing the part")
+    regions = setup.interior.exact_regions(volume, stage(progress, 0, 0.1))
+    return trim(lattice, regions, worker_count(), stage(progress, 0.1, 1))
+
+
+def _traced(setup: Setup, lattice: Lattice, progress: Progress) -> "Traced":
+    from ..geometry.mesh.building import Cavity
+    from ..geometry.traced.building import trace
+
+    part, cavity = setup.part, None
+    if setup.interior.walls:
+        division = setup.interior.division(stage(progress, 0, 0))
+        cavity = Cavity(division.cavity, division.hollow)
+    return trace(lattice, part.solid, part.mesh, cavity, setup.frame, worker_count(), progress)
+
+
+def _blemishes(traced: "Traced") -> str:
+    said = [
+        "So the solid was traced from a mesh: where struts are cut, its edges are only "
+        f"within {traced.tolerance:.2g} mm of their faces."
+    ]
+    if traced.wall_facets:
+        said.append(f"Its inner walls are {traced.wall_facets:,} flat facets.")
+    if traced.faceted_faces:
+        names = ", ".join(f"Face{number + 1}" for number in traced.faceted_faces)
+        said.append(f"Of the part's own faces, these are faceted in places: {names}.")
+    if traced.strut_facets:
+        said.append(f"Cut struts and joints have {traced.strut_facets:,} flat faces.")
+    return " ".join(said)

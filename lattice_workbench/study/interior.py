@@ -9,14 +9,13 @@ import numpy as np
 import Part
 
 from ..analysis.space import Space
-from ..errors import InputError
+from ..errors import GeometryError, InputError
 from ..geometry.drains import drain_holes
-from ..geometry.solid.drains import drilled
-from ..geometry.solid.layers import hollowed, peeled, rod, without
+from ..geometry.solid.offsets import Recipe, regions_in_time
 from ..geometry.solid.regions import DEFLECTION, Regions, triangles_in_cells
 from ..geometry.solid.tessellation import closed_mesh
 from ..geometry.walls import Layer, Walls
-from ..progress import Progress, silent
+from ..progress import Progress, silent, stage, ticker
 from ..runtime.packages import has_manifold
 from ..spatial.body import Body
 from ..spatial.mesh import TriangleMesh
@@ -25,6 +24,11 @@ from .workpiece import PartOnGrid, Place
 
 if TYPE_CHECKING:
     from ..geometry.mesh.division import Division
+
+_OFFSETTING = "Making the solid regions with OpenCascade"
+_AGREEMENT = 0.01
+"""The share of a lattice's volume by which two cavities may differ. As struts fill some of the
+difference, the volume as built is then still within 1 % of the result's."""
 
 
 @dataclass(eq=False)
@@ -82,7 +86,7 @@ class Interior:
             division = self.division(progress)
             cavity, solid = Body(division.cavity.corners), Body(division.solid.corners)
             return Space(frame, cavity, solid, division.interface)
-        progress(0.0, "Making the solid regions with OpenCascade")
+        progress(0.0, _OFFSETTING)
         regions = self.regions
         shared = [regions.cavity_triangles[face] for face in regions.interface]
         interface = np.vstack([np.zeros((0, 3, 3)), *shared])
@@ -111,30 +115,38 @@ class Interior:
             return False
         return (self.division() if has_manifold() else self.regions).is_sealed
 
+    def exact_regions(self, volume: float, progress: Progress) -> Regions:
+        """OpenCascade's, if they agree with the `division` as a lattice of `volume` mm^3 needs."""
+        if not (self.walls and has_manifold()):
+            return self.regions
+        recipe, division = self._recipe, self.division(stage(progress, 0, 0.3))
+        tick = ticker(progress, 0.3, _OFFSETTING)
+        regions = regions_in_time(recipe, division.holes, tick)
+        tick()
+        # Both as meshes, whose chords lose about as much from the one as from the other.
+        excess = (regions.cavity_body.volume - division.cavity.volume) * regions.cell_size**3
+        if abs(excess) > _AGREEMENT * volume or regions.is_sealed != division.is_sealed:
+            raise GeometryError("OpenCascade's solid regions are not those of the result.")
+        return regions
+
     @cached_property
     def regions(self) -> Regions:
-        """By OpenCascade's offsets and booleans, which give exact faces but may fail."""
-        settings, frame, part = self.settings, self.part.frame, self.part.solid
+        """By OpenCascade's offsets and booleans alone, in this process."""
+        frame, holes = self.part.frame, []
         if not self.walls:
-            return Regions(frame, part)
-        cavity, skin, pad = part, settings.skin_thickness, settings.pad_thickness
-        if self.skinned:
-            cavity = peeled(cavity, [place.shape for place in self.skinned], skin, frame)
-        elif skin:
-            cavity = hollowed(cavity, skin, frame)
-        if faces := [place.shape for place in self.padded if place.is_face]:
-            cavity = peeled(cavity, faces, pad, frame)
-        for shape in (place.shape for place in self.padded if not place.is_face):
-            tool = rod(shape, pad) if shape.Edges else Part.makeSphere(pad, shape.Point)
-            cavity = without(cavity, [tool], frame)
-        for body in self.bodies:
-            cavity = without(cavity, [body], frame)
-        if settings.drain_holes and cavity.Solids:
+            return Regions(frame, self.part.solid)
+        cavity = self._recipe.cavity()
+        if self.settings.drain_holes:
             rooms = (Body(np.vstack(triangles_in_cells(room, frame))) for room in cavity.Solids)
-            kind = settings.cell_library.kind
+            kind = self.settings.cell_library.kind
             holes = drain_holes(self.part.body, rooms, self.walls, kind, frame)
-            cavity = drilled(part, cavity, holes, frame.cell_size)
-        return Regions.divided(frame, part, cavity)
+        return self._recipe.regions(cavity, holes)
+
+    @property
+    def _recipe(self) -> Recipe:
+        skinned, padded = ([place.shape for place in each] for each in (self.skinned, self.padded))
+        shapes, settings = ([self.part.solid], skinned, padded, self.bodies), self.settings
+        return Recipe(self.part.frame, settings.skin_thickness, settings.pad_thickness, shapes)
 
 
 def _layers(places: Sequence[Place], thickness: float) -> list[Layer]:

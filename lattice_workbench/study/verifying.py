@@ -1,8 +1,10 @@
 """Solving the built solid with CalculiX."""
 
+from ..errors import GeometryError
 from ..fe.gmsh import mesh_solid
 from ..files import PathLike, working_folder
 from ..geometry.solid.assembly import assemble
+from ..geometry.solid.regions import Regions
 from ..geometry.solid.trimming import require_buildable, trim
 from ..optimization.result import Result
 from ..optimization.run import response_of
@@ -13,6 +15,7 @@ from ..verification.plan import Plan, sizing
 from ..verification.record import Verification
 from ..verification.submodel import within
 from .building import lattice_of
+from .filling import first_sentence, meshes_can_mend
 from .setup import Setup
 
 
@@ -31,7 +34,7 @@ def verified(
         program.locate()
     require_buildable(job.cells, size)
     response = response_of(setup.problem(), result)
-    lattice, regions = lattice_of(setup, result), setup.interior.regions
+    lattice, regions = lattice_of(setup, result), _regions(setup, result, stage(progress, 0, 0.02))
     if job.window:
         lattice, regions = within(job.window, lattice, setup.part.solid, regions)
     trimmed = trim(lattice, regions, worker_count(), stage(progress, 0.02, 0.15))
@@ -45,3 +48,16 @@ def verified(
         found = analyse(mesh, response, job.window, buckling, folder, stage(progress, 0.5, 0.99))
     progress(1.0, "Verified")
     return found
+
+
+def _regions(setup: Setup, result: Result, progress: Progress) -> Regions:
+    try:
+        return setup.interior.exact_regions(result.volume, progress)
+    except GeometryError as error:
+        if not meshes_can_mend(error):
+            raise
+        raise GeometryError(
+            f"{first_sentence(error)} The part can be filled and exported with faceted inner "
+            "walls, but not verified: gmsh needs exact ones. Try a slightly different thickness, "
+            "or verify it with no skin and no pads."
+        ) from error

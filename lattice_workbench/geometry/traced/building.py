@@ -1,0 +1,67 @@
+"""From a lattice and its part to the faces of a solid, by way of their meshes."""
+
+from functools import partial
+from typing import NamedTuple
+
+import Part
+
+from ...errors import GeometryError
+from ...mechanics.lattice import Lattice
+from ...progress import Progress, Resumable, stage, steadily
+from ...runtime.workers import Pool
+from ...spatial.frame import Frame
+from ...spatial.mesh import TriangleMesh
+from ..mesh.building import Cavity
+from ..solid.trimming import Trimmed
+from .cutting import PART, WALL, cut_lattice
+from .tracing import Tracer, UntraceableError
+
+_TOLERANCES = 0.002, 0.0013, 0.0009
+"""Of the lattice's mesh, in cells. The later ones move its points, should that be needed."""
+
+
+class Traced(NamedTuple):
+    trimmed: Trimmed
+    tolerance: float
+    """How far an edge may be from its faces, in mm."""
+    wall_facets: int
+    strut_facets: int
+    """Besides faces that gave no valid outline on their surface, the ends of lopped arms."""
+    faceted_faces: list[int]
+    """Those of the part that are not wholly on their own surface, by index."""
+
+
+def trace(
+    lattice: Lattice,
+    part: Part.Shape,
+    mesh: TriangleMesh,
+    cavity: Cavity | None,
+    frame: Frame,
+    workers: int,
+    progress: Progress,
+) -> Traced:
+    """The `part` is in mm, and its `mesh` in cells."""
+    for tolerance in _TOLERANCES:
+        progress = Resumable(progress)
+        cutting = partial(cut_lattice, lattice, mesh, cavity, tolerance, frame)
+        cut = steadily(cutting, stage(progress, 0, 0.2))
+        tracer = Tracer(cut, lattice, frame.cell_size, tolerance)
+        tracer.follow(part, stage(progress, 0.2, 0.25))
+        try:
+            with Pool(workers, None) as pool:
+                trimmed = tracer.traced(pool, stage(progress, 0.25, 1))
+        except UntraceableError as error:
+            place, progress = frame.name_place(error.point / frame.cell_size), progress.rest()
+            continue
+        edges = (coedge.edge for face in trimmed.faces for coedge in face.coedges())
+        owners = tracer.facet_owners
+        return Traced(
+            trimmed,
+            max((edge.tolerance for edge in edges), default=0.0),
+            int((owners == WALL).sum()),
+            int((owners > PART).sum()),
+            tracer.faceted_faces(),
+        )
+    raise GeometryError(
+        f"The lattice gives no valid faces near {place}. Move the grid's origin a little."
+    )

@@ -1,0 +1,42 @@
+"""Asking OpenCascade which faces are valid, in workers."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+import Part
+
+from ...arrays import batches
+from ...progress import Progress
+from ...runtime.workers import Pool
+from ..solid.brep.topology import Face
+from ..solid.brep.writer import shape_from_text, shell_text
+from ..solid.kernel import KERNEL_ERRORS
+
+_BATCH = 500  # faces, which take under a second
+_SECONDS = 300.0  # a face with thousands of holes takes a minute
+_MESSAGE = "Checking the faces"
+
+
+def are_valid(faces: Sequence[Face], pool: Pool, progress: Progress) -> list[bool]:
+    """None is, in a batch on which OpenCascade crashes or hangs."""
+    lots, texts = [faces[batch] for batch in batches(len(faces), _BATCH)], list[str]()
+    for lot in lots:
+        progress(0.3 * len(texts) / len(lots), _MESSAGE)
+        texts.append(shell_text(lot))
+    answers = pool.map(
+        _verdicts, texts, lambda done: progress(0.3 + 0.7 * done / len(lots), _MESSAGE), _SECONDS
+    )
+    verdicts = []
+    for lot, answer in zip(lots, answers, strict=True):
+        verdicts += [False] * len(lot) if isinstance(answer, Exception) else answer
+    return verdicts
+
+
+def _verdicts(_: None, text: str) -> list[bool]:
+    return [_is_valid(face) for face in shape_from_text(text).Faces]
+
+
+def _is_valid(face: Part.Face) -> bool:
+    with suppress(*KERNEL_ERRORS):
+        return face.isValid()
+    return False

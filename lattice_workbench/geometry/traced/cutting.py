@@ -1,0 +1,167 @@
+"""The mesh of a lattice in its part, with the origin of every triangle. Lengths are in cells."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ...arrays import Bools, Floats, Ints, components
+from ...mechanics.lattice import Lattice
+from ...progress import Progress, stage
+from ...spatial.clipping import vector_areas
+from ...spatial.frame import Frame
+from ...spatial.mesh import TriangleMesh
+from ..fragments import Fragment
+from ..mesh.blocks import Blocks
+from ..mesh.booleans import Tagged, evaluated, to_manifold, to_tagged
+from ..mesh.building import Cavity, one_piece, sort_blocks
+from .sides import Sides
+
+PART, WALL = -1, -2
+"""The owners of triangles that are no block's."""
+FINEST = 2e-5
+"""No edge is shorter and no face thinner, so that a STEP file's eight decimals tell them apart."""
+_UNMOVED = 1e-11
+_ADOPTIONS = 8  # slivers side by side, of which there are seldom three
+
+
+@dataclass(frozen=True, eq=False)
+class Cut:
+    points: Floats
+    sides: Sides
+    sources: Ints
+    """For each triangle, the one of the `originals` that it lies in."""
+    originals: TriangleMesh
+    owners: Ints
+    """For each triangle, its block, `PART` or `WALL`."""
+    whole: Bools
+    """Which blocks are there with no cut at all."""
+    volume: float
+    """In mm^3."""
+    fragments: list[Fragment]
+
+    def corners(self, triangles: Ints) -> Floats:
+        return self.points[self.sides.triangles[triangles]]
+
+    def source_corners(self, triangles: Ints) -> Floats:
+        return self.originals.points[self.originals.triangles[self.sources[triangles]]]
+
+
+def cut_lattice(
+    lattice: Lattice,
+    part: TriangleMesh,
+    cavity: Cavity | None,
+    tolerance: float,
+    frame: Frame,
+    progress: Progress,
+) -> Cut:
+    progress(0.0, "Finding the joints at the surface")
+    inside, near = sort_blocks(lattice, cavity.mesh if cavity else part, tolerance)
+    blocks = Blocks(lattice, inside | near, tolerance, stage(progress, 0.1, 0.2))
+    surface, owners = blocks.surface(inside | near)
+    hollow = cavity.hollow if cavity else TriangleMesh.joined([])
+    wall = TriangleMesh(hollow.points, hollow.triangles[:, ::-1])
+    originals = TriangleMesh.joined([TriangleMesh(blocks.points, surface), part, wall])
+    copied, trimmed = np.flatnonzero(inside[owners]), np.flatnonzero(near[owners])
+    owners = np.hstack(
+        [owners, np.repeat([PART, WALL], [len(part.triangles), len(wall.triangles)])]
+    )
+
+    caps = blocks.caps(near)
+    struts = Tagged(
+        TriangleMesh(blocks.points, np.vstack([surface[trimmed], caps])).compacted(),
+        np.hstack([trimmed, np.full(len(caps), len(owners))]),
+    )
+    cut, sources = _boolean(struts, part, hollow, len(surface), stage(progress, 0.2, 0.7))
+
+    progress(0.7, "Joining the mesh")
+    index, capping = len(blocks.points) + np.arange(len(cut.points)), sources == len(owners)
+    if len(rims := np.unique(cut.triangles[capping])):
+        rings = np.unique(blocks.caps(inside))
+        index[rims] = rings[cKDTree(blocks.points[rings]).query(cut.points[rims])[1]]
+    points = np.vstack([blocks.points, cut.points])
+    triangles = np.vstack([index[cut.triangles[~capping]], surface[copied]])
+    sources = np.hstack([sources[~capping], copied])
+    walls = np.flatnonzero(owners[sources] == WALL)
+    kept, volume, fragments, _ = one_piece(TriangleMesh(points, triangles), walls, frame)
+
+    progress(0.85, "Removing slivers")
+    triangles, sources = triangles[kept], sources[kept]
+    whole = _uncut(TriangleMesh(points, triangles), sources, originals, owners, inside)
+    whole[: len(lattice.joints)] &= ~lattice.lopped.any(axis=1)
+    fixed = np.append(whole, [False, False])[owners[sources]]
+    triangles = _collapsed(points, triangles, fixed)
+    proper = (triangles != np.roll(triangles, 1, axis=1)).all(axis=1)
+    sides = Sides(triangles[proper])
+    sources = _without_slivers(points, sides, sources[proper], fixed[proper])
+    return Cut(points, sides, sources, originals, owners[sources], whole, volume, fragments)
+
+
+def _boolean(
+    struts: Tagged, part: TriangleMesh, hollow: TriangleMesh, first: int, progress: Progress
+) -> Tagged:
+    """The part's triangles are tagged from `first` on, and then the hollow's."""
+    message = "Trimming the lattice as a mesh"
+    progress(0.0, message)
+    lattice = to_manifold(*struts)
+    progress(0.3, message)
+    solid = to_manifold(part, first + np.arange(len(part.triangles)))
+    if len(hollow.triangles):
+        tags = first + len(part.triangles) + np.arange(len(hollow.triangles))
+        solid -= to_manifold(hollow, tags) - lattice
+    else:
+        solid ^= lattice
+    return to_tagged(evaluated(solid, lambda done: progress(0.3 + 0.7 * done, message)))
+
+
+def _uncut(
+    mesh: TriangleMesh, sources: Ints, originals: TriangleMesh, owners: Ints, inside: Bools
+) -> Bools:
+    """Which blocks still have all their triangles as they were. Those `inside` may be dropped."""
+    blocks, count = owners[sources], len(inside)
+    doubted = np.flatnonzero((blocks >= 0) & ~inside[blocks.clip(0)])
+    centres = mesh.points[mesh.triangles[doubted]].mean(axis=1)
+    former = originals.points[originals.triangles[sources[doubted]]].mean(axis=1)
+    moved = doubted[np.abs(centres - former).max(axis=1) > _UNMOVED]
+    had, has = (np.bincount(each[each >= 0], minlength=count) for each in (owners, blocks))
+    whole = (had > 0) & (has == had)
+    whole[blocks[moved]] = False
+    return whole
+
+
+def _collapsed(points: Floats, triangles: Ints, fixed: Bools) -> Ints:
+    """With the ends of each short edge made one, wherever the surface stays a manifold."""
+    free = Sides(triangles[~fixed])
+    lengths = np.linalg.norm(points[free.tails] - points[free.heads], axis=1)
+    short = np.column_stack([free.tails, free.heads])[lengths < FINEST]
+    held = np.zeros(len(points), dtype=bool)
+    held[triangles[fixed]] = True
+    cluster = components(len(points), short[~held[short].any(axis=1)])
+    first, allowed = np.unique(cluster, return_index=True)[1], np.bincount(cluster) > 1
+    while True:
+        target = np.where(allowed[cluster], first[cluster], np.arange(len(points)))
+        left = target[free.triangles]
+        sides = Sides(left[(left != np.roll(left, 1, axis=1)).all(axis=1)])
+        keys = np.sort(sides.tails.astype(np.int64) * len(points) + sides.heads)
+        pinched = cluster[np.hstack(np.divmod(keys[1:][keys[1:] == keys[:-1]], len(points)))]
+        if not allowed[pinched].any():
+            return target[triangles]
+        allowed[pinched] = False
+
+
+def _without_slivers(points: Floats, sides: Sides, sources: Ints, fixed: Bools) -> Ints:
+    """The sources, where each sliver has that of the triangle along its longest side."""
+    free = np.flatnonzero(~fixed)
+    corners = points[sides.triangles[free]]
+    lengths = np.linalg.norm(np.roll(corners, -1, axis=1) - corners, axis=2)
+    thin = 2 * np.linalg.norm(vector_areas(corners), axis=1) < FINEST * lengths.max(axis=1)
+    hosts = np.arange(len(sources))
+    hosts[free[thin]] = sides.twins[3 * free[thin] + lengths[thin].argmax(axis=1)] // 3
+    hosts = np.where(fixed[hosts], np.arange(len(hosts)), hosts)
+    slivers = free[thin]
+    # Two that lie along each other would swap for ever, and so both take the first's.
+    paired = slivers[(hosts[hosts[slivers]] == slivers) & (slivers < hosts[slivers])]
+    hosts[paired] = paired
+    for _ in range(_ADOPTIONS):
+        hosts[slivers] = hosts[hosts[slivers]]
+    return sources[hosts]
