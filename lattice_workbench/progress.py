@@ -4,7 +4,7 @@ import queue
 import sys
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from typing import TypeVar
@@ -54,6 +54,16 @@ class Resumable:
 
     def rest(self) -> Progress:
         return stage(self._progress, self._done, 1)
+
+
+def reported(items: Collection[Value], progress: Progress, message: str) -> Iterator[Value]:
+    """The items of a long loop, which reports at its start and now and then as it goes."""
+    due = 0.0
+    for done, item in enumerate(items):
+        if time.monotonic() >= due:
+            progress(done / len(items), message)
+            due = time.monotonic() + _PULSE
+        yield item
 
 
 def ticker(progress: Progress, done: float, message: str) -> Callable[[], None]:

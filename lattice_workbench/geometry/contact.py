@@ -27,13 +27,20 @@ class Surface:
         self._tree = cKDTree(centres)
         self._spread = np.linalg.norm(self.pieces - centres[:, None], axis=2).max() + margins.max()
 
-    def contacts(self, lattice: Lattice) -> Ints:
-        """The pairs (n, 2) of a block and a piece that no plane is found to part, by block."""
-        arms, ends, along = lattice.kind.star.arms, lattice.struts[:, :2], lattice.struts[:, 2]
-        rings = lattice.joints[:, None] + lattice.ring_distance[:, None, None] * arms
-        cores = self._near(rings, np.broadcast_to(arms, rings.shape), lattice.radius[:, None])
-        cones = self._near(lattice.cone_ends(), arms[along, None], lattice.radius[ends])
-        return np.vstack([cores, cones + np.array([len(lattice.joints), 0])])
+    def contacts(self, lattice: Lattice, blocks: Ints | None = None) -> Ints:
+        """The pairs (n, 2) of a block and a piece that no plane is found to part, by block.
+
+        Given sorted `blocks`, the others are left out.
+        """
+        arms, count = lattice.kind.star.arms, len(lattice.joints)
+        blocks = np.arange(count + len(lattice.struts)) if blocks is None else blocks
+        joints, struts = blocks[blocks < count], blocks[blocks >= count] - count
+        rings = lattice.joints[joints, None] + lattice.ring_distance[joints, None, None] * arms
+        cores = self._near(rings, np.broadcast_to(arms, rings.shape), lattice.radius[joints, None])
+        ends, along = lattice.struts[struts, :2], lattice.struts[struts, 2]
+        cones = self._near(lattice.cone_ends()[struts], arms[along, None], lattice.radius[ends])
+        found = np.vstack([cores, cones + np.array([len(joints), 0])])
+        return np.column_stack([blocks[found[:, 0]], found[:, 1]])
 
     def _near(self, centres: Floats, axes: Floats, radii: Floats) -> Ints:
         """The same, for the hulls of rings (n, k, 3)."""

@@ -5,7 +5,7 @@ from collections import Counter
 import numpy as np
 import Part
 
-from ...progress import Progress
+from ...progress import Progress, reported, stage
 from .blocks import End
 from .brep.editing import Substitution, closed_shells
 from .brep.topology import Coedge, Placed, Shift
@@ -25,8 +25,8 @@ def assemble(trimmed: Trimmed, progress: Progress) -> Part.Shape:
     templates: dict[tuple[float, float, int], Joint] = {}
     copies: Counter[tuple[float, float]] = Counter()
     cores: dict[int, tuple[Joint, Shift]] = {}
-    for joint in np.flatnonzero(trimmed.whole[:count]).tolist():
-        progress(0.3 * joint / count, "Building the joints")
+    joints = np.flatnonzero(trimmed.whole[:count]).tolist()
+    for joint in reported(joints, stage(progress, 0, 0.1), "Building the joints"):
         end = End.of(lattice, size, joint)
         key = end.radius, end.fillet, copies[end.radius, end.fillet] // _COPIES
         copies[end.radius, end.fillet] += 1
@@ -42,8 +42,7 @@ def assemble(trimmed: Trimmed, progress: Progress) -> Part.Shape:
         return template.rings[arm].shifted(shift)
 
     struts = lattice.struts[trimmed.whole[count:]].tolist()
-    for index, (start, stop, arm) in enumerate(struts):
-        progress(0.3 + 0.2 * index / len(struts), "Building the struts")
+    for start, stop, arm in reported(struts, stage(progress, 0.1, 0.2), "Building the struts"):
         faces.append(Placed(cone_face(ring(start, arm), ring(stop, arm + len(star.arms) // 2))))
 
     shared = Substitution()
@@ -51,14 +50,12 @@ def assemble(trimmed: Trimmed, progress: Progress) -> Part.Shape:
         if port[0] in cores:
             own = ring(*port)
             for old, new in zip(cut.arcs, own.arcs, strict=True):
-                shared.edges[old] = Coedge(new, True, None, own.shift)
+                shared.edges[old] = [Coedge(new, True, None, own.shift)]
                 shared.merge_vertex(old.start, new.start, own.shift)
     cut_faces = trimmed.faces + [face for piece, *_ in trimmed.separate for face in piece.outside]
-    shared.apply(cut_faces)
+    shared.apply(reported(cut_faces, stage(progress, 0.2, 0.25), "Joining the cut pieces"))
 
-    progress(0.5, "Closing the solid")
-    shells = closed_shells([*map(Placed, cut_faces), *faces])
-    progress(0.6, "Writing the solid")
-    text = solid_text(shells)
+    shells = closed_shells([*map(Placed, cut_faces), *faces], stage(progress, 0.25, 0.4))
+    text = solid_text(shells, stage(progress, 0.4, 0.8))
     progress(0.8, "Loading the solid")
     return shape_from_text(text)

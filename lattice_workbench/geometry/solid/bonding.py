@@ -12,10 +12,13 @@ import numpy as np
 import Part
 
 from ...arrays import Floats
+from ...progress import Progress, reported, stage
 from .brep.editing import OpenEdgeError, Substitution
+from .brep.loops import followed, nested
 from .brep.topology import Coedge, Edge, Face, Vertex
 from .brep.writer import outlines
 
+_BONDING = "Joining the lattice to the solid regions"
 _SAMPLES = 17
 _SAME = 1e-5  # of the cell size
 
@@ -34,10 +37,11 @@ def bond(
     footprints: Mapping[Face, list[Face]],
     rims: set[Edge],
     size: float,
+    progress: Progress,
 ) -> list[Face]:
     """The `solid` faces, less the `footprints` on each. `rims` lie along edges of the cavity."""
     covers: dict[Edge, dict[Edge, _Cover]] = defaultdict(dict)
-    for face, prints in footprints.items():
+    for face, prints in reported(footprints.items(), stage(progress, 0, 0.3), _BONDING):
         edges = list(dict.fromkeys(coedge.edge for coedge in face.coedges()))
         for rim in dict.fromkeys(c.edge for p in prints for c in p.coedges() if c.edge in rims):
             if rim.curve:
@@ -55,7 +59,7 @@ def bond(
             [part for coedge in wire for part in _along(coedge, stretches)] for wire in face.wires
         ]
     merged.apply(solid)
-    for face in solid:
+    for face in reported(solid, stage(progress, 0.3, 1), _BONDING):
         faces += _without(face, footprints[face]) if face in footprints else [face]
     return faces
 
@@ -166,24 +170,10 @@ def _without(face: Face, prints: list[Face]) -> list[Face]:
     paths = paths[..., 0] + 1j * paths[..., 1]
 
     loops = _chained(left, paths)
-    polygons = [paths[loop].ravel() for loop in loops]
-    areas = [np.vdot(p - p[0], np.roll(p, -1) - p[0]).imag for p in polygons]
-    outer = sorted((k for k, area in enumerate(areas) if area > 0), key=lambda k: areas[k])
-    wires = {k: [loops[k]] for k in outer}
-    for hole in (k for k, area in enumerate(areas) if area <= 0):
-        probes = polygons[hole][_SAMPLES // 2 :: _SAMPLES][:5]
-        around = (k for k in outer if areas[k] > -areas[hole] and _encloses(polygons[k], probes))
-        if (parent := next(around, None)) is None:
-            raise OpenEdgeError(
-                "The lattice meets the solid outside its face.", left[loops[hole][0]].tail.point
-            )
-        wires[parent].append(loops[hole])
-    return [
-        Face(
-            face.surface, [[left[k] for k in loop] for loop in group], face.outward, face.tolerance
-        )
-        for group in wires.values()
-    ]
+    groups = nested(
+        [[left[k] for k in loop] for loop in loops], [paths[loop].ravel() for loop in loops]
+    )
+    return [Face(face.surface, wires, face.outward, face.tolerance) for wires in groups]
 
 
 def _chained(coedges: list[Coedge], paths: Floats) -> list[list[int]]:
@@ -191,22 +181,9 @@ def _chained(coedges: list[Coedge], paths: Floats) -> list[list[int]]:
     leaving = defaultdict(list)
     for index, coedge in enumerate(coedges):
         leaving[coedge.tail].append(index)
-    following = {}
+    following = []
     for index, coedge in enumerate(coedges):
         if not (choices := leaving[coedge.head]):
             raise OpenEdgeError("The lattice's outline on the solid is open.", coedge.head.point)
-        following[index] = choices.pop(int(np.abs(paths[choices, 0] - paths[index, -1]).argmin()))
-    loops = []
-    while following:
-        loop = [next(iter(following))]
-        while (after := following.pop(loop[-1])) != loop[0]:
-            loop.append(after)
-        loops.append(loop)
-    return loops
-
-
-def _encloses(polygon: Floats, points: Floats) -> bool:
-    """Whether a polygon in the complex plane winds about most of the points."""
-    rays = polygon - points[:, None]
-    turns = np.angle(np.roll(rays, -1, axis=1) * rays.conj()).sum(axis=1)
-    return bool((turns > np.pi).mean() >= 0.5)
+        following.append(choices.pop(int(np.abs(paths[choices, 0] - paths[index, -1]).argmin())))
+    return followed(following)

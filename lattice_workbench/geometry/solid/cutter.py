@@ -1,18 +1,20 @@
 """The cavity, as the workers that cut blocks with it need it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 import Part
+from FreeCAD import Vector
 
 from ...arrays import Bools, Floats
 from ...spatial.body import Body
 from .brep.reader import read_solids
-from .brep.topology import Geometry
+from .brep.topology import Face
 from .brep.writer import shape_from_text
 from .regions import DEFLECTION
+from .slicing.sheets import CurvedSheet, FlatSheet, Sheet, UnsliceableError
 
 _AROUND = 4 * DEFLECTION * np.vstack([np.zeros(3), np.eye(3), -np.eye(3)])
 
@@ -22,6 +24,7 @@ class Cutter:
     text: str
     body: Body
     cell_size: float
+    _sheets: dict[int, Sheet | None] = field(default_factory=dict)
 
     @cached_property
     def shape(self) -> Part.Shape:
@@ -33,9 +36,40 @@ class Cutter:
         return 3 * self.shape.getTolerance(1)
 
     @cached_property
-    def faces(self) -> list[tuple[Part.Face, Geometry]]:
-        read = [face.surface for solid in read_solids(self.shape).solids for face in solid]
-        return list(zip(self.shape.Faces, read, strict=True))
+    def faces(self) -> list[Face]:
+        return [face for solid in read_solids(self.shape).solids for face in solid]
+
+    @cached_property
+    def originals(self) -> list[Part.Face]:
+        """The same, as OpenCascade has them."""
+        return self.shape.Faces
+
+    def sheet(self, number: int) -> Sheet:
+        """The surface of a face, to slice with."""
+        if number not in self._sheets:
+            self._sheets[number] = None  # if this fails, it need not be tried again
+            surface, outward = self.faces[number].surface, self.faces[number].outward
+            self._sheets[number] = (
+                FlatSheet(surface, outward)
+                if surface.is_flat
+                else CurvedSheet(self.originals[number], surface, outward, self.cell_size)
+            )
+        if (sheet := self._sheets[number]) is None:
+            raise UnsliceableError("The face has no sheet.")
+        return sheet
+
+    def patch(self, numbers: Sequence[int], about: Part.Shape, margin: float) -> Part.Shape:
+        """These faces, to split a shape with; of free-form ones, only what is near it.
+
+        On the whole of a large spline, a boolean is slow and overlooks small intersections.
+        """
+        faces = Part.Compound([self.originals[k] for k in numbers])
+        if all(self.faces[k].surface.is_analytic for k in numbers):
+            return faces
+        box = about.BoundBox
+        box.enlarge(margin * self.cell_size)
+        corner = Vector(box.XMin, box.YMin, box.ZMin)
+        return faces.common(Part.makeBox(box.XLength, box.YLength, box.ZLength, corner))
 
     def is_clearly(self, inside: bool, points: Sequence[Floats]) -> Bools:
         """Which points are on that side of the cavity's surface, by more than its triangles err."""

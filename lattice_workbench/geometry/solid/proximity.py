@@ -3,128 +3,124 @@
 Blocks are numbered with the cores first, then the cones. Each lies within the hull of its rings.
 """
 
-from collections import defaultdict
 from collections.abc import Hashable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial import cKDTree
 
-from ...arrays import Bools, Floats, Ints, batches, unit
+from ...arrays import Bools, Floats, Ints, unit
 from ...mechanics.lattice import Lattice
-from ...spatial.clipping import clip_triangles, vector_areas
+from ...spatial.clipping import vector_areas
+from ..contact import Surface
 from .regions import DEFLECTION, Regions
+from .turning import Pose, pose_of
 
 _CLEARANCE = 1e-4
-_DIVISIONS = 2
+_IN_PLANE = 1e-6
+_TANGENT = 0.98
+"""The cosine between two normals above which faces may run smoothly into each other."""
 
 
 @dataclass(frozen=True)
 class Contact:
     faces: tuple[int, ...]
+    """Those of the cavity, with the flat ones first."""
+    convex: bool
+    """Whether the cavity is there just what lies inside the surfaces of all of them."""
     likeness: Hashable
     """Equal for blocks that are cut to the same shape, wherever they are."""
+    pose: Pose | None = None
+    """Of a core that planes alone cut, and which may thus be another one, turned."""
 
 
 class Surroundings:
     def __init__(self, regions: Regions, flat: Bools) -> None:
         """`flat` says which faces of the cavity are planes."""
-        self._body, self._flat = regions.cavity_body, flat
+        self._body, self._flat, self._interface = regions.cavity_body, flat, regions.interface
         face_of = np.repeat(np.arange(len(flat)), [len(t) for t in regions.cavity_triangles])
-        clipped = clip_triangles(self._body.triangles * _DIVISIONS)
-        triangles, polygon = clipped.triangles()
-        self._triangles, self._faces = triangles / _DIVISIONS, face_of[clipped.sources[polygon]]
-        self._normals = unit(vector_areas(self._body.triangles[clipped.sources[polygon]]))
-        centres = self._triangles.mean(axis=1)
-        self._tree = cKDTree(centres)
-        self._spread = np.linalg.norm(self._triangles - centres[:, None], axis=2).max()
-        self._planes = {
-            face: (normal := unit(vector_areas(t).sum(axis=0)), t[0, 0] @ normal)
-            for face, t in enumerate(regions.cavity_triangles)
-            if flat[face]
-        }
+        margins = np.where(flat, _CLEARANCE, 3 * DEFLECTION)[face_of]
+        self._surface = Surface(self._body.triangles, margins)
+        self._faces = face_of[self._surface.sources]
+        self._normals = unit(vector_areas(self._body.triangles[self._surface.sources]))
+        self._planes = np.zeros((len(flat), 4))
+        for face in np.flatnonzero(flat):
+            triangles = regions.cavity_triangles[face]
+            normal = unit(vector_areas(triangles).sum(axis=0))
+            self._planes[face] = *normal, -triangles[0, 0] @ normal
 
-    def classify(self, lattice: Lattice) -> tuple[Bools, dict[int, Contact]]:
-        """Which blocks are wholly inside, and the contacts of those that may be cut."""
-        arms, count = lattice.kind.star.arms, len(lattice.joints)
-        ends, along = lattice.struts[:, :2], lattice.struts[:, 2]
-        cores = lattice.joints[:, None] + lattice.ring_distance[:, None, None] * arms
-        cones = lattice.cone_ends()
-        near = self._near(cores, np.broadcast_to(arms, cores.shape), lattice.radius[:, None])
-        near |= {
-            count + k: v
-            for k, v in self._near(cones, arms[along, None], lattice.radius[ends]).items()
-        }
-        inside = self._body.contains(np.vstack([lattice.joints, cones.mean(axis=1)]))
-        inside[list(near)] = False
+    def classify(self, lattice: Lattice, blocks: Ints) -> tuple[Bools, dict[int, Contact]]:
+        """Which of the `blocks` are there whole, and the contacts of those that may be cut."""
+        pairs = self._surface.contacts(lattice, blocks)
+        touched, starts = np.unique(pairs[:, 0], return_index=True)
+        near = dict(zip(touched.tolist(), np.split(pairs[:, 1], starts)[1:], strict=True))
+        inside = self._body.contains(block_centres(lattice)[blocks])
+        lopped = np.flatnonzero(lattice.lopped.any(axis=1))
+        near = dict.fromkeys(np.intersect1d(blocks[inside], lopped).tolist(), pairs[:0, 1]) | near
+        contacts = {block: self._contact(lattice, block, pieces) for block, pieces in near.items()}
+        return inside & ~np.isin(blocks, list(near)), contacts
 
-        contacts = {}
-        for block, triangles in near.items():
-            joints = [block] if block < count else ends[block - count]
-            faces = tuple(np.unique(self._faces[triangles]).tolist())
-            place = self._place(lattice.joints[joints[0]], faces, triangles)
-            sizes = (*lattice.radius[joints], *lattice.fillet[joints])
-            arm = -1 if block < count else along[block - count]
-            contacts[block] = Contact(faces, (sizes, arm, faces, place))
-        return inside, contacts
+    def _contact(self, lattice: Lattice, block: int, pieces: Ints) -> Contact:
+        joints, arm = ends_of(lattice, block)
+        found = np.unique(self._faces[pieces])
+        flat, curved = found[self._flat[found]], found[~self._flat[found]]
+        faces, centre = (*flat.tolist(), *curved.tolist()), lattice.joints[joints[0]]
+        lopped = lattice.lopped[block].tobytes() if len(joints) == 1 else None
+        sizes = (*lattice.radius[joints], *lattice.fillet[joints])
+        convex = self._is_convex(flat, curved, pieces)
+        if not convex or len(curved) or not self._is_reached(lattice, block, flat):
+            return Contact(faces, convex, (sizes, block))
+        normals, depths = self._planes[flat, :3], self._planes[flat] @ [*centre, 1]
+        likeness = sizes, arm, lopped, faces, tuple(depths.round(9).tolist())
+        if len(joints) == 2:
+            return Contact(faces, convex, likeness)
+        pose = pose_of(lattice.kind.star, sizes, lattice.lopped[block], faces, normals, depths)
+        return Contact(faces, convex, likeness, pose)
 
-    def _near(self, centres: Floats, axes: Floats, radii: Floats) -> dict[int, list[int]]:
-        """For hulls of rings (n, k, 3), the triangles that no plane is found to part from each."""
-        middle = centres.mean(axis=1)
-        reach = np.hypot(np.linalg.norm(centres - middle[:, None], axis=2), radii).max(axis=1)
-        reach += self._spread + 2 * DEFLECTION
-        found = defaultdict(list)
-        close = np.flatnonzero(
-            self._tree.query(middle, distance_upper_bound=reach.max())[0] <= reach
-        )
-        for batch in batches(len(close), 500):
-            lists = self._tree.query_ball_point(middle[close[batch]], reach[close[batch]])
-            block = np.repeat(close[batch], [len(triangles) for triangles in lists])
-            triangle = np.concatenate(lists).astype(int)
-            for test in (self._across, self._along):
-                directions = test(triangle, axes[block, 0])
-                left = ~self._parted(
-                    directions, triangle, centres[block], axes[block], radii[block]
-                )
-                block, triangle = block[left], triangle[left]
-            for a, b in zip(block.tolist(), triangle.tolist(), strict=True):
-                found[a].append(b)
-        return dict(found)
+    def _is_convex(self, flat: Ints, curved: Ints, pieces: Ints) -> bool:
+        """Whether all edges between these faces are convex, and at most one face is curved."""
+        normals = self._normals[pieces]
+        if len(curved):
+            # Bonding needs the cavity's own curve along an edge, unless that is a line.
+            bonded = len(flat) and any(k in self._interface for k in (*flat, *curved))
+            own = normals[self._faces[pieces] == curved[0]]
+            if len(curved) > 1 or bonded or (own @ own.sum(axis=0) <= 0).any():
+                return False
+        planes, others = self._planes[flat], self._faces[pieces, None] != flat
+        heights = self._surface.pieces[pieces] @ planes[:, :3].T + planes[:, 3]
+        smooth = normals @ planes[:, :3].T > _TANGENT
+        return not (others & (smooth | (heights.max(axis=1) > _IN_PLANE))).any()
 
-    def _across(self, triangle: Ints, axis: Floats) -> Floats:
-        return np.stack([self._normals[triangle], axis], axis=1)
+    def _is_reached(self, lattice: Lattice, block: int, faces: Ints) -> bool:
+        """Whether flat faces go as far as their planes do in the block, and do not just near it."""
+        if not len(faces):
+            return True
+        planes, (centres, axes, radii) = self._planes[faces], _rings(lattice, block)
+        ways = np.vstack([planes[:, :3], -planes[:, :3]])[:, None]
+        sideways = ways - (ways * axes).sum(axis=2, keepdims=True) * axes
+        sideways /= np.linalg.norm(sideways, axis=2, keepdims=True).clip(_IN_PLANE)
+        rims = centres + radii[:, None] * sideways
+        furthest = rims[np.arange(len(ways)), (rims * ways).sum(axis=2).argmax(axis=1)]
+        heights = (furthest @ planes[:, :3].T + planes[:, 3]).max(axis=1)
+        agree = self._body.contains(furthest) == (heights < 0)
+        return bool((agree | (np.abs(heights) < _IN_PLANE)).all())
 
-    def _along(self, triangle: Ints, axis: Floats) -> Floats:
-        sides = np.roll(self._triangles[triangle], 1, axis=1) - self._triangles[triangle]
-        others = np.hstack(
-            [np.cross(sides, self._normals[triangle, None]), np.cross(sides, axis[:, None])]
-        )
-        others[np.abs(others).max(axis=2) < 1e-14] = 1
-        return np.hstack([unit(others), np.broadcast_to(np.eye(3), (len(triangle), 3, 3))])
 
-    def _parted(
-        self, directions: Floats, triangle: Ints, centres: Floats, axes: Floats, radii: Floats
-    ) -> Bools:
-        directions = directions.transpose(0, 2, 1)
-        heights, corners = centres @ directions, self._triangles[triangle] @ directions
-        rims = radii[..., None] * np.sqrt((1 - (axes @ directions) ** 2).clip(0))
-        above = corners.min(axis=1) - (heights + rims).max(axis=1)
-        below = (heights - rims).min(axis=1) - corners.max(axis=1)
-        margin = np.where(self._flat[self._faces[triangle]], _CLEARANCE, 3 * DEFLECTION)
-        return np.maximum(above, below).max(axis=1) > margin
+def ends_of(lattice: Lattice, block: int) -> tuple[list[int], int]:
+    """A core's joint, or a cone's two; and the arm of the first that a cone is on."""
+    if block < len(lattice.joints):
+        return [block], -1
+    *joints, arm = lattice.struts[block - len(lattice.joints)].tolist()
+    return joints, arm
 
-    def _place(
-        self, joint: Floats, faces: tuple[int, ...], triangles: list[int]
-    ) -> tuple[float, ...]:
-        """Where a block is; only its depths, if it is at a flat face or a convex edge or corner."""
-        if all(face in self._planes for face in faces):
-            normals, offsets = map(
-                np.array, zip(*(self._planes[face] for face in faces), strict=True)
-            )
-            simple = len(faces) == 1 or (
-                np.linalg.matrix_rank(normals, 1e-3) == len(faces)
-                and (self._triangles[triangles] @ normals.T < offsets + 1e-7).all()
-            )
-            if simple:
-                return tuple((normals @ joint - offsets).round(9).tolist())
-        return (np.inf, *joint.tolist())
+
+def block_centres(lattice: Lattice) -> Floats:
+    return np.vstack([lattice.joints, lattice.cone_ends().mean(axis=1)])
+
+
+def _rings(lattice: Lattice, block: int) -> tuple[Floats, Floats, Floats]:
+    """The centres, axes and radii of a block's rings."""
+    (joints, arm), axes = ends_of(lattice, block), lattice.kind.star.arms
+    if len(joints) == 2:
+        axes = np.array([axes[arm], -axes[arm]])
+    centres = lattice.joints[joints] + lattice.ring_distance[joints, None] * axes
+    return centres, axes, lattice.radius[joints]

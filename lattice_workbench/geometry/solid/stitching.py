@@ -3,14 +3,17 @@
 A *port* is where a core meets a cone: a joint and one of its arms.
 """
 
-from collections.abc import Iterator
+import math
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Bools
+from ...arrays import Bools, Floats
 from ...mechanics.lattice import Lattice
+from ...progress import Progress, reported
+from ..seams import TURN
 from .blocks import End, Piece
 from .brep.editing import Substitution
 from .brep.topology import Coedge, Edge, Face, Vertex
@@ -42,9 +45,12 @@ class Seams:
     """The joints at which the two sides of a port do not agree."""
 
 
-def stitch(lattice: Lattice, size: float, whole: Bools, pieces: dict[int, list[Piece]]) -> Seams:
+def stitch(
+    lattice: Lattice, size: float, whole: Bools, pieces: dict[int, list[Piece]], progress: Progress
+) -> Seams:
     seams, star, count = Seams(), lattice.kind.star, len(lattice.joints)
-    for strut, (*joints, first_arm) in enumerate(lattice.struts.tolist()):
+    for strut in reported(np.flatnonzero(lattice.kept_struts).tolist(), progress, "Stitching"):
+        *joints, first_arm = lattice.struts[strut].tolist()
         cone = count + strut
         for side, core in enumerate(joints):
             if whole[core] and whole[cone]:
@@ -57,9 +63,8 @@ def stitch(lattice: Lattice, size: float, whole: Bools, pieces: dict[int, list[P
             )
             if whole[core] or whole[cone]:
                 end, rims = End.of(lattice, size, core), at_core + at_cone
-                ring = _whole_ring(
-                    rims, arm_ring(star, arm, end.centre, end.radius, end.length), size
-                )
+                uncut = arm_ring(star, arm, end.centre, end.radius, end.length)
+                ring = _whole_ring(rims, uncut, size, bool(whole[core]))
                 if fits := ring is not None:
                     seams.open_rings[core, arm] = rims[0].piece, ring
                     seams.links.append((rims[0].piece, core if whole[core] else cone))
@@ -77,59 +82,105 @@ def _rims(pieces: list[Piece], ring: int) -> Iterator[_Rim]:
                 yield _Rim(piece, Coedge(coedge.edge, coedge.forward == wall.outward))
 
 
-def _whole_ring(rims: list[_Rim], expected: Ring, size: float) -> Ring | None:
-    """The ring made of these edges, if they are those of the uncut one."""
+def _whole_ring(rims: list[_Rim], uncut: Ring, size: float, exact: bool) -> Ring | None:
+    """The ring made of these edges, if they go all round. Unless `exact`, they may be more."""
     arcs = tuple(sorted((rim.coedge.edge for rim in rims), key=lambda edge: edge.first))
-    if len(arcs) != len(expected.arcs):
+    if not arcs or (exact and len(arcs) != len(uncut.arcs)):
         return None
-    for arc, wanted in zip(arcs, expected.arcs, strict=True):
-        if not (_same_span(arc, wanted) and _gap(arc.start, wanted.start, size) < 1):
+    angles = [arc.first for arc in (uncut.arcs if exact else arcs)]
+    for arc, first, last in zip(arcs, [0, *angles[1:]], [*angles[1:], TURN], strict=True):
+        if not _spans([arc], first, last) or _gap(arc.start, Vertex(uncut.point(first)), size) >= 1:
             return None
-    return Ring(expected.centre, expected.axis, expected.across, expected.radius, arcs)
+    return Ring(uncut.centre, uncut.axis, uncut.across, uncut.radius, arcs)
 
 
 def _pair(kept: list[_Rim], dropped: list[_Rim], size: float, seams: Seams) -> bool:
-    """Have each edge of one side's walls take the place of its twin on the other side."""
-    if len(kept) != len(dropped):
-        return False
-    unpaired = list(kept)
+    """Have the edges of one side's walls take the place of their twins on the other side.
+
+    One side may have split a curve where the other has not, so twins are runs of edges.
+    """
+    if not kept or not dropped:
+        return not kept and not dropped
     merged: dict[Vertex, Vertex] = {}
-    for piece, old in dropped:
-        twins = [
-            rim
-            for rim in unpaired
-            if _gap(old.tail, rim.coedge.head, size) < 1
-            and _gap(old.head, rim.coedge.tail, size) < 1
-        ]
+    for old in (rim.coedge.tail for rim in dropped):
+        twin = min((rim.coedge.tail for rim in kept), key=lambda v: _distance(v.point, old.point))
+        if _gap(old, twin, size) < 1:
+            merged[old] = twin
+    unpaired, runs = _runs(kept, merged.values()), _runs(dropped, merged)
+    if not runs or len(unpaired) != len(runs) or len(set(merged.values())) != len(merged):
+        return False
+    for run in runs:
+        ends = merged[run[-1].coedge.head], merged[run[0].coedge.tail]
+        twins = [t for t in unpaired if (t[0].coedge.tail, t[-1].coedge.head) == ends]
         if not twins:
             return False
-        twin = min(twins, key=lambda rim: _middle_gap(rim.coedge.edge, old.edge))
-        unpaired.remove(twin)
-        new, alike = twin.coedge, old.forward != twin.coedge.forward
-        for a, b in ((old.tail, new.head), (old.head, new.tail)):
-            if merged.setdefault(a, b) is not b:
-                return False
+        nearest = min(twins, key=lambda t: _middle_gap(t[0].coedge.edge, run[-1].coedge.edge))
+        unpaired.remove(nearest)
+        if not _replace(run, nearest, size, seams.substitution):
+            return False
+        seams.links.append((run[0].piece, nearest[0].piece))
+    for a, b in merged.items():
+        seams.substitution.merge_vertex(a, b)
+    return True
 
-        face, _ = _user(piece, old.edge)
-        pcurve, tolerance = None, max(new.edge.tolerance, old.edge.tolerance)
-        gap = _middle_gap(new.edge, old.edge)
-        if alike and _same_span(new.edge, old.edge) and gap < 1e-7 * size + tolerance:
-            tolerance += 2 * gap + max(
-                float(np.linalg.norm(a.point - merged[a].point)) for a in (old.tail, old.head)
-            )
-        elif not face.surface.is_flat:
-            # The two were cut from one face of the part, so the twin's path on it serves both.
-            twin_face, pcurve = _user(twin.piece, new.edge)
-            if twin_face.surface != face.surface:
-                return False
+
+def _runs(rims: list[_Rim], stops: Collection[Vertex]) -> list[list[_Rim]]:
+    """The rims in order from each stop to the next, or nothing if that does not use them all."""
+    runs = [[rim] for rim in rims if rim.coedge.tail in stops]
+    onward = {rim.coedge.tail: rim for rim in rims if rim.coedge.tail not in stops}
+    for run in runs:
+        while run[-1].coedge.head in onward:
+            run.append(onward.pop(run[-1].coedge.head))
+    complete = sum(map(len, runs)) == len(rims) and all(r[-1].coedge.head in stops for r in runs)
+    return runs if complete else []
+
+
+def _replace(run: list[_Rim], twins: list[_Rim], size: float, substitution: Substitution) -> bool:
+    """Put `twins`, which go the other way, in the place of a run, if they can lie on its face."""
+    olds, news = [rim.coedge for rim in run], [rim.coedge for rim in twins]
+    face, *others = (_user(piece, old.edge)[0] for piece, old in run)
+    users = [_user(piece, new.edge) for piece, new in twins]
+    if any(other is not face for other in others):
+        return False
+    tolerance = max(coedge.edge.tolerance for coedge in olds + news)
+    pcurves: list[str | None] = [None] * len(news)
+    if all(user.surface == face.surface for user, _ in users) and not _is_one_curve(olds + news):
+        # The two were cut from one face of the part, so the twins' paths on it serve both.
+        pcurves = [pcurve for _, pcurve in users]
+    elif (astray := _astray(olds, news, 1e-7 * size + tolerance)) is not None:
+        tolerance += astray
+    elif not face.surface.is_flat:
+        return False
+
+    for new in news:
         new.edge.tolerance = tolerance
         for vertex in (new.head, new.tail):
             vertex.tolerance = max(vertex.tolerance, tolerance)
-        seams.substitution.edges[old.edge] = Coedge(new.edge, alike, pcurve)
-        seams.links.append((piece, twin.piece))
-    for a, b in merged.items():
-        seams.substitution.merge_vertex(a, b)
-    return len(set(merged.values())) == len(merged)
+    forward = olds[0].forward
+    coedges = [Coedge(c.edge, c.forward != forward, p) for c, p in zip(news, pcurves, strict=True)]
+    substitution.edges.update({old.edge: [] for old in olds})
+    substitution.edges[olds[0].edge] = coedges[:: -1 if forward else 1]
+    return True
+
+
+def _is_one_curve(coedges: list[Coedge]) -> bool:
+    """Such as a seam of the part, which has a path of its own on either side."""
+    return len({coedge.edge.curve for coedge in coedges}) == 1
+
+
+def _astray(olds: list[Coedge], news: list[Coedge], near: float) -> float | None:
+    """How far two runs are apart, if they go through one curve with the same parameters."""
+    old, new = ([coedge.edge for coedge in run] for run in (olds, news))
+    first, last = min(edge.first for edge in old), max(edge.last for edge in old)
+    if any(c.forward == olds[0].forward for c in news) or not _spans(new, first, last):
+        return None
+    gap = 0.0
+    if len(old) == len(new) == 1:
+        gap = _middle_gap(old[0], new[0])
+    elif not all(edge.curve and edge.curve.is_circle for edge in old + new):
+        return None
+    ends = (olds[0].tail, news[-1].head), (olds[-1].head, news[0].tail)
+    return 2 * gap + max(_distance(a.point, b.point) for a, b in ends) if gap < near else None
 
 
 def _user(piece: Piece, edge: Edge) -> tuple[Face, str | None]:
@@ -141,14 +192,20 @@ def _user(piece: Piece, edge: Edge) -> tuple[Face, str | None]:
 
 def _gap(a: Vertex, b: Vertex, size: float) -> float:
     """Their distance, over that at which they still count as one."""
-    return float(np.linalg.norm(a.point - b.point)) / (_SAME * size + a.tolerance + b.tolerance)
+    return _distance(a.point, b.point) / (_SAME * size + a.tolerance + b.tolerance)
 
 
 def _middle_gap(a: Edge, b: Edge) -> float:
     assert a.middle is not None
     assert b.middle is not None
-    return float(np.linalg.norm(a.middle - b.middle))
+    return _distance(a.middle, b.middle)
 
 
-def _same_span(a: Edge, b: Edge) -> bool:
-    return abs(a.first - b.first) + abs(a.last - b.last) < 1e-4 * (a.last - a.first) + 1e-6
+def _distance(a: Floats, b: Floats) -> float:
+    return math.dist(a.tolist(), b.tolist())
+
+
+def _spans(edges: list[Edge], first: float, last: float) -> bool:
+    """Whether their parameters run from `first` to `last`."""
+    miss = abs(min(e.first for e in edges) - first) + abs(max(e.last for e in edges) - last)
+    return miss < 1e-4 * (last - first) + 1e-6

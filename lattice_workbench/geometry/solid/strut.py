@@ -36,10 +36,16 @@ class Ring:
         arcs = Edge(curve, 0, split, seam, other), Edge(curve, split, TURN, other, seam)
         return cls(centre, axis, across, radius, arcs)
 
+    def point(self, angle: Floats | float) -> Floats:
+        beside = np.cross(self.axis, self.across)
+        return self.centre + self.radius * (np.cos(angle) * self.across + np.sin(angle) * beside)
+
     def points(self, count: int) -> Floats:
-        turns = TURN * np.arange(count)[:, None] / count
-        rays = np.cos(turns) * self.across + np.sin(turns) * np.cross(self.axis, self.across)
-        return self.centre + self.radius * rays
+        return self.point(TURN * np.arange(count)[:, None] / count)
+
+    def angle_of(self, point: Floats) -> float:
+        ray = point - self.centre
+        return math.atan2(ray @ np.cross(self.axis, self.across), ray @ self.across)
 
     def shifted(self, shift: Shift | None) -> "Ring":
         """This ring in a copy of its patch."""

@@ -1,56 +1,39 @@
 """Trimming a lattice to its part: cutting, stitching, and trying again where that fails."""
 
-from collections import Counter, defaultdict
-from collections.abc import Hashable
-from dataclasses import dataclass, field, replace
+from collections.abc import Hashable, Iterable
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Bools, Floats, components
-from ...errors import GeometryError, LatticeError, require_few_cells
+from ...arrays import Floats, Ints, batches
+from ...errors import GeometryError, LatticeError, SolverError, require_few_cells
 from ...mechanics.lattice import Lattice
-from ...progress import Progress, stage
+from ...progress import Progress, reported, stage
 from ...runtime.workers import Pool
-from .blocks import Block, End, Piece, cut_block
-from .bonding import bond
-from .brep.editing import OpenEdgeError, require_closed_wires
+from .blocks import Block, End, Piece
+from .brep.editing import OpenEdgeError
 from .brep.reader import read_solids
-from .brep.topology import Face
 from .cutter import Cutter
-from .proximity import Contact, Surroundings
+from .cutting import cut_block
+from .joining import Trimmed, joined
+from .proximity import Contact, Surroundings, ends_of
 from .regions import Regions
-from .stitching import Part, Port, Seams, stitch
-from .strut import Ring
+from .stitching import stitch
+from .turning import Pose, turned
+
+__all__ = ["MOST_CELLS", "Trimmed", "require_buildable", "trim"]
 
 _NUDGES = 0.0004, 0.0011, 0.0023, 0.0037, 0.0061
 """The shares by which a joint is thickened, in turn, where it is hard to cut."""
-_BOOLEAN_SECONDS = 60.0
-_MOST_DROPPED = 0.05
+_MOST_STITCHINGS = 10  # each mends all the misfits that it finds, but may make new ones
+_BOOLEAN_SECONDS = 30.0  # ten times the slowest that comes to an end
+_CRASH_NUDGES = 3
+"""What a boolean counts for that hangs or crashes, so that a joint is given up at the second."""
+_CUTS_AT_ONCE = 300  # some seconds' work, after which failures are looked into
+_CLASSIFIED_AT_ONCE = 500  # a fraction of a second's work
+_CORE_EFFORT = 6  # in cones
 MOST_CELLS = 50_000
-
-
-@dataclass
-class Trimmed:
-    """A lattice in its part, in mm along the grid's axes. Blocks are cores first, then cones."""
-
-    lattice: Lattice
-    size: float
-    whole: Bools
-    """Which blocks are there uncut."""
-    faces: list[Face]
-    """All other faces, but for those of `separate`."""
-    separate: list[tuple[Piece, Piece, Floats]]
-    """Pieces that meet only whole blocks, each with its original and how far it is from that."""
-    open_rings: dict[Port, Ring]
-    """Where those faces end at a whole block."""
-    volume: float
-    fragments: list[tuple[float, str]] = field(default_factory=list)
-    """The volume and place of each loose part that was left out."""
-
-
-class _MisfitError(Exception):
-    def __init__(self, joints: set[int], cause: str) -> None:
-        self.joints, self.cause = joints, cause
 
 
 def require_buildable(cells: float, cell_size: float) -> None:
@@ -59,186 +42,171 @@ def require_buildable(cells: float, cell_size: float) -> None:
 
 def trim(lattice: Lattice, regions: Regions, workers: int, progress: Progress) -> Trimmed:
     progress(0.0, "Finding the joints at the surface")
-    flat = np.array(
-        [face.surface.is_flat for solid in read_solids(regions.cavity).solids for face in solid]
-    )
-    surroundings, nudges = Surroundings(regions, flat), np.zeros(len(lattice.joints), dtype=int)
     cutter = Cutter(regions.cavity.exportBrepToString(), regions.cavity_body, regions.cell_size)
     with Pool(workers, cutter) as pool:
-        trimmer = _Trimmer(regions, surroundings, pool)
-        for attempt in range(3 * len(_NUDGES)):
-            try:
-                span = (0.03, 0.93) if not attempt else (0.93, 0.95)
-                return trimmer.attempt(_nudged(lattice, nudges), stage(progress, *span))
-            except _MisfitError as misfit:
-                nudges[list(misfit.joints)] += 1
-                cause = misfit.cause
-                if nudges.max() > len(_NUDGES):
-                    break
-    place = regions.name_place(regions.cell_size * lattice.joints[nudges.argmax()])
-    raise GeometryError(
-        f"The lattice cannot be trimmed to the part near {place}. {cause} "
-        "Move the grid's origin a little, or check the part's faces there."
-    )
+        return _Trimmer(lattice, regions, pool, _onward(progress)).trimmed()
 
 
-def _nudged(lattice: Lattice, nudges: Floats) -> Lattice:
-    growth = lattice.radius * np.array([0, *_NUDGES])[nudges]
-    room = lattice.kind.widest - lattice.radius - lattice.fillet
-    growth = np.where(growth < room, growth, -growth)
-    return replace(lattice, radius=lattice.radius + growth)
+def _onward(progress: Progress) -> Progress:
+    """Never goes back, when work has to be done again."""
+    reached = 0.0
+
+    def report(done: float, message: str) -> None:
+        nonlocal reached
+        reached = max(reached, done)
+        progress(reached, message)
+
+    return report
+
+
+class _Cut(NamedTuple):
+    block: Block
+    pose: Pose | None
+    pieces: list[Piece]
 
 
 class _Trimmer:
-    """Remembers its cuts, so that another attempt cuts only the blocks that changed."""
+    """Remembers its cuts, so that after a nudge only the blocks that changed are cut again."""
 
-    def __init__(self, regions: Regions, surroundings: Surroundings, pool: Pool) -> None:
-        self._regions, self._surroundings, self._pool = regions, surroundings, pool
+    def __init__(self, lattice: Lattice, regions: Regions, pool: Pool, progress: Progress) -> None:
+        self._lattice = self._asked = lattice
+        self._regions, self._pool, self._progress = regions, pool, progress
         self._size = regions.cell_size
-        self._cuts: dict[Hashable, tuple[Floats, list[Piece] | LatticeError]] = {}
+        self._cavity = [face for solid in read_solids(regions.cavity).solids for face in solid]
+        progress(0.0, "Finding the joints at the surface")
+        flat = np.array([face.surface.is_flat for face in self._cavity])
+        self._surroundings = Surroundings(regions, flat)
+        self._kept = np.append(lattice.kept_joints, lattice.kept_struts)
+        self._whole = np.zeros_like(self._kept)
+        self._nudges = np.zeros(len(lattice.joints), dtype=int)
+        self._contacts: dict[int, Contact] = {}
+        self._cuts: dict[Hashable, _Cut] = {}
+        self._copies: dict[int, dict[Piece, tuple[Piece, Floats]]] = {}
 
-    def attempt(self, lattice: Lattice, progress: Progress) -> Trimmed:
-        whole, contacts = self._surroundings.classify(lattice)
-        self._cut_new(lattice, contacts, progress)
-        pieces: dict[int, list[Piece]] = {}
-        origins: dict[Piece, tuple[Piece, Floats]] = {}
-        failed, cause = set(), "Neighbouring pieces do not fit."
-        for block, contact in contacts.items():
-            joints, (place, cut) = _joints_of(lattice, block), self._cuts[contact.likeness]
-            if isinstance(cut, LatticeError):
-                failed.add(joints[0])
-                cause = str(cut)
-                continue
-            offset = self._size * lattice.joints[joints[0]] - place
-            pieces[block] = [piece.moved(offset) for piece in cut]
-            origins |= {
-                copy: (piece, offset) for copy, piece in zip(pieces[block], cut, strict=True)
-            }
-        progress(1.0, "Stitching")
-        seams = stitch(lattice, self._size, whole, pieces)
-        if failed or seams.misfits:
-            raise _MisfitError(failed or seams.misfits, cause)
-        seams.substitution.apply(face for piece in origins for face in piece.outside)
-        try:
-            return self._joined(lattice, whole, origins, seams)
-        except OpenEdgeError as error:
-            nearest = np.linalg.norm(self._size * lattice.joints - error.point, axis=1).argmin()
-            raise _MisfitError({int(nearest)}, str(error)) from error
+    def trimmed(self) -> Trimmed:
+        self._classify(np.flatnonzero(self._kept), stage(self._progress, 0, 0.04))
+        for _ in range(_MOST_STITCHINGS):
+            self._cut_all(stage(self._progress, 0.04, 0.9))
+            self._place_all(stage(self._progress, 0.9, 0.93))
+            lattice, whole = self._lattice, self._whole
+            pieces = {block: list(copies) for block, copies in self._copies.items()}
+            seams = stitch(lattice, self._size, whole, pieces, stage(self._progress, 0.93, 0.96))
+            misfits, cause = seams.misfits, "Neighbouring pieces do not fit."
+            if not misfits:
+                origins = {k: v for copies in self._copies.values() for k, v in copies.items()}
+                self._copies.clear()  # joining changes them
+                try:
+                    progress = stage(self._progress, 0.96, 1)
+                    return joined(self._regions, lattice, whole, origins, seams, progress)
+                except OpenEdgeError as error:
+                    gaps = np.linalg.norm(self._size * lattice.joints - error.point, axis=1)
+                    misfits, cause = {int(gaps.argmin())}, str(error)
+            self._nudge(dict.fromkeys(misfits, 1), cause)
+        raise self._refusal(misfits, cause)
 
-    def _cut_new(self, lattice: Lattice, contacts: dict[int, Contact], progress: Progress) -> None:
-        new = {c.likeness: block for block, c in contacts.items() if c.likeness not in self._cuts}
-        blocks = [
-            Block(
-                lattice.kind.name,
-                tuple(End.of(lattice, self._size, joint) for joint in _joints_of(lattice, block)),
-                int(lattice.struts[max(block - len(lattice.joints), 0), 2]),
-                contacts[block].faces,
-            )
-            for block in new.values()
-        ]
-        effort = np.cumsum([0] + [8 if len(block.ends) == 1 else 1 for block in blocks])
+    def _classify(self, blocks: Ints, progress: Progress) -> None:
+        for block in blocks.tolist():
+            self._contacts.pop(block, None)
+            self._copies.pop(block, None)
+        for batch in batches(len(blocks), _CLASSIFIED_AT_ONCE):
+            progress(batch.start / len(blocks), "Finding the joints at the surface")
+            whole, contacts = self._surroundings.classify(self._lattice, blocks[batch])
+            self._whole[blocks[batch]] = whole
+            self._contacts |= contacts
 
+    def _nudge(self, steps: dict[int, int], cause: str) -> None:
+        """Take joints so many steps further through `_NUDGES`."""
+        joints, lattice = list(steps), self._asked
+        self._nudges[joints] += list(steps.values())
+        if self._nudges.max() > len(_NUDGES):
+            raise self._refusal(joints, cause)
+        growth = lattice.radius * np.array([0, *_NUDGES])[self._nudges]
+        room = lattice.kind.widest - lattice.radius - lattice.fillet
+        growth = np.where(growth < room, growth, -growth)
+        self._lattice = replace(lattice, radius=lattice.radius + growth)
+        changed = np.isin(np.arange(len(lattice.joints)), joints)
+        changed = np.append(changed, changed[lattice.struts[:, :2]].any(axis=1))
+        self._classify(np.flatnonzero(changed & self._kept), stage(self._progress, 0, 0))
+
+    def _refusal(self, joints: Iterable[int], cause: str) -> GeometryError:
+        worst = max(joints, key=lambda joint: self._nudges[joint])
+        place = self._regions.name_place(self._size * self._lattice.joints[worst])
+        return GeometryError(
+            f"The lattice cannot be trimmed to the part near {place}. {cause} "
+            "Move the grid's origin a little, or check the part's faces there."
+        )
+
+    def _cut_all(self, progress: Progress) -> None:
+        """What has failed goes first and booleans next, so that a hopeless part is soon known."""
+        while True:
+            shapes = {_shape_of(contact): block for block, contact in self._contacts.items()}
+            waiting = [block for shape, block in shapes.items() if shape not in self._cuts]
+            if not waiting:
+                return
+            waiting.sort(key=lambda block: (self._contacts[block].convex, block))
+            nudged = [b for b in waiting if self._nudges[ends_of(self._lattice, b)[0]].any()]
+            batch = (nudged or waiting)[:_CUTS_AT_ONCE]
+            total, left = self._effort(shapes.values()), self._effort(waiting)
+            span = stage(progress, 1 - left / total, 1 - (left - self._effort(batch)) / total)
+            self._cut(batch, span, len(shapes) - len(waiting), len(shapes))
+
+    def _effort(self, blocks: Iterable[int]) -> int:
+        return sum(_CORE_EFFORT if block < len(self._nudges) else 1 for block in blocks)
+
+    def _cut(self, numbers: list[int], progress: Progress, before: int, total: int) -> None:
         def tick(done: int) -> None:
-            progress(
-                effort[done] / effort[-1], f"Trimming: {done} of {len(blocks)} joints and struts"
-            )
+            progress(done / len(numbers), f"Trimming: {before + done} of {total} joints and struts")
 
+        blocks, failed = list(map(self._block, numbers)), {}
         answers = self._pool.map(cut_block, blocks, tick, _BOOLEAN_SECONDS)
-        for likeness, block, answer in zip(new, blocks, answers, strict=True):
-            self._cuts[likeness] = block.ends[0].centre, answer
+        for number, block, answer in zip(numbers, blocks, answers, strict=True):
+            contact = self._contacts[number]
+            if isinstance(answer, LatticeError):
+                failed[_shape_of(contact)] = answer
+            else:
+                cut = _Cut(block, contact.pose, answer)
+                self._cuts[_shape_of(contact)] = self._cuts[contact.likeness] = cut
+        if failed:
+            steps = {
+                ends_of(self._lattice, block)[0][0]: _CRASH_NUDGES
+                if isinstance(error, SolverError)
+                else 1
+                for block, contact in self._contacts.items()
+                if (error := failed.get(_shape_of(contact)))
+            }
+            self._nudge(steps, str(next(iter(failed.values()))))
 
-    def _joined(
-        self,
-        lattice: Lattice,
-        whole: Bools,
-        origins: dict[Piece, tuple[Piece, Floats]],
-        seams: Seams,
-    ) -> Trimmed:
-        """Bond the lattice to the solid regions, and leave out whatever is then loose."""
-        regions, blocks = self._regions, len(whole)
-        solids, originals = read_solids(regions.solid) if regions.solid else ([], {})
-        number: dict[Part, int] = {piece: blocks + k for k, piece in enumerate(origins)}
-        first_solid = blocks + len(origins)
-        links = [(number.get(a, a), number.get(b, b)) for a, b in seams.links]
-        links += [
-            (number[piece], first_solid + regions.interface[face][0])
-            for piece in origins
-            for face, _ in piece.footprints
-            if face in regions.interface
-        ]
-        volumes = (
-            self._size**3 * np.concatenate([lattice.core_volumes(), lattice.cone_volumes()]) * whole
-        )
-        solid_shapes = regions.solid.Solids if regions.solid else []
-        volumes = np.hstack(
-            [volumes, [p.volume for p in origins], [s.Volume for s in solid_shapes]]
-        )
-        if not volumes.any():
-            raise GeometryError("No strut passes through the part. Use smaller cells.")
-        labels = components(len(volumes), np.array(links))
-        totals = np.bincount(labels, volumes)
-        kept = labels == totals.argmax()
-
-        places = self._size * np.vstack([lattice.joints, lattice.cone_ends().mean(axis=1)])
-        corners = [
-            next(faces[0].coedges()).tail.point for faces in [p.outside for p in origins] + solids
-        ]
-        places = np.vstack([places, *corners])
-        first = np.unique(labels, return_index=True)[1]
-        loose = [k for k in np.argsort(-totals)[1:] if totals[k]]
-        fragments = [(float(totals[k]), regions.name_place(places[first[k]])) for k in loose]
-        self._require_one_piece(
-            fragments, float(totals.sum()), places[first_solid:][~kept[first_solid:]]
+    def _block(self, number: int) -> Block:
+        lattice, contact = self._lattice, self._contacts[number]
+        joints, arm = ends_of(lattice, number)
+        lopped = np.flatnonzero(lattice.lopped[number]).tolist() if len(joints) == 1 else []
+        return Block(
+            lattice.kind.name,
+            tuple(End.of(lattice, self._size, joint) for joint in joints),
+            arm,
+            contact.faces,
+            contact.convex,
+            dict.fromkeys(lopped, self._size * float(lattice.lop_distance[joints[0]])),
         )
 
-        pieces = [piece for piece in origins if kept[number[piece]]]
-        footprints, rims = defaultdict(list), set()
-        bound = {
-            part for link in seams.links if all(isinstance(p, Piece) for p in link) for part in link
-        }
-        for piece in pieces:
-            if any(face in regions.interface for face, _ in piece.footprints):
-                bound.add(piece)
-                uses = Counter(c.edge for _, face in piece.footprints for c in face.coedges())
-                rims |= {edge for edge, count in uses.items() if count > 1 or not edge.curve}
-                for face, footprint in piece.footprints:
-                    if face in regions.interface:
-                        solid, index = regions.interface[face]
-                        footprints[solids[solid][index]].append(footprint)
-                piece.footprints = [
-                    (k, face) for k, face in piece.footprints if k not in regions.interface
-                ]
-        faces = bond(
-            [face for solid in solids for face in solid], originals, footprints, rims, self._size
-        )
-        faces += [face for piece in pieces if piece in bound for face in piece.outside]
-        require_closed_wires(faces)
-        return Trimmed(
-            lattice,
-            self._size,
-            whole & kept[:blocks],
-            faces,
-            [(piece, *origins[piece]) for piece in pieces if piece not in bound],
-            {port: ring for port, (piece, ring) in seams.open_rings.items() if kept[number[piece]]},
-            float(totals.max()),
-            fragments,
-        )
-
-    def _require_one_piece(
-        self, fragments: list[tuple[float, str]], total: float, loose_solids: Floats
-    ) -> None:
-        cure = "Use smaller cells, move the grid, or add a skin."
-        if len(loose_solids):
-            place = self._regions.name_place(loose_solids[0])
-            raise GeometryError(f"No strut joins the solid region at {place} to the rest. {cure}")
-        if (lost := sum(volume for volume, _ in fragments) / total) > _MOST_DROPPED:
-            place = fragments[0][1]
-            raise GeometryError(
-                f"The lattice falls apart: {lost:.0%} of it is loose, most of that near {place}, "
-                f"where the part is too thin for its cells. {cure}"
-            )
+    def _place_all(self, progress: Progress) -> None:
+        """Give each block its own copy of the pieces that were cut for its like."""
+        missing = sorted(self._contacts.keys() - self._copies.keys())
+        for number in reported(missing, progress, "Placing the trimmed joints"):
+            contact = self._contacts[number]
+            if contact.likeness not in self._cuts:
+                source, block = self._cuts[_shape_of(contact)], self._block(number)
+                assert source.pose
+                assert contact.pose
+                pieces = turned(
+                    source.pieces, (source.block, source.pose), (block, contact.pose), self._cavity
+                )
+                self._cuts[contact.likeness] = _Cut(block, contact.pose, pieces)
+            cut, joint = self._cuts[contact.likeness], ends_of(self._lattice, number)[0][0]
+            offset = self._size * self._lattice.joints[joint] - cut.block.ends[0].centre
+            self._copies[number] = {piece.moved(offset): (piece, offset) for piece in cut.pieces}
 
 
-def _joints_of(lattice: Lattice, block: int) -> list[int]:
-    count = len(lattice.joints)
-    return [block] if block < count else lattice.struts[block - count, :2].tolist()
+def _shape_of(contact: Contact) -> Hashable:
+    """Equal for blocks of which only one needs to be cut."""
+    return contact.pose.shape if contact.pose else contact.likeness

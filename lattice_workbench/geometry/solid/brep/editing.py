@@ -8,14 +8,18 @@ import numpy as np
 
 from ....arrays import Floats, components
 from ....errors import GeometryError
-from .topology import Coedge, Edge, Face, Placed, Shift, Vertex
+from ....progress import Progress, reported, silent
+from .topology import Coedge, Edge, Face, Geometry, Placed, Shift, Vertex
 
 
 class Copier:
     """Makes moved copies of faces, which share edges and vertices as the originals do."""
 
-    def __init__(self, offset: Floats) -> None:
-        self._offset, self._moves = offset, bool(offset.any())
+    def __init__(self, offset: Floats, rotation: Floats | None = None) -> None:
+        """With a `rotation`, they are turned about the origin first."""
+        self._offset, self._rotation = offset, rotation
+        self._moves = rotation is not None or bool(offset.any())
+        self._matrices: dict[tuple[float, ...] | None, tuple[float, ...] | None] = {}
         self._vertices: dict[Vertex, Vertex] = {}
         self._edges: dict[Edge, Edge] = {}
 
@@ -23,14 +27,23 @@ class Copier:
         wires = [
             [Coedge(self._edge(c.edge), c.forward, c.pcurve) for c in wire] for wire in face.wires
         ]
-        surface = face.surface.moved(self._offset) if self._moves else face.surface
-        return Face(surface, wires, face.outward, face.tolerance)
+        return Face(self._geometry(face.surface), wires, face.outward, face.tolerance)
+
+    def _geometry(self, geometry: Geometry) -> Geometry:
+        if not self._moves:
+            return geometry
+        if geometry.matrix not in self._matrices:
+            self._matrices[geometry.matrix] = geometry.moved(self._offset, self._rotation).matrix
+        return Geometry(geometry.record, self._matrices[geometry.matrix])
+
+    def _point(self, point: Floats) -> Floats:
+        return (point if self._rotation is None else self._rotation @ point) + self._offset
 
     def _edge(self, edge: Edge) -> Edge:
         if edge not in self._edges:
-            curve = edge.curve.moved(self._offset) if edge.curve and self._moves else edge.curve
+            curve = self._geometry(edge.curve) if edge.curve else None
             ends = self._vertex(edge.start), self._vertex(edge.end)
-            middle = None if edge.middle is None else edge.middle + self._offset
+            middle = None if edge.middle is None else self._point(edge.middle)
             self._edges[edge] = Edge(
                 curve, edge.first, edge.last, *ends, edge.tolerance, middle=middle
             )
@@ -38,7 +51,7 @@ class Copier:
 
     def _vertex(self, vertex: Vertex) -> Vertex:
         if vertex not in self._vertices:
-            self._vertices[vertex] = Vertex(vertex.point + self._offset, vertex.tolerance)
+            self._vertices[vertex] = Vertex(self._point(vertex.point), vertex.tolerance)
         return self._vertices[vertex]
 
 
@@ -46,8 +59,8 @@ class Copier:
 class Substitution:
     """What is to take the place of some edges and vertices."""
 
-    edges: dict[Edge, Coedge] = field(default_factory=dict)
-    """The coedge is forward if both edges run one way. With no pcurve, the old one stays."""
+    edges: dict[Edge, list[Coedge]] = field(default_factory=dict)
+    """In the order and sense in which the old edge runs. With no pcurve, the old one stays."""
     vertices: dict[Vertex, tuple[Vertex, Shift | None]] = field(default_factory=dict)
 
     def merge_vertex(self, old: Vertex, new: Vertex, shift: Shift | None = None) -> None:
@@ -58,16 +71,22 @@ class Substitution:
 
     def apply(self, faces: Iterable[Face]) -> None:
         for face in faces:
-            for wire in face.wires:
-                for index, (edge, forward, pcurve, _) in enumerate(wire):
-                    if new := self.edges.get(edge):
-                        pcurve = pcurve and (new.pcurve or pcurve)
-                        wire[index] = Coedge(new.edge, forward == new.forward, pcurve, new.shift)
-                        continue
-                    if edge.start in self.vertices:
-                        edge.start, edge.start_shift = self.vertices[edge.start]
-                    if edge.end in self.vertices:
-                        edge.end, edge.end_shift = self.vertices[edge.end]
+            face.wires = [[new for old in wire for new in self._for(old)] for wire in face.wires]
+
+    def _for(self, old: Coedge) -> list[Coedge]:
+        edge, forward, pcurve, _ = old
+        if edge in self.edges:
+            return [
+                Coedge(
+                    new.edge, forward == new.forward, pcurve and (new.pcurve or pcurve), new.shift
+                )
+                for new in self.edges[edge][:: 1 if forward else -1]
+            ]
+        if edge.start in self.vertices:
+            edge.start, edge.start_shift = self.vertices[edge.start]
+        if edge.end in self.vertices:
+            edge.end, edge.end_shift = self.vertices[edge.end]
+        return [old]
 
 
 class OpenEdgeError(GeometryError):
@@ -78,12 +97,12 @@ class OpenEdgeError(GeometryError):
         self.point = point
 
 
-def closed_shells(faces: Sequence[Placed]) -> list[list[Placed]]:
+def closed_shells(faces: Sequence[Placed], progress: Progress = silent) -> list[list[Placed]]:
     """The faces in connected groups. Each edge must be used once in each direction."""
     unmatched: dict[tuple[Edge, Shift | None], tuple[int, bool]] = {}
     matched = set()
     pairs: list[int] = []
-    for index, (face, placed) in enumerate(faces):
+    for index, (face, placed) in enumerate(reported(faces, progress, "Closing the solid")):
         for wire in face.wires:
             for edge, forward, _, shift in wire:
                 if edge.curve is None:

@@ -68,6 +68,14 @@ def rational_patch(net: Floats) -> Geometry:
     return Geometry(f"9 1 1 0 0 {m - 1} {n - 1} {m} {n} 2 2 {_poles(net)} 0 {m} 1 {m} 0 {n} 1 {n}")
 
 
+def spline(knots: Floats, poles: Floats) -> str:
+    """A curve or a pcurve with poles (n, 3 or 2). Knots are listed as often as they count."""
+    values, counts = np.unique(knots, return_counts=True)
+    head = f"7 0 0 {len(knots) - len(poles) - 1} {len(poles)} {len(values)}"
+    tail = numbers(np.column_stack([values, counts]).ravel().tolist())
+    return f"{head} {numbers(poles.ravel().tolist())} {tail}"
+
+
 def straight_pcurve(u: float, v: float, du: float, dv: float) -> str:
     """From (u, v) along a unit direction."""
     return f"1 {numbers((u, v, du, dv))}"

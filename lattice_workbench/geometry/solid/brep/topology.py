@@ -18,8 +18,10 @@ class Geometry(NamedTuple):
     record: str
     matrix: tuple[float, ...] | None = None
 
-    def moved(self, offset: Floats) -> "Geometry":
+    def moved(self, offset: Floats, rotation: Floats | None = None) -> "Geometry":
+        """Turned about the origin first."""
         matrix = np.reshape(self.matrix, (3, 4)) if self.matrix else np.eye(3, 4)
+        matrix = matrix if rotation is None else rotation @ matrix
         matrix[:, 3] += offset
         return Geometry(self.record, tuple(matrix.ravel().tolist()))
 
@@ -28,8 +30,17 @@ class Geometry(NamedTuple):
         """Whether it is a line, or a plane."""
         return self.record.startswith("1 ")
 
+    @property
+    def is_circle(self) -> bool:
+        return self.record.startswith("2 ")
+
+    @property
+    def is_analytic(self) -> bool:
+        """Whether it is a plane, a cylinder, a cone, a sphere or a torus."""
+        return int(self.record[:2]) <= 5
+
     def frame(self) -> Floats:
-        """Of a plane or a circle (4, 3): its origin, its normal, and its u and v directions."""
+        """Of a plane, a circle or a cone (4, 3): its origin, its axis and two directions across."""
         rows = np.array(self.record.split()[1:13], dtype=float).reshape(4, 3)
         if not self.matrix:
             return rows

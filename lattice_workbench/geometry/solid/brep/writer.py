@@ -6,10 +6,12 @@ import numpy as np
 import Part
 
 from ....arrays import Floats
+from ....progress import Progress, reported, silent, stage
 from .records import numbers
 from .topology import Coedge, Edge, Face, Geometry, Placed, Shift, Vertex
 
 _XY_PLANE = "1 0 0 0 0 0 1 1 0 0 0 1 0"
+_WRITING = "Writing the solid"
 
 
 def solid_shape(shells: Sequence[Sequence[Placed]]) -> Part.Shape:
@@ -17,11 +19,14 @@ def solid_shape(shells: Sequence[Sequence[Placed]]) -> Part.Shape:
     return shape_from_text(solid_text(shells))
 
 
-def solid_text(shells: Sequence[Sequence[Placed]]) -> str:
-    writer = _Writer(placed.face for shell in shells for placed in shell)
+def solid_text(shells: Sequence[Sequence[Placed]], progress: Progress = silent) -> str:
+    faces = dict.fromkeys(placed.face for shell in shells for placed in shell)
+    writer = _Writer(reported(faces, stage(progress, 0, 0.3), _WRITING))
+    for face in reported(faces, stage(progress, 0.3, 0.8), _WRITING):
+        writer.face(face)
     written = [writer.shell(shell) for shell in shells]
     writer.add("So\n", "0100000", [("+", shell, 0) for shell in written])
-    return writer.text()
+    return writer.text(stage(progress, 0.8, 1))
 
 
 def shell_text(faces: Sequence[Face]) -> str:
@@ -74,7 +79,7 @@ class _Writer:
         self._shifts: dict[Shift | None, int] = {None: 0}
         # An edge lists its path on each surface; a seam has two, one for each direction.
         self._paths: dict[Edge, dict[tuple[int, int], dict[bool, int]]] = {}
-        for face in dict.fromkeys(faces):
+        for face in faces:
             surface, location = self._surfaces[face.surface.record], self._placement(face.surface)
             for edge, forward, pcurve, shift in face.coedges():
                 if pcurve is not None:
@@ -88,7 +93,7 @@ class _Writer:
 
     def shell(self, faces: Sequence[Placed]) -> int:
         children = [
-            ("+" if face.outward else "-", self._face(face), self._shift(shift))
+            ("+" if face.outward else "-", self.face(face), self._shift(shift))
             for face, shift in faces
         ]
         return self.add("Sh\n", "0101100", children)
@@ -105,7 +110,7 @@ class _Writer:
             f"Ed\n 1e-7 1 1 0\n{course} {numbers((edge.first, edge.last))}\n0\n", "0101000", []
         )
 
-    def text(self) -> str:
+    def text(self, progress: Progress = silent) -> str:
         count = len(self._shapes)  # shapes are referred to by their distance from the end
         lines = [
             "DBRep_DrawableShape\n\nCASCADE Topology V1, (c) Matra-Datavision",
@@ -116,7 +121,7 @@ class _Writer:
             self._surfaces.section("Surfaces"),
             f"Triangulations 0\n\nTShapes {count}",
         ]
-        for head, children in self._shapes:
+        for head, children in reported(self._shapes, progress, _WRITING):
             links = " ".join([f"{sign}{count - index} {at}" for sign, index, at in children])
             lines.append(f"{head}\n{links} *")
         lines.append("\n+1 0\n")
@@ -165,7 +170,7 @@ class _Writer:
             self._written[edge] = self.add("\n".join([*lines, "0\n"]), "0101000", ends)
         return self._written[edge]
 
-    def _face(self, face: Face) -> int:
+    def face(self, face: Face) -> int:
         if face not in self._written:
             wires = []
             for wire in face.wires:

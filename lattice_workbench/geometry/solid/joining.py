@@ -1,0 +1,115 @@
+"""Making one body of the stitched blocks and the solid regions."""
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ...arrays import Bools, Floats, components
+from ...errors import GeometryError
+from ...mechanics.lattice import Lattice
+from ...progress import Progress, reported, stage
+from ..fragments import NO_STRUT, require_one_piece
+from .blocks import Piece
+from .bonding import bond
+from .brep.editing import require_closed_wires
+from .brep.reader import read_solids
+from .brep.topology import Face
+from .proximity import block_centres
+from .regions import Regions
+from .stitching import Part, Port, Seams
+from .strut import Ring
+
+
+@dataclass
+class Trimmed:
+    """A lattice in its part, in mm along the grid's axes. Blocks are cores first, then cones."""
+
+    lattice: Lattice
+    size: float
+    whole: Bools
+    """Which blocks are there uncut."""
+    faces: list[Face]
+    """All other faces, but for those of `separate`."""
+    separate: list[tuple[Piece, Piece, Floats]]
+    """Pieces that meet only whole blocks, each with its original and how far it is from that."""
+    open_rings: dict[Port, Ring]
+    """Where those faces end at a whole block."""
+    volume: float
+    fragments: list[tuple[float, str]] = field(default_factory=list)
+    """The volume and place of each loose part that was left out."""
+
+
+def joined(
+    regions: Regions,
+    lattice: Lattice,
+    whole: Bools,
+    origins: dict[Piece, tuple[Piece, Floats]],
+    seams: Seams,
+    progress: Progress,
+) -> Trimmed:
+    """Bond the lattice to the solid regions, and leave out whatever is then loose."""
+    size, blocks = regions.cell_size, len(whole)
+    cut_faces = [face for piece in origins for face in piece.outside]
+    seams.substitution.apply(reported(cut_faces, stage(progress, 0, 0.3), "Stitching"))
+    solids, originals = read_solids(regions.solid) if regions.solid else ([], {})
+    number: dict[Part, int] = {piece: blocks + k for k, piece in enumerate(origins)}
+    first_solid = blocks + len(origins)
+    links = [(number.get(a, a), number.get(b, b)) for a, b in seams.links]
+    links += [
+        (number[piece], first_solid + regions.interface[face][0])
+        for piece in origins
+        for face, _ in piece.footprints
+        if face in regions.interface
+    ]
+    volumes = size**3 * np.concatenate([lattice.core_volumes(), lattice.cone_volumes()]) * whole
+    solid_shapes = regions.solid.Solids if regions.solid else []
+    volumes = np.hstack([volumes, [p.volume for p in origins], [s.Volume for s in solid_shapes]])
+    if not volumes.any():
+        raise GeometryError(NO_STRUT)
+    labels = components(len(volumes), np.array(links))
+    totals = np.bincount(labels, volumes)
+    kept = labels == totals.argmax()
+
+    places = size * block_centres(lattice)
+    corners = [
+        next(faces[0].coedges()).tail.point for faces in [p.outside for p in origins] + solids
+    ]
+    places = np.vstack([places, *corners])
+    first = np.unique(labels, return_index=True)[1]
+    loose = [k for k in np.argsort(-totals)[1:] if totals[k]]
+    fragments = [(float(totals[k]), regions.name_place(places[first[k]])) for k in loose]
+    loose_solids = list(map(regions.name_place, places[first_solid:][~kept[first_solid:]]))
+    require_one_piece(fragments, float(totals.sum()), loose_solids)
+
+    pieces = [piece for piece in origins if kept[number[piece]]]
+    footprints, rims = defaultdict(list), set()
+    bound = {
+        part for link in seams.links if all(isinstance(p, Piece) for p in link) for part in link
+    }
+    for piece in pieces:
+        if any(face in regions.interface for face, _ in piece.footprints):
+            bound.add(piece)
+            uses = Counter(c.edge for _, face in piece.footprints for c in face.coedges())
+            rims |= {edge for edge, count in uses.items() if count > 1 or not edge.curve}
+            for face, footprint in piece.footprints:
+                if face in regions.interface:
+                    solid, index = regions.interface[face]
+                    footprints[solids[solid][index]].append(footprint)
+            piece.footprints = [
+                (k, face) for k, face in piece.footprints if k not in regions.interface
+            ]
+    solid_faces = [face for solid in solids for face in solid]
+    faces = bond(solid_faces, originals, footprints, rims, size, stage(progress, 0.3, 0.7))
+    faces += [face for piece in pieces if piece in bound for face in piece.outside]
+    require_closed_wires(reported(faces, stage(progress, 0.7, 1), "Checking the seams"))
+    return Trimmed(
+        lattice,
+        size,
+        whole & kept[:blocks],
+        faces,
+        [(piece, *origins[piece]) for piece in pieces if piece not in bound],
+        {port: ring for port, (piece, ring) in seams.open_rings.items() if kept[number[piece]]},
+        float(totals.max()),
+        fragments,
+    )

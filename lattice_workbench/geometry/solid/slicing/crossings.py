@@ -1,0 +1,106 @@
+"""Where the edges of a block pass through a sheet."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ....arrays import Floats
+from ..brep.evaluation import Curve, curve_of
+from ..brep.topology import Edge, Vertex
+from .sheets import ACCURACY, Sheet, UnsliceableError
+
+_CLEARANCE = 20 * ACCURACY
+"""What comes nearer to the sheet would leave edges that are too short to tell apart."""
+_SAMPLES = 17, 257, 4097
+"""Along an edge, and then along those that come so near that they might dip through unseen."""
+_MOST_STEPS = 12
+
+
+class Stretch(NamedTuple):
+    """Part of an edge, or the edge itself, all on one side of the sheet."""
+
+    edge: Edge
+    inside: bool
+
+
+class Course(NamedTuple):
+    """An edge's stretches in order, some points (n, 3) on it, and its least distance."""
+
+    stretches: list[Stretch]
+    points: Floats
+    nearest: float
+
+
+class _Bracket(NamedTuple):
+    """Two parameters of an edge, and the heights there, which differ in sign."""
+
+    edge: Edge
+    at: Floats
+    heights: Floats
+
+
+def courses(edges: Sequence[Edge], sheet: Sheet, size: float) -> dict[Edge, Course]:
+    found: dict[Edge, Course] = {}
+    brackets: list[_Bracket] = []
+    for count in _SAMPLES:
+        at = np.linspace([e.first for e in edges], [e.last for e in edges], count).T
+        points = np.array([path_of(edge)(row) for edge, row in zip(edges, at, strict=True)])
+        heights = sheet.heights(points.reshape(-1, 3)).height.reshape(at.shape)
+        if np.abs(heights[:, [0, -1]]).min() < _CLEARANCE * size:
+            raise UnsliceableError("The surface passes through a vertex.")
+        grazing, inside = _grazing(heights, _CLEARANCE * size), heights < 0
+        nearest = np.abs(heights).min(axis=1)
+        for k in np.flatnonzero(~grazing).tolist():
+            edges[k].middle = points[k, count // 2]
+            found[edges[k]] = Course([Stretch(edges[k], inside[k, 0])], points[k], nearest[k])
+        for k, step in np.argwhere(np.diff(inside) & ~grazing[:, None]).tolist():
+            brackets.append(_Bracket(edges[k], at[k, step : step + 2], heights[k, step : step + 2]))
+        if not (edges := [edges[k] for k in np.flatnonzero(grazing)]):
+            break
+    else:
+        raise UnsliceableError("The surface grazes an edge.")
+
+    if brackets:
+        for bracket, root, point in zip(brackets, *_roots(brackets, sheet, size), strict=True):
+            stretches = found[bracket.edge].stretches
+            rest, side = stretches.pop()
+            before, after = _split(rest, float(root), Vertex(point, rest.tolerance))
+            stretches += Stretch(before, side), Stretch(after, not side)
+    return found
+
+
+def path_of(edge: Edge) -> Curve:
+    assert edge.curve
+    return curve_of(edge.curve.record)
+
+
+def _grazing(heights: Floats, clearance: float) -> Floats:
+    """Which rows of samples may turn back so near to zero that they hide crossings."""
+    bends = np.pad(np.abs(np.diff(heights, 2)), ((0, 0), (1, 1)), "edge")
+    bends = np.maximum(bends[:, :-1], bends[:, 1:])
+    nearest = np.minimum(np.abs(heights[:, :-1]), np.abs(heights[:, 1:]))
+    return ((np.abs(np.diff(heights)) <= bends) & (nearest < bends / 2 + clearance)).any(axis=1)
+
+
+def _roots(brackets: list[_Bracket], sheet: Sheet, size: float) -> tuple[Floats, Floats]:
+    """The parameter (n,) and the point (n, 3) of zero height in each, by the secant method."""
+    paths = [path_of(bracket.edge) for bracket in brackets]
+    low, high = old, new = np.transpose([bracket.at for bracket in brackets])
+    was, now = np.transpose([bracket.heights for bracket in brackets])
+    for _ in range(_MOST_STEPS):
+        step = np.divide(now * (new - old), now - was, out=np.zeros(len(now)), where=now != was)
+        old, new = new, (new - step).clip(low, high)
+        points = np.vstack([path(new[k : k + 1]) for k, path in enumerate(paths)])
+        was, now = now, sheet.heights(points).height
+        if np.abs(now).max() < 1e-3 * ACCURACY * size:
+            return new, points
+    raise UnsliceableError("An edge's crossing cannot be found.")
+
+
+def _split(edge: Edge, at: float, vertex: Vertex) -> tuple[Edge, Edge]:
+    before, after = path_of(edge)((np.array([edge.first, edge.last]) + at) / 2)
+    return (
+        Edge(edge.curve, edge.first, at, edge.start, vertex, edge.tolerance, middle=before),
+        Edge(edge.curve, at, edge.last, vertex, edge.end, edge.tolerance, middle=after),
+    )
