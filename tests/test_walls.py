@@ -73,6 +73,23 @@ def screw():
     return Part.makeCylinder(1.5, 4).fuse(head).cut(box(0.8, 9, 1, at=(-0.4, -4.5, 5.2)))
 
 
+def tightly_filleted():
+    shape = box(4, 3, 1).fuse(box(1, 3, 3)).removeSplitter()
+    return shape.makeFillet(0.08, shape.Edges)
+
+
+def engraved():
+    """Its marks are far smaller than the first tetrahedra."""
+    places = np.random.default_rng(3).uniform(1, 11, (12, 2))
+    pits = [Part.makeCone(0, 0.03, 0.1, Vector(x, y, 1.93)) for x, y in places]
+    return box(12, 12, 2).cut([*pits, box(9, 0.02, 0.1, at=(1, 0.7, 1.95))])
+
+
+def wedge():
+    corners = [Vector(), Vector(9, 0, 0), Vector(9, 0, 1.2), Vector()]
+    return Part.Face(Part.makePolygon(corners)).extrude(Y * 3)
+
+
 def test_the_nearest_triangle_is_found_exactly():
     random = np.random.default_rng(0)
     triangles = random.uniform(0, 4, (60, 1, 3)) + random.normal(0, 0.4, (60, 3, 3))
@@ -95,6 +112,39 @@ def test_a_box_has_the_skin_of_theory(seed):
     assert division.solid.volume == pytest.approx(shape.Volume - 2 * 2.6 * 3.6, 0.001)
     assert division.is_sealed
     assert Body(division.interface).volume == pytest.approx(division.cavity.volume)
+
+
+@pytest.mark.parametrize(
+    ("shape", "inner"),
+    [
+        (Part.makeSphere(2), Part.makeSphere(1.75)),
+        (Part.makeTorus(3, 1), Part.makeTorus(3, 0.75)),
+        (Part.makeCylinder(1.5, 3), Part.makeCylinder(1.25, 2.5)),
+        (Part.makeCone(3, 0, 4), Part.makeCone(2.5, 0, 4 * 2.5 / 3)),
+    ],
+    ids=["sphere", "torus", "cylinder", "cone"],
+)
+def test_round_parts_have_the_skins_of_theory(shape, inner):
+    division = divided(turned(shape, 4), skin=0.25)
+    assert division.solid.volume == pytest.approx(shape.Volume - inner.Volume, 0.015)
+
+
+@pytest.mark.parametrize("make", [knob, screw, tightly_filleted, engraved, wedge])
+def test_awkward_parts_get_the_thickness_asked_for(make):
+    shape = turned(make(), 5)
+    division, surface = divided(shape, skin=0.2), meshed(shape).corners
+    found = thicknesses(division, surface) / 0.2
+    assert 0.92 < found.min() < found.max() < 1.1
+    points = np.vstack([scattered(surface, 5000)[0], meshed(shape).points])
+    assert Distance(division.interface).nearest(points).distances.min() > 0.92 * 0.2
+    assert rooms(division) == 1
+
+
+def test_a_thin_skin_on_a_large_part_takes_few_triangles():
+    shape = box(30, 20, 10).cut(Part.makeCylinder(4, 10, Vector(10, 10, 0)))
+    division = divided(shape, skin=0.06)
+    assert thicknesses(division, meshed(shape).corners) == pytest.approx(0.06, 0.08)
+    assert len(division.hollow.triangles) < 10_000
 
 
 @pytest.mark.parametrize("fin", [0.1, 0.39, 0.4, 0.41])

@@ -1,24 +1,31 @@
 """Where to put the holes through the skin by which powder or resin can leave."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..arrays import Floats, unit
+from ..arrays import Bools, Floats, unit
 from ..errors import InputError
 from ..mechanics.cell_types import CellType
 from ..mechanics.lattice import Lattice
-from ..spatial.body import Body
-from ..spatial.distance import Distance
+from ..spatial.clipping import vector_areas
+from ..spatial.distance import Distance, scattered
 from ..spatial.frame import Frame
-from ..spatial.sampling import surface_samples
-from .sampled_cavity import SampledCavity
 from .walls import Walls
 
 _CANDIDATES = 6000
 _PROUD = 0.05  # cells by which a hole starts outside the part
+
+
+class Enclosure(Protocol):
+    """A closed surface, such as that of a `Body`."""
+
+    @property
+    def triangles(self) -> Floats: ...
+
+    def contains(self, points: Floats) -> Bools: ...
 
 
 class Hole(NamedTuple):
@@ -31,11 +38,12 @@ class Hole(NamedTuple):
 
 
 def drain_holes(
-    part: Body, cavities: Iterable[Body | SampledCavity], walls: Walls, kind: CellType, frame: Frame
+    part: Enclosure, cavities: Iterable[Enclosure], walls: Walls, kind: CellType, frame: Frame
 ) -> list[Hole]:
     """As many from each cavity as the walls ask for: far apart, between struts, clear of edges."""
     radius, depth = walls.drain_diameter / 2, 1.3 * walls.drain_depth + 0.02
-    points, normals = surface_samples(part.triangles, _CANDIDATES)
+    points, owners = scattered(part.triangles, _CANDIDATES)
+    normals = unit(vector_areas(part.triangles[owners]))
     across = unit(np.cross(normals, [0.3, 0.5, 0.81]))
     turns = np.linspace(0, 2 * np.pi, 12, endpoint=False)[:, None]
     ring = np.cos(turns) * across[:, None] + np.sin(turns) * np.cross(normals, across)[:, None]

@@ -9,6 +9,7 @@ from ..arrays import Floats, Ints, batches, unit
 from .clipping import vector_areas
 
 _BRANCHES = 4
+_OVER_AXES = np.tile(np.eye(_BRANCHES, dtype=np.float32), (3, 1))
 _HINTS = 20_000
 """About how many points on the triangles give each search its first guess."""
 _BATCH = 4_000  # points; small enough for their pairs with boxes to stay in the processor's cache
@@ -25,7 +26,8 @@ class Distance:
     def __init__(self, triangles: Floats) -> None:
         """Of triangles (n, 3, 3), which may be segments or points with corners repeated."""
         self._frames, self._outlines = _flat_frames(triangles)
-        self._leaves, self._levels = _box_tree(triangles)
+        self._centre = triangles[:, 0].mean(axis=0)
+        self._leaves, self._levels = _box_tree(triangles - self._centre)
         points, self._hinted = scattered(triangles, min(_HINTS, 20 * len(triangles)), 1)
         self._hints = cKDTree(points, balanced_tree=False)
 
@@ -42,14 +44,17 @@ class Distance:
 
     def _improved(self, points: Floats, best: Ints, slack: float) -> Ints:
         known = np.linalg.norm(self._offsets(points, best), axis=0)
-        bound = (known - slack).clip(0) ** 2
+        bound = ((known - slack).clip(0) ** 2).astype(np.float32)
         point, node = np.arange(len(points)), np.zeros(len(points), dtype=int)
-        lifted = np.column_stack([points, np.ones(len(points))])[..., None]
+        lifted = np.column_stack([points - self._centre, np.ones(len(points))]).astype(np.float32)
         for frames, halves in self._levels:
-            along = (frames[node] @ lifted[point]).reshape(-1, 3, _BRANCHES)
-            gaps = np.maximum(np.abs(along) - halves[node], 0) ** 2
-            pair, branch = np.nonzero(gaps[:, 0] + gaps[:, 1] + gaps[:, 2] < bound[point, None])
-            point, node = point[pair], _BRANCHES * node[pair] + branch
+            gaps = np.einsum("nkj,nk->nj", frames.take(node, axis=0), lifted.take(point, axis=0))
+            np.abs(gaps, out=gaps)
+            gaps -= halves.take(node, axis=0)
+            gaps *= gaps * (gaps > 0)
+            (near,) = np.nonzero((gaps @ _OVER_AXES < bound.take(point)[:, None]).ravel())
+            pair, branch = np.divmod(near, _BRANCHES)
+            point, node = point.take(pair), _BRANCHES * node.take(pair) + branch
         point, tried = np.repeat(point, self._leaves.shape[1]), self._leaves[node].ravel()
         found = np.linalg.norm(self._offsets(points[point], tried), axis=0)
         nearer = np.flatnonzero(found < known[point])
@@ -59,9 +64,9 @@ class Distance:
 
     def _offsets(self, points: Floats, triangles: Ints) -> Floats:
         """(3, n): from each triangle's nearest point to its point, in the triangle's own frame."""
-        frames = self._frames[..., triangles]
-        x, y, z = (frames[:, :3] * points.T).sum(axis=1) + frames[:, 3]
-        length, u, v = self._outlines[:, triangles]
+        frames = self._frames.take(triangles, axis=2)
+        x, y, z = np.einsum("kin,in->kn", frames[:, :3], points.T.copy()) + frames[:, 3]
+        length, u, v = self._outlines.take(triangles, axis=1)
         dx, dy, inside = x - x.clip(0, length), y, y > 0
         for start, sense in ((0, -1), (length, 1)):
             run, along = u - start, x - start
@@ -116,14 +121,17 @@ def _box_tree(triangles: Floats) -> tuple[Ints, list[tuple[Floats, Floats]]]:
 
 def _boxes(corners: Floats) -> tuple[Floats, Floats]:
     """For groups of points (n, k, 3): maps to the axes of their boxes, and half their sizes."""
-    arms = corners - corners.mean(axis=1, keepdims=True)
+    some = corners[:, :: corners.shape[1] // 100 + 1]  # enough to tell which way the box lies
+    arms = some - some.mean(axis=1, keepdims=True)
     axes = np.linalg.eigh(arms.transpose(0, 2, 1) @ arms)[1].transpose(0, 2, 1)
     along = axes @ corners.transpose(0, 2, 1)
     low, high = along.min(axis=2), along.max(axis=2)
     frames = np.concatenate([axes, -(low + high)[..., None] / 2], axis=2)
+    frames = frames.reshape(-1, _BRANCHES, 3, 4).transpose(0, 3, 2, 1)
+    halves = (high - low).reshape(-1, _BRANCHES, 3).transpose(0, 2, 1) / 2
     return (
-        frames.reshape(-1, _BRANCHES, 3, 4).transpose(0, 2, 1, 3).reshape(-1, 3 * _BRANCHES, 4),
-        (high - low).reshape(-1, _BRANCHES, 3).transpose(0, 2, 1) / 2,
+        frames.reshape(-1, 4, 3 * _BRANCHES).astype(np.float32, "C"),
+        halves.reshape(-1, 3 * _BRANCHES).astype(np.float32, "C"),
     )
 
 

@@ -9,9 +9,10 @@ itself.
 
 import itertools
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..arrays import Bools, Floats, Ints
 from .mesh import TriangleMesh
@@ -22,6 +23,9 @@ Field = Callable[[Floats], tuple[Floats, Floats]]
 
 _ASKEW = np.array([0.3137, 0.2719, 0.4142])  # keeps the first points off faces at round places
 _CHORDS = np.array([(0, 1), (1, 2), (2, 3), (3, 0), (0, 2)])
+_OFF_CENTRE = 0.15 + 0.55 * np.eye(3)
+_BULGE = 1.15
+"""In tolerances: how far a triangle may stray within, as one on a ball does more than its sides."""
 _NEAR_ZERO = 0.1
 """Values below this share of the tolerance are not positive. So where two skins just meet,
 rounding does not decide whether there is a gap between them."""
@@ -43,6 +47,21 @@ class _Splits(NamedTuple):
     shares: Floats
 
 
+class _Memo:
+    """A function of whole numbers, which is asked about each only once."""
+
+    def __init__(self, dtype: type) -> None:
+        self._keys, self._values = np.zeros(0, dtype=np.int64), np.zeros(0, dtype=dtype)
+
+    def get(self, keys: Ints, function: Callable[[Ints], NDArray[Any]]) -> NDArray[Any]:
+        distinct, index = np.unique(keys, return_inverse=True)
+        at = np.searchsorted(self._keys, distinct)
+        new = np.append(self._keys, -1)[at] != distinct
+        self._keys = np.insert(self._keys, at[new], distinct[new])
+        self._values = np.insert(self._values, at[new], function(distinct[new]))
+        return self._values[at + np.cumsum(new) - new][index].reshape(keys.shape)
+
+
 class LevelSet:
     """Of the value 0, which must lie within the `bounds` (2, 3)."""
 
@@ -56,7 +75,8 @@ class LevelSet:
         self._mesh = Tetrahedra(cubes, origin, spacing, marks.points)
         self._values, self._gradients = field(self._mesh.points)
         self._roots, self._normals = np.zeros((2, 0, 3))
-        self._crossed, self._root_numbers = np.zeros((2, 0), dtype=np.int64)
+        self._root_numbers, self._chord_errors = _Memo(int), _Memo(float)
+        self._confirmed = np.zeros(len(marks.points), dtype=bool)
 
     def surface(self) -> TriangleMesh:
         """It faces toward the negative values."""
@@ -69,27 +89,30 @@ class LevelSet:
         mesh = self._mesh
         fresh: Ints = np.arange(len(mesh.corners))
         for round_ in itertools.count():
-            cut, loops = self._loops(fresh)
-            errors, chords = self._worst_chords(loops)
-            bent = errors > self._tolerance
-            aimed = bent & (round_ < _AIMED_ROUNDS)
-            bulging = cut[~bent][self._bulging(loops[~bent])]
-            halved = np.concatenate([cut[bent & ~aimed], bulging, self._hiding(fresh, cut, loops)])
-            longest = mesh.longest_edges(halved)
-            longest = longest[mesh.lengths(longest) > _SMALLEST * self._tolerance]
-            wanted = (
-                self._crossed_twice(fresh),
-                self._parting(cut[aimed], chords[aimed]),
-                _Splits(longest, np.full(len(longest), 0.5)),
-            )
-            keys, first = np.unique(np.concatenate([w.keys for w in wanted]), return_index=True)
+            keys, shares = self._wanted(fresh, aimed=round_ < _AIMED_ROUNDS)
             if not len(keys):
                 return
-            shares = np.concatenate([w.shares for w in wanted])[first]
             values, gradients = self._field(mesh.along(keys, shares))
             self._values = np.concatenate([self._values, values])
             self._gradients = np.vstack([self._gradients, gradients])
             fresh = mesh.split(keys, shares)
+
+    def _wanted(self, fresh: Ints, aimed: bool) -> _Splits:
+        """What the tetrahedra need, if the surface is not yet good enough in them."""
+        mesh = self._mesh
+        cut, loops = self._loops(fresh)
+        errors, chords = self._worst_chords(loops)
+        bent = errors > self._tolerance
+        bulging = cut[~bent][self._bulging(loops[~bent])]
+        hiding = self._hiding(np.setdiff1d(fresh, cut[bent], assume_unique=True), cut, loops)
+        crossed = self._crossed_twice(fresh)
+        longest = mesh.longest_edges(np.concatenate([bulging, hiding, cut[bent & (not aimed)]]))
+        longest = longest[mesh.lengths(longest) > _SMALLEST * self._tolerance]
+        if not aimed:
+            return _halves(mesh.with_longer_edges(np.concatenate([crossed.keys, longest])))
+        wanted = crossed, self._parting(cut[bent], chords[bent]), _halves(longest)
+        keys, first = np.unique(np.concatenate([w.keys for w in wanted]), return_index=True)
+        return _Splits(keys, np.concatenate([w.shares for w in wanted])[first])
 
     def _loops(self, which: Ints) -> tuple[Ints, Ints]:
         """Those of the tetrahedra that the surface cuts, and its roots (n, 4) around each.
@@ -99,21 +122,16 @@ class LevelSet:
         corners = self._mesh.corners[which]
         case = (self._values[corners] > self._zero) @ [1, 2, 4, 8]
         cut = np.flatnonzero(case % 15)
-        loops = self._roots_on(edge_keys(corners[cut[:, None, None], _LOOPS[case[cut]]]))
+        edges = edge_keys(corners[cut[:, None, None], _LOOPS[case[cut]]])
+        loops = self._root_numbers.get(edges, self._add_roots)
         one, other = (np.abs(_meeting(*self._slopes(loops[:, k::2]))[0]) for k in (0, 1))
         turned = (other < one) & (loops[:, 2] != loops[:, 3])
         loops[turned] = np.roll(loops[turned], 1, axis=1)
         return which[cut], loops
 
-    def _roots_on(self, edges: Ints) -> Ints:
-        """The number of the root on each, which is found once."""
-        keys, index = np.unique(edges, return_inverse=True)
-        new = keys[~np.isin(keys, self._crossed, assume_unique=True)]
-        at = np.searchsorted(self._crossed, new)
-        numbers = len(self._roots) + np.arange(len(new))
-        self._crossed = np.insert(self._crossed, at, new)
-        self._root_numbers = np.insert(self._root_numbers, at, numbers)
-        ends = edge_ends(new)
+    def _add_roots(self, keys: Ints) -> Ints:
+        """Find the root on each edge, and number it."""
+        ends = edge_ends(keys)
         ends = np.where(self._values[ends[0]] > self._zero, ends[::-1], ends)
         roots, normals = _roots(
             self._field,
@@ -124,7 +142,7 @@ class LevelSet:
         )
         self._roots = np.vstack([self._roots, roots])
         self._normals = np.vstack([self._normals, normals])
-        return self._root_numbers[np.searchsorted(self._crossed, keys)][index].reshape(edges.shape)
+        return np.arange(len(self._roots) - len(keys), len(self._roots))
 
     def _slopes(self, chords: Ints) -> tuple[Floats, Floats]:
         """How fast the field rises from each end of chords (n, 2) toward the other."""
@@ -133,8 +151,13 @@ class LevelSet:
         return _dot(self._normals[start], run), -_dot(self._normals[end], run)
 
     def _worst_chords(self, loops: Ints) -> tuple[Floats, Ints]:
-        """How far the chords of each loop stray, if that may be too far; and which (n, 2) most."""
-        keys, index = np.unique(edge_keys(loops[:, _CHORDS]), return_inverse=True)
+        """How far the chords of each loop stray, and which (n, 2) strays most."""
+        keys = edge_keys(loops[:, _CHORDS])
+        errors = self._chord_errors.get(keys, self._strays)
+        return errors.max(axis=1), edge_ends(keys[np.arange(len(keys)), errors.argmax(axis=1)]).T
+
+    def _strays(self, keys: Ints) -> Floats:
+        """How far chords are from the surface, if that may be too far."""
         chords = edge_ends(keys).T
         early, late = self._slopes(chords)
         heights, peaks = _meeting(early, late)
@@ -147,19 +170,22 @@ class LevelSet:
             probed = np.flatnonzero(doubtful & (errors <= self._tolerance))
             start, end = self._roots[chords[probed].T]
             errors[probed] = np.abs(self._field(start + shares[probed, None] * (end - start))[0])
-        index = index.reshape(-1, len(_CHORDS))
-        worst = index[np.arange(len(index)), errors[index].argmax(axis=1)]
-        return errors[worst], chords[worst]
+        return errors
 
     def _bulging(self, loops: Ints) -> Ints:
         """Those that stray between their chords, as where they cut off a corner."""
         triangles, owners = _fans(loops)
         corners = self._roots[triangles]
-        centres = corners.mean(axis=1)
-        rises = np.abs(_dot(self._normals[triangles], centres[:, None] - corners))
-        # A ball strays by half of these rises.
-        probed = np.flatnonzero(rises.max(axis=1) > 2 * self._tolerance)
-        return owners[probed[np.abs(self._field(centres[probed])[0]) > 1.15 * self._tolerance]]
+        # How high each corner's tangent plane is over each other corner.
+        rises = _dot(self._normals[triangles][:, :, None], corners[:, None] - corners[:, :, None])
+        limit, errors = _BULGE * self._tolerance, np.zeros(len(triangles))
+        probed = np.flatnonzero(np.abs(rises).max(axis=(1, 2)) > 2 * self._tolerance)
+        errors[probed] = np.abs(self._field(corners[probed].mean(axis=1))[0])
+        # Wherever the peak of a tent is, its height in the middle is a third of it or more.
+        probed = np.flatnonzero((errors > limit / 3) & (errors <= limit))
+        places = _OFF_CENTRE @ corners[probed]
+        errors[probed] = np.abs(self._field(places.reshape(-1, 3))[0]).reshape(-1, 3).max(axis=1)
+        return owners[errors > limit]
 
     def _hiding(self, fresh: Ints, cut: Ints, loops: Ints) -> Ints:
         """The tetrahedra that have a mark on the wrong side of the surface."""
@@ -175,10 +201,11 @@ class LevelSet:
             self._marks.points[marks[parted]],
         )
         marks = marks[positive != self._marks.positive[marks]]
-        values = self._field(self._marks.points[marks])[0]
-        true = np.where(self._marks.positive[marks], values, -values) > self._tolerance
-        mesh.homes[marks[~true]] = -1
-        return np.unique(mesh.homes[marks[true]])
+        new = marks[~self._confirmed[marks]]
+        values = self._field(self._marks.points[new])[0]
+        self._confirmed[new] = np.where(self._marks.positive[new], 1, -1) * values > self._tolerance
+        mesh.homes[new[~self._confirmed[new]]] = -1
+        return np.unique(mesh.homes[marks[self._confirmed[marks]]])
 
     def _crossed_twice(self, fresh: Ints) -> _Splits:
         """The edges that pass through a thin sheet of the other sign, to be split within it."""
@@ -212,6 +239,10 @@ class LevelSet:
         return _Splits(edge_keys(ends), shares.clip(0.01, 0.99))
 
 
+def _halves(keys: Ints) -> _Splits:
+    return _Splits(keys, np.full(len(keys), 0.5))
+
+
 def _dot(first: Floats, second: Floats) -> Floats:
     return np.einsum("...i,...i", first, second)
 
@@ -243,10 +274,9 @@ def _roots(
 ) -> tuple[Floats, Floats]:
     """Where the field is `zero` or less in size between ends (2, n, 3), and its gradient there."""
     start, run = ends[0], ends[1] - ends[0]
-    slopes, rise = _dot(gradients, run), values[1] - values[0]
-    shares, normals = -values[0] / rise, gradients[0]
+    slopes, shares, normals = _dot(gradients, run), np.zeros(len(run)), gradients[0]
     brackets = np.array([np.zeros(len(run)), np.ones(len(run))])
-    live = np.flatnonzero((np.abs(slopes - rise).max(axis=0) > zero / 10) & (values[0] < 0))
+    live = np.flatnonzero(values[0] < 0)
     for step in range(_ROOT_STEPS):
         if not len(live):
             break

@@ -1,5 +1,6 @@
 """Surfaces at a distance from triangles: inside a solid, or all round a patch."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -17,6 +18,8 @@ _SPACING = 4.0
 _MOST_SQUARES = 2_000
 """They are wider apart where the area would take more squares of that spacing than this."""
 _MARK_SPACING = 1.5  # thicknesses; less than the width of any bump that an edge can raise
+_MARK_GAP = 0.3  # thicknesses; of marks that are closer, one will do
+_MARK_MARGIN = 1.15  # tolerances; a surface that is good enough must leave the marks alone
 _MOST_MARKS = 30_000  # over the faces, to find small hollows
 _QUERIES_PER_TICK = 15_000  # about a fifth of a second
 
@@ -28,11 +31,9 @@ class Offset:
     """How far the surface may stray, as a share of the thickness."""
     tick: Callable[[], object]
 
-    def within(
-        self, solid: TriangleMesh, distance: Distance, contains: Callable[[Floats], Bools]
-    ) -> TriangleMesh:
+    def within(self, solid: TriangleMesh, contains: Callable[[Floats], Bools]) -> TriangleMesh:
         """What is left of a solid, less all that is nearer to its surface than the thickness."""
-        return self._surface([_turned_over(solid)], distance, contains, 0.0)
+        return self._surface([_turned_over(solid)], contains, 0.0)
 
     def around(self, simplices: Floats) -> TriangleMesh:
         """All that is within the thickness of vertices, segments or triangles (n, 1 to 3, 3)."""
@@ -40,17 +41,16 @@ class Offset:
         points, corners = np.unique(triangles.reshape(-1, 3), axis=0, return_inverse=True)
         patch = TriangleMesh(points, corners.reshape(-1, 3))
         sides = [patch, _turned_over(patch)]
-        return _turned_over(self._surface(sides, Distance(triangles), None, self.thickness))
+        return _turned_over(self._surface(sides, None, self.thickness))
 
     def _surface(
         self,
         sides: list[TriangleMesh],
-        distance: Distance,
         contains: Callable[[Floats], Bools] | None,
         margin: float,
     ) -> TriangleMesh:
         """In front of the `sides`, and facing them."""
-        tolerance = self.tolerance * self.thickness
+        distance, tolerance = Distance(sides[0].corners), self.tolerance * self.thickness
 
         def field(points: Floats) -> tuple[Floats, Floats]:
             values, gradients = np.empty(len(points)), np.empty((len(points), 3))
@@ -62,28 +62,36 @@ class Offset:
                 gradients[batch] = signs[:, None] * nearest.directions
             return values, gradients
 
-        points, triangles = sides[0].points, sides[0].triangles
-        area = np.linalg.norm(vector_areas(points[triangles]), axis=1).sum()
+        points = sides[0].points
+        area = np.linalg.norm(vector_areas(sides[0].corners), axis=1).sum()
         bounds = np.array([points.min(axis=0) - margin, points.max(axis=0) + margin])
         spacing = max(_SPACING * self.thickness, np.sqrt(area / _MOST_SQUARES))
         marks = Marks(*map(np.concatenate, zip(*map(self._marks, sides), strict=True)))
         return LevelSet(field, bounds, spacing, tolerance, marks).surface()
 
     def _marks(self, side: TriangleMesh) -> Marks:
-        """Just beyond the thickness over the faces, and just short of it over the ridges."""
-        triangles = side.points[side.triangles]
+        """Just beyond the thickness all over, and just short of it over the ridges."""
+        triangles = side.corners
         areas, step = vector_areas(triangles), _MARK_SPACING * self.thickness
         normals = normalized(areas)
-        count = min(int(np.linalg.norm(areas, axis=1).sum() / step**2), _MOST_MARKS)
-        points, owners = scattered(triangles, count)
-        beyond = points + (1 + 1.6 * self.tolerance) * self.thickness * normals[owners]
-        points, directions = _ridges(side, normals, step)
-        short = points + (1 - 1.2 * self.tolerance) * self.thickness * directions
-        return Marks(np.vstack([beyond, short]), np.arange(count + len(short)) < count)
+        count = min(int(np.linalg.norm(areas, axis=1).sum() / (2 * step) ** 2), _MOST_MARKS)
+        spots, owners = scattered(triangles, count)
+        points, directions = _ridges(side, normals, step, math.acos(1 / (1 + 1.5 * self.tolerance)))
+        # A fine mesh has many more ridges than it takes.
+        places = np.floor((points / self.thickness + directions) / _MARK_GAP).astype(int)
+        kept = np.unique(places @ [1 << 42, 1 << 21, 1], return_index=True)[1]
+        points, rises = points[kept], self.thickness * directions[kept]
+        margin = _MARK_MARGIN * self.tolerance
+        marks = [
+            points + (1 - margin) * rises,
+            points + (1 + margin) * rises,
+            spots + (1 + margin) * self.thickness * normals[owners],
+        ]
+        return Marks(np.vstack(marks), np.arange(2 * len(kept) + count) >= len(kept))
 
 
-def _ridges(side: TriangleMesh, normals: Floats, step: float) -> tuple[Floats, Floats]:
-    """Points on the borders and the edges that stand out, and directions away from them.
+def _ridges(side: TriangleMesh, normals: Floats, step: float, turn: float) -> tuple[Floats, Floats]:
+    """Points on the borders and the edges that stand out, and fans of directions away from them.
 
     Only these can be nearer to a triangle in front of them than they are to its corners.
     """
@@ -91,25 +99,33 @@ def _ridges(side: TriangleMesh, normals: Floats, step: float) -> tuple[Floats, F
     order = np.argsort(keys := edge_keys(edges), kind="stable")
     starts = np.flatnonzero(np.diff(keys[order], prepend=-1))
     first, last = order[starts], order[np.append(starts[1:], len(order)) - 1]
-    one, other = normals[first // 3], normals[last // 3]
     start, end = side.points[edges[first].T]
-    bends = np.einsum("ni,ni->n", np.cross(one, other), normalized(end - start))
-    lone = (first == last) | ~one.any(axis=1)
-    sharp = np.einsum("ni,ni->n", one, other) < 0.95
-    ridge = np.flatnonzero(lone | sharp | (bends > 1e-6))
+    one, other = normals[first // 3], normals[last // 3]
+    outward = np.cross(normalized(end - start), one)
+    angles = np.arctan2((outward * other).sum(axis=1), (one * other).sum(axis=1))
+    angles[first == last] = np.pi / 2
+    ridges = np.flatnonzero(angles > 1e-6)
 
-    counts = np.ceil(np.linalg.norm(end - start, axis=1)[ridge] / step).astype(int)
-    slots, owners = ranges(0 * counts, counts)
-    edge: Ints = ridge[owners]
-    points = start[edge] + ((slots + 0.5) / counts[owners])[:, None] * (end - start)[edge]
-    ends = edges[first[ridge]].ravel()
-    tips = np.unique(ends)
-    upright = sum_by(ends, np.repeat((one + other)[ridge], 2, axis=0), len(side.points))[tips]
-    wide = sharp[edge]
+    along, edge = _spread(np.linalg.norm(end - start, axis=1)[ridges] / step)
+    about, sample = _spread(angles[ridges[edge]] / turn)
+    edge, along = ridges[edge[sample]], along[sample, None]
+    about = (about * angles[edge])[:, None]
+    directions = np.cos(about) * one[edge] + np.sin(about) * outward[edge]
+
+    # Where ridges meet in a tip, the fans leave a cap between them.
+    tips, middles = edges[first[ridges]].ravel(), np.repeat(normalized(one + other)[ridges], 2, 0)
+    upright = normalized(sum_by(tips, middles, len(side.points)))[tips]
     return (
-        np.vstack([points, points[wide], points[wide], side.points[tips]]),
-        normalized(np.vstack([(one + other)[edge], one[edge[wide]], other[edge[wide]], upright])),
+        np.vstack([start[edge] + along * (end - start)[edge], *[side.points[tips]] * 2]),
+        np.vstack([directions, upright, normalized(upright + middles)]),
     )
+
+
+def _spread(spans: Floats) -> tuple[Floats, Ints]:
+    """Shares of each span, at most one apart and from end to end; and the span of each."""
+    gaps = np.ceil(spans).astype(int) * (spans > 0.5)
+    slots, owners = ranges(0 * gaps, gaps + 1)
+    return np.where(gaps[owners], slots / gaps[owners].clip(1), 0.5), owners
 
 
 def _turned_over(mesh: TriangleMesh) -> TriangleMesh:

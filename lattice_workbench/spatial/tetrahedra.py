@@ -29,6 +29,19 @@ class Tetrahedra:
         keys = edge_keys(self.corners[which][:, EDGES])
         return keys[np.arange(len(keys)), self.lengths(keys).argmax(axis=1)]
 
+    def with_longer_edges(self, keys: Ints) -> Ints:
+        """The edges, and the longest of each tetrahedron that has one of them, and so on.
+
+        If all these are halved, tetrahedra get smaller in every direction (Rivara's rule).
+        """
+        keys = added = np.unique(keys)
+        while len(added):
+            near = self._near(added)
+            having = np.isin(edge_keys(self.corners[near][:, EDGES]), added).any(axis=1)
+            added = np.setdiff1d(self.longest_edges(near[having]), keys)
+            keys = np.union1d(keys, added)
+        return keys
+
     def lengths(self, keys: Ints) -> Floats:
         start, end = self.points[edge_ends(keys)]
         return np.linalg.norm(end - start, axis=-1)
@@ -37,11 +50,9 @@ class Tetrahedra:
         """Add a point to each edge, whose keys must rise. Returns the tetrahedra that are new."""
         count = len(self.points)
         self.points = np.vstack([self.points, self.along(keys, shares)])
-        touched = np.zeros(len(self.points), dtype=bool)
-        touched[edge_ends(keys)] = True
         # Neighbours still fit because all take their edges in one order: the longest first.
         ranks = self.lengths(keys).argsort(kind="stable").argsort()
-        waiting, changed = np.flatnonzero(touched[self.corners].sum(axis=1) > 1), []
+        waiting, changed = self._near(keys), []
         while len(waiting):
             own = edge_keys(self.corners[waiting][:, EDGES])
             index = np.searchsorted(keys, own).clip(max=len(keys) - 1)
@@ -53,6 +64,13 @@ class Tetrahedra:
             changed.append(halves.ravel())
             waiting = halves[:, found[hit].sum(axis=1) > 1].ravel()
         return np.unique(np.concatenate(changed))
+
+    def _near(self, keys: Ints) -> Ints:
+        """The tetrahedra that have one of the edges, and a few more."""
+        touched = np.zeros(len(self.points), dtype=np.int8)
+        touched[edge_ends(keys)] = 1
+        a, b, c, d = touched.take(self.corners).T
+        return np.flatnonzero(a + b + c + d > 1)
 
     def _halve(self, which: Ints, sides: Ints, middles: Ints, shares: Floats) -> Ints:
         """One half takes the place of each tetrahedron, and the other goes to the end: (2, n)."""

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -12,9 +11,8 @@ from ...arrays import Bools, Floats, Ints, components, unit
 from ...errors import InputError
 from ...mechanics.cell_types import CellType
 from ...progress import Progress
-from ...spatial.body import Body
 from ...spatial.clipping import vector_areas
-from ...spatial.distance import Distance, as_triangles
+from ...spatial.distance import as_triangles
 from ...spatial.frame import Frame
 from ...spatial.mesh import TriangleMesh
 from ...spatial.offsets import Offset
@@ -23,9 +21,9 @@ from ..walls import Layer, Walls
 from .booleans import evaluated, to_manifold, to_mesh, to_tagged
 from .flush import PROUD, standing_proud
 
-_TOLERANCE, _ROUGH_TOLERANCE = 0.05, 0.2
+_TOLERANCE, _ROUGH_TOLERANCE = 0.045, 0.22
 """How far a wall's inner face may stray, as a share of its thickness, before it is simplified."""
-_SIMPLIFIED = 0.2
+_SIMPLIFIED = 0.15
 """Of that tolerance. Simplifying strays by up to twice as much as it is told."""
 _THIN_GAP, _THIN_IN_CELLS = 0.5, 0.1
 """A cavity is filled in if it is thinner on average than both half a wall and a tenth of a cell."""
@@ -70,6 +68,16 @@ class _Room(NamedTuple):
         return self.mesh.volume < max(gap * area / 2, _LEAST_VOLUME)
 
 
+class _Enclosure(NamedTuple):
+    """Ready at once, where a `Body` takes half a second for a fine mesh."""
+
+    triangles: Floats
+    solid: Manifold
+
+    def contains(self, points: Floats) -> Bools:
+        return np.reshape(self.solid.winding_number(points.reshape(-1, 3)), points.shape[:-1]) != 0
+
+
 def divide(
     part: TriangleMesh,
     walls: Walls,
@@ -79,7 +87,7 @@ def divide(
     rough: bool = False,
 ) -> Division:
     """If `rough`, it is quicker, and walls may be a quarter too thick or too thin in places."""
-    divider = _Divider(part, walls, _ROUGH_TOLERANCE if rough else _TOLERANCE, progress)
+    divider = _Divider(part, walls, rough, progress)
     hollow = divider.hollow()
     rooms, solid = divider.split(hollow)
     thickest = max([walls.skin, *(layer.thickness for layer in walls.layers)])
@@ -91,8 +99,8 @@ def divide(
         rooms, solid = divider.split(hollow := divider.filled(hollow, thin))
     holes = []
     if walls.drains:
-        cavities = (divider.body(room.mesh) for room in rooms)
-        holes = drain_holes(divider.body(part), cavities, walls, kind, frame)
+        cavities = (divider.enclosure(room.mesh) for room in rooms)
+        holes = drain_holes(divider.enclosure(part), cavities, walls, kind, frame)
         drilled = Manifold.batch_boolean([to_manifold(hollow), *map(_drill, holes)], OpType.Add)
         rooms, solid = divider.split(hollow := divider.mesh(drilled))
     progress(1.0, _MESSAGE)
@@ -107,10 +115,9 @@ def divide(
 
 
 class _Divider:
-    def __init__(
-        self, part: TriangleMesh, walls: Walls, tolerance: float, progress: Progress
-    ) -> None:
-        self._part, self._walls, self._tolerance = part, walls, tolerance
+    def __init__(self, part: TriangleMesh, walls: Walls, rough: bool, progress: Progress) -> None:
+        self._part, self._walls, self._rough = part, walls, rough
+        self._tolerance = _ROUGH_TOLERANCE if rough else _TOLERANCE
         self._progress, self._done = progress, 0.0
         self._tick()
         self._solid = to_manifold(part, np.arange(len(part.triangles)))
@@ -120,7 +127,9 @@ class _Divider:
         part, skin = self._part, self._walls.skin
         layers = list(_merged(self._walls.layers, skin))
         if skin:
-            inner = self._offset(skin).within(part, self._distance, self._contains)
+            # Most of a rough skin's time would go into detail that it does not follow.
+            outer = to_mesh(self._simplified(part, skin)) if self._rough else part
+            inner = self._offset(skin).within(outer, self.enclosure(outer).contains)
             space = self._simplified(inner, skin)
         else:
             low, high = part.points.min(axis=0) - _BEYOND, part.points.max(axis=0) + _BEYOND
@@ -132,7 +141,7 @@ class _Divider:
         self._done = 0.8
         for body in self._walls.bodies:
             self._tick()
-            taken.append(to_manifold(standing_proud(body, part, self._distance)))
+            taken.append(to_manifold(standing_proud(body, part)))
         return self.mesh(Manifold.batch_boolean([space, *taken], OpType.Subtract))
 
     def split(self, hollow: TriangleMesh) -> tuple[list[_Room], TriangleMesh]:
@@ -163,16 +172,9 @@ class _Divider:
     def mesh(self, solid: Manifold) -> TriangleMesh:
         return to_mesh(self._evaluated(solid))
 
-    def body(self, mesh: TriangleMesh) -> Body:
+    def enclosure(self, mesh: TriangleMesh) -> _Enclosure:
         self._tick()
-        return Body(mesh.points[mesh.triangles])
-
-    @cached_property
-    def _distance(self) -> Distance:
-        return Distance(self._part.points[self._part.triangles])
-
-    def _contains(self, points: Floats) -> Bools:
-        return np.array(self._solid.winding_number(points)) != 0
+        return _Enclosure(mesh.corners, self._solid if mesh is self._part else to_manifold(mesh))
 
     def _offset(self, thickness: float) -> Offset:
         return Offset(thickness, self._tolerance, self._tick)

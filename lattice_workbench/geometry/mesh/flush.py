@@ -13,13 +13,13 @@ _PARALLEL = 0.95  # the cosine of the angle that their facets may have between t
 _SAMPLES = 3000
 
 
-def standing_proud(body: TriangleMesh, part: TriangleMesh, to_part: Distance) -> TriangleMesh:
+def standing_proud(body: TriangleMesh, part: TriangleMesh) -> TriangleMesh:
     """The body, with those of its faces that lie in the part's surface moved just outside it."""
-    own, other = body.points[body.triangles], part.points[part.triangles]
+    own, other = body.corners, part.corners
     normals, outward = normalized(vector_areas(own)), normalized(vector_areas(other))
     # Either of two faces may be much the smaller, so each is tried against the other.
     points, tried = scattered(own, _SAMPLES, 1)
-    forth = to_part.nearest(points)
+    forth = Distance(other).nearest(points)
     points, trying = scattered(other, _SAMPLES, 1)
     near = ((points > own.min(axis=(0, 1)) - PROUD) & (points < own.max(axis=(0, 1)) + PROUD)).all(
         1
