@@ -19,7 +19,7 @@ from ...spatial.offsets import Offset
 from ..drains import Hole, drain_holes
 from ..walls import Layer, Walls
 from .booleans import evaluated, to_manifold, to_mesh, to_tagged
-from .flush import PROUD, standing_proud
+from .flush import standing_proud
 
 _TOLERANCE, _ROUGH_TOLERANCE = 0.045, 0.22
 """How far a wall's inner face may stray, as a share of its thickness, before it is simplified."""
@@ -28,6 +28,8 @@ _SIMPLIFIED = 0.15
 _THIN_GAP, _THIN_IN_CELLS = 0.5, 0.1
 """A cavity is filled in if it is thinner on average than both half a wall and a tenth of a cell."""
 _LEAST_VOLUME = 1e-3
+_COAT, _COAT_TOLERANCE = 0.25, 0.4
+"""Of that gap, and of itself: too thin to reach through a wall, and of no shape that matters."""
 _BEYOND = 1.0  # cells by which an open hollow overshoots the part
 _HOLE_SIDES = 32  # which leave a hole 0.5 % narrow
 _MESSAGE = "Making the skin and the solid regions"
@@ -96,7 +98,7 @@ def divide(
     if len(thin) == len(rooms):
         raise InputError("The skin and the solid regions leave no room for a lattice.")
     if thin:
-        rooms, solid = divider.split(hollow := divider.filled(hollow, thin))
+        rooms, solid = divider.split(hollow := divider.filled(hollow, thin, gap))
     holes = []
     if walls.drains:
         cavities = (divider.enclosure(room.mesh) for room in rooms)
@@ -154,19 +156,19 @@ class _Divider:
             self.mesh(self._solid - tool),
         )
 
-    def filled(self, hollow: TriangleMesh, rooms: Sequence[_Room]) -> TriangleMesh:
-        """The hollow, without some of its rooms."""
+    def filled(self, hollow: TriangleMesh, rooms: Sequence[_Room], gap: float) -> TriangleMesh:
+        """The hollow, without some rooms that are thinner than the `gap`."""
         # A sealed room is a piece of the hollow by itself. The others are joined outside the part.
         sides = np.vstack([hollow.triangles[:, :2], hollow.triangles[:, 1:]])
         shells = components(len(hollow.points), sides)[hollow.triangles[:, 0]]
         gone = [shell for room in rooms if room.is_sealed for shell in set(shells[room.sources])]
         left = to_manifold(TriangleMesh(hollow.points, hollow.triangles[~np.isin(shells, gone)]))
-        margin = Manifold.cube((2 * PROUD,) * 3, center=True).rotate((10, 20, 30))
         plugs = []
-        for room in rooms:
-            self._tick()
-            if not room.is_sealed:
-                plugs.append(to_manifold(room.mesh).minkowski_sum(margin))
+        if opened := [room.mesh for room in rooms if not room.is_sealed]:
+            # With a coat, so that no face of the hollow is left in the part's surface.
+            plug = TriangleMesh.joined(opened)
+            coat = Offset(_COAT * gap, _COAT_TOLERANCE, self._tick).around(plug.corners)
+            plugs.append(to_manifold(plug) + self._simplified(coat, _COAT * gap))
         return self.mesh(Manifold.batch_boolean([left, *plugs], OpType.Subtract))
 
     def mesh(self, solid: Manifold) -> TriangleMesh:
