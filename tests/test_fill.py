@@ -18,9 +18,7 @@ def checked_fill(study, agreement=0.02):
     assert_one_valid_solid(solid)
     assert_within(solid, study.Part.Shape)
     assert solid.Volume == pytest.approx(filled.Volume, 2e-3)
-    assert solid.Volume + filled.DroppedVolume == pytest.approx(
-        lw.result_of(study).volume, agreement
-    )
+    assert solid.Volume == pytest.approx(lw.result_of(study).volume, agreement)
     return filled
 
 

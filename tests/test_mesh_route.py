@@ -84,6 +84,7 @@ def test_the_record_names_loose_fragments_by_either_route(document, folder):
     quick, exact = (lw.export(study, folder / "part.stl", route=r) for r in ("mesh", "exact"))
     assert (quick.route, exact.route) == ("mesh", "exact")
     assert quick.volume == pytest.approx(exact.volume, 0.01)
+    assert quick.volume == pytest.approx(lw.result_of(study).volume, 0.003)
     for record in (quick, exact, lw.export(study, folder / "part.brep")):
         assert "Loose fragments left out: 1," in " ".join(record.warnings)
 
@@ -91,6 +92,7 @@ def test_the_record_names_loose_fragments_by_either_route(document, folder):
 def test_a_lattice_that_falls_apart_gives_no_file(document, folder):
     ends = [Part.makeBox(5, 5, 5, Vector(x, 0, 0)) for x in (0, 10)]
     study = graded(document, Part.makeBox(15, 1, 1).fuse(ends), 0.1, cell_type="PC")
+    assert "is loose" in " ".join(lw.result_of(study).warnings)
     with pytest.raises(lw.GeometryError, match=r"falls apart.*near \("):
         lw.export(study, folder / "part.stl")
     assert not list(folder.iterdir())

@@ -1,11 +1,13 @@
 """What is analysed. Places are in cells, along the axes of the grid."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
 from ..arrays import Floats
 from ..spatial.body import Body
+from ..spatial.distance import Distance
 from ..spatial.frame import Frame
 
 
@@ -22,6 +24,11 @@ class Space:
     @property
     def cell_size(self) -> float:
         return self.frame.cell_size
+
+    @cached_property
+    def walls(self) -> Distance | None:
+        """The distance to the `interface`, if there is one."""
+        return Distance(self.interface) if len(self.interface) else None
 
     @property
     def volume(self) -> float:

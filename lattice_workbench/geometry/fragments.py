@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..errors import GeometryError
+from ..mechanics.lattice import MOST_DROPPED
 
 NO_STRUT = "No strut passes through the part. Use smaller cells."
-_MOST_DROPPED = 0.05
 
 
 class Fragment(NamedTuple):
@@ -28,7 +28,7 @@ def require_one_piece(
         raise FallsApartError(
             f"No strut joins the solid region at {loose_solids[0]} to the rest. {cure}"
         )
-    if (lost := sum(volume for volume, _ in fragments) / total) > _MOST_DROPPED:
+    if (lost := sum(volume for volume, _ in fragments) / total) > MOST_DROPPED:
         raise FallsApartError(
             f"The lattice falls apart: {lost:.0%} of it is loose, most of that near "
             f"{fragments[0][1]}, where the part is too thin for its cells. {cure}"

@@ -62,7 +62,7 @@ def result_scene(design: DocumentObject, view: Any) -> scene.Node:
             result.strut_radius / frame.cell_size,
             result.share + result.solid_share < 0.999,
         )
-        drawn = sketch.prisms(kind, cells, radius, shown, cut, part)
+        drawn = sketch.prisms(kind, cells, radius, shown, cut, part, result.stubs)
     else:
         drawn = sketch.boxes(cells, shown)
 

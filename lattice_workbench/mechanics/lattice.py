@@ -15,6 +15,8 @@ from ..arrays import Bools, Floats, Ints, Sites
 from .cell_types import CellType
 from .fillet import excess_volume
 
+MOST_DROPPED = 0.05
+"""If trimming leaves a greater share of a lattice loose, it has fallen apart."""
 _DIVISIONS = 12  # joints stand at whole twelfths of a cell
 _RING_GAP = 0.0193  # not a round number, which a part's faces would often meet
 _STUMP = 0.01  # by this a lopped arm stands proud of the others, so that its cut is no tangency

@@ -14,7 +14,6 @@ from ..errors import InputError
 from ..mechanics.cell_types import MAX_N
 from ..mechanics.lattice import Lattice, joints_of, members
 from .problem import Problem
-from .stubs import StubFinder
 
 N_STEP = 0.5
 """Joints are built with n in steps of this, and never less where fillets are wanted."""
@@ -55,7 +54,8 @@ class Layout:
             )
         self.radius_range = max(thinnest, goal.min_strut_diameter / (2 * size)), thickest
         self.n_range = (N_STEP, MAX_N) if goal.fillets else (0.0, 0.0)
-        self.stub_finder = StubFinder(grid.space, problem.cases) if goal.stubs == "remove" else None
+        self.removes_stubs = goal.stubs == "remove"
+        self.acted_on = [region for case in problem.cases for region in case.regions]
 
     def cell_radius(self, radius: Floats) -> Floats:
         """The radius of the even cell that is as stiff as each, given those of the joints."""

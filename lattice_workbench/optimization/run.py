@@ -11,6 +11,7 @@ from ..analysis.grid import Grid
 from ..arrays import Floats
 from ..errors import InputError, Problems
 from ..mechanics.cell_types import MAX_N
+from ..mechanics.lattice import MOST_DROPPED
 from ..progress import Progress, announced, stage, steadily
 from .design import Layout
 from .problem import Problem
@@ -112,10 +113,16 @@ def _described(
     cell_radius = layout.cell_radius(radius).clip(radius.min(), radius.max())
     fraction = built.fraction(radius, n)
     volume, unknown = fraction * space.volume * size**3, np.full(len(grid.cells), np.nan)
+    warnings = shape_warnings(space)
+    if built.loose_share > MOST_DROPPED:
+        warnings.append(
+            f"About {built.loose_share:.0%} of the lattice is loose, where the part is too thin "
+            "for its cells, so it cannot be built. Use smaller cells, move the grid, or add a skin."
+        )
     return Result(
         feasible=False,
         reason="It has no loads, so its strength was not checked.",
-        warnings=tuple(shape_warnings(space)),
+        warnings=tuple(warnings),
         volume_fraction=fraction,
         volume=volume,
         mass=1e-9 * volume * (problem.material.density or np.nan),

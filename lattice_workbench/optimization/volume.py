@@ -1,4 +1,4 @@
-"""The volume of a lattice as it will be built: tapered, trimmed to the part, and less its stubs."""
+"""The volume of a lattice as it will be built: trimmed, and less stubs and loose fragments."""
 
 from dataclasses import replace
 
@@ -7,10 +7,12 @@ import numpy as np
 from ..analysis.brick import CORNERS
 from ..arrays import Bools, Floats, Ints, Sites, unit
 from ..mechanics.core_points import core_points
-from ..mechanics.lattice import Lattice
+from ..mechanics.lattice import MOST_DROPPED, Lattice
 from ..spatial.body import WHOLE_CELL
 from ..spatial.sampling import even_shares
+from .connections import STATIONS, Connections
 from .design import Layout
+from .stubs import find_stubs
 
 _SAMPLES = 400_000
 _LEAST_PAIRS, _MOST_PAIRS = 4, 512
@@ -26,11 +28,12 @@ class BuiltVolume:
         self._layout, self._space = layout, layout.grid.space
         lattice = layout.lattice(radius, n)
         near = self._near_surface(lattice)
-        if layout.stub_finder:
-            lattice = replace(lattice, stubs=layout.stub_finder.stubs(lattice, near))
+        joined = Connections(lattice, self._space.cavity, near)
+        if layout.removes_stubs:
+            lattice = replace(lattice, stubs=find_stubs(joined, self._space.walls, layout.acted_on))
         self.stubs = lattice.stubs
 
-        self._cores, self._cones = 1.0 * lattice.kept_joints, 1.0 * lattice.kept_struts
+        loose_arms, loose_stations = joined.loose(lattice.kept_struts, self._space.walls)
         joints = np.flatnonzero((near | lattice.lopped.any(axis=1)) & lattice.kept_joints)
         struts = np.flatnonzero(near[lattice.struts[:, :2]].any(axis=1) & lattice.kept_struts)
         # Points come in opposite pairs, so a plane through the middle gives exactly a half.
@@ -38,13 +41,21 @@ class BuiltVolume:
         steps = even_shares(min(max(pairs, _LEAST_PAIRS), _MOST_PAIRS))
         starts = np.random.default_rng(0).random((len(joints) + len(struts), 1, 3))
         spread = (starts + steps) % 1
-        self._cores[joints] = self._core_shares(lattice, joints, spread[: len(joints)])
-        self._cones[struts] = self._cone_shares(lattice, struts, spread[len(joints) :])
+        kept = np.concatenate([lattice.kept_joints, lattice.kept_struts])
+        loose = np.concatenate([loose_arms.all(axis=1), loose_stations.all(axis=1)])
+        shares = 1.0 * np.array([kept, kept & loose])
+        shares[:, joints] = self._core_shares(lattice, joints, loose_arms, spread[: len(joints)])
+        shares[:, len(near) + struts] = self._cone_shares(
+            lattice, struts, loose_stations, spread[len(joints) :]
+        )
+        inside, lost = shares @ _volumes(lattice)
+        self.loose_share = float(lost / (inside + self._space.solid_volume or 1))
+        # A lattice that falls apart is not built at all, and must not pass for a light one.
+        self._shares = shares[0] - shares[1] * (self.loose_share <= MOST_DROPPED)
 
     def fraction(self, radius: Floats, n: Floats) -> float:
         """Of the whole part, with what stays solid."""
-        lattice = self._layout.lattice(radius, n)
-        inside = self._cores @ lattice.core_volumes() + self._cones @ lattice.cone_volumes()
+        inside = self._shares @ _volumes(self._layout.lattice(radius, n))
         return float(inside + self._space.solid_volume) / self._space.volume
 
     def _near_surface(self, lattice: Lattice) -> Bools:
@@ -55,26 +66,35 @@ class BuiltVolume:
         around = np.floor(lattice.joints[:, None] + 0.98 * (CORNERS - 0.5)).astype(int)
         return (Sites(whole).find(around) < 0).any(axis=1)
 
-    def _core_shares(self, lattice: Lattice, joints: Ints, spread: Floats) -> Floats:
+    def _core_shares(self, lattice: Lattice, joints: Ints, loose: Bools, spread: Floats) -> Floats:
+        """(2, n): how much of each is inside, and how much is inside but loose."""
         star = lattice.kind.star
         radius, fillet = lattice.radius[joints], lattice.fillet[joints]
         offsets = core_points(star, radius, fillet, lattice.ring_distance[joints], spread[..., :2])
         offsets = np.hstack([offsets, -offsets])
         built = self._space.cavity.contains(lattice.joints[joints, None] + offsets)
-        if len(lattice.stubs):
-            beyond = offsets @ star.arms.T > lattice.lop_distance[joints, None, None]
-            built &= ~(beyond & lattice.lopped[joints, None]).any(axis=2)
-        return built.mean(axis=1)
+        heights = offsets @ star.arms.T
+        beyond = heights > lattice.lop_distance[joints, None, None]
+        built &= ~(beyond & lattice.lopped[joints, None]).any(axis=2)
+        return np.mean([built, built & loose[joints[:, None], heights.argmax(axis=2)]], axis=2)
 
-    def _cone_shares(self, lattice: Lattice, struts: Ints, spread: Floats) -> Floats:
+    def _cone_shares(self, lattice: Lattice, struts: Ints, loose: Bools, spread: Floats) -> Floats:
         t, reach, turn = spread.transpose(2, 0, 1)
         disc = _in_disc(lattice.kind.star.arms[lattice.struts[struts, 2], None], reach, turn)
         t, disc = np.hstack([t, 1 - t])[..., None], np.hstack([disc, -disc])
         ends, radii = lattice.cone_ends()[struts], lattice.radius[lattice.struts[struts, :2], None]
         radius = (1 - t) * radii[:, :1] + t * radii[:, 1:]
         points = (1 - t) * ends[:, :1] + t * ends[:, 1:] + radius * disc
-        weights = radius[..., 0] ** 2
-        return (self._space.cavity.contains(points) * weights).sum(axis=1) / weights.sum(axis=1)
+        weights, built = radius[..., 0] ** 2, self._space.cavity.contains(points)
+        lost = (
+            built
+            & loose[struts[:, None], (t[..., 0] * STATIONS).astype(int).clip(max=STATIONS - 1)]
+        )
+        return (np.array([built, lost]) * weights).sum(axis=2) / weights.sum(axis=1)
+
+
+def _volumes(lattice: Lattice) -> Floats:
+    return np.concatenate([lattice.core_volumes(), lattice.cone_volumes()])
 
 
 def _in_disc(axis: Floats, reach: Floats, turn: Floats) -> Floats:

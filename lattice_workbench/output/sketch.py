@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from ..arrays import Bools, Floats, Ints, Sites
 from ..geometry.seams import strut_frame
@@ -45,14 +46,27 @@ def boxes(cells: Ints, shown: Bools) -> Sketch:
 
 
 def prisms(
-    kind: CellType, cells: Ints, radius: Floats, shown: Bools, cut: Bools, part: Body | None
+    kind: CellType,
+    cells: Ints,
+    radius: Floats,
+    shown: Bools,
+    cut: Bools,
+    part: Body | None,
+    stubs: Floats,
 ) -> Sketch:
-    """From the centre of each `shown` cell along its arms; in `cut` cells, up to the `part`."""
+    """From the centre of each `shown` cell along its arms; in `cut` cells, up to the `part`.
+
+    Struts whose middles are among the `stubs` are left out.
+    """
     arms = kind.star.arms * kind.strut_length
     arms /= 2 * np.abs(arms).max(axis=1, keepdims=True)
     cell, arm = (
         a.ravel() for a in np.meshgrid(np.flatnonzero(shown), np.arange(len(arms)), indexing="ij")
     )
+    if len(stubs):
+        middles = cells[cell] + 0.5 + kind.star.arms[arm] * kind.strut_length / 2
+        kept = cKDTree(stubs).query(middles)[0] > 0.01
+        cell, arm = cell[kept], arm[kept]
     inside = np.ones((len(cell), _STEPS), dtype=bool)
     if part:
         tested, along = cut[cell], (np.arange(_STEPS)[:, None] + 0.5) / _STEPS

@@ -1,0 +1,95 @@
+"""What is joined to what, once a lattice is trimmed. Lengths are in cells.
+
+A strut is looked at in a row of *stations*. The arms of a joint that hold together are a *knot*:
+a joint whose centre is outside the cavity may leave several.
+"""
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints, components, unit
+from ..mechanics.lattice import Lattice
+from ..spatial.body import Body
+from ..spatial.distance import Distance
+
+STATIONS = 10
+_RIM = 0.95 * np.exp(2j * np.pi * np.arange(8) / 8)
+"""Where a station is probed besides its centre, in radii."""
+_SLACK = 0.01  # of a distance that is compared with a strut's radius
+
+
+class Connections:
+    def __init__(self, lattice: Lattice, cavity: Body, near: Bools) -> None:
+        """Only the joints that are `near` the cavity's surface may be cut."""
+        self.lattice, self._cavity = lattice, cavity
+        ends, kind = lattice.struts[:, :2], lattice.kind
+        first, last = (kind.star.reach * lattice.radius[ends] / kind.strut_length).T
+        shares = np.linspace(first, 1 - last, STATIONS, axis=1)
+        weights = np.stack([1 - shares, shares], axis=2)
+        self.stations: Floats = weights @ lattice.joints[ends]
+        """(s, k, 3), from where a strut leaves its neighbours to where it meets the next."""
+        self.radii: Floats = (weights @ lattice.radius[ends, None])[..., 0]
+        self.reach: Floats = self.radii + kind.strut_length * np.diff(shares[:, :2]) / 2
+        """How far from each station the material is that it stands for."""
+
+        self.centred = ~near
+        """Which joints have their centres in the cavity."""
+        self.centred[near] = cavity.contains(lattice.joints[near])
+        self.cut = near[ends].any(axis=1)
+        self.present = np.ones(self.radii.shape, dtype=bool)
+        self.present[self.cut] = self._holds_some(self.cut)
+
+        self._arm_knots = self._knots()
+        arm = lattice.struts[:, 2]
+        self.knots: Ints = self._arm_knots[ends, np.column_stack([arm, arm + len(kind.struts)])]
+        """(s, 2): the one at each end of a strut."""
+
+    def touching(self, surface: Distance, chosen: Bools) -> Bools:
+        """Which of the `chosen` stations (s, k) have their material at the surface."""
+        found = np.zeros_like(chosen)
+        found[chosen] = (
+            surface.nearest(self.stations[chosen], _SLACK).distances < self.reach[chosen]
+        )
+        return found
+
+    def loose(self, struts: Bools, walls: Distance | None) -> tuple[Bools, Bools]:
+        """The arms (j, a) and stations (s, k) that, of these `struts`, hang from nothing."""
+        present = self.present & struts[:, None]
+        first = self._arm_knots.max() + 1
+        stations = first + np.arange(present.size).reshape(present.shape)
+        chains = np.hstack([self.knots[:, :1], stations, self.knots[:, 1:]])
+        there = np.pad(present, ((0, 0), (1, 1)), constant_values=True)
+        links = np.stack([chains[:, :-1], chains[:, 1:]], axis=2)[there[:, :-1] & there[:, 1:]]
+        labels = components(first + present.size, links)
+        groups = labels[stations]
+        held = np.zeros(labels.max() + 1, dtype=bool)
+        held[np.bincount(groups.ravel(), (present * self.radii**2).ravel()).argmax()] = True
+        if walls:
+            held[groups[self.touching(walls, present & ~held[groups])]] = True
+        # What no station has seen is too little to tell about.
+        seen = np.bincount(groups[present], minlength=len(held)) > 0
+        loose = (seen & ~held)[labels]
+        return loose[self._arm_knots], loose[stations]
+
+    def _holds_some(self, struts: Bools) -> Bools:
+        stations, radii = self.stations[struts], self.radii[struts]
+        present = self._cavity.contains(stations)
+        axes = self.lattice.kind.star.arms[:, None]
+        across = unit(np.cross(axes, [0.3, 0.5, 0.81]))
+        rims = _RIM.real[:, None] * across + _RIM.imag[:, None] * np.cross(axes, across)
+        arm = self.lattice.struts[struts, 2][np.nonzero(~present)[0]]
+        probes = stations[~present, None] + radii[~present, None, None] * rims[arm]
+        present[~present] = self._cavity.contains(probes).any(axis=1)
+        return present
+
+    def _knots(self) -> Ints:
+        """(j, a): arms are joined at the centre, or by the web between two of them."""
+        lattice, outside = self.lattice, ~self.centred
+        star, arms = lattice.kind.star, len(lattice.kind.star.arms)
+        outward = np.array([crease.frame[0] for crease in star.creases])
+        webs = np.hypot(star.reach, 1) * (lattice.radius + lattice.fillet) - lattice.fillet
+        joined = np.ones((len(outside), len(outward)), dtype=bool)
+        probes = lattice.joints[outside, None] + abs(_RIM[0]) * webs[outside, None, None] * outward
+        joined[outside] = self._cavity.contains(probes)
+        joint, crease = np.nonzero(joined)
+        pairs = arms * joint[:, None] + np.array([crease.arms for crease in star.creases])[crease]
+        return components(arms * len(outside), pairs).reshape(-1, arms)
