@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from FreeCAD import Vector
 from parts import assert_one_valid_solid, cantilever, member
+from programs import manifold_hidden
 
 import lattice_workbench as lw
 from lattice_workbench.document.reading import definition_of
@@ -45,7 +46,10 @@ def test_a_document_of_format_1_from_freecad_0_20_opens_whole_and_gives_the_same
         document.LatticeUnitCell.LibraryC11, 0.02
     )
     assert document.LatticeCheck.PredictedCompliance == pytest.approx(stored.compliance)
-    again = lw.optimize(study)
+    # Its pads are OpenCascade's. Those taken from distance are up to 5 % thinner at their rims.
+    assert lw.optimize(study).joint_radius == pytest.approx(stored.joint_radius)
+    with manifold_hidden():
+        again = lw.optimize(study)
     assert again.loads == pytest.approx(stored.loads, abs=1e-9)
     assert again.compliance == pytest.approx(stored.compliance, 0.005)
 

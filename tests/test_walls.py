@@ -41,9 +41,9 @@ def layer(faces, thickness):
     return Layer(np.vstack(face_triangles(Part.Compound(faces), DEFLECTION)), thickness)
 
 
-def divided(shape, progress=silent, rough=False, **walls):
+def divided(shape, progress=silent, **walls):
     part = meshed(shape)
-    division = divide(part, Walls(**walls), CELL_TYPES["PC"], Frame(5.0), progress, rough)
+    division = divide(part, Walls(**walls), CELL_TYPES["PC"], Frame(5.0), progress)
     for mesh in division.hollow, division.cavity, division.solid:
         assert not len(mesh.faulty_points())
     assert division.cavity.volume + division.solid.volume == pytest.approx(part.volume, 1e-6)
@@ -234,13 +234,6 @@ def test_each_cavity_is_drained_and_not_through_a_loaded_face():
 def test_what_has_no_room_is_refused(walls, message):
     with pytest.raises(InputError, match=message):
         divided(box(2, 2, 2), **walls)
-
-
-def test_a_rough_division_has_nearly_the_same_volume():
-    fine, rough = (divided(knob(), rough=rough, skin=0.25) for rough in (False, True))
-    assert rough.solid.volume == pytest.approx(fine.solid.volume, 0.05)
-    assert len(rough.hollow.triangles) < len(fine.hollow.triangles) / 2
-    assert rough.is_sealed
 
 
 def test_a_division_repeats_itself_and_reports():

@@ -41,8 +41,6 @@ class Interior:
     """Empty if the skin is under all faces."""
     acted_on: Sequence[Place]
     bodies: Sequence[Part.Shape]
-    rough: bool = False
-    """Whether speed matters more than the thickness of the walls."""
     _division: "Division | None" = field(default=None, init=False)
 
     def __post_init__(self) -> None:
@@ -75,7 +73,7 @@ class Interior:
 
         if self._division is None:
             kind, part = self.settings.cell_library.kind, self.part
-            self._division = divide(part.mesh, self.walls, kind, part.frame, progress, self.rough)
+            self._division = divide(part.mesh, self.walls, kind, part.frame, progress)
         return self._division
 
     def space(self, progress: Progress = silent) -> Space:

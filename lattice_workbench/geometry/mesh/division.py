@@ -17,11 +17,11 @@ from ...spatial.frame import Frame
 from ...spatial.mesh import TriangleMesh
 from ...spatial.offsets import Offset
 from ..drains import Hole, drain_holes
-from ..walls import Layer, Walls
+from ..walls import NO_ROOM, Layer, Walls
 from .booleans import evaluated, to_manifold, to_mesh, to_tagged
 from .flush import standing_proud
 
-_TOLERANCE, _ROUGH_TOLERANCE = 0.045, 0.22
+_TOLERANCE = 0.045
 """How far a wall's inner face may stray, as a share of its thickness, before it is simplified."""
 _SIMPLIFIED = 0.15
 """Of that tolerance. Simplifying strays by up to twice as much as it is told."""
@@ -81,22 +81,16 @@ class _Enclosure(NamedTuple):
 
 
 def divide(
-    part: TriangleMesh,
-    walls: Walls,
-    kind: CellType,
-    frame: Frame,
-    progress: Progress,
-    rough: bool = False,
+    part: TriangleMesh, walls: Walls, kind: CellType, frame: Frame, progress: Progress
 ) -> Division:
-    """If `rough`, it is quicker, and walls may be a quarter too thick or too thin in places."""
-    divider = _Divider(part, walls, rough, progress)
+    divider = _Divider(part, walls, progress)
     hollow = divider.hollow()
     rooms, solid = divider.split(hollow)
     thickest = max([walls.skin, *(layer.thickness for layer in walls.layers)])
     gap = min(_THIN_GAP * thickest or _THIN_IN_CELLS, _THIN_IN_CELLS)
     thin = [room for room in rooms if room.is_thinner(gap)]
     if len(thin) == len(rooms):
-        raise InputError("The skin and the solid regions leave no room for a lattice.")
+        raise InputError(NO_ROOM)
     if thin:
         rooms, solid = divider.split(hollow := divider.filled(hollow, thin, gap))
     holes = []
@@ -117,9 +111,8 @@ def divide(
 
 
 class _Divider:
-    def __init__(self, part: TriangleMesh, walls: Walls, rough: bool, progress: Progress) -> None:
-        self._part, self._walls, self._rough = part, walls, rough
-        self._tolerance = _ROUGH_TOLERANCE if rough else _TOLERANCE
+    def __init__(self, part: TriangleMesh, walls: Walls, progress: Progress) -> None:
+        self._part, self._walls = part, walls
         self._progress, self._done = progress, 0.0
         self._tick()
         self._solid = to_manifold(part, np.arange(len(part.triangles)))
@@ -129,9 +122,7 @@ class _Divider:
         part, skin = self._part, self._walls.skin
         layers = list(_merged(self._walls.layers, skin))
         if skin:
-            # Most of a rough skin's time would go into detail that it does not follow.
-            outer = to_mesh(self._simplified(part, skin)) if self._rough else part
-            inner = self._offset(skin).within(outer, self.enclosure(outer).contains)
+            inner = self._offset(skin).within(part, self.enclosure(part).contains)
             space = self._simplified(inner, skin)
         else:
             low, high = part.points.min(axis=0) - _BEYOND, part.points.max(axis=0) + _BEYOND
@@ -179,11 +170,11 @@ class _Divider:
         return _Enclosure(mesh.corners, self._solid if mesh is self._part else to_manifold(mesh))
 
     def _offset(self, thickness: float) -> Offset:
-        return Offset(thickness, self._tolerance, self._tick)
+        return Offset(thickness, _TOLERANCE, self._tick)
 
     def _simplified(self, surface: TriangleMesh, thickness: float) -> Manifold:
         self._tick()
-        return to_manifold(surface).simplify(_SIMPLIFIED * self._tolerance * thickness)
+        return to_manifold(surface).simplify(_SIMPLIFIED * _TOLERANCE * thickness)
 
     def _evaluated(self, solid: Manifold) -> Manifold:
         self._tick()

@@ -11,6 +11,7 @@ from ...arrays import Floats
 from ...errors import GeometryError, InputError
 from ...spatial.body import Body
 from ...spatial.frame import Frame
+from ..walls import NO_ROOM
 from .tessellation import face_triangles
 
 DEFLECTION = 0.003
@@ -29,7 +30,7 @@ class Regions:
     def divided(cls, frame: Frame, part: Part.Shape, cavity: Part.Shape) -> "Regions":
         """Split the part along the surface of a cavity within it, so that the two share faces."""
         if not cavity.Solids or cavity.Volume < 1e-3 * frame.cell_size**3:
-            raise InputError("The skin and the solid regions leave no room for a lattice.")
+            raise InputError(NO_ROOM)
         cells, (_, *inner) = part.generalFuse(cavity.Solids)
         # A solid that nothing cuts is listed with no pieces.
         pairs = zip(inner, cavity.Solids, strict=True)
