@@ -106,6 +106,7 @@ def build_warnings(
         )
     if abs(error := volume / result.volume - 1) > _VOLUME_AGREEMENT:
         said.append(
-            f"The volume as built differs from the result's by {error:+.1%}. Use smaller cells."
+            f"The volume as built differs from the result's by {error:+.1%}. "
+            "Optimize again, or use smaller cells."
         )
     return said

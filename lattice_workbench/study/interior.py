@@ -31,6 +31,14 @@ _AGREEMENT = 0.01
 difference, the volume as built is then still within 1 % of the result's."""
 
 
+class UnlikeRegionsError(GeometryError):
+    """OpenCascade's `regions` hold more solid than they should, by a `share` of the lattice."""
+
+    def __init__(self, regions: Regions, share: float) -> None:
+        super().__init__("OpenCascade's solid regions are not those of the result.")
+        self.regions, self.share = regions, share
+
+
 @dataclass(eq=False)
 class Interior:
     """Places and bodies are along the grid's axes."""
@@ -124,7 +132,7 @@ class Interior:
         # Both as meshes, whose chords lose about as much from the one as from the other.
         excess = (regions.cavity_body.volume - division.cavity.volume) * regions.cell_size**3
         if abs(excess) > _AGREEMENT * volume or regions.is_sealed != division.is_sealed:
-            raise GeometryError("OpenCascade's solid regions are not those of the result.")
+            raise UnlikeRegionsError(regions, -excess / volume)
         return regions
 
     @cached_property

@@ -1,5 +1,7 @@
 """Solving the built solid with CalculiX."""
 
+from dataclasses import replace
+
 from ..errors import GeometryError
 from ..fe.gmsh import mesh_solid
 from ..files import PathLike, working_folder
@@ -16,6 +18,7 @@ from ..verification.record import Verification
 from ..verification.submodel import within
 from .building import lattice_of
 from .filling import first_sentence, meshes_can_mend
+from .interior import UnlikeRegionsError
 from .setup import Setup
 
 
@@ -34,7 +37,8 @@ def verified(
         program.locate()
     require_buildable(job.cells, size)
     response = response_of(setup.problem(), result)
-    lattice, regions = lattice_of(setup, result), _regions(setup, result, stage(progress, 0, 0.02))
+    lattice = lattice_of(setup, result)
+    regions, doubts = _regions(setup, result, stage(progress, 0, 0.02))
     if job.window:
         lattice, regions = within(job.window, lattice, setup.part.solid, regions)
     trimmed = trim(lattice, regions, worker_count(), stage(progress, 0.02, 0.15))
@@ -47,12 +51,18 @@ def verified(
         )
         found = analyse(mesh, response, job.window, buckling, folder, stage(progress, 0.5, 0.99))
     progress(1.0, "Verified")
-    return found
+    return replace(found, warnings=(*found.warnings, *doubts))
 
 
-def _regions(setup: Setup, result: Result, progress: Progress) -> Regions:
+def _regions(setup: Setup, result: Result, progress: Progress) -> tuple[Regions, list[str]]:
+    """With what is doubtful about them."""
     try:
-        return setup.interior.exact_regions(result.volume, progress)
+        return setup.interior.exact_regions(result.volume, progress), []
+    except UnlikeRegionsError as error:
+        return error.regions, [
+            "The skin and pads that were analysed are OpenCascade's, which are not quite those "
+            f"that are built. They differ by {error.share:+.1%} of the volume."
+        ]
     except GeometryError as error:
         if not meshes_can_mend(error):
             raise

@@ -18,7 +18,10 @@ from .regions import DEFLECTION, triangles_in_cells
 _SLABS = (0.0, 1.0), (0.1, 1.013), (0.23, 1.037)
 _BEAD = 1.07
 """Along a concave edge the layer is this much thicker, so that no boolean meets a tangency."""
+_RIM = 0.98
+"""And beyond its border this much thinner, for the same reason."""
 _SLIGHT_BEND = 0.02  # radians
+_RIM_SLOPE = 0.2  # a side that leans out by less leaves no rim worth a boolean
 
 
 def hollowed(part: Part.Shape, thickness: float, frame: Frame) -> Part.Shape:
@@ -57,6 +60,19 @@ def peeled(
         solid = Part.Compound([s for s in solid.Solids if s.Volume > s.Area * thickness / 4])
     if solid.Solids:
         _require_covered(solid, faces, thickness, frame)
+    return solid
+
+
+def rimmed(
+    solid: Part.Shape, faces: Sequence[Part.Face], thickness: float, frame: Frame
+) -> Part.Shape:
+    """The solid, less all within the `thickness` of the faces: a layer, and its round rim."""
+    rims = list(_rims(solid, faces, thickness))
+    solid = peeled(solid, faces, thickness, frame)
+    for rim in rims:
+        # A rim only adds strength, and whoever needs it there compares the volumes.
+        with suppress(GeometryError):
+            solid = without(solid, [rim], frame)
     return solid
 
 
@@ -122,26 +138,67 @@ def _flattened(face: Part.Face) -> Part.Face:
 
 def _beads(faces: Sequence[Part.Face], thickness: float) -> Iterator[Part.Shape]:
     """Rods along the concave edges between the faces, and balls where three such edges meet."""
-    together, ends = Part.Compound(faces), []
-    for edge in together.Edges:
-        beside = [face for face in faces if any(map(edge.isSame, face.Edges))]
-        if len(beside) == 2 and _is_concave(edge, *beside):
-            yield rod(edge, _BEAD * thickness)
-            ends += [vertex.Point for vertex in edge.Vertexes]
+    concave = [
+        edge for edge, beside in _edges(faces) if len(beside) == 2 and _is_concave(edge, *beside)
+    ]
+    yield from (rod(edge, _BEAD * thickness) for edge in concave)
+    yield from _balls(concave, 3, _BEAD**2 * thickness)
+
+
+def _rims(solid: Part.Shape, faces: Sequence[Part.Face], thickness: float) -> Iterator[Part.Shape]:
+    """Rods along the borders beyond which the solid goes on, and balls where two of them meet."""
+
+    def goes_on(edge: Part.Edge, face: Part.Face) -> bool:
+        return any(
+            solid.isInside(
+                point + thickness / 2 * (_RIM_SLOPE * along.cross(normal) - normal), 1e-7, False
+            )
+            for point, along, normal in _stations(edge, face)
+        )
+
+    borders = [
+        edge
+        for edge, beside in _edges(faces)
+        if len(beside) == 1 and not edge.isSeam(beside[0]) and goes_on(edge, beside[0])
+    ]
+    for edge in borders:
+        with suppress(*KERNEL_ERRORS):
+            yield rod(edge, _RIM * thickness)
+    yield from _balls([edge for edge in borders if not edge.isClosed()], 2, _RIM**2 * thickness)
+
+
+def _edges(faces: Sequence[Part.Face]) -> Iterator[tuple[Part.Edge, list[Part.Face]]]:
+    """Each that has a length, with those of the faces that it bounds."""
+    for edge in Part.Compound(faces).Edges:
+        if not edge.Degenerated:
+            yield edge, [face for face in faces if any(map(edge.isSame, face.Edges))]
+
+
+def _balls(edges: Sequence[Part.Edge], meeting: int, radius: float) -> Iterator[Part.Shape]:
+    ends = [vertex.Point for edge in edges for vertex in edge.Vertexes]
     for index, point in enumerate(ends):
-        if sum(point.isEqual(other, 1e-6) for other in ends[:index]) == 2:
-            yield Part.makeSphere(_BEAD**2 * thickness, point, Vector(0.3, 0.5, 0.8))
+        if sum(point.isEqual(other, 1e-6) for other in ends[:index]) == meeting - 1:
+            yield Part.makeSphere(radius, point, Vector(0.3, 0.5, 0.8))
+
+
+def _stations(edge: Part.Edge, face: Part.Face) -> Iterator[tuple[Vector, Vector, Vector]]:
+    """Points of the edge, each with the tangent that has the face on its left, and the normal."""
+    own = next(other for other in face.Edges if other.isSame(edge))
+    for at in np.linspace(edge.FirstParameter, edge.LastParameter, 7)[1:-1]:
+        point = edge.valueAt(at)
+        along = edge.tangentAt(at) * (1 if own.Orientation == "Forward" else -1)
+        yield point, along, _normal(face, point)
+
+
+def _normal(face: Part.Face, point: Vector) -> Vector:
+    return face.normalAt(*face.Surface.parameter(point))
 
 
 def _is_concave(edge: Part.Edge, first: Part.Face, second: Part.Face) -> bool:
-    (own,) = (other for other in first.Edges if other.isSame(edge))
-    for at in np.linspace(edge.FirstParameter, edge.LastParameter, 7)[1:-1]:
-        point = edge.valueAt(at)
-        a, b = (face.normalAt(*face.Surface.parameter(point)) for face in (first, second))
-        along = edge.tangentAt(at) * (1 if own.Orientation == "Forward" else -1)
-        if a.cross(b).dot(along) < -_SLIGHT_BEND:
-            return True
-    return False
+    return any(
+        normal.cross(_normal(second, point)).dot(along) < -_SLIGHT_BEND
+        for point, along, normal in _stations(edge, first)
+    )
 
 
 def rod(edge: Part.Edge, radius: float) -> Part.Shape:

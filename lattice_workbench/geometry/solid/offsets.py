@@ -14,7 +14,7 @@ from ..drains import Hole
 from .brep.writer import shape_from_text
 from .drains import drilled
 from .kernel import KERNEL_ERRORS
-from .layers import hollowed, peeled, rod, without
+from .layers import hollowed, rimmed, rod, without
 from .regions import DEFLECTION, Regions, triangles_in_cells
 
 _SECONDS = 30.0
@@ -40,12 +40,12 @@ class Recipe(NamedTuple):
         """With no drain holes yet."""
         frame, pad, ((cavity,), skinned, padded, bodies) = self.frame, self.pad, self.shapes
         if skinned:
-            cavity = peeled(cavity, skinned, self.skin, frame)
+            cavity = rimmed(cavity, skinned, self.skin, frame)
         elif self.skin:
             cavity = hollowed(cavity, self.skin, frame)
             _require_thick(cavity, self.part, self.skin, frame)
         if faces := [shape for shape in padded if shape.Faces]:
-            cavity = peeled(cavity, faces, pad, frame)
+            cavity = rimmed(cavity, faces, pad, frame)
         for shape in (shape for shape in padded if not shape.Faces):
             tool = rod(shape, pad) if shape.Edges else Part.makeSphere(pad, shape.Point)
             cavity = without(cavity, [tool], frame)
