@@ -65,11 +65,14 @@ def filled(path: str) -> Figures:
     study = _opened(path)
     told = lw.estimate_export(study, "part.brep")
     solid, figures = _watched(lw.fill, study)
+    figures["memory"] = _peak_memory()
+    megabytes = len(solid.Shape.exportBrepToString()) / 1e6
     return figures | {
+        "valid": solid.Shape.countElement("Solid") == 1 and solid.Shape.isValid(),
         "faces": solid.Shape.countElement("Face"),
         "faceted": any("facet" in warning for warning in solid.Warnings),
         "error": solid.Volume / lw.result_of(study).volume - 1,
-        "told": (told.seconds / figures["seconds"],),
+        "told": (told.seconds / figures["seconds"], told.megabytes / megabytes),
     }
 
 
@@ -94,8 +97,12 @@ def voxelized(path: str) -> Figures:
     return {"seconds": seconds, "triangles": len(mesh.triangles), "error": error}
 
 
-def measured(name: str, arguments: tuple) -> Figures:
-    """With the peak GB of its process, or of its largest child."""
-    figures = globals()[name](*arguments)
+def _peak_memory() -> float:
+    """In GB: of this process, or of its largest child."""
     whose = resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN
-    return figures | {"memory": max(resource.getrusage(who).ru_maxrss for who in whose) / 1e6}
+    return max(resource.getrusage(who).ru_maxrss for who in whose) / 1e6
+
+
+def measured(name: str, arguments: tuple) -> Figures:
+    figures = globals()[name](*arguments)
+    return {"memory": _peak_memory()} | figures

@@ -104,12 +104,13 @@ def solids() -> None:
             title,
             _cost(ours),
             faces,
+            "yes" if ours["valid"] else "NO",
             f"{ours['error']:+.2%}",
             _told(ours),
             f"{ours['silence']:.1f} s",
         ]
 
-    headings = "solid", "time, memory", "faces", "volume", "time told, over true", "longest silence"
+    headings = "solid", "time, memory", "faces", "valid", "volume", _TOLD, "longest silence"
     print_table(headings, itertools.starmap(row, _cases("handle", "Schenkel")))
 
 

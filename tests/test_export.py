@@ -185,7 +185,14 @@ def test_the_size_is_told_first_and_is_about_right(solved, folder, suffix):
     said, path = [], folder / f"part{suffix}"
     lw.export(solved, path, lambda done, message: said.append(message))
     assert " MB and " in said[0]
-    assert 0.4 < lw.estimate_export(solved, path).megabytes * 1e6 / path.stat().st_size < 2.5
+    assert 0.5 < lw.estimate_export(solved, path).megabytes * 1e6 / path.stat().st_size < 2
+
+
+@pytest.mark.parametrize("suffix", [".brep", ".step", ".stl"])
+def test_the_size_is_right_to_a_factor_of_two_on_a_curved_part(document, folder, suffix):
+    study = graded(document, Part.makeCone(9, 5, 12), cell_type="PC")
+    lw.export(study, path := folder / f"part{suffix}")
+    assert 0.5 < lw.estimate_export(study, path).megabytes * 1e6 / path.stat().st_size < 2
 
 
 def test_an_unknown_suffix_is_refused(solved, folder):

@@ -4,7 +4,7 @@ import Part
 import pytest
 from FreeCAD import Vector
 from mesh_files import printed_volume
-from parts import TOP, assert_one_valid_solid, assert_within, cantilever, graded
+from parts import TOP, assert_one_valid_solid, assert_within, box, cantilever, graded, held
 
 import lattice_workbench as lw
 from lattice_workbench.document.fem.builder import add_shape
@@ -185,3 +185,26 @@ def test_chosen_faces_pads_and_bodies_stay_solid(document):
         (5, 5, 0.4): False,
     }
     assert {point: solid.isInside(Vector(*point), 1e-6, False) for point in inside} == inside
+
+
+def padded_within(document, marker):
+    part = box(document, (20, 12, 10))
+    analysis = held(part)
+    lw.add_force(
+        analysis, part, TOP, force=(0, 0, -10), within=add_shape(document, "Marker", marker)
+    )
+    study = lw.make_study(part, analysis, cell_type="PC", cell_size=5.0, pad_thickness=2.0)
+    lw.grade(study, 0.3)
+    return study
+
+
+@pytest.mark.parametrize(
+    "marker",
+    [
+        lambda: Part.makeBox(6, 5, 4, Vector(11, 3, 8)),
+        lambda: Part.makeCylinder(3, 4, Vector(13, 6, 8)),
+    ],
+    ids=["square", "round"],
+)
+def test_a_pad_within_a_face_has_its_round_rim_in_the_exact_solid(document, marker):
+    assert not checked_fill(padded_within(document, marker()), 0.005).Warnings

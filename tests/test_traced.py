@@ -1,5 +1,7 @@
 """Solids that are traced from meshes, where OpenCascade cannot make them."""
 
+import re
+
 import FreeCAD
 import numpy as np
 import Part
@@ -30,8 +32,7 @@ def traced_fill(study, agreement=0.01):
     assert "traced from a mesh" in " ".join(filled.Warnings)
     assert_one_valid_solid(filled.Shape)
     assert filled.Shape.Volume == pytest.approx(filled.Volume, 0.01)
-    built = filled.Shape.Volume + filled.DroppedVolume
-    assert built == pytest.approx(lw.result_of(study).volume, agreement)
+    assert filled.Shape.Volume == pytest.approx(lw.result_of(study).volume, agreement)
     return filled
 
 
@@ -175,3 +176,14 @@ def test_the_exact_route_gives_way_and_verify_says_why_it_cannot(document, folde
     assert record.volume == pytest.approx(result.volume, 0.01)
     with pytest.raises(lw.GeometryError, match=r"Injected.*not verified"):
         lw.verify(study)
+
+
+def test_verify_says_if_its_walls_are_not_those_that_are_built(document, monkeypatch):
+    def too_thick(recipe, *rest):
+        return offsets.regions_in_time(recipe._replace(pad=1.2), *rest)
+
+    monkeypatch.setattr(interior, "regions_in_time", too_thick)
+    study = cantilever(document, (10, 5, 5), cell_type="PC", pad_thickness=1.0)
+    more = 2 * 0.2 * 25 / lw.grade(study, 0.3).volume
+    said = re.search(r"differ by (\S+)% of the volume", lw.verify(study).warnings[-1])
+    assert float(said[1]) / 100 == pytest.approx(more, 0.07)

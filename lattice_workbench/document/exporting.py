@@ -24,7 +24,7 @@ from .filled import Filled
 from .jobs import fill, is_up_to_date
 from .reporting import report_of
 from .result import current_setup, design_of, frame_of, stored_result
-from .shapes import DocumentObject
+from .shapes import DocumentObject, global_shape, is_solid
 
 _DEFAULT_TOLERANCE = 0.004  # of the cell size
 
@@ -178,7 +178,9 @@ def estimate_export(
 ) -> Estimate:
     """The `megabytes` and `seconds` of `export` with these arguments, to a factor of about two."""
     chosen, design = find_format(path, beams), design_of(study)
-    work = estimates.Work(stored_result(design), find_cell_type(design.CellType), design.CellSize)
+    part = global_shape(study.Part) if study.Part and is_solid(study.Part) else Part.Shape()
+    kind = find_cell_type(design.CellType)
+    work = estimates.Work(stored_result(design), kind, design.CellSize, part)
     taken, tolerance = _route_for(chosen, route), _checked_tolerance(tolerance, design)
     if chosen.source == "mesh":
         return work.as_mesh(chosen.cost, taken, tolerance)

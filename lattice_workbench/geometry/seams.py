@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 
 from ..arrays import Floats, unit
-from ..mechanics.star import Star, radial
+from ..mechanics.sharp_joint import Star, radial
 
 TURN = 2 * math.pi
 

@@ -9,7 +9,7 @@ import numpy as np
 from ..arrays import Floats, unit
 from ..errors import InputError
 from .fillet import excess_volume
-from .star import Star
+from .sharp_joint import Star
 
 MAX_N = 5.0
 """The fillet parameter n runs from 0, a sharp joint, to this."""

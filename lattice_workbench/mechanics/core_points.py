@@ -11,7 +11,7 @@ import numpy as np
 from ..arrays import Floats, unit
 from . import bezier
 from .fillet import quick_fillet
-from .star import Star, radial
+from .sharp_joint import Star, radial
 
 _STEPS = (np.arange(8) + 0.5) / 8
 _ALIKE = 0.04  # cores whose proportions differ by less than this share have the same cones

@@ -14,7 +14,7 @@ from numpy.polynomial import Chebyshev, chebyshev
 
 from ..arrays import Floats, unit
 from . import bezier
-from .star import Star, radial
+from .sharp_joint import Star, radial
 
 _BLEND_DEGREE, _SERIES_DEGREE = 8, 24
 _LARGEST_SHARE = 0.985  # of r / (R + r)

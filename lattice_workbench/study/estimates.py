@@ -1,18 +1,22 @@
 """How large a file will be, and how long it will take to make."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+import Part
+from scipy.spatial import cKDTree
 
+from ..arrays import Bools, Floats
 from ..geometry.mesh.core import core_mesh
 from ..mechanics.cell_types import CellType
 from ..mechanics.lattice import ring_distance
 from ..optimization.result import Result
 from ..runtime.processes import worker_count
 
-_FLAT_CUTS = 30  # about how many different cells are cut where all faces are along the grid
 _SAMPLED_CELLS = 7
+_CURVED_CUT = 0.013  # MB, of the splines on an arm that a curved face cuts
 
 
 class Estimate(NamedTuple):
@@ -42,42 +46,80 @@ TABLE, PAGE, BEAMS = Cost(200, 10), Cost(100, 100), Cost(100, 20)
 
 @dataclass(frozen=True)
 class Work:
-    """What there is to build of a result."""
+    """What there is to build of a result. Its times are fitted to runs on two cores."""
 
     result: Result
     kind: CellType
     cell_size: float
+    part: Part.Shape
+    """It is null if the part is no solid."""
 
     def as_cells(self, cost: Cost) -> Estimate:
         return _written(len(self.result.share), cost, 0.0)
 
     def as_mesh(self, cost: Cost, route: str, tolerance: float) -> Estimate:
         each = self._triangles_a_cell(tolerance / self.cell_size)
-        triangles = each * (self.result.share.sum() + 0.1 * self._cut_cells)
+        triangles = each * (self.result.share.sum() + 0.1 * self._is_cut.sum())
         if route == "exact":
             return _written(2 * triangles, cost, self._trimming_seconds + 2e-6 * triangles)
-        walls = 3e-3 * np.count_nonzero(self.result.solid_share)
-        return _written(
-            triangles, cost, 1 + walls + 3e-6 * each * self._cut_cells + 6e-7 * triangles
-        )
+        cutting = 1.6e-6 * each * self._at_surface.sum() + 4e-7 * triangles
+        meshing = 4e-3 * self._joint_sizes + 3e-3 * self._intricacy
+        return _written(triangles, cost, 0.05 + meshing + self._wall_seconds + cutting)
 
     def as_solid(self, cost: Cost, is_built: bool) -> Estimate:
         star = self.kind.star
         fillets = (len(star.creases) + len(star.corners)) * bool(self.result.joint_fillet.any())
-        faces = len(self.result.share) * len(self.kind.joints) * (1.5 * len(star.arms) + fillets)
-        return _written(faces, cost, 0 if is_built else self._trimming_seconds + 2e-4 * faces)
+        cells = np.sqrt(self.result.share).sum()  # a cut cell has more than its share of faces
+        faces = cells * len(self.kind.joints) * (1.5 * len(star.arms) + fillets)
+        building = 0 if is_built else self._trimming_seconds + 2e-4 * faces
+        megabytes, seconds = _written(faces, cost, building)
+        return Estimate(megabytes + _CURVED_CUT * self._arms * self._curved_cells, seconds)
 
     @property
-    def _cut_cells(self) -> int:
-        shares = self.result.share
-        return max(
-            np.count_nonzero((shares > 0) & (shares < 1 - 1e-6)), min(len(shares), _FLAT_CUTS)
-        )
+    def _arms(self) -> int:
+        return len(self.kind.joints) * len(self.kind.star.arms)
+
+    @cached_property
+    def _curved_cells(self) -> float:
+        """How many are cut by faces that are not flat."""
+        if self.part.isNull() or not (faces := self.part.Faces):
+            return 0.0
+        curved = [not isinstance(face.Surface, Part.Plane) for face in faces]
+        return float(self._is_cut.sum() * np.average(curved, weights=[f.Area for f in faces]))
+
+    @cached_property
+    def _is_cut(self) -> Bools:
+        return (self.result.share > 0) & (self.result.share < 1 - 1e-6)
+
+    @cached_property
+    def _at_surface(self) -> Bools:
+        sixth_nearest = cKDTree(self.result.centres).query(self.result.centres, [7])[0][:, 0]
+        return (self.result.share > 0) & (self._is_cut | (sixth_nearest > 1.1 * self.cell_size))
+
+    @cached_property
+    def _joint_sizes(self) -> int:
+        return _distinct(self.result.joint_radius, self.result.joint_fillet)
+
+    @cached_property
+    def _intricacy(self) -> int:
+        """In how many ways cells are cut: a few in a box, and all differently in a free form."""
+        return _distinct(self.result.share)
+
+    @property
+    def _wall_seconds(self) -> float:
+        walled = np.count_nonzero(self.result.solid_share)
+        return 5e-4 * walled + 4e-3 * min(walled, self._intricacy)
 
     @property
     def _trimming_seconds(self) -> float:
-        arms = len(self.kind.joints) * len(self.kind.star.arms)
-        return 0.02 * arms * self._cut_cells / worker_count()
+        """Cells that are cut alike, and have joints of one size, are cut only once."""
+        shares, radii = self.result.share[self._is_cut], self.result.strut_radius[self._is_cut]
+        flush = min(np.count_nonzero(self._at_surface & ~self._is_cut), self._joint_sizes)
+        cuts = max(
+            0.4 * (_distinct(shares, radii) + flush) + 0.6 * self._intricacy, self._curved_cells
+        )
+        each_arm = 1e-3 * self._at_surface.sum() + 0.025 * cuts / worker_count()
+        return 1.5 + self._wall_seconds + self._arms * each_arm
 
     def _triangles_a_cell(self, tolerance: float) -> float:
         """To judge by a few cells, from thin to thick."""
@@ -97,4 +139,9 @@ class Work:
 
 
 def _written(count: float, cost: Cost, seconds_before: float) -> Estimate:
-    return Estimate(count * cost.bytes / 1e6, seconds_before + count * cost.microseconds / 1e6)
+    seconds = seconds_before + count * cost.microseconds / 1e6
+    return Estimate(float(count * cost.bytes / 1e6), float(seconds))
+
+
+def _distinct(*columns: Floats) -> int:
+    return len(np.unique(np.column_stack(columns).round(5), axis=0))

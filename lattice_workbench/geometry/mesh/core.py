@@ -13,7 +13,7 @@ import numpy as np
 from ...arrays import Floats, Ints, coincident, sum_by, unit
 from ...mechanics import bezier
 from ...mechanics.fillet import Fillet, excess_volume, quick_fillet, unit_fillet
-from ...mechanics.star import Star, radial
+from ...mechanics.sharp_joint import Star, radial
 from ...spatial.clipping import vector_areas
 from ...spatial.mesh import TriangleMesh, zipped
 from ..seams import ring_angles, strut_frame

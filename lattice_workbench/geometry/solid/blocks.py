@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from ...arrays import Floats
 from ...mechanics.cell_types import find_cell_type
 from ...mechanics.lattice import Lattice
-from ...mechanics.star import Star
+from ...mechanics.sharp_joint import Star
 from ..seams import strut_frame
 from .brep import records
 from .brep.editing import Copier

@@ -21,6 +21,8 @@ from .brep.writer import outlines
 _BONDING = "Joining the lattice to the solid regions"
 _SAMPLES = 17
 _SAME = 1e-5  # of the cell size
+_BETWEEN_SAMPLES = 2
+"""An edge's tolerance is its error at a few samples, and a stretch of it is sampled elsewhere."""
 
 
 class _Cover(NamedTuple):
@@ -108,10 +110,11 @@ def _split(edge: Edge, covers: list[_Cover], merged: Substitution, same: float) 
     def bare(first: float, last: float, start: Vertex, end: Vertex) -> _Cover:
         if first >= last:
             raise OpenEdgeError("The lattice overlaps itself on the solid's edge.", start.point)
+        tolerance = _BETWEEN_SAMPLES * edge.tolerance
         for vertex in (start, end):
-            vertex.tolerance = max(vertex.tolerance, edge.tolerance)
+            vertex.tolerance = max(vertex.tolerance, tolerance)
         return _Cover(
-            first, last, Coedge(Edge(edge.curve, first, last, start, end, edge.tolerance), True)
+            first, last, Coedge(Edge(edge.curve, first, last, start, end, tolerance), True)
         )
 
     parts: list[_Cover] = []

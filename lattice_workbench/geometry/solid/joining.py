@@ -17,7 +17,7 @@ from .brep.reader import read_solids
 from .brep.topology import Face
 from .proximity import block_centres
 from .regions import Regions
-from .stitching import Part, Port, Seams
+from .stitching import Member, Port, Seams
 from .strut import Ring
 
 
@@ -53,7 +53,7 @@ def joined(
     cut_faces = [face for piece in origins for face in piece.outside]
     seams.substitution.apply(reported(cut_faces, stage(progress, 0, 0.3), "Stitching"))
     solids, originals = read_solids(regions.solid) if regions.solid else ([], {})
-    number: dict[Part, int] = {piece: blocks + k for k, piece in enumerate(origins)}
+    number: dict[Member, int] = {piece: blocks + k for k, piece in enumerate(origins)}
     first_solid = blocks + len(origins)
     links = [(number.get(a, a), number.get(b, b)) for a, b in seams.links]
     links += [

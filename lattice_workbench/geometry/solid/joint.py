@@ -9,7 +9,7 @@ import numpy as np
 from ...arrays import Floats, unit
 from ...mechanics import bezier
 from ...mechanics.fillet import CORNER_OUTLINES, unit_fillet
-from ...mechanics.star import Crease, Star, radial
+from ...mechanics.sharp_joint import Crease, Star, radial
 from ..seams import TURN, strut_frame
 from .brep import records
 from .brep.topology import TOLERANCE, Coedge, Edge, Face, Vertex

@@ -21,7 +21,7 @@ from .joint import arm_ring
 from .strut import Ring
 
 Port = tuple[int, int]
-Part = int | Piece
+Member = int | Piece
 """A whole block, by its number, or a piece of a cut one."""
 
 _SAME = 1e-5  # of the cell size
@@ -40,7 +40,7 @@ class Seams:
     """Makes the pieces of cones share the edges of the pieces of cores."""
     open_rings: dict[Port, tuple[Piece, Ring]] = field(default_factory=dict)
     """Where a piece meets a whole block."""
-    links: list[tuple[Part, Part]] = field(default_factory=list)
+    links: list[tuple[Member, Member]] = field(default_factory=list)
     misfits: set[int] = field(default_factory=set)
     """The joints at which the two sides of a port do not agree."""
 

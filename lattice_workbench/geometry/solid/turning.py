@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Bools, Floats, Ints
-from ...mechanics.star import Star
+from ...mechanics.sharp_joint import Star
 from ..seams import TURN
 from .blocks import Block, Piece
 from .brep import records

@@ -1,4 +1,4 @@
-"""The anatomy of a sharp joint: cylinders of radius 1 that leave one point.
+"""The anatomy of a sharp joint: a *star* of cylinders of radius 1 that leave one point.
 
 Neighbouring arms meet in a crease, which is part of an ellipse, and creases meet in corners. All
 creases of a joint are alike, as are its corners, and each has a frame that says how it is turned.
