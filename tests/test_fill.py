@@ -8,7 +8,8 @@ from parts import TOP, assert_one_valid_solid, assert_within, box, cantilever, g
 
 import lattice_workbench as lw
 from lattice_workbench.document.fem.builder import add_shape
-from lattice_workbench.geometry.solid import trimming
+from lattice_workbench.geometry.solid import bonding, trimming
+from lattice_workbench.geometry.solid.brep.topology import Face
 from lattice_workbench.preferences import WORKERS
 
 
@@ -208,3 +209,12 @@ def padded_within(document, marker):
 )
 def test_a_pad_within_a_face_has_its_round_rim_in_the_exact_solid(document, marker):
     assert not checked_fill(padded_within(document, marker()), 0.005).Warnings
+
+
+def test_a_wall_that_comes_out_invalid_is_not_handed_over(document, monkeypatch):
+    def astray(surface, *rest):
+        return Face(surface if surface.is_flat else surface.moved(np.full(3, 0.01), None), *rest)
+
+    monkeypatch.setattr(bonding, "Face", astray)
+    filled = checked_fill(padded_within(document, Part.makeCylinder(3, 4, Vector(13, 6, 8))))
+    assert "an invalid face near (" in filled.Warnings[-1]

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from ..errors import GeometryError
 from ..geometry.fragments import FallsApartError
+from ..geometry.solid.checking import require_valid
 from ..geometry.solid.meshing import mesh_lattice
 from ..geometry.solid.trimming import Trimmed, require_buildable, trim
 from ..mechanics.lattice import Lattice
@@ -27,7 +28,12 @@ def trimmed_lattice(setup: Setup, lattice: Lattice, volume: float, progress: Pro
     """Exactly if OpenCascade can, or else by way of a mesh. It should have about that `volume`."""
     progress = Resumable(progress)
     try:
-        return Filling(_exactly_trimmed(setup, lattice, volume, progress), [])
+        trimmed = _exactly_trimmed(setup, lattice, volume, stage(progress, 0, 0.95))
+        if setup.interior.walls:
+            # Cut pieces have been checked, but not the walls that have got new outlines from them.
+            curved = [face for face in trimmed.faces if not face.surface.is_flat]
+            require_valid(curved, setup.frame, worker_count(), stage(progress, 0.95, 1))
+        return Filling(trimmed, [])
     except GeometryError as error:
         if not meshes_can_mend(error):
             raise

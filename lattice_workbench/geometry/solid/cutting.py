@@ -90,7 +90,7 @@ def by_boolean(cutter: Cutter, block: Block) -> list[Piece]:
     for sheet in _lops(block):
         try:
             faces = sliced(faces, sheet, cutter.cell_size)
-        except UnsliceableError:
+        except (GeometryError, *KERNEL_ERRORS):
             stumps.append(_beyond(sheet, cutter.cell_size))
     for revolved, margin, fuzz, loosest in _TRIALS:
         tried = [replace(f, surface=as_revolved(f.surface)) for f in faces] if revolved else faces

@@ -14,12 +14,12 @@ from ...runtime.workers import Pool
 from ..solid.blocks import End
 from ..solid.brep.reader import read_solids
 from ..solid.brep.topology import Face
+from ..solid.checking import are_valid
 from ..solid.joint import arm_ring
 from ..solid.stitching import Port
 from ..solid.strut import Ring
 from ..solid.trimming import Trimmed
 from .charts import Chart, Charted, block_charts, groups, part_charts
-from .checking import are_valid
 from .cutting import FINEST, PART, Cut
 from .edges import Edges
 from .faces import Run, curved, facet, planes

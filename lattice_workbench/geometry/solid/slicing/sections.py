@@ -89,7 +89,10 @@ def _settled(sketches: Sequence[Sketch], uv: Floats, sheet: Sheet, size: float) 
         slopes = (tangents * heights.normal.reshape(len(uv), -1, 1, 3)).sum(axis=3)
         if np.abs(heights.height).max() < 1e-3 * ACCURACY * size:
             return np.concatenate([points, uv, heights.uv.reshape(uv.shape)], axis=2)
-        uphill = np.linalg.solve(tangents @ tangents.swapaxes(2, 3), slopes[..., None])[..., 0]
+        try:
+            uphill = np.linalg.solve(tangents @ tangents.swapaxes(2, 3), slopes[..., None])[..., 0]
+        except np.linalg.LinAlgError:
+            break
         steepness = (uphill * slopes).sum(axis=2).clip(1e-12)
         uv = uv - uphill * (heights.height.reshape(steepness.shape) / steepness)[..., None]
     raise UnsliceableError("The surface grazes a face.")

@@ -6,15 +6,28 @@ from contextlib import suppress
 import Part
 
 from ...arrays import batches
+from ...errors import GeometryError
 from ...progress import Progress
 from ...runtime.workers import Pool
-from ..solid.brep.topology import Face
-from ..solid.brep.writer import shape_from_text, shell_text
-from ..solid.kernel import KERNEL_ERRORS
+from ...spatial.frame import Frame
+from .brep.topology import Face
+from .brep.writer import shape_from_text, shell_text
+from .kernel import KERNEL_ERRORS
 
 _BATCH = 500  # faces, which take under a second
 _SECONDS = 300.0  # a face with thousands of holes takes a minute
 _MESSAGE = "Checking the faces"
+
+
+def require_valid(faces: Sequence[Face], frame: Frame, workers: int, progress: Progress) -> None:
+    with Pool(min(workers, 1 + len(faces) // _BATCH), None) as pool:
+        verdicts = are_valid(faces, pool, progress)
+    if not all(verdicts):
+        point = next(faces[verdicts.index(False)].coedges()).tail.point
+        raise GeometryError(
+            f"The lattice leaves an invalid face near {frame.name_place(point / frame.cell_size)}. "
+            "Move the grid's origin a little."
+        )
 
 
 def are_valid(faces: Sequence[Face], pool: Pool, progress: Progress) -> list[bool]:
