@@ -14,6 +14,7 @@ from lattice_workbench.geometry.solid.blocks import Block, End
 from lattice_workbench.geometry.solid.cutter import Cutter
 from lattice_workbench.geometry.solid.meshing import mesh_lattice
 from lattice_workbench.geometry.solid.regions import Regions
+from lattice_workbench.geometry.solid.slicing import sections
 from lattice_workbench.geometry.solid.slicing.sheets import UnsliceableError
 from lattice_workbench.mechanics.cell_types import BCC, PC
 from lattice_workbench.mechanics.lattice import Lattice, ring_distance
@@ -128,6 +129,15 @@ def test_a_dent_that_meets_no_edge_is_left_to_a_boolean():
     with pytest.raises(UnsliceableError):
         cutting.by_slicing(cutter, strut)
     assert 0.97 * whole < volume(cutting.cut_block(cutter, strut)) < 0.999 * whole
+
+
+def test_a_cut_through_a_pole_of_its_face_is_left_to_a_boolean(monkeypatch):
+    cutter, block = cutter_of(Part.makeSphere(9)), core(PC, (8.8, 1.1, 0.7), near=(0,))
+    expected = volume(cutting.by_boolean(cutter, block))
+    monkeypatch.setattr(sections, "_DIFFERENCE", sections._DIFFERENCE * [1, 0])
+    with pytest.raises(UnsliceableError, match="grazes"):
+        cutting.by_slicing(cutter, block)
+    assert volume(cutting.cut_block(cutter, block)) == pytest.approx(expected)
 
 
 def test_a_plane_does_not_cut_where_its_face_has_ended():

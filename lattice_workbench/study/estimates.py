@@ -13,6 +13,7 @@ from ..geometry.mesh.core import core_mesh
 from ..mechanics.cell_types import CellType
 from ..mechanics.lattice import ring_distance
 from ..optimization.result import Result
+from ..runtime.pace import slowness
 from ..runtime.processes import worker_count
 
 _SAMPLED_CELLS = 7
@@ -73,7 +74,9 @@ class Work:
         faces = cells * len(self.kind.joints) * (1.5 * len(star.arms) + fillets)
         building = 0 if is_built else self._trimming_seconds + 2e-4 * faces
         megabytes, seconds = _written(faces, cost, building)
-        return Estimate(megabytes + _CURVED_CUT * self._arms * self._curved_cells, seconds)
+        # Flat faces leave splines too, where they cross the cells each in its own way.
+        splined = max(self._curved_cells, (self._curved_cells + self._intricacy) / 2)
+        return Estimate(megabytes + _CURVED_CUT * self._arms * splined, seconds)
 
     @property
     def _arms(self) -> int:
@@ -139,7 +142,7 @@ class Work:
 
 
 def _written(count: float, cost: Cost, seconds_before: float) -> Estimate:
-    seconds = seconds_before + count * cost.microseconds / 1e6
+    seconds = (seconds_before + count * cost.microseconds / 1e6) * slowness()
     return Estimate(float(count * cost.bytes / 1e6), float(seconds))
 
 
