@@ -61,8 +61,15 @@ class TriangleMesh:
 
     def shells(self) -> tuple[Ints, Floats]:
         """The connected shell of each triangle, and the volume in each: negative for a void."""
-        labels = components(len(self.points), self.triangles[:, [0, 1, 1, 2]])
-        shell = labels[self.triangles[:, 0]]
+        # Each point first runs down to a lower neighbour, which leaves few links to follow.
+        root, (a, b, c) = np.arange(len(self.points), dtype=np.int32), self.triangles.T.copy()
+        root[a] = root[b] = root[c] = np.minimum(np.minimum(a, b), c)
+        for _ in range(4):
+            root = root[root]
+        a, b, c = root[a], root[b], root[c]
+        mixed = (a != b) | (b != c)
+        links = np.column_stack([each[mixed] for each in (a, b, b, c)])
+        shell = components(len(root), links)[a]
         return shell, np.bincount(shell, self._cone_volumes())
 
     def unpinched(self) -> "TriangleMesh":
