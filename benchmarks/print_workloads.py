@@ -54,6 +54,7 @@ def exported(path: str, suffix: str, route: str | None) -> Figures:
     megabytes = target.stat().st_size / 1e6
     target.unlink()
     return figures | {
+        "route": record.route,
         "triangles": record.triangles,
         "error": record.volume / lw.result_of(study).volume - 1,
         "megabytes": megabytes,

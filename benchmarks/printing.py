@@ -62,12 +62,12 @@ def stl() -> None:
         ours = _run("exported", path, ".stl", "mesh")
         exact = _run("exported", path, ".stl", "exact", patience=_PATIENCE)
         waits = sizing["review"], max(sizing["silence"], ours["silence"])
+        gave_up = exact and exact["route"] != "exact"
         return [
             title,
             *_mesh(ours),
             _told(ours),
-            _cost(exact),
-            _told(exact),
+            *(["fails", ""] if gave_up else [_cost(exact), _told(exact)]),
             *map("{:.1f} s".format, waits),
         ]
 
