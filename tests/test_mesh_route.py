@@ -27,6 +27,13 @@ def test_an_awkward_part_gives_one_closed_mesh(document, folder, seed, skinned):
     assert record.volume == pytest.approx(lw.result_of(study).volume, 0.01)
 
 
+@pytest.mark.parametrize("seed", [91, 94])
+def test_what_hangs_by_the_edge_of_a_fillet_counts_in_the_volume(document, folder, seed):
+    study = generated_study(document, seed, False)
+    record = lw.export(study, folder / "part.stl")
+    assert record.volume == pytest.approx(lw.result_of(study).volume, 0.003)
+
+
 @pytest.mark.parametrize("suffix", [".stl", ".3mf"])
 @pytest.mark.parametrize(
     ("shape", "kind", "origin"),

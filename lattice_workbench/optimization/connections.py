@@ -14,6 +14,8 @@ from ..spatial.distance import Distance
 STATIONS = 10
 _RIM = 0.95 * np.exp(2j * np.pi * np.arange(8) / 8)
 """Where a station is probed besides its centre, in radii."""
+_WEB = 0.95 * np.exp(1j * np.radians([-60, -30, 0, 30, 60]))
+"""Where the crease between two arms is probed: outward, and sideways."""
 _SLACK = 0.01  # of a distance that is compared with a strut's radius
 
 
@@ -85,11 +87,14 @@ class Connections:
         """(j, a): arms are joined at the centre, or by the web between two of them."""
         lattice, outside = self.lattice, ~self.centred
         star, arms = lattice.kind.star, len(lattice.kind.star.arms)
-        outward = np.array([crease.frame[0] for crease in star.creases])
-        webs = np.hypot(star.reach, 1) * (lattice.radius + lattice.fillet) - lattice.fillet
+        outward, _, sideways = np.stack([crease.frame for crease in star.creases], axis=1)
+        radius, fillet = lattice.radius[outside], lattice.fillet[outside]
+        webs = np.hypot(star.reach, 1) * (radius + fillet) - fillet
+        probes = np.multiply.outer(np.outer(webs, _WEB.real), outward)
+        probes += np.multiply.outer(np.outer(radius, _WEB.imag), sideways)
         joined = np.ones((len(outside), len(outward)), dtype=bool)
-        probes = lattice.joints[outside, None] + abs(_RIM[0]) * webs[outside, None, None] * outward
-        joined[outside] = self._cavity.contains(probes)
+        inside = self._cavity.contains(lattice.joints[outside, None, None] + probes)
+        joined[outside] = inside.any(axis=1)
         joint, crease = np.nonzero(joined)
         pairs = arms * joint[:, None] + np.array([crease.arms for crease in star.creases])[crease]
         return components(arms * len(outside), pairs).reshape(-1, arms)
