@@ -28,7 +28,8 @@ def drilled(random):
     size = random.uniform(11, 20, 3)
     axis, place = Vector(*random.normal(size=3)).normalize(), Vector(*size * random.random(3))
     hole = Part.makeCylinder(random.uniform(1, 2.5), 80, place - axis * 40, axis)
-    return Part.makeBox(*size).cut([hole, Part.makeSphere(random.uniform(3, 6), Vector(*size))])
+    block = Part.makeBox(*size).cut([hole, Part.makeSphere(random.uniform(3, 6), Vector(*size))])
+    return max(block.Solids, key=lambda solid: solid.Volume)
 
 
 def lofted(random):
