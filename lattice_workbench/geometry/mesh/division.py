@@ -21,7 +21,7 @@ from ..walls import NO_ROOM, Layer, Walls
 from .booleans import evaluated, to_manifold, to_mesh, to_tagged
 from .flush import standing_proud
 
-_TOLERANCE = 0.045
+_TOLERANCE = 0.04
 """How far a wall's inner face may stray, as a share of its thickness, before it is simplified."""
 _SIMPLIFIED = 0.15
 """Of that tolerance. Simplifying strays by up to twice as much as it is told."""
