@@ -24,7 +24,7 @@ class NeighbourStress:
             cell, other = np.nonzero(beside >= 0)[0], beside[beside >= 0]
             weights = np.minimum(share[other] / share[cell], 1) / 4
             taken = sparse.csr_matrix((weights, (cell, other)), (count, count))
-            self._along.append(taken + sparse.diags(1 - np.bincount(cell, weights, count)))
+            self._along.append(taken + sparse.diags(1.0 - np.bincount(cell, weights, count)))
 
     def shared(self, stress: Floats) -> Floats:
         """(n, 6). An even stress stays as it is."""
