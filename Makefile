@@ -4,7 +4,7 @@ RUN = SCRIPT="$(1)" freecadcmd -c "import runpy; runpy.run_path('.ci/script.py')
 VENV = .venv
 VERSION = 1.1
 
-.PHONY: demo test test-other lint bench library paper accuracy robustness screenshots dist tools dev-tools
+.PHONY: demo test test-other lint bench library paper accuracy built robustness screenshots dist tools dev-tools
 
 demo: tools  ## optimize and fill the MBB beam, into build/demo
 	@$(call RUN,resources/demo.py build/demo)
@@ -28,6 +28,9 @@ library: tools  ## compute the samples that the shipped libraries lack
 
 accuracy: tools  ## the library against fresh runs, and designs against their solids
 	@$(call RUN,benchmarks/accuracy.py $(ARGS))
+
+built: tools  ## the check of the built part against CalculiX, and what refining gains
+	@$(call RUN,benchmarks/built.py $(ARGS))
 
 robustness: dev-tools  ## print files and solids of generated parts; FIRST and COUNT choose the seeds
 	@$(call RUN,benchmarks/robustness.py $(ARGS))

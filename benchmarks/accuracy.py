@@ -60,7 +60,7 @@ def verified_cantilever(kind: str, across: int, plate: float) -> dict[str, objec
     lw.add_force(analysis, part, "Face2", force=(0, 0, -1))
     study = lw.make_study(part, analysis, kind, 5.0, skin_thickness=plate, skin_faces=["Face2"])
     lw.optimize(study)
-    return asdict(lw.verify(study, max_nodes=10**7))
+    return asdict(lw.verify(study, max_nodes=10**7, buckling=False))
 
 
 def solid_rows() -> Iterator[list[object]]:

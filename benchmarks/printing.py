@@ -120,7 +120,7 @@ def sliced() -> None:
     def row(title: str, name: str, assignments: list[str]) -> list[str]:
         target, slicer = BUILT / "part.3mf", ["prusa-slicer", "--datadir", BUILT / "slicer"]
         ours = ["python3", "-m", "lattice_workbench", "optimize", step_file(name), "-o", target]
-        ours += ["--job", job_file(name), *(f"--set={each}" for each in assignments)]
+        ours += ["--job", job_file(name), "--no-refine", *(f"--set={each}" for each in assignments)]
         seconds = _seconds(ours)
         said = subprocess.run([*slicer, "--info", target], capture_output=True, text=True).stdout
         slicing = [

@@ -50,6 +50,7 @@ __all__ = [
     "make_study",
     "optimize",
     "paper",
+    "refine",
     "result_of",
     "review",
     "suggest_cell_size",
@@ -78,7 +79,7 @@ else:
         add_support,
     )
     from .document.fem.material import complete_material
-    from .document.jobs import fill, grade, is_up_to_date, optimize, result_of, review
+    from .document.jobs import fill, grade, is_up_to_date, optimize, refine, result_of, review
     from .document.study import configure, make_study, suggest_cell_size
     from .document.unit_cell import configure_cell, homogenize_cell, make_cell
     from .geometry.solid.cell_shape import cell_shape
@@ -87,8 +88,8 @@ else:
     from .mechanics.cell import Cell
     from .mechanics.library import Library, library
     from .mechanics.material import AL_2024_T3, TYPICAL_MATERIALS, Material, Properties
+    from .optimization.as_built import Verification
     from .optimization.result import Result
-    from .verification.record import Verification
 
     if FreeCAD.GuiUp:
         from .gui.views import install_views

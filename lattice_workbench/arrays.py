@@ -31,6 +31,13 @@ def coincident(points: Floats, tolerance: float) -> Ints:
     return components(len(points), cKDTree(points).query_pairs(tolerance, output_type="ndarray"))
 
 
+def groups(rows: Floats | Ints) -> Iterator[Ints]:
+    """The indices of each set of equal rows, in the order of the rows' values."""
+    if len(rows):
+        order = np.lexsort(rows.T[::-1])
+        yield from np.split(order, 1 + np.flatnonzero(np.diff(rows[order], axis=0).any(axis=1)))
+
+
 def ranges(starts: Ints, counts: Ints) -> tuple[Ints, Ints]:
     """All of range(start, start + count) end to end, and which range each number came from."""
     owner = np.repeat(np.arange(len(counts)), counts)

@@ -25,6 +25,7 @@ class Preference(NamedTuple):
 
 
 WORKERS = Preference("GradedLattice", "Workers", 0)
+REFINE = Preference("GradedLattice", "RefineAfterOptimizing", True)
 KEEP_FILES = Preference("GradedLattice", "KeepWorkingFiles", False)
 KEEP_FOLDER = Preference("GradedLattice", "WorkingFolder", "")
 CCX_PATH = Preference("GradedLattice", "CcxPath", "")
@@ -35,5 +36,5 @@ FEM_GMSH_PATH = Preference("Fem/Gmsh", "gmshBinaryPath", "")
 
 def current_preferences() -> dict[Preference, Any]:
     """For another process to take over, since FreeCAD saves them only when it closes."""
-    known = WORKERS, KEEP_FILES, KEEP_FOLDER, CCX_PATH, GMSH_PATH, FEM_CCX_PATH, FEM_GMSH_PATH
+    known = [each for each in globals().values() if isinstance(each, Preference)]
     return {each: each.get() for each in known if "FreeCAD" in sys.modules}

@@ -22,6 +22,13 @@ class StepMessage(str):
 
     figures: tuple[float, ...]
 
+    @classmethod
+    def of(cls, name: str, figures: tuple[float, float, float]) -> "StepMessage":
+        words = "{}: compliance {:.5g} N mm, volume fraction {:.3f}, limits used to {:.0%}"
+        message = cls(words.format(name, *figures))
+        message.figures = tuple(map(float, figures))
+        return message
+
 
 def silent(done: float, message: str) -> None:
     """Report nothing."""

@@ -15,13 +15,14 @@ from lattice_workbench.cli.three_mf_file import read_3mf
 def job(folder):
     Part.makeBox(10, 5, 5).exportStep(str(folder / "my part.step"))
     (folder / "job.ini").write_text(CLEAN.replace("120.5", "20"))
-    return "optimize", "my part.step", "--job", "job.ini"
+    return "optimize", "--no-refine", "my part.step", "--job", "job.ini"
 
 
 def test_a_step_file_is_optimized_then_filled_then_exported(folder, job):
     done = cli(*job, "-o", "part.FCStd", "--json", cwd=folder)
     outcome = json.loads(done.stdout)
     assert (done.returncode, outcome["feasible"], outcome["cells"]) == (0, True, 16)
+    assert (outcome["rounds"], "verification" in outcome) == (0, False)
     assert "%" in done.stderr
     done = cli("fill", "part.FCStd", "-o", "part.FCStd", "--json", "-q", cwd=folder)
     assert json.loads(done.stdout)["solid"]["volume"] == pytest.approx(outcome["volume"], 0.02)
@@ -50,6 +51,9 @@ def test_an_stl_file_becomes_a_3mf_file_by_one_command(folder, mesh_job):
     assert (done.returncode, outcome["feasible"], outcome["cells"]) == (0, True, 16)
     (record,), (printed,) = outcome["exports"].values(), read_3mf(str(folder / "out.3mf"))
     assert (record["route"], record["triangles"]) == ("mesh", len(printed.triangles))
+    assert outcome["rounds"] > 0
+    assert outcome["verification"]["passes"]
+    assert outcome["compliance"] == outcome["verification"]["compliance"]
     assert not len(printed.faulty_points())
     assert printed.volume == pytest.approx(0.35 * 250, 0.02)
     done = cli("fill", "part.FCStd", "-o", "part.FCStd", cwd=folder)

@@ -120,8 +120,9 @@ def test_pip_from_a_git_url(repository, folder):
 def test_the_main_job_needs_no_meshio_manifold3d_ccx_or_gmsh(folder):
     bare = installed(folder) | {"PYTHONPATH": str(ROOT)}
     needs = """
+assert lw.verify(study).whole
 try:
-    lw.verify(study)
+    lw.verify(study, solver="calculix")
 except lw.SolverError as error:
     print(error)
 """

@@ -126,7 +126,7 @@ def test_a_result_outlasts_saving_but_no_change_of_the_mesh(document, folder, mo
     "work",
     [
         lambda study, folder: lw.fill(study),
-        lambda study, folder: lw.verify(study),
+        lambda study, folder: lw.verify(study, solver="calculix"),
         lambda study, folder: lw.export(study, folder / "a.step"),
         lambda study, folder: lw.export(study, folder / "a.brep"),
         lambda study, folder: lw.export(study, folder / "a.stl", route="exact"),

@@ -157,8 +157,42 @@ def test_a_part_that_can_slide_is_refused(document):
         lw.optimize(lw.make_study(part, analysis))
 
 
-def test_a_load_on_bare_struts_gets_a_warning(document):
-    assert "bare ends" in " ".join(lw.review(cantilever(document)).doubts)
+@pytest.mark.parametrize("where", [RIGHT, "Edge6"])
+def test_a_load_on_bare_struts_gets_a_warning(document, where):
+    part = box(document, (20, 10, 10))
+    lw.add_force(analysis := held(part), part, where, force=(0, 0, -10))
+    root, tip = box(document, (4, 10, 10)), box(document, (4, 10, 10))
+    tip.Placement.Base.x = 17
+
+    def warns(**settings):
+        study = lw.make_study(part, analysis, "PC", 5.0, volume_fraction=0.6, **settings)
+        return "bare ends" in " ".join(lw.review(study).doubts)
+
+    assert warns()
+    assert warns(keep_solid=[root])
+    assert warns(skin_thickness=0.5, skin_faces=[LEFT])
+    assert not warns(keep_solid=[tip])
+    assert not warns(skin_thickness=0.5, skin_faces=[RIGHT])
+    assert not warns(pad_thickness=0.5)
+
+
+@pytest.mark.parametrize("size", [lw.optimize, lambda study: lw.grade(study, 0.3), lw.refine])
+def test_self_weight_is_that_of_the_built_part(document, size):
+    analysis = held(part := box(document, (30, 10, 10)))
+    lw.add_self_weight(analysis)
+    result = size(lw.make_study(part, analysis, "PC", 6.4))
+    assert result.reactions[0] == pytest.approx([0, 0, 9.81 * result.mass], 0.01, abs=1e-6)
+
+
+def test_what_did_not_converge_says_so(document, monkeypatch):
+    study = cantilever(document, (20, 10, 10), cell_type="PC")
+    assert "converge" not in str(lw.optimize(study))
+    monkeypatch.setattr("lattice_workbench.optimization.search._ROUNDS", 1)
+    assert "The search did not converge" in str(lw.optimize(study))
+    monkeypatch.setattr("lattice_workbench.analysis.solvers._MOST_ITERATIONS", 1)
+    monkeypatch.setattr("lattice_workbench.analysis.solvers._BAND_WORK_PER_DOF", 0)
+    with pytest.raises(lw.SolverError, match="did not converge"):
+        lw.optimize(study)
 
 
 def test_a_thin_part_gets_a_warning_that_the_suggested_size_avoids(document):

@@ -32,15 +32,15 @@ def test_more_cells_come_nearer_to_the_homogenized_energy():
 
 
 @pytest.mark.parametrize(
-    ("kind", "name", "gain"),
+    ("kind", "name", "gain", "within"),
     [
-        ("BCC", "youngs_modulus", 0.55),
-        ("BCC", "shear_modulus", 0.039),
-        ("PC", "shear_modulus", 0.40),
+        ("BCC", "youngs_modulus", 0.55, 0.05),
+        ("BCC", "shear_modulus", 0.039, 0.01),
+        ("PC", "shear_modulus", 0.40, 0.05),
     ],
 )
-def test_fillets_stiffen_as_the_paper_says(kind, name, gain):
-    assert lw.paper.fillet_effect(lw.library(kind))[name] == pytest.approx(gain, abs=0.05)
+def test_fillets_stiffen_as_the_paper_says(kind, name, gain, within):
+    assert lw.paper.fillet_effect(lw.library(kind))[name] == pytest.approx(gain, abs=within)
 
 
 def test_a_sharp_joint_concentrates_more_stress(folder):

@@ -174,8 +174,9 @@ def test_the_exact_route_gives_way_and_verify_says_why_it_cannot(document, folde
     record = lw.export(study, folder / "part.stl", route="exact")
     assert (record.route, record.warnings) == ("mesh", ("Injected. So the mesh route was taken.",))
     assert record.volume == pytest.approx(result.volume, 0.01)
-    with pytest.raises(lw.GeometryError, match=r"Injected.*not verified"):
-        lw.verify(study)
+    with pytest.raises(lw.GeometryError, match=r"Injected.*on the grid"):
+        lw.verify(study, solver="calculix")
+    assert lw.verify(study, buckling=False).whole
 
 
 def test_verify_says_if_its_walls_are_not_those_that_are_built(document, monkeypatch):
@@ -185,5 +186,6 @@ def test_verify_says_if_its_walls_are_not_those_that_are_built(document, monkeyp
     monkeypatch.setattr(interior, "regions_in_time", too_thick)
     study = cantilever(document, (10, 5, 5), cell_type="PC", pad_thickness=1.0)
     more = 2 * 0.2 * 25 / lw.grade(study, 0.3).volume
-    said = re.search(r"differ by (\S+)% of the volume", lw.verify(study).warnings[-1])
+    check = lw.verify(study, solver="calculix", buckling=False)
+    said = re.search(r"differ by (\S+)% of the volume", check.warnings[-1])
     assert float(said[1]) / 100 == pytest.approx(more, 0.07)

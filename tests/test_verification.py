@@ -1,29 +1,45 @@
 import math
 
+import FreeCAD
+import numpy as np
+import Part
 import pytest
-from parts import BOTTOM, TOP, box, cantilever, held
+from parts import BOTTOM, RIGHT, TOP, box, cantilever, held
+from plastic import plastic_load_factor
+from shapes import ell, fork, loaded, rod, turned
 
 import lattice_workbench as lw
 
+SOLVERS = pytest.mark.parametrize("solver", ["grid", "calculix"])
 
-def test_the_solid_of_an_even_lattice_is_as_stiff_and_as_stressed_as_predicted(document, folder):
+
+def pressed_block(document, kind):
     part, analysis = box(document, (10, 10, 15)), lw.add_analysis(document)
-    part.Label = analysis.Label = "Block\n*CLOAD\n1,1,1e9"
     lw.add_support(analysis, part, BOTTOM, axes="z")
     lw.add_pressure(analysis, part, TOP, pressure=10)
-    study = lw.make_study(part, analysis, "PC", 5.0)
+    return lw.make_study(part, analysis, kind, 5.0)
+
+
+@SOLVERS
+def test_an_even_lattice_is_as_stiff_and_as_stressed_as_predicted(document, folder, solver):
+    study = pressed_block(document, "PC")
+    study.Part.Label = study.Analyses[0].Label = "Block\n*CLOAD\n1,1,1e9"
     result = lw.grade(study, 0.2)
-    said = []
-    check = lw.verify(study, lambda done, message: said.append(message), keep=folder)
+    assert result.as_built is None
+    assert "unchecked" in str(result)
+    said, options = [], {"keep": folder} if solver == "calculix" else {}
+    check = lw.verify(study, lambda done, message: said.append(message), **options)
     assert "nodes" in said[0]
-    assert check.whole
+    assert (check.solver, check.whole, check.passes, check.reason) == (solver, True, True, "")
     assert check.predicted_compliance == pytest.approx(result.compliance)
     assert check.compliance == pytest.approx(result.compliance, 0.03)
     assert check.max_hill == pytest.approx(result.max_hill, 0.03)
-    assert 0.5 < lw.estimate_verification(study).nodes / check.nodes < 2
-    assert "1,1,1e9" not in (folder / "solid.inp").read_text()
+    assert check.first_yield_load_factor < check.yield_load_factor < 1.05 / result.max_hill
+    assert 0.5 < lw.estimate_verification(study, solver=solver).nodes / check.nodes < 2
+    assert not any("1,1,1e9" in deck.read_text() for deck in folder.glob("*.inp"))
+    assert lw.result_of(study).as_built.compliance == check.compliance
     lw.export(study, folder / "report.html")
-    assert "CalculiX on the solid" in (folder / "report.html").read_text()
+    assert "The built part passes" in (folder / "report.html").read_text()
 
 
 def test_a_column_of_single_cells_buckles_as_euler_says(document):
@@ -36,6 +52,101 @@ def test_a_column_of_single_cells_buckles_as_euler_says(document):
     euler = math.pi**3 * 70e3 * radius**4 / 4 / (2 * 30) ** 2
     assert euler < 100 * check.buckling_load_factor < 1.15 * euler  # the joints stiffen it
     assert "buckles at" in " ".join(check.warnings)
+    meshed, check = check.buckling_load_factor, lw.verify(study)
+    assert check.safety_factor == check.buckling_load_factor == pytest.approx(meshed, 0.05)
+    assert "It buckles" in check.reason
+
+
+@pytest.mark.parametrize(
+    ("shape", "settings", "within"),
+    [
+        (rod(4.3, 11), {"cell_type": "BCC", "pad_thickness": 0.8}, 0.05),
+        (Part.makeBox(13, 5, 9), {"grid_rotation": turned(25)}, 0.02),
+    ],
+    ids=["BCC rod", "turned PC"],
+)
+def test_the_grid_agrees_with_calculix_on_a_graded_part(document, shape, settings, within):
+    study = loaded(document, shape, (-60, 10, -30), **settings)
+    lw.grade(study, lambda x, y, z: 0.4 - 0.012 * x)
+    grid, meshed = lw.verify(study), lw.verify(study, elements_per_radius=1.5)
+    assert grid.compliance == pytest.approx(meshed.compliance, within)
+    assert grid.max_displacement == pytest.approx(meshed.max_displacement, within)
+    assert grid.buckling_load_factor == pytest.approx(meshed.buckling_load_factor, 0.1)
+    assert abs(grid.compliance / meshed.compliance - 1) < grid.error_estimate < 0.1
+
+
+def test_the_load_at_which_it_yields_is_that_of_a_plastic_run(document):
+    study = loaded(document, Part.makeBox(10, 5, 10), (0, 0, -200))
+    lw.grade(study, 0.25)
+    said = lw.verify(study, buckling=False).yield_load_factor
+    assert 0.8 < said / plastic_load_factor(study, said * np.array([0.9, 1.05, 1.25])) < 1.05
+
+
+def test_the_arms_of_a_fork_are_apart(document):
+    """One arm carries the load, so it bends at least as much as it would with its root held."""
+    arm = loaded(document, Part.makeBox(10, 5, 5), (0, 0, 10), pad_thickness=0)
+    both = loaded(FreeCAD.newDocument(), fork(20, 5, 4.9, 0.2), (0, 0, 10), pad_thickness=0)
+    compliances = []
+    for study in arm, both:
+        lw.grade(study, 0.3)
+        compliances.append(lw.verify(study, buckling=False).compliance)
+    assert compliances[0] < compliances[1] < 3 * compliances[0]
+
+
+def test_first_yield_does_not_grow_without_end_at_a_sharp_corner(document):
+    study = loaded(document, ell(10, 5, 5), (0, 0, -50), held=(0, 0, 1), fillets=False)
+    lw.grade(study, 0.4)
+    coarse, fine = (
+        lw.verify(study, buckling=False, elements_per_radius=count).first_yield_load_factor
+        for count in (2, 4)
+    )
+    assert fine == pytest.approx(coarse, 0.1)
+    assert lw.verify(study).first_yield_load_factor == pytest.approx(fine, 0.15)
+
+
+def test_every_limit_is_judged_in_every_load_case(document, folder):
+    study = cantilever(document, (15, 5, 10), 20, cell_type="PC", pad_thickness=1.0)
+    lw.grade(study, 0.3)
+    light = lw.verify(study)
+    assert light.passes
+    assert not lw.verify(study, buckling=False).passes
+
+    between = math.sqrt(light.yield_load_factor * light.first_yield_load_factor)
+    heavy = held(study.Part)
+    heavy.Label = "Heavy"
+    lw.add_force(heavy, study.Part, RIGHT, force=(0, 0, -20 * between))
+    lw.configure(study, analyses=[*study.Analyses, heavy])
+    lw.grade(study, 0.3)
+    assert lw.verify(study).safety_factor == pytest.approx(light.safety_factor / between, 0.01)
+    brittle = lw.verify(study, strength="first_yield")
+    assert brittle.safety_factor == brittle.first_yield_load_factor < 1
+    assert "first spot yields near (" in brittle.reason
+    assert "'Heavy'" in brittle.reason
+    assert not lw.result_of(study).feasible
+    with pytest.raises(lw.InputError, match="not feasible"):
+        lw.export(study, folder / "part.stl")
+    assert "Not feasible" in lw.export(study, folder / "part.stl", anyway=True).warnings[0]
+
+    lw.configure(study, max_displacement=light.max_displacement * between / 2)
+    lw.grade(study, 0.3)
+    moved = lw.verify(study)
+    assert moved.safety_factor == pytest.approx(0.5, 0.01)
+    assert "displacement limit" in moved.reason
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"solver": "ccx"}, "solver must be"),
+        ({"solver": "grid", "max_nodes": 1000}, "max_nodes is for CalculiX"),
+        ({"solver": "grid", "keep": "."}, "keep is for CalculiX"),
+        ({"strength": "ultimate"}, "strength must be"),
+    ],
+)
+def test_bad_arguments_are_refused(document, options, words):
+    lw.grade(study := pressed_block(document, "PC"), 0.2)
+    with pytest.raises(lw.InputError, match=words):
+        lw.verify(study, **options)
 
 
 def test_a_large_part_is_verified_in_a_submodel(document):
@@ -46,3 +157,5 @@ def test_a_large_part_is_verified_in_a_submodel(document):
     assert check.cells <= 27
     assert math.isnan(check.compliance)
     assert check.max_hill == pytest.approx(check.predicted_max_hill, 0.2)
+    assert not check.passes
+    assert "were checked" in check.reason

@@ -134,12 +134,19 @@ def _dimension(points: Floats) -> int:
     return int(np.linalg.matrix_rank((points - points.mean(axis=0)) / np.sqrt(len(points)), 1e-4))
 
 
+def rigid_motions(points: Floats) -> Floats:
+    """(n, 3, 6): how points move in the three slides, and the three turns about the origin."""
+    motions, axes = np.zeros((len(points), 3, 6)), np.arange(3)
+    motions[:, axes, axes] = 1
+    motions[:, axes, [4, 5, 3]] = points[:, [2, 0, 1]]
+    motions[:, axes, [5, 3, 4]] = -points[:, [1, 2, 0]]
+    return motions
+
+
 def _free_motions(grid: Grid, held: sparse.csr_matrix) -> Floats:
     """An orthonormal basis of the rigid motions that the conditions allow."""
     arms = grid.nodes.points - grid.nodes.points.mean(axis=0)
-    slides = [np.tile(axis, len(arms)) for axis in np.eye(3)]
-    turns = [np.cross(axis, arms).ravel() for axis in np.eye(3)]
-    rigid = np.linalg.qr(np.column_stack(slides + turns))[0]
+    rigid = np.linalg.qr(rigid_motions(arms).reshape(-1, 6))[0]
     _, resistance, motions = np.linalg.svd(np.vstack([held @ rigid, np.zeros((6, 6))]), False)
     return rigid @ motions[resistance < 1e-7 * resistance[0]].T
 

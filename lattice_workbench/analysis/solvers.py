@@ -154,4 +154,7 @@ class Solver:
             elastic += step * strained
             residual -= step * pushed
             self.iterations += 1
-        raise SolverError(_SINGULAR)
+        raise SolverError(
+            f"The solver did not converge in {_MOST_ITERATIONS:,} iterations. Parts that are very "
+            "slender, or cells that differ very much, slow it. Try another cell size."
+        )

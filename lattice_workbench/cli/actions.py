@@ -12,6 +12,7 @@ import Part
 
 import lattice_workbench as lw
 
+from ..document.check import slow_to_refine
 from ..document.exporting import export_objection, find_format
 from ..document.on_copy import save_copy
 from ..document.shapes import is_mesh, workpiece_of
@@ -36,6 +37,7 @@ _RESULT = (
     "max_buckling",
     "max_displacement",
     "iterations",
+    "rounds",
 )
 
 
@@ -48,6 +50,7 @@ def optimize(
     job: str | None = None,
     part: str | None = None,
     study: str | None = None,
+    refine: bool | None = None,
     **rest: Any,
 ) -> Outcome:
     _require_writable(outputs)
@@ -55,7 +58,17 @@ def optimize(
     if _needs_solid(outputs, rest):
         _ = workpiece_of(found.Part).solid  # a mesh is refused now, and not after the long work
     lw.optimize(found, progress)
-    return _finish(found, outputs, progress, **rest)
+    slow = slow_to_refine(found) if refine is None else ""
+    if refine or (refine is None and not slow):
+        try:
+            lw.refine(found, progress)
+        except lw.LatticeError as error:
+            _save_documents(found, outputs)
+            raise type(error)(
+                f"{error} With --no-refine, the built part is not checked."
+            ) from error
+    text, data = _finish(found, outputs, progress, **rest)
+    return (f"{text}\n{slow} See --refine." if slow else text), data
 
 
 def fill(**options: Any) -> Outcome:
@@ -76,7 +89,7 @@ def _is_document(path: str) -> bool:
 def _needs_solid(outputs: Sequence[str], options: dict[str, Any]) -> bool:
     made_from = {find_format(path).source for path in outputs if not _is_document(path)}
     exact = "mesh" in made_from and options.get("route") == "exact"
-    return options["fill"] or options["verify"] or "solid" in made_from or exact
+    return options["fill"] or options.get("solver") == "calculix" or "solid" in made_from or exact
 
 
 def _require_writable(outputs: Sequence[str]) -> None:
@@ -99,11 +112,22 @@ def _finish(
     fill: bool = False,
     tolerance: float | None = None,
     route: str | None = None,
+    solver: str | None = None,
 ) -> Outcome:
-    result = lw.result_of(study)
-    lines, data = [str(result)], {name: getattr(result, name) for name in _RESULT}
-    data |= {"infeasible": result.fails, "cells": len(result.centres), "written": [], "exports": {}}
     try:
+        if verify or solver:
+            lw.verify(study, progress, solver=solver)
+        result = lw.result_of(study)
+        lines, data = [str(result)], {name: getattr(result, name) for name in _RESULT}
+        data |= {
+            "infeasible": result.fails,
+            "cells": len(result.centres),
+            "written": [],
+            "exports": {},
+        }
+        if result.as_built:
+            data["verification"] = asdict(result.as_built)
+            lines += [str(result.as_built)] if verify or solver else []
         if fill and (anyway or not result.fails):
             filled = lw.fill(study, progress)
             data["solid"] = {
@@ -112,10 +136,6 @@ def _finish(
                 "warnings": filled.Warnings,
             }
             lines += [f"The solid has {filled.Volume:.6g} mm^3.", *filled.Warnings]
-        if verify:
-            check = lw.verify(study, progress)
-            data["verification"] = asdict(check)
-            lines.append(str(check))
         for path in (path for path in outputs if not _is_document(path)):
             if not anyway and (objection := export_objection(study, path)):
                 if not lw.is_up_to_date(study):
@@ -227,7 +247,7 @@ def doctor(progress: Progress) -> Outcome:
         "numpy": "everything",
         "scipy": "everything",
         "matplotlib": "pictures and reports",
-        "meshio": "homogenize and verify",
+        "meshio": "homogenize, and CalculiX's verify",
         "distributed": "sweeps on a cluster",
     }
     for package, use in uses.items():
@@ -240,5 +260,7 @@ def doctor(progress: Progress) -> Outcome:
         try:
             found[program.names[0]] = f"{program.version()} ({program.locate()})"
         except lw.SolverError as error:
-            found[program.names[0]] = f"missing. It is for homogenize and verify. {error}"
+            found[program.names[0]] = (
+                f"missing. It is for homogenize, and CalculiX's verify. {error}"
+            )
     return "\n".join(f"{name:16}{text}" for name, text in found.items()), found

@@ -61,7 +61,8 @@ def _parser() -> argparse.ArgumentParser:
             help=".FCStd .stl .3mf .step .brep .vtu .csv .html or .png; may be repeated",
         )
         add("--study", metavar="LABEL", help="which study, if the document has several")
-        add("--verify", action="store_true", help="solve the solid with CalculiX")
+        add("--verify", action="store_true", help="solve the built part, and judge it")
+        add("--solver", choices=("grid", "calculix"), help="verify with this; grid is the default")
         add("--tolerance", type=float, metavar="MM", help="of meshes")
         add(
             "--route",
@@ -86,6 +87,11 @@ def _parser() -> argparse.ArgumentParser:
                 help="a setting of the study, such as cell_size=5; may be repeated",
             )
             add("--folder", type=_path, default=".", help=argparse.SUPPRESS)  # of paths in --set
+            add(
+                "--refine",
+                action=argparse.BooleanOptionalAction,
+                help="size against the built part; the default if that takes under 10 minutes",
+            )
             add("--fill", action="store_true", help="build the solid too")
 
     add = command("faces", "list a solid's faces, or a mesh's extent, for use in a job file")

@@ -1,17 +1,23 @@
 """Verifying a study, and keeping the answer. Saved documents name its module and class."""
 
+from dataclasses import MISSING, fields
+
 from ..errors import InputError, require_number
 from ..files import PathLike
 from ..mechanics.cell_types import find_cell_type
+from ..optimization.as_built import Verification
+from ..optimization.result import Result
 from ..progress import Progress, silent
 from ..runtime.blas import one_blas_thread
-from ..study.verifying import verified
-from ..verification.plan import MOST_NODES, Plan, plan
-from ..verification.record import Verification
+from ..runtime.packages import MANIFOLD_ADVICE, has_manifold
+from ..study.verifying import verified_by_calculix, verified_on_grid
+from ..verification.plan import MOST_GIGABYTES, MOST_NODES, SOLVERS, Plan, grid_plan, plan
 from .proxy import record_properties, store_record, stored_fields
 from .result import Derived, current_setup, design_of, frame_of, stored_result
 from .shapes import DocumentObject
 
+_ROUNDS, _PATIENCE = 4, 10
+"""Refining takes about as long as so many verifications. It is the default up to these minutes."""
 _TOOLTIPS = {
     "whole": "Whether the whole solid was analysed, and not a submodel",
     "compliance": "Of the solid, in N mm",
@@ -20,10 +26,17 @@ _TOOLTIPS = {
     "predicted_max_displacement": "Of the homogenized model, in mm",
     "max_hill": "From the solid's mean stress in each cell",
     "predicted_max_hill": "Of the same cells in the homogenized model",
-    "max_von_mises": "At any point of the solid, in MPa",
+    "max_von_mises": "Smoothed over an eighth of a cell, in MPa",
     "yielded_share": "How much of the material is over the yield strength",
     "buckling_load_factor": "The multiple of the loads at which the solid buckles",
     "warnings": "What is doubtful",
+    "passes": "Whether all of the built part was checked against every limit, and meets them",
+    "reason": "Why it does not pass, where, and what to change",
+    "safety_factor": "The multiple of the loads at which it reaches its first limit",
+    "yield_load_factor": "The multiple of the loads that leaves a lasting strain",
+    "first_yield_load_factor": "The multiple of the loads at which any spot yields",
+    "error_estimate": "The share by which the grid's compliance and displacements may be off",
+    "solver": "What solved it",
 }
 
 
@@ -33,19 +46,34 @@ class Check(Derived):
 
 
 def estimate_verification(
-    study: DocumentObject, *, max_nodes: int = MOST_NODES, elements_per_radius: float = 1.0
+    study: DocumentObject,
+    *,
+    solver: str | None = None,
+    max_nodes: float | None = None,
+    elements_per_radius: float | None = None,
 ) -> Plan:
     """What `verify` would analyse with these arguments, and its nodes, memory and time."""
     design = design_of(study)
     if not design.Compliances:
         raise InputError(f"{study.Label!r} has no loads to verify it under. Give it an analysis.")
-    return plan(
-        stored_result(design),
-        find_cell_type(design.CellType),
-        frame_of(design),
-        require_number("greatest number of nodes", max_nodes, above=0),
-        require_number("number of elements per radius", elements_per_radius, at_least=0.5),
-    )
+    result, kind = stored_result(design), find_cell_type(design.CellType)
+    if _chosen(solver, max_nodes=max_nodes, elements_per_radius=elements_per_radius) == "grid":
+        on_grid = grid_plan(result, kind)
+        if solver or on_grid.gigabytes <= MOST_GIGABYTES:
+            return on_grid
+    most = MOST_NODES if max_nodes is None else max_nodes
+    most = require_number("greatest number of nodes", most, above=0)
+    return plan(result, kind, frame_of(design), most, _fineness(elements_per_radius))
+
+
+def slow_to_refine(study: DocumentObject) -> str:
+    """Why the study's result is not refined unless that is asked for. Empty if it is."""
+    minutes = _ROUNDS * estimate_verification(study, solver="grid").seconds / 60
+    if not has_manifold():
+        return f"It was not refined, which is slow without manifold3d. {MANIFOLD_ADVICE}"
+    if minutes > _PATIENCE:
+        return f"It was not refined, since that would take about {minutes:.0f} minutes."
+    return ""
 
 
 @one_blas_thread()
@@ -53,28 +81,72 @@ def verify(
     study: DocumentObject,
     progress: Progress = silent,
     *,
-    buckling: bool = False,
-    max_nodes: int = MOST_NODES,
-    elements_per_radius: float = 1.0,
+    solver: str | None = None,
+    buckling: bool | None = None,
+    strength: str | None = None,
+    max_nodes: float | None = None,
+    elements_per_radius: float | None = None,
     keep: PathLike | None = None,
 ) -> Verification:
-    """Solve the filled solid with CalculiX, and compare it with the prediction.
+    """Solve the part as it is built, and judge it against the study's limits.
 
-    A solid that would take over `max_nodes` is verified in a submodel around its most stressed
-    cell. With `buckling`, its linear buckling load is found too. The last deck is left in `keep`.
-    The mesh has `elements_per_radius` of a strut; more are slower, and truer.
+    The `solver` is "grid", which needs no other program, or "calculix". The grid is the default,
+    unless it would take over 16 GB. The linear `buckling` load is found unless that is False, or
+    only a submodel is solved. `strength` overrides the study's.
 
-        print(lw.verify(study).compliance)
+    The other arguments are CalculiX's, and choose it. A solid that would take over `max_nodes`
+    (400,000) is verified in a submodel around its most stressed cell. The mesh has
+    `elements_per_radius` of a strut (1); more are slower, and truer. The deck is left in `keep`.
+
+        print(lw.verify(study).passes)
     """
-    job = estimate_verification(study, max_nodes=max_nodes, elements_per_radius=elements_per_radius)
-    setup, design = current_setup(study), design_of(study)
-    result = stored_result(design)
-    found = verified(setup, result, job, buckling, elements_per_radius, keep, progress)
-    store_record(Check.made_from(design), found)
-    study.Document.recompute()
+    sizes = {"max_nodes": max_nodes, "elements_per_radius": elements_per_radius}
+    if keep is not None:
+        solver = _chosen(solver, keep=keep)
+    job = estimate_verification(study, solver=solver, **sizes)
+    setup, design = current_setup(study, strength), design_of(study)
+    result, buckling = stored_result(design), not job.window if buckling is None else buckling
+    if job.solver == "grid":
+        found = verified_on_grid(setup, result, job, buckling, progress)
+    else:
+        fineness = _fineness(elements_per_radius)
+        found = verified_by_calculix(setup, result, job, buckling, fineness, keep, progress)
+    progress(1.0, found.verdict)
+    store_check(design, found)
     return found
 
 
+def store_check(design: DocumentObject, found: Verification | None) -> None:
+    if found:
+        store_record(Check.made_from(design), found)
+        design.Document.recompute()
+
+
+def _chosen(solver: str | None, **of_calculix: object) -> str:
+    given = [name for name, value in of_calculix.items() if value is not None]
+    if solver is None:
+        return "calculix" if given else "grid"
+    if solver not in SOLVERS:
+        raise InputError(f"solver must be {' or '.join(map(repr, SOLVERS))}, not {solver!r}.")
+    if solver == "grid" and given:
+        raise InputError(f"{given[0]} is for CalculiX. Leave it out, or pass solver='calculix'.")
+    return solver
+
+
+def _fineness(elements_per_radius: float | None) -> float:
+    given = 1.0 if elements_per_radius is None else elements_per_radius
+    return require_number("number of elements per radius", given, at_least=0.5)
+
+
 def stored_verification(design: DocumentObject) -> Verification | None:
-    check = Check.matching(design)
-    return Verification(**stored_fields(check, Verification)) if check else None
+    if not (check := Check.matching(design)):
+        return None
+    values = stored_fields(check, Verification)
+    if not values["solver"]:  # it was saved before there were verdicts
+        values = {f.name: values[f.name] for f in fields(Verification) if f.default is MISSING}
+    return Verification(**values)
+
+
+def checked_result(design: DocumentObject) -> Result:
+    """The stored result, with what is known of its built part."""
+    return stored_result(design).checked(stored_verification(design))

@@ -18,15 +18,14 @@ from ..progress import Progress, silent, stage
 from ..runtime.blas import one_blas_thread
 from ..spatial.mesh import TriangleMesh
 from ..study import estimates
-from ..study.building import SLOW_ROUTE, chosen_route, lattice_of, printable
+from ..study.building import DEFAULT_TOLERANCE, SLOW_ROUTE, chosen_route, lattice_of, printable
 from ..study.estimates import Estimate
+from .check import checked_result
 from .filled import Filled
 from .jobs import fill, is_up_to_date
 from .reporting import report_of
 from .result import current_setup, design_of, frame_of, stored_result
 from .shapes import DocumentObject, global_shape, is_solid
-
-_DEFAULT_TOLERANCE = 0.004  # of the cell size
 
 
 @dataclass(frozen=True)
@@ -48,7 +47,7 @@ class _Job:
         self, study: DocumentObject, route: str, tolerance: float, progress: Progress
     ) -> None:
         self.study, self.design = study, design_of(study)
-        self.result, self.frame = stored_result(self.design), frame_of(self.design)
+        self.result, self.frame = checked_result(self.design), frame_of(self.design)
         self._route, self._tolerance, self._progress = route, tolerance, progress
         self.record = Export()
         self._building, self.writing = stage(progress, 0, 0.8), stage(progress, 0.8, 0.99)
@@ -163,8 +162,8 @@ def export_objection(study: DocumentObject, path: PathLike) -> str:
     design = design_of(study)
     if not is_up_to_date(study):
         return "The result is out of date: the part, a load or a setting has changed."
-    if find_format(path).is_geometry and not design.Feasible and design.Compliances:
-        return f"The design is not feasible. {design.Reason}"
+    if find_format(path).is_geometry and (result := checked_result(design)).fails:
+        return f"The design is not feasible. {result.reason}"
     return ""
 
 
@@ -210,5 +209,5 @@ def _route_for(chosen: _Format, route: str | None) -> str:
 
 def _checked_tolerance(tolerance: float | None, design: DocumentObject) -> float:
     if tolerance is None:
-        return _DEFAULT_TOLERANCE * design.CellSize
+        return DEFAULT_TOLERANCE * design.CellSize
     return require_number("chord tolerance", tolerance, at_least=1e-4 * design.CellSize)

@@ -1,4 +1,4 @@
-"""What can be done with a study: optimize it or grade it, and fill its part."""
+"""What can be done with a study: optimize, refine or grade it, and fill its part."""
 
 from ..geometry.solid.assembly import assemble
 from ..optimization.result import Result
@@ -8,10 +8,12 @@ from ..study.building import build_warnings, lattice_of
 from ..study.filling import trimmed_lattice
 from ..study.grading import Grading
 from ..study.preflight import Review, reviewed
+from ..study.refining import refined
 from ..study.sizing import NO_ANALYSIS, graded, optimized
+from .check import checked_result, store_check
 from .filled import Filled, set_solid
 from .reading import definition_of, setup_of
-from .result import current_setup, design_of, is_current, store_result, stored_result
+from .result import Design, current_setup, dependant, design_of, is_current, store_result
 from .shapes import DocumentObject
 from .study import Study
 
@@ -37,6 +39,24 @@ def optimize(study: DocumentObject, progress: Progress = silent) -> Result:
 
 
 @one_blas_thread()
+def refine(study: DocumentObject, progress: Progress = silent) -> Result:
+    """Size every joint against the part as it is built, until that passes and gains no more.
+
+    It starts from the study's optimum, which it finds if need be. The result's figures are the
+    built part's, and its `as_built` is the last check.
+    """
+    progress(0.0, "Reading the study")
+    setup, design = setup_of(study), dependant(study, Design)
+    if design and design.History and not design.Rounds and is_current(design):
+        setup, start = current_setup(study), result_of(study)
+    else:
+        start = optimized(setup, stage(progress, 0, 0.1))
+    result = refined(setup, start, stage(progress, 0.1, 1))
+    store_check(store_result(study, setup, result), result.as_built)
+    return result
+
+
+@one_blas_thread()
 def grade(
     study: DocumentObject, density: Grading, n: float | None = None, progress: Progress = silent
 ) -> Result:
@@ -53,7 +73,7 @@ def grade(
 
 def result_of(study: DocumentObject) -> Result:
     """The result that the study last had. `is_up_to_date` says whether it still applies."""
-    return stored_result(design_of(study))
+    return checked_result(design_of(study))
 
 
 def is_up_to_date(study: DocumentObject) -> bool:

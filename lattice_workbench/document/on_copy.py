@@ -9,10 +9,10 @@ import FreeCAD
 from ..errors import InputError
 from ..geometry.solid.brep.writer import shape_from_text
 from ..progress import Progress
-from .check import Check, verify
+from .check import Check, store_check, verify
 from .exporting import export
 from .filled import Filled, set_solid
-from .jobs import fill, grade, optimize, review
+from .jobs import fill, grade, optimize, refine, review
 from .proxy import Proxy
 from .result import Derived, Design, dependant, design_of
 from .shapes import DocumentObject
@@ -21,6 +21,7 @@ from .unit_cell import UnitCell, homogenize_cell
 _CALLS: dict[str, tuple[Any, type[Proxy] | None]] = {
     "review": (review, None),
     "optimize": (optimize, Design),
+    "refine": (refine, Design),
     "grade": (grade, Design),
     "fill": (fill, Filled),
     "verify": (verify, Check),
@@ -86,6 +87,8 @@ def adopt(target: DocumentObject, outcome: Outcome) -> DocumentObject:
         setattr(changed, name, value)
     if kind is Filled:
         set_solid(changed, shape_from_text(outcome.value))
+    if kind is Design:
+        store_check(changed, outcome.value.as_built)
     if kind:
         changed.touch()
         target.Document.recompute()

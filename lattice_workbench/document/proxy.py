@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import fields
+from dataclasses import Field, fields
 from typing import Any, ClassVar, NamedTuple
 
 import FreeCAD
@@ -45,6 +45,10 @@ def keyword_of(name: str) -> str:
     return re.sub(r"(?<!^)(?=[A-Z])", "_", name).lower()
 
 
+def _stored(record: Any) -> list[Field[Any]]:
+    return [field for field in fields(record) if field.metadata.get("stored", True)]
+
+
 def record_properties(record: type, group: str, tooltips: Mapping[str, str]) -> list[Property]:
     """One for each field of a dataclass. Those with no tooltip are hidden."""
     kinds = {
@@ -62,12 +66,12 @@ def record_properties(record: type, group: str, tooltips: Mapping[str, str]) -> 
             tooltips.get(field.name, ""),
             field.name not in tooltips,
         )
-        for field in fields(record)
+        for field in _stored(record)
     ]
 
 
 def store_record(obj: DocumentObject, record: Any) -> None:
-    for field in fields(record):
+    for field in _stored(record):
         value = getattr(record, field.name)
         plain = value.ravel().tolist() if isinstance(value, np.ndarray) else value
         setattr(obj, property_name(field.name), list(plain) if isinstance(plain, tuple) else plain)
@@ -75,7 +79,7 @@ def store_record(obj: DocumentObject, record: Any) -> None:
 
 def stored_fields(obj: DocumentObject, record: type) -> dict[str, Any]:
     """Arrays come back as flat lists."""
-    values = {field.name: getattr(obj, property_name(field.name)) for field in fields(record)}
+    values = {field.name: getattr(obj, property_name(field.name)) for field in _stored(record)}
     return values | {"warnings": tuple(values["warnings"])}
 
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from ..output.report import Report
 from ..study.definition import Analysis
-from .check import stored_verification
+from .check import checked_result
 from .proxy import keyword_of
 from .reading import definition_of
-from .result import design_of, frame_of, is_current, stored_result
+from .result import design_of, frame_of, is_current
 from .shapes import DocumentObject
 from .study import Study, read_settings
 
@@ -30,14 +30,7 @@ def report_of(study: DocumentObject) -> Report:
             ]
         for number, analysis in enumerate(definition.analyses, 1):
             inputs[f"Load case {number}: {analysis.name}"] = list(_conditions(analysis))
-    return Report(
-        study.Label,
-        inputs,
-        goal,
-        stored_result(design),
-        frame_of(design),
-        stored_verification(design),
-    )
+    return Report(study.Label, inputs, goal, checked_result(design), frame_of(design))
 
 
 def _settings(study: DocumentObject) -> Iterator[list[object]]:

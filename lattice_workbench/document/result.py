@@ -2,6 +2,7 @@
 
 import uuid
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import ClassVar
 
 import FreeCAD
@@ -98,8 +99,8 @@ def is_current(design: DocumentObject) -> bool:
         return False
 
 
-def current_setup(study: DocumentObject) -> Setup:
-    """That of the study's result, which must be up to date."""
+def current_setup(study: DocumentObject, strength: str | None = None) -> Setup:
+    """That of the study's result, which must be up to date. It may have another `strength` rule."""
     design = design_of(study)
     study.Document.recompute()
     definition = definition_of(study, checked=False)
@@ -108,6 +109,8 @@ def current_setup(study: DocumentObject) -> Setup:
             f"The result of {study.Label!r} is out of date: the part, a load or a setting has "
             "changed. Optimize it again."
         )
+    if strength is not None:
+        definition = replace(definition, settings=replace(definition.settings, strength=strength))
     return Setup(definition, design.GridPlacement)
 
 

@@ -10,7 +10,7 @@ from ..errors import InputError, Problems, require_number
 from ..files import PathLike
 from ..mechanics.cell_types import CELL_TYPES, find_cell_type
 from ..mechanics.library import Library, library
-from ..optimization.problem import BUCKLING_RULES, OBJECTIVES, STUB_RULES
+from ..optimization.problem import BUCKLING_RULES, OBJECTIVES, STRENGTH_RULES, STUB_RULES
 from ..study.cell_size import suggested_size
 from ..study.settings import Settings
 from .proxy import Property, Proxy, keyword_of, output, plain_value, set_all
@@ -54,6 +54,13 @@ class Study(Proxy):
             0.3,
         ),
         Property("SafetyFactor", "Float", "Goal", "Against yield", 1.0),
+        Property(
+            "Strength",
+            "Enumeration",
+            "Goal",
+            "What limits the built part: lasting strain, or for resins and fatigue, any yield",
+            STRENGTH_RULES,
+        ),
         Property("BucklingSafetyFactor", "Float", "Goal", "Against the buckling of a strut", 1.0),
         Property(
             "Buckling",
@@ -150,7 +157,8 @@ def configure(study: DocumentObject, **settings: Any) -> None:
 
     part, analyses, cell_type, cell_size, fillets, min_strut_diameter, stubs ("keep" or "remove")
     objective ("stiffness" or "mass"), volume_fraction, max_displacement
-    safety_factor, buckling_safety_factor, buckling ("all" or "paper")
+    safety_factor, strength ("yield" or "first_yield")
+    buckling_safety_factor, buckling ("all" or "paper")
     skin_thickness, skin_faces (names such as "Face3"), pad_thickness, keep_solid (objects)
     drain_holes, drain_diameter
     grid_origin (a point; None to centre the grid), grid_rotation (a FreeCAD.Rotation)

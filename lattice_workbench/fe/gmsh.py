@@ -1,6 +1,7 @@
 """Meshing a solid with the gmsh program."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import numpy as np
@@ -10,11 +11,24 @@ from ..errors import SolverError
 from ..runtime.processes import GMSH, run
 from .mesh import Mesh
 
+_TRIES = 10
+_PLACE = re.compile(r"intersection \((-?[\d.e+-]+),(-?[\d.e+-]+),(-?[\d.e+-]+)\)")
+_SURFACES = re.compile(r"overlapping facets\) on surface (\d+) surface (\d+)")
+
 
 def mesh_solid(
-    solid: Part.Shape, volume: float, sizing: str, folder: Path, tick: Callable[[], None]
+    solid: Part.Shape,
+    volume: float,
+    sizing: str,
+    folder: Path,
+    tick: Callable[[], None],
+    mending: float = 0.0,
 ) -> Mesh:
-    """Mesh a solid of known `volume`. `sizing` is the gmsh script that sets the element size."""
+    """Mesh a solid of known `volume`. `sizing` is the gmsh script that sets the element size.
+
+    Where faces meet at a shallow angle, their facets may cross. If a `mending` size is given, such
+    places are tried again with elements of that size. The script must then set sizes by Field[1].
+    """
     try:
         import meshio
     except ImportError as error:
@@ -23,13 +37,8 @@ def mesh_solid(
             "with pip into FreeCAD's Python, or as Debian's python3-meshio."
         ) from error
     (folder / "solid.brep").write_text(solid.exportBrepToString())
-    (folder / "solid.geo").write_text(
-        'SetFactory("OpenCASCADE");\nMerge "solid.brep";\nPhysical Volume(1) = Volume{:};\n'
-        f"{sizing}\nMesh.ElementOrder = 2;\nMesh.MshFileVersion = 2.2;\n"
-    )
     result = folder / "solid.msh"
-    result.unlink(missing_ok=True)
-    run(GMSH, ["-3", "solid.geo", "-o", result.name], folder / "gmsh.log", "Error", tick)
+    _run_until_meshed(sizing, mending, result, tick)
     is_whole = result.exists() and result.read_bytes().rstrip().endswith(b"$EndElements")
     if not is_whole or "tetra10" not in (read := meshio.read(result, "gmsh")).cells_dict:
         raise SolverError("gmsh ended without making a mesh. Check the free disk space.")
@@ -39,3 +48,47 @@ def mesh_solid(
     if volumes.min() <= 0 or abs(volumes.sum() / volume - 1) > 0.01:
         raise SolverError("gmsh's mesh does not follow the solid. Use smaller elements.")
     return mesh
+
+
+def _run_until_meshed(sizing: str, mending: float, result: Path, tick: Callable[[], None]) -> None:
+    script, log = result.with_suffix(".geo"), result.with_name("gmsh.log")
+    boxes: list[tuple[str, float]] = []
+    for tries in range(1, _TRIES + 1):
+        script.write_text(
+            'SetFactory("OpenCASCADE");\nMerge "solid.brep";\nPhysical Volume(1) = Volume{:};\n'
+            f"{sizing}\n{_finer_in(boxes) if boxes else ''}"
+            "Mesh.ElementOrder = 2;\nMesh.MshFileVersion = 2.2;\nGeneral.AbortOnError = 1;\n"
+        )
+        result.unlink(missing_ok=True)
+        try:
+            run(GMSH, ["-3", script.name, "-o", result.name], log, "Error", tick)
+        except SolverError:
+            found = list(_crossings(log.read_text(errors="replace"))) if log.exists() else []
+            if not (found and mending and tries < _TRIES):
+                raise
+            boxes += [(box, mending / np.sqrt(tries)) for box in found]
+        else:
+            return
+
+
+def _crossings(log: str) -> Iterator[str]:
+    """The box of each place where facets cross, in gmsh's language."""
+    for place in _PLACE.findall(log):
+        yield f"{{{', '.join(2 * place)}}}"
+    for surfaces in _SURFACES.findall(log):
+        yield from (f"BoundingBox Surface{{{surface}}}" for surface in surfaces)
+
+
+def _finer_in(boxes: list[tuple[str, float]]) -> str:
+    """The script for elements of those sizes around those boxes, and for more on short edges."""
+    lines = ["Mesh.MinimumCurvePoints = 5;"]
+    for number, (box, size) in enumerate(boxes, 2):
+        values = {"VIn": f"{size}", "VOut": "1e22"}
+        for k, axis in enumerate("XYZ"):
+            values[f"{axis}Min"] = f"b({k}) - {4 * size}"
+            values[f"{axis}Max"] = f"b({k + 3}) + {4 * size}"
+        lines += [f"b() = {box};", f"Field[{number}] = Box;"]
+        lines += [f"Field[{number}].{name} = {value};" for name, value in values.items()]
+    last = len(boxes) + 2
+    lines += [f"Field[{last}] = Min;", f"Field[{last}].FieldsList = {{1:{last - 1}}};"]
+    return "\n".join([*lines, f"Background Field = {last};\n"])

@@ -8,6 +8,7 @@ import numpy as np
 from ..arrays import Floats, Ints, coincident
 from ..mechanics.limits import CUBIC_MODES, PAIRS
 from ..mechanics.material import Material
+from ..spatial.clipping import simplex_rule
 
 _EDGES = [(0, 1), (1, 2), (2, 0), (0, 3), (1, 3), (2, 3)]
 _FACES = [[0, 2, 1, 6, 5, 4], [0, 1, 3, 4, 8, 7], [1, 2, 3, 5, 9, 8], [0, 3, 2, 7, 9, 6]]
@@ -53,6 +54,20 @@ class Mesh:
         slopes = _gradients(displacements[self.elements]) @ inverse
         strains = [slopes[..., i, j] + slopes[..., j, i] * (i != j) for i, j in PAIRS]
         return np.stack(strains, axis=-1) @ np.tensordot(material.cubic_moduli, CUBIC_MODES, 1)
+
+    def sampled(self, displacements: Floats, material: Material) -> tuple[Floats, ...]:
+        """At 27 points in each element: places, volumes, displacements and stresses, as rows."""
+        points, shares = simplex_rule(4, 3)
+        first, second = np.transpose(_EDGES)
+        shapes = np.hstack([points * (2 * points - 1), 4 * points[:, first] * points[:, second]])
+        return (
+            (shapes @ self.nodes[self.elements]).reshape(-1, 3),
+            np.outer(self.point_volumes().sum(axis=1), shares).ravel(),
+            (shapes @ displacements[self.elements]).reshape(-1, 3),
+            (
+                points @ np.linalg.inv(_GAUSS_POINTS) @ self.stresses(displacements, material)
+            ).reshape(-1, 6),
+        )
 
     def nodal_volumes(self) -> Floats:
         """The share (n,) of a body force that each node takes. That of corners is negative."""

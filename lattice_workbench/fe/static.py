@@ -1,7 +1,7 @@
-"""A linear analysis of a mesh under forces and prescribed displacements."""
+"""Static analyses of a mesh under forces and prescribed displacements."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -44,7 +44,7 @@ class Statics:
 
     def solve(self, loading: Loading) -> tuple[Floats, Floats]:
         """The displacement of each node (n, 3), and the force on it from outside."""
-        self._run(loading, 1.0, ["*STATIC"], ["*NODE PRINT,NSET=NALL", "U,RF"])
+        self._run(loading, ["*STATIC"], ["*NODE PRINT,NSET=NALL", "U,RF"])
         tables = [calculix.printed(self.deck, name) for name in ("displacements", "forces")]
         if not all(t and len(t[0]) >= len(self.nodes) and np.isfinite(t[0]).all() for t in tables):
             raise SolverError("ccx ended without a result. Check the free memory and disk space.")
@@ -52,14 +52,28 @@ class Statics:
 
     def buckling_load_factor(self, loading: Loading) -> float:
         """The multiple of the loads at which the mesh buckles; infinite if none was found."""
-        self._run(loading, _BUCKLING_LOAD, ["*BUCKLE", "4,1e-4"], [])
+        self._run(loading, ["*BUCKLE", "4,1e-4"], [], [_BUCKLING_LOAD])
         text = self.deck.with_suffix(".dat").read_text().partition("FACTOR")[2]
         factors = [float(f) for f in re.findall(r"^ +\d+ +(\S+E\S+) *$", text, re.MULTILINE)]
         if not factors:
             raise SolverError("ccx ended without a buckling factor.")
         return _BUCKLING_LOAD * min((f for f in factors if f > 0), default=np.inf)
 
-    def _run(self, loading: Loading, scale: float, step: list[str], output: list[str]) -> None:
+    def yielding(self, loading: Loading, multiples: Sequence[float]) -> list[Floats]:
+        """The displacements (n, 3) of a plastic material, as the loads rise through `multiples`."""
+        output = ["*NODE PRINT,NSET=NALL,FREQUENCY=1000", "U"]
+        self._run(loading, ["*STATIC"], output, multiples, plastic=True)
+        tables = calculix.printed(self.deck, "displacements")
+        return [table[: len(self.nodes), 1:] for table in tables]
+
+    def _run(
+        self,
+        loading: Loading,
+        step: list[str],
+        output: list[str],
+        multiples: Sequence[float] = (1.0,),
+        plastic: bool = False,
+    ) -> None:
         count, means = len(self.nodes), loading.means
         # Each mean is tied to one more node, whose displacement is prescribed.
         tied = [[*terms, Term(count + k, 0, -1)] for k, (terms, _) in enumerate(means)]
@@ -67,15 +81,20 @@ class Statics:
         cards = [
             *calculix.node_cards(np.vstack([self.nodes, np.zeros((len(means), 3))])),
             *calculix.element_cards(_KINDS[self.elements.shape[1]], self.elements),
-            *calculix.material_cards(self.material, False),
+            *calculix.material_cards(self.material, plastic),
             *calculix.constraint_cards(tied),
-            "*STEP",
-            *step,
-            "*BOUNDARY",
         ]
-        for node, axis in np.argwhere(~np.isnan(moves)).tolist():
-            cards.append(f"{node + 1},{axis + 1},{axis + 1},{number(scale * moves[node, axis])}")
-        cards += ["*CLOAD"] * bool(loading.forces.any())
-        for node, axis in np.argwhere(loading.forces).tolist():
-            cards.append(f"{node + 1},{axis + 1},{number(scale * loading.forces[node, axis])}")
-        calculix.solve(self.deck, [*cards, *output, "*END STEP"], self.tick)
+        for scale in multiples:
+            loads = _load_cards(scale * moves, scale * loading.forces)
+            cards += ["*STEP", *step, *loads, *output, "*END STEP"]
+        calculix.solve(self.deck, cards, self.tick)
+
+
+def _load_cards(moves: Floats, forces: Floats) -> Iterator[str]:
+    yield "*BOUNDARY"
+    for node, axis in np.argwhere(~np.isnan(moves)).tolist():
+        yield f"{node + 1},{axis + 1},{axis + 1},{number(moves[node, axis])}"
+    if forces.any():
+        yield "*CLOAD"
+    for node, axis in np.argwhere(forces).tolist():
+        yield f"{node + 1},{axis + 1},{number(forces[node, axis])}"

@@ -103,8 +103,8 @@ def _new_study(part: DocumentObject) -> Panel:
     return StudyPanel.for_part(part, [obj for obj in analyses if obj in selected])
 
 
-def _optimize(study: DocumentObject) -> Panel:
-    return job_panels.optimizing(study) if study.Analyses else StudyPanel(study)
+def _sizing(start: Callable[[DocumentObject], Panel], study: DocumentObject) -> Panel:
+    return start(study) if study.Analyses else StudyPanel(study)
 
 
 def _example(name: str, _: object) -> None:
@@ -193,7 +193,15 @@ def commands() -> list[Command]:
             translate("Lattice", "Optimize"),
             translate("Lattice", "Size every cell for the loads. Needs a study"),
             partial(_chosen, Study.owns),
-            _optimize,
+            partial(_sizing, job_panels.optimizing),
+        ),
+        Command(
+            "Refine",
+            "refine",
+            translate("Lattice", "Refine"),
+            translate("Lattice", "Size every joint against the part as it is built. Needs a study"),
+            partial(_chosen, Study.owns),
+            partial(_sizing, job_panels.refining),
         ),
         Command(
             "Fill",
@@ -207,9 +215,7 @@ def commands() -> list[Command]:
             "Verify",
             "verify",
             translate("Lattice", "Verify"),
-            translate(
-                "Lattice", "Check the solid with CalculiX. Needs a loaded result that is up to date"
-            ),
+            translate("Lattice", "Check the built part. Needs a loaded result that is up to date"),
             loaded,
             job_panels.VerifyPanel,
         ),

@@ -8,7 +8,8 @@ from typing import Any
 import FreeCAD
 from PySide import QtCore, QtGui
 
-from ..document.check import estimate_verification
+from .. import preferences
+from ..document.check import estimate_verification, slow_to_refine
 from ..document.exporting import Export, estimate_export, export_objection
 from ..document.shapes import DocumentObject
 from ..errors import LatticeError
@@ -26,7 +27,20 @@ from .run_panel import RunPanel
 
 
 def optimizing(study: DocumentObject) -> Panel:
-    return RunPanel(translate("Lattice", "Optimize"), "optimize", ResultPanel, "optimize", study)
+    return RunPanel(translate("Lattice", "Optimize"), "optimize", _optimized, "optimize", study)
+
+
+def _optimized(design: DocumentObject) -> Panel:
+    """The optimum is in the document by now, so it is kept if refining is cancelled."""
+    if design.OutOfDate or not preferences.REFINE.get():
+        return ResultPanel(design)
+    if objection := slow_to_refine(design.Study):
+        return ResultPanel(design, objection)
+    return refining(design.Study)
+
+
+def refining(study: DocumentObject) -> Panel:
+    return RunPanel(translate("Lattice", "Refine"), "refine", ResultPanel, "refine", study)
 
 
 def grading(study: DocumentObject, density: float | str) -> Panel:
@@ -95,7 +109,14 @@ class VerifyPanel(_Asking):
     def __init__(self, study: DocumentObject) -> None:
         super().__init__(translate("Lattice", "Verify"), "verify")
         self._study, add = study, self.options.add
-        add("buckling", translate("Lattice", "Linear buckling too"), form.switch(), False)
+        solvers = {"grid": translate("Lattice", "Fine grid"), "calculix": "CalculiX"}
+        add(
+            "solver",
+            translate("Lattice", "Solver"),
+            form.choice(solvers),
+            estimate_verification(study).solver,
+        )
+        add("buckling", translate("Lattice", "Linear buckling too"), form.switch(), True)
         add("max_nodes", translate("Lattice", "Most nodes"), form.count(1000, 10**8), MOST_NODES)
         add(
             "elements_per_radius",
@@ -104,14 +125,22 @@ class VerifyPanel(_Asking):
             1,
         )
 
+    def _choices(self) -> dict[str, Any]:
+        """The keywords of `estimate_verification`."""
+        meshed = self.options["solver"] == "calculix"
+        sizes = "max_nodes", "elements_per_radius"
+        for key in sizes:
+            self.options.show_row(key, meshed)
+        return {key: self.options[key] for key in ("solver", *(sizes if meshed else ()))}
+
     def describe(self) -> str:
-        sizes = {key: value for key, value in self.options.values().items() if key != "buckling"}
-        return translate("Lattice", "CalculiX will solve {}.").format(
-            estimate_verification(self._study, **sizes)
-        )
+        job = estimate_verification(self._study, **self._choices())
+        return translate("Lattice", "It will solve {}.").format(job)
 
     def start(self) -> None:
-        self.run(check_panel, "verify", self._study, **self.options.values())
+        self.run(
+            check_panel, "verify", self._study, buckling=self.options["buckling"], **self._choices()
+        )
 
 
 class ExportPanel(_Asking):

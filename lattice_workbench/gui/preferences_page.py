@@ -15,6 +15,7 @@ class PreferencesPage:
             translate("Lattice", "As in FEM's preferences"),
         )
         self._rows = (
+            (preferences.REFINE, translate("Lattice", "Refine after optimizing"), form.switch()),
             (preferences.CCX_PATH, "CalculiX (ccx)", form.path(programs, as_fem)),
             (preferences.GMSH_PATH, "Gmsh", form.path(programs, as_fem)),
             (

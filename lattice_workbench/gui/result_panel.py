@@ -2,8 +2,7 @@
 
 import FreeCAD
 
-from ..document.check import stored_verification
-from ..document.result import stored_result
+from ..document.check import checked_result, stored_verification
 from ..document.shapes import DocumentObject
 from . import form, qt
 from .panel import Buttons, MessagePanel, Panel
@@ -14,19 +13,20 @@ from .result_scene import field_names
 class ResultPanel(Panel):
     buttons = Buttons.Close
 
-    def __init__(self, design: DocumentObject) -> None:
-        view, result = design.ViewObject, stored_result(design)
+    def __init__(self, design: DocumentObject, remark: str = "") -> None:
+        view, result = design.ViewObject, checked_result(design)
         view.Visibility = True
         if part := getattr(design.Study, "Part", None):
             part.Visibility = False
         if design.OutOfDate:
             verdict = qt.paragraphs([_out_of_date()], qt.BAD)
         elif result.feasible:
-            verdict = qt.paragraphs([translate("Lattice", "Feasible: every limit holds.")], qt.GOOD)
+            verdict = qt.paragraphs([result.verdict], qt.GOOD if result.is_cleared else qt.DOUBT)
         else:
             verdict = qt.paragraphs([translate("Lattice", "Not feasible."), result.reason], qt.BAD)
         rows = [[name[0].upper() + name[1:], text] for name, text in result.figures().items()]
-        self.message = qt.label(verdict + qt.table(rows) + qt.paragraphs(result.warnings, qt.DOUBT))
+        doubts = qt.paragraphs([*filter(None, [remark]), *result.warnings], qt.DOUBT)
+        self.message = qt.label(verdict + qt.table(rows) + doubts)
 
         self.options: form.Form = form.Form(lambda key: setattr(view, key, self.options[key]))
         styles = {"struts": translate("Lattice", "Struts"), "cells": translate("Lattice", "Cells")}
@@ -69,6 +69,7 @@ def filled_panel(filled: DocumentObject) -> Panel:
 def check_panel(check: DocumentObject) -> Panel:
     markup = qt.paragraphs([_out_of_date()] * check.OutOfDate, qt.BAD)
     if check.Design and (found := stored_verification(check.Design)):
+        markup += qt.paragraphs([found.verdict], qt.GOOD if found.passes else qt.BAD)
         heading = "", translate("Lattice", "Solid"), translate("Lattice", "Predicted")
         markup += qt.table([heading, *found.comparisons()]) + qt.paragraphs(found.remarks())
         markup += qt.paragraphs(found.warnings, qt.DOUBT)

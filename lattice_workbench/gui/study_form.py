@@ -94,9 +94,14 @@ def _rare_rows(study: DocumentObject, solids: list[DocumentObject]) -> Rows:
         "paper": translate("Lattice", "PC struts only"),
     }
     stubs = {"keep": translate("Lattice", "Keep"), "remove": translate("Lattice", "Remove")}
+    strengths = {
+        "yield": translate("Lattice", "Lasting strain"),
+        "first_yield": translate("Lattice", "First yield"),
+    }
     return [
         ("fillets", translate("Lattice", "Fillets"), form.switch()),
         ("stubs", translate("Lattice", "Loose strut ends"), form.choice(stubs)),
+        ("strength", translate("Lattice", "Strength limit"), form.choice(strengths)),
         ("buckling", translate("Lattice", "Limit buckling of"), form.choice(rules)),
         (
             "buckling_safety_factor",

@@ -19,7 +19,8 @@ _FEM = [
     ),
 ]
 _STUDY = [
-    f"Lattice_{name}" for name in ("NewStudy", "Optimize", "Fill", "Verify", "Export", "Report")
+    f"Lattice_{name}"
+    for name in ("NewStudy", "Optimize", "Refine", "Fill", "Verify", "Export", "Report")
 ]
 
 

@@ -32,9 +32,10 @@ class Layout:
         own = np.unique(member[:count, (np.abs(offsets - 0.5) <= 0.5).all(axis=1)])
         self.joints = self._built[own]
         tree = cKDTree(self.joints)
-        self._source = tree.query(self._built)[1]
+        self.sized_as = tree.query(self._built)[1]
+        """For each joint that is built, the one whose size it has."""
 
-        entries = np.tile(shares, count), self._source[member[:count]].ravel()
+        entries = np.tile(shares, count), self.sized_as[member[:count]].ravel()
         starts = np.arange(count + 1) * len(shares)
         self.to_cells = sparse.csr_matrix((*entries, starts), (count, len(own)))
         """From values at the joints to their mean along the struts of each cell."""
@@ -63,4 +64,4 @@ class Layout:
 
     def lattice(self, radius: Floats, n: Floats) -> Lattice:
         fillet = self.kind.fillet(radius, n)
-        return Lattice(self.kind, self._built, radius[self._source], fillet[self._source])
+        return Lattice(self.kind, self._built, radius[self.sized_as], fillet[self.sized_as])

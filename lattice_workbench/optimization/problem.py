@@ -11,6 +11,7 @@ from ..mechanics.material import Material
 OBJECTIVES = "stiffness", "mass"
 BUCKLING_RULES = "all", "paper"
 STUB_RULES = "keep", "remove"
+STRENGTH_RULES = "yield", "first_yield"
 
 
 @dataclass(frozen=True)
@@ -26,9 +27,15 @@ class Goal:
     min_strut_diameter: float = 0.0
     max_displacement: float = 0.0
     stubs: str = "keep"
+    strength: str = "yield"
 
     def __post_init__(self) -> None:
-        choosing = {"objective": OBJECTIVES, "buckling": BUCKLING_RULES, "stubs": STUB_RULES}
+        choosing = {
+            "objective": OBJECTIVES,
+            "buckling": BUCKLING_RULES,
+            "stubs": STUB_RULES,
+            "strength": STRENGTH_RULES,
+        }
         for name, choices in choosing.items():
             if (value := getattr(self, name)) not in choices:
                 raise InputError(
@@ -53,3 +60,8 @@ class Problem:
     material: Material
     cases: list[LoadCase]
     goal: Goal
+
+    @property
+    def yield_offset(self) -> float:
+        """The permanent strain at which the built part counts as yielded."""
+        return self.library.samples.yield_offset

@@ -50,6 +50,8 @@ class Model:
             if case.gravity.any() and material.density is None:
                 raise InputError(f"{case.name!r} has self weight, but the material has no density.")
             self.unit_weights.append(1e-9 * (material.density or 0) * case.gravity)
+        self.built_share = 1.0
+        """The volume of the lattice as it is built, over that of its evenly filled cells."""
 
         self.solvers: list[Solver] = []
         for boundary in self.boundaries:
@@ -72,6 +74,14 @@ class Model:
     @cached_property
     def probes(self) -> sparse.csr_matrix:
         return self.grid.interpolation(self.probe_points)
+
+    def weigh(self, radius: Floats, n: Floats, fraction: float) -> bool:
+        """Make self weight that of a design's built volume `fraction`. Returns if there is any."""
+        space, problem = self.problem.space, self.problem
+        densities = problem.library.curves(radius, n, problem.material).values[:, DENSITY]
+        lattice = fraction - space.solid_volume / space.volume
+        self.built_share = lattice / float(self.joint_volumes @ densities)
+        return bool(np.any(self.unit_weights))
 
     def solve(self, case: int, force: Floats, tolerance: float, adjoint: bool = False) -> Floats:
         guess = self._guesses[case, int(adjoint)]
@@ -121,7 +131,9 @@ class Response:
         blocks = structure.stiffness(self.moduli)
         for solver in dict.fromkeys(model.solvers):
             solver.update(blocks)
-        volumes = structure.cavity_volumes @ self.density + structure.solid_volumes
+        volumes = (
+            model.built_share * (structure.cavity_volumes @ self.density) + structure.solid_volumes
+        )
         forces, displacements, self.softness = [], [], 0.0
         """Minus the potential energy: the compliance, unless a support is moved."""
         for case, boundary in enumerate(model.boundaries):
@@ -179,7 +191,7 @@ class Response:
                 self.moduli, softness * u / 2 + adjoint, u
             )
             falls = (softness * u + adjoint).reshape(-1, 3) @ model.unit_weights[case]
-            by.density += model.structure.cavity_volumes.T @ falls
+            by.density += model.built_share * (model.structure.cavity_volumes.T @ falls)
 
         stiff, weak, joints, to_joints = (
             self._stiff,

@@ -1,10 +1,11 @@
 """A design and how it performs."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from ..arrays import Floats
+from .as_built import Verification
 
 
 def _no_rows() -> Floats:
@@ -42,7 +43,10 @@ class Result:
     joint_fillet: Floats
 
     hill: Floats
-    """Hill's stress, which is 1 at yield; in solid, von Mises stress over the yield strength."""
+    """Hill's stress, which is 1 at yield; in solid, von Mises stress over the yield strength.
+
+    Once refined, it is the loads over those at which the built part yields there.
+    """
     buckling: Floats
     """Compression over the buckling load, in each cell's worst strut."""
     displacement: Floats
@@ -56,6 +60,30 @@ class Result:
     """The compliance, volume fraction and greatest share of a limit, at each step of the search."""
     stubs: Floats = field(default_factory=_no_rows)
     """(k, 3): the middles of the struts that are left out, in cells as the `joints` are."""
+    rounds: int = 0
+    """How often its built part was solved to refine it. If at all, its figures are that part's."""
+    as_built: Verification | None = field(default=None, metadata={"stored": False})
+    """The last check of the built part. None if there has been none."""
+
+    def checked(self, check: Verification | None) -> "Result":
+        """With that check. A design whose built part fails is not feasible."""
+        if check and check.fails and self.feasible:
+            return replace(self, as_built=check, feasible=False, reason=check.reason)
+        return replace(self, as_built=check)
+
+    @property
+    def is_cleared(self) -> bool:
+        """Whether it is feasible, and its built part was found to pass."""
+        return self.feasible and bool(self.as_built and self.as_built.passes)
+
+    @property
+    def verdict(self) -> str:
+        """Whether it is feasible, and how much that says of the built part."""
+        if not self.feasible:
+            return f"NOT FEASIBLE. {self.reason}"
+        if self.as_built:
+            return f"Feasible. {self.as_built.verdict}"
+        return "Feasible. That is of an even material: the built part is unchecked. Refine it."
 
     @property
     def compliance(self) -> float:
@@ -93,6 +121,7 @@ class Result:
             "greatest buckling factor": (self.max_buckling, ""),
             "greatest displacement": (self.max_displacement, "mm"),
             "iterations": (self.iterations or np.nan, ""),
+            "rounds of refining": (self.rounds or np.nan, ""),
         }
         return {
             name: f"{value:.{4 if value < 1e4 else 6}g} {units}".rstrip()
@@ -101,6 +130,6 @@ class Result:
         }
 
     def __str__(self) -> str:
-        lines = ["Feasible." if self.feasible else f"NOT FEASIBLE. {self.reason}"]
+        lines = [self.verdict]
         lines += [f"{name:26}{text}" for name, text in self.figures().items()]
         return "\n".join(lines + [f"Warning: {warning}" for warning in self.warnings])

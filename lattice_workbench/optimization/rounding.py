@@ -4,6 +4,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..progress import Progress
+from .as_built import SLACK
 from .design import N_STEP, Layout
 from .response import Model, Response
 from .volume import BuiltVolume
@@ -12,12 +13,10 @@ COARSE_RUNG = 0.025
 _RUNGS = COARSE_RUNG, COARSE_RUNG / 4, COARSE_RUNG / 32
 """Steps between radii, as shares. A finer ladder is used only if the coarser breaks a limit."""
 _REPAIRS = 40
-_SLACK = 1e-3
-"""The share by which a limit may be passed and still count as met."""
 
 
 def holds(usage: float) -> bool:
-    return usage <= 1 + _SLACK
+    return usage <= 1 + SLACK
 
 
 def ladder(layout: Layout, rung: float) -> Floats:

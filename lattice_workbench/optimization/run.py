@@ -24,6 +24,10 @@ from .verdict import failure, require_enough_volume
 from .volume import BuiltVolume
 
 _FEW_SIZES = 64
+_UNCONVERGED = (
+    "The search did not converge: it was stopped at its last step, so a better design may exist. "
+    "The figures are those of the design that it had reached."
+)
 
 
 def check_problem(problem: Problem, walls: float = 0.0) -> None:
@@ -49,21 +53,25 @@ def response_of(problem: Problem, result: Result) -> Response:
     radius, fillet = (
         r[own] / problem.space.cell_size for r in (result.joint_radius, result.joint_fillet)
     )
-    return Response(model, radius, fillet / model.layout.kind.fillet(radius, 1.0))
+    model.weigh(radius, n := fillet / model.layout.kind.fillet(radius, 1.0), result.volume_fraction)
+    return Response(model, radius, n)
 
 
 def optimize_problem(problem: Problem, progress: Progress) -> Result:
     model = steadily(announced("Laying out the cells", lambda: Model(problem)), progress)
     search = Search(model, stage(progress, 0.02, 0.95))
     _require_consistent_supports(search.response)
-    search.run()
+    converged = search.run()
     progress(0.95, "Measuring the volume")
     found = search.response
     built = BuiltVolume(model.layout, found.radius, found.n)
+    model.weigh(found.radius, found.n, built.fraction(found.radius, found.n))
     response = round_design(model, found, built, stage(progress, 0.95, 0.99))
     limited = problem.goal.objective == "stiffness"
     reason = failure(response, built.fraction(response.radius, response.n) if limited else None)
-    return replace(_analysed(response, built, reason), history=np.array(search.history))
+    result = _analysed(response, built, reason)
+    warnings = result.warnings if converged else (*result.warnings, _UNCONVERGED)
+    return replace(result, warnings=warnings, history=np.array(search.history))
 
 
 def grade_problem(problem: Problem, density: Callable[[Floats], Floats], n: float) -> Result:
@@ -90,7 +98,9 @@ def grade_problem(problem: Problem, density: Callable[[Floats], Floats], n: floa
         radius = rungs[np.searchsorted(np.sqrt(rungs[1:] * rungs[:-1]), radius)]
     built = BuiltVolume(layout, radius, ns)
     if model is None:
-        return _described(problem, layout, radius, ns, built)
+        result = described(problem, layout, radius, ns, built)
+        return replace(result, warnings=(*shape_warnings(space), *result.warnings))
+    model.weigh(radius, ns, built.fraction(radius, ns))
     response = Response(model, radius, ns)
     _require_consistent_supports(response)
     return _analysed(response, built, failure(response, None))
@@ -105,15 +115,16 @@ def _require_consistent_supports(response: Response) -> None:
             )
 
 
-def _described(
+def described(
     problem: Problem, layout: Layout, radius: Floats, n: Floats, built: BuiltVolume
 ) -> Result:
+    """The design, with no analysis of it."""
     grid, kind, space = layout.grid, layout.kind, problem.space
     lattice, size = layout.lattice(radius, n), space.cell_size
     cell_radius = layout.cell_radius(radius).clip(radius.min(), radius.max())
     fraction = built.fraction(radius, n)
     volume, unknown = fraction * space.volume * size**3, np.full(len(grid.cells), np.nan)
-    warnings = shape_warnings(space)
+    warnings = []
     if built.loose_share > MOST_DROPPED:
         warnings.append(
             f"About {built.loose_share:.0%} of the lattice is loose, where the part is too thin "
@@ -145,7 +156,7 @@ def _described(
 def _analysed(response: Response, built: BuiltVolume, reason: str) -> Result:
     model, measures = response.model, response.measures
     grid, space, solid = model.grid, model.problem.space, model.structure.solid_cells
-    result = _described(model.problem, model.layout, response.radius, response.n, built)
+    result = described(model.problem, model.layout, response.radius, response.n, built)
 
     hill = measures["hill"].max(axis=(0, 2))
     hill[solid] = np.maximum(hill[solid], measures["solid"].max(axis=0))
@@ -156,7 +167,7 @@ def _analysed(response: Response, built: BuiltVolume, reason: str) -> Result:
         model.spring * (b.held.T @ (b.distances - b.held @ u))
         for b, u in zip(model.boundaries, response.displacements, strict=True)
     ]
-    warnings = list(result.warnings)
+    warnings = [*shape_warnings(space), *result.warnings]
     if "buckling" not in response.limits and buckling.max() > 1:
         warnings.append(
             f"Struts reach {buckling.max():.2f} times their buckling load, which the paper's "

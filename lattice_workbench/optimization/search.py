@@ -13,7 +13,7 @@ from .volume import BuiltVolume
 
 _ROUNDS, _STEPS_PER_ROUND = 16, 24
 """Multipliers are renewed after each round. Most searches settle in half as many."""
-_MEASURED_ROUNDS = 0, 1, 3, 6
+_MEASURED_ROUNDS = 0, 1, 3, 6, 10, 13
 """When the built volume is sampled anew. That is slow, and later designs differ little."""
 _MARGIN = 0.003
 """The search stays this far within the limits, to leave room for rounding the radii."""
@@ -71,7 +71,8 @@ class Search:
             return thinnest if wanted <= low else thickest
         return brentq(lambda radius: layout.kind.density(radius, 0.0) - wanted, thinnest, thickest)
 
-    def run(self) -> None:
+    def run(self) -> bool:
+        """Whether it came to an end by itself: at an optimum, or at limits that nothing meets."""
         last, stalled, excess = np.inf, 0, np.inf
         for self._round in range(_ROUNDS):
             self._calibrate()
@@ -90,13 +91,14 @@ class Search:
                 and volume_met
                 and abs(objective - last) < _SETTLED * self._scale
             ):
-                return
+                return True
             stalled = stalled + 1 if excess > max(_FAR_OVER, _NO_NEARER * before) else 0
             if stalled == _PATIENCE:
-                return
+                return True
             if excess > max(_MARGIN / 2, before / 4):
                 self._penalty = min(self._penalty * _PENALTY_GROWTH, _LAST_PENALTY)
             last = objective
+        return False
 
     def _calibrate(self) -> None:
         """Match the smooth volume to the one that is built, and scale the objective to about 1."""
@@ -104,7 +106,8 @@ class Search:
         if self._round in _MEASURED_ROUNDS:
             self._built = BuiltVolume(self._model.layout, response.radius, response.n)
         built = self._built.fraction(response.radius, response.n)
-        self._built_share = (built - self._solid) / response.lattice_volume
+        if self._model.weigh(response.radius, response.n, built):
+            self.response = self._analyse(self._design)
         softness = max(abs(response.softness), float(np.abs(response.compliances).sum()))
         self._scale = built if self._for_mass else softness
 
@@ -152,7 +155,7 @@ class Search:
         return Response(self._model, radius, n, _TOLERANCE)
 
     def _volume(self) -> float:
-        return self._solid + self._built_share * self.response.lattice_volume
+        return self._solid + self._model.built_share * self.response.lattice_volume
 
     def _volume_excess(self) -> float:
         return float(np.log(self._volume() / self._goal.volume_fraction))
@@ -188,7 +191,7 @@ class Search:
             if pressures.any():
                 merit += float((pressures**2).sum()) / (2 * self._penalty)
                 weights[name] = pressures / response.measures[name].clip(1e-12)
-        slopes = response.gradient(by_softness, by_volume * self._built_share, weights)
+        slopes = response.gradient(by_softness, by_volume * self._model.built_share, weights)
         self._report()
         return merit, np.array([self._model.layout.to_joints.T @ row for row in slopes])
 
@@ -197,9 +200,5 @@ class Search:
             float(self.response.compliances.sum()), self._volume(), self.response.worst_usage
         )
         self.history.append(step)
-        message = StepMessage(
-            f"Step {len(self.history)}: compliance {step.compliance:.5g} N mm, "
-            f"volume fraction {step.volume_fraction:.3f}, limits used to {step.usage:.0%}"
-        )
-        message.figures = tuple(map(float, step))
+        message = StepMessage.of(f"Step {len(self.history)}", step)
         self._progress(1 - np.exp(-len(self.history) / 120), message)

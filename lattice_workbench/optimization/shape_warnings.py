@@ -29,7 +29,7 @@ def shape_warnings(space: Space) -> list[str]:
             f"Under {len(thin) / len(points):.0%} of its surface the lattice is less than "
             f"{TRUSTED_CELLS} cells thick, and only {thickness[typical]:.1f} at "
             f"{space.frame.name_place(points[typical])}. Stiffness and stress are rough estimates "
-            "there. Use smaller cells, or verify the design."
+            "there. Refine the design, or use smaller cells."
         )
 
     outside = along_normals(np.arange(_STEP, 1, _STEP))
@@ -43,6 +43,7 @@ def shape_warnings(space: Space) -> list[str]:
         place = space.frame.name_place(points[narrow[len(narrow) // 2]])
         said.append(
             f"The part has a gap narrower than a cell at {place}. "
-            "The analysis may join its two sides, and so overrate the part. Use smaller cells."
+            "The analysis may join its two sides, and so overrate the part many times. "
+            "Refine the design, which does not."
         )
     return said

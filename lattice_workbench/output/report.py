@@ -11,7 +11,6 @@ import numpy as np
 from ..optimization.problem import Goal
 from ..optimization.result import Result
 from ..spatial.frame import Frame
-from ..verification.record import Verification
 from . import plots
 
 _STYLE = """
@@ -26,14 +25,14 @@ th, td { text-align: left; padding: .25em 1.6em .25em 0; border-bottom: 1px soli
 .doubt { background: #fff6e0; border-color: #d9930d }
 """
 _LIMITS = (
-    "The lattice is analysed as an even material. That overrates walls which are only a few cells "
-    "thick, and bare struts under a load or a support. Verification measures by how much.",
+    "Until it is refined, the lattice is analysed as an even material. That misjudges walls which "
+    "are only a few cells thick, and bare struts under a load or a support.",
     "A Hill stress of 1 is a set permanent strain of the lattice as a whole, by default 0.02 %. "
     "Small spots in the joints yield before that, so it is no fatigue limit.",
     "One quadratic cannot follow the yield surface exactly. For PC cells it allows up to 15 % too "
     "much under stress along several axes.",
-    "Each strut buckles as a pin-ended column. Sway of the lattice, and buckling of the skin or of "
-    "the whole part, show only in a verification with buckling.",
+    "In the even material, each strut buckles as a pin-ended column. Sway of the lattice, and "
+    "buckling of the skin or of the whole part, show only in the built part.",
     "The analysis is linear and static, in a sound, isotropic material. Roughness, pores, residual "
     "stress and the direction of printing are left to the safety factors.",
 )
@@ -52,7 +51,6 @@ class Report:
     """None if the result is out of date, since the study then no longer tells."""
     result: Result
     frame: Frame
-    verification: Verification | None
 
 
 def write_report(report: Report, path: Path) -> None:
@@ -63,12 +61,12 @@ def write_report(report: Report, path: Path) -> None:
 
 
 def _sections(report: Report) -> Iterator[str]:
-    result, goal, check = report.result, report.goal, report.verification
+    result, goal, check = report.result, report.goal, report.result.as_built
     yield _tag("h1", report.title)
     if goal is None:
         yield _tag("p", "Out of date: the part, a load or a setting has changed since.", "bad")
     elif result.feasible:
-        yield _tag("p", "Feasible: every limit holds in the homogenized model.", "good")
+        yield _tag("p", result.verdict, "good" if result.is_cleared else "doubt")
     if not result.feasible:
         yield _tag("p", f"Not feasible. {result.reason}", "bad")
     for warning in (*result.warnings, *(check.warnings if check else ())):
@@ -104,7 +102,7 @@ def _sections(report: Report) -> Iterator[str]:
     yield _tag("h2", "Verification")
     if check:
         rows = [[name, found, predicted] for name, found, predicted in check.comparisons()]
-        yield _table(rows, ["", "CalculiX on the solid", "Predicted"])
+        yield _tag("p", check.verdict) + _table(rows, ["", "As built", "As an even material"])
         yield from (_tag("p", remark) for remark in check.remarks())
     else:
         yield _tag("p", "This design has not been verified on its solid.", "doubt")

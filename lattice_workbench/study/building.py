@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 from functools import partial
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
+from ..arrays import Floats
 from ..errors import GeometryError, InputError, SolverError
 from ..geometry.solid.trimming import require_buildable
 from ..mechanics.lattice import Lattice
@@ -15,6 +16,11 @@ from ..spatial.precision import rounded, step_of
 from .filling import first_sentence, meshed_solid, meshes_can_mend
 from .setup import Setup
 
+if TYPE_CHECKING:
+    from ..geometry.mesh.building import Built
+
+DEFAULT_TOLERANCE = 0.004
+"""Of a mesh, as a share of the cell size."""
 ROUTES = "mesh", "exact"
 SLOW_ROUTE = f"manifold3d is missing, so the slow, exact route is taken. {MANIFOLD_ADVICE}"
 _VOLUME_AGREEMENT = 0.01
@@ -60,7 +66,15 @@ def printable(
     return Printable(steadily(rounding, stage(progress, 0.95, 1)), warnings, taken)
 
 
-def _by_meshes(setup: Setup, result: Result, tolerance: float, progress: Progress) -> Printable:
+def built_triangles(setup: Setup, result: Result, progress: Progress) -> Floats:
+    """Those of the print file, in cells along the grid's axes."""
+    tolerance = DEFAULT_TOLERANCE * setup.frame.cell_size
+    if has_manifold():
+        return _meshed(setup, result, tolerance, progress).mesh.corners
+    return setup.frame.in_cells(_by_solids(setup, result, tolerance, progress).mesh.corners)
+
+
+def _meshed(setup: Setup, result: Result, tolerance: float, progress: Progress) -> "Built":
     from ..geometry.mesh.building import Cavity, build_mesh
 
     frame, interior, cavity = setup.frame, setup.interior, None
@@ -72,11 +86,15 @@ def _by_meshes(setup: Setup, result: Result, tolerance: float, progress: Progres
         cavity = Cavity(division.cavity, division.hollow)
     rest = stage(progress, 0.4 if cavity else 0.1, 1)
     build = partial(build_mesh, lattice_of(setup, result), part, cavity, tolerance / size, frame)
-    built = steadily(build, rest)
+    return steadily(build, rest)
+
+
+def _by_meshes(setup: Setup, result: Result, tolerance: float, progress: Progress) -> Printable:
+    built, frame = _meshed(setup, result, tolerance, progress), setup.frame
     warnings = build_warnings(built.volume, built.fragments, result)
     if built.voids and setup.settings.drain_holes:
         warnings.append(f"Closed voids that no drain hole reaches: {built.voids}.")
-    return Printable(built.mesh.scaled(size).placed(frame.matrix), warnings, "mesh")
+    return Printable(built.mesh.scaled(frame.cell_size).placed(frame.matrix), warnings, "mesh")
 
 
 def _by_solids(setup: Setup, result: Result, tolerance: float, progress: Progress) -> Printable:

@@ -28,6 +28,7 @@ class Settings:
     drain_holes: int = 0
     drain_diameter: float = 0.0
     stubs: str = "keep"
+    strength: str = "yield"
     centre_grid: bool = True
     library: str = ""
     """The text of the study's own library; empty for the shipped one."""

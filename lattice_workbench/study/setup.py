@@ -6,12 +6,14 @@ import FreeCAD
 import numpy as np
 import Part
 
+from ..analysis.boundary import sample
 from ..analysis.load_case import Load, LoadCase, Support
 from ..analysis.space import Space
 from ..errors import InputError, Problems, require_few_cells
 from ..geometry.solid.shapes import moved
 from ..optimization.problem import Problem
 from ..progress import Progress, silent
+from ..spatial.distance import Distance
 from ..spatial.frame import Frame
 from .definition import Analysis, Condition, Definition
 from .fingerprint import fingerprint
@@ -19,6 +21,8 @@ from .interior import Interior
 from .workpiece import SAME, Place
 
 MOST_CELLS = 300_000
+_PROBES, _ON = 40, 0.05
+"""How many points of a load are looked at, and within how many mm a solid holds them."""
 
 
 class Setup:
@@ -95,17 +99,16 @@ class Setup:
     def interior(self) -> Interior:
         return Interior(self.part, self.settings, self.skinned, self.acted_on, self.bodies)
 
-    def warnings(self, is_sealed: bool) -> list[str]:
-        """What is doubtful, and can be told without an analysis."""
+    def warnings(self, is_sealed: bool, predicted: bool = True) -> list[str]:
+        """What is doubtful, and can be told without an analysis; also of what is `predicted`."""
         analyses = self.definition.analyses
         said = [warning for analysis in analyses for warning in analysis.warnings]
         said += self.definition.workpiece.warnings
-        if analyses:
+        if analyses and predicted:
             said += self.library.doubts(self.material)
-        loaded = [c.name for c, at in self.places.items() if not c.distances and at[0].is_face]
-        if loaded and not self.interior.walls:
+        if predicted and (bare := next(filter(self._loads_bare_struts, self.places), None)):
             said.append(
-                f"{loaded[0]!r} acts on the bare ends of struts, which bend more than is "
+                f"{bare.name!r} acts on the bare ends of struts, which bend more than is "
                 "predicted. Give it a pad or a skin to act on."
             )
         if is_sealed:
@@ -113,6 +116,21 @@ class Setup:
                 "The skin is closed, so powder or resin will be trapped. Ask for drain holes."
             )
         return said
+
+    def _loads_bare_struts(self, condition: Condition) -> bool:
+        settings = self.settings
+        all_skinned = settings.skin_thickness and not self.skinned
+        if condition.distances or settings.pad_thickness or all_skinned:
+            return False
+        points = np.vstack([sample(place.region).points for place in self.places[condition]])
+        points = points[:: 1 + len(points) // _PROBES]
+        if self.skinned:
+            skin = Distance(np.vstack([place.region for place in self.skinned]))
+            points = points[
+                skin.nearest(points).distances > settings.skin_thickness / settings.cell_size
+            ]
+        places = (FreeCAD.Vector(*settings.cell_size * point) for point in points)
+        return any(not any(body.isInside(at, _ON, True) for body in self.bodies) for at in places)
 
     def problem(self, progress: Progress = silent) -> Problem:
         return self.problem_in(self.interior.space(progress))

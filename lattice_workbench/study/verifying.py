@@ -1,28 +1,43 @@
-"""Solving the built solid with CalculiX."""
+"""Solving the built part: its print file on a fine grid, or its solid with CalculiX."""
 
 from dataclasses import replace
+from pathlib import Path
 
 from ..errors import GeometryError
 from ..fe.gmsh import mesh_solid
+from ..fe.mesh import Mesh
 from ..files import PathLike, working_folder
 from ..geometry.solid.assembly import assemble
 from ..geometry.solid.regions import Regions
 from ..geometry.solid.trimming import require_buildable, trim
+from ..optimization.as_built import Verification
 from ..optimization.result import Result
 from ..optimization.run import response_of
 from ..progress import Progress, stage, ticker
 from ..runtime.processes import CCX, GMSH, worker_count
-from ..verification.analysis import analyse
-from ..verification.plan import Plan, sizing
-from ..verification.record import Verification
+from ..verification.grid.solving import BuiltPart
+from ..verification.meshed import analyse
+from ..verification.plan import Plan, Window, sizing
 from ..verification.submodel import within
-from .building import lattice_of
+from .building import built_triangles, lattice_of
 from .filling import first_sentence, meshes_can_mend
 from .interior import UnlikeRegionsError
 from .setup import Setup
 
+_MENDING = 0.04  # of a cell: the elements where gmsh's facets have crossed
 
-def verified(
+
+def verified_on_grid(
+    setup: Setup, result: Result, job: Plan, buckling: bool, progress: Progress
+) -> Verification:
+    progress(0.0, f"Verifying {job}")
+    response = response_of(setup.problem(stage(progress, 0, 0.05)), result)
+    triangles = built_triangles(setup, result, stage(progress, 0.05, 0.1))
+    part = BuiltPart(triangles, response.model, stage(progress, 0.1, 0.6))
+    return part.verification(part.solved(int(buckling), stage(progress, 0.6, 0.99)), response)
+
+
+def verified_by_calculix(
     setup: Setup,
     result: Result,
     job: Plan,
@@ -31,27 +46,37 @@ def verified(
     keep: PathLike | None,
     progress: Progress,
 ) -> Verification:
-    size = setup.frame.cell_size
     progress(0.0, f"Verifying {job}")
     for program in (GMSH, CCX):
         program.locate()
-    require_buildable(job.cells, size)
+    require_buildable(job.cells, setup.frame.cell_size)
     response = response_of(setup.problem(), result)
-    lattice = lattice_of(setup, result)
-    regions, doubts = _regions(setup, result, stage(progress, 0, 0.02))
-    if job.window:
-        lattice, regions = within(job.window, lattice, setup.part.solid, regions)
-    trimmed = trim(lattice, regions, worker_count(), stage(progress, 0.02, 0.15))
-    solid = assemble(trimmed, stage(progress, 0.15, 0.2))
-
     with working_folder(keep) as folder:
-        sizes = sizing(lattice, size, elements_per_radius, folder)
-        mesh = mesh_solid(
-            solid, trimmed.volume, sizes, folder, ticker(progress, 0.2, "Meshing the solid")
+        mesh, doubts = solid_mesh(
+            setup, result, job.window, elements_per_radius, folder, stage(progress, 0, 0.5)
         )
         found = analyse(mesh, response, job.window, buckling, folder, stage(progress, 0.5, 0.99))
-    progress(1.0, "Verified")
     return replace(found, warnings=(*found.warnings, *doubts))
+
+
+def solid_mesh(
+    setup: Setup,
+    result: Result,
+    window: Window | None,
+    elements_per_radius: float,
+    folder: Path,
+    progress: Progress,
+) -> tuple[Mesh, list[str]]:
+    """In mm along the grid's axes, with what is doubtful about it."""
+    lattice = lattice_of(setup, result)
+    regions, doubts = _regions(setup, result, stage(progress, 0, 0.04))
+    if window:
+        lattice, regions = within(window, lattice, setup.part.solid, regions)
+    trimmed = trim(lattice, regions, worker_count(), stage(progress, 0.04, 0.3))
+    solid = assemble(trimmed, stage(progress, 0.3, 0.4))
+    sizes = sizing(lattice, setup.frame.cell_size, elements_per_radius, folder)
+    tick, mending = ticker(progress, 0.4, "Meshing the solid"), _MENDING * setup.frame.cell_size
+    return mesh_solid(solid, trimmed.volume, sizes, folder, tick, mending), doubts
 
 
 def _regions(setup: Setup, result: Result, progress: Progress) -> tuple[Regions, list[str]]:
@@ -67,7 +92,6 @@ def _regions(setup: Setup, result: Result, progress: Progress) -> tuple[Regions,
         if not meshes_can_mend(error):
             raise
         raise GeometryError(
-            f"{first_sentence(error)} The part can be filled and exported with faceted inner "
-            "walls, but not verified: gmsh needs exact ones. Try a slightly different thickness, "
-            "or verify it with no skin and no pads."
+            f"{first_sentence(error)} CalculiX cannot verify the part, since gmsh needs exact "
+            "walls. Verify it on the grid, or try a slightly different thickness."
         ) from error

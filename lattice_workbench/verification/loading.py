@@ -1,26 +1,17 @@
-"""A load case, as it acts on the solid. Lengths are in cells, along the axes of the grid.
-
-Only the ends of struts reach a bare face, so its load goes to those that are nearest.
-"""
+"""A load case, as it acts on a mesh of the solid. Lengths are in cells, along the grid's axes."""
 
 import numpy as np
-from scipy import sparse
 from scipy.linalg import qr
-from scipy.spatial import cKDTree
 
-from ..analysis.boundary import sample
 from ..analysis.load_case import Region, Support
-from ..arrays import Bools, Floats, Ints, Sites, unit
+from ..arrays import Bools, Floats, unit
 from ..fe.calculix import Term
 from ..fe.mesh import Mesh
 from ..fe.static import Loading
-from ..geometry.solid.regions import DEFLECTION
 from ..optimization.response import Response
-from ..spatial.clipping import clip_triangles, vector_areas
+from ..spatial.clipping import vector_areas
+from .contact import ON, Contact, face_outward
 from .plan import Window
-
-_ON = 3 * DEFLECTION
-_SPREAD = 0.35
 
 
 class Loader:
@@ -31,19 +22,18 @@ class Loader:
         self._space = space = response.model.problem.space
         self._volumes, nodes = mesh.nodal_volumes(), mesh.nodes / space.cell_size
         self.from_grid = response.model.grid.interpolation(nodes)
-        self._faces = mesh.surface()
-        areas = vector_areas(nodes[self._faces[:, :3]])
-        self._areas, self._normals = np.linalg.norm(areas, axis=1), unit(areas)
-        self._centres = np.array([-1, -1, -1, 4, 4, 4]) / 9 @ nodes[self._faces]
+        faces = mesh.surface()
+        areas = vector_areas(nodes[faces[:, :3]])
+        centres, normals = np.array([-1, -1, -1, 4, 4, 4]) / 9 @ nodes[faces], unit(areas)
 
-        beyond = self._centres + _ON * self._normals
-        in_part = np.any(
-            [body.contains(beyond) for body in (space.cavity, space.solid) if body], axis=0
+        outer = face_outward(space, centres, normals)
+        square = np.abs(normals).max(axis=1) > 0.999
+        cut = ~outer & square & ~self._within(centres + ON * normals)
+        touched = outer if outer.any() else ~cut
+        self._driven, self._faces = faces[cut].ravel(), faces[touched]
+        self.contact = Contact(
+            centres[touched], areas[touched], faces[touched, 3:], len(nodes), self._within
         )
-        self._outer = ~in_part
-        square = np.abs(self._normals).max(axis=1) > 0.999
-        self._cut = in_part & square & ~self._within(beyond)
-        self.warnings: list[str] = []
 
     def _within(self, places: Floats) -> Bools:
         return self._window.holds(places) if self._window else np.ones(len(places), dtype=bool)
@@ -64,21 +54,14 @@ class Loader:
     def loading(self, case: int) -> Loading:
         model, frame = self._response.model, self._space.frame
         loading = Loading.none(len(self._volumes))
-        forces = np.outer(self._volumes, model.unit_weights[case])
-        for load in model.problem.cases[case].loads:
-            points, weights, areas = sample(load.region, 2)
-            pushes = np.outer(weights / weights.sum(), load.force)
-            pushes -= load.pressure * frame.cell_size**2 * areas
-            if (here := self._within(points)).any():
-                forces += self._spread(load.name, load.region, points[here]).T @ pushes[here]
-        loading.forces = frame.turned(forces)
+        forces = self.contact.forces(model.problem.cases[case], frame.cell_size)
+        loading.forces = frame.turned(forces + np.outer(self._volumes, model.unit_weights[case]))
 
-        driven = self._faces[self._cut].ravel()
-        loading.moves[driven] = self.predicted(case)[driven]
+        loading.moves[self._driven] = self.predicted(case)[self._driven]
         loose = []
         for support in model.problem.cases[case].supports:
             for region in support.regions:
-                held = self._faces[self._lying_in(region)].ravel()
+                held = self._faces[self.contact.lying_in(region)].ravel()
                 for axis, distance in self._axes(support):
                     loading.moves[held, axis] = distance
                 loose += [] if len(held) else [(support, region)]
@@ -101,62 +84,14 @@ class Loader:
     def _held_means(
         self, support: Support, region: Region, taken: Bools
     ) -> list[tuple[list[Term], float]]:
-        """A line or a point holds the mean of what is around it, a cell's length at a time."""
-        points, weights, _ = sample(region, 2)
-        if not (here := self._within(points)).any():
-            return []
-        nearest = np.floor(points[here] + 1e-9).astype(int)
-        patch = Sites(nearest).find(nearest)
-        gather = sparse.csr_matrix((weights[here], (patch, np.arange(len(patch)))))
-        shares = (gather @ self._spread(support.name, region, points[here])).tocsc()
-        nodes = np.flatnonzero(np.diff(shares.indptr))
-        dense = shares[:, nodes].toarray()
+        """Of the nodes that are not yet `taken`, which they then are."""
         means = []
-        for axis, distance in self._axes(support):
-            for number in range(len(dense)):
-                own = (dense.argmax(axis=0) == number) & ~taken[nodes, axis]
-                if own.any():
-                    factors = dense[:, own].sum(axis=0) / dense[:, own].sum()
-                    terms = [
-                        Term(int(nodes[own][k]), axis, factors[k]) for k in np.argsort(-factors)
-                    ]
+        for nodes, weights in self.contact.means(support.name, region):
+            for axis, distance in self._axes(support):
+                if (own := ~taken[nodes, axis]).any():
+                    factors = weights[own] / weights[own].sum()
+                    order = np.argsort(-factors)
+                    terms = [Term(int(nodes[own][k]), axis, factors[k]) for k in order]
                     means.append((terms, distance))
-            taken[nodes, axis] = True
+                taken[nodes, axis] = True
         return means
-
-    def _lying_in(self, region: Region) -> Ints:
-        """The faces of the mesh that are part of a face of the part."""
-        if region.shape[1] < 3:
-            return np.zeros(0, dtype=int)
-        pieces = clip_triangles(4 * region).triangles()[0] / 4
-        outer = np.flatnonzero(self._outer)
-        pairs = cKDTree(self._centres[outer]).sparse_distance_matrix(
-            cKDTree(pieces.mean(axis=1)), 0.3, output_type="ndarray"
-        )
-        face, corners = outer[pairs["i"]], pieces[pairs["j"]]
-        normals, rays = unit(vector_areas(corners)), self._centres[face, None] - corners
-        inward = unit(np.cross(normals[:, None], np.roll(corners, -1, axis=1) - corners))
-        over = (rays * inward).sum(axis=2).min(axis=1) > -_ON / 10
-        near = np.abs((rays[:, 0] * normals).sum(axis=1)) < _ON
-        return np.unique(face[over & near & ((normals * self._normals[face]).sum(axis=1) > 0.8)])
-
-    def _spread(self, name: str, region: Region, points: Floats) -> sparse.csr_matrix:
-        """(points, nodes), with rows of sum 1: where a force at each point of a region goes."""
-        faces = self._lying_in(region)
-        if not len(faces):
-            faces = np.flatnonzero(self._outer if self._outer.any() else ~self._cut)
-        tree = cKDTree(self._centres[faces])
-        gaps = tree.query(points)[0]
-        if gaps.max() > 1:
-            self.warnings.append(
-                f"{name!r} acts up to {gaps.max():.1f} cells from the nearest material on the "
-                "part's surface, and was moved there. Give it a pad or a skin to act on."
-            )
-        lists = tree.query_ball_point(points, np.hypot(gaps, 2 * _SPREAD))
-        point = np.repeat(np.arange(len(points)), list(map(len, lists)))
-        face = faces[np.concatenate(lists).astype(int)]
-        further = ((self._centres[face] - points[point]) ** 2).sum(axis=1) - gaps[point] ** 2
-        weights = self._areas[face] * np.exp(-further / _SPREAD**2)
-        weights /= 3 * np.bincount(point, weights)[point]
-        entries = np.repeat(weights, 3), (np.repeat(point, 3), self._faces[face, 3:].ravel())
-        return sparse.csr_matrix(entries, (len(points), len(self._volumes)))

@@ -10,9 +10,12 @@ from ..arrays import Bools, Floats, Ints
 from ..mechanics.cell_types import CellType
 from ..mechanics.lattice import Lattice
 from ..optimization.result import Result
+from ..runtime.pace import slowness
 from ..spatial.frame import Frame
 
-MOST_NODES = 400_000
+SOLVERS = "grid", "calculix"
+MOST_NODES, MOST_GIGABYTES = 400_000, 16
+"""Of the whole solid: in CalculiX, and on the grid."""
 _LARGEST_ELEMENT = 0.25  # of a cell
 _FIELD_STEP = 0.25
 _NODES_PER_ARM, _NODES_PER_SLENDERNESS, _NODES_PER_SOLID_CELL = 110, 45, 700
@@ -38,6 +41,7 @@ class Plan(NamedTuple):
     nodes: int
     gigabytes: float
     seconds: float
+    solver: str = "calculix"
 
     def __str__(self) -> str:
         scope = "a submodel of the most stressed cells" if self.window else "the whole solid"
@@ -45,6 +49,12 @@ class Plan(NamedTuple):
             f"{scope}: {self.cells:,} cells, about {float(f'{self.nodes:.2g}'):,.0f} nodes, "
             f"{max(self.gigabytes, 0.1):.1f} GB and {max(self.seconds / 60, 1):.0f} min"
         )
+
+
+def grid_plan(result: Result, kind: CellType) -> Plan:
+    cells = len(result.centres)
+    nodes = cells * 600
+    return Plan(None, cells, nodes, cells * 3e-3, cells * 0.1 * slowness(), "grid")
 
 
 def plan(result: Result, kind: CellType, frame: Frame, most_nodes: float, fineness: float) -> Plan:

@@ -80,7 +80,7 @@ def test_a_mesh_is_held_loaded_and_optimized_and_again_as_a_macro(document, fold
     wait_to_read("Ready: 24 cells")
     assert field("part").currentText() == "Scan"
     press("optimize")
-    wait_to_read("Feasible: every")
+    wait_to_read("The built part passes")
     photograph("mesh_result")
     press(Buttons.Close)
     result = lw.result_of(document.LatticeStudy)

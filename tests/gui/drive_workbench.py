@@ -35,7 +35,7 @@ from user_actions import (
 import lattice_workbench as lw
 from lattice_workbench import preferences
 
-NEEDING = "Homogenize", "NewStudy", "Optimize", "Fill", "Verify", "Export", "Report"
+NEEDING = "Homogenize", "NewStudy", "Optimize", "Refine", "Fill", "Verify", "Export", "Report"
 
 
 def is_drawn(obj):
@@ -44,7 +44,7 @@ def is_drawn(obj):
 
 def test_the_toolbar_has_all_commands_and_each_says_what_it_needs():
     actions = Gui.getMainWindow().findChild(QtGui.QToolBar, "Graded Lattice").actions()
-    assert len([action for action in actions if not action.icon().isNull()]) == 18
+    assert len([action for action in actions if not action.icon().isNull()]) == 19
     for name in NEEDING:
         assert not is_enabled(name)
         assert "Needs" in Gui.Command.get(f"Lattice_{name}").getInfo()["toolTip"]
@@ -68,10 +68,13 @@ def test_from_a_new_document_to_a_file_and_again_as_a_macro(document, folder):
     press("complete")
     wait_to_read("Ready: 16 cells")
     press("optimize")
-    wait_to_read("Feasible: every")
+    wait_to_read("The built part passes")
+    photograph("refined")
     press(Buttons.Close)
     study = document.LatticeStudy
     result = lw.result_of(study)
+    assert result.rounds
+    assert result.as_built.compliance == result.compliance
     assert result.volume_fraction == pytest.approx(0.35, 0.01)
 
     command("Fill")
@@ -96,11 +99,11 @@ def test_from_a_new_document_to_a_file_and_again_as_a_macro(document, folder):
     )
     assert (folder / "part.3mf").exists()
 
-    for undone in ("LatticeFilled", "LatticeDesign", "LatticeStudy"):
+    for undone in ("LatticeFilled", "LatticeCheck", "LatticeDesign", "LatticeStudy"):
         assert document.getObject(undone)
         document.undo()
         wait_for(lambda name=undone: not document.getObject(name))
-    for _ in range(3):
+    for _ in range(4):
         document.redo()
     document.recompute()
     document.save()
@@ -112,6 +115,7 @@ def test_from_a_new_document_to_a_file_and_again_as_a_macro(document, folder):
 
 
 def test_the_bracket_example_shows_its_grid_its_convergence_and_every_field():
+    preferences.REFINE.set(False)
     command("ExampleBracket")
     study = FreeCAD.ActiveDocument.LatticeStudy
     study.ViewObject.Proxy.doubleClicked(study.ViewObject)
@@ -121,7 +125,7 @@ def test_the_bracket_example_shows_its_grid_its_convergence_and_every_field():
     press("optimize")
     wait_for(lambda: len(getattr(panel(), "history", [])) > 25 and panel().plot.isVisible())
     photograph("run")
-    wait_to_read("Feasible: every")
+    wait_to_read("the built part is unchecked")
     photograph("result")
     seen = [rendered()]
     for name in ("Strut radius, mm", "Fillet radius, mm", "Buckling factor", "Displacement, mm"):
@@ -223,12 +227,13 @@ def test_an_even_lattice_is_graded_and_verified(document):
     unfold()
     photograph("options")
     press("grade")
-    wait_to_read("Feasible: every")
+    wait_to_read("the built part is unchecked")
     press(Buttons.Close)
     command("Verify")
     assert "the whole solid" in message()
     press(Buttons.Ok)
     wait_to_read("Predicted")
+    assert "The built part passes" in message()
     photograph("verify")
     assert document.LatticeCheck.PredictedCompliance == pytest.approx(
         document.LatticeDesign.Compliance

@@ -3,12 +3,11 @@
 Blocks are numbered with the cores first, then the cones. Cores of one size are copies.
 """
 
-from collections.abc import Iterator
 from functools import cache
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints
+from ...arrays import Bools, Floats, Ints, groups
 from ...mechanics.lattice import Lattice
 from ...progress import Progress
 from ...spatial.mesh import TriangleMesh, zipped
@@ -29,13 +28,13 @@ class Blocks:
         shaping[lattice.struts[needed[count:], :2]] = True
         joints = np.flatnonzero(shaping)
         likeness = np.column_stack([lattice.radius, lattice.fillet, lattice.lopped])[joints]
-        groups = list(_groups(likeness))
+        sizes = list(groups(likeness))
 
         self._first_point, self._first_ring, self._sides = np.zeros((3, count), dtype=int)
         self._cores: list[tuple[Ints, Ints]] = []
         points, start = [np.zeros((0, 3))], 0
-        for done, alike in enumerate(joints[group] for group in groups):
-            progress(done / len(groups), "Meshing the joints")
+        for done, alike in enumerate(joints[group] for group in sizes):
+            progress(done / len(sizes), "Meshing the joints")
             mesh, rings = _core(lattice, alike[0], tolerance)
             self._cores.append((alike, mesh.triangles))
             self._first_point[alike] = start + len(mesh.points) * np.arange(len(alike))
@@ -53,7 +52,7 @@ class Blocks:
             joints = alike[chosen[alike]]
             found.append((self._first_point[joints, None, None] + triangles, joints))
         struts = np.flatnonzero(chosen[count:])
-        for group in _groups(self._sides[self._lattice.struts[struts, :2]]):
+        for group in groups(self._sides[self._lattice.struts[struts, :2]]):
             start, end, arm = self._lattice.struts[struts[group]].T
             lower, upper = self._rings(start, arm), self._rings(end, arm + half)
             strip = _strip(lower.shape[1], upper.shape[1])
@@ -74,7 +73,7 @@ class Blocks:
         facing[:, half:] *= -1  # now 1 is along the strut's axis, and -1 against it
         joint, arm = np.nonzero(facing)
         fans = [np.zeros((0, 3), dtype=int)]
-        for group in _groups(np.column_stack([self._sides[joint], facing[joint, arm]])):
+        for group in groups(np.column_stack([self._sides[joint], facing[joint, arm]])):
             sense = facing[joint[group[0]], arm[group[0]]]
             rings = self._rings(joint[group], arm[group])[:, ::sense]
             fan = np.stack(np.broadcast_arrays(rings[:, :1], rings[:, 1:-1], rings[:, 2:]), axis=2)
@@ -85,13 +84,6 @@ class Blocks:
         """(n, k), for joints whose rings all have k sides."""
         sides = self._sides[joints[0]]
         return (self._first_ring[joints] + sides * arms)[:, None] + np.arange(sides)
-
-
-def _groups(rows: Floats | Ints) -> Iterator[Ints]:
-    """The indices of each set of equal rows."""
-    if len(rows):
-        _, group, counts = np.unique(rows, return_inverse=True, return_counts=True, axis=0)
-        yield from np.split(group.ravel().argsort(kind="stable"), np.cumsum(counts)[:-1])
 
 
 @cache

@@ -1,0 +1,57 @@
+"""One step of sizing, from the slopes of a few figures by the logarithms of the joints' radii.
+
+What falls as a joint grows is taken to go with a negative power of its radius, and what rises with
+its square. Such a model is convex and separable, so its dual has one unknown for each limit.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import minimize
+
+from ..arrays import Floats
+
+_FALLS, _RISES = 3, 2
+"""The powers. A strut's give goes with -2 when it is pulled, and with -4 when it is bent."""
+_DEAREST = 300.0
+"""The greatest multiplier. A limit that costs more cannot be met in this step."""
+_INERTIA = 1e-9  # leaves alone a joint on which nothing depends
+
+
+class Figure(NamedTuple):
+    value: float
+    slopes: Floats
+
+    def at(self, ratios: Floats) -> float:
+        """With the radii multiplied by these."""
+        fall = (-self.slopes).clip(0) @ (ratios**-_FALLS - 1) / _FALLS
+        return float(self.value + fall + self.slopes.clip(0) @ (ratios**_RISES - 1) / _RISES)
+
+    def over(self, limit: float) -> "Figure":
+        return Figure(self.value / limit, self.slopes / limit)
+
+
+def best_ratios(objective: Figure, limits: Sequence[Figure], low: Floats, high: Floats) -> Floats:
+    """By which to multiply the radii, for the least `objective` with no limit over 1."""
+    figures = [objective, *limits]
+    slopes = np.array([figure.slopes for figure in figures])
+    falls, rises = (-slopes).clip(0), slopes.clip(0)
+
+    def ratios(multipliers: Floats) -> Floats:
+        weights = np.append(1, multipliers)
+        balance = (weights @ falls + _INERTIA) / (weights @ rises + _INERTIA)
+        return (balance ** (1 / (_FALLS + _RISES))).clip(low, high)
+
+    def dual(roots: Floats) -> tuple[float, Floats]:
+        """Negated, and by the roots of the multipliers, in which it is less sharply curved."""
+        found = ratios(roots**2)
+        excess = np.array([limit.at(found) - 1 for limit in limits])
+        return -objective.at(found) - roots**2 @ excess, -2 * roots * excess
+
+    if not limits:
+        return ratios(np.zeros(0))
+    bounds = [(1e-4, np.sqrt(_DEAREST))] * len(limits)
+    options = {"ftol": 1e-13, "gtol": 1e-8}
+    start = np.full(len(limits), 0.5)
+    return ratios(minimize(dual, start, jac=True, bounds=bounds, options=options).x ** 2)

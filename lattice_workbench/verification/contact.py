@@ -1,0 +1,115 @@
+"""Where supports and loads meet the built part. Lengths are in cells, along the axes of the grid.
+
+Only the ends of struts reach a bare face, so its load goes to those that are nearest.
+"""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+from scipy import sparse
+from scipy.spatial import cKDTree
+
+from ..analysis.boundary import sample
+from ..analysis.load_case import LoadCase, Region
+from ..analysis.space import Space
+from ..arrays import Bools, Floats, Ints, Sites, unit
+from ..geometry.solid.regions import DEFLECTION
+from ..spatial.clipping import clip_triangles, vector_areas
+
+ON = 3 * DEFLECTION
+"""Tessellations of one face are no further apart than this."""
+_SPREAD = 0.35
+
+
+def face_outward(space: Space, centres: Floats, normals: Floats) -> Bools:
+    """Which faces of the built part lie on the surface of the part."""
+    beyond = centres + ON * normals
+    return ~np.any([body.contains(beyond) for body in (space.cavity, space.solid) if body], axis=0)
+
+
+def _everywhere(points: Floats) -> Bools:
+    return np.ones(len(points), dtype=bool)
+
+
+class Contact:
+    """Small faces of the built part, each of which passes a force evenly to three `carriers`."""
+
+    def __init__(
+        self,
+        centres: Floats,
+        areas: Floats,
+        carriers: Ints,
+        count: int,
+        within: Callable[[Floats], Bools] = _everywhere,
+    ) -> None:
+        """`areas` are vectors, and there are `count` carriers. Only what is `within` acts."""
+        self._centres, self._carriers, self._count, self._within = centres, carriers, count, within
+        self._areas, self._normals = np.linalg.norm(areas, axis=1), unit(areas)
+        self._tree = cKDTree(centres)
+        self.warnings: list[str] = []
+
+    def forces(self, case: LoadCase, cell_size: float) -> Floats:
+        """(carriers, 3) in N, without self weight."""
+        forces = np.zeros((self._count, 3))
+        for load in case.loads:
+            points, weights, areas = sample(load.region, 2)
+            pushes = np.outer(weights / weights.sum(), load.force)
+            pushes -= load.pressure * cell_size**2 * areas
+            if (here := self._within(points)).any():
+                forces += self._spread(load.name, load.region, points[here]).T @ pushes[here]
+        return forces
+
+    def means(self, name: str, region: Region) -> Iterator[tuple[Ints, Floats]]:
+        """Carriers and their weights: a line or a point holds the mean of what is around it.
+
+        A line does so a cell's length at a time. No carrier is in two means.
+        """
+        points, weights, _ = sample(region, 2)
+        if not (here := self._within(points)).any():
+            return
+        nearest = np.floor(points[here] + 1e-9).astype(int)
+        patch = Sites(nearest).find(nearest)
+        gather = sparse.csr_matrix((weights[here], (patch, np.arange(len(patch)))))
+        shares = (gather @ self._spread(name, region, points[here])).tocsc()
+        carriers = np.flatnonzero(np.diff(shares.indptr))
+        dense = shares[:, carriers].toarray()
+        owner, totals = dense.argmax(axis=0), dense.sum(axis=0)
+        for number in np.unique(owner):
+            yield carriers[owner == number], totals[owner == number]
+
+    def lying_in(self, region: Region) -> Ints:
+        """The faces that are part of a face of the part."""
+        if region.shape[1] < 3:
+            return np.zeros(0, dtype=int)
+        pieces = clip_triangles(4 * region).triangles()[0] / 4
+        pairs = self._tree.sparse_distance_matrix(
+            cKDTree(pieces.mean(axis=1)), 0.3, output_type="ndarray"
+        )
+        normals = unit(vector_areas(pieces))
+        face, piece = pairs["i"], pairs["j"]
+        near = np.abs(((self._centres[face] - pieces[piece, 0]) * normals[piece]).sum(axis=1)) < ON
+        near &= (normals[piece] * self._normals[face]).sum(axis=1) > 0.8
+        face, piece = face[near], piece[near]
+        inward = unit(np.cross(normals[:, None], np.roll(pieces, -1, axis=1) - pieces))
+        depths = ((self._centres[face, None] - pieces[piece]) * inward[piece]).sum(axis=2)
+        return np.unique(face[depths.min(axis=1) > -ON / 10])
+
+    def _spread(self, name: str, region: Region, points: Floats) -> sparse.csr_matrix:
+        """(points, carriers), with rows of sum 1: where a force at each point of a region goes."""
+        faces = self.lying_in(region)
+        tree = cKDTree(self._centres[faces]) if len(faces) else self._tree
+        gaps = tree.query(points)[0]
+        if gaps.max() > 1:
+            self.warnings.append(
+                f"{name!r} acts up to {gaps.max():.1f} cells from the nearest material on the "
+                "part's surface, and was moved there. Give it a pad or a skin to act on."
+            )
+        lists = tree.query_ball_point(points, np.hypot(gaps, 2 * _SPREAD))
+        point = np.repeat(np.arange(len(points)), list(map(len, lists)))
+        face = np.concatenate(lists).astype(int)
+        face = faces[face] if len(faces) else face
+        further = ((self._centres[face] - points[point]) ** 2).sum(axis=1) - gaps[point] ** 2
+        weights = self._areas[face] * np.exp(-further / _SPREAD**2)
+        weights /= 3 * np.bincount(point, weights)[point]
+        entries = np.repeat(weights, 3), (np.repeat(point, 3), self._carriers[face].ravel())
+        return sparse.csr_matrix(entries, (len(points), self._count))

@@ -1,0 +1,1 @@
+"""The built part, solved on a fine grid with no mesher."""

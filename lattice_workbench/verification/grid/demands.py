@@ -1,0 +1,205 @@
+"""What a solved part asks of each of its joints. Lengths are in cells.
+
+A joint's radius moves the surface of its struts along its normal. So the slope of any energy by
+that radius is an integral over the surface, and costs no further solve.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.spatial import cKDTree
+
+from ...arrays import Bools, Floats, Ints, Sites, unit
+from ...mechanics.lattice import Lattice
+from ...mechanics.limits import PAIRS
+from ...optimization.resizing import Figure
+from ...optimization.response import Model
+from ...progress import Progress, silent
+from .assembly import Solution
+from .solving import BuiltPart, Solved
+
+_CLEAR = 0.02  # of the cavity's surface: what is nearer lies on it, and no radius moves it
+_STATIONS = (np.arange(12) + 0.5) / 12
+_NORM = 6
+"""Of the stress over a joint's surface, by which the joints of one region share its blame."""
+_SPOTS, _SPOT_SPACING, _SPOT_SHARE = 4, 1.5, 0.7
+"""So many places, so far apart, that move at least this share of the most, are held to a limit."""
+_TENSOR = [[PAIRS.index((min(i, j), max(i, j))) for j in range(3)] for i in range(3)]
+
+
+class Demands(NamedTuple):
+    softness: Figure
+    """Minus the potential energy, summed over the load cases, in N mm."""
+    volume_slopes: Floats
+    """Of the volume fraction."""
+    limits: list[Figure]
+    """The usage of the limit by each buckling mode, and by each place that moves far."""
+    yielding: Floats
+    """How much of its yield limit each joint is taken to use."""
+    buckling: Floats
+    """The same, at most, in the modes that were not found."""
+
+
+class _Surface:
+    """That of the built part, shared out among the joints."""
+
+    def __init__(self, part: BuiltPart, model: Model, radius: Floats, n: Floats) -> None:
+        layout, surface = model.layout, part.surface()
+        self.points, areas, normals = surface[:, :3], surface[:, 3], unit(surface[:, 4:] + 1e-12)
+        sides = self.points + _CLEAR * np.array([normals, -normals])
+        moves = np.flatnonzero(model.problem.space.cavity.contains(sides).all(axis=0))
+
+        lattice = layout.lattice(radius, n)
+        ends = lattice.struts[lattice.kept_struts, :2]
+        hats = np.column_stack([1 - _STATIONS, _STATIONS])
+        stations = cKDTree((hats @ lattice.joints[ends]).reshape(-1, 3))
+        strut, station = np.divmod(stations.query(self.points[moves])[1], len(hats))
+        entries = layout.sized_as[ends[strut]].ravel(), np.repeat(moves, 2)
+        shares = (hats[station] * areas[moves, None]).ravel()
+        self.areas = sparse.csr_matrix((shares, entries), (len(radius), len(areas)))
+        """(joints, points)."""
+        self.sweeps = (
+            sparse.diags(radius)
+            @ self.areas
+            @ sparse.diags(_rises(lattice, self.points, normals, n[layout.sized_as]))
+        )
+        """The volume that each point gains by the logarithm of each radius."""
+
+    def octants(self, octants: Ints) -> sparse.csr_matrix:
+        """(points, octants): which of these each is in."""
+        sites = Sites(octants)
+        row = np.argsort(sites.find(octants))
+        found = sites.find(np.floor(2 * self.points).astype(int))
+        (points,) = np.nonzero(found >= 0)
+        entries = np.ones(len(points)), (points, row[found[points]])
+        return sparse.csr_matrix(entries, (len(found), len(octants)))
+
+
+def _rises(lattice: Lattice, points: Floats, normals: Floats, n: Floats) -> Floats:
+    """How far the surface moves, over how far that of a strut does. In a fillet it is further."""
+    joint = cKDTree(lattice.joints).query(points)[1]
+    arms, radius, fillet = points - lattice.joints[joint], lattice.radius, lattice.fillet
+    growth = (lattice.kind.fillet(1.01 * radius, n) - fillet) / (0.01 * radius)
+    # The rolling ball's centre moves out as the sum of the two radii does.
+    reach = ((arms * normals).sum(axis=1) + fillet[joint]) / (radius + fillet)[joint]
+    in_core = (arms @ lattice.kind.star.arms.T).max(axis=1) < lattice.ring_distance[joint]
+    return 1 + in_core * (reach - 1).clip(0, 1) * (1 + growth[joint])
+
+
+def demands(
+    part: BuiltPart,
+    cases: Sequence[Solved],
+    model: Model,
+    radius: Floats,
+    n: Floats,
+    progress: Progress,
+) -> Demands:
+    problem, assembly = model.problem, part.assembly
+    goal, size = problem.goal, problem.space.cell_size
+    surface, none = _Surface(part, model, radius, n), np.zeros(3)
+    pairs = [(c.solution, c.solution, 2 * assembly.weight(k)) for k, c in enumerate(cases)]
+    usages, scales = [], []
+    for number, case in enumerate(cases):
+        for mode in case.modes:
+            pairs.append((mode.shape, mode.shape, none))
+            usages.append(usage := goal.buckling_safety_factor / mode.factor)
+            scales.append(usage)
+        for distance, pulled in _pulls(part, case, number) if goal.max_displacement else []:
+            pairs.append((case.solution, pulled, assembly.weight(number)))
+            usages.append(distance * size / goal.max_displacement)
+            scales.append(size / goal.max_displacement)
+    densities = part.growth(pairs, progress)
+    slopes = -(surface.sweeps @ densities.T).T
+
+    softness = Figure(
+        sum(assembly.softness(number, case.solution) for number, case in enumerate(cases)),
+        slopes[: len(cases)].sum(axis=0) / 2 * assembly.energy_unit,
+    )
+    rows = zip(usages, scales, slopes[len(cases) :], strict=True)
+    # (octants, joints): the area that they have in common.
+    shared = (surface.areas @ surface.octants(cases[0].finding.readings.octants)).T.tocsr()
+    can_grow = radius < model.layout.radius_range[1] * (1 - 1e-6)
+    yielding = [
+        _yield_usage(case, _stresses(surface, energies), shared, can_grow, model)
+        for case, energies in zip(cases, densities, strict=False)
+    ]
+    buckling = [_buckling_usage(case, part, shared, radius) for case in cases]
+    return Demands(
+        softness,
+        np.ravel(surface.sweeps.sum(axis=1)) / problem.space.volume,
+        [Figure(usage, scale * row) for usage, scale, row in rows],
+        goal.safety_factor * np.max(yielding, axis=0),
+        goal.buckling_safety_factor * np.max(buckling, axis=0),
+    )
+
+
+def _pulls(part: BuiltPart, case: Solved, number: int) -> Iterator[tuple[float, Solution]]:
+    """How far each of a few places moves, and the response to a unit force along its way."""
+    readings, assembly = case.finding.readings, part.assembly
+    distances = np.linalg.norm(readings.furthest[:, :3], axis=1)
+    left = distances >= _SPOT_SHARE * distances.max()
+    for _ in range(_SPOTS):
+        if left.any():
+            octant = (distances * left).argmax()
+            place, way = readings.centres[octant], unit(readings.furthest[octant, :3])
+            loads = assembly.balanced(number, assembly.force_near(place, way))
+            yield distances[octant], assembly.solve(number, silent, loads)
+            left &= np.linalg.norm(readings.centres - place, axis=1) > _SPOT_SPACING
+
+
+def _stresses(surface: _Surface, energies: Floats) -> Floats:
+    """How hard each joint's surface is worked, in no particular unit."""
+    powers = (np.abs(energies) / (np.abs(energies).max() or 1)) ** (_NORM / 2)
+    # Over the area of a small joint at least, lest a speck of surface count as a whole one.
+    areas = np.ravel(surface.areas.sum(axis=1)).clip(0.3)
+    return (surface.areas @ powers / areas) ** (1 / _NORM)
+
+
+def _yield_usage(
+    case: Solved, stresses: Floats, shared: sparse.csr_matrix, can_grow: Bools, model: Model
+) -> Floats:
+    """A region's usage goes whole to its most stressed joint, and in proportion to the others."""
+    strength, problem = case.finding.strength, model.problem
+    by_octant = 1 / strength.section_factors
+    if problem.goal.strength == "first_yield":
+        by_octant = np.maximum(by_octant, 1 / strength.peak_factors)
+    usage = np.concatenate([1 / strength.region_factors, by_octant])
+    areas = sparse.vstack([strength.regions.members @ shared, shared]).tocoo()
+    place, joint = areas.row, areas.col
+    widest = _greatest(place, areas.data, len(usage))
+    blame = stresses[joint] * np.sqrt((3 * areas.data / widest[place]).clip(max=1))
+    worst = _greatest(place, blame, len(usage))
+    # Where a limit is passed, a joint that cannot grow leaves it to the next.
+    passed = usage * problem.goal.safety_factor > 1
+    worst = np.where(passed, _greatest(place, blame * can_grow[joint], len(usage)), worst)
+    shares = (blame / worst[place].clip(1e-300)).clip(max=1)
+    found = _greatest(joint, usage[place] * shares, len(stresses))
+
+    walls = np.flatnonzero(passed & (widest == 0))
+    centres = strength.yield_factors()[1][walls]
+    np.maximum.at(found, cKDTree(model.layout.joints).query(centres)[1], usage[walls])
+    return found
+
+
+def _buckling_usage(
+    case: Solved, part: BuiltPart, shared: sparse.csr_matrix, radius: Floats
+) -> Floats:
+    """No mode is lower than the last found. Joints that are less pressed than its own are safer."""
+    if not case.modes:
+        return np.zeros(len(radius))
+    readings = case.finding.readings
+    forces = -np.linalg.eigvalsh(readings.lattice_stress[:, _TENSOR])[:, 0].clip(max=0)
+    areas = np.ravel(shared.sum(axis=0)).clip(1e-12)
+    pressed = shared.T @ forces / areas / radius**4
+    mode, cells = case.modes[-1], np.array([cell.pieces.cell for cell in part.assembly.cells])
+    busy = Sites(cells[mode.energies > 0.3 * mode.energies.max()]).find(readings.octants // 2) >= 0
+    own = shared.T @ busy > 0.1 * areas
+    return (pressed / (pressed[own].max(initial=0) or np.inf)).clip(max=1) / mode.factor
+
+
+def _greatest(index: Ints, values: Floats, count: int) -> Floats:
+    found = np.zeros(count)
+    np.maximum.at(found, index, values)
+    return found

@@ -1,0 +1,52 @@
+"""The figures of a result, read from its built part."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ...arrays import Floats, sum_by
+from ...optimization.as_built import Verification
+from ...optimization.response import Model
+from ...optimization.result import Result
+from .solving import BuiltPart, Solved
+
+
+def built_result(
+    result: Result, part: BuiltPart, cases: Sequence[Solved], check: Verification, model: Model
+) -> Result:
+    grid, frame = model.grid, model.problem.space.frame
+    hill, buckling = np.zeros((2, len(grid.cells)))
+    cells = grid.locate(np.array([cell.pieces.cell + 0.5 for cell in part.assembly.cells]))
+    for case in cases:
+        factors, places = case.finding.strength.yield_factors()
+        np.maximum.at(hill, grid.locate(places), 1 / factors)
+        for mode in case.modes:
+            np.maximum.at(buckling, cells, mode.energies / mode.energies.max() / mode.factor)
+
+    moves = np.array([_mean_moves(case, model) for case in cases])
+    furthest = np.linalg.norm(moves, axis=2).argmax(axis=0)
+    volume = cases[0].finding.readings.volumes.sum() * frame.cell_size**3
+    forces = [boundary.forces.reshape(-1, 3).sum(axis=0) for boundary in model.boundaries]
+    reactions = [part.assembly.reaction(k, case.solution) for k, case in enumerate(cases)]
+    return replace(
+        result,
+        hill=hill,
+        buckling=buckling,
+        displacement=frame.cell_size * frame.turned(moves[furthest, np.arange(len(furthest))]),
+        max_displacement=check.max_displacement,
+        compliances=np.array([case.finding.compliance for case in cases]),
+        loads=frame.turned(np.array(forces) + volume * np.array(model.unit_weights)),
+        reactions=frame.turned(np.array(reactions)),
+    )
+
+
+def _mean_moves(case: Solved, model: Model) -> Floats:
+    """(cells, 3). A cell with no material moves with the nearest that has some."""
+    readings, grid = case.finding.readings, model.grid
+    cell = grid.locate(readings.centres)
+    volumes = np.bincount(cell, readings.volumes, len(grid.cells))
+    (full,) = np.nonzero(volumes)
+    means = sum_by(cell, readings.moves[:, 0], len(grid.cells))[full] / volumes[full, None]
+    return means[cKDTree(grid.centres[full]).query(grid.centres)[1]]

@@ -1,0 +1,101 @@
+"""The built part as cells of pieces, less the crumbs that the grid cannot join to it."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...analysis.space import Space
+from ...arrays import Floats, Ints, Sites, components, groups, unit
+from ...errors import SolverError
+from ...progress import Progress
+from ...spatial.clipping import clip_triangles, vector_areas
+from ...spatial.voxels import voxelized
+from ..contact import Contact, face_outward
+from .pieces import Pieces
+from .ports import Patch, sections
+
+VOXELS_PER_BRICK = 3
+_MOST_CRUMBS = 0.01  # of the volume
+_MIDDLES = (1 + 3 * np.eye(3)) / 6
+"""Three points of a triangle that integrate what is quadratic."""
+_DEPTH = 1e-4  # at which a face looks for the piece beneath it
+
+
+class Lump:
+    def __init__(self, triangles: Floats, bricks: int, count: float, progress: Progress) -> None:
+        """With that many `bricks` along a cell. It has about `count` cells."""
+        self.cells: list[Pieces] = []
+        for voxels in voxelized(triangles, VOXELS_PER_BRICK * bricks):
+            progress(min(len(self.cells) / count, 1), "Laying a grid over the built part")
+            if len(pieces := Pieces(voxels, bricks)):
+                self.cells.append(pieces)
+        self._sites = Sites(np.array([pieces.cell for pieces in self.cells]))
+        beyond = self._sites.find(self._sites.points[:, None] + np.eye(3, dtype=int))
+        found = [
+            ((lower, below), (upper, above))
+            for (lower, axis), upper in np.ndenumerate(beyond)
+            if upper >= 0
+            for below, above in sections(self.cells[lower], self.cells[upper], axis)
+        ]
+
+        starts = np.cumsum([0] + [pieces.body.max() + 1 for pieces in self.cells])
+        bodies = [start + pieces.body for start, pieces in zip(starts, self.cells, strict=False)]
+        links = np.array([[bodies[k][p.owners[0]] for k, p in pair] for pair in found], dtype=int)
+        group = components(starts[-1], links)
+        volumes = np.bincount(
+            group[np.concatenate(bodies)], np.concatenate([c.piece_volumes for c in self.cells])
+        )
+        for pieces, body in zip(self.cells, bodies, strict=True):
+            pieces.loose = group[body] != volumes.argmax()
+        if volumes.max() < (1 - _MOST_CRUMBS) * volumes.sum():
+            raise SolverError(
+                "The built part hangs together by threads that are too fine for the grid. "
+                "Use smaller cells, move the grid, or add a skin."
+            )
+        self.sections = [
+            pair
+            for pair, (body, _) in zip(found, links, strict=True)
+            if group[body] == volumes.argmax()
+        ]
+        """Each as the number of a cell and its patch, for the cells on both sides."""
+
+    def locate(self, points: Floats) -> tuple[Ints, Ints]:
+        """The cell and the piece that each point is in. The piece is -1 where there is none."""
+        cell = self._sites.find(np.floor(points).astype(int))
+        piece = np.full(len(points), -1)
+        for group in groups(cell[:, None]):
+            if cell[group[0]] >= 0:
+                pieces = self.cells[cell[group[0]]]
+                found = pieces.at(points[group] - pieces.cell)
+                piece[group] = np.where(pieces.loose[found], -1, found)
+        return cell, piece
+
+
+class Outside:
+    """The faces of a lump that lie on the surface of the part. Each has three carriers in a row."""
+
+    def __init__(self, lump: Lump, triangles: Floats, space: Space) -> None:
+        self._lump, side = lump, 2 * lump.cells[0].bricks
+        triangles = triangles[np.linalg.norm(vector_areas(triangles), axis=1) > 1e-14]
+        outer = face_outward(space, triangles.mean(axis=1), unit(vector_areas(triangles)))
+        faces = clip_triangles(side * triangles[outer]).triangles()[0] / side
+        faces = faces[np.linalg.norm(vector_areas(faces), axis=1) > 1e-14]
+        centres, areas = faces.mean(axis=1), vector_areas(faces)
+        cell, piece = lump.locate(centres - _DEPTH * unit(areas))
+        kept = piece >= 0
+        self._cell, self._piece = np.repeat(cell[kept], 3), np.repeat(piece[kept], 3)
+        self._points = (_MIDDLES @ faces[kept]).reshape(-1, 3)
+        self.areas = np.repeat(np.linalg.norm(areas[kept], axis=1) / 3, 3)
+        """Of each carrier."""
+        self.carriers = np.arange(len(self._points)).reshape(-1, 3)
+        self.contact = Contact(centres[kept], areas[kept], self.carriers, len(self._points))
+
+    def patches(self, carriers: Ints, areas: Floats) -> Iterator[tuple[int, Patch, Ints]]:
+        """One for each body in each octant: its cell, itself, and which of the carriers it has."""
+        for here in groups(self._cell[carriers, None]):
+            cell, owners = int(self._cell[carriers[here[0]]]), self._piece[carriers[here]]
+            pieces = self._lump.cells[cell]
+            for group in groups(np.column_stack([pieces.octant[owners], pieces.body[owners]])):
+                which = here[group]
+                points = self._points[carriers[which]] - pieces.cell
+                yield cell, Patch(points, owners[group], areas[which]), which

@@ -1,0 +1,129 @@
+"""The material of one cell, as pieces: what is joined up within a brick.
+
+Two struts that pass through one brick are two pieces with nodes of their own, and so are the two
+sides of a slot.
+"""
+
+import itertools
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...arrays import Floats, Ints, components
+from ...spatial.voxels import OPEN, Voxels, sample_points
+from .bricks import FACES, SIZE, monomials
+
+_SPECK = 1e-4  # the share of a brick under which a piece is left out
+
+
+class Pieces:
+    def __init__(self, voxels: Voxels, bricks: int) -> None:
+        """There are that many `bricks` along the cell: an even number."""
+        count, self.cell, self.bricks = len(voxels.moments), voxels.cell, bricks
+        self.count = count
+        """Of voxels along the cell."""
+        volumes, side = voxels.moments[..., 0].ravel(), count // bricks
+        inner, outer = _links(voxels, side)
+        group = components(count**3, inner)
+        is_kept = np.bincount(group, volumes * (volumes > 1e-9)) > _SPECK * side**3
+        piece = np.where(is_kept, np.cumsum(is_kept) - 1, -1)[group]
+        self.piece = piece.reshape(count, count, count).astype(np.int16)
+        """Of each voxel, or -1."""
+
+        full = np.flatnonzero((piece >= 0) & (volumes > 1e-9))
+        full = full[piece[full].argsort(kind="stable")]
+        self._starts = 4 * np.searchsorted(piece[full], np.arange(is_kept.sum() + 1))
+        index = np.column_stack(np.unravel_index(full, self.piece.shape))
+        self.brick: Ints = index[self._starts[:-1] // 4] // side
+        points = sample_points(voxels.moments.reshape(-1, 10)[full]) + index[:, None]
+        self._points = (points / count).reshape(-1, 3).astype(np.float32)
+        self._volumes = volumes[full] / count**3
+
+        pairs = [np.unique(piece[links] @ [len(self), 1]) for links in _kept(outer, piece)]
+        self._links = [np.column_stack(np.divmod(keys, max(len(self), 1))) for keys in pairs]
+        self.body = components(len(self), np.vstack(self._links))
+        """The same for pieces that are joined within the cell."""
+        self.loose = np.zeros(len(self), dtype=bool)
+        """Which are not joined to the rest of the part."""
+        self.exits = voxels.sections[:, -1].copy()
+        """(3, n, n, 6): the sections on the cell's three upper faces."""
+
+        surface = voxels.surface.reshape(-1, 7)[full]
+        has_some = surface[:, 0] > 1e-6
+        areas = surface[has_some, :1]
+        places = (surface[has_some, 1:4] / areas + index[has_some]) / count
+        self.surface = np.hstack([places, areas / count**2, surface[has_some, 4:] / areas])
+        """(k, 7) by voxel: the place of the surface in it, its area, and its mean normal."""
+        self.surface_owners = piece[full[has_some]]
+
+    def __len__(self) -> int:
+        return len(self.brick)
+
+    @property
+    def points(self) -> Floats:
+        """(m, 3) for integration, from the cell's corner, piece by piece."""
+        return self._points.astype(float)
+
+    @property
+    def volumes(self) -> Floats:
+        return np.repeat(self._volumes / 4, 4)
+
+    @property
+    def piece_volumes(self) -> Floats:
+        return np.bincount(self.owners, self.volumes)
+
+    def at(self, points: Floats) -> Ints:
+        """The piece at points (m, 3) of the cell, or -1."""
+        return self.piece[tuple((points.T * self.count).astype(int).clip(0, self.count - 1))]
+
+    @property
+    def owners(self) -> Ints:
+        """The piece of each point."""
+        return np.repeat(np.arange(len(self)), np.diff(self._starts))
+
+    @property
+    def octant(self) -> Ints:
+        """Of the cell, from 0 to 7, for each piece."""
+        return 2 * self.brick // self.bricks @ [4, 2, 1]
+
+    def slices(self) -> Iterator[slice]:
+        """The points of each piece."""
+        return itertools.starmap(slice, itertools.pairwise(self._starts.tolist()))
+
+    def monomials(self, points: Floats, owners: Ints, count: int = SIZE) -> Floats:
+        """(count, m) at points (m, 3) of the cell, each in the brick of a piece."""
+        return monomials(2 * (self.bricks * points - self.brick[owners]) - 1, count)
+
+    def products(self) -> Floats:
+        """(pieces, SIZE, SIZE): those of the monomials, integrated with a brick's volume as 1."""
+        # Each voxel's points are mirrored too, or a small piece would have too few to be rigid.
+        points = self.points.reshape(-1, 4, 3)
+        points = np.hstack([points, 2 * points.mean(axis=1, keepdims=True) - points])
+        roots = self.monomials(points.reshape(-1, 3), np.repeat(self.owners, 2))
+        roots *= np.repeat(np.sqrt(self.volumes * self.bricks**3 / 2), 2)
+        return np.array([own @ own.T for own in np.split(roots, 2 * self._starts[1:-1], axis=1)])
+
+    def nodes(self) -> Ints:
+        """(pieces, SIZE). Pieces share the nodes of a face through which material passes."""
+        pairs = [
+            (SIZE * links[..., None] + faces[::-1]).transpose(0, 2, 1).reshape(-1, 2)
+            for links, faces in zip(self._links, FACES, strict=True)
+        ]
+        return components(len(self) * SIZE, np.vstack(pairs)).reshape(-1, SIZE)
+
+
+def _links(voxels: Voxels, side: int) -> tuple[Ints, list[Ints]]:
+    """The pairs of voxels that are joined within a brick, and by axis those across its faces."""
+    count, inner, outer = len(voxels.moments), [], []
+    numbers = np.arange(count**3).reshape(count, count, count)
+    for axis, planes in enumerate(voxels.sections):
+        is_open, along = planes[1:-1, ..., 0] > OPEN, np.moveaxis(numbers, axis, 0)
+        pairs = np.column_stack([along[:-1][is_open], along[1:][is_open]])
+        crosses = (np.nonzero(is_open)[0] + 1) % side == 0
+        inner.append(pairs[~crosses])
+        outer.append(pairs[crosses])
+    return np.vstack(inner), outer
+
+
+def _kept(links: list[Ints], piece: Ints) -> list[Ints]:
+    return [pairs[(piece[pairs] >= 0).all(axis=1)] for pairs in links]

@@ -1,0 +1,157 @@
+"""The built part under its load cases. Lengths are in cells, along the axes of the grid."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import block_diag
+
+from ...analysis.dissection import unknowns
+from ...arrays import Floats
+from ...mechanics.limits import CUBIC_MODES, PAIRS
+from ...optimization.as_built import Verification
+from ...optimization.response import Model, Response
+from ...progress import Progress, stage, ticker
+from ...runtime.threads import in_threads
+from ..readings import Readings, Sample, joined, read
+from ..strength import Strength
+from ..verdict import Finding, judged
+from .assembly import Assembly, Solution
+from .buckling import Mode, lowest_modes, own_shapes
+from .lump import Lump, Outside
+
+BRICKS, ROUGH_BRICKS = 6, 4
+"""Along a cell: for a verdict, and for sizing."""
+_ROUNDED_OFF = 0.6
+"""Bricks round off this share of a peak of stress, over their number along a cell. It is fitted."""
+_LEAST_ERROR = 0.015
+
+
+class Solved(NamedTuple):
+    """One load case."""
+
+    finding: Finding
+    solution: Solution
+    modes: list[Mode]
+    unresolved: float
+    """The share of the strain energy that is in the ties, or that no brick's quadratic fits."""
+
+
+class BuiltPart:
+    def __init__(
+        self,
+        triangles: Floats,
+        model: Model,
+        progress: Progress,
+        bricks: int = BRICKS,
+    ) -> None:
+        self._problem = problem = model.problem
+        lump = Lump(triangles, bricks, len(model.grid.cells), stage(progress, 0, 0.3))
+        progress(0.3, "Finding where the supports and loads act")
+        outside = Outside(lump, triangles, problem.space)
+        self.assembly = Assembly(lump, outside, model, stage(progress, 0.35, 1))
+        self._seen = 1 - _ROUNDED_OFF / bricks
+        self.warnings = outside.contact.warnings
+        moduli = problem.material.cubic_moduli / problem.material.youngs_modulus
+        self._elasticity = np.tensordot(moduli, CUBIC_MODES, 1)
+
+    @property
+    def nodes(self) -> int:
+        return sum(cell.node_count for cell in self.assembly.cells)
+
+    def solved(self, modes: int, progress: Progress) -> list[Solved]:
+        """Each load case, with that many of its lowest buckling modes."""
+        count = len(self._problem.cases)
+        stages = (stage(progress, case / count, (case + 1) / count) for case in range(count))
+        return [self._solved(case, modes, each) for case, each in enumerate(stages)]
+
+    def verification(self, cases: Sequence[Solved], response: Response) -> Verification:
+        findings = [case.finding for case in cases]
+        error = _LEAST_ERROR + max(case.unresolved for case in cases)
+        return judged(findings, response, True, "grid", self.nodes, self.warnings, error)
+
+    def _solved(self, case: int, modes: int, progress: Progress) -> Solved:
+        assembly, cells, name = self.assembly, self.assembly.cells, self._problem.cases[case].name
+        solution = assembly.solve(case, stage(progress, 0, 0.1))
+        work, message = (
+            partial(self._read, solution, bool(modes)),
+            f"Reading the stresses of {name!r}",
+        )
+        read_cells = in_threads(work, range(len(cells)), stage(progress, 0.1, 0.8), message)
+        readings, energies, stressed = zip(*read_cells, strict=True)
+        strength = Strength(joined(readings), self._problem.yield_offset, self._seen)
+        finding = Finding(strength, assembly.compliance(solution))
+        stored = 2 * finding.compliance - assembly.softness(case, solution)
+        unresolved = abs(1 - sum(energies) * assembly.energy_unit / stored)
+        if not modes:
+            return Solved(finding, solution, [], unresolved)
+        tick = ticker(progress, 0.8, f"Finding where {name!r} buckles")
+        finding = finding._replace(buckling=np.inf)
+        if found := lowest_modes(cells, assembly.factored(case, tick), stressed, modes, tick):
+            place = cells[found[0].energies.argmax()].centres.mean(axis=0)
+            finding = finding._replace(buckling=found[0].factor, buckles_at=place)
+        return Solved(finding, solution, found, unresolved)
+
+    def _read(
+        self, solution: Solution, buckling: bool, number: int
+    ) -> tuple[Readings, float, Floats | None]:
+        """With the cell's strain energy, and its stress stiffness if `buckling`."""
+        cell, problem = self.assembly.cells[number], self._problem
+        values, shift = self._values(solution, number)
+        shapes = [block_diag(np.eye(len(cell.stiffness)), own_shapes(cell))] if buckling else []
+        inside, pieces = cell.inside(np.column_stack([values, *shapes])), cell.pieces
+        points, owners = pieces.points, pieces.owners
+        (moves,), (slopes,) = cell.fields(inside[..., :1], points, owners)
+        strains, volumes = _strains(slopes), pieces.volumes
+        stresses = strains @ self._elasticity
+        energy = float(volumes @ (stresses * strains).sum(axis=1)) / 2
+        lattice = volumes
+        if solid := problem.space.solid:
+            lattice = volumes * ~np.repeat(solid.contains(pieces.cell + points[::4]), 4)
+        held = points, volumes, moves + shift, stresses / problem.material.yield_strain, lattice
+        joined_up = ~pieces.loose[owners]
+        points, volumes, moves, scaled, lattice = (each[joined_up] for each in held)
+        sample = Sample(pieces.cell, points, volumes, moves, scaled, lattice, pieces.surface[:, :3])
+        stressed = cell.stress_stiffness(stresses, inside[..., 1:]) if buckling else None
+        return read(sample), energy, stressed
+
+    def surface(self) -> Floats:
+        """(n, 7): places on it, the area that each stands for, and its normal."""
+        cells = [cell.pieces for cell in self.assembly.cells]
+        return np.vstack([pieces.surface + np.pad(pieces.cell, (0, 4)) for pieces in cells])
+
+    def growth(
+        self, pairs: Sequence[tuple[Solution, Solution, Floats]], progress: Progress
+    ) -> Floats:
+        """(pairs, n): what a unit of material on the `surface` would take from a mutual work.
+
+        That is the one field's stress on the other's strain, less the work of a weight on both.
+        """
+
+        def in_cell(number: int) -> Floats:
+            cell = self.assembly.cells[number]
+            columns = [self._values(field, number) for pair in pairs for field in pair[:2]]
+            values, shifts = map(np.array, zip(*columns, strict=True))
+            at = cell.pieces.surface[:, :3], cell.pieces.surface_owners
+            moves, slopes = cell.fields(cell.inside(values.T), *at)
+            strains, moves = _strains(slopes), moves + shifts[:, None]
+            weights = np.array([pair[2] for pair in pairs])
+            work = (strains[::2] @ self._elasticity * strains[1::2]).sum(axis=2)
+            return work - np.einsum("kni,ki->kn", moves[1::2], weights)
+
+        numbers = range(len(self.assembly.cells))
+        return np.hstack(list(in_threads(in_cell, numbers, progress, "Resizing the joints")))
+
+    def _values(self, solution: Solution, number: int) -> tuple[Floats, Floats]:
+        """Of a cell's ports and loads, less a shift that would drown them in single precision."""
+        nodes = self.assembly.cells[number].port_nodes
+        shift = solution.ports[unknowns(nodes[:1])]
+        ports = (
+            solution.ports[unknowns(nodes)] - (self.assembly.rigid[nodes, :, :3] @ shift).ravel()
+        )
+        return np.concatenate([ports, solution.loads[number]]), shift
+
+
+def _strains(slopes: Floats) -> Floats:
+    return np.stack([slopes[..., i, j] + slopes[..., j, i] * (i != j) for i, j in PAIRS], axis=-1)

@@ -1,0 +1,80 @@
+"""The built part, solved by CalculiX on a mesh of its solid."""
+
+from pathlib import Path
+
+import numpy as np
+
+from ..arrays import Floats, groups, unit
+from ..fe.mesh import Mesh
+from ..fe.static import Statics
+from ..optimization.as_built import Verification
+from ..optimization.problem import Problem
+from ..optimization.response import Response
+from ..progress import Progress
+from ..spatial.clipping import vector_areas
+from .loading import Loader
+from .plan import Window
+from .readings import Readings, Sample, joined, read
+from .strength import Strength
+from .verdict import Finding, judged
+
+_DEPTH = 1e-3  # of a cell: so far within the surface, a point is in the cell of its material
+
+
+def analyse(
+    mesh: Mesh,
+    response: Response,
+    window: Window | None,
+    buckling: bool,
+    folder: Path,
+    progress: Progress,
+) -> Verification:
+    """The `mesh` is in mm along the grid's axes."""
+    problem, loader = response.model.problem, Loader(mesh, response, window)
+    frame, count, findings = problem.space.frame, len(problem.cases), []
+    status = 0.0, ""
+
+    def tick() -> None:
+        progress(*status)
+
+    nodes, deck = frame.turned(mesh.nodes), folder / "solid.inp"
+    statics = Statics(nodes, mesh.elements, problem.material, deck, tick)
+    for number, case in enumerate(problem.cases):
+        status = number / count, f"Solving {len(nodes):,} nodes for {case.name!r}"
+        loading = loader.loading(number)
+        u, free = statics.solve(loading)[0], loader.free_motions(number)
+        compliance = np.nan if window else float((loading.forces * u).sum()) / 2
+        if free.shape[1]:
+            predicted = frame.turned(loader.from_grid @ response.motions[number])
+            u = u - (free @ ((u - predicted).ravel() @ free)).reshape(-1, 3)
+        status = (number + 0.4) / count, "Solving for buckling"
+        factor = statics.buckling_load_factor(loading) if buckling else np.nan
+        readings = readings_of(mesh, frame.turned_back(u), problem, window)
+        findings.append(Finding(Strength(readings, problem.yield_offset), compliance, factor))
+    return judged(findings, response, not window, "calculix", len(nodes), loader.contact.warnings)
+
+
+def readings_of(
+    mesh: Mesh, displacements: Floats, problem: Problem, window: Window | None = None
+) -> Readings:
+    """A window's outermost cells are left out: they only pass the displacements on."""
+    size, solid = problem.space.cell_size, problem.space.solid
+    places, volumes, moves, stresses = mesh.sampled(displacements, problem.material)
+    places, volumes, moves = places / size, volumes / size**3, moves / size
+    lattice = volumes * ~solid.contains(places) if solid else volumes
+    faces = mesh.nodes[mesh.surface()] / size
+    inward = unit(faces.mean(axis=1, keepdims=True) - faces + 1e-12)
+    inward -= unit(vector_areas(faces[:, :3]))[:, None]
+    points = np.vstack([places, (faces + _DEPTH * inward).reshape(-1, 3)])
+    cells, found = np.floor(points).astype(int), []
+    for group in groups(cells):
+        cell, own, surface = (
+            cells[group[0]],
+            group[group < len(places)],
+            group[group >= len(places)],
+        )
+        if len(own) and (not window or window.holds(cell + 0.5, -1)):
+            scaled = stresses[own] / problem.material.yield_strength
+            inside = places[own] - cell, volumes[own], moves[own], scaled, lattice[own]
+            found.append(read(Sample(cell, *inside, points[surface] - cell)))
+    return joined(found)

@@ -1,0 +1,125 @@
+"""What is kept of a solved load case, whichever solver found it: a few sums for each half cell.
+
+Places are in cells, along the axes of the grid. Stresses are over the yield strength.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..analysis.brick import CORNERS
+from ..arrays import Floats, Ints, sum_by
+from ..mechanics.limits import von_mises
+
+_PER_OCTAVE, _LOWEST = 8, -10
+FACTORS = 2 ** (_LOWEST + np.arange(32 * _PER_OCTAVE) / _PER_OCTAVE)
+"""The multiples of a load at which the excess over yield is tabulated."""
+
+_BINS = 16
+"""Along a cell. A peak is read from the linear field that best fits the 2 x 2 x 2 around it."""
+_LEAST_WINDOW = 0.5 / _BINS**3
+_RIDGE = (0.05 / _BINS) ** 2
+
+
+class Sample(NamedTuple):
+    """The material of one cell, at points (m, 3) from the cell's corner."""
+
+    cell: Ints
+    points: Floats
+    volumes: Floats
+    moves: Floats
+    """(m, 3), in cells."""
+    stresses: Floats
+    lattice: Floats
+    """The volumes that are not wall."""
+    surface: Floats
+    """Other points (k, 3), on its surface."""
+
+
+class Readings(NamedTuple):
+    """A row for each octant of a cell that holds material."""
+
+    octants: Ints
+    """(n, 3), in half cells."""
+    moments: Floats
+    """(n, 4, 4): integrals of the products of 1, x, y and z."""
+    moves: Floats
+    """(n, 4, 3): those of each of the four, times the displacement."""
+    squares: Floats
+    """That of the von Mises stress squared."""
+    excess: Floats
+    """(n, factors): that of its square less 1, where it is over 1, at each of the FACTORS."""
+    yielded: Floats
+    """The volume in which it is over 1."""
+    lattice_stress: Floats
+    """(n, 6): the integral of the stress, but for the walls."""
+    peaks: Floats
+    """(n, 4): the greatest von Mises stress, and its place."""
+    furthest: Floats
+    """(n, 6): the greatest displacement, and its place."""
+
+    @property
+    def volumes(self) -> Floats:
+        return self.moments[:, 0, 0]
+
+    @property
+    def centres(self) -> Floats:
+        return self.moments[:, 0, 1:] / self.volumes[:, None]
+
+
+def joined(parts: Sequence[Readings]) -> Readings:
+    return Readings(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def read(sample: Sample) -> Readings:
+    cell, points, volumes, moves, stresses, lattice, surface = sample
+    octant, mises = _octant(points), von_mises(stresses)
+    members = octant == np.arange(8)[:, None]
+    basis = np.column_stack([np.ones(len(points)), points + cell])
+    weighted = (members * volumes)[:, None] * basis.T
+
+    first_over = np.ceil(_PER_OCTAVE * (-np.log2(mises.clip(1e-30)) - _LOWEST))
+    slots = octant * (len(FACTORS) + 1) + first_over.clip(0, len(FACTORS)).astype(int)
+    over, squares = (
+        np.bincount(slots, each, 8 * (len(FACTORS) + 1)).reshape(8, -1).cumsum(axis=1)
+        for each in (volumes, volumes * mises**2)
+    )
+    probes = np.vstack([surface, points[(members * mises).argmax(axis=1)]])
+    peaks = von_mises(_smoothed(points, volumes, stresses, probes))
+    own_peaks = (_octant(probes) == np.arange(8)[:, None]) * peaks
+    furthest = (members * (moves**2).sum(axis=1)).argmax(axis=1)
+    found = Readings(
+        2 * cell + CORNERS,
+        weighted @ basis,
+        weighted @ moves,
+        squares[:, -1],
+        (FACTORS**2 * squares[:, :-1] - over[:, :-1]).astype(np.float32),
+        over[:, -_PER_OCTAVE * _LOWEST],
+        members * lattice @ stresses,
+        np.column_stack([own_peaks.max(axis=1), cell + probes[own_peaks.argmax(axis=1)]]),
+        np.column_stack([moves[furthest], cell + points[furthest]]),
+    )
+    return Readings(*(column[found.volumes > 0] for column in found))
+
+
+def _octant(points: Floats) -> Ints:
+    return (points >= 0.5) @ [4, 2, 1]
+
+
+def _smoothed(points: Floats, volumes: Floats, stresses: Floats, probes: Floats) -> Floats:
+    """Stresses at the probes that stay finite at a sharp corner, yet keep a strut's bending."""
+    strides = [_BINS**2, _BINS, 1]
+    bins = (points * _BINS).astype(int).clip(0, _BINS - 1) @ strides
+    basis = np.column_stack([np.ones(len(points)), points])
+    products = (volumes[:, None] * basis)[..., None] * np.hstack([basis, stresses])[:, None]
+    sums = sum_by(bins, products, _BINS**3)
+    first, window = np.unique(
+        (np.round(probes * _BINS).astype(int).clip(1, _BINS - 1) - 1) @ strides, return_inverse=True
+    )
+    sums = sums[first + (CORNERS @ strides)[:, None]].sum(axis=0)
+    means = sums / sums[:, :1, :1].clip(_LEAST_WINDOW) * (sums[:, :1, :1] >= _LEAST_WINDOW)
+    spread = means[:, 1:, 1:] - means[:, 1:, :1] * means[:, :1, 1:]
+    slopes = np.linalg.solve(spread[..., :3] + _RIDGE * np.eye(3), spread[..., 3:])
+    arms = probes - means[window, 0, 1:4]
+    return means[window, 0, 4:] + (arms[:, None] @ slopes[window])[:, 0]

@@ -1,0 +1,102 @@
+"""The load at which the built part yields, from its elastic stresses alone.
+
+A *region* is a cube of one cell, and regions stand half a cell apart. The part has yielded when a
+region keeps the yield offset as its permanent strain. By Neuber's rule, that strain is the elastic
+one times the share of the region's energy that lies over yield.
+"""
+
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from ..analysis.brick import CORNERS
+from ..arrays import Floats, Sites
+from .readings import FACTORS, Readings
+
+_LEAST_SPREAD = 0.12
+"""A region is *thin* along a direction in which its material has a lower standard deviation."""
+_LEAST_VOLUME = 1e-3
+
+
+class Regions:
+    def __init__(self, readings: Readings) -> None:
+        self._readings, count = readings, len(readings.octants)
+        corners = readings.octants[:, None] - CORNERS
+        sites = Sites(corners)
+        entries = sites.find(corners).ravel(), np.repeat(np.arange(count), 8)
+        self.members = sparse.csr_matrix((np.ones(8 * count), entries))
+        """(regions, octants)."""
+        moments = self._summed(readings.moments)
+        self._volumes = moments[:, :1, :1]
+        means = moments / self._volumes
+        self.centres = means[:, 0, 1:]
+        spread = means[:, 1:, 1:] - means[:, 1:, :1] * means[:, :1, 1:]
+        self._spreads, self._axes = np.linalg.eigh(spread)
+
+    def _summed(self, values: Floats) -> Floats:
+        return (self.members @ values.reshape(len(values), -1)).reshape(-1, *values.shape[1:])
+
+    def strains(self, moves: Floats) -> Floats:
+        """The largest principal value of the even strain that best fits `Readings.moves`.
+
+        Only strains along the directions in which a region is not thin are counted.
+        """
+        means = self._summed(moves) / self._volumes
+        following = means[:, 1:] - self.centres[..., None] * means[:, :1]
+        axes = self._axes * (self._spreads >= _LEAST_SPREAD**2)[:, None]
+        slopes = axes.swapaxes(1, 2) @ following @ axes / self._spreads.clip(1e-9)[..., None]
+        return np.abs(np.linalg.eigvalsh(slopes + slopes.swapaxes(1, 2))).max(axis=1) / 2
+
+    def yield_factors(self, offset: float) -> Floats:
+        """The multiple of the loads at which each region has that permanent strain."""
+        readings = self._readings
+        scale = self.strains(readings.moves) / self._summed(readings.squares).clip(1e-300)
+        permanent = self._summed(readings.excess) * scale[:, None] / FACTORS
+        after = (permanent < offset).sum(axis=1)
+        rows, inside = np.arange(len(after)), after.clip(1, len(FACTORS) - 1)
+        low, high = permanent[rows, inside - 1], permanent[rows, inside]
+        share = ((offset - low) / (high - low).clip(1e-300)).clip(0, 1)
+        factors = (1 - share) * FACTORS[inside - 1] + share * FACTORS[inside]
+        return np.where(after < len(FACTORS), factors, np.inf)
+
+
+class Strength:
+    """Multiples of one load case."""
+
+    def __init__(self, readings: Readings, offset: float, seen: float = 1.0) -> None:
+        """`seen` is the share of their true height that the solver finds of peaks of stress."""
+        self.readings, self._offset, self._seen = readings, offset, seen
+
+    @cached_property
+    def regions(self) -> Regions:
+        return Regions(self.readings)
+
+    @cached_property
+    def region_factors(self) -> Floats:
+        return self._seen * self.regions.yield_factors(self._offset)
+
+    @cached_property
+    def section_factors(self) -> Floats:
+        """At which an octant has yielded right through, whatever its region does."""
+        volumes = self.readings.volumes
+        mean = np.sqrt(self.readings.squares / volumes.clip(_LEAST_VOLUME))
+        return 1 / mean.clip(1e-300)
+
+    @cached_property
+    def peak_factors(self) -> Floats:
+        """At which each octant first yields anywhere."""
+        return self._seen / self.readings.peaks[:, 0].clip(1e-300)
+
+    def yield_factors(self) -> tuple[Floats, Floats]:
+        """Those of the regions and then the sections, and their places."""
+        factors = np.concatenate([self.region_factors, self.section_factors])
+        return factors, np.vstack([self.regions.centres, self.readings.centres])
+
+    def yielding(self) -> tuple[float, Floats]:
+        """The least factor, and its place."""
+        factors, places = self.yield_factors()
+        return float(factors.min()), places[factors.argmin()]
+
+    def first_yield(self) -> tuple[float, Floats]:
+        return float(self.peak_factors.min()), self.readings.peaks[self.peak_factors.argmin(), 1:]

@@ -1,0 +1,170 @@
+"""Whether the built part meets its limits, from what either solver found."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, sum_by
+from ..mechanics.limits import hill_stress
+from ..optimization.as_built import Verification
+from ..optimization.problem import Problem
+from ..optimization.response import Response
+from ..optimization.rounding import holds
+from .readings import Readings, joined
+from .strength import Strength
+
+_AGREEMENT = 0.1
+_FAILURES = {
+    "yield": "It yields",
+    "first_yield": "Its first spot yields",
+    "buckling": "It buckles",
+    "displacement": "It reaches its displacement limit",
+}
+REFINE = "Refine the design, which adds material there."
+
+
+class Finding(NamedTuple):
+    """Of one load case. What was not found is NaN."""
+
+    strength: Strength
+    compliance: float
+    buckling: float = np.nan
+    buckles_at: Floats | None = None
+
+    @property
+    def readings(self) -> Readings:
+        return self.strength.readings
+
+    def furthest(self) -> tuple[Floats, Floats]:
+        """The greatest displacement (3,), and its place."""
+        rows = self.readings.furthest
+        row = rows[np.linalg.norm(rows[:, :3], axis=1).argmax()]
+        return row[:3], row[3:]
+
+
+class Margin(NamedTuple):
+    limit: str
+    factor: float
+    """The multiple of the loads at which the limit is reached."""
+    wanted: float
+    place: Floats | None
+    case: int
+
+    @property
+    def usage(self) -> float:
+        return self.wanted / self.factor
+
+    def described(self, problem: Problem) -> str:
+        frame = problem.space.frame
+        where = "" if self.place is None else f" near {frame.name_place(self.place)}"
+        wanted = f", where {self.wanted:g} times is asked" * (self.wanted != 1)
+        return (
+            f"{_FAILURES[self.limit]}{where} at {self.factor:.3g} times the loads of "
+            f"{problem.cases[self.case].name!r}{wanted}."
+        )
+
+
+def margins(findings: Sequence[Finding], problem: Problem, whole: bool = True) -> Iterator[Margin]:
+    goal = problem.goal
+    for case, found in enumerate(findings):
+        factor, place = found.strength.yielding()
+        yield Margin("yield", factor, goal.safety_factor, place, case)
+        if goal.strength == "first_yield":
+            factor, place = found.strength.first_yield()
+            yield Margin("first_yield", factor, goal.safety_factor, place, case)
+        if not np.isnan(found.buckling):
+            wanted = goal.buckling_safety_factor
+            yield Margin("buckling", found.buckling, wanted, found.buckles_at, case)
+        if goal.max_displacement and whole:
+            move, place = found.furthest()
+            factor = goal.max_displacement / (problem.space.cell_size * np.linalg.norm(move))
+            yield Margin("displacement", float(factor), 1.0, place, case)
+
+
+def failures(found: Sequence[Margin], problem: Problem) -> list[str]:
+    """The worst of each kind."""
+    passed = sorted((each for each in found if not holds(each.usage)), key=lambda m: -m.usage)
+    worst = {margin.limit: margin for margin in reversed(passed)}
+    return [margin.described(problem) for margin in reversed(worst.values())]
+
+
+def judged(
+    findings: Sequence[Finding],
+    response: Response,
+    whole: bool,
+    solver: str,
+    nodes: int,
+    warnings: Sequence[str],
+    error_estimate: float = np.nan,
+) -> Verification:
+    problem, grid = response.model.problem, response.model.grid
+    frame, strength = problem.space.frame, problem.material.yield_strength
+    found, everything = (
+        list(margins(findings, problem, whole)),
+        joined([f.readings for f in findings]),
+    )
+    present = np.unique(grid.locate(everything.centres))
+    buckling = float(np.min([each.buckling for each in findings]))
+    if said := failures(found, problem):
+        said.append(REFINE)
+    elif not whole:
+        said = [
+            f"Only {len(present):,} of its {len(grid.cells):,} cells were checked, for yield, "
+            "and they pass. Use larger cells to have it checked whole."
+        ]
+    elif np.isnan(buckling):
+        said = ["Buckling was not checked. All other limits hold."]
+
+    compliance = sum(each.compliance for each in findings)
+    predicted = float(response.compliances.sum())
+    doubts = list(dict.fromkeys(warnings))
+    if abs(compliance / predicted - 1) > _AGREEMENT:
+        doubts.append(
+            f"The solid's compliance is {compliance / predicted:.2f} times the predicted."
+        )
+    if buckling < problem.goal.buckling_safety_factor:
+        doubts.append(f"The solid buckles at {buckling:.2f} times its loads.")
+    peak = everything.peaks[everything.peaks[:, 0].argmax()]
+    moved = frame.cell_size * np.linalg.norm(everything.furthest[:, :3], axis=1).max()
+    compression = response.measures["buckling"][:, present].max()
+    hill, predicted_hill = _hill_stresses(findings, response)
+    yielded = np.max([each.readings.yielded for each in findings], axis=0)
+    return Verification(
+        whole=whole,
+        cells=len(present),
+        nodes=nodes,
+        compliance=compliance,
+        predicted_compliance=predicted,
+        max_displacement=float(moved) if whole else np.nan,
+        predicted_max_displacement=float(np.linalg.norm(response.probed, axis=2).max()),
+        max_hill=hill,
+        predicted_max_hill=predicted_hill,
+        max_von_mises=float(peak[0] * strength),
+        peak_place=frame.name_place(peak[1:]),
+        yielded_share=float(yielded.sum() / findings[0].readings.volumes.sum()),
+        buckling_load_factor=buckling,
+        predicted_buckling_load_factor=float(1 / compression) if compression > 0 else np.inf,
+        warnings=tuple(doubts),
+        passes=not said,
+        reason=" ".join(said),
+        safety_factor=float(min(margin.factor for margin in found)),
+        usage=float(max(margin.usage for margin in found)),
+        yield_load_factor=min(each.strength.yielding()[0] for each in findings),
+        first_yield_load_factor=min(each.strength.first_yield()[0] for each in findings),
+        error_estimate=error_estimate,
+        solver=solver,
+    )
+
+
+def _hill_stresses(findings: Sequence[Finding], response: Response) -> tuple[float, float]:
+    """The greatest in the solid and in the model, of the cells that are at least half lattice."""
+    grid, strength = response.model.grid, response.model.problem.material.yield_strength
+    cell = grid.locate(findings[0].readings.centres)
+    compared = np.intersect1d(cell, np.flatnonzero(grid.cavity_share >= 0.5))
+    if not len(compared):
+        return np.nan, np.nan
+    sums = [sum_by(cell, f.readings.lattice_stress, len(grid.cells))[compared] for f in findings]
+    means = strength * np.array(sums) / grid.cavity_share[compared, None]
+    found = max(hill_stress(mean, response.strengths[compared]).max() for mean in means)
+    return float(found), float(response.measures["hill"][:, compared].max())

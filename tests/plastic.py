@@ -1,0 +1,64 @@
+"""The load at which a solid yields in an elastic-plastic run of CalculiX."""
+
+import numpy as np
+import Part
+from shapes import TOP, ell, rod, turned
+
+import lattice_workbench as lw
+from lattice_workbench.document.result import current_setup
+from lattice_workbench.fe.static import Statics
+from lattice_workbench.files import working_folder
+from lattice_workbench.optimization.run import response_of
+from lattice_workbench.progress import silent
+from lattice_workbench.study.verifying import solid_mesh
+from lattice_workbench.verification.loading import Loader
+from lattice_workbench.verification.meshed import readings_of
+from lattice_workbench.verification.strength import Regions
+
+
+def plastic_load_factor(study, multiples, fineness=1.0):
+    """That which leaves some region with the yield offset. It must lie among the `multiples`."""
+    setup, result = current_setup(study), lw.result_of(study)
+    problem, frame = setup.problem(), setup.frame
+    with working_folder(None) as folder:
+        mesh = solid_mesh(setup, result, None, fineness, folder, silent)[0]
+        loading = Loader(mesh, response_of(problem, result), None).loading(0)
+        nodes, deck = frame.turned(mesh.nodes), folder / "solid.inp"
+        statics = Statics(nodes, mesh.elements, problem.material, deck, lambda: None)
+        elastic = statics.solve(loading)[0]
+        steps = statics.yielding(loading, multiples)
+    strains = []
+    for multiple, moves in zip(multiples, steps, strict=True):
+        readings = readings_of(mesh, frame.turned_back(moves - multiple * elastic), problem)
+        strains.append(Regions(readings).strains(readings.moves).max())
+    assert strains[0] < problem.yield_offset < strains[-1], strains
+    return float(np.interp(np.log(problem.yield_offset), np.log(strains), multiples))
+
+
+BOX, DOWN = Part.makeBox, (0, 0, -400)
+LEAST = {"objective": "mass"}
+SOLIDS = {
+    "skinned PC bar": (BOX(20, 7, 11), DOWN, {"volume_fraction": 0.5, "skin_thickness": 0.5}),
+    "thin PC struts": (BOX(15, 10, 10), (-900, 0, -30), {"volume_fraction": 0.2}),
+    "PC rod": (rod(5.4, 16), (0, 60, -100), {"volume_fraction": 0.4}),
+    "BCC tie": (BOX(14, 5, 9), (500, 0, 0), {"cell_type": "BCC", "volume_fraction": 0.4}),
+    "turned grid in PA12": (
+        BOX(17, 5, 12),
+        (0, 0, -15),
+        {"grid_rotation": turned(20), "material": lw.TYPICAL_MATERIALS["PA12"]},
+    ),
+    "skinned BCC": (
+        BOX(13, 6, 9),
+        DOWN,
+        {"cell_type": "BCC", "volume_fraction": 0.55, "skin_thickness": 0.4},
+    ),
+    "refined L": (ell(25, 5, 10), (0, 0, -200), LEAST | {"held": TOP}),
+    "refined PC tie": (BOX(20, 9, 9), (2500, 0, 0), LEAST),
+    "refined BCC bar": (BOX(15, 5, 10), (0, 0, -150), LEAST | {"cell_type": "BCC"}),
+    "refined PA12 bar": (
+        BOX(22, 6, 13),
+        (0, 0, -25),
+        LEAST | {"material": lw.TYPICAL_MATERIALS["PA12"]},
+    ),
+}
+"""Nothing in the measure of strength was chosen on these."""

@@ -1,0 +1,88 @@
+import FreeCAD
+import numpy as np
+import Part
+import pytest
+from shapes import TOP, ell, fork, loaded
+
+import lattice_workbench as lw
+from lattice_workbench.optimization.resizing import Figure, best_ratios
+
+
+def test_a_step_of_sizing_meets_the_conditions_of_an_optimum():
+    random = np.random.default_rng(0)
+    gives, volumes = random.uniform(0.1, 1, (2, 20)) / 10
+    limit, ones = Figure(1.1, volumes), np.ones(20)
+    ratios = best_ratios(Figure(1, -gives), [limit], ones / 10, ones * 10)
+    assert limit.at(ratios) == pytest.approx(1, 1e-4)
+    worth = gives * ratios**-3 / (volumes * ratios**2)
+    assert worth == pytest.approx(worth[0])
+
+
+def test_a_fork_gets_stiffer_at_the_same_volume_and_is_saved(document, folder):
+    study = loaded(document, fork(22, 5, 9, 1), (0, 0, 30), volume_fraction=0.4)
+    lw.optimize(study)
+    before, done = lw.verify(study), []
+    result = lw.refine(study, lambda share, message: done.append(share))
+    assert done == sorted(done)
+    assert result.feasible
+    assert result.as_built.passes
+    assert result.compliance == result.as_built.compliance < 0.9 * before.compliance
+    assert 0.39 < result.volume_fraction < 0.401
+    assert result.reactions == pytest.approx(-result.loads, abs=1e-3)
+    assert result.max_hill == pytest.approx(1 / result.as_built.yield_load_factor)
+    assert lw.export(study, folder / "a.stl").volume == pytest.approx(result.volume, 0.01)
+
+    document.saveAs(str(folder / "fork.FCStd"))
+    FreeCAD.closeDocument(document.Name)
+    study = FreeCAD.openDocument(str(folder / "fork.FCStd")).LatticeStudy
+    assert lw.is_up_to_date(study)
+    assert str(lw.result_of(study)) == str(result)
+    assert str(lw.result_of(study).as_built) == str(result.as_built)
+    assert lw.verify(study).compliance == pytest.approx(result.compliance, 1e-3)
+    assert lw.optimize(study).as_built is None
+    assert lw.result_of(study).as_built is None
+
+
+@pytest.mark.parametrize(
+    ("shape", "force", "settings", "limit"),
+    [
+        (ell(20, 5, 10), (0, 0, -300), {"held": TOP}, "yield_load_factor"),
+        (
+            Part.makeBox(30, 5, 10),
+            (-300, 0, 0),
+            {"buckling_safety_factor": 3},
+            "buckling_load_factor",
+        ),
+        (Part.makeBox(18, 7, 9), (0, 0, -20), {"max_displacement": 0.01}, "max_displacement"),
+    ],
+    ids=["yield", "buckling", "displacement"],
+)
+def test_the_lightest_design_just_meets_its_limit(document, shape, force, settings, limit):
+    result = lw.refine(loaded(document, shape, force, objective="mass", **settings))
+    assert result.feasible
+    found = getattr(result.as_built, limit)
+    usage = {"yield_load_factor": 1 / found, "buckling_load_factor": 3 / found}.get(
+        limit, found / 0.01
+    )
+    assert 0.9 <= usage <= 1.001
+
+
+def test_a_part_that_cannot_pass_says_where_and_what_to_do(document, folder):
+    study = loaded(document, Part.makeBox(15, 5, 5), (0, 0, -2000))
+    result = lw.refine(study)
+    assert not result.feasible
+    assert "It yields near (" in result.reason
+    assert "reduce the loads to" in result.reason
+    with pytest.raises(lw.InputError, match="not feasible"):
+        lw.export(study, folder / "part.stl")
+
+
+def test_cancelling_leaves_the_result_as_it_was(document):
+    def cancel(done, message):
+        if message.startswith("Round 2"):
+            raise lw.Cancelled
+
+    before = lw.optimize(study := loaded(document, Part.makeBox(10, 5, 5), (0, 0, -10)))
+    with pytest.raises(lw.Cancelled):
+        lw.refine(study, cancel)
+    assert str(lw.result_of(study)) == str(before)
