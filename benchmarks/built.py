@@ -1,6 +1,8 @@
 """The check of the built part against CalculiX, and what refining gains."""
 
+import resource
 import sys
+import time
 from collections.abc import Callable
 from dataclasses import asdict
 from pathlib import Path
@@ -8,6 +10,8 @@ from typing import Any
 
 import FreeCAD
 import numpy as np
+import real_parts
+from isolated import run_isolated
 from resumable import ANSWERS, kept, print_table, run_chosen
 
 import lattice_workbench as lw
@@ -16,7 +20,7 @@ sys.path.append(str(Path(__file__).parent.parent / "tests"))
 from plastic import SOLIDS, plastic_load_factor
 from shapes import SHAPES, loaded
 
-_STEPS = np.array([0.8, 0.92, 1.0, 1.08, 1.17, 1.3])
+_STEPS = np.array([0.9, 1.03, 1.15, 1.32])
 """Of a plastic run, as multiples of the load at which the grid says that the part yields."""
 
 
@@ -46,7 +50,8 @@ def _off(found: float, true: float) -> str:
 
 def agreement() -> None:
     """The grid against CalculiX."""
-    figures = "compliance", "max_displacement", "buckling_load_factor", "yield_load_factor"
+    figures = ["compliance", "max_displacement"]
+    figures += [f"{limit}_load_factor" for limit in ("buckling", "yield", "first_yield")]
 
     def row(name: str) -> list[object]:
         grid, meshed = (_verified(name, solver, lw.optimize) for solver in ("grid", "calculix"))
@@ -68,5 +73,59 @@ def strength() -> None:
     print_table(["", "plastic run", "estimate"], map(row, SOLIDS))
 
 
+def _study(name: str) -> Any:
+    if name in SHAPES:
+        shape, force, settings = SHAPES[name]
+        return loaded(FreeCAD.newDocument(), shape, force, **settings)
+    part, kind = name.split(", ")
+    if part == "beam":
+        return lw.examples.mbb_beam(cell_type=kind)
+    return real_parts.study_of(part, real_parts.settings(kind, False))
+
+
+def measured(work: str, arguments: tuple[str]) -> dict[str, Any]:
+    """In a process of its own: the optimum with its check, or else the refined design."""
+    predicted = lw.optimize(study := _study(*arguments))
+    start = time.perf_counter()
+    getattr(lw, work)(study)
+    seconds, result = time.perf_counter() - start, lw.result_of(study)
+    return asdict(result.as_built) | {
+        "predicted": predicted.compliance,
+        "fraction": result.volume_fraction,
+        "rounds": result.rounds,
+        "seconds": seconds,
+        "gigabytes": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6,
+    }
+
+
+def _run(work: str, name: str) -> dict[str, Any]:
+    return kept(f"{name}, {work}, timed", run_isolated, "built", work, (name,), 7200)
+
+
+def _figures(run: dict[str, Any]) -> str:
+    words = "{compliance:.4g} | {fraction:.3f} | {usage:.2f} | {seconds:.0f} s, {gigabytes:.1f} GB"
+    return words.format(**run)
+
+
+def refining() -> None:
+    """The built part of the optimum, and of the refined design."""
+
+    def row(name: str) -> list[object]:
+        before, after = _run("verify", name), _run("refine", name)
+        error = _off(before["predicted"], before["compliance"])
+        return [name, before["cells"], error, _figures(before), _figures(after), after["rounds"]]
+
+    found = [name for name in real_parts.NAMES[:2] if real_parts.step_file(name)]
+    names = [*SHAPES, *(f"{name}, {kind}" for name in found for kind in ("PC", "BCC"))]
+    figures = ["compliance", "volume fraction", "usage"]
+    headings = ["", "cells", "prediction", *figures, "verify", *figures, "refine", "rounds"]
+    print_table(headings, map(row, names))
+
+
+def beams() -> None:
+    rows = ([kind, _figures(_run("verify", f"beam, {kind}"))] for kind in ("PC", "BCC"))
+    print_table(["", "compliance", "volume fraction", "usage", "verify"], rows)
+
+
 if __name__ == "__main__":
-    run_chosen(agreement, strength)
+    run_chosen(agreement, strength, refining, beams)

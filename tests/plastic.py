@@ -38,27 +38,27 @@ def plastic_load_factor(study, multiples, fineness=1.0):
 BOX, DOWN = Part.makeBox, (0, 0, -400)
 LEAST = {"objective": "mass"}
 SOLIDS = {
-    "skinned PC bar": (BOX(20, 7, 11), DOWN, {"volume_fraction": 0.5, "skin_thickness": 0.5}),
-    "thin PC struts": (BOX(15, 10, 10), (-900, 0, -30), {"volume_fraction": 0.2}),
-    "PC rod": (rod(5.4, 16), (0, 60, -100), {"volume_fraction": 0.4}),
-    "BCC tie": (BOX(14, 5, 9), (500, 0, 0), {"cell_type": "BCC", "volume_fraction": 0.4}),
+    "skinned PC bar": (BOX(14, 5, 8), DOWN, {"volume_fraction": 0.6, "skin_thickness": 0.6}),
+    "thin PC struts": (BOX(15, 5, 10), (-500, 0, -15), {"volume_fraction": 0.2}),
+    "PC rod": (rod(4.6, 13), (0, 60, -100), {"volume_fraction": 0.5}),
+    "BCC tie": (BOX(12, 5, 5), (300, 0, 0), {"cell_type": "BCC", "volume_fraction": 0.4}),
     "turned grid in PA12": (
-        BOX(17, 5, 12),
+        BOX(14, 5, 9),
         (0, 0, -15),
         {"grid_rotation": turned(20), "material": lw.TYPICAL_MATERIALS["PA12"]},
     ),
     "skinned BCC": (
-        BOX(13, 6, 9),
+        BOX(10, 5, 6),
         DOWN,
-        {"cell_type": "BCC", "volume_fraction": 0.55, "skin_thickness": 0.4},
+        {"cell_type": "BCC", "volume_fraction": 0.65, "skin_thickness": 0.5},
     ),
-    "refined L": (ell(25, 5, 10), (0, 0, -200), LEAST | {"held": TOP}),
-    "refined PC tie": (BOX(20, 9, 9), (2500, 0, 0), LEAST),
-    "refined BCC bar": (BOX(15, 5, 10), (0, 0, -150), LEAST | {"cell_type": "BCC"}),
+    "refined L": (ell(20, 5, 10), (0, 0, -450), LEAST | {"held": TOP}),
+    "refined PC tie": (BOX(17, 5, 9), (1500, 0, 0), LEAST),
+    "refined BCC bar": (BOX(10, 5, 5), (0, 0, -100), LEAST | {"cell_type": "BCC"}),
     "refined PA12 bar": (
-        BOX(22, 6, 13),
+        BOX(17, 5, 9),
         (0, 0, -25),
         LEAST | {"material": lw.TYPICAL_MATERIALS["PA12"]},
     ),
 }
-"""Nothing in the measure of strength was chosen on these."""
+"""No constant of the measure of strength was fitted on these."""

@@ -58,8 +58,9 @@ def test_slopes_by_the_radii_are_those_of_finite_differences(document):
         volume = BuiltVolume(model.layout, radius, n)
         design = described(model.problem, model.layout, radius, n, volume)
         part = BuiltPart(built_triangles(setup, design, silent), model, silent)
-        asked = demands(part, part.solved(1, silent), model, radius, n, silent)
-        return [asked.softness, *asked.limits[:2]]  # the limits are buckling and displacement
+        asked = demands(part, cases := part.solved(1, silent), model, radius, n, silent)
+        compliance = cases[0].finding.compliance
+        return [asked.softness.over(1 / compliance), *asked.limits[:2]]  # buckling, displacement
 
     step = 0.06 * (model.layout.joints[:, 0] < np.median(model.layout.joints[:, 0]))
     low, middle, high = (figures(start.radius * np.exp(k * step)) for k in (-1, 0, 1))

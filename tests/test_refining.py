@@ -1,11 +1,15 @@
+import itertools
+
 import FreeCAD
 import numpy as np
 import Part
 import pytest
+from parts import RIGHT, held
 from shapes import TOP, ell, fork, loaded
 
 import lattice_workbench as lw
 from lattice_workbench.optimization.resizing import Figure, best_ratios
+from lattice_workbench.study import refining
 
 
 def test_a_step_of_sizing_meets_the_conditions_of_an_optimum():
@@ -86,3 +90,32 @@ def test_cancelling_leaves_the_result_as_it_was(document):
     with pytest.raises(lw.Cancelled):
         lw.refine(study, cancel)
     assert str(lw.result_of(study)) == str(before)
+
+
+def test_a_step_that_cannot_be_built_ends_the_rounds_with_a_warning(document, monkeypatch):
+    real, calls = refining.built_triangles, itertools.count()
+
+    def failing_once(*arguments):
+        if next(calls) == 1:
+            raise lw.GeometryError("Injected.")
+        return real(*arguments)
+
+    monkeypatch.setattr(refining, "built_triangles", failing_once)
+    start = lw.optimize(study := loaded(document, Part.makeBox(17, 5, 9), (0, 0, -10)))
+    result = lw.refine(study)
+    assert result.as_built.passes
+    assert result.joint_radius == pytest.approx(start.joint_radius)
+    assert result.warnings[-1].endswith("Injected.")
+
+
+def test_a_moved_support_and_two_load_cases(document):
+    study = loaded(document, Part.makeBox(17, 5, 9), (0, 0, -10))
+    sinking = held(study.Part)
+    lw.add_support(sinking, study.Part, RIGHT, axes="z").zDisplacement = -0.002
+    lw.add_force(sinking, study.Part, RIGHT, force=(50, 0, 0))
+    lw.configure(study, analyses=[*study.Analyses, sinking])
+    result = lw.refine(study)
+    assert result.as_built.passes
+    assert result.reactions == pytest.approx(-result.loads, abs=1e-3)
+    meshed = lw.verify(study, solver="calculix", buckling=False)
+    assert result.compliance == pytest.approx(meshed.compliance, 0.03)

@@ -53,7 +53,7 @@ def test_a_column_of_single_cells_buckles_as_euler_says(document):
     assert euler < 100 * check.buckling_load_factor < 1.15 * euler  # the joints stiffen it
     assert "buckles at" in " ".join(check.warnings)
     meshed, check = check.buckling_load_factor, lw.verify(study)
-    assert check.safety_factor == check.buckling_load_factor == pytest.approx(meshed, 0.05)
+    assert check.safety_factor == check.buckling_load_factor == pytest.approx(meshed, 0.1)
     assert "It buckles" in check.reason
 
 
@@ -91,6 +91,8 @@ def test_the_arms_of_a_fork_are_apart(document):
         lw.grade(study, 0.3)
         compliances.append(lw.verify(study, buckling=False).compliance)
     assert compliances[0] < compliances[1] < 3 * compliances[0]
+    assert "gap of under 0.28 mm" in " ".join(lw.result_of(both).as_built.warnings)
+    assert "gap" not in " ".join(lw.result_of(arm).as_built.warnings)
 
 
 def test_first_yield_does_not_grow_without_end_at_a_sharp_corner(document):

@@ -14,8 +14,6 @@ from ..arrays import Floats
 
 _FALLS, _RISES = 3, 2
 """The powers. A strut's give goes with -2 when it is pulled, and with -4 when it is bent."""
-_DEAREST = 300.0
-"""The greatest multiplier. A limit that costs more cannot be met in this step."""
 _INERTIA = 1e-9  # leaves alone a joint on which nothing depends
 
 
@@ -32,8 +30,13 @@ class Figure(NamedTuple):
         return Figure(self.value / limit, self.slopes / limit)
 
 
-def best_ratios(objective: Figure, limits: Sequence[Figure], low: Floats, high: Floats) -> Floats:
-    """By which to multiply the radii, for the least `objective` with no limit over 1."""
+def best_ratios(
+    objective: Figure, limits: Sequence[Figure], low: Floats, high: Floats, dearest: float = np.inf
+) -> Floats:
+    """By which to multiply the radii, for the least `objective` with no limit over 1.
+
+    A limit is left unmet where meeting it would cost more than `dearest` times what it gains.
+    """
     figures = [objective, *limits]
     slopes = np.array([figure.slopes for figure in figures])
     falls, rises = (-slopes).clip(0), slopes.clip(0)
@@ -51,7 +54,7 @@ def best_ratios(objective: Figure, limits: Sequence[Figure], low: Floats, high: 
 
     if not limits:
         return ratios(np.zeros(0))
-    bounds = [(1e-4, np.sqrt(_DEAREST))] * len(limits)
+    bounds = [(1e-4, np.sqrt(dearest))] * len(limits)
     options = {"ftol": 1e-13, "gtol": 1e-8}
     start = np.full(len(limits), 0.5)
     return ratios(minimize(dual, start, jac=True, bounds=bounds, options=options).x ** 2)

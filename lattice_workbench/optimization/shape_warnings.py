@@ -3,7 +3,6 @@
 import numpy as np
 
 from ..analysis.space import Space
-from ..arrays import Floats
 from ..spatial.sampling import surface_samples
 
 TRUSTED_CELLS = 4
@@ -14,13 +13,9 @@ _NOTEWORTHY = 0.1  # of the surface
 
 def shape_warnings(space: Space) -> list[str]:
     points, normals = surface_samples(space.cavity.triangles, _SAMPLES)
-
-    def along_normals(distances: Floats) -> Floats:
-        return points[:, None] + distances[:, None] * normals[:, None]
-
     said = []
     depths = np.arange(_STEP / 2, TRUSTED_CELLS, _STEP)
-    inside = space.cavity.contains(along_normals(-depths))
+    inside = space.cavity.contains(points[:, None] - depths[:, None] * normals[:, None])
     thickness = _STEP * inside.cumprod(axis=1).sum(axis=1)
     thin = np.flatnonzero(thickness < TRUSTED_CELLS)
     if len(thin) > _NOTEWORTHY * len(points):
@@ -32,18 +27,24 @@ def shape_warnings(space: Space) -> list[str]:
             "there. Refine the design, or use smaller cells."
         )
 
-    outside = along_normals(np.arange(_STEP, 1, _STEP))
-    facing = space.cavity.contains(outside)
-    if space.solid:
-        facing &= (~space.solid.contains(outside) & ~space.cavity.contains(outside)).cumsum(
-            axis=1
-        ) > 0
-    narrow = np.flatnonzero(facing.any(axis=1))
-    if len(narrow) > _NOTEWORTHY / 4 * len(points):
-        place = space.frame.name_place(points[narrow[len(narrow) // 2]])
+    if place := narrow_gap(space, 1, _NOTEWORTHY / 4):
         said.append(
             f"The part has a gap narrower than a cell at {place}. "
             "The analysis may join its two sides, and so overrate the part many times. "
             "Refine the design, which does not."
         )
     return said
+
+
+def narrow_gap(space: Space, width: float, share: float) -> str:
+    """Where a gap is narrower than `width` cells, if that `share` of the surface faces one."""
+    bodies = [body for body in (space.cavity, space.solid) if body]
+    points, normals = surface_samples(np.vstack([body.triangles for body in bodies]), _SAMPLES)
+    distances = width * np.append(_STEP / 50, np.arange(_STEP, 1, _STEP))
+    beyond = points[:, None] + distances[:, None] * normals[:, None]
+    inside = np.any([body.contains(beyond) for body in bodies], axis=0)
+    was_outside = (~inside).cumsum(axis=1) > 0
+    (narrow,) = np.nonzero((inside & was_outside).any(axis=1))
+    if len(narrow) <= share * len(points):
+        return ""
+    return space.frame.name_place(points[narrow[len(narrow) // 2]])

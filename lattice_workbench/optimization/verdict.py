@@ -59,12 +59,17 @@ def failure(response: Response, volume_fraction: float | None) -> str:
         )
     if said:
         return " ".join([*said, _advice(response)])
-    if volume_fraction is not None and not holds(volume_fraction / goal.volume_fraction):
-        return (
-            f"The limits hold only at a volume fraction of {volume_fraction:.3f}, above the "
-            f"{goal.volume_fraction:g} allowed. Raise the volume fraction."
-        )
-    return ""
+    return "" if volume_fraction is None else excess_volume(volume_fraction, goal)
+
+
+def excess_volume(fraction: float, goal: Goal) -> str:
+    """Why a design that meets its limits has too much volume. Empty if it has not."""
+    if goal.objective == "mass" or holds(fraction / goal.volume_fraction):
+        return ""
+    return (
+        f"The limits hold only at a volume fraction of {fraction:.3f}, above the "
+        f"{goal.volume_fraction:g} allowed. Raise the volume fraction."
+    )
 
 
 def _advice(response: Response) -> str:

@@ -69,7 +69,7 @@ def _sections(report: Report) -> Iterator[str]:
         yield _tag("p", result.verdict, "good" if result.is_cleared else "doubt")
     if not result.feasible:
         yield _tag("p", f"Not feasible. {result.reason}", "bad")
-    for warning in (*result.warnings, *(check.warnings if check else ())):
+    for warning in dict.fromkeys((*result.warnings, *(check.warnings if check else ()))):
         yield _tag("p", warning, "doubt")
     yield _table([name[0].upper() + name[1:], text] for name, text in result.figures().items())
     for heading, rows in report.inputs.items():

@@ -6,54 +6,54 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats
-from ..optimization.as_built import Verification
-from ..optimization.resizing import Figure, best_ratios
+from ..errors import GeometryError, SolverError
+from ..optimization.as_built import SLACK, Verification
+from ..optimization.resizer import Demands, Resizer, Sizes
 from ..optimization.response import Model, Response
 from ..optimization.result import Result
-from ..optimization.rounding import COARSE_RUNG, ladder
 from ..optimization.run import described, response_of
 from ..optimization.search import Step
-from ..optimization.volume import BuiltVolume
+from ..optimization.verdict import excess_volume
 from ..progress import Progress, StepMessage, stage
-from ..verification.grid.demands import Demands, demands
+from ..verification.grid.demands import demands
 from ..verification.grid.figures import built_result
 from ..verification.grid.solving import BRICKS, ROUGH_BRICKS, BuiltPart
 from ..verification.verdict import REFINE
 from .building import built_triangles
 from .setup import Setup
 
-_AIM, _LEAST_USAGE = 0.96, 0.9
-"""Of a limit: what a step aims to use, and the least that the lightest design must."""
+_LEAST_USAGE = 0.9  # of its governing limit, by a lightest design
+_NEARLY = 1.04  # the usage that will do on the rough grid
 _WORTHWHILE = 0.01  # the least gain for which another round is taken
 _MOST_ROUNDS = {ROUGH_BRICKS: 10, BRICKS: 6}
 _MODES, _FAR = 8, 0.15
 """So many buckling modes are followed, unless they use less than this share of their limit."""
-_FIRST_STEP, _DAMPING = np.log(1.5), 0.55
-"""The most by which a radius changes, and what is left of that when it turns back."""
-_SHRINKING = 0.7  # of a step, since what is taken away may uncover what was not foreseen
 
 
 class _Round(NamedTuple):
-    radius: Floats
-    volume: BuiltVolume
+    sizes: Sizes
     result: Result
     check: Verification
     demands: Demands
     objective: float
+    usage: float
+    """Of the nearest limit. The volume counts as one if it is passed."""
 
 
 def refined(setup: Setup, start: Result, progress: Progress) -> Result:
-    """Most rounds are on a rough grid. The last is on that of a verification."""
-    loop = _Loop(setup, start, progress)
-    rough = loop.run(loop.start, ROUGH_BRICKS)
-    best = loop.run(rough.radius, BRICKS)
-    check = replace(best.check, reason=best.check.reason and _reason(best, loop.model))
+    """Most rounds are on a rough grid. The last are on that of a verification."""
+    found = response_of(setup.problem(stage(progress, 0, 0.02)), start)
+    loop = _Loop(setup, model := found.model, stage(progress, 0.02, 0.99))
+    rough = loop.run(Sizes.measured(model.layout, found.radius, found.n), ROUGH_BRICKS)
+    best = loop.run(rough.sizes, BRICKS)
+    check = replace(best.check, reason=best.check.reason.replace(REFINE, _cure(best, model)))
+    reason = check.reason or excess_volume(best.result.volume_fraction, model.problem.goal)
+    known = setup.warnings(setup.interior.is_sealed, predicted=False)
     result = replace(
         best.result,
-        feasible=check.passes,
-        reason=check.reason,
-        warnings=(*setup.warnings(setup.interior.is_sealed, False), *best.result.warnings),
+        feasible=not reason,
+        reason=reason,
+        warnings=(*known, *best.result.warnings, *check.warnings, *loop.warnings),
         history=np.vstack([start.history, loop.history]),
         rounds=len(loop.history),
         as_built=check,
@@ -63,139 +63,93 @@ def refined(setup: Setup, start: Result, progress: Progress) -> Result:
 
 
 class _Loop:
-    def __init__(self, setup: Setup, start: Result, progress: Progress) -> None:
-        self._setup, self._progress = setup, progress
-        response = response_of(setup.problem(stage(progress, 0, 0.02)), start)
-        self.model, self.start, self._n = response.model, response.radius, response.n
-        self._goal, self._layout = self.model.problem.goal, self.model.layout
+    def __init__(self, setup: Setup, model: Model, progress: Progress) -> None:
+        self._setup, self._model, self._progress = setup, model, progress
+        self._goal = model.problem.goal
         self._for_mass = self._goal.objective == "mass"
-        self.history: list[Step] = []
-        self._steps = np.full(len(self.start), _FIRST_STEP)
-        self._last_move = np.zeros(len(self.start))
-        self._overloaded = np.zeros(len(self.start))
-        """For how many rounds in a row each joint has been."""
+        self._resizer = Resizer(model.layout, self._goal)
         self._buckling = np.inf
         """How much of that limit was used, when it was last looked for."""
+        self.history: list[Step] = []
+        self.warnings: list[str] = []
 
-    def run(self, radius: Floats, bricks: int) -> _Round:
-        """The best design that is found from these radii."""
-        rounds = [self._round(radius, bricks)]
+    def run(self, sizes: Sizes, bricks: int) -> _Round:
+        """The best design that is found from this one, which is left only for a clear gain."""
+        is_rough, rounds = bricks == ROUGH_BRICKS, [self._round(sizes, bricks)]
+        allowed = _NEARLY if is_rough else 1 + SLACK
         while len(rounds) < _MOST_ROUNDS[bricks]:
-            if bricks == BRICKS and self._is_done(self._best(rounds)):
+            best, last = _best(rounds, allowed), rounds[-1]
+            will_do = self._for_mass * _LEAST_USAGE <= best.usage <= allowed
+            if (will_do and not is_rough) or _has_stalled(rounds, allowed):
                 break
-            # Toward the end nothing is taken away from a design that fails.
-            late = len(rounds) >= _MOST_ROUNDS[bricks] // 2 or bricks == BRICKS
-            radius, gain = self._resized(rounds[-1], late and rounds[-1].check.fails)
-            if (radius == rounds[-1].radius).all() or self._has_settled(rounds, gain):
+            late = not is_rough or len(rounds) >= _MOST_ROUNDS[bricks] // 2
+            sizes, gain = self._resizer.resized(last.sizes, last.demands, last.check.fails, late)
+            gain -= (last.objective - best.objective) / abs(best.objective)
+            if (sizes.radius == last.sizes.radius).all() or (will_do and gain < _WORTHWHILE):
                 break
-            rounds.append(self._round(radius, bricks))
-        return self._best(rounds)
+            try:
+                rounds.append(self._round(sizes, bricks))
+            except (GeometryError, SolverError) as error:
+                self.warnings.append(
+                    f"Refining was cut short, as a step could not be built. {error}"
+                )
+                break
+        best = _best(rounds, allowed)
+        return best if not is_rough or _is_better(best, rounds[0], allowed) else rounds[0]
 
-    def _best(self, rounds: Sequence[_Round]) -> _Round:
-        if passing := [each for each in rounds if not each.check.fails]:
-            return min(passing, key=lambda each: each.objective)
-        return min(rounds, key=lambda each: each.check.usage)
-
-    def _is_done(self, best: _Round) -> bool:
-        return not best.check.fails and (not self._for_mass or best.check.usage >= _LEAST_USAGE)
-
-    def _has_settled(self, rounds: Sequence[_Round], gain: float) -> bool:
-        """Given the share of its objective that the next step promises to take from the last."""
-        best, last = self._best(rounds), rounds[-1]
-        if best.check.fails:
-            usages = [each.check.usage for each in rounds]
-            return len(rounds) > 3 and min(usages[-3:]) > (1 - _WORTHWHILE) * min(usages[:-3])
-        promised = last.objective - gain * abs(last.objective)
-        return self._is_done(best) and best.objective - promised < _WORTHWHILE * abs(best.objective)
-
-    def _round(self, radius: Floats, bricks: int) -> _Round:
-        number, model, n = len(self.history) + 1, self.model, self._n
-        shares = 0.02 + 0.97 * (1 - 0.75 ** np.array([number - 1, number]))
+    def _round(self, sizes: Sizes, bricks: int) -> _Round:
+        number, model, (radius, n, volume) = len(self.history) + 1, self._model, sizes
+        start, end = 1 - 0.75 ** (number - 1), 1 - 0.75**number
 
         def progress(done: float, message: str) -> None:
-            stage(self._progress, *shares)(done, f"Round {number}: {message}")
+            self._progress(min(start + done * (end - start), end), f"Round {number}: {message}")
 
-        progress(0.0, "Measuring the volume")
-        volume = BuiltVolume(self._layout, radius, n)
-        result = described(model.problem, self._layout, radius, n, volume)
-        triangles = built_triangles(self._setup, result, stage(progress, 0.05, 0.1))
+        result = described(model.problem, model.layout, radius, n, volume)
+        triangles = built_triangles(self._setup, result, stage(progress, 0, 0.1))
         part = BuiltPart(triangles, model, stage(progress, 0.1, 0.6), bricks)
         modes = _MODES if self._buckling > _FAR else int(bricks == BRICKS)
         cases = part.solved(modes, stage(progress, 0.6, 0.9))
-        model.weigh(radius, n, result.volume_fraction)
+        model.weigh(radius, n, fraction := result.volume_fraction)
         check = part.verification(cases, Response(model, radius, n))
+        check = replace(check, warnings=tuple(dict.fromkeys(part.warnings)))  # none is predicted
         if modes:
             self._buckling = self._goal.buckling_safety_factor / check.buckling_load_factor
         asked = demands(part, cases, model, radius, n, stage(progress, 0.9, 1))
 
-        self.history.append(step := Step(check.compliance, result.volume_fraction, check.usage))
-        self._progress(shares[1], StepMessage.of(f"Round {number}", step))
-        objective = result.volume_fraction if self._for_mass else asked.softness.value
+        self.history.append(step := Step(check.compliance, fraction, check.usage))
+        self._progress(end, StepMessage.of(f"Round {number}", step))
+        objective, usage = fraction if self._for_mass else part.softness(cases), check.usage
+        if excess_volume(fraction, self._goal):
+            usage = max(usage, fraction / self._goal.volume_fraction)
         result = built_result(result, part, cases, check, model)
-        return _Round(radius, volume, result, check, asked, objective)
-
-    def _resized(self, last: _Round, only_growing: bool) -> tuple[Floats, float]:
-        """The next radii, and the share that they promise to take from the objective."""
-        asked, (thinnest, thickest) = last.demands, self._layout.radius_range
-        high = np.minimum(np.exp(self._steps), thickest / last.radius)
-        least = np.maximum(np.exp(-_SHRINKING * self._steps), thinnest / last.radius)
-        usage = asked.yielding / _AIM
-        # A joint that grows draws load to itself. If that has kept it overloaded, it grows faster.
-        self._overloaded = (self._overloaded + 1) * (asked.yielding > 1)
-        powers = np.where(usage > 1, (1 + self._overloaded.clip(1, 4)) / 4, 1 / 3)
-        needed = np.maximum(usage**powers, (asked.buckling / _AIM) ** 0.25)
-        low = needed.clip(least, high)
-        if only_growing and self._for_mass:
-            low = low.clip(1, high)
-
-        volume = Figure(last.result.volume_fraction, asked.volume_slopes)
-        limits = [limit.over(_AIM) for limit in asked.limits]
-        if self._for_mass:
-            objective = volume.over(volume.value)
-        else:
-            objective = asked.softness.over(max(abs(asked.softness.value), last.check.compliance))
-            limits.append(volume.over(self._goal.volume_fraction))
-        radius = self._on_ladder(last, best_ratios(objective, limits, low, high), low, least, high)
-
-        move = np.log(radius / last.radius)
-        self._steps[move * self._last_move < -(COARSE_RUNG**2)] *= _DAMPING
-        self._steps = self._steps.clip(2 * COARSE_RUNG)
-        self._last_move = move
-        return radius, objective.value - objective.at(radius / last.radius)
-
-    def _on_ladder(
-        self, last: _Round, ratios: Floats, low: Floats, least: Floats, high: Floats
-    ) -> Floats:
-        """Rounded to a few sizes, within the volume. The `low` bounds are the last to give way."""
-        rungs = ladder(self._layout, COARSE_RUNG / 2)
-        between = np.sqrt(rungs[1:] * rungs[:-1])
-
-        def shifted(shift: float) -> Floats:
-            floor = np.maximum(low * np.exp(min(shift + 1, 0)), least * np.exp(min(shift + 2, 0)))
-            wanted = (ratios * np.exp(shift)).clip(floor, high)
-            return rungs[np.searchsorted(between, last.radius * wanted)]
-
-        if self._for_mass:
-            return shifted(0.0)
-        fits, too_much = -5.0, 0.05
-        for _ in range(20):
-            shift = (fits + too_much) / 2
-            within = last.volume.fraction(shifted(shift), self._n) <= self._goal.volume_fraction
-            fits, too_much = (shift, too_much) if within else (fits, shift)
-        return shifted(fits)
+        return _Round(sizes, result, check, asked, objective, usage)
 
 
-def _reason(best: _Round, model: Model) -> str:
-    """Why the best that was found fails, with the cure."""
+def _best(rounds: Sequence[_Round], allowed: float) -> _Round:
+    """Of those that use no more of any limit than is `allowed`, or else the nearest."""
+    return min(rounds, key=lambda each: (max(each.usage, allowed), each.objective))
+
+
+def _is_better(new: _Round, old: _Round, allowed: float) -> bool:
+    if old.usage > allowed:
+        return new.usage <= max((1 - _WORTHWHILE) * old.usage, allowed)
+    return old.objective - new.objective >= _WORTHWHILE * abs(old.objective)
+
+
+def _has_stalled(rounds: Sequence[_Round], allowed: float) -> bool:
+    """Whether the last two rounds have brought nothing. A design that fails is given three."""
+    best = _best(rounds, allowed)
+    earlier = rounds[: -2 if best.usage <= allowed else -3]
+    return bool(earlier) and not _is_better(best, _best(earlier, allowed), allowed)
+
+
+def _cure(best: _Round, model: Model) -> str:
     lighter = f"reduce the loads to {np.floor(100 / best.check.usage):g} % or less"
-    goal = model.problem.goal
-    worst = best.demands.yielding.argmax()
-    at_most = best.radius[worst] >= model.layout.radius_range[1] * (1 - 1e-6)
-    if goal.objective == "stiffness" and not at_most:
-        cure = f"Raise the volume fraction, or {lighter}."
-    else:
-        cure = (
-            "Thicker struts do not cure that. Keep that region solid, give it a thicker pad or "
-            f"skin, use a stronger material, or {lighter}."
-        )
-    return best.check.reason.replace(REFINE, cure)
+    overloaded = best.sizes.radius[best.demands.yielding > 1]
+    can_grow = (overloaded < model.layout.radius_range[1] * (1 - 1e-6)).all()
+    if can_grow and model.problem.goal.objective == "stiffness":
+        return f"No sizing was found that holds. Raise the volume fraction, or {lighter}."
+    return (
+        "No sizing was found that holds. Keep that region solid, give it a thicker pad or skin, "
+        f"use a stronger material, or {lighter}."
+    )

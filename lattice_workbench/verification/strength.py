@@ -17,6 +17,7 @@ from .readings import FACTORS, Readings
 _LEAST_SPREAD = 0.12
 """A region is *thin* along a direction in which its material has a lower standard deviation."""
 _LEAST_VOLUME = 1e-3
+_SHARPEST = 0.2  # a mean stress under this share of the peak is that of some idle material
 
 
 class Regions:
@@ -64,9 +65,13 @@ class Regions:
 class Strength:
     """Multiples of one load case."""
 
-    def __init__(self, readings: Readings, offset: float, seen: float = 1.0) -> None:
-        """`seen` is the share of their true height that the solver finds of peaks of stress."""
-        self.readings, self._offset, self._seen = readings, offset, seen
+    def __init__(self, readings: Readings, offset: float, blur: float = 0.0) -> None:
+        """The solver blurs peaks of stress.
+
+        A region's is too low by its ratio to the mean to the power `blur`, and a spot's by twice
+        that power.
+        """
+        self.readings, self._offset, self._blur = readings, offset, blur
 
     @cached_property
     def regions(self) -> Regions:
@@ -74,7 +79,8 @@ class Strength:
 
     @cached_property
     def region_factors(self) -> Floats:
-        return self._seen * self.regions.yield_factors(self._offset)
+        sections = self.regions.members.multiply(1 / self.section_factors).max(axis=1).toarray()
+        return _sharpened(self.regions.yield_factors(self._offset), sections.ravel(), self._blur)
 
     @cached_property
     def section_factors(self) -> Floats:
@@ -86,7 +92,8 @@ class Strength:
     @cached_property
     def peak_factors(self) -> Floats:
         """At which each octant first yields anywhere."""
-        return self._seen / self.readings.peaks[:, 0].clip(1e-300)
+        factors = 1 / self.readings.peaks[:, 0].clip(1e-300)
+        return _sharpened(factors, 1 / self.section_factors, 2 * self._blur)
 
     def yield_factors(self) -> tuple[Floats, Floats]:
         """Those of the regions and then the sections, and their places."""
@@ -100,3 +107,7 @@ class Strength:
 
     def first_yield(self) -> tuple[float, Floats]:
         return float(self.peak_factors.min()), self.readings.peaks[self.peak_factors.argmin(), 1:]
+
+
+def _sharpened(factors: Floats, mean_stresses: Floats, blur: float) -> Floats:
+    return factors * (factors * mean_stresses).clip(_SHARPEST, 1) ** blur

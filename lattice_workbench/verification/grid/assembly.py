@@ -9,11 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import qr
+from scipy.spatial import cKDTree
 
 from ...analysis.boundary import rigid_motions
 from ...analysis.dissection import Dissection, Element, unknowns
 from ...analysis.load_case import Region, Support
-from ...arrays import Floats, Ints
+from ...arrays import Floats, Ints, sum_by
 from ...errors import SolverError
 from ...optimization.response import Model
 from ...progress import Progress, ticker
@@ -172,13 +173,14 @@ class Assembly:
     def loads(self, case: int) -> list[Floats]:
         return self.balanced(case, [cell.loads(case, self.weight(case)) for cell in self.cells])
 
-    def force_near(self, place: Floats, force: Floats) -> list[Floats]:
-        """The loads that spread it over the nearest octant of a cell."""
-        gaps = [np.linalg.norm(cell.centres - place, axis=1) for cell in self.cells]
-        least = min(map(np.min, gaps))
+    def forces_near(self, places: Floats, forces: Floats) -> list[Floats]:
+        """The loads that spread each force (k, 3) over the octant of a cell nearest its place."""
+        centres = np.vstack([cell.centres for cell in self.cells])
+        spread = sum_by(cKDTree(centres).query(places)[1], forces, len(centres))
+        own = np.split(spread, np.cumsum([len(cell.centres) for cell in self.cells]))
         return [
-            cell.weights(np.outer((gap == least) / cell.volumes, force))
-            for cell, gap in zip(self.cells, gaps, strict=True)
+            cell.weights(each / cell.volumes[:, None])
+            for cell, each in zip(self.cells, own, strict=False)
         ]
 
     def balanced(self, case: int, loads: list[Floats]) -> list[Floats]:

@@ -6,6 +6,7 @@ fits it best over the material, which keeps a joint that the brick cuts from loc
 """
 
 import itertools
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,9 +15,18 @@ from ...mechanics.cell_types import CellType
 
 _VOID = 1e-8
 """The stiffness of a brick's empty part, which steadies nodes that are far from its material."""
-_ALONG_AXES, _SLANTING = 0.02, 0.2
-"""The stiffness that is left to strain that no quadratic fits, by how the struts run. A thin,
-slanting strut has real strain of that kind."""
+
+
+class Tuning(NamedTuple):
+    """Fitted to CalculiX, by how the struts run. The fit misses some strain of a slanting one."""
+
+    counted: float
+    """The stiffness that is left to strain that no quadratic fits."""
+    blur: float
+    """How much peaks of stress are blurred, times the number of bricks along a cell."""
+
+
+_ALONG_AXES, _SLANTING = Tuning(0.02, 0.6), Tuning(0.2, 1.0)
 
 _EVERY = np.array(sorted(itertools.product(range(4), repeat=3), key=sum))
 _POWERS = _EVERY[(_EVERY * (_EVERY > 1)).sum(axis=1) <= 3]
@@ -61,7 +71,7 @@ def quadratic_fits(products: Floats) -> Floats:
     return np.linalg.solve(rows[..., :QUADRATIC], rows)
 
 
-def counted_share(kind: CellType) -> float:
+def tuning(kind: CellType) -> Tuning:
     return _ALONG_AXES if np.abs(kind.star.arms).max() > 0.999 else _SLANTING
 
 

@@ -11,35 +11,32 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial import cKDTree
 
+from ...analysis.boundary import rigid_motions
 from ...arrays import Bools, Floats, Ints, Sites, unit
 from ...mechanics.lattice import Lattice
 from ...mechanics.limits import PAIRS
+from ...optimization.problem import Problem
+from ...optimization.resizer import Demands
 from ...optimization.resizing import Figure
 from ...optimization.response import Model
 from ...progress import Progress, silent
-from .assembly import Solution
 from .solving import BuiltPart, Solved
 
 _CLEAR = 0.02  # of the cavity's surface: what is nearer lies on it, and no radius moves it
 _STATIONS = (np.arange(12) + 0.5) / 12
 _NORM = 6
 """Of the stress over a joint's surface, by which the joints of one region share its blame."""
-_SPOTS, _SPOT_SPACING, _SPOT_SHARE = 4, 1.5, 0.7
-"""So many places, so far apart, that move at least this share of the most, are held to a limit."""
+_NEAR = 0.75  # of a limit: what uses less is not watched
+_LEAST_OCTANTS = 4  # of a region whose strain they can show
 _TENSOR = [[PAIRS.index((min(i, j), max(i, j))) for j in range(3)] for i in range(3)]
 
 
-class Demands(NamedTuple):
-    softness: Figure
-    """Minus the potential energy, summed over the load cases, in N mm."""
-    volume_slopes: Floats
-    """Of the volume fraction."""
-    limits: list[Figure]
-    """The usage of the limit by each buckling mode, and by each place that moves far."""
-    yielding: Floats
-    """How much of its yield limit each joint is taken to use."""
-    buckling: Floats
-    """The same, at most, in the modes that were not found."""
+class _Gauge(NamedTuple):
+    """Forces (k, 3) at places. Their work is 1, and goes as the `usage` of some limit does."""
+
+    usage: float
+    places: Floats
+    forces: Floats
 
 
 class _Surface:
@@ -97,27 +94,28 @@ def demands(
     progress: Progress,
 ) -> Demands:
     problem, assembly = model.problem, part.assembly
-    goal, size = problem.goal, problem.space.cell_size
+    goal = problem.goal
     surface, none = _Surface(part, model, radius, n), np.zeros(3)
     pairs = [(c.solution, c.solution, 2 * assembly.weight(k)) for k, c in enumerate(cases)]
-    usages, scales = [], []
+    usages = []
     for number, case in enumerate(cases):
         for mode in case.modes:
             pairs.append((mode.shape, mode.shape, none))
-            usages.append(usage := goal.buckling_safety_factor / mode.factor)
-            scales.append(usage)
-        for distance, pulled in _pulls(part, case, number) if goal.max_displacement else []:
-            pairs.append((case.solution, pulled, assembly.weight(number)))
-            usages.append(distance * size / goal.max_displacement)
-            scales.append(size / goal.max_displacement)
+            usages.append(goal.buckling_safety_factor / mode.factor)
+        for usage, places, forces in (*_far_moves(case, problem), *_strains(case, problem)):
+            loads = assembly.balanced(number, assembly.forces_near(places, forces))
+            pairs.append(
+                (case.solution, assembly.solve(number, silent, loads), assembly.weight(number))
+            )
+            usages.append(usage)
     densities = part.growth(pairs, progress)
     slopes = -(surface.sweeps @ densities.T).T
 
     softness = Figure(
-        sum(assembly.softness(number, case.solution) for number, case in enumerate(cases)),
-        slopes[: len(cases)].sum(axis=0) / 2 * assembly.energy_unit,
+        part.softness(cases), slopes[: len(cases)].sum(axis=0) / 2 * assembly.energy_unit
     )
-    rows = zip(usages, scales, slopes[len(cases) :], strict=True)
+    scale = max(abs(softness.value), sum(abs(case.finding.compliance) for case in cases))
+    rows = zip(usages, slopes[len(cases) :], strict=True)
     # (octants, joints): the area that they have in common.
     shared = (surface.areas @ surface.octants(cases[0].finding.readings.octants)).T.tocsr()
     can_grow = radius < model.layout.radius_range[1] * (1 - 1e-6)
@@ -127,26 +125,43 @@ def demands(
     ]
     buckling = [_buckling_usage(case, part, shared, radius) for case in cases]
     return Demands(
-        softness,
+        softness.over(scale),
         np.ravel(surface.sweeps.sum(axis=1)) / problem.space.volume,
-        [Figure(usage, scale * row) for usage, scale, row in rows],
+        [Figure(usage, usage * row) for usage, row in rows],
         goal.safety_factor * np.max(yielding, axis=0),
         goal.buckling_safety_factor * np.max(buckling, axis=0),
     )
 
 
-def _pulls(part: BuiltPart, case: Solved, number: int) -> Iterator[tuple[float, Solution]]:
-    """How far each of a few places moves, and the response to a unit force along its way."""
-    readings, assembly = case.finding.readings, part.assembly
-    distances = np.linalg.norm(readings.furthest[:, :3], axis=1)
-    left = distances >= _SPOT_SHARE * distances.max()
-    for _ in range(_SPOTS):
+def _far_moves(case: Solved, problem: Problem) -> Iterator[_Gauge]:
+    readings, limit = case.finding.readings, problem.goal.max_displacement
+    moves = readings.furthest[:, :3]
+    usage = np.linalg.norm(moves, axis=1) * problem.space.cell_size / (limit or np.inf)
+    for k in _worst(usage, readings.centres, 4, 1.5):
+        yield _Gauge(usage[k], readings.centres[[k]], moves[[k]] / (moves[k] @ moves[k]))
+
+
+def _strains(case: Solved, problem: Problem) -> Iterator[_Gauge]:
+    """Of the regions that are nearest to yield. They show how other joints can relieve them."""
+    readings, strength = case.finding.readings, case.finding.strength
+    usage = problem.goal.safety_factor / strength.region_factors
+    for k in _worst(usage, strength.regions.centres, 8, 0.7):
+        own = strength.regions.members[k].indices
+        roots, places = np.sqrt(readings.volumes[own, None]), readings.centres[own]
+        moves = (readings.moves[own, 0] / roots).ravel()
+        rigid = (roots[..., None] * rigid_motions(places - places[0])).reshape(-1, 6)
+        strained = moves - rigid @ np.linalg.lstsq(rigid, moves, rcond=None)[0]
+        if len(own) >= _LEAST_OCTANTS:
+            yield _Gauge(usage[k], places, roots * strained.reshape(-1, 3) / (strained @ strained))
+
+
+def _worst(usage: Floats, places: Floats, count: int, spacing: float) -> Iterator[int]:
+    """Some of the places that are near their limit, the nearest first, and none close together."""
+    left = usage > _NEAR * min(max(usage.max(), 0.5), 1)
+    for _ in range(count):
         if left.any():
-            octant = (distances * left).argmax()
-            place, way = readings.centres[octant], unit(readings.furthest[octant, :3])
-            loads = assembly.balanced(number, assembly.force_near(place, way))
-            yield distances[octant], assembly.solve(number, silent, loads)
-            left &= np.linalg.norm(readings.centres - place, axis=1) > _SPOT_SPACING
+            yield (worst := int((usage * left).argmax()))
+            left &= np.linalg.norm(places - places[worst], axis=1) > spacing
 
 
 def _stresses(surface: _Surface, energies: Floats) -> Floats:

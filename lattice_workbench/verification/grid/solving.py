@@ -12,20 +12,20 @@ from ...arrays import Floats
 from ...mechanics.limits import CUBIC_MODES, PAIRS
 from ...optimization.as_built import Verification
 from ...optimization.response import Model, Response
+from ...optimization.shape_warnings import narrow_gap
 from ...progress import Progress, stage, ticker
 from ...runtime.threads import in_threads
 from ..readings import Readings, Sample, joined, read
 from ..strength import Strength
 from ..verdict import Finding, judged
 from .assembly import Assembly, Solution
+from .bricks import tuning
 from .buckling import Mode, lowest_modes, own_shapes
-from .lump import Lump, Outside
+from .lump import VOXELS_PER_BRICK, Lump, Outside
 
 BRICKS, ROUGH_BRICKS = 6, 4
 """Along a cell: for a verdict, and for sizing."""
-_ROUNDED_OFF = 0.6
-"""Bricks round off this share of a peak of stress, over their number along a cell. It is fitted."""
-_LEAST_ERROR = 0.015
+_LEAST_ERROR = 0.015  # of the stiffness, besides the share of the energy that is unresolved
 
 
 class Solved(NamedTuple):
@@ -51,8 +51,13 @@ class BuiltPart:
         progress(0.3, "Finding where the supports and loads act")
         outside = Outside(lump, triangles, problem.space)
         self.assembly = Assembly(lump, outside, model, stage(progress, 0.35, 1))
-        self._seen = 1 - _ROUNDED_OFF / bricks
+        self._blur = tuning(problem.library.kind).blur / bricks
         self.warnings = outside.contact.warnings
+        if place := narrow_gap(problem.space, voxel := 1 / (VOXELS_PER_BRICK * bricks), 0.005):
+            self.warnings.append(
+                f"The part has a gap of under {voxel * problem.space.cell_size:.2g} mm at {place}. "
+                "The grid may join its two sides, and so overrate the part. Verify with CalculiX."
+            )
         moduli = problem.material.cubic_moduli / problem.material.youngs_modulus
         self._elasticity = np.tensordot(moduli, CUBIC_MODES, 1)
 
@@ -71,6 +76,10 @@ class BuiltPart:
         error = _LEAST_ERROR + max(case.unresolved for case in cases)
         return judged(findings, response, True, "grid", self.nodes, self.warnings, error)
 
+    def softness(self, cases: Sequence[Solved]) -> float:
+        """Minus the potential energy, summed over the load cases, in N mm."""
+        return sum(self.assembly.softness(k, case.solution) for k, case in enumerate(cases))
+
     def _solved(self, case: int, modes: int, progress: Progress) -> Solved:
         assembly, cells, name = self.assembly, self.assembly.cells, self._problem.cases[case].name
         solution = assembly.solve(case, stage(progress, 0, 0.1))
@@ -80,7 +89,7 @@ class BuiltPart:
         )
         read_cells = in_threads(work, range(len(cells)), stage(progress, 0.1, 0.8), message)
         readings, energies, stressed = zip(*read_cells, strict=True)
-        strength = Strength(joined(readings), self._problem.yield_offset, self._seen)
+        strength = Strength(joined(readings), self._problem.yield_offset, self._blur)
         finding = Finding(strength, assembly.compliance(solution))
         stored = 2 * finding.compliance - assembly.softness(case, solution)
         unresolved = abs(1 - sum(energies) * assembly.energy_unit / stored)

@@ -13,7 +13,7 @@ from ...analysis.dissection import Dissection, Element, Step, spread_back
 from ...arrays import Floats, Ints, groups, sum_by
 from ...mechanics.limits import PAIRS
 from ...optimization.problem import Problem
-from .bricks import QUADRATIC, SIZE, SLOPES, VALUES, counted_share, quadratic_fits, stiffness
+from .bricks import QUADRATIC, SIZE, SLOPES, VALUES, quadratic_fits, stiffness, tuning
 from .pieces import Pieces
 from .ports import Patch, Port
 
@@ -43,7 +43,7 @@ class Substructure:
         problem: Problem,
     ) -> None:
         self.pieces, self.ports, self.pushes = pieces, ports, pushes
-        self._elastic = problem.material.poisson_ratio, counted_share(problem.library.kind)
+        self._elastic = problem.material.poisson_ratio, tuning(problem.library.kind).counted
         self._nodes = pieces.nodes()
         self.node_count = int(self._nodes.max()) + 1
         self.octants = list(groups(pieces.octant[:, None]))

@@ -1,0 +1,130 @@
+"""From what a built part asks of its joints to the next design, round after round."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats
+from .design import Layout
+from .problem import Goal
+from .resizing import Figure, best_ratios
+from .rounding import COARSE_RUNG, holds, ladder
+from .volume import BuiltVolume
+
+_AIM = 0.96  # the share of a limit that a step aims to use
+_FIRST_STEP, _DAMPING = np.log(1.5), 0.55
+"""The most by which a radius changes, and what is left of that when it turns back."""
+_SHRINKING = 0.7  # of a step, since what is taken away may uncover what was not foreseen
+_DEAR, _FIRMNESS = 0.7, 100
+"""The most that a step pays for one limit, until that keeps failing; how much more for volume."""
+_MEASUREMENTS = 3
+
+
+class Demands(NamedTuple):
+    """What a solved part asks of each of its joints."""
+
+    softness: Figure
+    """Minus the potential energy, summed over the load cases, and over the compliance."""
+    volume_slopes: Floats
+    """Of the volume fraction."""
+    limits: list[Figure]
+    """The usage of their limits by buckling modes, places that move far and regions near yield."""
+    yielding: Floats
+    """How much of its yield limit each joint is taken to use."""
+    buckling: Floats
+    """The same, at most, in the modes that were not found."""
+
+
+class Sizes(NamedTuple):
+    radius: Floats
+    n: Floats
+    volume: BuiltVolume
+
+    @classmethod
+    def measured(cls, layout: Layout, radius: Floats, n: Floats) -> "Sizes":
+        return cls(radius, n, BuiltVolume(layout, radius, n))
+
+    @property
+    def fraction(self) -> float:
+        return self.volume.fraction(self.radius, self.n)
+
+
+class _Range(NamedTuple):
+    """Of the ratios of new radii to old."""
+
+    least: Floats
+    needed: Floats
+    most: Floats
+
+
+class Resizer:
+    def __init__(self, layout: Layout, goal: Goal) -> None:
+        self._layout, self._goal, count = layout, goal, len(layout.joints)
+        self._for_mass = goal.objective == "mass"
+        self._steps, self._last_move = np.full(count, _FIRST_STEP), np.zeros(count)
+        self._overloaded = np.zeros(count)
+        """For how many rounds in a row each joint has been."""
+        self._dearest = _DEAR / 2
+
+    def resized(self, old: Sizes, asked: Demands, fails: bool, late: bool) -> tuple[Sizes, float]:
+        """The next design, and the share that it promises to take from the objective.
+
+        When it is `late`, nothing is taken away from a lightest design that `fails`.
+        """
+        self._overloaded = (self._overloaded + 1) * (asked.yielding > 1)
+        self._dearest = 2 * self._dearest if fails else _DEAR
+        n = np.where(self._overloaded > 1, self._layout.n_range[1], old.n)
+        allowed = self._range(old.radius, asked, self._for_mass and fails and late)
+
+        volume = Figure(old.fraction, asked.volume_slopes)
+        objective, limits = volume.over(volume.value), [each.over(_AIM) for each in asked.limits]
+        if not self._for_mass:
+            objective, (used, slopes) = asked.softness, volume.over(self._goal.volume_fraction)
+            limits.append(Figure(1 + _FIRMNESS * (used - 1), _FIRMNESS * slopes))
+        ratios = best_ratios(objective, limits, allowed.needed, allowed.most, self._dearest)
+
+        new = old
+        for _ in range(_MEASUREMENTS):  # thinner struts may leave more loose, and thicker ones less
+            radius = self._on_ladder(old.radius, n, ratios, allowed, new.volume)
+            new = Sizes.measured(self._layout, radius, n)
+            if self._for_mass or holds(new.fraction / self._goal.volume_fraction):
+                break
+
+        move = np.log(new.radius / old.radius)
+        self._steps[move * self._last_move < -(COARSE_RUNG**2)] *= _DAMPING
+        self._steps, self._last_move = self._steps.clip(2 * COARSE_RUNG), move
+        return new, objective.value - objective.at(np.exp(move))
+
+    def _range(self, radius: Floats, asked: Demands, only_growing: bool) -> _Range:
+        thinnest, thickest = self._layout.radius_range
+        most = np.minimum(np.exp(self._steps), thickest / radius)
+        least = np.maximum(
+            np.exp(-_SHRINKING * self._steps * (not only_growing)), thinnest / radius
+        )
+        usage = asked.yielding / _AIM
+        # A joint that grows draws load to itself. If that has kept it overloaded, it grows faster.
+        powers = np.where(usage > 1, (1 + self._overloaded.clip(1, 4)) / 4, 1 / 3)
+        needed = np.maximum(usage**powers, (asked.buckling / _AIM) ** 0.25)
+        return _Range(least, needed.clip(least, most), most)
+
+    def _on_ladder(
+        self, radius: Floats, n: Floats, ratios: Floats, allowed: _Range, volume: BuiltVolume
+    ) -> Floats:
+        """Rounded to a few sizes, within the volume. What is needed is the last to give way."""
+        rungs = ladder(self._layout, COARSE_RUNG / 2)
+        between = np.sqrt(rungs[1:] * rungs[:-1])
+
+        def shifted(shift: float) -> Floats:
+            needed, least = np.exp(np.minimum([shift + 1, shift + 2], 0))
+            floor = np.maximum(needed * allowed.needed, least * allowed.least)
+            wanted = (ratios * np.exp(shift)).clip(floor, allowed.most)
+            return rungs[np.searchsorted(between, radius * wanted)]
+
+        if self._for_mass:
+            return shifted(0.0)
+        fits, too_much = -5.0, 0.1
+        for _ in range(20):
+            shift = (fits + too_much) / 2
+            within = volume.fraction(shifted(shift), n) <= self._goal.volume_fraction
+            fits, too_much = (shift, too_much) if within else (fits, shift)
+        return shifted(fits)
