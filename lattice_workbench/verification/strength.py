@@ -38,6 +38,10 @@ class Regions:
     def _summed(self, values: Floats) -> Floats:
         return (self.members @ values.reshape(len(values), -1)).reshape(-1, *values.shape[1:])
 
+    def greatest(self, values: Floats) -> Floats:
+        """Of those of each region's octants."""
+        return np.maximum.reduceat(values[self.members.indices], self.members.indptr[:-1])
+
     def strains(self, moves: Floats) -> Floats:
         """The largest principal value of the even strain that best fits `Readings.moves`.
 
@@ -68,8 +72,8 @@ class Strength:
     def __init__(self, readings: Readings, offset: float, blur: float = 0.0) -> None:
         """The solver blurs peaks of stress.
 
-        A region's is too low by its ratio to the mean to the power `blur`, and a spot's by twice
-        that power.
+        A region's is too low by its ratio to the mean to the power `blur`, and a spot's by half
+        as much again.
         """
         self.readings, self._offset, self._blur = readings, offset, blur
 
@@ -79,8 +83,10 @@ class Strength:
 
     @cached_property
     def region_factors(self) -> Floats:
-        sections = self.regions.members.multiply(1 / self.section_factors).max(axis=1).toarray()
-        return _sharpened(self.regions.yield_factors(self._offset), sections.ravel(), self._blur)
+        """None is below that of its first spot, which a speck of high stress could make it."""
+        factors, greatest = self.regions.yield_factors(self._offset), self.regions.greatest
+        factors = _sharpened(factors, greatest(1 / self.section_factors), self._blur)
+        return np.maximum(factors, 1 / greatest(1 / self.peak_factors))
 
     @cached_property
     def section_factors(self) -> Floats:
@@ -93,7 +99,7 @@ class Strength:
     def peak_factors(self) -> Floats:
         """At which each octant first yields anywhere."""
         factors = 1 / self.readings.peaks[:, 0].clip(1e-300)
-        return _sharpened(factors, 1 / self.section_factors, 2 * self._blur)
+        return _sharpened(factors, 1 / self.section_factors, 1.5 * self._blur)
 
     def yield_factors(self) -> tuple[Floats, Floats]:
         """Those of the regions and then the sections, and their places."""
