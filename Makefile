@@ -6,7 +6,7 @@ VERSION = 1.1
 
 .PHONY: demo test test-other lint bench library paper accuracy built robustness screenshots dist tools dev-tools
 
-demo: tools  ## optimize and fill the MBB beam, into build/demo
+demo: tools  ## refine, fill and export a bracket, into build/demo
 	@$(call RUN,resources/demo.py build/demo)
 
 test: dev-tools  ## ARGS go to pytest

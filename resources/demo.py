@@ -1,4 +1,4 @@
-"""Optimize and fill the MBB beam, and leave a document, a picture and a summary in a folder."""
+"""The whole job on a bracket: refine it, fill it, and leave its files in a folder."""
 
 import sys
 from pathlib import Path
@@ -9,15 +9,13 @@ folder = Path(sys.argv[1]).absolute()
 folder.mkdir(parents=True, exist_ok=True)
 progress = lw.TerminalProgress()
 
-study = lw.examples.mbb_beam()
-result = lw.optimize(study, progress)
+study = lw.examples.bracket(cell_type="PC", cell_size=12, volume_fraction=0.4)
+result = lw.refine(study, progress)
 filled = lw.fill(study, progress)
-lw.export(study, folder / "beam.png", progress)
-lw.export(study, folder / "report.html")
-study.Document.saveAs(str(folder / "beam.FCStd"))
+for name in ("bracket.3mf", "bracket.png", "report.html"):
+    lw.export(study, folder / name, progress)
+study.Document.saveAs(str(folder / "bracket.FCStd"))
 
-summary = (
-    f"{result}\nThe solid has {filled.Volume:.0f} mm^3; the optimizer said {result.volume:.0f}.\n"
-)
+summary = f"{result}\nThe solid has {filled.Volume:.0f} mm^3; the result has {result.volume:.0f}.\n"
 (folder / "summary.txt").write_text(summary)
-print(f"{summary}See beam.FCStd, beam.png, report.html and summary.txt in {folder}")
+print(f"{summary}See bracket.FCStd, bracket.3mf, bracket.png and report.html in {folder}")

@@ -46,6 +46,8 @@ def test_a_document_of_format_1_from_freecad_0_20_opens_whole_and_gives_the_same
         document.LatticeUnitCell.LibraryC11, 0.02
     )
     assert document.LatticeCheck.PredictedCompliance == pytest.approx(stored.compliance)
+    assert (stored.rounds, stored.as_built.passes, stored.as_built.fails) == (0, False, False)
+    assert stored.as_built.compliance == document.LatticeCheck.Compliance
     # Its pads are OpenCascade's. Those taken from distance are up to 5 % thinner at their rims.
     assert lw.optimize(study).joint_radius == pytest.approx(stored.joint_radius)
     with manifold_hidden():
