@@ -67,7 +67,10 @@ def strength() -> None:
     def row(name: str) -> list[object]:
         size = lw.refine if name.startswith("refined") else lw.optimize
         said = _verified(name, "grid", size).yield_load_factor
-        true = kept(f"{name}, plastic", plastic_load_factor, design(name, size), said * _STEPS)
+        try:
+            true = kept(f"{name}, plastic", plastic_load_factor, design(name, size), said * _STEPS)
+        except lw.SolverError as error:
+            return [name, str(error)[:40], ""]
         return [name, f"{true:.3g}", _off(said, true)]
 
     print_table(["", "plastic run", "estimate"], map(row, SOLIDS))

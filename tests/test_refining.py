@@ -5,9 +5,10 @@ import numpy as np
 import Part
 import pytest
 from parts import RIGHT, held
-from shapes import TOP, ell, fork, loaded
+from shapes import DOWN, TOP, ell, fork, loaded
 
 import lattice_workbench as lw
+from lattice_workbench.document.check import slow_to_refine
 from lattice_workbench.optimization.resizing import Figure, best_ratios
 from lattice_workbench.study import refining
 
@@ -119,3 +120,15 @@ def test_a_moved_support_and_two_load_cases(document):
     assert result.reactions == pytest.approx(-result.loads, abs=1e-3)
     meshed = lw.verify(study, solver="calculix", buckling=False)
     assert result.compliance == pytest.approx(meshed.compliance, 0.03)
+
+
+def test_a_large_part_is_refined_and_solved_on_the_grid_only_on_request(document):
+    small, large = (
+        loaded(document, Part.makeBox(*size), DOWN) for size in ((10, 5, 5), (200, 40, 40))
+    )
+    for study in small, large:
+        lw.grade(study, 0.3)
+    assert not slow_to_refine(small)
+    assert "minutes" in slow_to_refine(large)
+    assert lw.estimate_verification(large).solver == "calculix"
+    assert lw.estimate_verification(large, solver="grid").cells == 2560

@@ -16,7 +16,7 @@ from .proxy import record_properties, store_record, stored_fields
 from .result import Derived, current_setup, design_of, frame_of, stored_result
 from .shapes import DocumentObject
 
-_ROUNDS, _PATIENCE = 4, 10
+_ROUNDS, _PATIENCE = 3, 10
 """Refining takes about as long as so many verifications. It is the default up to these minutes."""
 _TOOLTIPS = {
     "whole": "Whether the whole solid was analysed, and not a submodel",
@@ -58,7 +58,7 @@ def estimate_verification(
         raise InputError(f"{study.Label!r} has no loads to verify it under. Give it an analysis.")
     result, kind = stored_result(design), find_cell_type(design.CellType)
     if _chosen(solver, max_nodes=max_nodes, elements_per_radius=elements_per_radius) == "grid":
-        on_grid = grid_plan(result, kind)
+        on_grid = grid_plan(result)
         if solver or on_grid.gigabytes <= MOST_GIGABYTES:
             return on_grid
     most = MOST_NODES if max_nodes is None else max_nodes

@@ -20,6 +20,8 @@ _LARGEST_ELEMENT = 0.25  # of a cell
 _FIELD_STEP = 0.25
 _NODES_PER_ARM, _NODES_PER_SLENDERNESS, _NODES_PER_SOLID_CELL = 110, 45, 700
 _BYTES_PER_NODE, _SECONDS_PER_NODE = 16e3, 6e-4
+_NODES_PER_CELL, _BYTES_PER_CELL, _SECONDS_PER_CELL, _SLOWING = 1200, 8e6, 0.25, 2000
+"""On the grid, where a cell takes twice as long in a part of that many."""
 
 
 class Window(NamedTuple):
@@ -51,10 +53,11 @@ class Plan(NamedTuple):
         )
 
 
-def grid_plan(result: Result, kind: CellType) -> Plan:
+def grid_plan(result: Result) -> Plan:
     cells = len(result.centres)
-    nodes = cells * 600
-    return Plan(None, cells, nodes, cells * 3e-3, cells * 0.1 * slowness(), "grid")
+    seconds = _SECONDS_PER_CELL * cells * (1 + cells / _SLOWING) * (2 + len(result.compliances)) / 3
+    gigabytes = 0.3 + cells * _BYTES_PER_CELL / 1e9
+    return Plan(None, cells, cells * _NODES_PER_CELL, gigabytes, seconds * slowness(), "grid")
 
 
 def plan(result: Result, kind: CellType, frame: Frame, most_nodes: float, fineness: float) -> Plan:
