@@ -43,7 +43,7 @@ def test_nested_dissection_solves_as_a_dense_solver_does():
         )
         matrix = (root @ root.T)[: 3 * len(nodes), : 3 * len(nodes)]
         whole[np.ix_(unknowns(nodes), unknowns(nodes))] += matrix
-        elements.append(Element(nodes, matrix, np.array([k // 5, k % 5, 0])))
+        elements.append(Element.of(nodes, matrix, np.array([k // 5, k % 5, 0])))
     forces = random.normal(size=90)
     assert Dissection(elements, 30).solve(forces) == pytest.approx(np.linalg.solve(whole, forces))
 

@@ -1,21 +1,31 @@
-"""Cholesky's factorization by nested dissection, in dense blocks. A node has three unknowns."""
+"""Cholesky's factorization by nested dissection, in dense blocks. A node has three unknowns.
 
+Nodes are ranked by when they are eliminated, and then by the elements that they are in. So those of
+any block lie in a few unbroken runs of the next, and only upper triangles need be kept.
+"""
+
+import itertools
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg.blas import dtrsm, dtrsv
-from scipy.linalg.lapack import dpotrf
+from scipy.linalg.blas import dtrsv
 
 from ..arrays import Floats, Ints
 from ..errors import SolverError
+from ..runtime.lapack import divide, factorize, subtract_square
 
 
 class Element(NamedTuple):
     nodes: Ints
-    matrix: Floats
+    matrix: Callable[[Ints], Floats]
+    """A new one, given the position that each of its nodes is to have there."""
     place: Floats
     """Elements that are near each other are joined first."""
+
+    @classmethod
+    def of(cls, nodes: Ints, matrix: Floats, place: Floats) -> "Element":
+        return cls(nodes, lambda positions: _reordered(matrix, np.argsort(positions)), place)
 
 
 class Step(NamedTuple):
@@ -24,6 +34,29 @@ class Step(NamedTuple):
     own: Ints
     rest: Ints
     follow: Floats
+
+
+class _Rows(NamedTuple):
+    """Those of U that belong to some unknowns, where U' U is the matrix."""
+
+    own: Ints
+    rest: Ints
+    factor: Floats
+    coupling: Floats
+
+
+class _Branch(NamedTuple):
+    """Of the tree in which elements are joined. Only its leaves have any."""
+
+    depth: int
+    halves: Sequence["_Branch"]
+    elements: Sequence[Element]
+
+
+class _Front(NamedTuple):
+    ranks: Ints
+    """Of its nodes, rising."""
+    matrix: Floats
 
 
 def unknowns(nodes: Ints) -> Ints:
@@ -37,86 +70,113 @@ def spread_back(steps: Sequence[Step], values: Floats) -> None:
 
 
 class Dissection:
-    """Eliminates the first `count` nodes. `remainder` is the stiffness that the others are left."""
+    """Eliminates the first `count` nodes."""
 
     def __init__(
         self, elements: Sequence[Element], count: int, tick: Callable[[], object] = lambda: None
     ) -> None:
-        self._uses = np.bincount(np.concatenate([element.nodes for element in elements]))
-        self._uses[count:] = -1
+        nodes = 1 + max(int(element.nodes.max()) for element in elements)
+        self._depths = np.full(nodes, len(elements))
+        """Of the branch in which each node is eliminated."""
+        self._depths[count:] = -1
+        leaves: list[Ints] = []
+        tree = self._split(elements, 0, leaves)
+        first, last = np.zeros((2, nodes), dtype=int)
+        for number, own in enumerate(leaves):
+            last[own], first[leaves[-1 - number]] = number, -number
+        self._nodes = np.lexsort([last, first, -self._depths])
+        self._ranks = np.argsort(self._nodes)
         self._tick = tick
-        self.steps: list[Step] = []
-        self._factors: list[Floats] = []
-        self.remainder = self._joined(elements)[0]
+        self._rows: list[_Rows] = []
+        ranks, matrix = self._joined(tree)
+        self._left = _Front(ranks, np.triu(matrix))
 
-    def _joined(self, elements: Sequence[Element]) -> tuple[Element, Ints]:
-        """As one element, and in how many of them each of its nodes is."""
-        if halves := _halves(elements):
-            parts = [self._joined(half) for half in halves]
-        else:
-            parts = [(element, np.ones(len(element.nodes), dtype=int)) for element in elements]
-        nodes, where = np.unique(np.concatenate([e.nodes for e, _ in parts]), return_inverse=True)
-        seen = np.bincount(where, np.concatenate([uses for _, uses in parts])).astype(int)
-        complete = seen == self._uses[nodes]
-        order, own = np.argsort(~complete, kind="stable"), int(complete.sum())
-        rank = np.argsort(order)
-        front = _summed([(rank[np.searchsorted(nodes, e.nodes)], e.matrix) for e, _ in parts])
-        del parts
+    def _split(self, elements: Sequence[Element], depth: int, leaves: list[Ints]) -> _Branch:
+        halves = _halves(elements)
+        used = [np.unique(np.concatenate([e.nodes for e in each])) for each in halves or [elements]]
+        own = np.intersect1d(*used, assume_unique=True) if halves else used[0]
+        self._depths[own] = self._depths[own].clip(max=depth)
+        if halves:
+            return _Branch(depth, [self._split(half, depth + 1, leaves) for half in halves], [])
+        leaves.append(own)
+        return _Branch(depth, [], elements)
+
+    def _joined(self, branch: _Branch) -> _Front:
+        fronts = [*map(self._joined, branch.halves), *map(self._front, branch.elements)]
+        ranks, matrix = _summed(fronts)
+        del fronts
         self._tick()
-        nodes, seen = nodes[order], seen[order]
-        left = self._eliminate(front, nodes[:own], nodes[own:]) if own else front
-        return Element(nodes[own:], left, elements[0].place), seen[own:]
+        nodes = self._nodes[ranks]
+        own = np.count_nonzero(self._depths[nodes] == branch.depth)
+        head, tail = slice(3 * own), slice(3 * own, None)
+        if own:
+            factor, coupling = matrix[head, head].copy(), matrix[head, tail].copy()
+            if not factorize(factor):
+                raise SolverError("Some of the built part is not held. Check its supports.")
+            divide(coupling, factor, transposed=True)
+            subtract_square(matrix[tail, tail], coupling)
+            self._rows.append(_Rows(unknowns(nodes[:own]), unknowns(nodes[own:]), factor, coupling))
+        return _Front(ranks[own:], matrix[tail, tail])
 
-    def _eliminate(self, front: Floats, own: Ints, rest: Ints) -> Floats:
-        count = 3 * len(own)
-        factor, failed = dpotrf(front[:count, :count].T, lower=True)
-        if failed:
-            raise SolverError("Some of the built part is not held. Check its supports.")
-        # LAPACK wants columns, so it is given the transposes.
-        coupled = front[:count, count:].T
-        if len(rest):
-            coupled = dtrsm(1.0, factor, coupled, side=1, lower=True, trans_a=True)
-        left = coupled @ coupled.T
-        np.subtract(front[count:, count:], left, out=left)
-        if len(rest):
-            coupled = dtrsm(1.0, factor, coupled, side=1, lower=True, overwrite_b=True)
-        self.steps.append(Step(unknowns(own), unknowns(rest), coupled.T))
-        self._factors.append(factor)
-        return left
+    def _front(self, element: Element) -> _Front:
+        ranks, positions = np.unique(self._ranks[element.nodes], return_inverse=True)
+        return _Front(ranks, element.matrix(positions))
+
+    def remainder(self) -> Floats:
+        """The stiffness that the other nodes are left, in their order."""
+        ranks, upper = self._left
+        return _reordered(upper + np.triu(upper, 1).T, np.argsort(self._nodes[ranks]))
+
+    def steps(self) -> list[Step]:
+        """In single precision: all that `spread_back` needs, in a third of the memory."""
+        steps = []
+        for own, rest, factor, coupling in self._rows:
+            follow = coupling.astype(np.float32)
+            divide(follow, factor.astype(np.float32), transposed=False)
+            steps.append(Step(own, rest, follow))
+        return steps
 
     def forward(self, forces: Floats) -> Floats:
-        """L^-1 f, where L L' is the matrix."""
+        """U'^-1 f."""
         values = forces.copy()
-        for (own, rest, follow), factor in zip(self.steps, self._factors, strict=True):
-            values[rest] -= values[own] @ follow
-            values[own] = dtrsv(factor, values[own], lower=True)
+        for own, rest, factor, coupling in self._rows:
+            values[own] = found = dtrsv(factor.T, values[own], lower=True)
+            values[rest] -= found @ coupling
         return values
 
     def backward(self, values: Floats) -> Floats:
-        """L'^-1 v."""
+        """U^-1 v."""
         values = values.copy()
-        for step, factor in zip(self.steps, self._factors, strict=True):
-            values[step.own] = dtrsv(factor, values[step.own], lower=True, trans=1)
-        spread_back(self.steps, values)
+        for own, rest, factor, coupling in reversed(self._rows):
+            left = values[own] - coupling @ values[rest]
+            values[own] = dtrsv(factor.T, left, lower=True, trans=1)
         return values
 
     def solve(self, forces: Floats) -> Floats:
         return self.backward(self.forward(forces))
 
 
-def _summed(parts: Sequence[tuple[Ints, Floats]]) -> Floats:
-    """One matrix of several, given where the nodes of each go."""
-    count = 1 + max(int(at.max()) for at, _ in parts)
-    front = np.zeros((count, 3, count, 3))
-    for at, matrix in parts:
-        columns = np.zeros(count, dtype=int)
-        columns[at] = np.arange(len(at))
-        rows = matrix.reshape(len(at), 3, len(at), 3).take(columns, axis=2)
-        if len(at) < count:
-            rows[:, :, np.bincount(at, minlength=count) == 0] = 0
-        for node, row in zip(at.tolist(), rows, strict=True):
-            front[node] += row
-    return front.reshape(3 * count, 3 * count)
+def _reordered(matrix: Floats, nodes: Ints) -> Floats:
+    return matrix.take(unknowns(nodes), axis=0).take(unknowns(nodes), axis=1)
+
+
+def _summed(fronts: Sequence[_Front]) -> _Front:
+    if len(fronts) == 1:
+        return fronts[0]
+    ranks = np.unique(np.concatenate([front.ranks for front in fronts]))
+    total = np.zeros([3 * len(ranks)] * 2)
+    for own, matrix in fronts:
+        at = np.searchsorted(ranks, own)
+        ends = [0, *(1 + np.flatnonzero(np.diff(at) > 1)).tolist(), len(at)]
+        runs = [
+            (slice(3 * start, 3 * end), slice(3 * at[start], 3 * (at[start] + end - start)))
+            for start, end in itertools.pairwise(ends)
+            if end > start
+        ]
+        for (rows, to_rows), (columns, to_columns) in itertools.combinations_with_replacement(runs, 2):
+            block = total[to_rows, to_columns]
+            block += matrix[rows, columns]
+    return _Front(ranks, total)
 
 
 def _halves(elements: Sequence[Element]) -> list[list[Element]]:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
-from ..progress import Progress, Value, reported
+from ..progress import Progress, Value, reported, silent
 from .processes import worker_count
 
 Item = TypeVar("Item")
@@ -13,7 +13,10 @@ _MOST_THREADS = 4  # more would only wait for the interpreter
 
 
 def in_threads(
-    work: Callable[[Item], Value], items: Sequence[Item], progress: Progress, message: str
+    work: Callable[[Item], Value],
+    items: Sequence[Item],
+    progress: Progress = silent,
+    message: str = "",
 ) -> Iterator[Value]:
     """The outcome for each item, in order. Few are worked out before they are asked for."""
     count = min(worker_count(), _MOST_THREADS)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Ints, groups, sum_by
+from ..runtime.threads import in_threads
 from .clipping import clip_triangles, simplex_rule, vector_areas
 
 OPEN = 1e-4
@@ -50,10 +51,10 @@ def voxelized(triangles: Floats, count: int) -> Iterator[Voxels]:
     surfaces = {tuple(cells[group[0]].tolist()): group for group in groups(cells)}
     entries: dict[tuple[int, ...], Floats] = {}
     waiting = sorted(surfaces)
+    crossed = in_threads(lambda at: _fluxes((pieces[surfaces[at]] - at) * count, count), [*waiting])
     while waiting:
         cell = heapq.heappop(waiting)
-        local = (pieces[surfaces.get(cell, np.zeros(0, dtype=int))] - cell) * count
-        beneath, fluxes, surface = _fluxes(local, count)
+        beneath, fluxes, surface = next(crossed) if cell in surfaces else _fluxes(pieces[:0], count)
         sections = np.zeros((3, count + 1, count, count, 6))
         sections[:, 0] = entries.pop(cell, 0)
         for axis, planes in enumerate(sections):

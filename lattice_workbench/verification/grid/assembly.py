@@ -138,11 +138,11 @@ class Assembly:
         if not self._factored or self._factored[0] != key:
             self._require_held(holds, case)
             self._factored = None
-            elements = [Element(c.port_nodes, c.stiffness, c.pieces.cell) for c in self.cells]
+            elements = [Element.of(c.port_nodes, c.stiffness, c.pieces.cell) for c in self.cells]
             for hold in holds:
                 rows = np.kron(hold.weights, hold.directions)
                 place = self._places[hold.nodes[0]]
-                elements.append(Element(hold.nodes, hold.stiffness * rows.T @ rows, place))
+                elements.append(Element.of(hold.nodes, hold.stiffness * rows.T @ rows, place))
             self._factored = key, Dissection(elements, len(self.rigid), tick)
         return self._factored[1]
 

@@ -58,6 +58,7 @@ SLOPES = np.stack(
     axis=2,
 )
 """(monomials, nodes, 3): the same for the gradient, if the brick's side is 1."""
+_SWAPPED = np.arange(9 * SIZE**2).reshape(SIZE, 3, SIZE, 3).swapaxes(1, 3).ravel()
 _SUMS = _POWERS[:, None] + _POWERS
 _WHOLE = ((_SUMS % 2 == 0) / (_SUMS + 1)).prod(axis=2)
 
@@ -83,10 +84,8 @@ def stiffness(products: Floats, fits: Floats, poisson_ratio: float, counted: flo
     fitted = fits.swapaxes(1, 2) @ products[:, :QUADRATIC, :QUADRATIC] @ fits
     slopes = SLOPES.reshape(SIZE, -1)
     pairs = slopes.T @ (fitted + counted * (products - fitted)) @ slopes
-    pairs = pairs.reshape(-1, SIZE, 3, SIZE, 3)
-    matrices = np.empty_like(pairs)
-    trace = shear * np.einsum("naibi->nab", pairs)
-    for i, j in itertools.product(range(3), repeat=2):
-        block = lame * pairs[:, :, i, :, j] + shear * pairs[:, :, j, :, i]
-        matrices[:, :, i, :, j] = block + trace if i == j else block
+    pairs = pairs.reshape(len(products), -1)
+    matrices = (pairs.take(_SWAPPED, axis=1) * shear + lame * pairs).reshape(-1, SIZE, 3, SIZE, 3)
+    trace = shear * np.einsum("naibi->nab", pairs.reshape(matrices.shape))
+    np.einsum("naibi->niab", matrices)[...] += trace[:, None]
     return matrices

@@ -4,12 +4,13 @@ Loads have nodes of their own, whose three values are the multiples of their x, 
 responses to them, with the ports held, are also the shapes in which the cell can buckle by itself.
 """
 
+import itertools
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ...analysis.dissection import Dissection, Element, Step, spread_back
+from ...analysis.dissection import Dissection, Element, Step, spread_back, unknowns
 from ...arrays import Floats, Ints, groups, sum_by
 from ...mechanics.limits import PAIRS
 from ...optimization.problem import Problem
@@ -30,6 +31,20 @@ class Push(NamedTuple):
     patch: Patch
     forces: Floats
     case: int
+
+
+class _Springs(NamedTuple):
+    nodes: Ints
+    matrix: Floats
+    """Along any one axis."""
+
+
+class _Load(NamedTuple):
+    """That of a `node`: the forces (3, k) on others."""
+
+    node: int
+    pushed: Ints
+    forces: Floats
 
 
 class Substructure:
@@ -58,8 +73,8 @@ class Substructure:
 
     def condense(self) -> "Substructure":
         found = Dissection(self._elements(), self.node_count)
-        self._steps = [step._replace(follow=step.follow.astype(np.float32)) for step in found.steps]
-        matrix, count = found.remainder.matrix, 3 * len(self.port_nodes)
+        self._steps = found.steps()
+        matrix, count = found.remainder(), 3 * len(self.port_nodes)
         self.stiffness = matrix[:count, :count].copy()
         """Between the nodes of the ports."""
         self.forces = -matrix[:count, count:]
@@ -88,70 +103,65 @@ class Substructure:
         return loads
 
     def _elements(self) -> list[Element]:
+        """One for each octant."""
         pieces, products = self.pieces, self.pieces.products()
-        fits = quadratic_fits(products)
-        self._fits = fits.astype(np.float32)
+        self._fits = (fits := quadratic_fits(products)).astype(np.float32)
         weights = products[:, 0] @ VALUES * ~pieces.loose[:, None] / pieces.bricks**3
         octant = pieces.octant
-
         starts = self.node_count + np.cumsum([0] + [len(port.nodes) for port in self.ports])
-        elements = []
-        for number, own in enumerate(self.octants):
-            here = octant[own[0]]
-            ports = [k for k, p in enumerate(self.ports) if octant[p.patch.owners[0]] == here]
-            pushes = [k for k, p in enumerate(self.pushes) if octant[p.patch.owners[0]] == here]
+
+        def element(number: int, own: Ints) -> Element:
+            here, first_push = octant[own[0]], starts[-1] + len(self.octants)
+            springs = [
+                self._springs(port, np.arange(*starts[k : k + 2]))
+                for k, port in enumerate(self.ports)
+                if octant[port.patch.owners[0]] == here
+            ]
             inner, local = np.unique(self._nodes[own], return_inverse=True)
-            local = local.reshape(len(own), -1)
-            loads = starts[-1] + np.array([number, *(len(self.octants) + k for k in pushes)])
-            nodes = np.concatenate([inner, *(np.arange(*starts[k : k + 2]) for k in ports), loads])
+            weight = np.bincount(local.ravel(), weights[own].ravel())
+            loads = [_Load(starts[-1] + number, inner, np.tile(weight, (3, 1)))]
+            for k, push in enumerate(self.pushes):
+                if octant[push.patch.owners[0]] == here:
+                    pushed, shapes = self._shapes(push.patch)
+                    loads.append(_Load(first_push + k, pushed, push.forces.T @ shapes))
+            others = [each.nodes for each in springs] + [np.array([each.node for each in loads])]
+            nodes = np.unique(np.concatenate([inner, *others]))
 
-            matrices = stiffness(products[own], fits[own], *self._elastic)
-            matrices /= pieces.bricks
-            matrices[pieces.loose[own]] += np.eye(3 * SIZE).reshape(matrices.shape[1:])
-            size = 3 * len(nodes)
-            at = (3 * local[..., None] + np.arange(3)).reshape(len(own), -1)
-            entries = (size * at[..., None] + at[:, None]).ravel()
-            matrix = np.bincount(entries, matrices.ravel(), size**2).reshape(size, size)
-            springs = self._springs([self.ports[k] for k in ports], inner)
-            forces = np.zeros((3, len(loads), len(inner)))
-            forces[:, 0] = np.bincount(local.ravel(), weights[own].ravel())
-            for column, push in enumerate((self.pushes[k] for k in pushes), start=1):
-                forces[:, column] = push.forces.T @ self._shapes(push.patch, inner)
-            for axis in range(3):
-                along = matrix[axis::3, axis::3]
-                along[: len(springs), : len(springs)] += springs
-                along[-len(loads) :, : len(inner)] = -forces[axis]
-                along[: len(inner), -len(loads) :] = -forces[axis].T
-            elements.append(Element(nodes, matrix, 2 * pieces.brick[own[0]] // pieces.bricks))
-        return elements
+            def matrix(positions: Ints) -> Floats:
+                at = np.zeros(nodes[-1] + 1, dtype=int)
+                at[nodes] = positions
+                bricks = stiffness(products[own], fits[own], *self._elastic)
+                bricks /= pieces.bricks
+                bricks[pieces.loose[own]] += np.eye(3 * SIZE).reshape(bricks.shape[1:])
+                return _assembled(bricks, self._nodes[own], springs, loads, at, 3 * len(nodes))
 
-    def _shapes(self, patch: Patch, nodes: Ints) -> Floats:
-        """(m, nodes): from their values to those at the patch's points."""
-        shapes = np.zeros((len(patch.points), len(nodes)))
-        monomials = self.pieces.monomials(patch.points, patch.owners)
-        columns = np.searchsorted(nodes, self._nodes[patch.owners])
-        shapes[np.arange(len(shapes))[:, None], columns] = monomials.T @ VALUES
-        return shapes
+            return Element(nodes, matrix, 2 * pieces.brick[own[0]] // pieces.bricks)
 
-    def _springs(self, ports: Sequence[Port], nodes: Ints) -> Floats:
-        """Their matrix along any one axis, on those nodes and then their own."""
-        start = len(nodes)
-        matrix = np.zeros([start + sum(len(port.nodes) for port in ports)] * 2)
-        for port in ports:
-            shapes, areas = self._shapes(port.patch, nodes), port.patch.areas
-            gaps = np.zeros((len(port.nodes), len(matrix)))
-            gaps[:, : len(nodes)] = means = port.means @ shapes
-            gaps[:, start : start + len(gaps)] = -np.eye(len(gaps))
-            matrix += TIE * areas.sum() * gaps.T @ gaps
-            if port.is_section:
-                warping = shapes - port.functions @ means
-                matrix[: len(nodes), : len(nodes)] += _BED * warping.T * areas @ warping
-            start += len(gaps)
-        return matrix
+        return list(itertools.starmap(element, enumerate(self.octants)))
+
+    def _shapes(self, patch: Patch) -> tuple[Ints, Floats]:
+        """The nodes (k,) that move a patch, and (m, k) from their values to those at its points."""
+        values = self.pieces.monomials(patch.points, patch.owners).T @ VALUES
+        moving = np.abs(values).max(axis=0) > 1e-12
+        owners, owner = np.unique(patch.owners, return_inverse=True)
+        nodes, columns = np.unique(self._nodes[owners][:, moving], return_inverse=True)
+        shapes, rows = np.zeros((len(values), len(nodes))), np.arange(len(values))[:, None]
+        shapes[rows, columns.reshape(len(owners), -1)[owner]] = values[:, moving]
+        return nodes, shapes
+
+    def _springs(self, port: Port, own_nodes: Ints) -> _Springs:
+        (nodes, shapes), areas = self._shapes(port.patch), port.patch.areas
+        means = port.means @ shapes
+        gaps = np.hstack([means, -np.eye(len(means))])
+        matrix = TIE * areas.sum() * gaps.T @ gaps
+        if port.is_section:
+            warping = shapes - port.functions @ means
+            matrix[: len(nodes), : len(nodes)] += _BED * warping.T * areas @ warping
+        return _Springs(np.concatenate([nodes, own_nodes]), matrix)
 
     def inside(self, values: Floats) -> Floats:
         """(nodes, 3, k): displacements, given (unknowns, k) those of the ports and the loads."""
-        steps = self._steps or Dissection(self._elements(), self.node_count).steps
+        steps = self._steps or Dissection(self._elements(), self.node_count).steps()
         whole = np.zeros((3 * self.node_count + len(values), values.shape[1]), dtype=np.float32)
         whole[3 * self.node_count :] = values
         spread_back(steps, whole)
@@ -184,3 +194,25 @@ class Substructure:
         for nodes, matrix in zip(self._nodes, matrices.astype(np.float32), strict=True):
             pushed[nodes] += matrix @ by_node[nodes]
         return shapes.reshape(-1, count).T @ pushed.reshape(-1, count)
+
+
+def _assembled(
+    bricks: Floats,
+    nodes: Ints,
+    springs: Sequence[_Springs],
+    loads: Sequence[_Load],
+    at: Ints,
+    size: int,
+) -> Floats:
+    """The matrix of the bricks, with those `nodes`, and the rest. Each node is put `at` a row."""
+    rows = unknowns(at[nodes].ravel()).reshape(len(nodes), -1)
+    entries = (size * rows[..., None] + rows[:, None]).ravel()
+    matrix = np.bincount(entries, bricks.ravel(), size**2).reshape(size, size)
+    axes = np.arange(3)[:, None]
+    for spring in springs:
+        rows = 3 * at[spring.nodes] + axes
+        matrix[rows[..., None], rows[:, None]] += spring.matrix
+    for load in loads:
+        row, columns = 3 * at[load.node] + axes, 3 * at[load.pushed] + axes
+        matrix[row, columns] = matrix[columns, row] = -load.forces
+    return matrix
