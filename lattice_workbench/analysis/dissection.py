@@ -173,13 +173,15 @@ def _summed(fronts: Sequence[_Front]) -> _Front:
             for start, end in itertools.pairwise(ends)
             if end > start
         ]
-        for (rows, to_rows), (columns, to_columns) in itertools.combinations_with_replacement(runs, 2):
+        for (rows, to_rows), (columns, to_columns) in itertools.combinations_with_replacement(
+            runs, 2
+        ):
             block = total[to_rows, to_columns]
             block += matrix[rows, columns]
     return _Front(ranks, total)
 
 
-def _halves(elements: Sequence[Element]) -> list[list[Element]]:
+def _halves(elements: Sequence[Element]) -> list[Sequence[Element]]:
     """Split across the axis that leaves the fewest nodes in both; none if they are in one place."""
     if len(elements) == 1:
         return []

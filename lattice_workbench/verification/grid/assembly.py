@@ -20,13 +20,13 @@ from ...optimization.response import Model
 from ...progress import Progress, ticker
 from ...runtime.threads import in_threads
 from .lump import Lump, Outside
-from .ports import Patch, Port, polynomials
+from .ports import Patch, Port, Section, means, polynomials
 from .substructure import TIE, Push, Substructure
 
 _NARROW = 0.3
 """A section that is wider may be of a wall, which needs quadratic ties: it twists as it buckles."""
 _HOLD = 10 * TIE
-_MOST_BYTES = 3e9
+_MOST_BYTES = 4.5e9
 """Of what the cells keep of their insides. The rest work it out again when it is wanted."""
 
 
@@ -60,10 +60,8 @@ class Assembly:
         self._areas: list[float] = []
 
         progress(0.0, "Tying the cells together")
-        for (lower, below), (upper, above) in lump.sections:
-            degree = 1 if np.ptp(below.points, axis=0).max() < _NARROW else 2
-            port = self._add_port(lower, below, degree, True)
-            self._ports[upper].append(port._replace(patch=above))
+        for lower, upper, section in lump.sections:
+            self._add_section(lower, upper, section)
         self._held: dict[bytes, list[tuple[Ints, Floats, float]]] = {}
         self._holds = [
             [hold for support in case.supports for hold in self._holds_of(support)]
@@ -79,15 +77,38 @@ class Assembly:
         self._condense(progress)
         self._factored: tuple[bytes, Dissection] | None = None
 
-    def _add_port(self, cell: int, patch: Patch, degree: int, is_section: bool) -> Port:
+    def _add_section(self, lower: int, upper: int, section: Section) -> None:
+        if len(section.below) == 1:
+            (patch,) = section.below
+            degree = 1 if np.ptp(patch.points, axis=0).max() < _NARROW else 2
+            ports = [self._port(lower, patch, degree)]
+        else:
+            whole = self._port(
+                lower, Patch(*map(np.concatenate, zip(*section.below, strict=True))), 2
+            )
+            ends = np.cumsum([len(patch.points) for patch in section.below])
+            ports = []
+            for patch, shared in zip(section.below, np.split(whole.functions, ends), strict=False):
+                functions = polynomials(patch, 2)
+                ports.append(Port(patch, functions, whole.nodes, means(patch, functions) @ shared))
+        for port, above in zip(ports, section.above, strict=True):
+            self._ports[lower].append(port._replace(is_section=True))
+            self._ports[upper].append(port._replace(patch=above, is_section=True))
+
+    def _add_port(self, cell: int, patch: Patch, degree: int) -> Port:
+        self._ports[cell].append(port := self._port(cell, patch, degree))
+        return port
+
+    def _port(self, cell: int, patch: Patch, degree: int) -> Port:
+        """With new nodes."""
         functions = polynomials(patch, degree)
         nodes = len(self._rigid) + np.arange(functions.shape[1])
-        self._ports[cell].append(port := Port(patch, functions, nodes, is_section))
         corner = self._lump.cells[cell].cell
-        self._rigid.extend(np.tensordot(port.means, rigid_motions(patch.points + corner), 1))
+        motions = rigid_motions(patch.points + corner)
+        self._rigid.extend(np.tensordot(means(patch, functions), motions, 1))
         self._places += [corner] * len(nodes)
         self._areas += [patch.areas.sum()] + [0.0] * (len(nodes) - 1)
-        return port
+        return Port(patch, functions, nodes, np.eye(len(nodes)))
 
     def _holds_of(self, support: Support) -> Iterator[Hold]:
         for region in support.regions:
@@ -102,12 +123,12 @@ class Assembly:
         outside = self._outside
         if len(carriers := outside.carriers[outside.contact.lying_in(region)].ravel()):
             for cell, patch, _ in outside.patches(carriers, outside.areas[carriers]):
-                for node in self._add_port(cell, patch, 2, False).nodes:
+                for node in self._add_port(cell, patch, 2).nodes:
                     yield np.array([node]), np.ones(1), patch.areas.sum()
             return
         for carriers, weights in outside.contact.means(name, region):
             patches = outside.patches(carriers, weights / weights.sum())
-            ports = [self._add_port(cell, patch, 0, False) for cell, patch, _ in patches]
+            ports = [self._add_port(cell, patch, 0) for cell, patch, _ in patches]
             shares = np.array([port.patch.areas.sum() for port in ports])
             yield np.concatenate([port.nodes for port in ports]), shares, 1.0
 

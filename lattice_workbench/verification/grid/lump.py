@@ -32,15 +32,21 @@ class Lump:
         self._sites = Sites(np.array([pieces.cell for pieces in self.cells]))
         beyond = self._sites.find(self._sites.points[:, None] + np.eye(3, dtype=int))
         found = [
-            ((lower, below), (upper, above))
+            (lower, int(upper), section)
             for (lower, axis), upper in np.ndenumerate(beyond)
             if upper >= 0
-            for below, above in sections(self.cells[lower], self.cells[upper], axis)
+            for section in sections(self.cells[lower], self.cells[upper], axis)
         ]
 
         starts = np.cumsum([0] + [pieces.body.max() + 1 for pieces in self.cells])
         bodies = [start + pieces.body for start, pieces in zip(starts, self.cells, strict=False)]
-        links = np.array([[bodies[k][p.owners[0]] for k, p in pair] for pair in found], dtype=int)
+        links = np.array(
+            [
+                [bodies[lower][below[0].owners[0]], bodies[upper][above[0].owners[0]]]
+                for lower, upper, (below, above) in found
+            ],
+            dtype=int,
+        )
         group = components(starts[-1], links)
         volumes = np.bincount(
             group[np.concatenate(bodies)], np.concatenate([c.piece_volumes for c in self.cells])
@@ -53,11 +59,11 @@ class Lump:
                 "Use smaller cells, move the grid, or add a skin."
             )
         self.sections = [
-            pair
-            for pair, (body, _) in zip(found, links, strict=True)
+            each
+            for each, (body, _) in zip(found, links, strict=True)
             if group[body] == volumes.argmax()
         ]
-        """Each as the number of a cell and its patch, for the cells on both sides."""
+        """Each with the numbers of the cells below and above it."""
 
     def locate(self, points: Floats) -> tuple[Ints, Ints]:
         """The cell and the piece that each point is in. The piece is -1 where there is none."""

@@ -15,6 +15,8 @@ from ...arrays import Floats, Ints, groups
 from ...spatial.voxels import OPEN, sample_points
 from .pieces import Pieces
 
+_SLENDER = 0.75  # the greatest width of a section that stays smooth as a whole
+
 
 class Patch(NamedTuple):
     """Points (m, 3) on the pieces of one octant of a cell, from the cell's corner."""
@@ -29,13 +31,22 @@ class Port(NamedTuple):
     functions: Floats
     """(m, k) at the points. They are orthonormal in the mean, and the first is 1."""
     nodes: Ints
-    """(k,): their amplitudes, among the nodes of the whole part."""
-    is_section: bool
+    """(n,), among those of the whole part. The patches of a section have the same."""
+    amplitudes: Floats
+    """(k, n): those of the functions, from the values of the nodes."""
+    is_section: bool = False
 
-    @property
-    def means(self) -> Floats:
-        """(k, m): from values at the points to amplitudes."""
-        return self.functions.T * self.patch.areas / self.patch.areas.sum()
+
+class Section(NamedTuple):
+    """Of the face between two cells: its patches, as the one and the other has them."""
+
+    below: list[Patch]
+    above: list[Patch]
+
+
+def means(patch: Patch, functions: Floats) -> Floats:
+    """(k, m): from values at the points to amplitudes."""
+    return functions.T * patch.areas / patch.areas.sum()
 
 
 def polynomials(patch: Patch, degree: int) -> Floats:
@@ -54,8 +65,8 @@ def polynomials(patch: Patch, degree: int) -> Floats:
     return found
 
 
-def sections(lower: Pieces, upper: Pieces, axis: int) -> Iterator[tuple[Patch, Patch]]:
-    """Each patch of the face between two cells, as the one and the other has it."""
+def sections(lower: Pieces, upper: Pieces, axis: int) -> Iterator[Section]:
+    """Each is one patch, but for that of a slender strut which passes through several octants."""
     count, moments = lower.count, lower.exits[axis]
     below, above = lower.piece.take(-1, axis), upper.piece.take(0, axis)
     is_open = (moments[..., 0] > OPEN) & (below >= 0) & (above >= 0)
@@ -64,11 +75,19 @@ def sections(lower: Pieces, upper: Pieces, axis: int) -> Iterator[tuple[Patch, P
     index, below, above = np.argwhere(is_open), below[is_open], above[is_open]
     points = np.insert((sample_points(moments[is_open]) + index[:, None]) / count, axis, 0, axis=2)
     areas = moments[is_open][:, 0] / (3 * count**2)
-    island = ndimage.label(is_open)[0][is_open]
-    alike = np.column_stack([2 * index // count, island, lower.body[below], upper.body[above]])
-    for group in groups(alike):
-        at, weights = points[group].reshape(-1, 3), np.repeat(areas[group], 3)
-        yield (
-            Patch(at + np.eye(3)[axis], np.repeat(below[group], 3), weights),
-            Patch(at, np.repeat(above[group], 3), weights),
-        )
+    islands = ndimage.label(is_open)[0][is_open]
+
+    def section(voxels: list[Ints]) -> Section:
+        found = Section([], [])
+        for own in voxels:
+            at, weights = points[own].reshape(-1, 3), np.repeat(areas[own], 3)
+            found.below.append(Patch(at + np.eye(3)[axis], np.repeat(below[own], 3), weights))
+            found.above.append(Patch(at, np.repeat(above[own], 3), weights))
+        return found
+
+    for island in groups(np.column_stack([islands, lower.body[below], upper.body[above]])):
+        quarters = [island[own] for own in groups(2 * index[island] // count)]
+        if np.ptp(points[island], axis=(0, 1)).max() < _SLENDER:
+            yield section(quarters)
+        else:
+            yield from (section([own]) for own in quarters)

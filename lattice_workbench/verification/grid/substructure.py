@@ -16,7 +16,7 @@ from ...mechanics.limits import PAIRS
 from ...optimization.problem import Problem
 from .bricks import QUADRATIC, SIZE, SLOPES, VALUES, quadratic_fits, stiffness, tuning
 from .pieces import Pieces
-from .ports import Patch, Port
+from .ports import Patch, Port, means
 
 TIE = 3e3
 """The stiffness of a port's springs: that of a layer of 1/3000 of a cell."""
@@ -62,7 +62,7 @@ class Substructure:
         self._nodes = pieces.nodes()
         self.node_count = int(self._nodes.max()) + 1
         self.octants = list(groups(pieces.octant[:, None]))
-        self.port_nodes: Ints = np.concatenate([port.nodes for port in ports])
+        self.port_nodes: Ints = np.unique(np.concatenate([port.nodes for port in ports]))
         volumes, number = pieces.volumes, np.unique(pieces.octant, return_inverse=True)[1]
         octant = number[pieces.owners]
         self.volumes = np.bincount(octant, volumes)
@@ -108,18 +108,14 @@ class Substructure:
         self._fits = (fits := quadratic_fits(products)).astype(np.float32)
         weights = products[:, 0] @ VALUES * ~pieces.loose[:, None] / pieces.bricks**3
         octant = pieces.octant
-        starts = self.node_count + np.cumsum([0] + [len(port.nodes) for port in self.ports])
+        first_load = self.node_count + len(self.port_nodes)
 
         def element(number: int, own: Ints) -> Element:
-            here, first_push = octant[own[0]], starts[-1] + len(self.octants)
-            springs = [
-                self._springs(port, np.arange(*starts[k : k + 2]))
-                for k, port in enumerate(self.ports)
-                if octant[port.patch.owners[0]] == here
-            ]
+            here, first_push = octant[own[0]], first_load + len(self.octants)
+            springs = [self._springs(p) for p in self.ports if octant[p.patch.owners[0]] == here]
             inner, local = np.unique(self._nodes[own], return_inverse=True)
             weight = np.bincount(local.ravel(), weights[own].ravel())
-            loads = [_Load(starts[-1] + number, inner, np.tile(weight, (3, 1)))]
+            loads = [_Load(first_load + number, inner, np.tile(weight, (3, 1)))]
             for k, push in enumerate(self.pushes):
                 if octant[push.patch.owners[0]] == here:
                     pushed, shapes = self._shapes(push.patch)
@@ -149,15 +145,16 @@ class Substructure:
         shapes[rows, columns.reshape(len(owners), -1)[owner]] = values[:, moving]
         return nodes, shapes
 
-    def _springs(self, port: Port, own_nodes: Ints) -> _Springs:
+    def _springs(self, port: Port) -> _Springs:
         (nodes, shapes), areas = self._shapes(port.patch), port.patch.areas
-        means = port.means @ shapes
-        gaps = np.hstack([means, -np.eye(len(means))])
+        amplitudes = means(port.patch, port.functions) @ shapes
+        gaps = np.hstack([amplitudes, -port.amplitudes])
         matrix = TIE * areas.sum() * gaps.T @ gaps
         if port.is_section:
-            warping = shapes - port.functions @ means
+            warping = shapes - port.functions @ amplitudes
             matrix[: len(nodes), : len(nodes)] += _BED * warping.T * areas @ warping
-        return _Springs(np.concatenate([nodes, own_nodes]), matrix)
+        tied = self.node_count + np.searchsorted(self.port_nodes, port.nodes)
+        return _Springs(np.concatenate([nodes, tied]), matrix)
 
     def inside(self, values: Floats) -> Floats:
         """(nodes, 3, k): displacements, given (unknowns, k) those of the ports and the loads."""
