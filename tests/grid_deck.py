@@ -12,7 +12,7 @@ _BRICK_ORDER = [0, 4, 6, 2, 1, 5, 7, 3]
 def solve_with_calculix(response, deck, element="C3D8I"):
     """The displacements (nodes, 3). Cells must be whole, and supports on nodes."""
     grid, boundary = response.model.grid, response.model.boundaries[0]
-    cards = calculix.node_cards(grid.space.cell_size * grid.nodes.points)
+    cards = calculix.node_cards(grid.space.cell_size * grid.node_places)
     cards += calculix.element_cards(element, grid.corners[:, _BRICK_ORDER])
     for k, moduli in enumerate(response.moduli, 1):
         cell = Properties.from_moduli(1.0, *moduli)

@@ -22,8 +22,10 @@ from parts import (
 )
 
 import lattice_workbench as lw
+from lattice_workbench.analysis.structure import Structure
 from lattice_workbench.document.fem.builder import add_shape
 from lattice_workbench.document.reading import setup_of
+from lattice_workbench.mechanics.limits import CUBIC_MODES
 from lattice_workbench.optimization.response import Response
 from lattice_workbench.optimization.run import response_of
 
@@ -36,9 +38,8 @@ def rollers(part):
 
 
 @pytest.mark.parametrize("kind", ["BCC", "PC"])
-@pytest.mark.parametrize("size", [(10, 10, 20), (11, 13.7, 17)], ids=["whole cells", "cut cells"])
-def test_an_even_lattice_under_pressure_has_its_own_modulus_and_strength(document, kind, size):
-    part = box(document, size)
+def test_an_even_lattice_under_pressure_has_its_own_modulus_and_strength(document, kind):
+    part = box(document, size := (10, 10, 20))
     analysis = rollers(part)
     lw.add_pressure(analysis, part, TOP, pressure=2.0)
     result = lw.grade(lw.make_study(part, analysis, kind, 5.0), 0.25, 2)
@@ -47,6 +48,17 @@ def test_an_even_lattice_under_pressure_has_its_own_modulus_and_strength(documen
     assert result.hill == pytest.approx(2 / cell.yield_uniaxial, 0.02)
     assert result.share.sum() * 125 == pytest.approx(np.prod(size))
     assert result.reactions == pytest.approx(np.array([[0, 0, 2 * size[0] * size[1]]]), abs=1e-3)
+
+
+def test_cut_bricks_store_the_energy_of_an_even_strain_exactly(document):
+    grid = model_of(cantilever(document, size := (11, 13.7, 17))).grid
+    structure = Structure(grid, lw.AL_2024_T3, grid.cavity_weights)
+    moduli, strain = np.array([900.0, 200, 400]), np.array([3.0, -1, 2, 0, 0, 0])
+    stiffness = structure.stencil.matrix(structure.stiffness(np.tile(moduli, (len(grid.cells), 1))))
+    u = (5 * grid.node_places * strain[:3]).ravel()
+    density = strain @ np.tensordot(moduli, CUBIC_MODES, 1) @ strain
+    assert u @ (stiffness @ u) == pytest.approx(density * np.prod(size))
+    assert grid.cavity_share.sum() * 125 == pytest.approx(np.prod(size))
 
 
 @pytest.mark.parametrize(("kind", "compliance"), [("BCC", 58_979), ("PC", 21_594)])
@@ -122,7 +134,7 @@ def test_loads_off_the_grid_keep_their_moment(document):
         lw.add_force(analysis, line, "Edge1", force=(0, 0, -10))
         model = model_of(lw.make_study(part, analysis, cell_size=5.0))
         forces = model.boundaries[0].forces.reshape(-1, 3)
-        found.append(5 * model.grid.nodes.points[:, 0] @ forces[:, 2] / -10)
+        found.append(5 * model.grid.node_places[:, 0] @ forces[:, 2] / -10)
     assert found == pytest.approx([30, 32, 35])
 
 

@@ -102,6 +102,7 @@ def test_a_step_that_cannot_be_built_ends_the_rounds_with_a_warning(document, mo
         return real(*arguments)
 
     monkeypatch.setattr(refining, "built_triangles", failing_once)
+    monkeypatch.setattr(refining, "_PROMISING", -1)
     start = lw.optimize(study := loaded(document, Part.makeBox(17, 5, 9), (0, 0, -10)))
     result = lw.refine(study)
     assert result.as_built.passes

@@ -61,6 +61,8 @@ class Boundary:
             means = _patch_means(grid, support)
             rows.append(sparse.kron(means, support.directions, format="csr"))
             distances.append(np.tile(support.distances, means.shape[0]))
+        rows.append(sparse.kron(grid.ties, np.eye(3), format="csr"))
+        distances.append(np.zeros(rows[-1].shape[0]))
         held = sparse.vstack(rows, format="csr")
         held.eliminate_zeros()
 
@@ -87,7 +89,7 @@ class Boundary:
                 return
         motion = motions @ work
         slides = np.ptp(motion, axis=0).max() < np.abs(motion).max() / 2
-        spin = np.cross(grid.nodes.points - grid.nodes.points.mean(axis=0), motion)
+        spin = np.cross(grid.node_places - grid.node_places.mean(axis=0), motion)
         axis = grid.space.frame.turned((motion if slides else spin).sum(axis=0))
         x, y, z = (axis / np.linalg.norm(axis)).round(2) + 0.0
         raise InputError(
@@ -145,7 +147,7 @@ def rigid_motions(points: Floats) -> Floats:
 
 def _free_motions(grid: Grid, held: sparse.csr_matrix) -> Floats:
     """An orthonormal basis of the rigid motions that the conditions allow."""
-    arms = grid.nodes.points - grid.nodes.points.mean(axis=0)
+    arms = grid.node_places - grid.node_places.mean(axis=0)
     rigid = np.linalg.qr(rigid_motions(arms).reshape(-1, 6))[0]
     _, resistance, motions = np.linalg.svd(np.vstack([held @ rigid, np.zeros((6, 6))]), False)
     return rigid @ motions[resistance < 1e-7 * resistance[0]].T

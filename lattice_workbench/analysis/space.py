@@ -20,6 +20,8 @@ class Space:
     solid: Body | None = None
     interface: Floats = field(default_factory=lambda: np.zeros((0, 3, 3)))
     """The triangles between the two."""
+    whole: Body | None = None
+    """The two together, if there is any `solid`."""
 
     @property
     def cell_size(self) -> float:

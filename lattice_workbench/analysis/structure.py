@@ -23,6 +23,8 @@ from .stencil import Stencil, add_bricks
 
 _SMEARED = 0.01
 """This much of a cut cell's material is spread over the whole cell, to steady its far corners."""
+_IDLE = 0.03
+"""So much of its share inside counts even where no strut carries."""
 _TRACE = 1e-6  # a smaller share of a cell is the rounding of a face that lies on the grid
 _BULK_POWER = 3
 """A skin stops being in plane stress as this power of the share of its cell that it fills."""
@@ -32,12 +34,15 @@ _BATCH = 4000  # cut cells, whose matrices then take 18 MB
 class Structure:
     """A cut cell is integrated over its part inside, so that thin walls bend as they should."""
 
-    def __init__(self, grid: Grid, material: Material) -> None:
+    def __init__(self, grid: Grid, material: Material, weights: Floats) -> None:
+        """The lattice is integrated with these `weights` (cells, 27)."""
         self.grid, self.stencil = grid, Stencil(grid.nodes)
         size, count = grid.space.cell_size, len(grid.cells)
-        self._whole = (grid.cavity_weights == WHOLE_CELL).all(axis=1)
+        self._whole = grid.is_whole
         self._cut = np.flatnonzero(~self._whole & (grid.cavity_share > _TRACE))
-        self._cut_weights = _steadied(grid.cavity_weights[self._cut])
+        self._cut_weights = _steadied(
+            weights[self._cut] + _IDLE * (grid.cavity_weights - weights)[self._cut]
+        )
 
         self._cut_batches = [
             (self._cut[batch], self._cut_weights[batch], Bending(self._cut_weights[batch]))
@@ -51,7 +56,7 @@ class Structure:
         self._rows = size * rows.transpose(1, 0, 2, 3, 4).reshape(32, 243)
 
         means = np.tile(WHOLE_CELL, (count, 1))
-        means[self._cut] = self._cut_weights / grid.cavity_share[self._cut, None]
+        means[self._cut] = self._cut_weights / self._cut_weights.sum(axis=1, keepdims=True)
         values = (means @ STRAINS.reshape(27, -1)).ravel() / size
         layout = np.repeat(grid.dofs, 6, axis=0).ravel(), np.arange(0, len(values) + 1, 24)
         self.strain = sparse.csr_matrix((values, *layout), (6 * count, 3 * len(grid.nodes)))

@@ -28,7 +28,7 @@ class Layout:
         self.grid, self.kind = grid, library.kind
         offsets, shares = members(self.kind)
         count = len(grid.cells)
-        self._built, member = joints_of(self.kind, np.vstack([grid.cells.points, grid.touched]))
+        self._built, member = joints_of(self.kind, np.vstack([grid.cells, grid.touched]))
         own = np.unique(member[:count, (np.abs(offsets - 0.5) <= 0.5).all(axis=1)])
         self.joints = self._built[own]
         tree = cKDTree(self.joints)

@@ -16,11 +16,12 @@ _ACTING = [[k for k, pair in enumerate(PAIRS) if axis in pair] for axis in range
 
 
 class NeighbourStress:
-    def __init__(self, grid: Grid) -> None:
-        share, count = grid.cavity_share.clip(1e-9), len(grid.cells)
+    def __init__(self, grid: Grid, shares: Floats) -> None:
+        """Each brick counts for that share of a cell of lattice."""
+        share, count = shares.clip(1e-9), len(grid.cells)
         self._along: list[sparse.csr_matrix] = []
         for step in np.eye(3, dtype=int):
-            beside = grid.cells.find(grid.cells.points[:, None] + [step, -step])
+            beside = grid.bricks.find(grid.bricks.points[:, None] + [step, -step])
             cell, other = np.nonzero(beside >= 0)[0], beside[beside >= 0]
             weights = np.minimum(share[other] / share[cell], 1) / 4
             taken = sparse.csr_matrix((weights, (cell, other)), (count, count))

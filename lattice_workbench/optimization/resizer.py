@@ -12,12 +12,14 @@ from .rounding import COARSE_RUNG, holds, ladder
 from .volume import BuiltVolume
 
 _AIM = 0.96  # the share of a limit that a step aims to use
-_FIRST_STEP, _DAMPING = np.log(1.5), 0.55
+_FIRST_STEP, _DAMPING = np.log(2), 0.55
 """The most by which a radius changes, and what is left of that when it turns back."""
-_SHRINKING = 0.7  # of a step, since what is taken away may uncover what was not foreseen
+_SHRINKING = 0.4
+"""Of a step, where limits govern: what is taken away may uncover what was not foreseen."""
 _DEAR, _FIRMNESS = 0.7, 100
 """The most that a step pays for one limit, until that keeps failing; how much more for volume."""
-_MEASUREMENTS = 3
+_MEASUREMENTS, _NEARLY_ALL = 3, 0.996
+"""The volume is measured so often at most, until that share of it is used."""
 
 
 class Demands(NamedTuple):
@@ -73,10 +75,11 @@ class Resizer:
         """
         self._overloaded = (self._overloaded + 1) * (asked.yielding > 1)
         self._dearest = 2 * self._dearest if fails else _DEAR
-        n = np.where(self._overloaded > 1, self._layout.n_range[1], old.n)
+        # Struts at the surface are bent more than the optimizer knew, which fillets resist.
+        n = np.where((self._overloaded > 1) | (not self._for_mass), self._layout.n_range[1], old.n)
         allowed = self._range(old.radius, asked, self._for_mass and fails and late)
 
-        volume = Figure(old.fraction, asked.volume_slopes)
+        volume = Figure(old.volume.fraction(old.radius, n), asked.volume_slopes)
         objective, limits = volume.over(volume.value), [each.over(_AIM) for each in asked.limits]
         if not self._for_mass:
             objective, (used, slopes) = asked.softness, volume.over(self._goal.volume_fraction)
@@ -87,7 +90,8 @@ class Resizer:
         for _ in range(_MEASUREMENTS):  # thinner struts may leave more loose, and thicker ones less
             radius = self._on_ladder(old.radius, n, ratios, allowed, new.volume)
             new = Sizes.measured(self._layout, radius, n)
-            if self._for_mass or holds(new.fraction / self._goal.volume_fraction):
+            used = new.fraction / self._goal.volume_fraction
+            if self._for_mass or (used > _NEARLY_ALL and holds(used)):
                 break
 
         move = np.log(new.radius / old.radius)
@@ -98,9 +102,8 @@ class Resizer:
     def _range(self, radius: Floats, asked: Demands, only_growing: bool) -> _Range:
         thinnest, thickest = self._layout.radius_range
         most = np.minimum(np.exp(self._steps), thickest / radius)
-        least = np.maximum(
-            np.exp(-_SHRINKING * self._steps * (not only_growing)), thinnest / radius
-        )
+        shrinking = _SHRINKING if self._for_mass or asked.yielding.max() > _AIM else 1
+        least = np.maximum(np.exp(-shrinking * self._steps * (not only_growing)), thinnest / radius)
         usage = asked.yielding / _AIM
         # A joint that grows draws load to itself. If that has kept it overloaded, it grows faster.
         powers = np.where(usage > 1, (1 + self._overloaded.clip(1, 4)) / 4, 1 / 3)

@@ -15,6 +15,7 @@ from ..errors import InputError
 from ..mechanics.library import DENSITY, MODULI, STRENGTHS
 from ..mechanics.limits import CUBIC_MODES, HILL_MODES, buckling_force, strut_forces
 from ..spatial.clipping import clip_triangles
+from .cut_cells import carrying_weights
 from .design import Layout
 from .neighbour_stress import NeighbourStress
 from .problem import Problem
@@ -38,10 +39,11 @@ class Model:
         self.grid = Grid(problem.space)
         self.layout = Layout(self.grid, problem)
         self.boundaries = [Boundary(self.grid, case) for case in problem.cases]
-        self.structure = Structure(self.grid, material)
-        self.neighbours = NeighbourStress(self.grid)
+        weights = carrying_weights(self.layout)
+        self.structure = Structure(self.grid, material, weights)
+        self.neighbours = NeighbourStress(self.grid, shares := weights.sum(axis=1))
         self.spring = _SPRING * material.youngs_modulus * problem.space.cell_size
-        self.has_lattice = self.grid.cavity_share >= _LEAST_LATTICE
+        self.has_lattice = shares >= _LEAST_LATTICE
         self.joint_volumes = self.layout.to_cells.T @ self.grid.cavity_share / problem.space.volume
 
         self.unit_weights = []

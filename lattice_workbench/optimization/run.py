@@ -121,9 +121,10 @@ def described(
     """The design, with no analysis of it."""
     grid, kind, space = layout.grid, layout.kind, problem.space
     lattice, size = layout.lattice(radius, n), space.cell_size
-    cell_radius = layout.cell_radius(radius).clip(radius.min(), radius.max())
+    cell_radius = layout.cell_radius(radius)[grid.largest].clip(radius.min(), radius.max())
+    to_cells = layout.to_cells[grid.largest]
     fraction = built.fraction(radius, n)
-    volume, unknown = fraction * space.volume * size**3, np.full(len(grid.cells), np.nan)
+    volume, unknown = fraction * space.volume * size**3, np.full(len(grid.largest), np.nan)
     warnings = []
     if built.loose_share > MOST_DROPPED:
         warnings.append(
@@ -137,12 +138,12 @@ def described(
         volume_fraction=fraction,
         volume=volume,
         mass=1e-9 * volume * (problem.material.density or np.nan),
-        centres=space.frame.in_document(grid.centres),
-        share=grid.cavity_share,
-        solid_share=grid.solid_share,
+        centres=space.frame.in_document(grid.centres[grid.largest]),
+        share=np.bincount(grid.cell_of, grid.cavity_share),
+        solid_share=np.bincount(grid.cell_of, grid.solid_share),
         strut_radius=size * cell_radius,
-        fillet_radius=size * kind.fillet(cell_radius, (layout.to_cells @ n).clip(0, MAX_N)),
-        relative_density=layout.to_cells @ kind.density(radius, kind.fillet(radius, n)),
+        fillet_radius=size * kind.fillet(cell_radius, (to_cells @ n).clip(0, MAX_N)),
+        relative_density=to_cells @ kind.density(radius, kind.fillet(radius, n)),
         joints=lattice.joints,
         joint_radius=size * lattice.radius,
         joint_fillet=size * lattice.fillet,
@@ -161,7 +162,7 @@ def _analysed(response: Response, built: BuiltVolume, reason: str) -> Result:
     hill = measures["hill"].max(axis=(0, 2))
     hill[solid] = np.maximum(hill[solid], measures["solid"].max(axis=0))
     buckling = measures["buckling"].max(axis=(0, 2, 3)).clip(0)
-    moves = response.motions[:, grid.corners].mean(axis=2)
+    moves = response.motions[:, grid.corners[grid.largest]].mean(axis=2)
     furthest = np.linalg.norm(moves, axis=2).argmax(axis=0)
     reactions = [
         model.spring * (b.held.T @ (b.distances - b.held @ u))
@@ -178,8 +179,8 @@ def _analysed(response: Response, built: BuiltVolume, reason: str) -> Result:
         feasible=not reason,
         reason=reason,
         warnings=tuple(warnings),
-        hill=hill,
-        buckling=buckling,
+        hill=grid.greatest(hill),
+        buckling=grid.greatest(buckling),
         displacement=space.frame.turned(moves[furthest, np.arange(len(furthest))]),
         max_displacement=float(np.linalg.norm(response.probed, axis=2).max()),
         compliances=response.compliances,

@@ -26,13 +26,6 @@ def shape_warnings(space: Space) -> list[str]:
             f"{space.frame.name_place(points[typical])}. Stiffness and stress are rough estimates "
             "there. Refine the design, or use smaller cells."
         )
-
-    if place := narrow_gap(space, 1, _NOTEWORTHY / 4):
-        said.append(
-            f"The part has a gap narrower than a cell at {place}. "
-            "The analysis may join its two sides, and so overrate the part many times. "
-            "Refine the design, which does not."
-        )
     return said
 
 

@@ -17,10 +17,10 @@ from ..spatial.distance import Distance, as_triangles
 from .connections import Connections
 
 
-def find_stubs(joined: Connections, walls: Distance | None, regions: Sequence[Region]) -> Floats:
-    """The middles (k, 3) of the struts to leave out. `regions` are held or loaded."""
-    lattice, present, knots = joined.lattice, joined.present, joined.knots
-    ends, through, some = lattice.struts[:, :2], present.all(axis=1), present.any(axis=1)
+def useful_struts(joined: Connections, walls: Distance | None, regions: Sequence[Region]) -> Bools:
+    """`regions` are held or loaded."""
+    present, knots = joined.present, joined.knots
+    ends, through, some = joined.lattice.struts[:, :2], present.all(axis=1), present.any(axis=1)
     # A wall may come between a joint and its first station.
     doubtful = ~_leading_on(through, knots, knots[:0, 0]) & (
         some | joined.centred[ends].any(axis=1)
@@ -33,7 +33,13 @@ def find_stubs(joined: Connections, walls: Distance | None, regions: Sequence[Re
     anchored[_nearest_struts(joined, regions)] = True
 
     held = knots[anchored[:, None] & (present[:, [0, -1]] | ~some[:, None])]
-    useful = anchored | _leading_on(through, knots, held)
+    return anchored | _leading_on(through, knots, held)
+
+
+def find_stubs(joined: Connections, walls: Distance | None, regions: Sequence[Region]) -> Floats:
+    """The middles (k, 3) of the struts to leave out."""
+    lattice, useful = joined.lattice, useful_struts(joined, walls, regions)
+    ends, some = lattice.struts[:, :2], joined.present.any(axis=1)
     if not useful.any():
         raise InputError(
             'Every strut of the lattice is a stub, so stubs="remove" would leave nothing. '

@@ -4,11 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..analysis.brick import CORNERS
-from ..arrays import Bools, Floats, Ints, Sites, unit
+from ..arrays import Bools, Floats, Ints, unit
 from ..mechanics.core_points import core_points
 from ..mechanics.lattice import MOST_DROPPED, Lattice
-from ..spatial.body import WHOLE_CELL
 from ..spatial.sampling import even_shares
 from .connections import STATIONS, Connections
 from .design import Layout
@@ -27,7 +25,7 @@ class BuiltVolume:
     def __init__(self, layout: Layout, radius: Floats, n: Floats, samples: int = _SAMPLES) -> None:
         self._layout, self._space = layout, layout.grid.space
         lattice = layout.lattice(radius, n)
-        near = self._near_surface(lattice)
+        near = layout.grid.near_surface(lattice.joints)
         joined = Connections(lattice, self._space.cavity, near)
         if layout.removes_stubs:
             lattice = replace(lattice, stubs=find_stubs(joined, self._space.walls, layout.acted_on))
@@ -57,14 +55,6 @@ class BuiltVolume:
         """Of the whole part, with what stays solid."""
         inside = self._shares @ _volumes(self._layout.lattice(radius, n))
         return float(inside + self._space.solid_volume) / self._space.volume
-
-    def _near_surface(self, lattice: Lattice) -> Bools:
-        grid = self._layout.grid
-        whole = grid.cells.points[(grid.cavity_weights == WHOLE_CELL).all(axis=1)]
-        if not len(whole):
-            return np.ones(len(lattice.joints), dtype=bool)
-        around = np.floor(lattice.joints[:, None] + 0.98 * (CORNERS - 0.5)).astype(int)
-        return (Sites(whole).find(around) < 0).any(axis=1)
 
     def _core_shares(self, lattice: Lattice, joints: Ints, loose: Bools, spread: Floats) -> Floats:
         """(2, n): how much of each is inside, and how much is inside but loose."""

@@ -15,9 +15,19 @@ _LAGRANGE_INTEGRALS = polynomial.polyint(_LAGRANGE)
 _GAUSS_WEIGHTS = _LAGRANGE_INTEGRALS.sum(axis=0)
 WHOLE_CELL = np.einsum("i,j,k->ijk", *[_GAUSS_WEIGHTS] * 3).ravel()
 """The weights of a cell's 27 Gauss points, with z running fastest."""
+_LOWER_HALF = polynomial.polyval(0.5, _LAGRANGE_INTEGRALS)
+_HALVES = np.array([_LOWER_HALF, _GAUSS_WEIGHTS - _LOWER_HALF])
+OCTANTS = np.einsum("ai,bj,ck->abcijk", *[_HALVES] * 3).reshape(8, 27)
+"""Those of each eighth of it, in the same order."""
 
 _BINS_PER_CELL = 4
 _OFF_EDGES = np.array([1.37e-8, 0.71e-8, 0.0])
+
+
+def gauss_shapes(points: Floats) -> Floats:
+    """(m, 27): what points (m, 3) of the unit cube add to the weight of each Gauss point."""
+    x, y, z = points.T[..., None] ** np.arange(3) @ _LAGRANGE
+    return np.einsum("ni,nj,nk->nijk", x, y, z).reshape(-1, 27)
 
 
 @dataclass(frozen=True, eq=False)

@@ -91,12 +91,12 @@ class Interior:
         if has_manifold():
             division = self.division(progress)
             cavity, solid = Body(division.cavity.corners), Body(division.solid.corners)
-            return Space(frame, cavity, solid, division.interface)
+            return Space(frame, cavity, solid, division.interface, self.part.body)
         progress(0.0, _OFFSETTING)
         regions = self.regions
         shared = [regions.cavity_triangles[face] for face in regions.interface]
         interface = np.vstack([np.zeros((0, 3, 3)), *shared])
-        return Space(frame, regions.cavity_body, regions.solid_body, interface)
+        return Space(frame, regions.cavity_body, regions.solid_body, interface, self.part.body)
 
     def meshes(self, tolerance: float, progress: Progress) -> list[TriangleMesh]:
         """The cavity, and then what stays solid if anything does. `tolerance` is in cells."""

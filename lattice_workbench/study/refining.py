@@ -24,7 +24,8 @@ from .setup import Setup
 
 _LEAST_USAGE = 0.9  # of its governing limit, by a lightest design
 _NEARLY = 1.04  # the usage that will do on the rough grid
-_WORTHWHILE = 0.01  # the least gain for which another round is taken
+_WORTHWHILE = 0.01  # the least gain for which a design is left
+_PROMISING = 0.005  # and that which a step must promise. It mostly brings twice as much
 _MOST_ROUNDS = {ROUGH_BRICKS: 10, BRICKS: 6}
 _MODES, _FAR = 8, 0.15
 """So many buckling modes are followed, unless they use less than this share of their limit."""
@@ -85,7 +86,7 @@ class _Loop:
             late = not is_rough or len(rounds) >= _MOST_ROUNDS[bricks] // 2
             sizes, gain = self._resizer.resized(last.sizes, last.demands, last.check.fails, late)
             gain -= (last.objective - best.objective) / abs(best.objective)
-            if (sizes.radius == last.sizes.radius).all() or (will_do and gain < _WORTHWHILE):
+            if (sizes.radius == last.sizes.radius).all() or (will_do and gain < _PROMISING):
                 break
             try:
                 rounds.append(self._round(sizes, bricks))

@@ -105,12 +105,13 @@ def judged(
         joined([f.readings for f in findings]),
     )
     present = np.unique(grid.locate(everything.centres))
+    cells = len(np.unique(grid.cell_of[present]))
     buckling = float(np.min([each.buckling for each in findings]))
     if said := failures(found, problem):
         said.append(REFINE)
     elif not whole:
         said = [
-            f"Only {len(present):,} of its {len(grid.cells):,} cells were checked, for yield, "
+            f"Only {cells:,} of its {len(grid.largest):,} cells were checked, for yield, "
             "and they pass. Use larger cells to have it checked whole."
         ]
     elif np.isnan(buckling):
@@ -132,7 +133,7 @@ def judged(
     yielded = np.max([each.readings.yielded for each in findings], axis=0)
     return Verification(
         whole=whole,
-        cells=len(present),
+        cells=cells,
         nodes=nodes,
         compliance=compliance,
         predicted_compliance=predicted,

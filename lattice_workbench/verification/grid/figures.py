@@ -32,8 +32,8 @@ def built_result(
     reactions = [part.assembly.reaction(k, case.solution) for k, case in enumerate(cases)]
     return replace(
         result,
-        hill=hill,
-        buckling=buckling,
+        hill=grid.greatest(hill),
+        buckling=grid.greatest(buckling),
         displacement=frame.cell_size * frame.turned(moves[furthest, np.arange(len(furthest))]),
         max_displacement=check.max_displacement,
         compliances=np.array([case.finding.compliance for case in cases]),
@@ -45,8 +45,8 @@ def built_result(
 def _mean_moves(case: Solved, model: Model) -> Floats:
     """(cells, 3). A cell with no material moves with the nearest that has some."""
     readings, grid = case.finding.readings, model.grid
-    cell = grid.locate(readings.centres)
-    volumes = np.bincount(cell, readings.volumes, len(grid.cells))
+    cell, centres = grid.cell_of[grid.locate(readings.centres)], grid.centres[grid.largest]
+    volumes = np.bincount(cell, readings.volumes, len(centres))
     (full,) = np.nonzero(volumes)
-    means = sum_by(cell, readings.moves[:, 0], len(grid.cells))[full] / volumes[full, None]
-    return means[cKDTree(grid.centres[full]).query(grid.centres)[1]]
+    means = sum_by(cell, readings.moves[:, 0], len(centres))[full] / volumes[full, None]
+    return means[cKDTree(centres[full]).query(centres)[1]]
