@@ -3,7 +3,7 @@
 import resource
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -20,6 +20,8 @@ sys.path.append(str(Path(__file__).parent.parent / "tests"))
 from plastic import SOLIDS, plastic_load_factor
 from shapes import SHAPES, loaded
 
+_FIGURES = ["compliance", "max_displacement"]
+_FIGURES += [f"{limit}_load_factor" for limit in ("buckling", "yield", "first_yield")]
 _STEPS = np.array([0.9, 1.03, 1.15, 1.32])
 """Of a plastic run, as multiples of the load at which the grid says that the part yields."""
 
@@ -30,35 +32,52 @@ def design(name: str, size: Callable[[Any], object] = lw.optimize) -> Any:
     if not path.exists():
         shape, force, settings = (SHAPES | SOLIDS)[name][:3]
         size(study := loaded(FreeCAD.newDocument(), shape, force, **settings))
-        ANSWERS.mkdir(parents=True, exist_ok=True)
-        study.Document.saveAs(str(path.absolute()))
-        FreeCAD.closeDocument(study.Document.Name)
+        _keep(study, path)
     return FreeCAD.openDocument(str(path.absolute())).LatticeStudy
 
 
-def _verified(name: str, solver: str, size: Callable[[Any], object]) -> lw.Verification:
-    def work() -> dict[str, Any]:
-        study, sizes = design(name, size), {"max_nodes": 1e7} if solver == "calculix" else {}
-        return asdict(lw.verify(study, solver=solver, **sizes))
+def _keep(study: Any, path: Path) -> None:
+    ANSWERS.mkdir(parents=True, exist_ok=True)
+    study.Document.saveAs(str(path.absolute()))
+    FreeCAD.closeDocument(study.Document.Name)
 
-    return lw.Verification(**kept(f"{name}, {size.__name__}, {solver}", work))
+
+def _verified(name: str, size: Callable[[Any], object], fineness: float = 0) -> dict[str, Any]:
+    """On the grid, or else by CalculiX with that many elements to a strut's radius."""
+
+    def work() -> dict[str, Any]:
+        study, start = design(name, size), time.perf_counter()
+        sizes = {"max_nodes": 1e7, "elements_per_radius": fineness} if fineness else {}
+        try:
+            return asdict(lw.verify(study, **sizes)) | {"seconds": time.perf_counter() - start}
+        except lw.LatticeError as error:
+            return {"error": str(error)}
+
+    return kept(f"{name}, {size.__name__}, {fineness or 'grid'}", work)
 
 
 def _off(found: float, true: float) -> str:
     return f"{found / true - 1:+.1%}"
 
 
-def agreement() -> None:
-    """The grid against CalculiX."""
-    figures = ["compliance", "max_displacement"]
-    figures += [f"{limit}_load_factor" for limit in ("buckling", "yield", "first_yield")]
+def _compared(name: str, fineness: float) -> list[object]:
+    grid, meshed = (_verified(name, lw.refine, each) for each in (0, fineness))
+    if "error" in meshed:
+        return [name, meshed["error"][:60]]
+    errors = [_off(grid[each], meshed[each]) for each in _FIGURES]
+    times = f"{grid['seconds']:.0f} s, {meshed['seconds']:.0f} s"
+    return [name, *errors, f"{grid['error_estimate']:.1%}", meshed["passes"], times]
 
-    def row(name: str) -> list[object]:
-        grid, meshed = (_verified(name, solver, lw.optimize) for solver in ("grid", "calculix"))
-        errors = [_off(getattr(grid, each), getattr(meshed, each)) for each in figures]
-        return [name, grid.cells, *errors, f"{grid.error_estimate:.1%}"]
 
-    print_table(["", "cells", *figures, "its own estimate"], map(row, SHAPES))
+def agreement(names: Iterable[str] = SHAPES, fineness: float = 1) -> None:
+    """The grid against CalculiX, on refined designs."""
+    headings = ["", *_FIGURES, "its own estimate", "CalculiX passes it", "times"]
+    print_table(headings, (_compared(name, fineness) for name in names))
+
+
+def convergence() -> None:
+    """The same with finer meshes, of the shapes that they fit."""
+    agreement(["column", "skinned bar", "L-bracket"], 1.6)
 
 
 def strength() -> None:
@@ -66,7 +85,7 @@ def strength() -> None:
 
     def row(name: str) -> list[object]:
         size = lw.refine if name.startswith("refined") else lw.optimize
-        said = _verified(name, "grid", size).yield_load_factor
+        said = _verified(name, size)["yield_load_factor"]
         try:
             true = kept(f"{name}, plastic", plastic_load_factor, design(name, size), said * _STEPS)
         except lw.SolverError as error:
@@ -80,10 +99,10 @@ def _study(name: str) -> Any:
     if name in SHAPES:
         shape, force, settings = SHAPES[name]
         return loaded(FreeCAD.newDocument(), shape, force, **settings)
-    part, kind = name.split(", ")
+    part, kind, *others = name.split(", ")
     if part == "beam":
         return lw.examples.mbb_beam(cell_type=kind)
-    return real_parts.study_of(part, real_parts.settings(kind, False))
+    return real_parts.study_of(part, real_parts.settings(kind, False) + others)
 
 
 def measured(work: str, arguments: tuple[str]) -> dict[str, Any]:
@@ -92,6 +111,8 @@ def measured(work: str, arguments: tuple[str]) -> dict[str, Any]:
     start = time.perf_counter()
     getattr(lw, work)(study)
     seconds, result = time.perf_counter() - start, lw.result_of(study)
+    if work == "refine":
+        _keep(study, ANSWERS / f"{arguments[0]}, refine.FCStd")
     return asdict(result.as_built) | {
         "predicted": predicted.compliance,
         "fraction": result.volume_fraction,
@@ -119,7 +140,8 @@ def refining() -> None:
         return [name, before["cells"], error, _figures(before), _figures(after), after["rounds"]]
 
     found = [name for name in real_parts.NAMES[:2] if real_parts.step_file(name)]
-    names = [*SHAPES, *(f"{name}, {kind}" for name in found for kind in ("PC", "BCC"))]
+    names = [*SHAPES, *(f"{name}, PC, cell_size=6.5" for name in found[1:])]
+    names += [f"{name}, {kind}" for name in found for kind in ("PC", "BCC")]
     figures = ["compliance", "volume fraction", "usage"]
     headings = ["", "cells", "prediction", *figures, "verify", *figures, "refine", "rounds"]
     print_table(headings, map(row, names))
@@ -131,4 +153,4 @@ def beams() -> None:
 
 
 if __name__ == "__main__":
-    run_chosen(agreement, strength, refining, beams)
+    run_chosen(refining, agreement, convergence, strength, beams)
