@@ -38,6 +38,12 @@ def groups(rows: Floats | Ints) -> Iterator[Ints]:
         yield from np.split(order, 1 + np.flatnonzero(np.diff(rows[order], axis=0).any(axis=1)))
 
 
+def greatest_of_each(labels: Ints, values: Floats) -> Ints:
+    """For each label (n,), in order, the index of the greatest of its values (n,)."""
+    order = np.lexsort([-values, labels])
+    return order[np.unique(labels[order], return_index=True)[1]]
+
+
 def ranges(starts: Ints, counts: Ints) -> tuple[Ints, Ints]:
     """All of range(start, start + count) end to end, and which range each number came from."""
     owner = np.repeat(np.arange(len(counts)), counts)

@@ -7,7 +7,7 @@ from FreeCAD import Vector
 from shapes import loaded
 
 import lattice_workbench as lw
-from lattice_workbench.analysis.dissection import Dissection, Element, unknowns
+from lattice_workbench.analysis.dissection import Dissection, Element, spread_back, unknowns
 from lattice_workbench.document.result import current_setup
 from lattice_workbench.geometry.solid.tessellation import closed_mesh
 from lattice_workbench.optimization.run import described, response_of
@@ -46,6 +46,12 @@ def test_nested_dissection_solves_as_a_dense_solver_does():
         elements.append(Element.of(nodes, matrix, np.array([k // 5, k % 5, 0])))
     forces = random.normal(size=90)
     assert Dissection(elements, 30).solve(forces) == pytest.approx(np.linalg.solve(whole, forces))
+
+    condensed, follow = Dissection(elements, 24), np.linalg.solve(whole[:72, :72], whole[:72, 72:])
+    assert condensed.remainder() == pytest.approx(whole[72:, 72:] - whole[72:, :72] @ follow)
+    values = np.eye(90)[:, 72:]
+    spread_back(condensed.steps(), values)
+    assert values[:72] == pytest.approx(-follow, abs=1e-5)
 
 
 def test_slopes_by_the_radii_are_those_of_finite_differences(document):

@@ -7,7 +7,7 @@ its solid angle tells on which side a point is, however narrow the gap. Lengths 
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Bools, Floats, Ints, Sites, components, groups
+from ..arrays import Bools, Floats, Ints, Sites, components, greatest_of_each, groups
 from .body import Body
 from .clipping import clip_triangles, vector_areas
 from .distance import Distance
@@ -83,8 +83,8 @@ def _labels(keys: Ints) -> Ints:
 
 def _lobes(triangles: Floats, patch: Ints) -> Ints:
     """Of the triangles of one cell. Patches of a lobe are on the same side of every other."""
-    order = np.lexsort([-np.linalg.norm(vector_areas(triangles), axis=1), patch])
-    probes = triangles[order[np.unique(patch[order], return_index=True)[1]]].mean(axis=1)
+    areas = np.linalg.norm(vector_areas(triangles), axis=1)
+    probes = triangles[greatest_of_each(patch, areas)].mean(axis=1)
     angles = _solid_angles(triangles - probes[:, None, None])
     behind = angles @ (patch[:, None] == np.arange(len(probes))) > -1e-12  # 0 around a closed void
     np.fill_diagonal(behind, True)
