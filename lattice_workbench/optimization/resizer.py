@@ -18,6 +18,8 @@ _SHRINKING = 0.4
 """Of a step, where limits govern: what is taken away may uncover what was not foreseen."""
 _DEAR, _FIRMNESS = 0.7, 100
 """The most that a step pays for one limit, until that keeps failing; how much more for volume."""
+_FILLET_PAYS = 0.7
+"""The worth from which a fillet is made full: under 1, since bricks blur the stress in it."""
 _MEASUREMENTS, _NEARLY_ALL = 3, 0.996
 """The volume is measured so often at most, until that share of it is used."""
 
@@ -35,6 +37,8 @@ class Demands(NamedTuple):
     """How much of its yield limit each joint is taken to use."""
     buckling: Floats
     """The same, at most, in the modes that were not found."""
+    fillet_worth: Floats
+    """What material does for stiffness in each joint's fillets, over what it does all round it."""
 
 
 class Sizes(NamedTuple):
@@ -75,8 +79,8 @@ class Resizer:
         """
         self._overloaded = (self._overloaded + 1) * (asked.yielding > 1)
         self._dearest = 2 * self._dearest if fails else _DEAR
-        # Struts at the surface are bent more than the optimizer knew, which fillets resist.
-        n = np.where((self._overloaded > 1) | (not self._for_mass), self._layout.n_range[1], old.n)
+        pays = (asked.fillet_worth > _FILLET_PAYS) & (not self._for_mass)
+        n = np.where((self._overloaded > 1) | pays, self._layout.n_range[1], old.n)
         allowed = self._range(old.radius, asked, self._for_mass and fails and late)
 
         volume = Figure(old.volume.fraction(old.radius, n), asked.volume_slopes)
@@ -97,7 +101,10 @@ class Resizer:
         move = np.log(new.radius / old.radius)
         self._steps[move * self._last_move < -(COARSE_RUNG**2)] *= _DAMPING
         self._steps, self._last_move = self._steps.clip(2 * COARSE_RUNG), move
-        return new, objective.value - objective.at(np.exp(move))
+        gain = objective.value - objective.at(np.exp(move))
+        if not self._for_mass:  # larger fillets bring at least what their volume costs
+            gain += (old.fraction - volume.value) * objective.slopes.sum() / volume.slopes.sum()
+        return new, gain
 
     def _range(self, radius: Floats, asked: Demands, only_growing: bool) -> _Range:
         thinnest, thickest = self._layout.radius_range

@@ -57,12 +57,11 @@ class _Surface:
         shares = (hats[station] * areas[moves, None]).ravel()
         self.areas = sparse.csr_matrix((shares, entries), (len(radius), len(areas)))
         """(joints, points)."""
-        self.sweeps = (
-            sparse.diags(radius)
-            @ self.areas
-            @ sparse.diags(_rises(lattice, self.points, normals, n[layout.sized_as]))
-        )
+        in_fillet, growth = _fillet_rises(lattice, self.points, normals, n[layout.sized_as])
+        self.sweeps = sparse.diags(radius) @ self.areas @ sparse.diags(1 + in_fillet * (1 + growth))
         """The volume that each point gains by the logarithm of each radius."""
+        self.fillet_sweeps = self.areas @ sparse.diags(in_fillet)
+        """The same by each fillet's radius."""
 
     def octants(self, octants: Ints) -> sparse.csr_matrix:
         """(points, octants): which of these each is in."""
@@ -74,15 +73,18 @@ class _Surface:
         return sparse.csr_matrix(entries, (len(found), len(octants)))
 
 
-def _rises(lattice: Lattice, points: Floats, normals: Floats, n: Floats) -> Floats:
-    """How far the surface moves, over how far that of a strut does. In a fillet it is further."""
+def _fillet_rises(
+    lattice: Lattice, points: Floats, normals: Floats, n: Floats
+) -> tuple[Floats, Floats]:
+    """How far each point moves with its fillet's radius, and that with its strut's."""
     joint = cKDTree(lattice.joints).query(points)[1]
     arms, radius, fillet = points - lattice.joints[joint], lattice.radius, lattice.fillet
     growth = (lattice.kind.fillet(1.01 * radius, n) - fillet) / (0.01 * radius)
     # The rolling ball's centre moves out as the sum of the two radii does.
     reach = ((arms * normals).sum(axis=1) + fillet[joint]) / (radius + fillet)[joint]
     in_core = (arms @ lattice.kind.star.arms.T).max(axis=1) < lattice.ring_distance[joint]
-    return 1 + in_core * (reach - 1).clip(0, 1) * (1 + growth[joint])
+    # The thinnest BCC joints lose as much fillet as they gain strut, but not over a whole step.
+    return in_core * (reach - 1).clip(0, 1), growth[joint].clip(-1)
 
 
 def demands(
@@ -124,12 +126,18 @@ def demands(
         for case, energies in zip(cases, densities, strict=False)
     ]
     buckling = [_buckling_usage(case, part, shared, radius) for case in cases]
+    energy = densities[: len(cases)].sum(axis=0)
+    in_fillets, in_all = (
+        each @ energy / np.ravel(each.sum(axis=1)).clip(1e-12)
+        for each in (surface.fillet_sweeps, surface.sweeps)
+    )
     return Demands(
         softness.over(scale),
         np.ravel(surface.sweeps.sum(axis=1)) / problem.space.volume,
         [Figure(usage, usage * row) for usage, row in rows],
         goal.safety_factor * np.max(yielding, axis=0),
         goal.buckling_safety_factor * np.max(buckling, axis=0),
+        in_fillets / in_all.clip(1e-300),
     )
 
 
