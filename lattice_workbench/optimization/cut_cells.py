@@ -27,7 +27,8 @@ def carrying_weights(layout: Layout) -> Floats:
     """
     grid, space = layout.grid, layout.grid.space
     walls, surface = (_areas(grid, each) for each in (space.interface, space.cavity.triangles))
-    bare = ((1 - walls / surface.clip(1e-12)).clip(0) * ~grid.is_whole)[:, None]
+    is_cut = grid.cavity_share + grid.solid_share < 1 - 1e-6
+    bare = ((1 - walls / surface.clip(1e-12)).clip(0) * is_cut)[:, None]
     if not (bare * grid.cavity_share[:, None] > 1e-6).any():
         return grid.cavity_weights
     return bare * (_carried(layout) @ OCTANTS) + (1 - bare) * grid.cavity_weights
