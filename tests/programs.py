@@ -109,6 +109,17 @@ def macro(text, folder, env):
     return done.stdout
 
 
+def assert_replayed(recorded, result, folder):
+    """The recorded lines give that result from start.FCStd. Stresses are in single precision."""
+    names = ["feasible", "iterations", "rounds", "volume", "compliance", "max_hill", "max_buckling"]
+    lines = ["App.openDocument('start.FCStd')", *recorded]
+    lines.append("again = lw.result_of(App.ActiveDocument.LatticeStudy)")
+    lines.append(f"print('FIGURES', *(float(getattr(again, name)) for name in {names}))")
+    printed = macro("\n".join(lines), folder, installed(folder)).split("FIGURES")[1].splitlines()[0]
+    expected = [float(getattr(result, name)) for name in names]
+    assert list(map(float, printed.split())) == pytest.approx(expected, 5e-4)
+
+
 @contextmanager
 def manifold_hidden():
     with pytest.MonkeyPatch.context() as patch:

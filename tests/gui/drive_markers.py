@@ -5,7 +5,7 @@ import pytest
 from FreeCAD import Vector
 from meshes import as_mesh, as_solid, marked_cantilever
 from parts import member
-from programs import installed, macro
+from programs import assert_replayed
 from PySide import QtCore, QtGui
 from user_actions import (
     Buttons,
@@ -92,9 +92,7 @@ def test_a_mesh_is_held_loaded_and_optimized_and_again_as_a_macro(document, fold
 
     lines = [line.removeprefix(">>> ") for line in console().toPlainText().splitlines()]
     recorded = [line for line in lines if line.startswith(("lw.", "import lattice", "App.Active"))]
-    shown = "print(lw.result_of(App.ActiveDocument.LatticeStudy))"
-    script = "\n".join(["App.openDocument('start.FCStd')", *recorded, shown])
-    assert str(result) in macro(script, folder, installed(folder))
+    assert_replayed(recorded, result, folder)
 
 
 def test_a_marker_goes_to_a_click_and_cancel_takes_it_back(document):

@@ -6,9 +6,8 @@ import FreeCADGui as Gui
 import pytest
 from parts import RIGHT, box, cantilever, held, member
 from programs import (
+    assert_replayed,
     faulty_program,
-    installed,
-    macro,
     processes_in,
 )
 from PySide import QtCore, QtGui
@@ -93,10 +92,7 @@ def test_from_a_new_document_to_a_file_and_again_as_a_macro(document, folder):
 
     lines = [line.removeprefix(">>> ") for line in console().toPlainText().splitlines()]
     recorded = [line for line in lines if line.startswith(("lw.", "import lattice"))]
-    shown = "print(lw.result_of(App.ActiveDocument.LatticeStudy))"
-    assert str(result) in macro(
-        "\n".join(["App.openDocument('start.FCStd')", *recorded, shown]), folder, installed(folder)
-    )
+    assert_replayed(recorded, result, folder)
     assert (folder / "part.3mf").exists()
 
     for undone in ("LatticeFilled", "LatticeCheck", "LatticeDesign", "LatticeStudy"):
