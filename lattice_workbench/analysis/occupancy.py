@@ -49,7 +49,7 @@ class Occupancy:
                 row, sample = np.nonzero(body.contains(points))
                 lobe = lobes.at(points[row, sample], split[row])
                 sampled = sum_by(lobe, gauss_shapes(_SAMPLES)[sample], len(phase))
-                own, cell = np.unique(lobe), lobes.cell[np.unique(lobe)]
+                cell = lobes.cell[own := np.unique(lobe)]
                 scale = phase[cell].sum(axis=1) / np.bincount(split[row])[cell]
                 is_alone = np.bincount(cell)[cell, None] == 1
                 found = np.where(is_alone, phase[cell], sampled[own] * scale[:, None])
@@ -64,7 +64,7 @@ class Occupancy:
         lobes, cells = self.lobes, self.cells
         largest = greatest_of_each(lobes.cell, shares)
         needed = np.zeros(len(shares), dtype=bool)
-        needed[largest] = self._connected(cells.points, np.bincount(lobes.cell, shares))
+        needed[largest] = self._connected(np.bincount(lobes.cell, shares))
         enough = needed[largest[lobes.cell]] & (shares >= _LEAST_SHARE) | needed
         pairs = np.vstack(lobes.links)
         group = components(len(shares), pairs[enough[pairs].all(axis=1)])
@@ -76,12 +76,12 @@ class Occupancy:
             links.append(np.vstack([own, beside[needed[beside].all(1) & ~held[beside].all(1)]]))
         return np.flatnonzero(held | needed), links
 
-    def _connected(self, cells: Ints, shares: Floats) -> Bools:
+    def _connected(self, shares: Floats) -> Bools:
         """Which cells are in the largest group that is joined face to face."""
-        enough = shares >= _LEAST_SHARE
+        cells, enough = self.cells.points, shares >= _LEAST_SHARE
         if not enough.any():
             raise InputError("The part is too thin for cells of this size. Use smaller cells.")
-        beside = Sites(cells).find(cells[:, None] + np.eye(3, dtype=int))
+        beside = self.cells.find(cells[:, None] + np.eye(3, dtype=int))
         first, axis = np.nonzero((beside >= 0) & enough[beside] & enough[:, None])
         labels = components(len(cells), np.column_stack([first, beside[first, axis]]))
         kept = labels == np.bincount(labels, shares).argmax()

@@ -26,8 +26,10 @@ def carrying_weights(layout: Layout) -> Floats:
     wall, which holds every strut that ends in it, it counts for its share inside.
     """
     grid, space = layout.grid, layout.grid.space
-    walls, surface = (_areas(grid, each) for each in (space.interface, space.cavity.triangles))
     is_cut = grid.cavity_share + grid.solid_share < 1 - 1e-6
+    if not is_cut.any():
+        return grid.cavity_weights
+    walls, surface = (_areas(grid, each) for each in (space.interface, space.cavity.triangles))
     bare = ((1 - walls / surface.clip(1e-12)).clip(0) * is_cut)[:, None]
     if not (bare * grid.cavity_share[:, None] > 1e-6).any():
         return grid.cavity_weights
