@@ -89,3 +89,19 @@ def test_a_convex_part_has_one_node_in_each_place(seed):
     )
     grid = Grid(Space(Frame(1.0), Body(closed_mesh(shape, 0.01).corners)))
     assert len(np.unique(grid.node_places, axis=0)) == len(grid.nodes)
+
+
+@pytest.mark.parametrize(("bridge", "warned"), [(0.2, True), (3, False)])
+def test_a_half_that_hangs_on_a_sliver_is_reported(document, bridge, warned):
+    halves = Part.makeBox(20, 5, 5).cut(Part.makeBox(0.2, 5, 5, Vector(9.9, 0, 0)))
+    shape = halves.fuse(Part.makeBox(3, 3, bridge, Vector(8.5, 1, 5))).removeSplitter()
+    study = loaded(document, shape, (0, 0, 1), centre_grid=False, pad_thickness=0)
+    assert ("hangs on less" in " ".join(lw.grade(study, 0.4).warnings)) == warned
+
+
+@pytest.mark.parametrize(("below", "slot"), [(0.3, 0.1), (0.55, 0.02), (0.12, 0.6)])
+def test_each_side_of_a_slot_has_its_own_share_of_a_cell(below, slot):
+    shape = Part.makeBox(3, 1, 3).cut(Part.makeBox(2, 1, slot, Vector(1, 0, 1 + below)))
+    grid = Grid(Space(Frame(1.0), Body(closed_mesh(shape, 0.01).corners)))
+    shares = grid.cavity_share[(grid.cells == [2, 0, 1]).all(axis=1)]
+    assert sorted(shares) == pytest.approx(sorted([below, 1 - below - slot]), abs=0.01)

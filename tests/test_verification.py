@@ -5,7 +5,7 @@ import numpy as np
 import Part
 import pytest
 from parts import BOTTOM, RIGHT, TOP, box, cantilever, held
-from plastic import plastic_load_factor
+from plastic import SOLIDS, plastic_load_factor
 from shapes import ell, fork, loaded, rod, turned
 
 import lattice_workbench as lw
@@ -73,6 +73,13 @@ def test_the_grid_agrees_with_calculix_on_a_graded_part(document, shape, setting
     assert grid.max_displacement == pytest.approx(meshed.max_displacement, within)
     assert grid.buckling_load_factor == pytest.approx(meshed.buckling_load_factor, 0.1)
     assert abs(grid.compliance / meshed.compliance - 1) < grid.error_estimate < 0.1
+
+
+def test_a_solid_whose_slivers_pinch_its_facets_is_meshed(document):
+    shape, force, settings = SOLIDS["turned grid in PA12"]
+    lw.optimize(study := loaded(document, shape, force, **settings))
+    grid, meshed = lw.verify(study), lw.verify(study, buckling=False, solver="calculix")
+    assert meshed.compliance == pytest.approx(grid.compliance, 0.05)
 
 
 def test_the_load_at_which_it_yields_is_that_of_a_plastic_run(document):

@@ -34,6 +34,8 @@ class Grid:
         self.cells: Ints = cells[lobes]
         self.cavity_weights, self.solid_weights = found.weights[:, lobes]
         self.cavity_share, self.solid_share = found.weights[:, lobes].sum(axis=2)
+        self.hangs: Bools = found.hanging[lobes]
+        """Which are taken to be joined to their neighbours, though only slivers hold them."""
         self.cell_of: Ints = Sites(self.cells).find(self.cells)
         """Its row among those of a result, which are by cell."""
         self.largest = greatest_of_each(self.cell_of, self.cavity_share + self.solid_share)

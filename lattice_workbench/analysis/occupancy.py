@@ -25,7 +25,7 @@ class Occupancy:
         for phase, (cells, weights) in enumerate(found):
             self.weights[phase, self.cells.find(cells)] = weights
         self._share_out()
-        self.kept, self.links = self._joined(self.weights.sum(axis=(0, 2)))
+        self.kept, self.links, self.hanging = self._joined(self.weights.sum(axis=(0, 2)))
 
     def numbered(self, order: Ints) -> Ints:
         """Each lobe's place in that `order` of the kept ones, or -1.
@@ -56,10 +56,10 @@ class Occupancy:
                 phase[cell] = 0
                 phase[own] = found
 
-    def _joined(self, shares: Floats) -> tuple[Ints, list[Ints]]:
-        """The lobes to keep, and their links.
+    def _joined(self, shares: Floats) -> tuple[Ints, list[Ints], Bools]:
+        """The lobes to keep, their links, and which lobes hang on nothing but slivers.
 
-        A cell that hangs on nothing but slivers is joined to those around it, lest it come loose.
+        Those are joined to the cells around them, lest they come loose.
         """
         lobes, cells = self.lobes, self.cells
         largest = greatest_of_each(lobes.cell, shares)
@@ -74,7 +74,7 @@ class Occupancy:
             beyond = cells.find(cells.points + step)
             beside = np.column_stack([largest[beyond >= 0], largest[beyond[beyond >= 0]]])
             links.append(np.vstack([own, beside[needed[beside].all(1) & ~held[beside].all(1)]]))
-        return np.flatnonzero(held | needed), links
+        return np.flatnonzero(held | needed), links, needed & ~held
 
     def _connected(self, shares: Floats) -> Bools:
         """Which cells are in the largest group that is joined face to face."""

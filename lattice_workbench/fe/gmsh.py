@@ -1,8 +1,10 @@
 """Meshing a solid with the gmsh program."""
 
+import importlib
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
+from types import ModuleType
 
 import numpy as np
 import Part
@@ -26,16 +28,11 @@ def mesh_solid(
 ) -> Mesh:
     """Mesh a solid of known `volume`. `sizing` is the gmsh script that sets the element size.
 
-    Where faces meet at a shallow angle, their facets may cross. If a `mending` size is given, such
-    places are tried again with elements of that size. The script must then set sizes by Field[1].
+    Where faces meet at a shallow angle, their facets may cross or touch. If a `mending` size is
+    given, such places are tried again with elements of that size, and the script must set its own
+    by Field[1].
     """
-    try:
-        import meshio
-    except ImportError as error:
-        raise SolverError(
-            "Meshing needs the Python package meshio. Install it with the Addon Manager, "
-            "with pip into FreeCAD's Python, or as Debian's python3-meshio."
-        ) from error
+    meshio = _meshio()
     (folder / "solid.brep").write_text(solid.exportBrepToString())
     result = folder / "solid.msh"
     _run_until_meshed(sizing, mending, result, tick)
@@ -50,6 +47,16 @@ def mesh_solid(
     return mesh
 
 
+def _meshio() -> ModuleType:
+    try:
+        return importlib.import_module("meshio")
+    except ImportError as error:
+        raise SolverError(
+            "Meshing needs the Python package meshio. Install it with the Addon Manager, "
+            "with pip into FreeCAD's Python, or as Debian's python3-meshio."
+        ) from error
+
+
 def _run_until_meshed(sizing: str, mending: float, result: Path, tick: Callable[[], None]) -> None:
     script, log = result.with_suffix(".geo"), result.with_name("gmsh.log")
     boxes: list[tuple[str, float]] = []
@@ -57,14 +64,16 @@ def _run_until_meshed(sizing: str, mending: float, result: Path, tick: Callable[
         script.write_text(
             'SetFactory("OpenCASCADE");\nMerge "solid.brep";\nPhysical Volume(1) = Volume{:};\n'
             f"{sizing}\n{_finer_in(boxes) if boxes else ''}"
-            "Mesh.ElementOrder = 2;\nMesh.MshFileVersion = 2.2;\nGeneral.AbortOnError = 1;\n"
+            "Mesh.MshFileVersion = 2.2;\nGeneral.AbortOnError = 1;\n"
         )
         result.unlink(missing_ok=True)
         try:
-            run(GMSH, ["-3", script.name, "-o", result.name], log, "Error", tick)
+            run(GMSH, ["-3", "-order", "2", script.name, "-o", result.name], log, "Error", tick)
         except SolverError:
-            found = list(_crossings(log.read_text(errors="replace"))) if log.exists() else []
-            if not (found and mending and tries < _TRIES):
+            if not (mending and log.exists() and tries < _TRIES):
+                raise
+            found = list(_crossings(log.read_text(errors="replace"))) or _pinches(script, tick)
+            if not found:
                 raise
             boxes += [(box, mending / np.sqrt(tries)) for box in found]
         else:
@@ -74,9 +83,24 @@ def _run_until_meshed(sizing: str, mending: float, result: Path, tick: Callable[
 def _crossings(log: str) -> Iterator[str]:
     """The box of each place where facets cross, in gmsh's language."""
     for place in _PLACE.findall(log):
-        yield f"{{{', '.join(2 * place)}}}"
+        yield _box(2 * place)
     for surfaces in _SURFACES.findall(log):
         yield from (f"BoundingBox Surface{{{surface}}}" for surface in surfaces)
+
+
+def _pinches(script: Path, tick: Callable[[], None]) -> list[str]:
+    """The box of each edge that four facets have, as the two sides of a sliver share a chord."""
+    surface = script.with_name("surface.msh")
+    arguments = ["-2", "-save_all", script.name, "-o", surface.name]
+    run(GMSH, arguments, surface.with_suffix(".log"), "Error", tick)
+    read = _meshio().read(surface, "gmsh")
+    sides = np.sort(read.cells_dict["triangle"][:, [[0, 1], [1, 2], [2, 0]]]).reshape(-1, 2)
+    edges, counts = np.unique(sides, axis=0, return_counts=True)
+    return [_box(np.sort(ends, axis=0).ravel()) for ends in read.points[edges[counts > 2]]]
+
+
+def _box(corners: Iterable[object]) -> str:
+    return f"{{{', '.join(map(str, corners))}}}"
 
 
 def _finer_in(boxes: list[tuple[str, float]]) -> str:

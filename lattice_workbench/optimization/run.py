@@ -19,7 +19,7 @@ from .response import Model, Response
 from .result import Result
 from .rounding import COARSE_RUNG, ladder, round_design
 from .search import Search
-from .shape_warnings import shape_warnings
+from .shape_warnings import hanging_warnings, shape_warnings
 from .verdict import failure, require_enough_volume
 from .volume import BuiltVolume
 
@@ -168,7 +168,7 @@ def _analysed(response: Response, built: BuiltVolume, reason: str) -> Result:
         model.spring * (b.held.T @ (b.distances - b.held @ u))
         for b, u in zip(model.boundaries, response.displacements, strict=True)
     ]
-    warnings = [*shape_warnings(space), *result.warnings]
+    warnings = [*shape_warnings(space), *hanging_warnings(grid), *result.warnings]
     if "buckling" not in response.limits and buckling.max() > 1:
         warnings.append(
             f"Struts reach {buckling.max():.2f} times their buckling load, which the paper's "

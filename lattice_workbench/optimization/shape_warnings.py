@@ -2,13 +2,14 @@
 
 import numpy as np
 
+from ..analysis.grid import Grid
 from ..analysis.space import Space
 from ..spatial.sampling import surface_samples
 
 TRUSTED_CELLS = 4
 """Walls with fewer cells across get a warning. The paper finds 8 to be good to 5 %."""
 _SAMPLES, _STEP = 2000, 0.125
-_NOTEWORTHY = 0.1  # of the surface
+_NOTEWORTHY = 0.1  # of the surface, or of a cell
 
 
 def shape_warnings(space: Space) -> list[str]:
@@ -27,6 +28,17 @@ def shape_warnings(space: Space) -> list[str]:
             "there. Refine the design, or use smaller cells."
         )
     return said
+
+
+def hanging_warnings(grid: Grid) -> list[str]:
+    shares = grid.hangs * (grid.cavity_share + grid.solid_share)
+    if shares.sum() < _NOTEWORTHY:
+        return []
+    return [
+        f"Near {grid.space.frame.name_place(grid.centres[shares.argmax()])} the part hangs on less "
+        "than a hundredth of a cell. The prediction takes it as well joined, and so overrates it. "
+        "Use smaller cells, or thicken the part there."
+    ]
 
 
 def narrow_gap(space: Space, width: float, share: float) -> str:
