@@ -87,6 +87,12 @@ def test_a_faulty_marker_is_refused_with_the_cause(document, folder, old, new, w
         study_of(document, folder, MARKED.replace(old, new).encode())
 
 
+@pytest.mark.parametrize("word", ["first yield", "First-Yield", "FIRST_YIELD"])
+def test_a_choice_is_spelled_as_freely_as_a_name(document, folder, word):
+    text = CLEAN.replace("[study]", f"[study]\nstrength = {word}")
+    assert study_of(document, folder, text.encode()).Strength == "first_yield"
+
+
 def test_loads_go_to_the_cases_that_they_name(document, folder):
     text = f"{CLEAN}case = down\n[pressure]\non = Face3\npressure = 2 bar\ncase = side\n"
     result = lw.grade(study_of(document, folder, text.replace("2 bar", "200 kPa").encode()), 0.3)

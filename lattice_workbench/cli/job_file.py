@@ -195,7 +195,7 @@ def parse_setting(name: str, text: str, folder: Path) -> dict[str, Any]:
         "Float": lambda text: _number(text, ""),
         "Integer": _count,
         "Bool": _switch,
-        "Enumeration": str.lower,
+        "Enumeration": _key,
         "LinkSubListGlobal": _elements,
         "String": lambda text: folder / text,
     }
