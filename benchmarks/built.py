@@ -84,7 +84,7 @@ def strength() -> None:
     """The load at which the grid says that a solid yields, against a plastic run of CalculiX."""
 
     def row(name: str) -> list[object]:
-        size = lw.refine if name.startswith("refined") else lw.optimize
+        size = lw.refine if name.startswith("refined") or name in SHAPES else lw.optimize
         said = _verified(name, size)["yield_load_factor"]
         try:
             true = kept(f"{name}, plastic", plastic_load_factor, design(name, size), said * _STEPS)
@@ -92,7 +92,7 @@ def strength() -> None:
             return [name, str(error)[:40], ""]
         return [name, f"{true:.3g}", _off(said, true)]
 
-    print_table(["", "plastic run", "estimate"], map(row, SOLIDS))
+    print_table(["", "plastic run", "estimate"], map(row, [*SOLIDS, "cylinder"]))
 
 
 def _study(name: str) -> Any:

@@ -1,4 +1,4 @@
-"""Generated parts, bare and skinned: each must give a closed mesh, and some are filled too."""
+"""Generated parts: each must give a closed mesh. Some are filled or refined."""
 
 import os
 import sys
@@ -15,7 +15,7 @@ from resumable import kept, print_table, run_chosen
 import lattice_workbench as lw
 
 sys.path.append(str(Path(__file__).parent.parent / "tests"))
-from generated_parts import KINDS, generated_study
+from generated_parts import KINDS, generated_study, loaded_study
 from mesh_files import printed_volume
 
 FIRST, COUNT = int(os.environ.get("FIRST", 0)), int(os.environ.get("COUNT", 200))
@@ -72,4 +72,33 @@ def solids() -> None:
     _table("solid", _solid_volume, COUNT // 7)
 
 
-run_chosen(meshes, solids)
+def _refined(seed: int) -> list[object]:
+    document = FreeCAD.newDocument()
+    try:
+        predicted = lw.optimize(study := loaded_study(document, seed))
+        before, after = lw.verify(study), lw.refine(study)
+        return [
+            f"{study.CellType}, {study.Objective}",
+            f"{predicted.compliance / before.compliance - 1:+.0%}",
+            f"{after.compliance / before.compliance - 1:+.0%}",
+            f"{predicted.volume_fraction:.3f} to {after.volume_fraction:.3f}",
+            f"{before.usage:.2f} to {after.as_built.usage:.2f}",
+            after.rounds,
+            after.reason,
+        ]
+    except lw.LatticeError as error:
+        return [*[""] * 6, str(error)]
+    finally:
+        FreeCAD.closeDocument(document.Name)
+
+
+def refining() -> None:
+    figures = "prediction", "compliance", "volume fraction", "usage", "rounds", "why it fails"
+    rows = (
+        [seed, KINDS[seed % len(KINDS)].__name__, *kept(f"refined {seed}", _refined, seed)]
+        for seed in range(FIRST, FIRST + COUNT // 7)
+    )
+    print_table(["seed", "", "", *figures], rows)
+
+
+run_chosen(meshes, solids, refining)

@@ -9,6 +9,7 @@ from FreeCAD import Vector
 
 import lattice_workbench as lw
 from lattice_workbench.document.fem.builder import add_shape
+from lattice_workbench.document.fem.markers import add_box
 from lattice_workbench.geometry.solid.brep.writer import shape_from_text
 
 
@@ -94,13 +95,42 @@ def loose(random):
 KINDS = drilled, lofted, swept, filleted, faceted, revolved, loose
 
 
-def generated_study(document, seed, skinned):
-    """Graded, and turned and moved off the grid. The seed chooses the kind and all else."""
-    random = np.random.default_rng(seed)
+def _placed(seed, random):
     shape = KINDS[seed % len(KINDS)](random)
     assert shape.isValid()
     place, axis = (Vector(*random.normal(size=3)) for _ in range(2))
     shape.Placement = FreeCAD.Placement(30 * place, axis, random.uniform(0, 180)) * shape.Placement
+    return shape
+
+
+def loaded_study(document, seed):
+    """Held on its lowest fifth and pushed on its highest. The seed chooses its goal too."""
+    random = np.random.default_rng(seed)
+    part = add_shape(document, "Part", shape := _placed(seed, random))
+    corners = np.array(shape.tessellate(0.1)[0])
+    low, high = corners.min(axis=0) - 1, corners.max(axis=0) + 1
+    rise = [0, 0, 0.8 * (high - low)[2] - 0.6]
+    foot, head = add_box(document, low, high - rise), add_box(document, low + rise, high)
+    analysis, skin = lw.add_analysis(document), random.choice([0, 0, 0.5])
+    lw.add_support(analysis, part, within=foot)
+    force = random.normal(size=3) * shape.Volume ** (2 / 3)
+    lw.add_force(analysis, part, force=force.tolist(), within=head)
+    return lw.make_study(
+        part,
+        analysis,
+        cell_type=("BCC", "PC")[seed % 2],
+        cell_size=6.5,
+        skin_thickness=skin,
+        pad_thickness=random.choice([0, 0.8, 0.8]),
+        objective=("stiffness", "mass")[seed // 2 % 2],
+        volume_fraction=0.45 + 0.4 * skin,
+        strength=("yield", "yield", "first_yield")[seed % 3],
+    )
+
+
+def generated_study(document, seed, skinned):
+    """Graded, and turned and moved off the grid. The seed chooses the kind and all else."""
+    shape = _placed(seed, random := np.random.default_rng(seed))
     study = lw.make_study(
         add_shape(document, "Part", shape),
         cell_type=("BCC", "PC")[seed % 2],

@@ -125,11 +125,13 @@ def test_a_moved_support_and_two_load_cases(document):
 
 def test_a_large_part_is_refined_and_solved_on_the_grid_only_on_request(document):
     small, large = (
-        loaded(document, Part.makeBox(*size), DOWN) for size in ((10, 5, 5), (200, 40, 40))
+        loaded(document, Part.makeBox(*size), DOWN) for size in ((10, 5, 5), (300, 40, 40))
     )
     for study in small, large:
         lw.grade(study, 0.3)
     assert not slow_to_refine(small)
     assert "minutes" in slow_to_refine(large)
     assert lw.estimate_verification(large).solver == "calculix"
-    assert lw.estimate_verification(large, solver="grid").cells == 2560
+    assert lw.estimate_verification(large, solver="grid").cells == 3840
+    lw.grade(beam := lw.examples.mbb_beam(), 0.3)
+    assert lw.estimate_verification(beam).solver == "grid"

@@ -131,6 +131,8 @@ def test_every_limit_is_judged_in_every_load_case(document, folder):
     assert brittle.safety_factor == brittle.first_yield_load_factor < 1
     assert "first spot yields near (" in brittle.reason
     assert "'Heavy'" in brittle.reason
+    assert "to a neck" in " ".join(brittle.warnings)
+    assert "to a neck" not in " ".join(light.warnings)
     assert not lw.result_of(study).feasible
     with pytest.raises(lw.InputError, match="not feasible"):
         lw.export(study, folder / "part.stl")

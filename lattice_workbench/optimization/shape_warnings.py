@@ -39,17 +39,3 @@ def hanging_warnings(grid: Grid) -> list[str]:
         "than a hundredth of a cell. The prediction takes it as well joined, and so overrates it. "
         "Use smaller cells, or thicken the part there."
     ]
-
-
-def narrow_gap(space: Space, width: float, share: float) -> str:
-    """Where a gap is narrower than `width` cells, if that `share` of the surface faces one."""
-    bodies = [body for body in (space.cavity, space.solid) if body]
-    points, normals = surface_samples(np.vstack([body.triangles for body in bodies]), _SAMPLES)
-    distances = width * np.append(_STEP / 50, np.arange(_STEP, 1, _STEP))
-    beyond = points[:, None] + distances[:, None] * normals[:, None]
-    inside = np.any([body.contains(beyond) for body in bodies], axis=0)
-    was_outside = (~inside).cumsum(axis=1) > 0
-    (narrow,) = np.nonzero((inside & was_outside).any(axis=1))
-    if len(narrow) <= share * len(points):
-        return ""
-    return space.frame.name_place(points[narrow[len(narrow) // 2]])

@@ -112,7 +112,7 @@ class _Loop:
         cases = part.solved(modes, stage(progress, 0.6, 0.9))
         model.weigh(radius, n, fraction := result.volume_fraction)
         check = part.verification(cases, Response(model, radius, n))
-        check = replace(check, warnings=tuple(dict.fromkeys(part.warnings)))  # none is predicted
+        check = replace(check, warnings=part.warnings(cases))  # none is predicted
         if modes:
             self._buckling = self._goal.buckling_safety_factor / check.buckling_load_factor
         asked = demands(part, cases, model, radius, n, stage(progress, 0.9, 1))

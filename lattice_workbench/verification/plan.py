@@ -12,6 +12,7 @@ from ..mechanics.lattice import Lattice
 from ..optimization.result import Result
 from ..runtime.pace import slowness
 from ..spatial.frame import Frame
+from .grid.assembly import MOST_KEPT_BYTES
 
 SOLVERS = "grid", "calculix"
 MOST_NODES, MOST_GIGABYTES = 400_000, 16
@@ -20,8 +21,9 @@ _LARGEST_ELEMENT = 0.25  # of a cell
 _FIELD_STEP = 0.25
 _NODES_PER_ARM, _NODES_PER_SLENDERNESS, _NODES_PER_SOLID_CELL = 110, 45, 700
 _BYTES_PER_NODE, _SECONDS_PER_NODE = 16e3, 6e-4
-_NODES_PER_CELL, _BYTES_PER_CELL, _SECONDS_PER_CELL, _SLOWING = 1200, 8e6, 0.11, 2000
+_NODES_PER_CELL, _BYTES_PER_CELL, _SECONDS_PER_CELL, _SLOWING = 1200, 3.5e6, 0.11, 2000
 """On the grid, where a cell takes twice as long in a part of that many."""
+_INSIDE_BYTES = 4.5e6  # of each cell, for as many as keep their insides
 
 
 class Window(NamedTuple):
@@ -56,7 +58,7 @@ class Plan(NamedTuple):
 def grid_plan(result: Result) -> Plan:
     cells = len(result.centres)
     seconds = _SECONDS_PER_CELL * cells * (1 + cells / _SLOWING) * (2 + len(result.compliances)) / 3
-    gigabytes = 0.3 + cells * _BYTES_PER_CELL / 1e9
+    gigabytes = 0.3 + (cells * _BYTES_PER_CELL + min(cells * _INSIDE_BYTES, MOST_KEPT_BYTES)) / 1e9
     return Plan(None, cells, cells * _NODES_PER_CELL, gigabytes, seconds * slowness(), "grid")
 
 

@@ -26,7 +26,7 @@ from .substructure import TIE, Push, Substructure
 _NARROW = 0.3
 """A section that is wider may be of a wall, which needs quadratic ties: it twists as it buckles."""
 _HOLD = 10 * TIE
-_MOST_BYTES = 4.5e9
+MOST_KEPT_BYTES = 4.5e9
 """Of what the cells keep of their insides. The rest work it out again when it is wanted."""
 
 
@@ -144,7 +144,7 @@ class Assembly:
     def _condense(self, progress: Progress) -> None:
         kept, message = 0, f"Condensing {len(self.cells):,} cells"
         for cell in in_threads(Substructure.condense, self.cells, progress, message):
-            if (kept := kept + cell.size) > _MOST_BYTES:
+            if (kept := kept + cell.size) > MOST_KEPT_BYTES:
                 cell.forget()
 
     def free_motions(self, case: int) -> Floats:

@@ -12,7 +12,6 @@ from ...arrays import Floats
 from ...mechanics.limits import CUBIC_MODES, PAIRS
 from ...optimization.as_built import Verification
 from ...optimization.response import Model, Response
-from ...optimization.shape_warnings import narrow_gap
 from ...progress import Progress, stage, ticker
 from ...runtime.threads import in_threads
 from ..readings import Readings, Sample, joined, read
@@ -21,6 +20,7 @@ from ..verdict import Finding, judged
 from .assembly import Assembly, Solution
 from .bricks import tuning
 from .buckling import Mode, lowest_modes, own_shapes
+from .doubts import narrow_gaps, narrow_margins
 from .lump import VOXELS_PER_BRICK, Lump, Outside
 
 BRICKS, ROUGH_BRICKS = 6, 4
@@ -52,12 +52,8 @@ class BuiltPart:
         outside = Outside(lump, triangles, problem.space)
         self.assembly = Assembly(lump, outside, model, stage(progress, 0.35, 1))
         self._blur = tuning(problem.library.kind).blur / bricks
-        self.warnings = outside.contact.warnings
-        if place := narrow_gap(problem.space, voxel := 1 / (VOXELS_PER_BRICK * bricks), 0.005):
-            self.warnings.append(
-                f"The part has a gap of under {voxel * problem.space.cell_size:.2g} mm at {place}. "
-                "The grid may join its two sides, and so overrate the part. Verify with CalculiX."
-            )
+        voxel = 1 / (VOXELS_PER_BRICK * bricks)
+        self._warnings = [*outside.contact.warnings, *narrow_gaps(problem.space, voxel)]
         moduli = problem.material.cubic_moduli / problem.material.youngs_modulus
         self._elasticity = np.tensordot(moduli, CUBIC_MODES, 1)
 
@@ -74,7 +70,11 @@ class BuiltPart:
     def verification(self, cases: Sequence[Solved], response: Response) -> Verification:
         findings = [case.finding for case in cases]
         error = _LEAST_ERROR + max(case.unresolved for case in cases)
-        return judged(findings, response, True, "grid", self.nodes, self.warnings, error)
+        return judged(findings, response, True, "grid", self.nodes, self.warnings(cases), error)
+
+    def warnings(self, cases: Sequence[Solved]) -> tuple[str, ...]:
+        margins = narrow_margins([case.finding for case in cases], self._problem)
+        return tuple(dict.fromkeys([*self._warnings, *margins]))
 
     def softness(self, cases: Sequence[Solved]) -> float:
         """Minus the potential energy, summed over the load cases, in N mm."""

@@ -1,0 +1,41 @@
+"""What the grid is too coarse to judge."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ...analysis.space import Space
+from ...optimization.problem import Problem
+from ...spatial.sampling import surface_samples
+from ..verdict import Finding
+
+_SAMPLES, _NOTEWORTHY = 2000, 0.005
+"""Of the surface: the points that look for a gap, and the share of them that must find one."""
+_REACHES = np.append(1 / 400, np.arange(1, 8) / 8)
+_NECK = 1.4  # the most by which the load of first yield has been overrated
+
+
+def narrow_gaps(space: Space, voxel: float) -> Iterator[str]:
+    bodies = [body for body in (space.cavity, space.solid) if body]
+    points, normals = surface_samples(np.vstack([body.triangles for body in bodies]), _SAMPLES)
+    beyond = points[:, None] + voxel * _REACHES[:, None] * normals[:, None]
+    inside = np.any([body.contains(beyond) for body in bodies], axis=0)
+    was_outside = (~inside).cumsum(axis=1) > 0
+    (narrow,) = np.nonzero((inside & was_outside).any(axis=1))
+    if len(narrow) > _NOTEWORTHY * len(points):
+        yield (
+            f"The part has a gap of under {voxel * space.cell_size:.2g} mm at "
+            f"{space.frame.name_place(points[narrow[len(narrow) // 2]])}. "
+            "The grid may join its two sides, and so overrate the part. Verify with CalculiX."
+        )
+
+
+def narrow_margins(findings: Sequence[Finding], problem: Problem) -> Iterator[str]:
+    """Of first yield, if that is the limit, and is nearer than the grid may be off."""
+    factor, place = min((each.strength.first_yield() for each in findings), key=lambda f: f[0])
+    if problem.goal.strength == "first_yield" and factor < _NECK * problem.goal.safety_factor:
+        yield (
+            f"The first spot to yield is near {problem.space.frame.name_place(place)}. The grid "
+            f"may overrate that load by {_NECK - 1:.0%} where the surface cuts a strut to a neck. "
+            "Verify with CalculiX, or raise the safety factor."
+        )
