@@ -96,7 +96,7 @@ def refining() -> None:
     figures = "prediction", "compliance", "volume fraction", "usage", "rounds", "why it fails"
     rows = (
         [seed, KINDS[seed % len(KINDS)].__name__, *kept(f"refined {seed}", _refined, seed)]
-        for seed in range(FIRST, FIRST + COUNT // 7)
+        for seed in range(FIRST, FIRST + COUNT // 14)
     )
     print_table(["seed", "", "", *figures], rows)
 

@@ -12,7 +12,7 @@ from ..verdict import Finding
 _SAMPLES, _NOTEWORTHY = 2000, 0.005
 """Of the surface: the points that look for a gap, and the share of them that must find one."""
 _REACHES = np.append(1 / 400, np.arange(1, 8) / 8)
-_NECK = 1.4  # the most by which the load of first yield has been overrated
+_OVERRATED = 1.4  # the most that the load of first yield has been, against CalculiX
 
 
 def narrow_gaps(space: Space, voxel: float) -> Iterator[str]:
@@ -33,9 +33,9 @@ def narrow_gaps(space: Space, voxel: float) -> Iterator[str]:
 def narrow_margins(findings: Sequence[Finding], problem: Problem) -> Iterator[str]:
     """Of first yield, if that is the limit, and is nearer than the grid may be off."""
     factor, place = min((each.strength.first_yield() for each in findings), key=lambda f: f[0])
-    if problem.goal.strength == "first_yield" and factor < _NECK * problem.goal.safety_factor:
+    if problem.goal.strength == "first_yield" and factor < _OVERRATED * problem.goal.safety_factor:
         yield (
             f"The first spot to yield is near {problem.space.frame.name_place(place)}. The grid "
-            f"may overrate that load by {_NECK - 1:.0%} where the surface cuts a strut to a neck. "
-            "Verify with CalculiX, or raise the safety factor."
+            f"may overrate that load by {_OVERRATED - 1:.0%} at a sharp inner corner, or where the "
+            "surface cuts a strut to a neck. Verify with CalculiX, or raise the safety factor."
         )
