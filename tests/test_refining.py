@@ -4,6 +4,7 @@ import FreeCAD
 import numpy as np
 import Part
 import pytest
+from generated_parts import loaded_study
 from parts import RIGHT, held
 from shapes import DOWN, TOP, ell, fork, loaded
 
@@ -70,6 +71,13 @@ def test_the_lightest_design_just_meets_its_limit(document, shape, force, settin
         limit, found / 0.01
     )
     assert 0.9 <= usage <= 1.001
+
+
+def test_a_lightest_design_is_not_left_where_a_step_overshot(document):
+    """Its first step takes it from 5.6 times its limit to 0.7, and the next two fail."""
+    result = lw.refine(loaded_study(document, 11))
+    assert result.feasible
+    assert 0.9 <= result.as_built.usage <= 1.001
 
 
 def test_a_part_that_cannot_pass_says_where_and_what_to_do(document, folder):

@@ -81,7 +81,7 @@ class _Loop:
         while len(rounds) < _MOST_ROUNDS[bricks]:
             best, last = _best(rounds, allowed), rounds[-1]
             will_do = self._for_mass * _LEAST_USAGE <= best.usage <= allowed
-            if (will_do and not is_rough) or _has_stalled(rounds, allowed):
+            if (will_do and not is_rough) or _has_stalled(rounds, allowed, will_do):
                 break
             late = not is_rough or len(rounds) >= _MOST_ROUNDS[bricks] // 2
             sizes, gain = self._resizer.resized(last.sizes, last.demands, last.check.fails, late)
@@ -137,9 +137,14 @@ def _is_better(new: _Round, old: _Round, allowed: float) -> bool:
     return old.objective - new.objective >= _WORTHWHILE * abs(old.objective)
 
 
-def _has_stalled(rounds: Sequence[_Round], allowed: float) -> bool:
-    """Whether the last two rounds have brought nothing. A design that fails is given three."""
+def _has_stalled(rounds: Sequence[_Round], allowed: float, will_do: bool) -> bool:
+    """Whether the last two rounds have brought nothing. A design that fails is given three.
+
+    One that passes by too much is kept only until a lighter one that fails has been mended.
+    """
     best = _best(rounds, allowed)
+    if not will_do and best.usage <= allowed < rounds[-1].usage:
+        return False
     earlier = rounds[: -2 if best.usage <= allowed else -3]
     return bool(earlier) and not _is_better(best, _best(earlier, allowed), allowed)
 
