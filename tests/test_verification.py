@@ -4,6 +4,7 @@ import FreeCAD
 import numpy as np
 import Part
 import pytest
+from generated_parts import loaded_study
 from parts import BOTTOM, RIGHT, TOP, box, cantilever, held
 from plastic import SOLIDS, plastic_load_factor
 from shapes import ell, fork, loaded, rod, turned
@@ -87,6 +88,13 @@ def test_the_load_at_which_it_yields_is_that_of_a_plastic_run(document):
     lw.grade(study, 0.25)
     said = lw.verify(study, buckling=False).yield_load_factor
     assert 0.8 < said / plastic_load_factor(study, said * np.array([0.9, 1.05, 1.25])) < 1.05
+
+
+def test_a_bare_part_that_passes_narrowly_is_doubted(document):
+    """A plastic run of CalculiX has this one yield at about 0.7 times its loads, by a sliver."""
+    lw.optimize(study := loaded_study(document, 0))
+    check = lw.verify(study)
+    assert not check.passes or "slivers of bare struts" in " ".join(check.warnings)
 
 
 def test_the_arms_of_a_fork_are_apart(document):

@@ -1,6 +1,7 @@
 """What the grid is too coarse to judge."""
 
 from collections.abc import Iterator, Sequence
+from operator import itemgetter
 
 import numpy as np
 
@@ -12,7 +13,8 @@ from ..verdict import Finding
 _SAMPLES, _NOTEWORTHY = 2000, 0.005
 """Of the surface: the points that look for a gap, and the share of them that must find one."""
 _REACHES = np.append(1 / 400, np.arange(1, 8) / 8)
-_OVERRATED = 1.4  # the most that the load of first yield has been, against CalculiX
+_FIRST_YIELD, _BARE_YIELD = 1.4, 2.0
+"""The most by which those loads have been overrated, against CalculiX."""
 
 
 def narrow_gaps(space: Space, voxel: float) -> Iterator[str]:
@@ -31,11 +33,19 @@ def narrow_gaps(space: Space, voxel: float) -> Iterator[str]:
 
 
 def narrow_margins(findings: Sequence[Finding], problem: Problem) -> Iterator[str]:
-    """Of first yield, if that is the limit, and is nearer than the grid may be off."""
-    factor, place = min((each.strength.first_yield() for each in findings), key=lambda f: f[0])
-    if problem.goal.strength == "first_yield" and factor < _OVERRATED * problem.goal.safety_factor:
+    """The limits that are nearer than the grid may be off."""
+    goal, space, strengths = problem.goal, problem.space, [each.strength for each in findings]
+    factor, place = min((each.first_yield() for each in strengths), key=itemgetter(0))
+    if goal.strength == "first_yield" and factor < _FIRST_YIELD * goal.safety_factor:
         yield (
-            f"The first spot to yield is near {problem.space.frame.name_place(place)}. The grid "
-            f"may overrate that load by {_OVERRATED - 1:.0%} at a sharp inner corner, or where the "
+            f"The first spot to yield is near {space.frame.name_place(place)}. The grid may "
+            f"overrate that load by {_FIRST_YIELD - 1:.0%} at a sharp inner corner, or where the "
             "surface cuts a strut to a neck. Verify with CalculiX, or raise the safety factor."
+        )
+    factor, place = min((each.yielding() for each in strengths), key=itemgetter(0))
+    if not space.solid and factor < _BARE_YIELD * goal.safety_factor:
+        yield (
+            f"The part yields first near {space.frame.name_place(place)}. The check may overrate "
+            f"that load {_BARE_YIELD:g} times where loads bear on slivers of bare struts. "
+            "Give them a pad or a skin to act on, or raise the safety factor."
         )
