@@ -86,8 +86,9 @@ def strength() -> None:
     def row(name: str) -> list[object]:
         size = lw.refine if name.startswith("refined") or name in SHAPES else lw.optimize
         said = _verified(name, size)["yield_load_factor"]
+        run = design(name, size), said * _STEPS, 0.8 if name in SHAPES else 1.0
         try:
-            true = kept(f"{name}, plastic", plastic_load_factor, design(name, size), said * _STEPS)
+            true = kept(f"{name}, plastic", plastic_load_factor, *run)
         except lw.SolverError as error:
             return [name, str(error)[:40], ""]
         return [name, f"{true:.3g}", _off(said, true)]
