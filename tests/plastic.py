@@ -36,7 +36,7 @@ def plastic_load_factor(study, multiples, fineness=1.0):
 
 
 BOX, DOWN = Part.makeBox, (0, 0, -400)
-LEAST = {"objective": "mass"}
+LEAST, BARE_BCC = {"objective": "mass"}, {"cell_type": "BCC", "pad_thickness": 0}
 SOLIDS = {
     "skinned PC bar": (BOX(14, 5, 8), DOWN, {"volume_fraction": 0.6, "skin_thickness": 0.6}),
     "thin PC struts": (BOX(15, 5, 10), (-500, 0, -15), {"volume_fraction": 0.2}),
@@ -52,6 +52,7 @@ SOLIDS = {
         DOWN,
         {"cell_type": "BCC", "volume_fraction": 0.65, "skin_thickness": 0.5},
     ),
+    "webbed BCC rod": (rod(5.2, 11.7), (100, 0, -60), BARE_BCC),
     "refined L": (ell(20, 5, 10), (0, 0, -450), LEAST | {"held": TOP}),
     "refined PC tie": (BOX(17, 5, 9), (1500, 0, 0), LEAST),
     "refined BCC bar": (BOX(10, 5, 5), (0, 0, -100), LEAST | {"cell_type": "BCC"}),

@@ -4,7 +4,6 @@ import FreeCAD
 import numpy as np
 import Part
 import pytest
-from generated_parts import loaded_study
 from parts import BOTTOM, RIGHT, TOP, box, cantilever, held
 from plastic import SOLIDS, plastic_load_factor
 from shapes import ell, fork, loaded, rod, turned
@@ -37,6 +36,7 @@ def test_an_even_lattice_is_as_stiff_and_as_stressed_as_predicted(document, fold
     assert check.max_hill == pytest.approx(result.max_hill, 0.03)
     assert check.first_yield_load_factor < check.yield_load_factor < 1.05 / result.max_hill
     assert 0.5 < lw.estimate_verification(study, solver=solver).nodes / check.nodes < 2
+    assert not check.warnings
     assert not any("1,1,1e9" in deck.read_text() for deck in folder.glob("*.inp"))
     assert lw.result_of(study).as_built.compliance == check.compliance
     lw.export(study, folder / "report.html")
@@ -90,11 +90,14 @@ def test_the_load_at_which_it_yields_is_that_of_a_plastic_run(document):
     assert 0.8 < said / plastic_load_factor(study, said * np.array([0.9, 1.05, 1.25])) < 1.05
 
 
-def test_a_bare_part_that_passes_narrowly_is_doubted(document):
-    """A plastic run of CalculiX has this one yield at about 0.7 times its loads, by a sliver."""
-    lw.optimize(study := loaded_study(document, 0))
-    check = lw.verify(study)
-    assert not check.passes or "slivers of bare struts" in " ".join(check.warnings)
+def test_a_part_yields_by_the_webs_that_are_left_of_its_cut_joints(document):
+    shape, force, settings = SOLIDS["webbed BCC rod"]
+    lw.optimize(study := loaded(document, shape, force, **settings))
+    said = lw.verify(study, buckling=False).yield_load_factor
+    assert 0.8 < said / plastic_load_factor(study, said * np.array([0.93, 1.2]), 0.8) < 1.05
+    meshed = lw.verify(study, buckling=False, elements_per_radius=0.8)
+    assert meshed.yield_load_factor > 2 * said
+    assert "thin necks" in " ".join(meshed.warnings)
 
 
 def test_the_arms_of_a_fork_are_apart(document):

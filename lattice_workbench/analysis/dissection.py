@@ -9,6 +9,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 from scipy.linalg.blas import dtrsv
 
 from ..arrays import Floats, Ints
@@ -154,6 +155,22 @@ class Dissection:
 
     def solve(self, forces: Floats) -> Floats:
         return self.backward(self.forward(forces))
+
+    def flexibility(self, loads: Sequence[sparse.csc_matrix]) -> Floats:
+        """The work of each column in the response to each other. It is quick for local loads."""
+        halves = []
+        for forces in loads:
+            values = forces.toarray(order="C")
+            reached = values.any(axis=1)
+            for own, rest, factor, coupling in self._rows:
+                if reached[own].any():
+                    divide(found := values[own], factor, transposed=True)
+                    values[own], reached[rest] = found, True
+                    values[rest] -= coupling.T @ found
+            halves.append(sparse.csr_matrix(values))
+        half = sparse.hstack(halves, format="csr")
+        dense = half[np.diff(half.indptr) > 0].toarray()
+        return dense.T @ dense
 
 
 def _reordered(matrix: Floats, nodes: Ints) -> Floats:

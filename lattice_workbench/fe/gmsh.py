@@ -14,6 +14,7 @@ from ..runtime.processes import GMSH, run
 from .mesh import Mesh
 
 _TRIES = 10
+_ERROR = re.compile(r"^Error", re.MULTILINE)
 _PLACE = re.compile(r"intersection \((-?[\d.e+-]+),(-?[\d.e+-]+),(-?[\d.e+-]+)\)")
 _SURFACES = re.compile(r"overlapping facets\) on surface (\d+) surface (\d+)")
 
@@ -70,9 +71,10 @@ def _run_until_meshed(sizing: str, mending: float, result: Path, tick: Callable[
         try:
             run(GMSH, ["-3", "-order", "2", script.name, "-o", result.name], log, "Error", tick)
         except SolverError:
-            if not (mending and log.exists() and tries < _TRIES):
+            said = log.read_text(errors="replace") if log.exists() else ""
+            if not (mending and tries < _TRIES and _ERROR.search(said)):
                 raise
-            found = list(_crossings(log.read_text(errors="replace"))) or _pinches(script, tick)
+            found = list(_crossings(said)) or _pinches(script, tick)
             if not found:
                 raise
             boxes += [(box, mending / np.sqrt(tries)) for box in found]
@@ -92,7 +94,10 @@ def _pinches(script: Path, tick: Callable[[], None]) -> list[str]:
     """The box of each edge that four facets have, as the two sides of a sliver share a chord."""
     surface = script.with_name("surface.msh")
     arguments = ["-2", "-save_all", script.name, "-o", surface.name]
-    run(GMSH, arguments, surface.with_suffix(".log"), "Error", tick)
+    try:
+        run(GMSH, arguments, surface.with_suffix(".log"), "Error", tick)
+    except SolverError:
+        return []  # the fault is in the surface, and the first run has named it
     read = _meshio().read(surface, "gmsh")
     sides = np.sort(read.cells_dict["triangle"][:, [[0, 1], [1, 2], [2, 0]]]).reshape(-1, 2)
     edges, counts = np.unique(sides, axis=0, return_counts=True)

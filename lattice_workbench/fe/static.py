@@ -15,6 +15,7 @@ from .calculix import Term, number
 
 _BUCKLING_LOAD = 1e-3
 """CalculiX passes over buckling factors below 1, so it is given this share of the loads."""
+_MODES = 10
 _KINDS = {4: "C3D4", 8: "C3D8", 10: "C3D10"}
 
 
@@ -50,14 +51,24 @@ class Statics:
             raise SolverError("ccx ended without a result. Check the free memory and disk space.")
         return tables[0][0][: len(self.nodes), 1:], tables[1][0][: len(self.nodes), 1:]
 
-    def buckling_load_factor(self, loading: Loading) -> float:
-        """The multiple of the loads at which the mesh buckles; infinite if none was found."""
-        self._run(loading, ["*BUCKLE", "4,1e-4"], [], [_BUCKLING_LOAD])
+    def buckling_load_factor(self, loading: Loading, volumes: Floats, speck: float) -> float:
+        """The multiple of the loads at which the mesh buckles; infinite if none was found.
+
+        Each node stands for some of the `volumes`. A mode that moves less than a `speck` of them,
+        such as a feather edge, does not count. If all do, the highest is given, which is safe.
+        """
+        output = ["*NODE PRINT,NSET=NALL", "U"]
+        self._run(loading, ["*BUCKLE", f"{_MODES},1e-4"], output, [_BUCKLING_LOAD])
         text = self.deck.with_suffix(".dat").read_text().partition("FACTOR")[2]
         factors = [float(f) for f in re.findall(r"^ +\d+ +(\S+E\S+) *$", text, re.MULTILINE)]
-        if not factors:
+        shapes = calculix.printed(self.deck, "displacements")[1:]  # after the static ones
+        if not factors or len(shapes) != len(factors):
             raise SolverError("ccx ended without a buckling factor.")
-        return _BUCKLING_LOAD * min((f for f in factors if f > 0), default=np.inf)
+        squares = ((shape[: len(self.nodes), 1:] ** 2).sum(axis=1) for shape in shapes)
+        moved = [volumes @ each / each.max() for each in squares]
+        modes = [mode for mode in zip(factors, moved, strict=True) if mode[0] > 0]
+        highest = max(modes)[0] if modes else np.inf
+        return _BUCKLING_LOAD * min((f for f, size in modes if size > speck), default=highest)
 
     def yielding(self, loading: Loading, multiples: Sequence[float]) -> list[Floats]:
         """The displacements (n, 3) of a plastic material, as the loads rise through `multiples`."""

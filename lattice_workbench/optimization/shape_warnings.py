@@ -9,7 +9,8 @@ from ..spatial.sampling import surface_samples
 TRUSTED_CELLS = 4
 """Walls with fewer cells across get a warning. The paper finds 8 to be good to 5 %."""
 _SAMPLES, _STEP = 2000, 0.125
-_NOTEWORTHY = 0.1  # of the surface, or of a cell
+_NOTEWORTHY = 0.1  # of the surface
+_LEAST_HANGING = 0.1  # of a cell
 
 
 def shape_warnings(space: Space) -> list[str]:
@@ -32,7 +33,7 @@ def shape_warnings(space: Space) -> list[str]:
 
 def hanging_warnings(grid: Grid) -> list[str]:
     shares = grid.hangs * (grid.cavity_share + grid.solid_share)
-    if shares.sum() < _NOTEWORTHY:
+    if shares.sum() < _LEAST_HANGING:
         return []
     return [
         f"Near {grid.space.frame.name_place(grid.centres[shares.argmax()])} the part hangs on less "

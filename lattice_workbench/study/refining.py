@@ -16,6 +16,7 @@ from ..optimization.search import Step
 from ..optimization.verdict import excess_volume
 from ..progress import Progress, StepMessage, stage
 from ..verification.grid.demands import demands
+from ..verification.grid.doubts import with_narrow_margin
 from ..verification.grid.figures import built_result
 from ..verification.grid.solving import BRICKS, ROUGH_BRICKS, BuiltPart
 from ..verification.verdict import REFINE
@@ -48,6 +49,7 @@ def refined(setup: Setup, start: Result, progress: Progress) -> Result:
     rough = loop.run(Sizes.measured(model.layout, found.radius, found.n), ROUGH_BRICKS)
     best = loop.run(rough.sizes, BRICKS)
     check = replace(best.check, reason=best.check.reason.replace(REFINE, _cure(best, model)))
+    check = with_narrow_margin(check, model.problem.goal)
     reason = check.reason or excess_volume(best.result.volume_fraction, model.problem.goal)
     known = setup.warnings(setup.interior.is_sealed, predicted=False)
     result = replace(
@@ -112,7 +114,7 @@ class _Loop:
         cases = part.solved(modes, stage(progress, 0.6, 0.9))
         model.weigh(radius, n, fraction := result.volume_fraction)
         check = part.verification(cases, Response(model, radius, n))
-        check = replace(check, warnings=part.warnings(cases))  # none is predicted
+        check = replace(check, warnings=part.warnings)  # none is predicted
         if modes:
             self._buckling = self._goal.buckling_safety_factor / check.buckling_load_factor
         asked = demands(part, cases, model, radius, n, stage(progress, 0.9, 1))

@@ -15,6 +15,7 @@ from ..optimization.result import Result
 from ..optimization.run import response_of
 from ..progress import Progress, stage, ticker
 from ..runtime.processes import CCX, GMSH, worker_count
+from ..verification.grid.doubts import with_narrow_margin
 from ..verification.grid.solving import BuiltPart
 from ..verification.meshed import analyse
 from ..verification.plan import Plan, Window, sizing
@@ -34,7 +35,8 @@ def verified_on_grid(
     response = response_of(setup.problem(stage(progress, 0, 0.05)), result)
     triangles = built_triangles(setup, result, stage(progress, 0.05, 0.1))
     part = BuiltPart(triangles, response.model, stage(progress, 0.1, 0.6))
-    return part.verification(part.solved(int(buckling), stage(progress, 0.6, 0.99)), response)
+    cases = part.solved(int(buckling), stage(progress, 0.6, 0.99))
+    return with_narrow_margin(part.verification(cases, response), setup.settings.goal)
 
 
 def verified_by_calculix(

@@ -12,6 +12,8 @@ from ..optimization.problem import Problem
 from ..optimization.response import Response
 from ..progress import Progress
 from ..spatial.clipping import vector_areas
+from ..spatial.voxels import voxelized
+from .grid.pieces import necks
 from .loading import Loader
 from .plan import Window
 from .readings import Readings, Sample, joined, read
@@ -19,6 +21,9 @@ from .strength import Strength
 from .verdict import Finding, judged
 
 _DEPTH = 1e-3  # of a cell: so far within the surface, a point is in the cell of its material
+_VOXELS = 18
+_QUARTERS = [[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]]
+_SPECK = 1e-4  # of a cell's volume: ten times as much moves as the thinnest strut buckles
 
 
 def analyse(
@@ -39,6 +44,7 @@ def analyse(
 
     nodes, deck = frame.turned(mesh.nodes), folder / "solid.inp"
     statics = Statics(nodes, mesh.elements, problem.material, deck, tick)
+    volumes = mesh.nodal_volumes().clip(0) / frame.cell_size**3
     for number, case in enumerate(problem.cases):
         status = number / count, f"Solving {len(nodes):,} nodes for {case.name!r}"
         loading = loader.loading(number)
@@ -48,10 +54,23 @@ def analyse(
             predicted = frame.turned(loader.from_grid @ response.motions[number])
             u = u - (free @ ((u - predicted).ravel() @ free)).reshape(-1, 3)
         status = (number + 0.4) / count, "Solving for buckling"
-        factor = statics.buckling_load_factor(loading) if buckling else np.nan
+        factor = statics.buckling_load_factor(loading, volumes, _SPECK) if buckling else np.nan
         readings = readings_of(mesh, frame.turned_back(u), problem, window)
         findings.append(Finding(Strength(readings, problem.yield_offset), compliance, factor))
-    return judged(findings, response, not window, "calculix", len(nodes), loader.contact.warnings)
+    warnings = [*loader.contact.warnings, *_neck_warnings(mesh, problem)]
+    return judged(findings, response, not window, "calculix", len(nodes), warnings)
+
+
+def _neck_warnings(mesh: Mesh, problem: Problem) -> list[str]:
+    triangles = mesh.nodes[mesh.surface()[:, _QUARTERS].reshape(-1, 3)] / problem.space.cell_size
+    for voxels in voxelized(triangles, _VOXELS):
+        if any(map(np.any, map(necks, np.concatenate(voxels.sections[:, [_VOXELS // 2, -1]])))):
+            return [
+                "The surface cuts the lattice to thin necks, as in the cell at "
+                f"{problem.space.frame.name_place(voxels.cell + 0.5)}. Only the grid follows how "
+                "necks yield, and it may find a far lower yield load. Verify on the grid too."
+            ]
+    return []
 
 
 def readings_of(

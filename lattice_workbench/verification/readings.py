@@ -103,6 +103,13 @@ def read(sample: Sample) -> Readings:
     return Readings(*(column[found.volumes > 0] for column in found))
 
 
+def read_moves(cell: Ints, points: Floats, volumes: Floats, moves: Floats) -> Floats:
+    """(k, 8, 4, 3): `Readings.moves` of all of a cell's octants, for several fields (k, m, 3)."""
+    members = _octant(points) == np.arange(8)[:, None]
+    basis = np.column_stack([np.ones(len(points)), points + cell])
+    return (members * volumes)[:, None] * basis.T @ moves[:, None]
+
+
 def _octant(points: Floats) -> Ints:
     return (points >= 0.5) @ [4, 2, 1]
 

@@ -6,6 +6,7 @@ one times the share of the region's energy that lies over yield.
 """
 
 from functools import cached_property
+from operator import itemgetter
 
 import numpy as np
 from scipy import sparse
@@ -58,12 +59,17 @@ class Regions:
         readings = self._readings
         scale = self.strains(readings.moves) / self._summed(readings.squares).clip(1e-300)
         permanent = self._summed(readings.excess) * scale[:, None] / FACTORS
-        after = (permanent < offset).sum(axis=1)
-        rows, inside = np.arange(len(after)), after.clip(1, len(FACTORS) - 1)
-        low, high = permanent[rows, inside - 1], permanent[rows, inside]
-        share = ((offset - low) / (high - low).clip(1e-300)).clip(0, 1)
-        factors = (1 - share) * FACTORS[inside - 1] + share * FACTORS[inside]
-        return np.where(after < len(FACTORS), factors, np.inf)
+        return reaching(offset, permanent, FACTORS)
+
+
+def reaching(offset: float, permanent: Floats, multiples: Floats) -> Floats:
+    """The multiple of the loads at which each row of strains, one at each of these, is `offset`."""
+    after = (np.maximum.accumulate(permanent, axis=1) < offset).sum(axis=1)
+    rows, inside = np.arange(len(after)), after.clip(1, len(multiples) - 1)
+    low, high = permanent[rows, inside - 1], permanent[rows, inside]
+    share = ((offset - low) / (high - low).clip(1e-300)).clip(0, 1)
+    factors = (1 - share) * multiples[inside - 1] + share * multiples[inside]
+    return np.where(after < len(multiples), factors, np.inf)
 
 
 class Strength:
@@ -112,7 +118,9 @@ class Strength:
         return float(factors.min()), places[factors.argmin()]
 
     def first_yield(self) -> tuple[float, Floats]:
-        return float(self.peak_factors.min()), self.readings.peaks[self.peak_factors.argmin(), 1:]
+        peak = self.peak_factors.argmin()
+        spot = float(self.peak_factors[peak]), self.readings.peaks[peak, 1:]
+        return min(spot, self.yielding(), key=itemgetter(0))
 
 
 def _sharpened(factors: Floats, mean_stresses: Floats, blur: float) -> Floats:

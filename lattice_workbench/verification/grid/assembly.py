@@ -20,7 +20,7 @@ from ...optimization.response import Model
 from ...progress import Progress, ticker
 from ...runtime.threads import in_threads
 from .lump import Lump, Outside
-from .ports import Patch, Port, Section, means, polynomials
+from .ports import Neck, Patch, Port, Section, means, polynomials
 from .substructure import TIE, Push, Substructure
 
 _NARROW = 0.3
@@ -58,6 +58,7 @@ class Assembly:
         self._rigid: list[Floats] = []
         self._places: list[Floats] = []
         self._areas: list[float] = []
+        self.necks: list[Neck] = []
 
         progress(0.0, "Tying the cells together")
         for lower, upper, section in lump.sections:
@@ -91,9 +92,21 @@ class Assembly:
             for patch, shared in zip(section.below, np.split(whole.functions, ends), strict=False):
                 functions = polynomials(patch, 2)
                 ports.append(Port(patch, functions, whole.nodes, means(patch, functions) @ shared))
+        nodes = self._beyond_neck(ports[0].nodes, section) if section.is_neck else ports[0].nodes
         for port, above in zip(ports, section.above, strict=True):
             self._ports[lower].append(port._replace(is_section=True))
-            self._ports[upper].append(port._replace(patch=above, is_section=True))
+            self._ports[upper].append(port._replace(patch=above, nodes=nodes, is_section=True))
+
+    def _beyond_neck(self, nodes: Ints, section: Section) -> Ints:
+        """New nodes like these, which a neck joins to them."""
+        beyond, first = len(self._rigid) + np.arange(len(nodes)), nodes[0]
+        self.necks.append(
+            Neck(nodes, beyond, self._areas[first], section.axis, self._places[first])
+        )
+        self._rigid += self._rigid[first:]
+        self._places += self._places[first:]
+        self._areas += self._areas[first:]
+        return beyond
 
     def _add_port(self, cell: int, patch: Patch, degree: int) -> Port:
         self._ports[cell].append(port := self._port(cell, patch, degree))
@@ -160,6 +173,7 @@ class Assembly:
             self._require_held(holds, case)
             self._factored = None
             elements = [Element.of(c.port_nodes, c.stiffness, c.pieces.cell) for c in self.cells]
+            elements += [neck.element() for neck in self.necks]
             for hold in holds:
                 rows = np.kron(hold.weights, hold.directions)
                 place = self._places[hold.nodes[0]]

@@ -31,10 +31,13 @@ class Lump:
                 self.cells.append(pieces)
         self._sites = Sites(np.array([pieces.cell for pieces in self.cells]))
         beyond = self._sites.find(self._sites.points[:, None] + np.eye(3, dtype=int))
+        planes = [
+            (k, int(upper), axis) for (k, axis), upper in np.ndenumerate(beyond) if upper >= 0
+        ]
+        planes += [(k, k, axis) for k, pieces in enumerate(self.cells) for axis in pieces.cuts]
         found = [
-            (lower, int(upper), section)
-            for (lower, axis), upper in np.ndenumerate(beyond)
-            if upper >= 0
+            (lower, upper, section)
+            for lower, upper, axis in planes
             for section in sections(self.cells[lower], self.cells[upper], axis)
         ]
 
@@ -43,7 +46,7 @@ class Lump:
         links = np.array(
             [
                 [bodies[lower][below[0].owners[0]], bodies[upper][above[0].owners[0]]]
-                for lower, upper, (below, above) in found
+                for lower, upper, (below, above, *_) in found
             ],
             dtype=int,
         )

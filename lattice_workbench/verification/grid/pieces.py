@@ -1,19 +1,23 @@
 """The material of one cell, as pieces: what is joined up within a brick.
 
 Two struts that pass through one brick are two pieces with nodes of their own, and so are the two
-sides of a slot.
+sides of a slot. Necks in the cell's middle planes are cut, to be tied like those in its faces.
 """
 
 import itertools
 from collections.abc import Iterator
 
 import numpy as np
+from scipy import ndimage
 
-from ...arrays import Floats, Ints, components
+from ...arrays import Bools, Floats, Ints, components
 from ...spatial.voxels import OPEN, Voxels, sample_points
 from .bricks import FACES, SIZE, monomials
 
 _SPECK = 1e-4  # the share of a brick under which a piece is left out
+NECK = 1 / 12**2
+"""The area of a section that bricks no longer resolve."""
+_AT_EDGE = 0.35  # of a voxel: so near to the cell's edge, a section goes on beyond it
 
 
 class Pieces:
@@ -23,7 +27,12 @@ class Pieces:
         self.count = count
         """Of voxels along the cell."""
         volumes, side = voxels.moments[..., 0].ravel(), count // bricks
-        inner, outer = _links(voxels, side)
+        middles, is_open = voxels.sections[:, count // 2], voxels.sections[..., 0] > OPEN
+        cut = np.array([necks(plane) for plane in middles])
+        is_open[:, count // 2] &= ~cut
+        self.cuts = {k: middles[k] * cut[k, ..., None] for k in range(3) if cut[k].any()}
+        """By axis, the sections (n, n, 6) of the necks in a middle plane."""
+        inner, outer = _links(is_open, side)
         group = components(count**3, inner)
         is_kept = np.bincount(group, volumes * (volumes > 1e-9)) > _SPECK * side**3
         piece = np.where(is_kept, np.cumsum(is_kept) - 1, -1)[group]
@@ -112,12 +121,23 @@ class Pieces:
         return components(len(self) * SIZE, np.vstack(pairs)).reshape(-1, SIZE)
 
 
-def _links(voxels: Voxels, side: int) -> tuple[Ints, list[Ints]]:
+def necks(plane: Floats) -> Bools:
+    """Where the sections (n, n, 6) of a plane make islands of less area than a NECK."""
+    count, is_open = len(plane), plane[..., 0] > OPEN
+    islands = ndimage.label(is_open)[0][is_open]
+    points = sample_points(plane[is_open]) + np.argwhere(is_open)[:, None]
+    goes_on = (np.minimum(points, count - points) < _AT_EDGE).any(axis=(1, 2))
+    areas = np.bincount(islands, plane[is_open][:, 0] / count**2 + goes_on)
+    is_open[is_open.copy()] = areas[islands] < NECK
+    return is_open
+
+
+def _links(open_faces: Bools, side: int) -> tuple[Ints, list[Ints]]:
     """The pairs of voxels that are joined within a brick, and by axis those across its faces."""
-    count, inner, outer = len(voxels.moments), [], []
+    count, inner, outer = open_faces.shape[-1], [], []
     numbers = np.arange(count**3).reshape(count, count, count)
-    for axis, planes in enumerate(voxels.sections):
-        is_open, along = planes[1:-1, ..., 0] > OPEN, np.moveaxis(numbers, axis, 0)
+    for axis, planes in enumerate(open_faces):
+        is_open, along = planes[1:-1], np.moveaxis(numbers, axis, 0)
         pairs = np.column_stack([along[:-1][is_open], along[1:][is_open]])
         crosses = (np.nonzero(is_open)[0] + 1) % side == 0
         inner.append(pairs[~crosses])

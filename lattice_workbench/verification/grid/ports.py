@@ -11,9 +11,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
+from ...analysis.dissection import Element
 from ...arrays import Floats, Ints, groups
 from ...spatial.voxels import OPEN, sample_points
-from .pieces import Pieces
+from .pieces import Pieces, necks
 
 _SLENDER = 0.75  # the greatest width of a section that stays smooth as a whole
 
@@ -38,10 +39,30 @@ class Port(NamedTuple):
 
 
 class Section(NamedTuple):
-    """Of the face between two cells: its patches, as the one and the other has them."""
+    """Of the face between two cells, or within one: its patches, as either side has them."""
 
     below: list[Patch]
     above: list[Patch]
+    axis: int
+    is_neck: bool
+
+
+class Neck(NamedTuple):
+    """A bar as long as it is wide, between the nodes of two ports: the strain that bricks miss."""
+
+    below: Ints
+    above: Ints
+    area: float
+    axis: int
+    cell: Floats
+
+    @property
+    def stiffness(self) -> float:
+        return np.sqrt(self.area)
+
+    def element(self) -> Element:
+        matrix = self.stiffness * np.kron([[1, -1], [-1, 1]], np.eye(3 * len(self.below)))
+        return Element.of(np.concatenate([self.below, self.above]), matrix, self.cell)
 
 
 def means(patch: Patch, functions: Floats) -> Floats:
@@ -66,22 +87,28 @@ def polynomials(patch: Patch, degree: int) -> Floats:
 
 
 def sections(lower: Pieces, upper: Pieces, axis: int) -> Iterator[Section]:
-    """Each is one patch, but for that of a slender strut which passes through several octants."""
-    count, moments = lower.count, lower.exits[axis]
-    below, above = lower.piece.take(-1, axis), upper.piece.take(0, axis)
+    """Those between two cells; or, if they are the same, the necks in its middle.
+
+    Each is one patch, but for that of a slender strut which passes through several octants.
+    """
+    count = lower.count
+    moments, plane = (lower.cuts[axis], count // 2) if lower is upper else (lower.exits[axis], 0)
+    below, above = lower.piece.take(plane - 1, axis), upper.piece.take(plane, axis)
     is_open = (moments[..., 0] > OPEN) & (below >= 0) & (above >= 0)
     if not is_open.any():
         return
     index, below, above = np.argwhere(is_open), below[is_open], above[is_open]
-    points = np.insert((sample_points(moments[is_open]) + index[:, None]) / count, axis, 0, axis=2)
+    points = np.insert(sample_points(moments[is_open]) + index[:, None], axis, plane, 2) / count
     areas = moments[is_open][:, 0] / (3 * count**2)
-    islands = ndimage.label(is_open)[0][is_open]
+    islands, in_neck = ndimage.label(is_open)[0][is_open], necks(moments)[is_open]
 
     def section(voxels: list[Ints]) -> Section:
-        found = Section([], [])
+        found = Section([], [], axis, in_neck[voxels[0][0]])
         for own in voxels:
             at, weights = points[own].reshape(-1, 3), np.repeat(areas[own], 3)
-            found.below.append(Patch(at + np.eye(3)[axis], np.repeat(below[own], 3), weights))
+            found.below.append(
+                Patch(at + upper.cell - lower.cell, np.repeat(below[own], 3), weights)
+            )
             found.above.append(Patch(at, np.repeat(above[own], 3), weights))
         return found
 

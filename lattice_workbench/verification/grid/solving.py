@@ -20,8 +20,9 @@ from ..verdict import Finding, judged
 from .assembly import Assembly, Solution
 from .bricks import tuning
 from .buckling import Mode, lowest_modes, own_shapes
-from .doubts import narrow_gaps, narrow_margins
+from .doubts import narrow_gaps
 from .lump import VOXELS_PER_BRICK, Lump, Outside
+from .necks import with_necks
 
 BRICKS, ROUGH_BRICKS = 6, 4
 """Along a cell: for a verdict, and for sizing."""
@@ -53,7 +54,10 @@ class BuiltPart:
         self.assembly = Assembly(lump, outside, model, stage(progress, 0.35, 1))
         self._blur = tuning(problem.library.kind).blur / bricks
         voxel = 1 / (VOXELS_PER_BRICK * bricks)
-        self._warnings = [*outside.contact.warnings, *narrow_gaps(problem.space, voxel)]
+        self.warnings = (
+            *dict.fromkeys(outside.contact.warnings),
+            *narrow_gaps(problem.space, voxel),
+        )
         moduli = problem.material.cubic_moduli / problem.material.youngs_modulus
         self._elasticity = np.tensordot(moduli, CUBIC_MODES, 1)
 
@@ -70,11 +74,7 @@ class BuiltPart:
     def verification(self, cases: Sequence[Solved], response: Response) -> Verification:
         findings = [case.finding for case in cases]
         error = _LEAST_ERROR + max(case.unresolved for case in cases)
-        return judged(findings, response, True, "grid", self.nodes, self.warnings(cases), error)
-
-    def warnings(self, cases: Sequence[Solved]) -> tuple[str, ...]:
-        margins = narrow_margins([case.finding for case in cases], self._problem)
-        return tuple(dict.fromkeys([*self._warnings, *margins]))
+        return judged(findings, response, True, "grid", self.nodes, self.warnings, error)
 
     def softness(self, cases: Sequence[Solved]) -> float:
         """Minus the potential energy, summed over the load cases, in N mm."""
@@ -90,6 +90,10 @@ class BuiltPart:
         read_cells = in_threads(work, range(len(cells)), stage(progress, 0.1, 0.8), message)
         readings, energies, stressed = zip(*read_cells, strict=True)
         strength = Strength(joined(readings), self._problem.yield_offset, self._blur)
+        tick = ticker(progress, 0.8, f"Finding which necks yield under {name!r}")
+        strength.region_factors = with_necks(
+            assembly, case, solution, strength, self._problem, tick
+        )
         finding = Finding(strength, assembly.compliance(solution))
         stored = 2 * finding.compliance - assembly.softness(case, solution)
         unresolved = abs(1 - sum(energies) * assembly.energy_unit / stored)

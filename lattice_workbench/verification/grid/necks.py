@@ -1,0 +1,128 @@
+"""The permanent strain that necks leave as they yield. Lengths are in cells, and E is 1.
+
+Where the surface cuts a joint away, its struts may be left joined by webs of fillet. These hold
+too little energy for Neuber's rule to notice, yet let the struts swing once they yield. So each
+overloaded neck is a plastic link in the part, which is otherwise elastic.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+from scipy import sparse
+
+from ...analysis.brick import CORNERS
+from ...analysis.dissection import Dissection, unknowns
+from ...arrays import Floats, Sites
+from ...optimization.problem import Problem
+from ...runtime.threads import in_threads
+from ..readings import read_moves
+from ..strength import Strength, reaching
+from .assembly import Assembly, Solution
+from .ports import Neck
+from .substructure import Substructure
+
+_MOST_NECKS = 48
+_SHARES = np.array([0, 0.15, 0.3, 0.45, 0.6, 0.7, 0.8, 0.9, 1, 1.15, 1.35])
+"""Of the load at which the part would otherwise yield: where the permanent strain is found."""
+_BENDING = np.sqrt(3) / 1.5  # a rectangle's plastic moment over that at a mean square of 1
+_STEEPNESS = 5  # the power of the load by which Neuber's permanent strain rises
+_LEAST_HARDENING, _STEPS = 1e-3, 25
+
+
+def with_necks(
+    assembly: Assembly,
+    case: int,
+    solution: Solution,
+    strength: Strength,
+    problem: Problem,
+    tick: Callable[[], object],
+) -> Floats:
+    """Its `region_factors`, with the permanent strain that the necks add."""
+    material, factor = problem.material, strength.yielding()[0]
+    necks = _overloaded(
+        assembly.necks, _SHARES[-1] * factor * solution.ports, material.yield_strain
+    )
+    if not necks:
+        return strength.region_factors
+    links = _Links(necks, assembly.factored(case, tick), solution.ports, material.yield_strain)
+    hardening = max(material.plastic_modulus / material.youngs_modulus, _LEAST_HARDENING)
+    left = np.column_stack([*links.permanent(factor * _SHARES[1:], hardening, tick)])
+
+    near = Sites(
+        np.array([neck.cell for neck in necks])[:, None] + np.argwhere(np.ones([3] * 3)) - 1
+    )
+    cells = [cell for cell in assembly.cells if near.find(cell.pieces.cell) >= 0]
+    octants = Sites(np.array([2 * cell.pieces.cell + CORNERS for cell in cells]))
+    moves = np.full((left.shape[1], len(octants.points) + 1, 4, 3), np.nan)
+    for cell, own in zip(cells, in_threads(lambda cell: _moves(cell, left), cells), strict=True):
+        moves[:, octants.find(2 * cell.pieces.cell + CORNERS)] = own
+        tick()
+    moves = moves[:, octants.find(strength.readings.octants)]
+    is_known = ~strength.regions.greatest(np.isnan(moves[0, :, 0, 0]))
+    strains = [is_known * strength.regions.strains(each) for each in np.nan_to_num(moves)]
+    own = strength.region_factors
+    elsewhere = problem.yield_offset * (factor * _SHARES / own[:, None]) ** _STEEPNESS
+    permanent = np.column_stack([0 * is_known, *strains]) + elsewhere
+    return np.minimum(own, reaching(problem.yield_offset, permanent, factor * _SHARES))
+
+
+def _scales(neck: Neck, yield_strain: float) -> Floats:
+    """From the gaps between its nodes to stresses whose norm is 1 as it yields right through."""
+    scales = np.full((len(neck.below), 3), np.sqrt(3))
+    scales[:, neck.axis] = 1
+    scales[1:] *= _BENDING
+    return scales.ravel() * neck.stiffness / neck.area / yield_strain
+
+
+def _overloaded(necks: Sequence[Neck], ports: Floats, yield_strain: float) -> list[Neck]:
+    """Those that must shed the most force."""
+    gaps = (ports[unknowns(neck.above)] - ports[unknowns(neck.below)] for neck in necks)
+    shed = [
+        neck.area * (np.linalg.norm(_scales(neck, yield_strain) * gap) - 1)
+        for neck, gap in zip(necks, gaps, strict=True)
+    ]
+    return [necks[k] for k in np.argsort(shed)[::-1][:_MOST_NECKS] if shed[k] > 0]
+
+
+class _Links:
+    """A link's slip is the plastic strain that does work with its stresses."""
+
+    def __init__(
+        self, necks: Sequence[Neck], stiffness: Dissection, ports: Floats, yield_strain: float
+    ) -> None:
+        scales = [_scales(neck, yield_strain) for neck in necks]
+        pulls = []
+        for neck, own in zip(necks, scales, strict=True):
+            rows = unknowns(np.concatenate([neck.above, neck.below]))
+            entries = np.concatenate([own, -own]), (rows, np.tile(np.arange(len(own)), 2))
+            pulls.append(sparse.csc_matrix(entries, (len(ports), len(own))))
+        self._stiffness, self._pulls = stiffness, sparse.hstack(pulls)
+        self._link = np.repeat(np.arange(len(necks)), list(map(len, scales)))
+        self._own = np.concatenate(scales) ** 2 / np.array([n.stiffness for n in necks])[self._link]
+        """The stress that a slip relieves, if the rest of the part stays where it is."""
+        self._relief = np.diag(self._own) - stiffness.flexibility(pulls)
+        self._elastic = self._pulls.T @ ports
+
+    def permanent(
+        self, multiples: Floats, hardening: float, tick: Callable[[], object]
+    ) -> Iterator[Floats]:
+        """The displacements of the ports that are left by each multiple of the loads."""
+        for multiple in multiples:
+            # Slips are too large at first, and shrink: any error is on the safe side.
+            secants = np.zeros(len(self._link))
+            for _ in range(_STEPS):
+                matrix = self._relief + np.diag(hardening * self._own + secants)
+                slips = np.linalg.solve(matrix, multiple * self._elastic)
+                secants = 1 / np.sqrt(np.bincount(self._link, slips**2))[self._link]
+                tick()
+            yield self._stiffness.solve(self._pulls @ slips)
+
+
+def _moves(cell: Substructure, ports: Floats) -> Floats:
+    """(k, 8, 4, 3): those of its octants, as the ports move (n, k) with no load."""
+    pieces, loads = cell.pieces, (0, len(cell.flexibility))
+    inside = cell.inside(np.pad(ports[unknowns(cell.port_nodes)], (loads, (0, 0))))
+    moves = cell.fields(inside, pieces.points, pieces.owners)[0]
+    return read_moves(
+        pieces.cell, pieces.points, pieces.volumes * ~pieces.loose[pieces.owners], moves
+    )
