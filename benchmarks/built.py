@@ -5,6 +5,7 @@ import sys
 import time
 from collections.abc import Callable, Iterable
 from dataclasses import asdict
+from itertools import starmap
 from pathlib import Path
 from typing import Any
 
@@ -17,21 +18,23 @@ from resumable import ANSWERS, kept, print_table, run_chosen
 import lattice_workbench as lw
 
 sys.path.append(str(Path(__file__).parent.parent / "tests"))
-from plastic import SOLIDS, plastic_load_factor
+from generated_parts import loaded_study
+from plastic import CUT, SOLIDS, plastic_load_factor
 from shapes import SHAPES, loaded
 
 _FIGURES = ["compliance", "max_displacement"]
 _FIGURES += [f"{limit}_load_factor" for limit in ("buckling", "yield", "first_yield")]
-_STEPS = np.array([0.9, 1.03, 1.15, 1.32])
+_STEPS, _WIDE_STEPS = np.array([0.9, 1.03, 1.15, 1.32]), np.array([0.7, 0.9, 1.05, 1.2, 1.4, 1.8])
 """Of a plastic run, as multiples of the load at which the grid says that the part yields."""
+_GENERATED = {f"generated part {seed}": seed for seed in (0, 8, 15, 31, 33, 40, 52)}
+"""Bare ones, whose solids are small enough for that."""
 
 
 def design(name: str, size: Callable[[Any], object] = lw.optimize) -> Any:
     """The study of that name with its result, which is kept like an answer."""
     path = ANSWERS / f"{name}, {size.__name__}.FCStd"
     if not path.exists():
-        shape, force, settings = (SHAPES | SOLIDS)[name][:3]
-        size(study := loaded(FreeCAD.newDocument(), shape, force, **settings))
+        size(study := _study(name))
         _keep(study, path)
     return FreeCAD.openDocument(str(path.absolute())).LatticeStudy
 
@@ -80,25 +83,29 @@ def convergence() -> None:
     agreement(["column", "skinned bar", "L-bracket"], 1.6)
 
 
+def _against_plastic_run(name: str, steps: Any, fineness: float) -> list[object]:
+    size = lw.refine if name.startswith("refined") or name in SHAPES else lw.optimize
+    said = _verified(name, size)["yield_load_factor"]
+    run = design(name, size), said * steps, fineness
+    try:
+        true = kept(f"{name}, plastic", plastic_load_factor, *run)
+    except lw.SolverError as error:
+        return [name, str(error)[:40], ""]
+    return [name, f"{true:.3g}", _off(said, true)]
+
+
 def strength() -> None:
     """The load at which the grid says that a solid yields, against a plastic run of CalculiX."""
-
-    def row(name: str) -> list[object]:
-        size = lw.refine if name.startswith("refined") or name in SHAPES else lw.optimize
-        said = _verified(name, size)["yield_load_factor"]
-        run = design(name, size), said * _STEPS, 0.8 if name in SHAPES else 1.0
-        try:
-            true = kept(f"{name}, plastic", plastic_load_factor, *run)
-        except lw.SolverError as error:
-            return [name, str(error)[:40], ""]
-        return [name, f"{true:.3g}", _off(said, true)]
-
-    print_table(["", "plastic run", "estimate"], map(row, [*SOLIDS, "cylinder"]))
+    runs = [(name, _STEPS, 1.0) for name in SOLIDS] + [("cylinder", _STEPS, 0.8)]
+    runs += [(name, _WIDE_STEPS, 0.8) for name in (*CUT, *_GENERATED)]
+    print_table(["", "plastic run", "estimate"], starmap(_against_plastic_run, runs))
 
 
 def _study(name: str) -> Any:
-    if name in SHAPES:
-        shape, force, settings = SHAPES[name]
+    if name in _GENERATED:
+        return loaded_study(FreeCAD.newDocument(), _GENERATED[name])
+    if name in (shapes := SHAPES | SOLIDS | CUT):
+        shape, force, settings = shapes[name]
         return loaded(FreeCAD.newDocument(), shape, force, **settings)
     part, kind, *others = name.split(", ")
     if part == "beam":

@@ -6,6 +6,7 @@ from shapes import TOP, ell, rod, turned
 
 import lattice_workbench as lw
 from lattice_workbench.document.result import current_setup
+from lattice_workbench.fe import calculix
 from lattice_workbench.fe.static import Statics
 from lattice_workbench.files import working_folder
 from lattice_workbench.optimization.run import response_of
@@ -20,17 +21,26 @@ def plastic_load_factor(study, multiples, fineness=1.0):
     """That which leaves some region with the yield offset. It must lie among the `multiples`."""
     setup, result = current_setup(study), lw.result_of(study)
     problem, frame = setup.problem(), setup.frame
+    strains, sizes = [], [0]
+
+    def has_yielded():
+        sizes.append(calculix.printed_bytes(deck))
+        tables = calculix.printed(deck, "displacements") if sizes[-1] != sizes[-2] else []
+        for table in tables[len(strains) :]:
+            if len(table) >= len(nodes):
+                left = table[: len(nodes), 1:] - multiples[len(strains)] * elastic
+                readings = readings_of(mesh, frame.turned_back(left), problem)
+                strains.append(Regions(readings).strains(readings.moves).max())
+        return max(strains, default=0) > problem.yield_offset
+
     with working_folder(None) as folder:
         mesh = solid_mesh(setup, result, None, fineness, folder, silent)[0]
         loading = Loader(mesh, response_of(problem, result), None).loading(0)
-        nodes, deck = frame.turned(mesh.nodes), folder / "solid.inp"
-        statics = Statics(nodes, mesh.elements, problem.material, deck, lambda: None)
-        elastic = statics.solve(loading)[0]
-        steps = statics.yielding(loading, multiples)
-    strains = []
-    for multiple, moves in zip(multiples, steps, strict=True):
-        readings = readings_of(mesh, frame.turned_back(moves - multiple * elastic), problem)
-        strains.append(Regions(readings).strains(readings.moves).max())
+        nodes, deck = frame.turned(mesh.nodes), folder / "plastic.inp"
+        model = nodes, mesh.elements, problem.material
+        elastic = Statics(*model, folder / "elastic.inp", lambda: None).solve(loading)[0]
+        Statics(*model, deck, has_yielded).run_plastic(loading, multiples)
+        has_yielded()
     assert strains[0] < problem.yield_offset < strains[-1], strains
     return float(np.interp(np.log(problem.yield_offset), np.log(strains), multiples))
 
@@ -52,7 +62,6 @@ SOLIDS = {
         DOWN,
         {"cell_type": "BCC", "volume_fraction": 0.65, "skin_thickness": 0.5},
     ),
-    "webbed BCC rod": (rod(5.2, 11.7), (100, 0, -60), BARE_BCC),
     "refined L": (ell(20, 5, 10), (0, 0, -450), LEAST | {"held": TOP}),
     "refined PC tie": (BOX(17, 5, 9), (1500, 0, 0), LEAST),
     "refined BCC bar": (BOX(10, 5, 5), (0, 0, -100), LEAST | {"cell_type": "BCC"}),
@@ -63,3 +72,18 @@ SOLIDS = {
     ),
 }
 """No constant of the measure of strength was fitted on these."""
+
+CUT = {
+    "webbed rod": (rod(5.2, 11.7), (100, 0, -60), BARE_BCC),
+    "thin rod": (rod(4.3, 12), (0, 30, -60), BARE_BCC),
+    "square bar": (BOX(13.3, 8.4, 8.2), (0, 40, -100), BARE_BCC),
+    "flat bar": (BOX(11.6, 6.6, 8.6), (0, 0, -100), BARE_BCC),
+    "turned bar": (BOX(13, 8, 8), (0, 0, -100), BARE_BCC | {"grid_rotation": turned(12)}),
+    "padded bar": (BOX(13.6, 8.7, 6.4), (0, 40, -100), {"cell_type": "BCC"}),
+    "padded turned bar": (
+        BOX(13, 6.5, 9),
+        (0, 40, -100),
+        {"cell_type": "BCC", "grid_rotation": turned(25)},
+    ),
+}
+"""BCC solids whose surfaces cut through joints, and leave slivers and necks."""

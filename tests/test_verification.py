@@ -4,8 +4,9 @@ import FreeCAD
 import numpy as np
 import Part
 import pytest
+from generated_parts import loaded_study
 from parts import BOTTOM, RIGHT, TOP, box, cantilever, held
-from plastic import SOLIDS, plastic_load_factor
+from plastic import CUT, SOLIDS, plastic_load_factor
 from shapes import ell, fork, loaded, rod, turned
 
 import lattice_workbench as lw
@@ -90,14 +91,22 @@ def test_the_load_at_which_it_yields_is_that_of_a_plastic_run(document):
     assert 0.8 < said / plastic_load_factor(study, said * np.array([0.9, 1.05, 1.25])) < 1.05
 
 
-def test_a_part_yields_by_the_webs_that_are_left_of_its_cut_joints(document):
-    shape, force, settings = SOLIDS["webbed BCC rod"]
-    lw.optimize(study := loaded(document, shape, force, **settings))
+def test_a_part_yields_by_the_neck_that_is_left_of_a_cut_joint(document):
+    """Neuber's rule alone gives twice the load."""
+    lw.optimize(study := loaded_study(document, 0))
     said = lw.verify(study, buckling=False).yield_load_factor
-    assert 0.8 < said / plastic_load_factor(study, said * np.array([0.93, 1.2]), 0.8) < 1.05
-    meshed = lw.verify(study, buckling=False, elements_per_radius=0.8)
-    assert meshed.yield_load_factor > 2 * said
-    assert "thin necks" in " ".join(meshed.warnings)
+    assert 0.8 < said / plastic_load_factor(study, said * np.array([0.93, 1.27]), 0.8) < 1.05
+
+
+def test_crumbs_that_dangle_by_necks_take_no_load(document):
+    """Under their share, they would yield at a quarter of the load that the struts bear."""
+    shape, force, settings = CUT["webbed rod"]
+    lw.optimize(study := loaded(document, shape, force, **settings))
+    grid, meshed = (lw.verify(study, buckling=False, solver=s) for s in ("grid", "calculix"))
+    assert grid.compliance == pytest.approx(meshed.compliance, 0.05)
+    assert grid.yield_load_factor == pytest.approx(meshed.yield_load_factor, 0.2)
+    assert all("dangle" in " ".join(check.warnings) for check in (grid, meshed))
+    assert "Verify on the grid too" in " ".join(meshed.warnings)
 
 
 def test_the_arms_of_a_fork_are_apart(document):

@@ -70,12 +70,10 @@ class Statics:
         highest = max(modes)[0] if modes else np.inf
         return _BUCKLING_LOAD * min((f for f, size in modes if size > speck), default=highest)
 
-    def yielding(self, loading: Loading, multiples: Sequence[float]) -> list[Floats]:
-        """The displacements (n, 3) of a plastic material, as the loads rise through `multiples`."""
+    def run_plastic(self, loading: Loading, multiples: Sequence[float]) -> None:
+        """Print the displacements of a plastic material, as the loads rise through `multiples`."""
         output = ["*NODE PRINT,NSET=NALL,FREQUENCY=1000", "U"]
         self._run(loading, ["*STATIC"], output, multiples, plastic=True)
-        tables = calculix.printed(self.deck, "displacements")
-        return [table[: len(self.nodes), 1:] for table in tables]
 
     def _run(
         self,

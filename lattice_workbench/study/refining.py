@@ -18,7 +18,8 @@ from ..progress import Progress, StepMessage, stage
 from ..verification.grid.demands import demands
 from ..verification.grid.doubts import with_narrow_margin
 from ..verification.grid.figures import built_result
-from ..verification.grid.solving import BRICKS, ROUGH_BRICKS, BuiltPart
+from ..verification.grid.lump import BRICKS, ROUGH_BRICKS
+from ..verification.grid.solving import BuiltPart
 from ..verification.verdict import REFINE
 from .building import built_triangles
 from .setup import Setup

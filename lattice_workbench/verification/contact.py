@@ -1,6 +1,7 @@
 """Where supports and loads meet the built part. Lengths are in cells, along the axes of the grid.
 
-Only the ends of struts reach a bare face, so its load goes to those that are nearest.
+Only the ends of struts reach a bare face, so its load goes to those that are nearest. A crumb
+that dangles by necks takes none: it would give way, and pass its share on.
 """
 
 from collections.abc import Callable, Iterator
@@ -19,6 +20,7 @@ from ..spatial.clipping import clip_triangles, vector_areas
 ON = 3 * DEFLECTION
 """Tessellations of one face are no further apart than this."""
 _SPREAD = 0.35
+_NOTEWORTHY = 0.01  # of the area that a load meets
 
 
 def face_outward(space: Space, centres: Floats, normals: Floats) -> Bools:
@@ -38,6 +40,7 @@ class Contact:
         self,
         centres: Floats,
         areas: Floats,
+        dangles: Bools,
         carriers: Ints,
         count: int,
         within: Callable[[Floats], Bools] = _everywhere,
@@ -45,7 +48,7 @@ class Contact:
         """`areas` are vectors, and there are `count` carriers. Only what is `within` acts."""
         self._centres, self._carriers, self._count, self._within = centres, carriers, count, within
         self._areas, self._normals = np.linalg.norm(areas, axis=1), unit(areas)
-        self._tree = cKDTree(centres)
+        self._tree, self._firm = cKDTree(centres), np.flatnonzero(~dangles | dangles.all())
         self.warnings: list[str] = []
 
     def forces(self, case: LoadCase, cell_size: float) -> Floats:
@@ -96,8 +99,14 @@ class Contact:
 
     def _spread(self, name: str, region: Region, points: Floats) -> sparse.csr_matrix:
         """(points, carriers), with rows of sum 1: where a force at each point of a region goes."""
-        faces = self.lying_in(region)
-        tree = cKDTree(self._centres[faces]) if len(faces) else self._tree
+        faces = np.intersect1d(touched := self.lying_in(region), self._firm)
+        if self._areas[faces].sum() < (1 - _NOTEWORTHY) * self._areas[touched].sum():
+            self.warnings.append(
+                f"{name!r} meets crumbs of lattice that dangle by thin necks, and may break off. "
+                "Their share was given to firmer struts. Give it a pad or a skin to act on."
+            )
+        faces = faces if len(faces) else self._firm
+        tree = cKDTree(self._centres[faces])
         gaps = tree.query(points)[0]
         if gaps.max() > 1:
             self.warnings.append(
@@ -106,8 +115,7 @@ class Contact:
             )
         lists = tree.query_ball_point(points, np.hypot(gaps, 2 * _SPREAD))
         point = np.repeat(np.arange(len(points)), list(map(len, lists)))
-        face = np.concatenate(lists).astype(int)
-        face = faces[face] if len(faces) else face
+        face = faces[np.concatenate(lists).astype(int)]
         further = ((self._centres[face] - points[point]) ** 2).sum(axis=1) - gaps[point] ** 2
         weights = self._areas[face] * np.exp(-further / _SPREAD**2)
         weights /= 3 * np.bincount(point, weights)[point]

@@ -9,9 +9,13 @@ from ..fe.calculix import Term
 from ..fe.mesh import Mesh
 from ..fe.static import Loading
 from ..optimization.response import Response
+from ..progress import silent
 from ..spatial.clipping import vector_areas
 from .contact import ON, Contact, face_outward
+from .grid.lump import BRICKS, Lump
 from .plan import Window
+
+_QUARTERS = [[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]]
 
 
 class Loader:
@@ -31,8 +35,11 @@ class Loader:
         cut = ~outer & square & ~self._within(centres + ON * normals)
         touched = outer if outer.any() else ~cut
         self._driven, self._faces = faces[cut].ravel(), faces[touched]
+        self.lump = Lump(nodes[faces[:, _QUARTERS].reshape(-1, 3)], BRICKS, 1, silent)
+        middles = nodes[faces[touched, 3:]]
+        dangles = self.lump.beneath(middles.mean(axis=1), vector_areas(middles))[2]
         self.contact = Contact(
-            centres[touched], areas[touched], faces[touched, 3:], len(nodes), self._within
+            centres[touched], areas[touched], dangles, faces[touched, 3:], len(nodes), self._within
         )
 
     def _within(self, places: Floats) -> Bools:

@@ -12,8 +12,8 @@ from ..optimization.problem import Problem
 from ..optimization.response import Response
 from ..progress import Progress
 from ..spatial.clipping import vector_areas
-from ..spatial.voxels import voxelized
-from .grid.pieces import necks
+from ..spatial.frame import Frame
+from .grid.lump import Lump
 from .loading import Loader
 from .plan import Window
 from .readings import Readings, Sample, joined, read
@@ -21,8 +21,6 @@ from .strength import Strength
 from .verdict import Finding, judged
 
 _DEPTH = 1e-3  # of a cell: so far within the surface, a point is in the cell of its material
-_VOXELS = 18
-_QUARTERS = [[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]]
 _SPECK = 1e-4  # of a cell's volume: ten times as much moves as the thinnest strut buckles
 
 
@@ -57,20 +55,17 @@ def analyse(
         factor = statics.buckling_load_factor(loading, volumes, _SPECK) if buckling else np.nan
         readings = readings_of(mesh, frame.turned_back(u), problem, window)
         findings.append(Finding(Strength(readings, problem.yield_offset), compliance, factor))
-    warnings = [*loader.contact.warnings, *_neck_warnings(mesh, problem)]
+    warnings = [*loader.contact.warnings, *_neck_warnings(loader.lump, frame)]
     return judged(findings, response, not window, "calculix", len(nodes), warnings)
 
 
-def _neck_warnings(mesh: Mesh, problem: Problem) -> list[str]:
-    triangles = mesh.nodes[mesh.surface()[:, _QUARTERS].reshape(-1, 3)] / problem.space.cell_size
-    for voxels in voxelized(triangles, _VOXELS):
-        if any(map(np.any, map(necks, np.concatenate(voxels.sections[:, [_VOXELS // 2, -1]])))):
-            return [
-                "The surface cuts the lattice to thin necks, as in the cell at "
-                f"{problem.space.frame.name_place(voxels.cell + 0.5)}. Only the grid follows how "
-                "necks yield, and it may find a far lower yield load. Verify on the grid too."
-            ]
-    return []
+def _neck_warnings(lump: Lump, frame: Frame) -> list[str]:
+    places = [lump.cells[k].cell + 0.5 for k, _, section in lump.sections if section.is_neck]
+    return [
+        f"The surface cuts the lattice to thin necks, as in the cell at {frame.name_place(place)}. "
+        "Only the grid follows how they yield, which may be far sooner. Verify on the grid too."
+        for place in places[:1]
+    ]
 
 
 def readings_of(

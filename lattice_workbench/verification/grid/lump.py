@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...analysis.space import Space
-from ...arrays import Floats, Ints, Sites, components, groups, unit
+from ...arrays import Bools, Floats, Ints, Sites, components, groups, unit
 from ...errors import SolverError
 from ...progress import Progress
 from ...spatial.clipping import clip_triangles, vector_areas
@@ -14,8 +14,11 @@ from ..contact import Contact, face_outward
 from .pieces import Pieces
 from .ports import Patch, sections
 
+BRICKS, ROUGH_BRICKS = 6, 4
+"""Along a cell: for a verdict, and for sizing."""
 VOXELS_PER_BRICK = 3
 _MOST_CRUMBS = 0.01  # of the volume
+_LEAST_FIRM = 0.2  # the volume of what may hang on necks alone, and still take a load
 _MIDDLES = (1 + 3 * np.eye(3)) / 6
 """Three points of a triangle that integrate what is quadratic."""
 _DEPTH = 1e-4  # at which a face looks for the piece beneath it
@@ -49,35 +52,44 @@ class Lump:
                 for lower, upper, (below, above, *_) in found
             ],
             dtype=int,
-        )
-        group = components(starts[-1], links)
-        volumes = np.bincount(
-            group[np.concatenate(bodies)], np.concatenate([c.piece_volumes for c in self.cells])
-        )
+        ).reshape(-1, 2)
+        owners = np.concatenate(bodies)
+        sizes = np.bincount(owners, np.concatenate([c.piece_volumes for c in self.cells]))
+        group = components(len(sizes), links)
+        volumes = np.bincount(group, sizes)
+        self.crumbs = 1 - volumes.max() / volumes.sum()
+        """The share of the volume that is left out."""
+        is_joined = group == volumes.argmax()
+        self.sections = [
+            each for each, link in zip(found, links, strict=True) if is_joined[link[0]]
+        ]
+        """Each with the numbers of the cells below and above it."""
+
+        group = components(len(sizes), links[[not section.is_neck for *_, section in found]])
+        volumes = np.bincount(group, sizes)
+        is_firm = volumes[group] >= min(_LEAST_FIRM, volumes.max())
         for pieces, body in zip(self.cells, bodies, strict=True):
-            pieces.loose = group[body] != volumes.argmax()
-        if volumes.max() < (1 - _MOST_CRUMBS) * volumes.sum():
+            pieces.loose, pieces.dangling = ~is_joined[body], ~is_firm[body]
+
+    def require_whole(self) -> None:
+        if self.crumbs > _MOST_CRUMBS:
             raise SolverError(
                 "The built part hangs together by threads that are too fine for the grid. "
                 "Use smaller cells, move the grid, or add a skin."
             )
-        self.sections = [
-            each
-            for each, (body, _) in zip(found, links, strict=True)
-            if group[body] == volumes.argmax()
-        ]
-        """Each with the numbers of the cells below and above it."""
 
-    def locate(self, points: Floats) -> tuple[Ints, Ints]:
-        """The cell and the piece that each point is in. The piece is -1 where there is none."""
+    def beneath(self, centres: Floats, areas: Floats) -> tuple[Ints, Ints, Bools]:
+        """For faces with those vector areas: the cell, the piece or -1, and whether it dangles."""
+        points = centres - _DEPTH * unit(areas)
         cell = self._sites.find(np.floor(points).astype(int))
-        piece = np.full(len(points), -1)
+        piece, dangles = np.full(len(points), -1), np.zeros(len(points), dtype=bool)
         for group in groups(cell[:, None]):
             if cell[group[0]] >= 0:
                 pieces = self.cells[cell[group[0]]]
                 found = pieces.at(points[group] - pieces.cell)
                 piece[group] = np.where(pieces.loose[found], -1, found)
-        return cell, piece
+                dangles[group] = pieces.dangling[found] & (found >= 0)
+        return cell, piece, dangles
 
 
 class Outside:
@@ -90,14 +102,16 @@ class Outside:
         faces = clip_triangles(side * triangles[outer]).triangles()[0] / side
         faces = faces[np.linalg.norm(vector_areas(faces), axis=1) > 1e-14]
         centres, areas = faces.mean(axis=1), vector_areas(faces)
-        cell, piece = lump.locate(centres - _DEPTH * unit(areas))
+        cell, piece, dangles = lump.beneath(centres, areas)
         kept = piece >= 0
         self._cell, self._piece = np.repeat(cell[kept], 3), np.repeat(piece[kept], 3)
         self._points = (_MIDDLES @ faces[kept]).reshape(-1, 3)
         self.areas = np.repeat(np.linalg.norm(areas[kept], axis=1) / 3, 3)
         """Of each carrier."""
         self.carriers = np.arange(len(self._points)).reshape(-1, 3)
-        self.contact = Contact(centres[kept], areas[kept], self.carriers, len(self._points))
+        self.contact = Contact(
+            centres[kept], areas[kept], dangles[kept], self.carriers, len(self._points)
+        )
 
     def patches(self, carriers: Ints, areas: Floats) -> Iterator[tuple[int, Patch, Ints]]:
         """One for each body in each octant: its cell, itself, and which of the carriers it has."""

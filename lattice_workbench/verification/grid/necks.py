@@ -22,8 +22,8 @@ from .ports import Neck
 from .substructure import Substructure
 
 _MOST_NECKS = 48
-_SHARES = np.array([0, 0.15, 0.3, 0.45, 0.6, 0.7, 0.8, 0.9, 1, 1.15, 1.35])
-"""Of the load at which the part would otherwise yield: where the permanent strain is found."""
+_LEVELS, _BEYOND = 10, 1.35
+"""Loads rise in so many steps, to this multiple of that at which the part would yield anyway."""
 _BENDING = np.sqrt(3) / 1.5  # a rectangle's plastic moment over that at a mean square of 1
 _STEEPNESS = 5  # the power of the load by which Neuber's permanent strain rises
 _LEAST_HARDENING, _STEPS = 1e-3, 25
@@ -39,14 +39,13 @@ def with_necks(
 ) -> Floats:
     """Its `region_factors`, with the permanent strain that the necks add."""
     material, factor = problem.material, strength.yielding()[0]
-    necks = _overloaded(
-        assembly.necks, _SHARES[-1] * factor * solution.ports, material.yield_strain
-    )
+    necks = _overloaded(assembly.necks, _BEYOND * factor * solution.ports, material.yield_strain)
     if not necks:
         return strength.region_factors
     links = _Links(necks, assembly.factored(case, tick), solution.ports, material.yield_strain)
     hardening = max(material.plastic_modulus / material.youngs_modulus, _LEAST_HARDENING)
-    left = np.column_stack([*links.permanent(factor * _SHARES[1:], hardening, tick)])
+    multiples = np.geomspace(links.onset, _BEYOND * factor, _LEVELS + 1)
+    left = np.column_stack([*links.permanent(multiples[1:], hardening, tick)])
 
     near = Sites(
         np.array([neck.cell for neck in necks])[:, None] + np.argwhere(np.ones([3] * 3)) - 1
@@ -61,9 +60,9 @@ def with_necks(
     is_known = ~strength.regions.greatest(np.isnan(moves[0, :, 0, 0]))
     strains = [is_known * strength.regions.strains(each) for each in np.nan_to_num(moves)]
     own = strength.region_factors
-    elsewhere = problem.yield_offset * (factor * _SHARES / own[:, None]) ** _STEEPNESS
+    elsewhere = problem.yield_offset * (multiples / own[:, None]) ** _STEEPNESS
     permanent = np.column_stack([0 * is_known, *strains]) + elsewhere
-    return np.minimum(own, reaching(problem.yield_offset, permanent, factor * _SHARES))
+    return np.minimum(own, reaching(problem.yield_offset, permanent, multiples))
 
 
 def _scales(neck: Neck, yield_strain: float) -> Floats:
@@ -102,6 +101,12 @@ class _Links:
         """The stress that a slip relieves, if the rest of the part stays where it is."""
         self._relief = np.diag(self._own) - stiffness.flexibility(pulls)
         self._elastic = self._pulls.T @ ports
+        self.onset = 1 / self._norms(self._elastic).max()
+        """The multiple of the loads at which the first link yields."""
+
+    def _norms(self, values: Floats) -> Floats:
+        """Of each value's link."""
+        return np.sqrt(np.bincount(self._link, values**2))[self._link]
 
     def permanent(
         self, multiples: Floats, hardening: float, tick: Callable[[], object]
@@ -113,7 +118,7 @@ class _Links:
             for _ in range(_STEPS):
                 matrix = self._relief + np.diag(hardening * self._own + secants)
                 slips = np.linalg.solve(matrix, multiple * self._elastic)
-                secants = 1 / np.sqrt(np.bincount(self._link, slips**2))[self._link]
+                secants = 1 / self._norms(slips)
                 tick()
             yield self._stiffness.solve(self._pulls @ slips)
 

@@ -54,6 +54,8 @@ class Pieces:
         """The same for pieces that are joined within the cell."""
         self.loose = np.zeros(len(self), dtype=bool)
         """Which are not joined to the rest of the part."""
+        self.dangling = np.zeros(len(self), dtype=bool)
+        """Which are of some small body that is joined to it by necks at most."""
         self.exits = voxels.sections[:, -1].copy()
         """(3, n, n, 6): the sections on the cell's three upper faces."""
 

@@ -21,11 +21,9 @@ from .assembly import Assembly, Solution
 from .bricks import tuning
 from .buckling import Mode, lowest_modes, own_shapes
 from .doubts import narrow_gaps
-from .lump import VOXELS_PER_BRICK, Lump, Outside
+from .lump import BRICKS, VOXELS_PER_BRICK, Lump, Outside
 from .necks import with_necks
 
-BRICKS, ROUGH_BRICKS = 6, 4
-"""Along a cell: for a verdict, and for sizing."""
 _LEAST_ERROR = 0.015  # of the stiffness, besides the share of the energy that is unresolved
 
 
@@ -49,6 +47,7 @@ class BuiltPart:
     ) -> None:
         self._problem = problem = model.problem
         lump = Lump(triangles, bricks, len(model.grid.cells), stage(progress, 0, 0.3))
+        lump.require_whole()
         progress(0.3, "Finding where the supports and loads act")
         outside = Outside(lump, triangles, problem.space)
         self.assembly = Assembly(lump, outside, model, stage(progress, 0.35, 1))
