@@ -42,7 +42,9 @@ def plastic_load_factor(study, multiples, fineness=1.0):
         Statics(*model, deck, has_yielded).run_plastic(loading, multiples)
         has_yielded()
     assert strains[0] < problem.yield_offset < strains[-1], strains
-    return float(np.interp(np.log(problem.yield_offset), np.log(strains), multiples))
+    return float(
+        np.interp(np.log(problem.yield_offset), np.log(strains), multiples[: len(strains)])
+    )
 
 
 BOX, DOWN = Part.makeBox, (0, 0, -400)
