@@ -16,9 +16,14 @@ class GradedLatticeWorkbench(FreeCADGui.Workbench):
         type(self).Icon = str(root / "resources" / "icons" / "workbench.svg")
 
     def Initialize(self):
-        from lattice_workbench.gui.workbench import initialize
+        try:
+            from lattice_workbench.gui.workbench import initialize
+        except ImportError as error:  # it says which Python or package is wanted
+            from PySide import QtGui
 
-        initialize(self)
+            QtGui.QMessageBox.warning(None, self.MenuText, str(error))
+        else:
+            initialize(self)
 
     def GetClassName(self):
         return "Gui::PythonWorkbench"

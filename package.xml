@@ -8,6 +8,7 @@
   <license file="LICENSE">LGPL-2.1-or-later</license>
   <url type="repository" branch="main">https://example.org/graded-lattice</url>
   <icon>resources/icons/workbench.svg</icon>
+  <pythonmin>3.10</pythonmin>
   <content>
     <workbench>
       <classname>GradedLatticeWorkbench</classname>
@@ -16,6 +17,7 @@
       <depend>numpy</depend>
       <depend>scipy</depend>
       <depend>matplotlib</depend>
+      <depend>meshio</depend>
       <tag>lattice</tag>
       <tag>optimization</tag>
       <tag>3d-printing</tag>

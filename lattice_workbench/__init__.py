@@ -4,10 +4,18 @@ The method is that of Wang, Zhu, Sun and Li, "Optimization of graded filleted la
 subject to yield and buckling constraints".
 """
 
+import sys
 from importlib.util import find_spec
+
+if sys.version_info < (3, 10):  # noqa: UP036
+    raise ImportError(
+        f"Graded Lattice needs Python 3.10 or later, and this is {sys.version.split()[0]}. "
+        "The bundles of FreeCAD 1.0 and later have it."
+    )
 
 from .errors import Cancelled, FilletError, GeometryError, InputError, LatticeError, SolverError
 from .progress import TerminalProgress
+from .runtime.packages import lacking_essentials, require_essentials
 
 __version__ = "0.1.0"
 __all__ = [
@@ -59,9 +67,11 @@ __all__ = [
 ]
 
 # The command line runs in any Python, and starts FreeCAD itself.
-if not find_spec("FreeCAD"):
+if not find_spec("FreeCAD") or lacking_essentials():
 
     def __getattr__(name: str) -> object:
+        if name in __all__ and find_spec("FreeCAD"):
+            require_essentials()
         cure = " outside FreeCAD. Run this with freecadcmd" if name in __all__ else ""
         raise AttributeError(f"lattice_workbench has no {name}{cure}.")
 

@@ -30,6 +30,10 @@ class SolverError(LatticeError):
     """A program is missing, failed, or gave no usable answer."""
 
 
+class MissingPackage(SolverError, ImportError):
+    """A Python package is not installed."""
+
+
 class Cancelled(LatticeError):
     """Raise this from a progress callback to stop the work."""
 

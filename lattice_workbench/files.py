@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -13,6 +14,7 @@ from .preferences import KEEP_FILES, KEEP_FOLDER
 
 PathLike = str | os.PathLike[str]
 SCRATCH_PREFIX = "graded-lattice-"
+_KANA = re.compile("[\u3041-\u30ff\uff01-\uff5e]")  # and letters of full width
 
 
 @contextmanager
@@ -53,7 +55,7 @@ def working_folder(keep: PathLike | None = None) -> Iterator[Path]:
 
 
 def read_text(path: PathLike, largest_mb: int) -> str:
-    """The text of a file in UTF-8, UTF-16 or Windows-1252, with or without a byte-order mark."""
+    """That of a file in UTF-8, UTF-16, Windows-1252 or Shift-JIS. A byte-order mark may lead."""
     try:
         with Path(path).open("rb") as file:
             data = file.read(largest_mb * 10**6 + 1)
@@ -61,7 +63,19 @@ def read_text(path: PathLike, largest_mb: int) -> str:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from error
     if len(data) > largest_mb * 10**6:
         raise InputError(f"{path} is larger than the {largest_mb} MB that such a file may have.")
-    for encoding in (json.detect_encoding(data), "cp1252"):
-        with suppress(UnicodeDecodeError):
-            return data.decode(encoding)
-    raise InputError(f"{path} is not a text file.")
+    unicode, western, japanese = (
+        _decoded(data, encoding) for encoding in (json.detect_encoding(data), "cp1252", "cp932")
+    )
+    if japanese and (western is None or _KANA.search(japanese)):
+        western = japanese
+    if (text := western if unicode is None else unicode) is None or "\0" in text:
+        raise InputError(
+            f"{path} is not text in UTF-8, UTF-16, Windows-1252 or Shift-JIS. Save it as UTF-8."
+        )
+    return text
+
+
+def _decoded(data: bytes, encoding: str) -> str | None:
+    with suppress(UnicodeDecodeError):
+        return data.decode(encoding)
+    return None

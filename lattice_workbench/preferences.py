@@ -32,6 +32,8 @@ CCX_PATH = Preference("GradedLattice", "CcxPath", "")
 GMSH_PATH = Preference("GradedLattice", "GmshPath", "")
 FEM_CCX_PATH = Preference("Fem/Ccx", "ccxBinaryPath", "")
 FEM_GMSH_PATH = Preference("Fem/Gmsh", "gmshBinaryPath", "")
+FEM_STANDARD_CCX = Preference("Fem/Ccx", "UseStandardCcxLocation", True)
+FEM_STANDARD_GMSH = Preference("Fem/Gmsh", "UseStandardGmshLocation", False)
 
 
 def current_preferences() -> dict[Preference, Any]:

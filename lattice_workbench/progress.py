@@ -1,5 +1,6 @@
 """How long calls report, and how they are stopped."""
 
+import os
 import queue
 import sys
 import threading
@@ -7,7 +8,7 @@ import time
 from collections.abc import Callable, Collection, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from typing import TypeVar
+from typing import TextIO, TypeVar
 
 from .errors import Cancelled
 
@@ -119,4 +120,12 @@ class TerminalProgress:
     def __call__(self, done: float, message: str) -> None:
         if done >= 1 or time.monotonic() >= self._due:
             self._due = time.monotonic() + self._interval
-            print(f"{done:4.0%} {message}", file=sys.__stderr__, flush=True)
+            say(f"{done:4.0%} {message}", sys.__stderr__ or sys.stderr)
+
+
+def say(line: str, stream: TextIO) -> None:
+    """A reader that has had enough, as `head` does, is no failure. An empty line only flushes."""
+    try:
+        print(line, end="\n" * bool(line), file=stream, flush=True)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())

@@ -12,7 +12,9 @@ from .errors import InputError
 from .files import PathLike, read_text
 
 _LARGEST_MB = 50
-_NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
+_PLAIN = {0x2212: "-"} | {code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)}
+"""For the true minus sign, and letters of full width."""
+_NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?")
 _UNIT = re.compile(r"\s*[(\[](.*)[)\]]$")
 
 
@@ -21,7 +23,7 @@ def read_table(path: PathLike, columns: Mapping[str, Sequence[str]]) -> Floats:
 
     Lines before the heading are a title. With no heading, the file has just these columns.
     """
-    lines = read_text(path, _LARGEST_MB).replace("\u2212", "-").splitlines()
+    lines = read_text(path, _LARGEST_MB).translate(_PLAIN).splitlines()
     for delimiter in ";\t,":
         try:
             rows = list(csv.reader(lines, delimiter=delimiter, skipinitialspace=True))
@@ -40,7 +42,11 @@ def read_table(path: PathLike, columns: Mapping[str, Sequence[str]]) -> Floats:
                 if any(sum(map(bool, earlier)) >= len(columns) for _, earlier in filled[:start]):
                     break  # a heading with other names, or a row that is wrong
                 return _numbers(filled[start:], range(len(row)), len(row), path)
-    raise InputError(f"{path} needs the columns {', '.join(columns)}, with a number in each.")
+    first = next(filter(str.strip, lines), "")[:60]
+    raise InputError(
+        f"{path} needs the columns {', '.join(columns)}, by those names and with a number in "
+        f"each. It begins with {first!r}."
+    )
 
 
 def _is_comment(row: list[str]) -> bool:

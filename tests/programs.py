@@ -11,6 +11,7 @@ import zipfile
 from contextlib import contextmanager
 from functools import cache
 from importlib import metadata
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
@@ -127,13 +128,20 @@ def manifold_hidden():
         yield
 
 
-def manifold_wheel(folder):
-    """Pack the installed manifold3d into `folder`, and return settings that keep pip to that."""
-    found = metadata.distribution("manifold3d")
-    tag = re.search("Tag: (.*)", found.read_text("WHEEL"))[1]
-    with zipfile.ZipFile(folder / f"manifold3d-{found.version}-{tag}.whl", "w") as wheel:
-        for file in found.files:
-            wheel.write(file.locate(), file)
+def wheels(folder, *names):
+    """Pack installed packages into `folder`, and return settings that keep pip to those."""
+    for name in names:
+        source, version = Path(find_spec(name).origin), metadata.version(name)
+        root = source.parents[source.name == "__init__.py"]
+        paths = source.parent.rglob("*.py") if source.name == "__init__.py" else [source]
+        record = f"{name}-{version}.dist-info"
+        with zipfile.ZipFile(folder / f"{name}-{version}-py3-none-any.whl", "w") as wheel:
+            for path in paths:
+                wheel.write(path, path.relative_to(root))
+            wheel.writestr(f"{record}/RECORD", "")
+            wheel.writestr(f"{record}/WHEEL", "Wheel-Version: 1.0\nRoot-Is-Purelib: true\n")
+            heading = f"Metadata-Version: 2.1\nName: {name}\nVersion: {version}\n"
+            wheel.writestr(f"{record}/METADATA", heading)
     return {"PIP_CONFIG_FILE": os.devnull, "PIP_NO_INDEX": "1", "PIP_FIND_LINKS": folder.as_uri()}
 
 

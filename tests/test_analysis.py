@@ -83,6 +83,7 @@ def awkward_study(document, **settings):
     lw.add_force(first, part, tip, force=(-300, 50, -200))
     lw.add_pressure(second, part, "Face1", pressure=0.01)
     lw.add_self_weight(second)
+    lw.add_support(second, part, tip, axes="y").yDisplacement = 1e-4
     return lw.make_study(part, [first, second], cell_size=5.0, pad_thickness=1.2, **settings)
 
 
@@ -176,4 +177,8 @@ def test_a_skin_adds_the_stiffness_of_its_section(document):
     lattice = lw.library("PC").properties(lw.Cell.from_density("PC", 1, 0.1).relative_radius, 0)
     stiffness = 70e3 * (20**2 - 18**2) + lattice.youngs_modulus * 18**2
     energy = stiffness * 0.06**2 / 60 / 2
-    assert -response.softness == pytest.approx(energy, 0.02)
+    u = response.displacements[0]
+    matrix = response.model.structure.stencil.matrix(
+        response.model.structure.stiffness(response.moduli)
+    )
+    assert u @ (matrix @ u) / 2 == pytest.approx(energy, 0.02)

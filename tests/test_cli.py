@@ -1,10 +1,12 @@
 import json
+import os
+import subprocess
 
 import Part
 import pytest
 from FreeCAD import Vector
 from parts import RIGHT, box, graded, held
-from programs import cli
+from programs import COMMAND, cli, environment
 from test_job_files import CLEAN, MARKED
 
 import lattice_workbench as lw
@@ -137,3 +139,14 @@ def test_doctor_finds_everything():
     found = json.loads(cli("doctor", "--json").stdout)
     assert {"FreeCAD", "ccx", "gmsh", "meshio"} <= found.keys()
     assert "missing" not in " ".join(found.values())
+
+
+@pytest.mark.parametrize(
+    "arguments", [["doctor"], ["--help"], ["homogenize", "PC", "--strut-radius", "0.2"]]
+)
+def test_a_reader_that_has_left_is_no_failure(arguments):
+    reading, writing = os.pipe()
+    os.close(reading)
+    done = subprocess.run([*COMMAND, *arguments], stdout=writing, stderr=writing, env=environment())
+    os.close(writing)
+    assert done.returncode == 0

@@ -69,8 +69,27 @@ def test_a_force_from_freecad_1_0_is_read_right_or_its_loss_is_named():
     if hasattr(member(study, "Force").Force, "Unit"):
         assert lw.grade(study, 0.3).loads[0] == pytest.approx([0, 0, -100])
     else:
-        with pytest.raises(lw.InputError, match=r"FreeCAD 0\.20 reads it so"):
+        with pytest.raises(lw.InputError, match="Enter it again: it was 100 N"):
             lw.optimize(study)
+
+
+def test_what_an_older_freecad_drops_from_a_newer_file_is_named(folder):
+    """Saving the document again does not hide that."""
+    document = FreeCAD.openDocument(str(DATA / "freecad_1_1.FCStd"))
+    lw.make_study(document.Box, document.Analysis, "PC", 5.0)
+    study = reopened(document, folder).LatticeStudy
+    if hasattr(member(study, "Force"), "Suppressed"):
+        assert lw.grade(study, 0.3).max_displacement == pytest.approx(0.1, 0.1)
+    else:
+        sinking, parked = lw.review(study).problems
+        assert "zDisplacement of 'Sinking' is zero" in sinking
+        assert "it was -0.1 mm" in sinking
+        assert "'Parked' was saved with Suppressed" in parked
+        member(study, "Displacement").zDisplacement = -0.1
+        assert lw.review(study).problems == [parked]
+    lw.configure(study, analyses=study.Document.Analysis001)
+    with pytest.raises(lw.InputError, match=r"'Pulsing'.*EnableAmplitude"):
+        lw.optimize(study)
 
 
 def test_a_newer_format_gets_a_clear_message(document, folder):

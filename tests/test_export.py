@@ -1,6 +1,7 @@
 import re
 from html.parser import HTMLParser
 
+import FreeCAD
 import Mesh
 import meshio
 import numpy as np
@@ -198,3 +199,13 @@ def test_the_size_is_right_to_a_factor_of_two_on_a_curved_part(document, folder,
 def test_an_unknown_suffix_is_refused(solved, folder):
     with pytest.raises(lw.InputError, match=r"\.obj.*\.stl"):
         lw.export(solved, folder / "part.obj")
+
+
+def test_a_step_file_far_from_the_origin_keeps_its_tolerance(document, folder):
+    block = Part.makeBox(10, 5, 5, FreeCAD.Vector(1500.123456789, -2500.987654321, 0.05))
+    lw.fill(study := graded(document, block, cell_type="PC"))
+    lw.export(study, path := folder / "far.step", anyway=True)
+    solid, read = document.LatticeFilled.Shape, Part.read(str(path))
+    assert read.isValid()
+    assert read.getTolerance(1) < max(3 * solid.getTolerance(1), 1e-6)
+    assert read.Solids[0].CenterOfMass.isEqual(solid.Solids[0].CenterOfMass, 1e-6)

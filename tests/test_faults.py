@@ -1,5 +1,6 @@
 """Programs that fail, disks that fill up, and users who press Ctrl-C."""
 
+import inspect
 import os
 import resource
 import signal
@@ -7,6 +8,8 @@ import subprocess
 from contextlib import ExitStack, contextmanager
 
 import pytest
+from femmesh import gmshtools
+from femtools import ccxtools
 from programs import (
     COMMAND,
     ROOT,
@@ -25,6 +28,7 @@ from programs import (
 import lattice_workbench as lw
 from lattice_workbench import preferences
 from lattice_workbench.runtime import processes
+from lattice_workbench.runtime.processes import CCX, GMSH
 from lattice_workbench.runtime.workers import Pool
 
 CELL = lw.Cell("PC", 5.0, 1.0)
@@ -59,6 +63,24 @@ def test_a_wrong_path_is_refused_but_a_stale_one_of_fem_is_passed_over():
     preferences.CCX_PATH.set("/no/such/ccx")
     with pytest.raises(lw.SolverError, match="Correct the path of ccx"):
         homogenize()
+
+
+@pytest.mark.parametrize(
+    ("program", "path", "standard"),
+    [
+        (CCX, preferences.FEM_CCX_PATH, preferences.FEM_STANDARD_CCX),
+        (GMSH, preferences.FEM_GMSH_PATH, preferences.FEM_STANDARD_GMSH),
+    ],
+)
+def test_a_program_is_found_where_fem_finds_it(folder, program, path, standard):
+    usual = program.locate()
+    (chosen := folder / "program.exe").symlink_to(usual)
+    path.set(str(folder / "program"))
+    standard.set(False)
+    assert program.locate() == str(chosen)
+    standard.set(True)
+    has_switch = standard.key in "".join(map(inspect.getsource, (ccxtools, gmshtools)))
+    assert program.locate() == (usual if has_switch else str(chosen))
 
 
 def test_a_program_that_hangs_is_ended_by_a_time_limit_or_by_cancel(folder):

@@ -1,5 +1,7 @@
 """Reading parts and FEM's objects, on whichever version of FreeCAD this is."""
 
+import re
+
 import FreeCAD
 import numpy as np
 import ObjectsFem
@@ -9,6 +11,7 @@ from FreeCAD import Vector
 from parts import LEFT, RIGHT, TOP, box, cantilever, furthest_face, held, member
 
 import lattice_workbench as lw
+from lattice_workbench.document.fem import properties
 from lattice_workbench.document.fem.builder import add_shape
 
 
@@ -94,6 +97,10 @@ def load_another_body(study):
     member(study, "Force").References = [(other, TOP)]
 
 
+def moving_the_force(element):
+    return lambda study: setattr(member(study, "Force"), "References", [(study.Part, element)])
+
+
 def delete_the_face(study):
     other = add_shape(study.Document, "Copy", study.Part.Shape.copy())
     member(study, "Force").References = [(other, TOP)]
@@ -117,7 +124,10 @@ def add_a_temperature(study):
         (spoil_material(YoungsModulus="70000"), "Write it like 70 GPa"),
         (spoil_material(Density="2,780 kg/m^3"), "density"),
         (lambda study: give(member(study, "Force"), "Force", 0, "N"), "is zero"),
-        (load_another_body, "not on 'Box'"),
+        (load_another_body, "Face6 of 'Box001', which is not on 'Box'"),
+        (moving_the_force(LEFT), "lies only on what 'ConstraintFixed' holds"),
+        (moving_the_force("Edge1"), "lies only on what 'ConstraintFixed' holds"),
+        (moving_the_force("Vertex1"), "lies only on what 'ConstraintFixed' holds"),
         (delete_the_face, "no longer exists"),
         (add_a_temperature, "'Oven' .* is not understood"),
     ],
@@ -142,6 +152,98 @@ def test_typical_values_fill_only_the_gaps_and_are_marked(document):
     assert card.Material["YieldStrength"] == "880 MPa"
     assert card.Material["YoungsModulus"].startswith("1e+08")
     assert "typical values" in " ".join(lw.review(study).doubts)
+
+
+def test_a_yield_strength_survives_on_the_study(document):
+    study = cantilever(document)
+    hill, drop = lw.grade(study, 0.3).max_hill, spoil_material(YieldStrength=None)
+    lw.configure(study, yield_strength=326)
+    drop(study)
+    assert lw.is_up_to_date(study)
+    lw.configure(study, yield_strength=0)
+    lw.complete_material(member(study, "Material"), "Al 2024-T3")
+    lw.configure(study, yield_strength=study.YieldStrength / 2)
+    assert not lw.is_up_to_date(study)
+    assert "163 MPa is used, and not the 326" in " ".join(lw.review(study).doubts)
+    drop(study)
+    assert lw.grade(study, 0.3).max_hill == pytest.approx(2 * hill)
+
+
+def test_a_material_counts_only_for_its_references(document):
+    study, other = cantilever(document), box(document)
+    other.Placement.Base = Vector(0, 50, 0)
+    compliance, card = lw.grade(study, 0.3).compliance, member(study, "Material")
+    plastic = lw.add_analysis(document, lw.TYPICAL_MATERIALS["PA12"], "PA12").Group[0]
+    study.Analyses[0].addObject(plastic)
+    for ours, theirs in ([], [(other, "Solid1")]), ([(study.Part, "Solid1")], []):
+        card.References, plastic.References = ours, theirs
+        assert lw.grade(study, 0.3).compliance == pytest.approx(compliance)
+    document.removeObject(plastic.Name)
+    card.References = [(other, "Solid1")]
+    with pytest.raises(lw.InputError, match=r"References of the material .* not on 'Box'"):
+        lw.optimize(study)
+    other.Placement.Base = Vector(20, 0, 0)
+    assert "only some of 'Box'" in " ".join(lw.review(study).doubts)
+
+
+@pytest.mark.parametrize("kind", ["Force", "Pressure", "Displacement"])
+def test_an_amplitude_is_refused_unless_it_changes_nothing(document, kind):
+    study = cantilever(document)
+    lw.add_pressure(study.Analyses[0], study.Part, TOP, pressure=0.1)
+    lw.add_support(study.Analyses[0], study.Part, RIGHT, axes="y")
+    if not hasattr(obj := member(study, kind), "EnableAmplitude"):
+        obj.addProperty("App::PropertyBool", "EnableAmplitude")
+        obj.addProperty("App::PropertyStringList", "AmplitudeValues")
+    obj.EnableAmplitude, obj.AmplitudeValues = True, ["0, 0", "1, 1"]
+    assert load_of(study) == pytest.approx([0, 0, -140])
+    obj.AmplitudeValues = ["0, 0", "1, 3"]
+    with pytest.raises(lw.InputError, match=f"{obj.Label}' has an amplitude"):
+        lw.optimize(study)
+
+
+def doubts(study):
+    return " ".join(lw.review(study).doubts)
+
+
+def test_an_unknown_property_is_doubted_once_it_is_set(document, monkeypatch):
+    study = cantilever(document)
+    for add in lw.add_self_weight, lambda a: lw.add_support(a, study.Part, RIGHT, axes="y"):
+        add(study.Analyses[0])
+    force = member(study, "Force").addProperty("App::PropertyFloat", "Torque")
+    assert "property" not in doubts(study)
+    force.Torque = 3
+    assert "has the property Torque" in doubts(study)
+    assert FreeCAD.ActiveDocument is document
+    known = properties._KNOWN.pattern.replace("|Reversed", "").replace("|Scale", "")
+    monkeypatch.setattr(properties, "_KNOWN", re.compile(known + "|Scale|Torque"))
+    assert "property" not in doubts(study)
+    force.Reversed = True
+    assert "has the property Reversed" in doubts(study)
+
+
+def test_a_load_in_a_sub_group_counts_and_says_so(document):
+    analysis = (study := cantilever(document)).Analyses[0]
+    analysis.removeObject(parked := lw.add_force(analysis, study.Part, RIGHT, force=(0, 0, -50)))
+    analysis.newObject("App::DocumentObjectGroup", "Old").addObject(parked)
+    assert load_of(study) == pytest.approx([0, 0, -150])
+    assert "is in a sub-group" in doubts(study)
+
+
+def test_what_only_reports_is_passed_over(document):
+    study = cantilever(document)
+    kinds = "makeConstraintSectionPrint", "makePostTable", "makePostHistogram", "makePostLineplot"
+    makers = [make for name, make in vars(ObjectsFem).items() if name.startswith(kinds)]
+    study.Analyses[0].addObjects([make(document) for make in makers])
+    assert load_of(study) == pytest.approx([0, 0, -100])
+
+
+def test_a_load_on_a_held_face_is_doubted_beside_others(document):
+    study = cantilever(document)
+    lw.add_support(study.Analyses[0], study.Part, TOP, axes="z")
+    lw.add_force(study.Analyses[0], study.Part, TOP, force=(5, 0, 5))
+    assert "lies only" not in doubts(study)
+    lw.add_pressure(study.Analyses[0], study.Part, TOP, pressure=1)
+    assert "'ConstraintPressure' lies only on" in doubts(study)
 
 
 def crossed_solid():

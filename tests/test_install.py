@@ -1,9 +1,11 @@
 """Each way of installing, as a new user and outside the checkout."""
 
+import ast
 import json
 import shutil
 import zipfile
 
+import Part
 import pytest
 from programs import (
     PYTHON,
@@ -11,14 +13,14 @@ from programs import (
     cli,
     installed,
     macro,
-    manifold_wheel,
     mod_folder,
     plugged_in,
     run,
     user_environment,
+    wheels,
 )
 
-from lattice_workbench.runtime.packages import manifold_version
+from lattice_workbench.runtime.packages import MANIFOLD
 
 MAIN_JOB = """
 import lattice_workbench as lw
@@ -33,16 +35,51 @@ sys.modules["meshio"] = sys.modules["manifold3d"] = None
 which = shutil.which
 shutil.which = lambda name, **more: None if name.endswith(("ccx", "gmsh")) else which(name, **more)
 """
-INSTALL_MANIFOLD = """
-from lattice_workbench.runtime.installing import install_manifold, package_folder
-install_manifold(package_folder(App.getUserAppDataDir()))
-"""
 USE_ADDED_MANIFOLD = """
 import os, sys
 sys.path.sort(key=lambda path: "AdditionalPythonPackages" not in path)  # before the system's copy
 import importlib.metadata, manifold3d
 place, version = os.path.dirname(manifold3d.__file__), importlib.metadata.version("manifold3d")
 print(ascii(place), version, manifold3d.Manifold.cube((2, 3, 4)).volume())
+"""
+STOCK = """
+import sys
+from importlib.machinery import PathFinder
+
+class OnlyIfAdded:
+    def find_spec(self, name, path=None, target=None):
+        if name in NAMES:
+            added = [folder for folder in sys.path if "AdditionalPythonPackages" in folder]
+            return PathFinder.find_spec(name, added)
+        return PathFinder.find_spec(name, path, target)
+
+    def __getattr__(self, name):
+        return getattr(PathFinder, name)
+
+sys.meta_path[sys.meta_path.index(PathFinder)] = OnlyIfAdded()
+for name in [name for name in sys.modules if name.partition(".")[0] in NAMES]:
+    del sys.modules[name]
+"""
+"""Takes the packages of those NAMES out of FreeCAD, but not out of the user's own folder."""
+WHOLE_JOB = """
+import lattice_workbench as lw, Part
+part = App.newDocument().addObject("Part::Feature")
+part.Shape = Part.makeBox(10, 5, 5)
+analysis = lw.add_analysis(part.Document)
+lw.add_support(analysis, part, "Face1")
+lw.add_force(analysis, part, "Face2", force=(0, 0, -20))
+study = lw.make_study(part, analysis, "PC", 5.0)
+assert lw.refine(study).as_built.passes
+assert lw.fill(study).Shape.isValid()
+for suffix in "step", "html", "png", "vtu", "stl", "3mf":
+    route = lw.export(study, f"part.{suffix}").route
+print("ROUTE", route)
+for work in (lambda: lw.homogenize(lw.Cell("PC", 1, 0.2), lw.AL_2024_T3).c11 > 0,
+             lambda: lw.verify(study, solver="calculix").passes):
+    try:
+        print("DONE", work())
+    except lw.SolverError as error:
+        print(error)
 """
 SHIPPED = "Init.py InitGui.py package.xml README.md LICENSE Makefile pyproject.toml"
 
@@ -81,10 +118,57 @@ def test_a_clone_in_the_mod_folder(repository, folder):
     assert_main_job_runs(folder, "Mod/GradedLattice")
 
 
-def test_the_zip(repository, folder):
+def without(home, *names):
+    return plugged_in(mod_folder(home), f"NAMES = {names}{STOCK}")
+
+
+def test_the_zip_does_the_whole_job_on_a_stock_freecad(repository, folder, tmp_path):
+    """Its bundles have numpy, scipy, matplotlib, gmsh and ccx, and no more."""
     succeed("make", "dist", cwd=repository)
     zipfile.ZipFile(repository / "build/GradedLattice.zip").extractall(mod_folder(folder))
-    assert_main_job_runs(folder, "Mod/GradedLattice")
+    env = user_environment(folder) | wheels(tmp_path, "manifold3d", "meshio", "rich")
+    with without(folder, "manifold3d", "meshio", "rich", "distributed"):
+        assert_main_job_runs(folder, "Mod/GradedLattice")
+        said = macro(WHOLE_JOB, folder, env)
+        assert "ROUTE exact" in said
+        assert said.count('Press "Install meshio"') == 2
+        unpacked = mod_folder(folder) / "GradedLattice"
+        assert cli("install", "meshio", "manifold3d", cwd=unpacked, env=env).returncode == 0
+        said = macro(WHOLE_JOB, folder, env)
+    assert "ROUTE mesh" in said
+    assert said.count("DONE True") == 2
+
+
+def test_a_freecad_without_scipy_says_so(folder):
+    env = installed(folder) | {"PYTHONPATH": str(ROOT)}
+    attempts = """
+import lattice_workbench as lw
+for attempt in lambda: lw.optimize, lambda: __import__("lattice_workbench.document.study"):
+    try:
+        attempt()
+    except lw.LatticeError as error:
+        print(error)
+"""
+    with without(folder, "scipy"):
+        assert macro(attempts, folder, env).count("needs the Python package scipy") == 2
+        assert "missing" in json.loads(cli("doctor", "--json", env=env).stdout)["scipy"]
+        done = cli("homogenize", "PC", "--strut-radius", 0.2, env=env)
+    assert (done.returncode, "needs the Python package scipy" in done.stderr) == (1, True)
+
+
+def test_a_python_that_is_too_old_is_named():
+    for name in ("Init.py", "InitGui.py", "lattice_workbench/__init__.py"):
+        ast.parse((ROOT / name).read_text(), feature_version=(3, 8))
+    done = run(PYTHON, "-c", "import sys; sys.version_info = 3, 8; import lattice_workbench")
+    assert "needs Python 3.10 or later" in done.stderr
+    assert "<pythonmin>3.10<" in (ROOT / "package.xml").read_text()
+
+
+def test_workers_leave_nothing_in_the_cache(folder):
+    Part.makeBox(5, 5, 5).exportBrep(str(folder / "part.brep"))
+    env = user_environment(folder, PYTHONPATH=ROOT)
+    assert "Face6" in cli("faces", folder / "part.brep", env=env).stdout
+    assert not list(folder.rglob("FreeCAD_Doc_*"))
 
 
 def test_a_wheel(repository, folder):
@@ -99,16 +183,16 @@ def test_a_wheel(repository, folder):
 def test_a_new_user_of_this_freecad_has_manifold3d(folder):
     """As `make test` has left it, with no help from the environment."""
     env = user_environment(folder, PYTHONPATH=ROOT)
-    assert json.loads(cli("doctor", "--json", env=env).stdout)["manifold3d"] == manifold_version()
+    assert json.loads(cli("doctor", "--json", env=env).stdout)["manifold3d"] == MANIFOLD.version()
 
 
 def test_manifold3d_is_installed_where_the_next_freecad_finds_it(folder, tmp_path):
-    env = installed(folder) | manifold_wheel(tmp_path)
+    env = installed(folder) | wheels(tmp_path, "manifold3d")
     added = mod_folder(folder).parent / "AdditionalPythonPackages"
     (added / "manifold3d-3.0.1.dist-info").mkdir(parents=True)
-    macro(INSTALL_MANIFOLD, folder, env)
+    assert cli("install", "manifold3d", env=env | {"PYTHONPATH": str(ROOT)}).returncode == 0
     said = macro(USE_ADDED_MANIFOLD, folder, env)
-    assert f"{str(added)!a} {manifold_version()} 24.0" in said
+    assert f"{str(added)!a} {MANIFOLD.version()} 24.0" in said
     assert all(path.name.startswith("manifold3d") for path in added.iterdir())
 
 
@@ -134,4 +218,4 @@ except lw.SolverError as error:
     assert missing == ["meshio", "manifold3d", "ccx", "gmsh"]
     assert "Install manifold3d" in found["manifold3d"]
     assert done.returncode == 1
-    assert "python3-meshio" in done.stderr
+    assert "lattice-workbench install meshio" in done.stderr

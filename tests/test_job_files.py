@@ -4,6 +4,7 @@ import pytest
 from parts import box
 
 import lattice_workbench as lw
+from lattice_workbench.cli import values
 from lattice_workbench.cli.job_file import read_job
 from lattice_workbench.document.reading import setup_of
 
@@ -41,6 +42,13 @@ def study_of(document, folder, data):
         CLEAN.encode("utf-16"),
         CLEAN.replace("\n", "\r\n\r\n").upper().encode(),
         CLEAN.replace(".", ",").replace("0 0 ", "0; 0; ").encode(),
+        f"version = 1\n{CLEAN}".encode(),
+        f"ブラケット、第二案\n{CLEAN}".encode("cp932"),
+        CLEAN.replace("0.35", "35%").replace("0 0 -120.5", "0 N, 0 N, -120.5 N").encode(),
+        CLEAN.replace("0.35", "35 %").replace("0 0 -120.5", "(0 0kN -120.5N)").encode(),
+        CLEAN.replace("2.5", f'{2.5 / 25.4}"').replace("PC", '"PC"').encode(),
+        CLEAN.replace("Face2", "Face2, face 2").replace("cell_size", "[study]\ncell_size").encode(),
+        f"{CLEAN}[study]\ncell_type = PC".encode(),
         f"Träger, zweiter Entwurf\n{CLEAN}".encode("cp1252"),
         CLEAN.replace("2.5", "0.25 cm # fine").replace("-120.5", "-0.1205 kN").encode(),
     ],
@@ -93,9 +101,41 @@ def test_a_choice_is_spelled_as_freely_as_a_name(document, folder, word):
     assert study_of(document, folder, text.encode()).Strength == "first_yield"
 
 
+@pytest.mark.parametrize(
+    ("text", "units", "value"),
+    [
+        ("326 N/mm²", "MPa", 326),
+        ("326 N/mm2", "MPa", 326),
+        ("326 N·mm⁻²", "MPa", 326),
+        ("70 kN / mm^2", "MPa", 70e3),
+        ("2 bar", "MPa", 0.2),
+        ("2780 kg/m³", "kg/m^3", 2780),
+        ("2,78 g/cm3", "kg/m^3", 2780),
+        ("2.78 g/cc", "kg/m^3", 2780),
+        ("2.78 kg/dm³", "kg/m^3", 2780),
+        ("5 daN", "N", 50),
+        ("400 µm", "mm", 0.4),
+        ("0.04''", "mm", 1.016),
+        ("0.04 inch", "mm", 1.016),
+        ("0.5'", "mm", 152.4),
+        ("30°", "deg", 30),
+    ],
+)
+def test_units_are_read_as_people_write_them(text, units, value):
+    assert values.number(values.unquoted(text), units) == pytest.approx(value)
+
+
+@pytest.mark.parametrize("both", ["lift; brake", "Brake,lift", '"lift", "brake"'])
+def test_a_section_may_list_its_cases(document, folder, both):
+    text = CLEAN.replace("Face1", f"Face1\ncase = {both}") + "case = lift\n[gravity]\ncase = brake"
+    study = study_of(document, folder, text.encode())
+    assert {analysis.Label.lower() for analysis in study.Analyses} == {"lift", "brake"}
+    assert len(lw.grade(study, 0.3).loads) == 2
+
+
 def test_loads_go_to_the_cases_that_they_name(document, folder):
     text = f"{CLEAN}case = down\n[pressure]\non = Face3\npressure = 2 bar\ncase = side\n"
-    result = lw.grade(study_of(document, folder, text.replace("2 bar", "200 kPa").encode()), 0.3)
+    result = lw.grade(study_of(document, folder, text.encode()), 0.3)
     assert result.loads.ravel() == pytest.approx([0, 0, -120.5, 0, 10, 0])
 
 
@@ -111,6 +151,14 @@ def test_loads_go_to_the_cases_that_they_name(document, folder):
         ("[force]", "[moment]", "A section is"),
         ("on = Face1", "on = Face1\nON = Face3", "second time"),
         ("on = Face1", "on = Face1\nstiff = yes", "cannot have 'stiff'"),
+        ("0 0 -120.5", "5 0 kN -1 kN", "units after each"),
+        ("2.5", "30%", "must be in mm"),
+        ("0.35", "0.1 pi", "no units"),
+        ("[support]", "[study]\ncell_size = 5\n[support]", "cell_size a second time"),
+        ("[study]", "version = 2\n[later]\n? ?", "newer Graded Lattice"),
+        ("[study]", "version = one\n[study]", "must be 1"),
+        ("Face2", "Face2\ncase = lift ; the main one", "may start a comment"),
+        ("Face1", "Face1\ncase = a and b\n[gravity]\ncase = a, b", "comma between"),
         ("AlSi10Mg", "Cheese", "Unknown material"),
         pytest.param("[study]", "#" * 1_000_001, "1 MB", id="too large"),
     ],

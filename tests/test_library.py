@@ -149,3 +149,21 @@ def test_a_faulty_library_file_is_refused_with_the_cause(folder, change, words):
     (path := folder / "own.json").write_text(json.dumps(data))
     with pytest.raises(lw.InputError, match=words):
         lw.library(path)
+
+
+@pytest.mark.parametrize(
+    ("spoil", "words"),
+    [
+        (lambda text: text[:900], "breaks off at line"),
+        (lambda text: "", "no { to begin"),
+        (lambda text: text.replace("]\n  ]", "],\n  ]"), "comma comes before a closing"),
+        (lambda text: text.replace("0.0002", "0,0002"), "At line 7.* decimal comma"),
+        (lambda text: text.replace('"units"', "'units'"), "At line 5.* double quotes"),
+        (lambda text: text.replace('"version": 1,', '"version": 1'), "At line 4.* ',' delimiter"),
+    ],
+)
+def test_broken_json_is_refused_with_its_own_fault(folder, spoil, words):
+    (path := folder / "library.json").write_text(spoil(lw.library("PC").samples.to_text()))
+    with pytest.raises(lw.InputError, match=words) as refusal:
+        lw.library(path)
+    assert ("decimal" in str(refusal.value)) == ("decimal" in words)

@@ -188,5 +188,5 @@ def test_what_cannot_be_marked_is_refused_and_adds_nothing(document):
 
 def test_a_marker_on_a_mesh_says_how_to_get_manifold3d(document, monkeypatch):
     study = marked_cantilever(as_mesh(document, bar()))
-    monkeypatch.setattr(packages, "manifold_version", lambda: None)
+    monkeypatch.setattr(packages.Package, "version", lambda package: None)
     assert "Install manifold3d" in lw.review(study).problems[0]

@@ -142,7 +142,7 @@ def test_what_needs_a_solid_says_so(document, folder, work):
 
 def test_the_export_of_a_mesh_says_how_to_get_manifold3d(document, folder, monkeypatch):
     lw.grade(study := lw.make_study(as_mesh(document, bar()), cell_size=5.0), 0.3)
-    monkeypatch.setattr(packages, "manifold_version", lambda: None)
+    monkeypatch.setattr(packages.Package, "version", lambda package: None)
     with pytest.raises(lw.InputError, match="Install manifold3d"):
         lw.export(study, folder / "a.stl")
 

@@ -2,7 +2,7 @@ import math
 
 import numpy as np
 import pytest
-from parts import LEFT, RIGHT, box, cantilever, held
+from parts import LEFT, RIGHT, TOP, box, cantilever, held
 
 import lattice_workbench as lw
 from lattice_workbench.document.reading import setup_of
@@ -234,3 +234,21 @@ def test_a_review_finds_what_a_skin_leaves_without_making_it(document):
     assert "trapped" not in " ".join(lw.review(study).warnings)
     lw.configure(study, skin_thickness=10.5)
     assert "no room for a lattice" in lw.review(study).problems[0]
+
+
+def test_a_sinking_support_strains_the_part_but_leaves_its_stiffness_the_goal(document):
+    def beam(sinking):
+        analysis = held(part := box(document, (40, 5, 10)))
+        lw.add_support(analysis, part, RIGHT, axes="z").zDisplacement = -sinking
+        lw.add_force(analysis, part, TOP, force=(0, 0, -50))
+        return lw.make_study(part, analysis, "PC", 5.0, 0.3)
+
+    resting, sunk = beam(0), beam(0.03)
+    best, moved = lw.optimize(resting), lw.optimize(sunk)
+    assert moved.compliance == pytest.approx(best.compliance, 0.01)
+    assert 1.3 * best.max_hill < moved.max_hill < 1
+    assert lw.refine(sunk).compliance == pytest.approx(lw.refine(resting).compliance, 0.02)
+    grid, meshed = (lw.verify(sunk, solver=s, buckling=False) for s in ("grid", "calculix"))
+    assert grid.compliance == pytest.approx(meshed.compliance, 0.05)
+    assert grid.max_displacement == pytest.approx(meshed.max_displacement, 0.02)
+    assert grid.yield_load_factor < 0.8 * lw.result_of(resting).as_built.yield_load_factor

@@ -1,14 +1,11 @@
 """The commands, as they run in FreeCAD. Each returns its outcome as text and as plain data."""
 
-import importlib
-import platform
 from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 import FreeCAD
-import Part
 
 import lattice_workbench as lw
 
@@ -19,8 +16,6 @@ from ..document.shapes import is_mesh, workpiece_of
 from ..document.unit_cell import FIGURES
 from ..files import replacing
 from ..progress import Progress
-from ..runtime.packages import manifold_status
-from ..runtime.processes import CCX, GMSH
 from . import sources
 from .job_file import parse_material
 
@@ -234,33 +229,3 @@ def sweep(material: str, **options: Any) -> Outcome:
         *(f"{name:20}{e:.1%}" for name, e in errors.items()),
     ]
     return "\n".join(lines), {**data, "left_out_errors": errors}
-
-
-def doctor(progress: Progress) -> Outcome:
-    found = {
-        "Graded Lattice": lw.__version__,
-        "FreeCAD": ".".join(FreeCAD.Version()[:3]),
-        "OpenCascade": Part.OCC_VERSION,
-        "Python": platform.python_version(),
-    }
-    uses = {
-        "numpy": "everything",
-        "scipy": "everything",
-        "matplotlib": "pictures and reports",
-        "meshio": "homogenize, and CalculiX's verify",
-        "distributed": "sweeps on a cluster",
-    }
-    for package, use in uses.items():
-        try:
-            found[package] = importlib.import_module(package).__version__
-        except ImportError:
-            found[package] = f"missing. It is for {use}: install it for FreeCAD's Python."
-    found["manifold3d"] = manifold_status()
-    for program in (CCX, GMSH):
-        try:
-            found[program.names[0]] = f"{program.version()} ({program.locate()})"
-        except lw.SolverError as error:
-            found[program.names[0]] = (
-                f"missing. It is for homogenize, and CalculiX's verify. {error}"
-            )
-    return "\n".join(f"{name:16}{text}" for name, text in found.items()), found

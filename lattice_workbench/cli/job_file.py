@@ -15,20 +15,18 @@ from ..document.study import Study
 from ..errors import InputError, Problems
 from ..files import read_text
 from ..mechanics.material import Material, typical_material
+from . import values
 
-_LARGEST_MB = 1
-_ENTRY = re.compile(r"([A-Za-z][\w' -]*?)\s*=\s*(.*)")
-_QUANTITY = re.compile(r"([-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?)\s*([A-Za-zµ°][\w/^*()]*)?")
-_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
+VERSION = 1
+_LARGEST_MB, _LONGEST_LINE = 1, 20_000
+_MOST_CONDITIONS = 2000  # over all load cases
+_ENTRY = re.compile(r"([A-Za-z][\w' -]*)= ?(.*)")
 _MATERIAL = {
     "youngs_modulus": "MPa",
     "poisson_ratio": "",
     "yield_strength": "MPa",
     "density": "kg/m^3",
 }
-_SWITCHES = dict.fromkeys(("yes", "true", "on", "1"), True) | dict.fromkeys(
-    ("no", "false", "off", "0"), False
-)
 
 
 @dataclass
@@ -43,16 +41,15 @@ class _Section:
             raise InputError(f"It needs a line `{key} = ...`.")
         return text
 
+    def blamed(self, path: str, error: object) -> str:
+        return f"[{self.kind}] at line {self.line} of {path}: {error}"
+
 
 def read_job(path: str, part: DocumentObject) -> tuple[list[DocumentObject], dict[str, Any]]:
     """Add the file's analyses to the part's document, and return them with the study's settings."""
-    sections, settings = _sections(path), {}
-    cases = [
-        name.strip()
-        for s in sections
-        for name in s.entries.get("case", "").split(",")
-        if name.strip()
-    ]
+    sections = _sections(path)
+    cases = _cases(sections, path)
+    settings: dict[str, Any] = {}
     analyses: dict[str, DocumentObject] = {}
 
     def read(section: _Section) -> None:
@@ -67,9 +64,11 @@ def read_job(path: str, part: DocumentObject) -> tuple[list[DocumentObject], dic
                     analyses[case.lower()].Label = case
         elif section.kind == "study":
             for key in list(section.entries):
-                settings.update(parse_setting(key, section.take(key), Path(path).parent))
+                given = parse_setting(key, section.take(key), Path(path).parent)[key]
+                if settings.setdefault(key, given) != given:
+                    raise InputError(f"It gives {key} a second time, after another [study].")
         else:
-            chosen = {name.strip().lower() for name in section.take("case", "").split(",")} - {""}
+            chosen = set(values.names(section.take("case", "").lower()))
             add = _condition(section, part)
             for case, analysis in analyses.items():
                 if case in chosen or not chosen:
@@ -84,29 +83,60 @@ def read_job(path: str, part: DocumentObject) -> tuple[list[DocumentObject], dic
             try:
                 read(section)
             except InputError as error:
-                problems.messages.append(
-                    f"[{section.kind}] at line {section.line} of {path}: {error}"
-                )
+                problems.messages.append(section.blamed(path, error))
     part.Document.recompute()
     return list(analyses.values()), settings
 
 
 def _sections(path: str) -> list[_Section]:
-    """Lines before the first section are a title."""
+    """Lines before the first section are a title, but for the format's version."""
     sections: list[_Section] = []
     for number, raw in enumerate(read_text(path, _LARGEST_MB).splitlines(), 1):
-        line = " ".join(re.sub(r"(^\s*;|(^|\s)#).*", "", raw.replace("\u2212", "-")).split())
-        if heading := re.fullmatch(r"\[ ?(\w+) ?(.*?) ?\]", line):
+        if len(raw) > _LONGEST_LINE:
+            raise InputError(f"Line {number} of {path} has over {_LONGEST_LINE:,} characters.")
+        line = re.sub(r"(^;|(^| )#).*", "", " ".join(raw.replace("\u2212", "-").split()))
+        entry = _ENTRY.fullmatch(line)
+        if heading := re.fullmatch(r"\[ ?(\w+)\b ?(.*?) ?\]", line):
             sections.append(_Section(heading[1].lower(), heading[2], number))
-        elif (entry := _ENTRY.fullmatch(line)) and sections:
+        elif entry and not sections and _key(entry[1]) in ("version", "format_version"):
+            _require_known_version(values.unquoted(entry[2]), path)
+        elif entry and sections:
             if (key := _key(entry[1])) in sections[-1].entries:
                 raise InputError(f"Line {number} of {path} gives {key} a second time.")
-            sections[-1].entries[key] = entry[2].strip("\"'")
+            sections[-1].entries[key] = values.unquoted(entry[2])
         elif entry or (line and sections):
             raise InputError(
                 f"Line {number} of {path} must be `name = value` under a [section], not {line!r}."
             )
     return sections
+
+
+def _require_known_version(text: str, path: str) -> None:
+    if not (found := re.fullmatch(r"([1-9]\d{0,5})([.,]0*)?", text)):
+        raise InputError(f"The version of {path} must be {VERSION}, not {text!r}.")
+    if int(found[1]) > VERSION:
+        raise InputError(
+            f"{path} is of version {text}, for a newer Graded Lattice. Update the workbench."
+        )
+
+
+def _cases(sections: list[_Section], path: str) -> list[str]:
+    """A name that is made of others is a list of them, mistyped."""
+    named: dict[str, _Section] = {}
+    for section in sections:
+        try:
+            named |= dict.fromkeys(values.names(section.entries.get("case", "")), section)
+        except InputError as error:
+            raise InputError(section.blamed(path, error)) from None
+    known = set(map(str.lower, named))
+    if max(len(known), 1) * len(sections) > _MOST_CONDITIONS:
+        raise InputError(f"{path} has over {_MOST_CONDITIONS:,} supports and loads in all.")
+    for name, section in named.items():
+        words = re.split(r" ?(?:[&+/|]|\band\b|\bor\b) ?| ", name.lower())
+        if len(words) > 1 and known.issuperset(words):
+            doubt = f"The case {name!r} is named like two others. Put a comma between them."
+            raise InputError(section.blamed(path, doubt))
+    return list(named)
 
 
 def _key(name: str) -> str:
@@ -126,7 +156,7 @@ def _condition(
             "A mesh has no faces for `on` to name. Give `within = box` or `within = cylinder`, "
             "with `from` and `to`. The command `faces` tells its extent."
         )
-    names = [] if marker and "on" not in section.entries else _elements(section.take("on"))
+    names = [] if marker and "on" not in section.entries else values.elements(section.take("on"))
     if missing := [name for name in names if global_shape(part, name).isNull()]:
         raise InputError(f"The part has no {missing[0]}. The command `faces` lists its faces.")
     if section.kind == "support":
@@ -137,11 +167,11 @@ def _condition(
             analysis, part, *names, axes=axes, within=marker
         )
     if section.kind == "force":
-        force = _vector(section.take("force"), "N")
+        force = values.vector(section.take("force"), "N")
         return lambda analysis: builder.add_force(
             analysis, part, *names, force=force, within=marker
         )
-    pressure = _number(section.take("pressure"), "MPa")
+    pressure = values.number(section.take("pressure"), "MPa")
     return lambda analysis: builder.add_pressure(
         analysis, part, *names, pressure=pressure, within=marker
     )
@@ -152,11 +182,11 @@ def _marker(section: _Section, document: Any) -> DocumentObject | None:
         return None
     if (kind := section.take("within").lower()) not in ("box", "cylinder"):
         raise InputError(f"It can be within a box or a cylinder, not {kind!r}.")
-    ends = [_vector(section.take(key), "mm") for key in ("from", "to")]
+    ends = [values.vector(section.take(key), "mm") for key in ("from", "to")]
     if kind == "box":
         marker = markers.add_box(document, *ends)
     else:
-        diameter = _number(section.take("diameter"), "mm")
+        diameter = values.number(section.take("diameter"), "mm")
         marker = markers.add_cylinder(document, ends[0], ends[1], diameter)
     marker.Label = f"{section.name or section.kind} {kind}"
     return marker
@@ -164,7 +194,7 @@ def _marker(section: _Section, document: Any) -> DocumentObject | None:
 
 def _material(name: str, section: _Section) -> Material:
     given: dict[str, Any] = {
-        key: _number(section.take(key), units)
+        key: values.number(section.take(key), units)
         for key, units in _MATERIAL.items()
         if key in section.entries
     }
@@ -185,76 +215,27 @@ def parse_material(text: str) -> Material:
         raise InputError(
             f"A material is a name, or E,nu,yield such as 70000,0.3,326; not {text!r}."
         )
-    return Material(*map(_number, parts, _MATERIAL.values()))
+    return Material(*map(values.number, parts, _MATERIAL.values()))
 
 
 def parse_setting(name: str, text: str, folder: Path) -> dict[str, Any]:
     """A keyword of `configure`, with its value."""
     readers: dict[str, Callable[[str], object]] = {
-        "Length": lambda text: _number(text, "mm"),
-        "Float": lambda text: _number(text, ""),
-        "Integer": _count,
-        "Bool": _switch,
+        "Length": lambda text: values.number(text, "mm"),
+        "Float": lambda text: values.number(text, ""),
+        "Integer": values.count,
+        "Bool": values.switch,
         "Enumeration": _key,
-        "LinkSubListGlobal": _elements,
+        "LinkSubListGlobal": values.elements,
         "String": lambda text: folder / text,
     }
     known = {keyword_of(p.name): readers[p.kind] for p in Study.properties if p.kind in readers}
-    known["grid_origin"] = lambda text: _vector(text, "mm")
-    known["grid_rotation"] = lambda text: FreeCAD.Rotation(*_vector(text, "deg"))
+    known["yield_strength"] = lambda text: values.number(text, "MPa")
+    known["grid_origin"] = lambda text: values.vector(text, "mm")
+    known["grid_rotation"] = lambda text: FreeCAD.Rotation(*values.vector(text, "deg"))
     if (key := _key(name)) not in known:
         raise InputError(f"There is no setting {key!r}. There are: {', '.join(known)}.")
     try:
         return {key: known[key](text.strip())}
     except InputError as error:
         raise InputError(f"{key}: {error}") from None
-
-
-def _number(text: str, units: str) -> float:
-    """With a point or a comma, and in `units` unless it has its own."""
-    if not (found := _QUANTITY.fullmatch(text.strip())):
-        raise InputError(f"{text!r} is not a number.")
-    if _GROUPED.fullmatch(found[1]):
-        raise InputError(
-            f"The comma in {text!r} may mark decimals or thousands. Write it with none."
-        )
-    value = float(found[1].replace(",", "."))
-    if not found[2]:
-        return value
-    try:
-        own, wanted = (FreeCAD.Units.Quantity(f"1 {each}") for each in (found[2], units))
-        if own.Unit == wanted.Unit:
-            return value * own.Value / wanted.Value
-    except ValueError:
-        pass
-    raise InputError(f"{text!r} must be in {units or 'no units'}.")
-
-
-def _vector(text: str, units: str) -> tuple[float, float, float]:
-    """Three numbers. Units after the last are those of all."""
-    numbers, own = re.findall(r"^(.*?)\s*([A-Za-z]*)$", text)[0]
-    numbers = numbers.strip("()[] ")
-    for separator in (r"\s*;\s*", r",?\s+", ","):
-        if len(parts := re.split(separator, numbers)) == 3:
-            x, y, z = (_number(f"{part} {own}".strip(), units) for part in parts)
-            return x, y, z
-    raise InputError(f"{text!r} must be three numbers, such as 0 0 -500.")
-
-
-def _count(text: str) -> int:
-    if not (number := _number(text, "")).is_integer() or abs(number) > 1e6:
-        raise InputError(f"{text!r} is not a count.")
-    return int(number)
-
-
-def _switch(text: str) -> bool:
-    if text.lower() not in _SWITCHES:
-        raise InputError(f"{text!r} must be yes or no.")
-    return _SWITCHES[text.lower()]
-
-
-def _elements(text: str) -> list[str]:
-    pattern = r"(?i)(face|edge|vertex) ?([1-9]\d{0,6})"
-    if re.sub(pattern, "", text).strip(",; ") or not text:
-        raise InputError(f"{text!r} must name faces, edges or vertices, such as Face5, Face7.")
-    return [kind.capitalize() + number for kind, number in re.findall(pattern, text)]

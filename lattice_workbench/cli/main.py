@@ -11,10 +11,12 @@ from typing import Any
 
 from .. import __version__
 from ..errors import InputError, LatticeError
-from ..progress import TerminalProgress, silent
+from ..progress import TerminalProgress, say, silent
 from ..runtime.background import Job
+from ..runtime.packages import PACKAGES
 
 OK, FAILED, BAD_INPUT, INFEASIBLE, INTERRUPTED = 0, 1, 2, 3, 130
+_UPKEEP = "doctor", "install"
 _EXIT_CODES = """exit codes: 0 done; 1 a program or OpenCascade failed, or is missing; 2 bad input;
 3 the design is not feasible; 130 interrupted"""
 
@@ -121,28 +123,34 @@ def _parser() -> argparse.ArgumentParser:
     add("--cluster", metavar="ADDRESS", help="of a Dask scheduler")
 
     command("doctor", "report the programs and packages that are found")
+    add = command("install", "have pip download packages into FreeCAD's folder for added ones")
+    add("packages", nargs="+", choices=[name for name, each in PACKAGES.items() if each.licence])
     return parser
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    options = vars(_parser().parse_args(arguments))
+    try:
+        return _run(vars(_parser().parse_args(arguments)))
+    finally:
+        say("", sys.stdout)  # what argparse has printed
+
+
+def _run(options: dict[str, Any]) -> int:
     command, as_json, quiet = (options.pop(key) for key in ("command", "json", "quiet"))
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         given = {key: value for key, value in options.items() if value is not None}
-        text, data = Job(f"cli.actions:{command}", **given).wait(
-            silent if quiet else TerminalProgress()
-        )
+        text, data = Job(
+            f"cli.{'upkeep' if command in _UPKEEP else 'actions'}:{command}", **given
+        ).wait(silent if quiet else TerminalProgress())
         status = INFEASIBLE if data.get("infeasible") else OK
     except KeyboardInterrupt:
         text, data, status = "", {"error": "Interrupted."}, INTERRUPTED
     except LatticeError as error:
         text, data = "", {"error": str(error)}
         status = BAD_INPUT if isinstance(error, InputError) else FAILED
-    if "error" in data:
-        print(data["error"], file=sys.stderr)
-    if as_json or text:
-        print(json.dumps(_finite(data), indent=2) if as_json else text)
+    say(data.get("error", ""), sys.stderr)
+    say(json.dumps(_finite(data), indent=2) if as_json else text, sys.stdout)
     return status
 
 

@@ -9,7 +9,7 @@ from ..optimization.as_built import Verification
 from ..optimization.result import Result
 from ..progress import Progress, silent
 from ..runtime.blas import one_blas_thread
-from ..runtime.packages import MANIFOLD_ADVICE, has_manifold
+from ..runtime.packages import MANIFOLD, has_manifold
 from ..study.verifying import verified_by_calculix, verified_on_grid
 from ..verification.plan import MOST_GIGABYTES, MOST_NODES, SOLVERS, Plan, grid_plan, plan
 from .proxy import record_properties, store_record, stored_fields
@@ -70,7 +70,7 @@ def slow_to_refine(study: DocumentObject) -> str:
     """Why the study's result is not refined unless that is asked for. Empty if it is."""
     minutes = _ROUNDS * estimate_verification(study, solver="grid").seconds / 60
     if not has_manifold():
-        return f"It was not refined, which is slow without manifold3d. {MANIFOLD_ADVICE}"
+        return f"It was not refined, which is slow without manifold3d. {MANIFOLD.advice}"
     if minutes > _PATIENCE:
         return f"It was not refined, since that would take about {minutes:.0f} minutes."
     return ""

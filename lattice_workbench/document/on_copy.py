@@ -11,6 +11,7 @@ from ..geometry.solid.brep.writer import shape_from_text
 from ..progress import Progress
 from .check import Check, store_check, verify
 from .exporting import export
+from .fem.properties import note_losses
 from .filled import Filled, set_solid
 from .jobs import fill, grade, optimize, refine, review
 from .proxy import Proxy
@@ -40,6 +41,7 @@ class Outcome(NamedTuple):
 
 def save_copy(document: Any, path: Path) -> None:
     """FreeCAD may leave half a file on a full disk, and say nothing."""
+    note_losses(document)
     path.unlink(missing_ok=True)  # or it would be kept as a backup
     try:
         document.saveCopy(str(path))

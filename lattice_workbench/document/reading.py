@@ -9,7 +9,7 @@ from .shapes import (
     global_placement,
     global_shape,
     is_mesh,
-    referenced_shapes,
+    named_shapes,
     workpiece_of,
 )
 from .study import Study, checked_settings, read_settings
@@ -21,7 +21,7 @@ def definition_of(study: DocumentObject, loaded: bool = True, checked: bool = Tr
     Unless `loaded`, the analyses are left out. Unless `checked`, the part is taken on trust.
     """
     Study.require(study)
-    analyses = []
+    analyses, usable = [], None
     with Problems() as problems:
         with problems.collected():
             settings = checked_settings(read_settings(study))
@@ -29,16 +29,17 @@ def definition_of(study: DocumentObject, loaded: bool = True, checked: bool = Tr
             workpiece = workpiece_of(study.Part)
             if checked:
                 workpiece.check()
+            usable = workpiece
         for analysis in study.Analyses if loaded else []:
             with problems.collected():
-                analyses.append(read_analysis(analysis))
+                analyses.append(read_analysis(analysis, usable, max(study.YieldStrength, 0)))
         with problems.collected():
             if study.SkinFaces and study.Part and is_mesh(study.Part):
                 raise InputError(
                     f"{study.Part.Label!r} is a mesh, which has no faces to name for the skin. "
                     "Skin all of it, or keep bodies solid where you want a wall."
                 )
-            skin_faces = referenced_shapes(study, study.SkinFaces)
+            skin_faces = named_shapes(study, study.SkinFaces)
     grid = global_placement(study.Part) * study.GridPlacement
     bodies = [(obj.Label, global_shape(obj)) for obj in study.KeepSolid]
     return Definition(workpiece, settings, grid, analyses, skin_faces, bodies)

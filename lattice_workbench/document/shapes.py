@@ -11,7 +11,7 @@ from ..errors import InputError
 from ..geometry.solid.shapes import moved
 from ..spatial.mesh import TriangleMesh
 from ..study.mesh_workpiece import MeshWorkpiece
-from ..study.workpiece import SolidWorkpiece, Workpiece
+from ..study.workpiece import Named, SolidWorkpiece, Workpiece
 
 DocumentObject = Any
 """FreeCAD's objects gain their attributes as they run."""
@@ -19,7 +19,10 @@ References = Iterable[tuple[DocumentObject, Sequence[str]]]
 
 
 def container_placement(obj: DocumentObject) -> FreeCAD.Placement:
-    """That of the Bodies and Parts around an object, which its own shape leaves out."""
+    """That of the Bodies, Parts and coordinate systems around it, which its shape leaves out."""
+    systems = [each for each in obj.InList if obj in getattr(each, "OriginFeatures", [])]
+    if systems and systems[0].TypeId != "App::Origin":
+        return global_placement(systems[0])
     parent = obj.getParentGeoFeatureGroup()
     return container_placement(parent) * parent.Placement if parent else FreeCAD.Placement()
 
@@ -55,17 +58,22 @@ def is_part(obj: DocumentObject) -> bool:
     return is_solid(obj) or is_mesh(obj)
 
 
-def referenced_shapes(owner: DocumentObject, references: References) -> list[Part.Shape]:
-    shapes = []
+def named_shapes(owner: DocumentObject, references: References) -> list[Named]:
+    """Each once, however often it is referred to."""
+    found = {}
     for obj, elements in references:
         for element in elements or [""]:
+            name = f"{element or 'the shape'} of {obj.Label!r}"
             if (shape := global_shape(obj, element)).isNull():
                 raise InputError(
-                    f"{owner.Label!r} refers to {element or 'the shape'} of {obj.Label!r}, "
-                    "which no longer exists. Select it again."
+                    f"{owner.Label!r} refers to {name}, which no longer exists. Select it again."
                 )
-            shapes.append(shape)
-    return shapes
+            found[obj, element] = Named(name, shape)
+    return list(found.values())
+
+
+def referenced_shapes(owner: DocumentObject, references: References) -> list[Part.Shape]:
+    return [each.shape for each in named_shapes(owner, references)]
 
 
 def workpiece_of(obj: DocumentObject) -> Workpiece:

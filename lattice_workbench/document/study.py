@@ -13,6 +13,7 @@ from ..mechanics.library import Library, library
 from ..optimization.problem import BUCKLING_RULES, OBJECTIVES, STRENGTH_RULES, STUB_RULES
 from ..study.cell_size import suggested_size
 from ..study.settings import Settings
+from .fem.properties import note_losses
 from .proxy import Property, Proxy, keyword_of, output, plain_value, set_all
 from .shapes import DocumentObject, workpiece_of
 
@@ -53,6 +54,7 @@ class Study(Proxy):
             "The share of the part that is material, skin included",
             0.3,
         ),
+        Property("YieldStrength", "Float", "Goal", "In MPa; 0 for that of the analysis's material"),
         Property("SafetyFactor", "Float", "Goal", "Against yield", 1.0),
         Property(
             "Strength",
@@ -131,6 +133,7 @@ def make_study(
     """
     if not hasattr(part, "Document"):
         raise InputError(f"The part must be an object in a document, not {part!r}.")
+    note_losses(part.Document)
     if part.State != ["Up-to-date"]:
         part.Document.recompute()
     workpiece_of(part).check()
@@ -157,7 +160,7 @@ def configure(study: DocumentObject, **settings: Any) -> None:
 
     part, analyses, cell_type, cell_size, fillets, min_strut_diameter, stubs ("keep" or "remove")
     objective ("stiffness" or "mass"), volume_fraction, max_displacement
-    safety_factor, strength ("yield" or "first_yield")
+    safety_factor, strength ("yield" or "first_yield"), yield_strength (MPa; 0 for the material's)
     buckling_safety_factor, buckling ("all" or "paper")
     skin_thickness, skin_faces (names such as "Face3"), pad_thickness, keep_solid (objects)
     drain_holes, drain_diameter

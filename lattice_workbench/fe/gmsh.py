@@ -1,15 +1,14 @@
 """Meshing a solid with the gmsh program."""
 
-import importlib
 import re
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
-from types import ModuleType
 
 import numpy as np
 import Part
 
 from ..errors import SolverError
+from ..runtime.packages import MESHIO
 from ..runtime.processes import GMSH, run
 from .mesh import Mesh
 
@@ -33,7 +32,7 @@ def mesh_solid(
     given, such places are tried again with elements of that size, and the script must set its own
     by Field[1].
     """
-    meshio = _meshio()
+    meshio = MESHIO.module()
     (folder / "solid.brep").write_text(solid.exportBrepToString())
     result = folder / "solid.msh"
     _run_until_meshed(sizing, mending, result, tick)
@@ -46,16 +45,6 @@ def mesh_solid(
     if volumes.min() <= 0 or abs(volumes.sum() / volume - 1) > 0.01:
         raise SolverError("gmsh's mesh does not follow the solid. Use smaller elements.")
     return mesh
-
-
-def _meshio() -> ModuleType:
-    try:
-        return importlib.import_module("meshio")
-    except ImportError as error:
-        raise SolverError(
-            "Meshing needs the Python package meshio. Install it with the Addon Manager, "
-            "with pip into FreeCAD's Python, or as Debian's python3-meshio."
-        ) from error
 
 
 def _run_until_meshed(sizing: str, mending: float, result: Path, tick: Callable[[], None]) -> None:
@@ -98,7 +87,7 @@ def _pinches(script: Path, tick: Callable[[], None]) -> list[str]:
         run(GMSH, arguments, surface.with_suffix(".log"), "Error", tick)
     except SolverError:
         return []  # the fault is in the surface, and the first run has named it
-    read = _meshio().read(surface, "gmsh")
+    read = MESHIO.module().read(surface, "gmsh")
     sides = np.sort(read.cells_dict["triangle"][:, [[0, 1], [1, 2], [2, 0]]]).reshape(-1, 2)
     edges, counts = np.unique(sides, axis=0, return_counts=True)
     return [_box(np.sort(ends, axis=0).ravel()) for ends in read.points[edges[counts > 2]]]

@@ -32,6 +32,10 @@ class Loading:
     def none(cls, nodes: int) -> "Loading":
         return cls(np.zeros((nodes, 3)), np.full((nodes, 3), np.nan))
 
+    def at_rest(self) -> "Loading":
+        """With the same supports, none of which moves."""
+        return Loading(self.forces, 0 * self.moves, [(terms, 0.0) for terms, _ in self.means])
+
 
 @dataclass(frozen=True, eq=False)
 class Statics:

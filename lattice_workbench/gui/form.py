@@ -148,8 +148,9 @@ def _stacked(parts: Sequence[Field]) -> Field:
     )
 
 
-def number(least: float, most: float, step: float, decimals: int = 2) -> Field:
-    box = QtGui.QDoubleSpinBox(decimals=decimals)
+def number(least: float, most: float, step: float, decimals: int = 2, special: str = "") -> Field:
+    """`special` is shown for the least value."""
+    box = QtGui.QDoubleSpinBox(decimals=decimals, specialValueText=special)
     box.setRange(least, most)
     box.setSingleStep(step)
     return Field(box, box.value, box.setValue, [box.valueChanged])

@@ -17,9 +17,10 @@ from ..mechanics.cell_types import CELL_TYPES
 from ..mechanics.library import Library
 from ..mechanics.material import TYPICAL_MATERIALS, YIELD_OFFSET
 from ..mechanics.samples import Samples
+from ..runtime.packages import MANIFOLD, MESHIO, Package
 from ..verification.plan import MOST_NODES
 from . import form, qt
-from .manifold_offer import ManifoldOffer
+from .package_offer import PackageOffer
 from .panel import MessagePanel, Panel, confirm
 from .qt import translate
 from .result_panel import ResultPanel, check_panel, filled_panel
@@ -61,6 +62,10 @@ class _Asking(Panel):
         self.options, self.message = form.Form(lambda key: self.refresh()), qt.label()
         self.form = qt.page(title, icon, self.options, self.message)
 
+    def offer(self, package: Package) -> None:
+        self._offer = PackageOffer(package, self.refresh)
+        self.form.layout().addWidget(self._offer.widget)
+
     def describe(self) -> str:
         raise NotImplementedError
 
@@ -95,6 +100,7 @@ class HomogenizePanel(_Asking):
         self.options.add(
             "strength", translate("Lattice", "Yield stresses too"), form.switch(), False
         )
+        self.offer(MESHIO)
 
     def describe(self) -> str:
         return translate("Lattice", "CalculiX takes from seconds to a few minutes for a cell.")
@@ -124,6 +130,7 @@ class VerifyPanel(_Asking):
             form.number(0.5, 5, 0.25),
             1,
         )
+        self.offer(MESHIO)
 
     def _choices(self) -> dict[str, Any]:
         """The keywords of `estimate_verification`."""
@@ -131,6 +138,7 @@ class VerifyPanel(_Asking):
         sizes = "max_nodes", "elements_per_radius"
         for key in sizes:
             self.options.show_row(key, meshed)
+        self._offer.widget.setVisible(meshed and self._offer.is_needed)
         return {key: self.options[key] for key in ("solver", *(sizes if meshed else ()))}
 
     def describe(self) -> str:
@@ -187,8 +195,7 @@ class ExportPanel(_Asking):
                     "Lattice", "A small file with no fillets, which many slicers cannot read"
                 ),
             )
-            self._manifold = ManifoldOffer(self.refresh)
-            self.form.layout().addWidget(self._manifold.widget)
+            self.offer(MANIFOLD)
 
     def _choices(self) -> dict[str, Any]:
         """The keywords of `export` that are not left to their defaults."""
@@ -274,6 +281,7 @@ class LibraryPanel(_Asking):
             form.text(translate("Lattice", "None: use this computer")),
             "",
         )
+        self.offer(MESHIO)
 
     def describe(self) -> str:
         return translate(

@@ -81,6 +81,11 @@ def _main_rows(study: DocumentObject, parts: list[DocumentObject]) -> Rows:
         ("cell_size", translate("Lattice", "Cell size"), form.quantity(step=0.5)),
         ("objective", translate("Lattice", "Goal"), form.choice(objectives)),
         ("volume_fraction", translate("Lattice", "Volume fraction"), form.number(0.01, 1, 0.05, 3)),
+        (
+            "yield_strength",
+            translate("Lattice", "Yield strength, MPa"),
+            form.number(0, 1e5, 10, special=translate("Lattice", "The material's")),
+        ),
         ("safety_factor", translate("Lattice", "Safety factor"), form.number(1, 100, 0.1)),
         ("min_strut_diameter", translate("Lattice", "Thinnest strut"), form.quantity()),
         ("skin_thickness", translate("Lattice", "Skin"), form.quantity()),

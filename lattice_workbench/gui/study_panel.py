@@ -6,17 +6,19 @@ from typing import Any
 import numpy as np
 
 from ..document.fem.material import complete_material, lacks_strength
-from ..document.fem.reader import MATERIAL, fem_type, members
+from ..document.fem.properties import fem_type
+from ..document.fem.reader import MATERIAL, members
 from ..document.on_copy import Outcome
 from ..document.shapes import DocumentObject
 from ..document.study import configure, make_study
 from ..errors import LatticeError
 from ..mechanics.material import TYPICAL_MATERIALS
 from ..output.sketch import boxes
+from ..runtime.packages import MANIFOLD
 from . import form, qt, scene
 from .console import echo
 from .job_panels import grading, optimizing
-from .manifold_offer import ManifoldOffer
+from .package_offer import PackageOffer
 from .panel import Panel, debounced
 from .qt import translate
 from .study_form import StudyForms, analyses_in
@@ -67,7 +69,7 @@ class StudyPanel(Panel):
             "points", translate("Lattice", "or CSV of points"), form.path("CSV (*.csv *.txt)"), ""
         )
         grade = form.button("grade", translate("Lattice", "Grade"), self._grade)
-        self._manifold = ManifoldOffer(lambda: self._change({}))
+        self._manifold = PackageOffer(MANIFOLD, lambda: self._change({}))
         self.form = qt.page(
             translate("Lattice", "Lattice study"),
             "study",
@@ -108,7 +110,7 @@ class StudyPanel(Panel):
             self.findings.setText(qt.paragraphs([translate("Lattice", "Checking…")]))
             self.optimize.setEnabled(True)
             self._review.start()
-        self._offer.setVisible(bool(self._weak_materials()))
+        self._offer.setVisible(not self.study.YieldStrength and bool(self._weak_materials()))
 
     def _weak_materials(self) -> list[DocumentObject]:
         found = (obj for analysis in self.study.Analyses for obj in members(analysis))
@@ -122,7 +124,8 @@ class StudyPanel(Panel):
         except LatticeError as error:
             self._refuse(str(error))
         else:
-            self._change({})
+            self.forms.main["yield_strength"] = self.study.YieldStrength
+            self._change({"yield_strength": self.study.YieldStrength})
 
     def _refuse(self, message: str) -> None:
         self.findings.setText(qt.paragraphs(message.splitlines(), qt.BAD))

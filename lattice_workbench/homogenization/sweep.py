@@ -18,6 +18,7 @@ from ..mechanics.cell_types import find_cell_type
 from ..mechanics.material import AL_2024_T3, YIELD_OFFSET, Material
 from ..mechanics.samples import Samples
 from ..progress import Progress, silent
+from ..runtime.packages import DISTRIBUTED
 from ..runtime.processes import POLL_SECONDS, worker_count
 from .homogenize import ELEMENTS_PER_RADIUS
 from .sample import Sample, measure
@@ -119,14 +120,9 @@ def _submitting(
 
 
 def _dask_client(address: str) -> Any:
+    client = DISTRIBUTED.module().Client
     try:
-        from distributed import Client
-
-        return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except ImportError as error:
-        raise SolverError(
-            "A cluster needs the Python package distributed (Debian: python3-distributed)."
-        ) from error
+        return client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"No Dask scheduler answers at {address!r}: {error}") from error
 

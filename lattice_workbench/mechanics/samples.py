@@ -1,6 +1,7 @@
 """Library files: homogenized samples of one cell type, and how they were made."""
 
 import json
+import re
 from dataclasses import asdict, astuple, dataclass, field, fields
 from typing import Any
 
@@ -67,16 +68,13 @@ class Samples:
             columns = [str(name).strip().lower() for name in data["columns"]]
             for number, row in enumerate(data["samples"], 1):
                 if len(row) != len(columns):
+                    hint = " Numbers need decimal points, not commas." * (len(row) > len(columns))
                     raise InputError(
-                        f"Sample {number} has {len(row)} values, not {len(columns)}. "
-                        "Numbers need decimal points, not commas."
+                        f"Sample {number} has {len(row)} values, not {len(columns)}.{hint}"
                     )
                 samples._add(dict(zip(columns, row, strict=True)))
         except json.JSONDecodeError as error:
-            raise InputError(
-                f"The library {source} is not JSON at line {error.lineno}: {error.msg}. "
-                "Numbers need decimal points, with commas between them."
-            ) from error
+            raise InputError(f"The library {source} is not JSON. {_json_fault(error)}") from error
         except KeyError as error:
             raise InputError(f"The library {source} has no entry {error}.") from error
         except (ValueError, TypeError, RecursionError) as error:
@@ -99,6 +97,20 @@ class Samples:
     @classmethod
     def load(cls, path: PathLike) -> "Samples":
         return cls.from_text(read_text(path, _LARGEST_MB), str(path))
+
+
+def _json_fault(error: json.JSONDecodeError) -> str:
+    before, after = error.doc[: error.pos].rstrip(), error.doc[error.pos :].strip()
+    where = f"At line {error.lineno}, column {error.colno}"
+    if "{" not in error.doc:
+        return "It has no { to begin it."
+    if not after or error.msg.startswith("Unterminated"):
+        return f"It breaks off at line {error.lineno}. Copy it again."
+    if re.match(r",\s*[]}]", before[-1:] + after) or re.match(r",\s*[]}]", after):
+        return f"{where}, a comma comes before a closing bracket."
+    if re.search(r"\d,$", before[-2:]) and after[0].isdigit():
+        return f"{where}, a number has a decimal comma. It needs a point."
+    return f"{where}, before {after[:20]!r}: {error.msg.removesuffix(' at')}."
 
 
 def _entries(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """How a design answers its loads, and the adjoint gradient of any sum of those answers."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from scipy import sparse
@@ -63,7 +63,7 @@ class Model:
             self.solvers.append(
                 next(alike, None) or Solver(self.structure.stencil, springs, direct)
             )
-        self._guesses = np.zeros((len(problem.cases), 2, 3 * len(self.grid.nodes)))
+        self._guesses: dict[tuple[int, str], Floats] = {}
 
     @cached_property
     def probe_points(self) -> Floats:
@@ -85,8 +85,9 @@ class Model:
         self.built_share = lattice / float(self.joint_volumes @ densities)
         return bool(np.any(self.unit_weights))
 
-    def solve(self, case: int, force: Floats, tolerance: float, adjoint: bool = False) -> Floats:
-        guess = self._guesses[case, int(adjoint)]
+    def solve(self, case: int, force: Floats, tolerance: float, kind: str = "loads") -> Floats:
+        """It starts from the last solution of that `kind`."""
+        guess = self._guesses.setdefault((case, kind), np.zeros(len(force)))
         guess[:] = solution = self.solvers[case].solve(force, guess, tolerance)
         return solution
 
@@ -136,19 +137,24 @@ class Response:
         volumes = (
             model.built_share * (structure.cavity_volumes @ self.density) + structure.solid_volumes
         )
-        forces, displacements, self.softness = [], [], 0.0
-        """Minus the potential energy: the compliance, unless a support is moved."""
+        forces, yielded, displacements, self.softness = [], [], [], 0.0
+        """The sum of the compliances, in a form that a rough solve hardly upsets."""
         for case, boundary in enumerate(model.boundaries):
             force = boundary.forces + np.outer(volumes, model.unit_weights[case]).ravel()
-            pulled = model.spring * (boundary.held.T @ boundary.distances)
-            u = model.solve(case, force + pulled, tolerance)
-            gaps = boundary.held @ u - boundary.distances
+            u = model.solve(case, force, tolerance)
+            gaps = boundary.held @ u
             stored = u @ (structure.stencil.matrix(blocks) @ u) + model.spring * gaps @ gaps
             self.softness += float(force @ u - stored / 2)
             forces.append(force)
+            yielded.append(u)
+            if boundary.distances.any():
+                pulled = model.spring * (boundary.held.T @ boundary.distances)
+                u = u + model.solve(case, pulled, tolerance, "moved")
             displacements.append(u)
         self.forces, self.displacements = np.array(forces), np.array(displacements)
-        self.compliances = (self.forces * self.displacements).sum(axis=1) / 2
+        self._by_loads = np.array(yielded)
+        self.compliances = (self.forces * self._by_loads).sum(axis=1) / 2
+        """Against the loads alone, with every support at rest."""
 
         strain = (structure.strain @ self.displacements.T).T.reshape(len(forces), 1, -1, 6)
         self._stress_parts = strain @ CUBIC_MODES * (self.moduli.T * model.has_lattice)[..., None]
@@ -187,12 +193,17 @@ class Response:
         for case, u in enumerate(self.displacements):
             load = self._partials(case, {name: rows[case] for name, rows in weights.items()}, by)
             adjoint = (
-                model.solve(case, load, 30 * self._tolerance, adjoint=True) if load.any() else load
+                model.solve(case, load, 30 * self._tolerance, "adjoint") if load.any() else load
             )
-            by.moduli -= self.moduli * model.structure.stiffness_slopes(
-                self.moduli, softness * u / 2 + adjoint, u
+            own, slopes = (
+                self._by_loads[case],
+                partial(model.structure.stiffness_slopes, self.moduli),
             )
-            falls = (softness * u + adjoint).reshape(-1, 3) @ model.unit_weights[case]
+            if model.boundaries[case].distances.any():
+                by.moduli -= self.moduli * (slopes(softness * own / 2, own) + slopes(adjoint, u))
+            else:
+                by.moduli -= self.moduli * slopes(softness * u / 2 + adjoint, u)
+            falls = (softness * own + adjoint).reshape(-1, 3) @ model.unit_weights[case]
             by.density += model.built_share * (model.structure.cavity_volumes.T @ falls)
 
         stiff, weak, joints, to_joints = (

@@ -108,8 +108,7 @@ class Search:
         built = self._built.fraction(response.radius, response.n)
         if self._model.weigh(response.radius, response.n, built):
             self.response = self._analyse(self._design)
-        softness = max(abs(response.softness), float(np.abs(response.compliances).sum()))
-        self._scale = built if self._for_mass else softness
+        self._scale = built if self._for_mass else response.softness
 
     def _descend(self) -> None:
         scales = self._scales()

@@ -6,10 +6,10 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from ..arrays import Floats
-from ..errors import SolverError
 from ..files import PathLike, replacing
 from ..mechanics.material import Properties
 from ..optimization.result import Result
+from ..runtime.packages import MATPLOTLIB
 from ..spatial.frame import Frame
 
 Figure: TypeAlias = Any
@@ -28,19 +28,12 @@ BLUE, ORANGE = "#2a6fb0", "#d9730d"
 
 def new_figure(width: float, height: float, dpi: float = 130) -> Figure:
     """Its size is in inches."""
-    try:
-        from matplotlib import figure
-    except ImportError as error:
-        raise SolverError(
-            "Pictures need the Python package matplotlib. Install it for FreeCAD's Python."
-        ) from error
-    return figure.Figure((width, height), dpi=dpi, layout="constrained")
+    return MATPLOTLIB.module(".figure").Figure((width, height), dpi=dpi, layout="constrained")
 
 
 def palette(count: int) -> Floats:
     """RGB (count + 1, 3) from low to high, and last the colour of what is over a limit."""
-    from matplotlib import cm, colors
-
+    cm, colors = map(MATPLOTLIB.module, (".cm", ".colors"))
     scale = cm.ScalarMappable(cmap=COLOURS).to_rgba(np.arange(count))
     return np.vstack([scale[:, :3], colors.to_rgb(OVER_LIMIT)])
 

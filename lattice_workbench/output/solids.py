@@ -12,13 +12,13 @@ import Part
 
 from ..geometry.solid.kernel import KERNEL_ERRORS
 
-_PCURVES = "write.surfacecurve.mode"
+_PCURVES, _UNIT = "write.surfacecurve.mode", "write.step.unit"
 _END = b"END-ISO-10303-21;"
 _POINT = re.compile(rb"(#\d+)=CARTESIAN_POINT\((.*)")
 _POLES = re.compile(rb"#\d+=(CARTESIAN_POINT|\(BOUNDED_)")
 _REFERENCE = re.compile(rb"(#\d+)")
 _NOISE = re.compile(rb"-?\d\.\d*E-[1-9]\d")
-_SPARE_DIGITS = re.compile(rb"(?<=\.\d{8})\d+")
+_SPARE_DIGITS = re.compile(rb"(?<=\.\d{8})\d+(?![\dE])")
 _REMEMBERED = 200_000
 
 
@@ -27,17 +27,19 @@ def write_brep(solid: Part.Shape, path: Path) -> None:
 
 
 def write_step(solid: Part.Shape, path: Path) -> None:
-    """With no pcurves, which readers work out anyway, and with each point written once."""
+    """In mm, with no pcurves, which readers work out anyway, and with each point written once."""
     settings = FreeCAD.ParamGet("User parameter:BaseApp/Preferences/Mod/Part/General")
     long = path.with_suffix(".long.step")
     try:
         Part.setStaticValue(_PCURVES, 0)
+        Part.setStaticValue(_UNIT, "MM")
         solid.exportStep(str(long))
         _shorten(long, path)
     except KERNEL_ERRORS as error:
         raise OSError(errno.EIO, f"{error}. Check the free space") from error
     finally:
         Part.setStaticValue(_PCURVES, settings.GetInt("WriteSurfaceCurveMode", 1))
+        Part.setStaticValue(_UNIT, {1: "M", 2: "INCH"}.get(settings.GetInt("Unit"), "MM"))
         long.unlink(missing_ok=True)
 
 
@@ -60,7 +62,7 @@ def _shorten(source: Path, target: Path) -> None:
 
 
 def _statements(path: Path) -> Iterator[bytes]:
-    """Each on one line. Poles and their weights are cut to eight decimals."""
+    """Each on one line. Poles and their weights are cut to eight decimals, unless in E form."""
     with path.open("rb") as file:
         text = b""
         for line in file:

@@ -9,12 +9,13 @@ from typing import Any
 from ..errors import LatticeError, SolverError
 from ..preferences import Preference, current_preferences
 from ..progress import Progress
+from .packages import PACKAGES
 from .processes import POLL_SECONDS
 from .workers import Inbox, Worker, report
 
 
 class Job:
-    """Calls a function, named like "cli.actions:doctor", with the arguments and a `progress`.
+    """Calls a function, named like "cli.upkeep:doctor", with the arguments and a `progress`.
 
     It is named, so that a Python with no FreeCAD in it can start it.
     """
@@ -72,5 +73,10 @@ def _call(preferences: dict[Preference, Any], task: tuple[str, tuple, dict]) -> 
             due, last = time.monotonic() + 2 * POLL_SECONDS, message
             report(float(done), message)
 
-    found = getattr(importlib.import_module(f"..{module}", __package__), function)
-    return found(*arguments, progress=progress, **keywords)
+    try:
+        found = getattr(importlib.import_module(f"..{module}", __package__), function)
+        return found(*arguments, progress=progress, **keywords)
+    except ModuleNotFoundError as error:
+        if package := PACKAGES.get(str(error.name).partition(".")[0]):
+            raise package.missing() from error
+        raise

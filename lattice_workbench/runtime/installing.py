@@ -1,4 +1,4 @@
-"""Installing manifold3d for one user's FreeCAD, as the Addon Manager installs other packages."""
+"""Installing a package for one user's FreeCAD, as the Addon Manager does."""
 
 import shutil
 import sys
@@ -8,7 +8,7 @@ from pathlib import Path
 from ..errors import SolverError
 from ..files import SCRATCH_PREFIX
 from ..progress import Progress, silent, ticker
-from .packages import MANIFOLD_REQUIREMENT, is_new_enough
+from .packages import PACKAGES
 from .processes import Program, run
 
 _MAJOR, _MINOR = sys.version_info[:2]
@@ -29,27 +29,27 @@ def package_folder(user_data: str) -> Path:
     return own if own in map(Path, sys.path) else shared
 
 
-def install_manifold(folder: Path, progress: Progress = silent) -> None:
-    """Have pip download it into `folder`."""
-    arguments = [
-        *("-m", "pip", "install", MANIFOLD_REQUIREMENT, "--target", str(folder), "--upgrade"),
-        *("--no-user", "--no-input", "--disable-pip-version-check"),
-        "--no-deps",  # it asks only for numpy, and that must stay FreeCAD's own
+def install_package(name: str, folder: Path, progress: Progress = silent) -> None:
+    """Have pip download one of the `PACKAGES` into `folder`."""
+    package, tick = PACKAGES[name], ticker(progress, 0.0, f"Installing {name}")
+    install = [
+        *("-m", "pip", "install", "--target", str(folder), "--upgrade"),
+        *("--no-user", "--no-input", "--disable-pip-version-check", "--no-warn-conflicts"),
         *("--only-binary=:all:", f"--python-version={_MAJOR}.{_MINOR}"),  # whichever pip it is
     ]
     try:
         folder.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=SCRATCH_PREFIX) as scratch:
-            tick = ticker(progress, 0.0, "Installing manifold3d")
-            run(_PYTHON, arguments, Path(scratch, "pip.log"), "ERROR", tick)
+            for wanted in filter(None, [package.companions, ("--no-deps", package.requirement)]):
+                run(_PYTHON, [*install, *wanted], Path(scratch, "pip.log"), "ERROR", tick)
         # pip replaces an old copy, but leaves the record that says which version is there.
-        for record in folder.glob("manifold3d-*.dist-info"):
-            if not is_new_enough(record.name.removeprefix("manifold3d-")):
+        for record in folder.glob(f"{name}-*.dist-info"):
+            if not package.is_new_enough(record.name.removeprefix(f"{name}-")):
                 shutil.rmtree(record)
     except OSError as error:
-        raise SolverError(f"Cannot install manifold3d in {folder}: {error}.") from error
+        raise SolverError(f"Cannot install {name} in {folder}: {error}.") from error
     except SolverError as error:
         raise SolverError(
-            "Cannot install manifold3d. That takes pip (Debian: python3-pip) and a connection to "
+            f"Cannot install {name}. That takes pip (Debian: python3-pip) and a connection to "
             f"the Python Package Index.\n{error}"
         ) from error

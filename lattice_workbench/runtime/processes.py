@@ -1,5 +1,6 @@
 """Finding and running other programs, so that none outlives the call that started it."""
 
+import importlib
 import os
 import re
 import shutil
@@ -26,25 +27,28 @@ class Program:
     advice: str
     own_path: Preference | None = None
     fem_path: Preference | None = None
+    fem_standard: Preference | None = None
+    """FEM's switch to pass over its path."""
     version_flag: str = "--version"
     folders: tuple[Path, ...] = ()
     """More places to look in before PATH."""
 
     def locate(self) -> str:
-        """The workbench's setting; else FEM's if it exists, FreeCAD's copy, or one on PATH."""
+        """The workbench's setting; else FEM's if it is in use, FreeCAD's copy, or one on PATH."""
         if self.own_path and (chosen := self.own_path.get()):
-            if found := shutil.which(chosen):
+            if found := _which(chosen):
                 return found
             raise SolverError(
                 f"{chosen} is not a program. Correct the path of {self.names[0]} in the "
                 "preferences of Graded Lattice, or clear it."
             )
-        places = [self.fem_path.get()] if self.fem_path else []
+        is_standard = self.fem_standard and self.fem_standard.get() and _fem_has_switches()
+        places = [self.fem_path.get()] if self.fem_path and not is_standard else []
         freecad = sys.modules.get("FreeCAD")
         own = [Path(freecad.getHomePath(), "bin")] if freecad else []
         places += [str(folder / name) for folder in (*own, *self.folders) for name in self.names]
         for place in filter(None, [*places, *self.names]):
-            if found := shutil.which(place):
+            if found := _which(place):
                 return found
         raise SolverError(f"The program {self.names[0]} was not found. {self.advice}")
 
@@ -60,11 +64,26 @@ class Program:
         return found[0].decode() if found else "unknown"
 
 
+def _which(place: str) -> str | None:
+    """Before Python 3.12, `which` adds no .exe to a name that has a folder."""
+    return shutil.which(place) or shutil.which(f"{place}.exe")
+
+
+def _fem_has_switches() -> bool:
+    """FreeCAD 1.1 has none, though an older one may have left them in the preferences."""
+    try:
+        known = importlib.import_module("femsolver.settings")._SOLVER_PARAM
+    except (ImportError, AttributeError):
+        return False
+    return hasattr(known.get("Calculix"), "use_default")
+
+
 CCX = Program(
     ("ccx",),
     "Install CalculiX (Debian: calculix-ccx), or give its path in the preferences.",
     preferences.CCX_PATH,
     preferences.FEM_CCX_PATH,
+    preferences.FEM_STANDARD_CCX,
     "-v",
 )
 GMSH = Program(
@@ -72,6 +91,7 @@ GMSH = Program(
     "Install Gmsh (Debian: gmsh), or give its path in the preferences.",
     preferences.GMSH_PATH,
     preferences.FEM_GMSH_PATH,
+    preferences.FEM_STANDARD_GMSH,
 )
 FREECADCMD = Program(
     ("freecadcmd", "FreeCADCmd"), "Install FreeCAD, and put its bin folder on PATH."

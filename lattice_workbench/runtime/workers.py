@@ -47,7 +47,7 @@ class Worker:
             self._log = folder / "worker.log"
             settings = {"LATTICE_WORKBENCH_START": str(Path(__file__).with_name("_serve.py"))}
             # All that the worker leaves behind is then in this folder, even if it is killed.
-            settings |= dict.fromkeys(("TMPDIR", "TEMP", "TMP"), str(folder))
+            settings |= dict.fromkeys(("TMPDIR", "TEMP", "TMP", "FREECAD_USER_TEMP"), str(folder))
             settings |= stack.enter_context(watched_for_leftovers(folder))
             command = [FREECADCMD.locate(), "-c", _START]
             self._process = stack.enter_context(started(command, self._log, settings, True, family))

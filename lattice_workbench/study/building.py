@@ -10,7 +10,7 @@ from ..geometry.solid.trimming import require_buildable
 from ..mechanics.lattice import Lattice
 from ..optimization.result import Result
 from ..progress import Progress, Resumable, announced, stage, steadily
-from ..runtime.packages import MANIFOLD_ADVICE, has_manifold
+from ..runtime.packages import MANIFOLD, has_manifold
 from ..spatial.mesh import TriangleMesh
 from ..spatial.precision import rounded, step_of
 from .filling import first_sentence, meshed_solid, meshes_can_mend
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 DEFAULT_TOLERANCE = 0.004
 """Of a mesh, as a share of the cell size."""
 ROUTES = "mesh", "exact"
-SLOW_ROUTE = f"manifold3d is missing, so the slow, exact route is taken. {MANIFOLD_ADVICE}"
+SLOW_ROUTE = f"manifold3d is missing, so the slow, exact route is taken. {MANIFOLD.advice}"
 _VOLUME_AGREEMENT = 0.01
 
 
@@ -47,7 +47,7 @@ def chosen_route(route: str | None) -> str:
     if route not in ROUTES:
         raise InputError(f"route must be {' or '.join(map(repr, ROUTES))}, not {route!r}.")
     if route == "mesh" and not has_manifold():
-        raise SolverError(f"The mesh route needs manifold3d. {MANIFOLD_ADVICE}")
+        raise SolverError(f"The mesh route needs manifold3d. {MANIFOLD.advice}")
     return route
 
 

@@ -11,7 +11,7 @@ from ..arrays import Floats
 from ..errors import InputError
 from ..mechanics.material import Material
 from .settings import Settings
-from .workpiece import Marker, Workpiece
+from .workpiece import Marker, Named, Workpiece
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,7 +19,7 @@ class Condition:
     """A support if it has `distances`, by axis, and otherwise a load."""
 
     name: str
-    shapes: list[Part.Shape]
+    shapes: list[Named]
     distances: dict[int, float] = field(default_factory=dict)
     force: Floats = field(default_factory=lambda: np.zeros(3))
     pressure: float = 0.0
@@ -43,7 +43,7 @@ class Definition:
     grid: FreeCAD.Placement
     """The corner and axes of a cell, before the grid is centred."""
     analyses: list[Analysis] = field(default_factory=list)
-    skin_faces: list[Part.Shape] = field(default_factory=list)
+    skin_faces: list[Named] = field(default_factory=list)
     keep_solid: list[tuple[str, Part.Shape]] = field(default_factory=list)
     """Bodies, each with its name."""
 
@@ -60,4 +60,5 @@ class Definition:
         if materials:
             return materials.pop()
         own = self.settings.cell_library.samples.material
-        return Material(own.youngs_modulus, own.poisson_ratio, own.yield_strength)
+        strength = self.settings.yield_strength or own.yield_strength
+        return Material(own.youngs_modulus, own.poisson_ratio, strength)

@@ -40,9 +40,9 @@ def fingerprint(definition: Definition) -> list[float]:
         for each in analysis.conditions:
             numbers += [*each.force, each.pressure, *each.distances, *each.distances.values()]
     numbers += definition.workpiece.measures()
-    shapes = [shape for _, shape in definition.keep_solid] + definition.skin_faces
-    shapes += [shape for condition in definition.conditions for shape in condition.shapes]
-    numbers += [number for shape in shapes for number in measures(shape)]
+    shapes = [*definition.keep_solid, *definition.skin_faces]
+    shapes += [named for condition in definition.conditions for named in condition.shapes]
+    numbers += [number for _, shape in shapes for number in measures(shape)]
     for k, each in enumerate(definition.conditions):
         if each.marker:
             numbers += [k, len(each.shapes), *measures(each.marker.shape)]
@@ -57,7 +57,10 @@ def agree(first: Sequence[float], second: Sequence[float]) -> bool:
 def _of_settings(settings: Settings) -> Iterator[float]:
     yield from (_number(getattr(settings, name)) for name in _ALWAYS_COUNTED)
     for name, default in sorted((field.name, field.default) for field in fields(settings)):
-        if name not in _ALWAYS_COUNTED and (value := getattr(settings, name)) != default:
+        if (
+            name not in _ALWAYS_COUNTED + _MATERIAL
+            and (value := getattr(settings, name)) != default
+        ):
             yield from (_number(name), _number(value))
 
 

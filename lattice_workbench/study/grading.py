@@ -1,7 +1,7 @@
 """The ways in which users say how dense the lattice is to be."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from scipy.interpolate import LinearNDInterpolator
@@ -16,12 +16,17 @@ Grading = float | Callable[[float, float, float], float] | PathLike
 """A relative density; a function of x, y and z in mm that gives one; or a CSV file of points."""
 
 _COLUMNS = {"x": (), "y": (), "z": (), "density": ("relative density", "rho")}
+_LEAST_COVER = 0.15  # of the part's length; points in centimetres would cover a tenth
+_FURTHEST = 1e9
 
 
-def density_field(grading: Grading) -> Callable[[Floats], Floats]:
+def density_field(
+    grading: Grading, part: Floats, warnings: list[str]
+) -> Callable[[Floats], Floats]:
+    """The `part` is known by points (n, 3) of its surface."""
     if isinstance(grading, str | os.PathLike):
         table = read_table(grading, _COLUMNS)
-        return _interpolation(table[:, :3], table[:, 3], str(grading))
+        return _interpolation(table[:, :3], table[:, 3], str(grading), part, warnings)
     if callable(grading):
         return lambda points: np.array([_asked(grading, *point) for point in points.tolist()])
     density = require_number("relative density", grading, above=0, at_most=1)
@@ -34,11 +39,15 @@ def _asked(function: Callable[[float, float, float], float], x: float, y: float,
     )
 
 
-def _interpolation(points: Floats, values: Floats, source: str) -> Callable[[Floats], Floats]:
+def _interpolation(
+    points: Floats, values: Floats, source: str, part: Floats, warnings: list[str]
+) -> Callable[[Floats], Floats]:
     """Linear between the points, and the nearest one's value beyond them.
 
     Points on one line or in one plane grade the lattice along that alone.
     """
+    if np.abs(points).max() > _FURTHEST:
+        raise InputError(f"{source} has a point that is over {_FURTHEST:g} mm away.")
     points, first, same = np.unique(points, axis=0, return_index=True, return_inverse=True)
     if (differs := values != values[first][same.ravel()]).any():
         x, y, z = points[same.ravel()[differs][0]]
@@ -47,6 +56,8 @@ def _interpolation(points: Floats, values: Floats, source: str) -> Callable[[Flo
     _, spreads, axes = np.linalg.svd(points - centre, full_matrices=False)
     axes = axes[spreads > 1e-4 * spreads[0]]
     known = (points - centre) @ axes.T
+    if np.ptp(values) > 0:
+        warnings += _misses(known, (part - centre) @ axes.T, source)
 
     def field(places: Floats) -> Floats:
         wanted = (places - centre) @ axes.T
@@ -59,3 +70,22 @@ def _interpolation(points: Floats, values: Floats, source: str) -> Callable[[Flo
         return np.where(np.isnan(between), values[cKDTree(known).query(wanted)[1]], between)
 
     return field
+
+
+def _misses(points: Floats, part: Floats, source: str) -> Iterator[str]:
+    """Both are along the axes in which the points spread."""
+    shared = np.minimum(points.max(axis=0), part.max(axis=0))
+    shared -= np.maximum(points.min(axis=0), part.min(axis=0))
+    span, length = np.ptp(points, axis=0), np.ptp(part, axis=0)
+    if (span < _LEAST_COVER * length).all():
+        fault = f"span only {span[0]:.3g} mm, where the part spans {length[0]:.3g} mm"
+    elif (length < _LEAST_COVER**2 * span).all():
+        fault = f"span {span[0]:.3g} mm, where the part spans only {length[0]:.3g} mm"
+    elif (shared < _LEAST_COVER * np.minimum(span, length)).any():
+        fault = "miss the part, or nearly"
+    else:
+        return
+    yield (
+        f"The points of {source} {fault}, so they hardly grade it. "
+        "They must be in mm, along the document's axes."
+    )

@@ -15,13 +15,13 @@ from ..errors import InputError
 from ..geometry.solid.regions import DEFLECTION
 from ..geometry.solid.shapes import moved
 from ..geometry.solid.tessellation import closed_mesh
-from ..runtime.packages import MANIFOLD_ADVICE, has_manifold, require_manifold
+from ..runtime.packages import MANIFOLD, has_manifold, require_manifold
 from ..spatial.body import Body
 from ..spatial.clipping import vector_areas
 from ..spatial.frame import Frame
 from ..spatial.mesh import TriangleMesh
 from ..spatial.soundness import Flaw, Shells, closed_shells, require_one_body
-from .workpiece import SAME, Marker, Place
+from .workpiece import SAME, Marker, Named, Place
 
 _MARKER_DEFLECTION = 5 * SAME
 
@@ -68,7 +68,7 @@ class MeshWorkpiece:
     def solid(self) -> Part.Shape:
         cure = "Export an STL or 3MF file by the mesh route, or make a study of a solid."
         if not has_manifold():
-            cure = f"With manifold3d it can have walls, and be exported. {MANIFOLD_ADVICE}"
+            cure = f"With manifold3d it can have walls, and be exported. {MANIFOLD.advice}"
         raise InputError(f"{self.name!r} is a mesh, and this needs a solid. {cure}")
 
     @cached_property
@@ -134,7 +134,7 @@ class MeshOnGrid:
 
         return shared_volume(self.mesh, self._in_cells(solid, DEFLECTION)) > SAME**2
 
-    def places(self, name: str, shapes: Sequence[Part.Shape]) -> list[Place]:
+    def places(self, name: str, shapes: Sequence[Named]) -> list[Place]:
         if shapes:
             raise InputError(
                 f"{name!r} acts on faces, edges or vertices, and the mesh {self.workpiece.name!r} "

@@ -122,7 +122,7 @@ class _Loop:
 
         self.history.append(step := Step(check.compliance, fraction, check.usage))
         self._progress(end, StepMessage.of(f"Round {number}", step))
-        objective, usage = fraction if self._for_mass else part.softness(cases), check.usage
+        objective, usage = fraction if self._for_mass else check.compliance, check.usage
         if excess_volume(fraction, self._goal):
             usage = max(usage, fraction / self._goal.volume_fraction)
         result = built_result(result, part, cases, check, model)

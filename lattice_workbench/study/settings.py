@@ -29,6 +29,8 @@ class Settings:
     drain_diameter: float = 0.0
     stubs: str = "keep"
     strength: str = "yield"
+    yield_strength: float = 0.0
+    """In MPa. With 0, the material's holds."""
     centre_grid: bool = True
     library: str = ""
     """The text of the study's own library; empty for the shipped one."""
@@ -41,7 +43,8 @@ class Settings:
                     getattr(self, derived)
             with problems.collected():
                 require_number("cell size", self.cell_size, at_least=0.01)
-            for key in ("skin_thickness", "pad_thickness", "drain_diameter", "drain_holes"):
+            sizes = "skin_thickness", "pad_thickness", "drain_diameter", "drain_holes"
+            for key in (*sizes, "yield_strength"):
                 with problems.collected():
                     require_number(key.replace("_", " "), getattr(self, key), at_least=0)
 

@@ -7,6 +7,7 @@ import numpy as np
 import Part
 
 from ..analysis.boundary import sample
+from ..analysis.idle_loads import idle_loads
 from ..analysis.load_case import Load, LoadCase, Support
 from ..analysis.space import Space
 from ..errors import InputError, Problems, require_few_cells
@@ -18,7 +19,7 @@ from ..spatial.frame import Frame
 from .definition import Analysis, Condition, Definition
 from .fingerprint import fingerprint
 from .interior import Interior
-from .workpiece import SAME, Place
+from .workpiece import SAME, Named, Place
 
 MOST_CELLS = 300_000
 _PROBES, _ON = 40, 0.05
@@ -79,7 +80,7 @@ class Setup:
     @cached_property
     def skinned(self) -> list[Place]:
         """The faces that have a skin, unless all or none do."""
-        faces = [face for shape in self.definition.skin_faces for face in shape.Faces]
+        faces = [Named(name, f) for name, shape in self.definition.skin_faces for f in shape.Faces]
         return self.part.places("The skin", faces) if self.settings.skin_thickness else []
 
     @cached_property
@@ -104,6 +105,7 @@ class Setup:
         analyses = self.definition.analyses
         said = [warning for analysis in analyses for warning in analysis.warnings]
         said += self.definition.workpiece.warnings
+        said += [warning for case in self._cases for warning in idle_loads(case)]
         if analyses and predicted:
             said += self.library.doubts(self.material)
         if predicted and (bare := next(filter(self._loads_bare_struts, self.places), None)):
@@ -136,8 +138,15 @@ class Setup:
         return self.problem_in(self.interior.space(progress))
 
     def problem_in(self, space: Space) -> Problem:
+        return Problem(space, self.library, self.material, self._cases, self.settings.goal)
+
+    @cached_property
+    def _cases(self) -> list[LoadCase]:
         cases = [self._case(analysis) for analysis in self.definition.analyses]
-        return Problem(space, self.library, self.material, cases, self.settings.goal)
+        for case in cases:
+            if len(idle := idle_loads(case)) == len(case.loads) and not case.gravity.any():
+                raise InputError(f"{idle[0]} Move the load, or the support.")
+        return cases
 
     def _case(self, analysis: Analysis) -> LoadCase:
         supports, loads, back = [], [], self.frame.turned_back

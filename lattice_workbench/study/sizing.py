@@ -23,10 +23,12 @@ def optimized(setup: Setup, progress: Progress) -> Result:
 def graded(setup: Setup, density: Grading, n: float | None, progress: Progress) -> Result:
     n = MAX_N * setup.settings.fillets if n is None else n
     n = require_number("fillet parameter n", n, at_least=0, at_most=MAX_N)
-    field = density_field(density)
+    doubts: list[str] = []
+    field = density_field(density, setup.frame.in_document(setup.part.mesh.points), doubts)
     problem = setup.problem(stage(progress, 0, 0.6))
     progress(0.6, "Grading the cells")
-    return _finished(setup, grade_problem(problem, field, n), progress)
+    result = grade_problem(problem, field, n)
+    return _finished(setup, replace(result, warnings=(*doubts, *result.warnings)), progress)
 
 
 def _finished(setup: Setup, result: Result, progress: Progress) -> Result:

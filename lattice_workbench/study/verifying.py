@@ -14,6 +14,7 @@ from ..optimization.as_built import Verification
 from ..optimization.result import Result
 from ..optimization.run import response_of
 from ..progress import Progress, stage, ticker
+from ..runtime.packages import MESHIO
 from ..runtime.processes import CCX, GMSH, worker_count
 from ..verification.grid.doubts import with_narrow_margin
 from ..verification.grid.solving import BuiltPart
@@ -51,6 +52,7 @@ def verified_by_calculix(
     progress(0.0, f"Verifying {job}")
     for program in (GMSH, CCX):
         program.locate()
+    MESHIO.module()
     require_buildable(job.cells, setup.frame.cell_size)
     response = response_of(setup.problem(), result)
     with working_folder(keep) as folder:

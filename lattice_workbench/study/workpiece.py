@@ -45,6 +45,13 @@ class Place(NamedTuple):
         return alike(self.shape, other.shape, 1e-6)
 
 
+class Named(NamedTuple):
+    """A shape along the document's axes, and what users know it by."""
+
+    name: str
+    shape: Part.Shape
+
+
 class Marker(NamedTuple):
     """Solids, along the document's axes, within which a support or a load acts."""
 
@@ -109,8 +116,8 @@ class PartOnGrid(Protocol):
     def overlaps(self, solid: Part.Shape) -> bool:
         """Whether it shares some volume with a solid in mm along the grid's axes."""
 
-    def places(self, name: str, shapes: Sequence[Part.Shape]) -> list[Place]:
-        """What is left of the document's shapes, which may be an earlier feature's."""
+    def places(self, name: str, shapes: Sequence[Named]) -> list[Place]:
+        """What is still surface of the shapes, which may be an earlier feature's. None is twice."""
 
     def marked(self, marker: Marker, faces: Sequence[Place]) -> list[Place]:
         """What is in or on the marker: of those faces, or with none of the whole surface."""
@@ -197,23 +204,44 @@ class SolidOnGrid:
     def overlaps(self, solid: Part.Shape) -> bool:
         return bool(solid.common(self.solid).Solids)
 
-    def places(self, name: str, shapes: Sequence[Part.Shape]) -> list[Place]:
+    def places(self, name: str, shapes: Sequence[Named]) -> list[Place]:
         near = SAME * self.frame.cell_size
-        found: list[Place] = []
-        for shape in (moved(shape, self.placement.inverse()) for shape in shapes):
-            if shape.ShapeType == "Vertex":
-                left = [shape] if self.solid.isInside(shape.Point, near, True) else []
-            else:
-                kind = "Faces" if shape.Faces else "Edges"
-                own = [s for s in getattr(self.solid, kind) if alike(s, shape, near)]
-                left = own or getattr(shape.common([self.solid], near), kind)
-            if not left:
+        found: list[Part.Shape] = []
+        for label, drawn in shapes:
+            if not (left := self._on_surface(shape := moved(drawn, self.placement.inverse()))):
+                is_buried = self.solid.distToShape(shape)[0] < near
                 raise InputError(
-                    f"{name!r} acts on something that is not on {self.workpiece.name!r}. "
-                    "Select the part's own faces, edges or vertices for it."
+                    f"{name!r} acts on {label}, which is {'buried in' if is_buried else 'not on'} "
+                    f"{self.workpiece.name!r}. Select the part's own faces, edges or vertices."
                 )
-            found += map(self._place, left)
-        return found
+            found += [new for each in left for new in self._apart_from(each, found)]
+        return list(map(self._place, found))
+
+    def _on_surface(self, shape: Part.Shape) -> list[Part.Shape]:
+        near = SAME * self.frame.cell_size
+        if shape.ShapeType == "Vertex":
+            gap = min(shell.distToShape(shape)[0] for shell in self.solid.Shells)
+            return [shape] if gap < near else []
+        own = [each for each in _like(shape, self.solid) if alike(each, shape, near)]
+        return own or _like(shape, shape.common(self.solid.Shells, near))
+
+    def _apart_from(self, shape: Part.Shape, taken: Sequence[Part.Shape]) -> list[Part.Shape]:
+        """What is left of it. The part's own faces and edges do not overlap, but others' may."""
+        near, box = SAME * self.frame.cell_size, shape.BoundBox
+        box.enlarge(near)
+        close = [e for e in taken if e.ShapeType == shape.ShapeType and box.intersect(e.BoundBox)]
+        if any(alike(shape, each, near) for each in close):
+            return []
+        if not close or shape.ShapeType == "Vertex" or all(map(self._is_own, [shape, *close])):
+            return [shape]
+        return _like(shape, shape.cut(close, near))
+
+    def _is_own(self, shape: Part.Shape) -> bool:
+        return shape.hashCode() in self._own
+
+    @cached_property
+    def _own(self) -> set[int]:
+        return {each.hashCode() for each in (*self.solid.Faces, *self.solid.Edges)}
 
     def marked(self, marker: Marker, faces: Sequence[Place]) -> list[Place]:
         near, tool = SAME * self.frame.cell_size, moved(marker.shape, self.placement.inverse())
@@ -244,6 +272,10 @@ class SolidOnGrid:
         if before > behind:
             return Place(triangles[:, ::-1], shape.reversed().Faces[0])
         return Place(triangles, shape)
+
+
+def _like(kind: Part.Shape, whole: Part.Shape) -> list[Part.Shape]:
+    return whole.Faces if kind.Faces else whole.Edges
 
 
 def marked_area(workpiece: Workpiece, marker: Marker) -> float:

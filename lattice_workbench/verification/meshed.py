@@ -47,7 +47,11 @@ def analyse(
         status = number / count, f"Solving {len(nodes):,} nodes for {case.name!r}"
         loading = loader.loading(number)
         u, free = statics.solve(loading)[0], loader.free_motions(number)
-        compliance = np.nan if window else float((loading.forces * u).sum()) / 2
+        compliance = np.nan
+        if not window:
+            is_moved = any(support.distances.any() for support in case.supports)
+            by_loads = statics.solve(loading.at_rest())[0] if is_moved else u
+            compliance = float((loading.forces * by_loads).sum()) / 2
         if free.shape[1]:
             predicted = frame.turned(loader.from_grid @ response.motions[number])
             u = u - (free @ ((u - predicted).ravel() @ free)).reshape(-1, 3)

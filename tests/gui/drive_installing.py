@@ -1,4 +1,4 @@
-"""The offer to install manifold3d. The real pip installs it, into the profile of these tests."""
+"""The offers to install packages. The real pip installs them, into the profile of these tests."""
 
 import os
 import shutil
@@ -9,7 +9,7 @@ from pathlib import Path
 import FreeCAD
 import pytest
 from parts import cantilever
-from programs import manifold_hidden, manifold_wheel, processes_in
+from programs import manifold_hidden, processes_in, wheels
 from PySide import QtCore, QtGui
 from user_actions import (
     Buttons,
@@ -24,11 +24,14 @@ from user_actions import (
     wait_to_read,
 )
 
+import lattice_workbench as lw
+from lattice_workbench.gui.job_panels import VerifyPanel
+
 
 @pytest.fixture
 def added(monkeypatch, tmp_path):
     """The folder for added packages, which is not there yet."""
-    for name, value in manifold_wheel(tmp_path).items():
+    for name, value in wheels(tmp_path, "manifold3d", "meshio", "rich").items():
         monkeypatch.setenv(name, value)
     monkeypatch.setattr(sys, "path", list(sys.path))
     yield (path := Path(FreeCAD.getUserAppDataDir(), "AdditionalPythonPackages"))
@@ -69,10 +72,25 @@ def test_it_is_installed_only_with_consent_and_the_edits_stay(document, added):
     assert study.CellSize.Value == 4
 
 
+def test_meshio_is_offered_where_calculix_is_chosen(document, added):
+    lw.grade(study := cantilever(document), 0.3)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setitem(sys.modules, "meshio", None)
+        VerifyPanel(study).show()
+    wait_for(field("solver").isVisible)
+    assert not field("install").isVisible()
+    enter(solver="CalculiX")
+    wait_for(field("install").isVisible)
+    photograph("meshio")
+    assert "meshio, rich" in install()
+    wait_to_read("meshio is installed")
+    assert list(added.glob("rich-*.dist-info"))
+
+
 def test_a_failure_of_pip_is_told_and_it_can_be_tried_again(document, added, tmp_path):
     with manifold_hidden():
         edit(cantilever(document))
-    wheel = next(tmp_path.glob("*.whl"))
+    wheel = next(tmp_path.glob("manifold*.whl"))
     away = wheel.rename(tmp_path / "away")
     install()
     wait_to_read("No matching distribution")

@@ -73,6 +73,7 @@ def test_from_a_new_document_to_a_file_and_again_as_a_macro(document, folder):
     study = document.LatticeStudy
     result = lw.result_of(study)
     assert result.rounds
+    assert study.YieldStrength == 326
     assert result.as_built.compliance == result.compliance
     assert result.volume_fraction == pytest.approx(0.35, 0.01)
 

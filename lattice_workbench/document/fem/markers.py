@@ -6,12 +6,11 @@ Their `References` stay empty. FEM's solvers know nothing of markers, and would 
 from collections.abc import Sequence
 from typing import Any
 
-import Part
 from FreeCAD import Placement, Rotation, Vector
 
 from ...errors import InputError, require_number
-from ...study.workpiece import Marker
-from ..shapes import DocumentObject, global_shape, is_mesh, referenced_shapes
+from ...study.workpiece import Marker, Named
+from ..shapes import DocumentObject, global_shape, is_mesh, named_shapes
 
 Point = Sequence[float]
 _THINNEST = 1e-4  # mm
@@ -50,7 +49,7 @@ def is_marker(obj: DocumentObject) -> bool:
     return any(getattr(user, "Within", None) == obj for user in obj.InList)
 
 
-def read_marked(condition: DocumentObject) -> tuple[list[Part.Shape], Marker]:
+def read_marked(condition: DocumentObject) -> tuple[list[Named], Marker]:
     """The faces that count, which are none if all do, and the marker."""
     label = repr(condition.Label)
     if condition.Within is None:
@@ -59,8 +58,8 @@ def read_marked(condition: DocumentObject) -> tuple[list[Part.Shape], Marker]:
         raise InputError(f"What {label} acted on was deleted. Choose the part as its ActsOn.")
     references = [*condition.ActsOn, *condition.References]
     named = [(obj, [name]) for obj, names in references for name in names if name]
-    faces = referenced_shapes(condition, named)
-    if any(face.ShapeType != "Face" for face in faces):
+    faces = named_shapes(condition, named)
+    if any(face.shape.ShapeType != "Face" for face in faces):
         raise InputError(f"{label} has a marker, and so can act only on faces.")
     return faces, marker_of(condition.Within)
 

@@ -1,12 +1,20 @@
 """FEM's material objects."""
 
+import math
+from collections.abc import Iterator, Sequence
+
+import Part
 from FreeCAD import Units
 
 from ...errors import InputError
+from ...geometry.solid.shapes import measures
 from ...mechanics.material import Material, typical_material
-from ..shapes import DocumentObject
+from ...study.fingerprint import agree
+from ...study.workpiece import SolidWorkpiece, Workpiece
+from ..shapes import DocumentObject, referenced_shapes
 
 _LEAST_YIELD_STRAIN = 1e-4
+_NEARLY = 1e-4  # of the part's volume
 _TYPICAL = "TypicalValuesOf"
 _ENTRIES = {
     "YoungsModulus": ("Young's modulus", "MPa", "70 GPa"),
@@ -16,14 +24,53 @@ _ENTRIES = {
 }
 
 
-def read_material(obj: DocumentObject) -> Material:
+def materials_of(
+    part: Workpiece | None, cards: Sequence[DocumentObject], warnings: list[str]
+) -> list[DocumentObject]:
+    """Those whose References are on the part. One with none is for all that the others leave."""
+    rest = [card for card in cards if not card.References]
+    if part is None or rest == cards:
+        return rest
+    shares = {card: _share(card, part) for card in cards if card.References}
+    found = [card for card, share in shares.items() if share > _NEARLY]
+    if sum(shares.values()) > 1 - _NEARLY:
+        return found
+    if not found + rest:
+        raise InputError(
+            f"The References of the material {cards[0].Label!r} are not on {part.name!r}. "
+            "Clear them, or select the part's solid."
+        )
+    if not rest:
+        warnings.append(
+            f"The References of the material {found[0].Label!r} are only some of {part.name!r}. "
+            "It is taken for all of it."
+        )
+    return found + rest
+
+
+def _share(card: DocumentObject, part: Workpiece) -> float:
+    """Of the part's volume."""
+    solids = [s for shape in referenced_shapes(card, card.References) for s in shape.Solids]
+    if not solids or not isinstance(part, SolidWorkpiece):
+        return 0.0
+    if agree(measures(Part.Compound(solids)), part.measures()):
+        return 1.0
+    return part.solid.common(solids).Volume / part.volume
+
+
+def read_material(obj: DocumentObject, yield_strength: float = 0.0) -> Material:
+    """A `yield_strength` overrides its own."""
     if getattr(obj, "Category", "Solid") != "Solid":
         raise InputError(f"The material {obj.Label!r} is a fluid. Use a solid one.")
     values = {key: _entry(obj, key) for key in _ENTRIES}
+    if not (yield_strength or values["YieldStrength"]):
+        raise InputError(
+            f"The material {obj.Label!r} has no yield strength. Give the study one, in MPa: "
+            "its yield_strength is kept when FEM's material panel is used."
+        )
+    values["YieldStrength"] = yield_strength or values["YieldStrength"]
     for key, (name, _, example) in _ENTRIES.items():
-        if key != "Density" and (
-            values[key] is None or (key == "YieldStrength" and not values[key])
-        ):
+        if key != "Density" and values[key] is None:
             raise InputError(
                 f"The material {obj.Label!r} has no {name}. Give it {key}, such as {example}."
             )
@@ -49,6 +96,8 @@ def lacks_strength(obj: DocumentObject) -> bool:
 def complete_material(obj: DocumentObject, name: str) -> None:
     """Give the FEM material `obj` the entries that it lacks, from that `name` in TYPICAL_MATERIALS.
 
+    FEM's panel would drop a yield strength, so the studies of that material are given it too.
+
     lw.complete_material(document.MaterialSolid, "AlSi10Mg")
     """
     card = material_card(typical_material(name), name)
@@ -56,11 +105,20 @@ def complete_material(obj: DocumentObject, name: str) -> None:
     if lacking:
         obj.Material = {**obj.Material, **lacking, _TYPICAL: name}
 
+    for study in obj.InListRecursive if "YieldStrength" in lacking else []:
+        if getattr(study, "LatticeType", None) == "Study" and not study.YieldStrength:
+            study.YieldStrength = _entry(obj, "YieldStrength")
 
-def material_warnings(obj: DocumentObject) -> list[str]:
+
+def material_warnings(obj: DocumentObject, yield_strength: float) -> Iterator[str]:
     if name := obj.Material.get(_TYPICAL):
-        return [f"{obj.Label!r} has typical values of {name}. Check them against your supplier's."]
-    return []
+        yield f"{obj.Label!r} has typical values of {name}. Check them against your supplier's."
+    own = _entry(obj, "YieldStrength")
+    if own and yield_strength and not math.isclose(own, yield_strength, rel_tol=1e-4):
+        yield (
+            f"The study's yield strength of {yield_strength:g} MPa is used, "
+            f"and not the {own:g} MPa of {obj.Label!r}."
+        )
 
 
 def material_card(material: Material, name: str) -> dict[str, str]:

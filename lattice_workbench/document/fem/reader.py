@@ -5,22 +5,16 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
-import Part
-from FreeCAD import Vector
 
 from ...arrays import unit
-from ...errors import InputError, Problems, require_number
+from ...errors import InputError, Problems
 from ...study.definition import Analysis, Condition
-from ..shapes import (
-    DocumentObject,
-    container_placement,
-    global_placement,
-    is_part,
-    is_solid,
-    referenced_shapes,
-)
+from ...study.workpiece import Workpiece
+from ..shapes import DocumentObject, is_part, is_solid, named_shapes
+from .directions import direction_of
 from .markers import is_marked, read_marked
-from .material import material_warnings, read_material
+from .material import material_warnings, materials_of, read_material
+from .properties import fem_type, note_losses, require_understood, unknown_properties, value_of
 
 _EARTH = 9.80665  # what FreeCAD 1.0 gives a self weight from 0.20
 MATERIAL = "Fem::MaterialCommon"
@@ -42,43 +36,67 @@ _BYSTANDERS = (
     "Fem::FemPostObject",
     "App::TextDocument",
 )
-"""These say nothing about the part or its loads."""
+_REPORTS = "Fem::ConstraintSectionPrint", "Fem::FemPostVisualization"
+"""Neither these nor the bystanders say anything about the part or its loads."""
 
 
-def read_analysis(obj: DocumentObject) -> Analysis:
-    """Refuses all that is wrong with it at once."""
+def read_analysis(
+    obj: DocumentObject, part: Workpiece | None = None, yield_strength: float = 0.0
+) -> Analysis:
+    """Refuses all that is wrong with it at once. A `yield_strength` overrides its material's."""
     if not obj.isDerivedFrom("Fem::FemAnalysis"):
         raise InputError(f"{obj.Label!r} is not a FEM analysis.")
-    analysis = Analysis(obj.Label)
+    note_losses(obj.Document)
+    analysis, found = Analysis(obj.Label), list(members(obj))
+    cards = [member for member in found if fem_type(member) == MATERIAL]
     with Problems() as problems:
-        for member in members(obj):
+        with problems.collected():
+            for card in materials_of(part, cards, analysis.warnings):
+                analysis.materials.append(read_material(card, yield_strength))
+                analysis.warnings += material_warnings(card, yield_strength)
+        for member in (member for member in found if member not in cards):
             with problems.collected():
-                if (kind := fem_type(member)) not in _READERS:
-                    raise InputError(
-                        f"{member.Label!r} ({kind}) is not understood. Take it out of "
-                        f"{obj.Label!r}, which may hold a material, fixed and displacement "
-                        "supports, forces, pressures and self weight."
-                    )
-                _READERS[kind](member, analysis)
-        present = set(map(fem_type, members(obj)))
+                _read_member(member, obj, analysis)
+        present = set(map(fem_type, found))
         for kinds, lack in _NEEDS.items():
             if present.isdisjoint(kinds):
                 problems.messages.append(lack.format(repr(obj.Label)))
     return analysis
 
 
-def fem_type(obj: DocumentObject) -> str:
-    return getattr(getattr(obj, "Proxy", None), "Type", obj.TypeId)
+def _read_member(member: DocumentObject, group: DocumentObject, analysis: Analysis) -> None:
+    if (kind := fem_type(member)) not in _READERS:
+        raise InputError(
+            f"{member.Label!r} ({kind}) is not understood. Take it out of {group.Label!r}, which "
+            "may hold a material, fixed and displacement supports, forces, pressures and self "
+            "weight."
+        )
+    require_understood(member)
+    _READERS[kind](member, analysis)
+    analysis.warnings += unknown_properties(member)
+    if member not in group.Group:
+        analysis.warnings.append(
+            f"{member.Label!r} is in a sub-group of {group.Label!r}. It counts here, though FEM's "
+            "own solvers skip it. Take it out of the analysis if it is not wanted."
+        )
 
 
 def members(group: DocumentObject) -> Iterator[DocumentObject]:
     for obj in group.Group:
-        if getattr(obj, "Suppressed", False) or any(map(obj.isDerivedFrom, _BYSTANDERS)):
+        if getattr(obj, "Suppressed", False) or _is_bystander(obj):
             continue
         if obj.TypeId == "App::DocumentObjectGroup":
             yield from members(obj)
         else:
             yield obj
+
+
+def _is_bystander(obj: DocumentObject) -> bool:
+    """A plot's data are known by their module. An older FreeCAD loses the proxies of both."""
+    proxy = getattr(obj, "Proxy", None)
+    is_plot = type(proxy).__module__.startswith("femobjects.post_")
+    is_plot |= not proxy and any(hasattr(obj, name) for name in ("Table", "ExtractFrames"))
+    return is_plot or fem_type(obj) in _REPORTS or any(map(obj.isDerivedFrom, _BYSTANDERS))
 
 
 def acted_on(analyses: Iterable[DocumentObject]) -> list[DocumentObject]:
@@ -91,15 +109,8 @@ def acted_on(analyses: Iterable[DocumentObject]) -> list[DocumentObject]:
     return found
 
 
-def _value(obj: DocumentObject, name: str, units: str) -> float:
-    """FreeCAD 0.20 has bare numbers in these units, and later versions have quantities."""
-    value = getattr(obj, name)
-    number = value.getValueAs(units).Value if hasattr(value, "getValueAs") else value
-    return require_number(f"{name} of {obj.Label!r}", number)
-
-
 def _magnitude(obj: DocumentObject, name: str, units: str) -> float:
-    if value := _value(obj, name, units):
+    if value := value_of(obj, name, units):
         return value
     cause = ""
     if not hasattr(getattr(obj, name), "getValueAs"):
@@ -114,17 +125,12 @@ def _located(obj: DocumentObject, kinds: tuple[str, ...] = ("Face", "Edge", "Ver
     if is_marked(obj):
         faces, marker = read_marked(obj)
         return Condition(obj.Label, faces, marker=marker)
-    shapes = referenced_shapes(obj, obj.References)
-    if not shapes or any(shape.ShapeType not in kinds for shape in shapes):
+    shapes = named_shapes(obj, obj.References)
+    if not shapes or any(each.shape.ShapeType not in kinds for each in shapes):
         raise InputError(
             f"{obj.Label!r} must act on a {' or '.join(kinds).lower()}. Select one for it."
         )
     return Condition(obj.Label, shapes)
-
-
-def _material(obj: DocumentObject, analysis: Analysis) -> None:
-    analysis.materials.append(read_material(obj))
-    analysis.warnings += material_warnings(obj)
 
 
 def _fixed(obj: DocumentObject, analysis: Analysis) -> None:
@@ -134,19 +140,15 @@ def _fixed(obj: DocumentObject, analysis: Analysis) -> None:
 def _displacement(obj: DocumentObject, analysis: Analysis) -> None:
     distances = {}
     for axis, x in enumerate("xyz"):
-        if getattr(obj, f"has{x.upper()}Formula", False):
-            raise InputError(
-                f"{obj.Label!r} has a formula, which is not understood. Give it a number."
-            )
         if getattr(obj, f"{x}Fix", False):
             distances[axis] = 0.0
         elif not getattr(obj, f"{x}Free"):
-            distances[axis] = _value(obj, f"{x}Displacement", "mm")
+            distances[axis] = value_of(obj, f"{x}Displacement", "mm")
     turns = [
         x for x in "xyz" if getattr(obj, f"rot{x}Fix", False) or not getattr(obj, f"rot{x}Free")
     ]
     if any(
-        _value(obj, f"{x}Rotation", "deg") for x in turns if not getattr(obj, f"rot{x}Fix", False)
+        value_of(obj, f"{x}Rotation", "deg") for x in turns if not getattr(obj, f"rot{x}Fix", False)
     ):
         raise InputError(
             f"{obj.Label!r} prescribes a rotation, which a solid's points do not have."
@@ -162,59 +164,13 @@ def _displacement(obj: DocumentObject, analysis: Analysis) -> None:
 
 def _force(obj: DocumentObject, analysis: Analysis) -> None:
     located, size = _located(obj), _magnitude(obj, "Force", "N")
-    if len({shape.ShapeType for shape in located.shapes}) > 1:
+    if len({each.shape.ShapeType for each in located.shapes}) > 1:
         raise InputError(
             f"{obj.Label!r} mixes faces, edges and vertices. Give each kind a force of its own."
         )
-    if obj.Direction:
-        direction = _linked_direction(obj)
-    else:  # within a marker there is no face whose normal FEM could have taken
-        direction = Vector() if located.marker else _own_direction(obj, located.shapes[0], analysis)
-    if not direction.Length:
-        raise InputError(
-            f"{obj.Label!r} has no direction. Select an edge or a face to give it one."
-        )
+    first = None if located.marker else located.shapes[0].shape
+    direction = direction_of(obj, first, analysis.warnings)
     analysis.conditions.append(replace(located, force=size * unit(np.array(direction))))
-
-
-def _linked_direction(force: DocumentObject) -> Vector:
-    """From the geometry itself, because the stored vector goes stale when that turns."""
-    target, elements = force.Direction
-    datums = {
-        "App::Line": (1, 0, 0),
-        "App::Plane": (0, 0, 1),
-        "PartDesign::Line": (0, 0, 1),
-        "PartDesign::Plane": (0, 0, 1),
-    }
-    if target.TypeId in datums:
-        direction = global_placement(target).Rotation.multVec(Vector(*datums[target.TypeId]))
-    else:
-        shape = referenced_shapes(force, [(target, elements)])[0]
-        if len(shape.Faces) == 1 and isinstance(shape.Faces[0].Surface, Part.Plane):
-            direction = shape.Faces[0].Surface.Axis
-        elif len(shape.Edges) == 1 and isinstance(shape.Edges[0].Curve, Part.Line):
-            direction = shape.Edges[0].Curve.Direction
-        else:
-            raise InputError(
-                f"The direction of {force.Label!r} must be a straight edge or a flat face."
-            )
-    return -direction if force.Reversed else direction
-
-
-def _own_direction(force: DocumentObject, first: Part.Shape, analysis: Analysis) -> Vector:
-    stored = force.DirectionVector
-    if first.ShapeType == "Face":
-        u0, u1, v0, v1 = first.ParameterRange
-        normal = first.normalAt((u0 + u1) / 2, (v0 + v1) / 2)
-        contained = container_placement(force.References[0][0]).Rotation.multVec(stored)
-        return contained if contained.cross(normal).Length < 1e-6 else stored
-    if force.Reversed and stored.isEqual(Vector(0, 0, 1), 1e-12):
-        analysis.warnings.append(
-            f"{force.Label!r} is reversed but has no direction, and is taken along -z. "
-            "FEM itself would take +z: give it a direction."
-        )
-        return -stored
-    return stored
 
 
 def _pressure(obj: DocumentObject, analysis: Analysis) -> None:
@@ -225,18 +181,19 @@ def _pressure(obj: DocumentObject, analysis: Analysis) -> None:
 def _self_weight(obj: DocumentObject, analysis: Analysis) -> None:
     if hasattr(obj, "GravityAcceleration"):
         size, direction = (
-            _value(obj, "GravityAcceleration", "m/s^2"),
+            value_of(obj, "GravityAcceleration", "m/s^2"),
             np.array(obj.GravityDirection),
         )
     else:
         size, direction = _EARTH, np.array([obj.Gravity_x, obj.Gravity_y, obj.Gravity_z])
     if not 0 < abs(size) * np.linalg.norm(direction) < math.inf:
         raise InputError(f"The gravity of {obj.Label!r} is zero or not a number.")
+    if analysis.gravity.any():
+        analysis.warnings.append(f"{obj.Label!r} is added to another self weight.")
     analysis.gravity = analysis.gravity + size * unit(direction)
 
 
 _READERS: dict[str, Callable[[DocumentObject, Analysis], None]] = {
-    MATERIAL: _material,
     "Fem::ConstraintFixed": _fixed,
     "Fem::ConstraintDisplacement": _displacement,
     "Fem::ConstraintForce": _force,

@@ -271,10 +271,10 @@ class Assembly:
         work = sum(map(np.dot, solution.loads, self.moves(solution)))
         return float(work) / 2 * self.energy_unit
 
-    def softness(self, case: int, solution: Solution) -> float:
-        """Minus the potential energy, in N mm: the compliance, unless a support is moved."""
+    def stored(self, case: int, solution: Solution) -> float:
+        """The strain energy, in N mm: the compliance, unless a support is moved."""
         work = sum(pull @ hold.distances for hold, pull in self._pulls(case, solution))
-        return self.compliance(solution) - float(work) / 2 * self._size
+        return self.compliance(solution) + float(work) / 2 * self._size
 
     def reaction(self, case: int, solution: Solution) -> Floats:
         """The force of all supports, in N."""

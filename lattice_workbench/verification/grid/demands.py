@@ -98,7 +98,7 @@ def demands(
     problem, assembly = model.problem, part.assembly
     goal = problem.goal
     surface, none = _Surface(part, model, radius, n), np.zeros(3)
-    pairs = [(c.solution, c.solution, 2 * assembly.weight(k)) for k, c in enumerate(cases)]
+    pairs = [(c.by_loads, c.by_loads, 2 * assembly.weight(k)) for k, c in enumerate(cases)]
     usages = []
     for number, case in enumerate(cases):
         for mode in case.modes:
@@ -110,21 +110,21 @@ def demands(
                 (case.solution, assembly.solve(number, silent, loads), assembly.weight(number))
             )
             usages.append(usage)
-    densities = part.growth(pairs, progress)
+    moved = [case.solution for case in cases if case.solution is not case.by_loads]
+    densities = part.growth([*pairs, *((each, each, none) for each in moved)], progress)
+    densities, of_moved = densities[: len(pairs)], iter(densities[len(pairs) :])
     slopes = -(surface.sweeps @ densities.T).T
 
-    softness = Figure(
-        part.softness(cases), slopes[: len(cases)].sum(axis=0) / 2 * assembly.energy_unit
-    )
-    scale = max(abs(softness.value), sum(abs(case.finding.compliance) for case in cases))
+    compliance = sum(case.finding.compliance for case in cases)
+    softness = Figure(compliance, slopes[: len(cases)].sum(axis=0) / 2 * assembly.energy_unit)
     rows = zip(usages, slopes[len(cases) :], strict=True)
     # (octants, joints): the area that they have in common.
     shared = (surface.areas @ surface.octants(cases[0].finding.readings.octants)).T.tocsr()
     can_grow = radius < model.layout.radius_range[1] * (1 - 1e-6)
-    yielding = [
-        _yield_usage(case, _stresses(surface, energies), shared, can_grow, model)
-        for case, energies in zip(cases, densities, strict=False)
-    ]
+    yielding = []
+    for case, own in zip(cases, densities, strict=False):
+        stresses = _stresses(surface, own if case.solution is case.by_loads else next(of_moved))
+        yielding.append(_yield_usage(case, stresses, shared, can_grow, model))
     buckling = [_buckling_usage(case, part, shared, radius) for case in cases]
     energy = densities[: len(cases)].sum(axis=0)
     in_fillets, in_all = (
@@ -132,7 +132,7 @@ def demands(
         for each in (surface.fillet_sweeps, surface.sweeps)
     )
     return Demands(
-        softness.over(scale),
+        softness.over(compliance),
         np.ravel(surface.sweeps.sum(axis=1)) / problem.space.volume,
         [Figure(usage, usage * row) for usage, row in rows],
         goal.safety_factor * np.max(yielding, axis=0),

@@ -12,7 +12,7 @@ from ...arrays import Floats
 from ...mechanics.limits import CUBIC_MODES, PAIRS
 from ...optimization.as_built import Verification
 from ...optimization.response import Model, Response
-from ...progress import Progress, stage, ticker
+from ...progress import Progress, silent, stage, ticker
 from ...runtime.threads import in_threads
 from ..readings import Readings, Sample, joined, read
 from ..strength import Strength
@@ -32,6 +32,8 @@ class Solved(NamedTuple):
 
     finding: Finding
     solution: Solution
+    by_loads: Solution
+    """With every support at rest. Stiffness is judged by this, and limits by the `solution`."""
     modes: list[Mode]
     unresolved: float
     """The share of the strain energy that is in the ties, or that no brick's quadratic fits."""
@@ -75,10 +77,6 @@ class BuiltPart:
         error = _LEAST_ERROR + max(case.unresolved for case in cases)
         return judged(findings, response, True, "grid", self.nodes, self.warnings, error)
 
-    def softness(self, cases: Sequence[Solved]) -> float:
-        """Minus the potential energy, summed over the load cases, in N mm."""
-        return sum(self.assembly.softness(k, case.solution) for k, case in enumerate(cases))
-
     def _solved(self, case: int, modes: int, progress: Progress) -> Solved:
         assembly, cells, name = self.assembly, self.assembly.cells, self._problem.cases[case].name
         solution = assembly.solve(case, stage(progress, 0, 0.1))
@@ -93,17 +91,20 @@ class BuiltPart:
         strength.region_factors = with_necks(
             assembly, case, solution, strength, self._problem, tick
         )
-        finding = Finding(strength, assembly.compliance(solution))
-        stored = 2 * finding.compliance - assembly.softness(case, solution)
+        by_loads = solution
+        if any(support.distances.any() for support in self._problem.cases[case].supports):
+            by_loads = assembly.solve(case, silent, solution.loads)
+        finding = Finding(strength, assembly.compliance(by_loads))
+        stored = assembly.stored(case, solution)
         unresolved = abs(1 - sum(energies) * assembly.energy_unit / stored)
         if not modes:
-            return Solved(finding, solution, [], unresolved)
+            return Solved(finding, solution, by_loads, [], unresolved)
         tick = ticker(progress, 0.8, f"Finding where {name!r} buckles")
         finding = finding._replace(buckling=np.inf)
         if found := lowest_modes(cells, assembly.factored(case, tick), stressed, modes, tick):
             place = cells[found[0].energies.argmax()].centres.mean(axis=0)
             finding = finding._replace(buckling=found[0].factor, buckles_at=place)
-        return Solved(finding, solution, found, unresolved)
+        return Solved(finding, solution, by_loads, found, unresolved)
 
     def _read(
         self, solution: Solution, buckling: bool, number: int

@@ -1,0 +1,88 @@
+"""Which way a FEM force points, along the document's axes.
+
+It is taken from the geometry. FEM's own `DirectionVector` goes stale, and is turned with the
+Bodies and Parts around the geometry only on some versions, and only if it is a face's normal.
+"""
+
+import numpy as np
+import Part
+from FreeCAD import Vector
+
+from ...errors import InputError
+from ..shapes import DocumentObject, container_placement, global_placement, referenced_shapes
+
+_DATUMS = {
+    "App::Line": (1, 0, 0),
+    "App::Plane": (0, 0, 1),
+    "PartDesign::Line": (0, 0, 1),
+    "PartDesign::Plane": (0, 0, 1),
+}
+_STRAIGHT = 1e-6
+
+
+def direction_of(force: DocumentObject, first: Part.Shape | None, warnings: list[str]) -> Vector:
+    """`first` is what it acts on. Within a marker there is none whose normal FEM could take."""
+    stored = force.DirectionVector
+    if force.Direction:
+        found = _linked(force) * (-1 if force.Reversed else 1)
+    elif first is None or not stored.Length:
+        raise InputError(
+            f"{force.Label!r} has no direction. Select an edge or a face to give it one."
+        )
+    elif first.ShapeType != "Face":
+        return _unlinked(force, warnings)
+    elif stored.cross(force.NormalDirection).Length < _STRAIGHT:
+        found = first.normalAt(*_middle(first)) * np.sign(stored.dot(force.NormalDirection))
+    else:
+        found = _as_fem_has_it(force)
+    if force.References and not (other := _as_fem_has_it(force)).isEqual(found, 1e-4):
+        warnings.append(
+            f"{force.Label!r} is taken along {_named(found)}, as its geometry lies. "
+            f"FEM's own solvers would take {_named(other)}."
+        )
+    return found
+
+
+def _as_fem_has_it(force: DocumentObject) -> Vector:
+    """Before its forces had `Normals`, FEM solved in the axes of the part's container."""
+    if hasattr(force, "Normals"):
+        return force.DirectionVector
+    return container_placement(force.References[0][0]).Rotation.multVec(force.DirectionVector)
+
+
+def _unlinked(force: DocumentObject, warnings: list[str]) -> Vector:
+    stored = force.DirectionVector
+    if force.Reversed and stored.isEqual(Vector(0, 0, 1), 1e-12):
+        warnings.append(
+            f"{force.Label!r} is reversed but has no direction, and is taken along -z. "
+            "FEM itself would take +z: give it a direction."
+        )
+        return -stored
+    return stored
+
+
+def _linked(force: DocumentObject) -> Vector:
+    target, elements = force.Direction
+    if target.TypeId in _DATUMS:
+        return global_placement(target).Rotation.multVec(Vector(*_DATUMS[target.TypeId]))
+    shape = referenced_shapes(force, [(target, elements)])[0]
+    if len(shape.Faces) == 1 and (face := shape.Faces[0]).findPlane():
+        if isinstance(face.Surface, Part.Plane):
+            return face.Surface.Axis
+        return face.Surface.normal(*_middle(face)).normalize()
+    if not shape.Faces and len(shape.Edges) == 1 and not (edge := shape.Edges[0]).Degenerated:
+        chord = edge.valueAt(edge.LastParameter) - edge.valueAt(edge.FirstParameter)
+        if isinstance(edge.Curve, Part.Line):
+            return edge.Curve.Direction
+        if chord.Length > (1 - _STRAIGHT) * edge.Length:
+            return chord.normalize()
+    raise InputError(f"The direction of {force.Label!r} must be a straight edge or a flat face.")
+
+
+def _middle(face: Part.Face) -> tuple[float, float]:
+    u0, u1, v0, v1 = face.ParameterRange
+    return (u0 + u1) / 2, (v0 + v1) / 2
+
+
+def _named(direction: Vector) -> str:
+    return "({:g}, {:g}, {:g})".format(*np.round(direction, 2) + 0.0)

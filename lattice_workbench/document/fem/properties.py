@@ -1,0 +1,136 @@
+"""The properties of FEM's supports and loads, which differ from one FreeCAD to the next."""
+
+import re
+import zipfile
+from collections.abc import Iterator
+from functools import cache, lru_cache
+from pathlib import Path
+from typing import Any
+from xml.etree import ElementTree
+
+import FreeCAD
+import ObjectsFem
+
+from ...errors import InputError, require_number
+from ..shapes import DocumentObject
+
+_KNOWN = re.compile(
+    "Label2?|Visibility|ExpressionEngine|Proxy|Scale|Points|Normals|NormalDirection|_.*"
+    "|References|Within|ActsOn|LostOnOpening|Suppressed|EnableAmplitude|AmplitudeValues"
+    "|Force|Pressure|Reversed|Direction(Vector)?|Gravity(_[xyz]|Acceleration|Direction)"
+    "|(rot)?[xyz](Fix|Free)|[xyz](Rotation|Displacement(Formula)?)|has[XYZ]Formula"
+    "|useFlowSurfaceForce"
+)
+_REFUSED = {
+    "EnableAmplitude": "has an amplitude. Switch that off, and give it its greatest value",
+    "useFlowSurfaceForce": "takes a force from a flow. Switch that off, and add a pressure",
+    **{f"has{x}Formula": "has a formula, which is not understood. Give it a number" for x in "XYZ"},
+}
+_RAMP = ["0,0", "1,1"]
+"""The amplitude that changes nothing."""
+
+
+def fem_type(obj: DocumentObject) -> str:
+    return getattr(getattr(obj, "Proxy", None), "Type", obj.TypeId)
+
+
+def value_of(obj: DocumentObject, name: str, units: str) -> float:
+    """FreeCAD 0.20 has bare numbers in these units, and later versions have quantities."""
+    value = getattr(obj, name)
+    number = value.getValueAs(units).Value if hasattr(value, "getValueAs") else value
+    if not number and (lost := getattr(obj, "LostOnOpening", {}).get(name)):
+        saved = float(lost) / FreeCAD.Units.Quantity(f"1 {units}").Value
+        raise InputError(
+            f"The {name} of {obj.Label!r} is zero, since FreeCAD 0.20 cannot read it from a newer "
+            f"file. Enter it again: it was {saved:g} {units}."
+        )
+    return require_number(f"{name} of {obj.Label!r}", number)
+
+
+def require_understood(obj: DocumentObject) -> None:
+    """Refuse the switches that would change the physics."""
+    for name, value in getattr(obj, "LostOnOpening", {}).items():
+        if value == "true" and name in ("Suppressed", *_REFUSED):
+            raise InputError(
+                f"{obj.Label!r} was saved with {name}, which this FreeCAD cannot read. "
+                "Delete it, and make it anew if it is wanted."
+            )
+    ramps = [text.replace(" ", "") for text in getattr(obj, "AmplitudeValues", [])] == _RAMP
+    for name, fault in _REFUSED.items():
+        if getattr(obj, name, False) and not (name == "EnableAmplitude" and ramps):
+            raise InputError(f"{obj.Label!r} {fault} ({name}).")
+
+
+def unknown_properties(obj: DocumentObject) -> Iterator[str]:
+    """A warning of each that a later FreeCAD or the user has added, unless it has its default."""
+    for name in obj.PropertiesList:
+        if not _KNOWN.fullmatch(name):
+            value, defaults = getattr(obj, name), _defaults(fem_type(obj))
+            if repr(value) != defaults[name] if name in defaults else _is_set(value):
+                yield f"{obj.Label!r} has the property {name}, which is not understood or used."
+
+
+def _is_set(value: Any) -> bool:
+    if isinstance(value, FreeCAD.Vector):
+        return bool(value.Length)
+    return not value.isIdentity() if isinstance(value, FreeCAD.Placement) else bool(value)
+
+
+@cache
+def _defaults(kind: str) -> dict[str, str]:
+    active, scratch = FreeCAD.ActiveDocument, FreeCAD.newDocument(hidden=True, temp=True)
+    try:
+        fresh = getattr(ObjectsFem, kind.replace("Fem::", "make"))(scratch)
+        return {name: repr(getattr(fresh, name)) for name in fresh.PropertiesList}
+    finally:
+        FreeCAD.closeDocument(scratch.Name)
+        if active:
+            FreeCAD.setActiveDocument(active.Name)
+
+
+def note_losses(document: Any) -> None:
+    """Keep on each support and load what an older FreeCAD has dropped from its file, unasked."""
+    path = Path(document.FileName)
+    if _version(document.getProgramVersion()) <= _version(".".join(FreeCAD.Version()[:2])):
+        return
+    for identity, saved in _saved(path, path.is_file() and path.stat().st_mtime_ns).items():
+        obj = document.getObject(identity[0])
+        if not obj or identity[1] != obj.ID or hasattr(obj, "LostOnOpening"):
+            continue
+        lost = {
+            name: value
+            for (name, kind), value in saved.items()
+            if name not in obj.PropertiesList or obj.getTypeIdOfProperty(name) != kind
+        }
+        if lost:
+            tooltip = "What an older FreeCAD could not read of it"
+            obj.addProperty("App::PropertyMap", "LostOnOpening", "Base", tooltip, 8, True, True)
+            obj.LostOnOpening = lost
+
+
+def _version(text: str) -> list[int]:
+    return [int(number) for number in re.findall(r"\d+", text)[:2]]
+
+
+@lru_cache(maxsize=4)
+def _saved(path: Path, changed: int) -> dict[tuple[str, int], dict[tuple[str, str], str]]:
+    """By an object's name and id, then a property's name and type: what is not 0 or false."""
+    if not zipfile.is_zipfile(path):
+        return {}
+    with zipfile.ZipFile(path) as archive:
+        root = ElementTree.fromstring(archive.read("Document.xml"))
+    ids = {
+        each.get("name"): int(each.get("id", 0))
+        for each in root.iterfind("Objects/Object")
+        if each.get("type", "").startswith("Fem::Constraint")
+    }
+    return {
+        (name, ids[name]): {
+            (each.attrib["name"], each.attrib["type"]): value.attrib["value"]
+            for each in obj.iterfind("Properties/Property")
+            for value in (*each.iterfind("Float"), *each.iterfind("Bool"))
+            if value.attrib["value"].strip("-0.") not in ("", "false")
+        }
+        for obj in root.iterfind("ObjectData/Object")
+        if (name := obj.attrib["name"]) in ids
+    }
