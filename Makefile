@@ -4,7 +4,7 @@ RUN = SCRIPT="$(1)" freecadcmd -c "import runpy; runpy.run_path('.ci/script.py')
 VENV = .venv
 VERSION = 1.1
 
-.PHONY: demo test test-other lint bench library paper accuracy built robustness screenshots dist tools dev-tools
+.PHONY: demo test test-other lint bench library paper accuracy built robustness fuzz screenshots dist tools dev-tools
 
 demo: tools  ## refine, fill and export a bracket, into build/demo
 	@$(call RUN,resources/demo.py build/demo)
@@ -34,6 +34,9 @@ built: tools  ## the check of the built part against CalculiX, and what refining
 
 robustness: dev-tools  ## print files and solids of generated parts; FIRST and COUNT choose the seeds
 	@$(call RUN,benchmarks/robustness.py $(ARGS))
+
+fuzz: tools  ## damaged files against the parsers; ARGS are the first seed and a count
+	@$(call RUN,tests/fuzzing.py $(or $(ARGS),0 10000))
 
 paper: tools  ## the paper's studies, into docs/figures
 	@$(call RUN,benchmarks/paper.py $(ARGS))

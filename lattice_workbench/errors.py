@@ -48,8 +48,8 @@ def require_number(
     at_most: float = math.inf,
 ) -> float:
     """Return `value` as a float, or refuse it by `name` unless it is finite and within bounds."""
-    if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
-        raise InputError(f"The {name} must be a finite number, not {value!r}.")
+    if isinstance(value, bool) or not isinstance(value, Real) or not abs(value) < 1e300:
+        raise InputError(f"The {name} must be a finite number, not {value!r:.40}.")
     number = float(value)
     if not (above < number < below and at_least <= number <= at_most):
         bounds = {"above": above, "at least": at_least, "below": below, "at most": at_most}

@@ -4,6 +4,7 @@ import re
 import unicodedata
 
 import FreeCAD
+import numpy as np
 
 from ..errors import InputError
 
@@ -11,19 +12,14 @@ _NUMBER = r"[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?"
 _UNIT = r"""[%°"'″′”]{1,2}|[^\W\d_][\w/^*() ·⁻-]{0,30}"""  # noqa: RUF001
 _QUANTITY = re.compile(rf"({_NUMBER})\s*({_UNIT})?")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
-_SPELLINGS = {
-    "\"|''|\u2032\u2032|”|\\binch(es)?\\b": "in",
-    "'|\u2032": "ft",
-    r"\bdegrees?\b": "deg",
-    r"\bcc\b": "cm^3",
-    r"^bar$": "daN/cm^2",
-    r"\bdaN\b": "*10 N",
-    "\u03bc": "\u00b5",
-    "\u2212": "-",
-    "·": "*",
-    r"(?<=[A-Za-z])(?=-?\d)": "^",
+_FACTOR = re.compile(r" ?([*·/]?) ?(\(?)([^\d*·/^() -]+)(?:\^?(-?\d))?(\)?)")
+_OTHER_UNITS = {
+    **dict.fromkeys(('"', "''", "\u2032\u2032", "”", "inch", "inches"), "1 in"),
+    **dict.fromkeys(("'", "\u2032"), "1 ft"),
+    **dict.fromkeys(("degree", "degrees"), "1 deg"),
+    **{"cc": "1 cm^3", "bar": "0.1 MPa", "daN": "10 N", "\u03bcm": "0.001 mm"},
 }
-"""For FreeCAD's parser, in this order."""
+"""Those that FreeCAD does not know."""
 _SWITCHES = dict.fromkeys(("yes", "true", "on", "1"), True) | dict.fromkeys(
     ("no", "false", "off", "0"), False
 )
@@ -51,14 +47,26 @@ def number(text: str, units: str) -> float:
 def _scale(own: str, wanted: str) -> float | None:
     if not wanted:
         return 0.01 if own == "%" else None
-    own = unicodedata.normalize("NFKC", own)
-    for spelling, known in _SPELLINGS.items():
-        own = re.sub(spelling, known, own)
     try:
-        given, one = (FreeCAD.Units.Quantity(f"1 {each}") for each in (own, wanted))
+        (size, kind), (one, wanted_kind) = _unit(own), _unit(wanted)
     except (ValueError, ArithmeticError, FreeCAD.Base.FreeCADError):
         return None
-    return given.Value / one.Value if given.Unit == one.Unit else None
+    return size / one if kind == wanted_kind else None
+
+
+def _unit(text: str) -> tuple[float, list[int]]:
+    """Its size and dimensions. FreeCAD is given one name at a time: a high power ends it."""
+    text = unicodedata.normalize("NFKC", text).replace("\u2212", "-")
+    if _FACTOR.sub("", text) or text.count("(") != text.count(")"):
+        raise ValueError(text)
+    size, dimensions, outer = 1.0, 0, 1
+    for operator, opens, name, exponent, closes in _FACTOR.findall(text):
+        sign = outer * (-1 if operator == "/" else 1)
+        outer = 1 if closes else sign if opens else outer
+        one, power = FreeCAD.Units.Quantity(_OTHER_UNITS.get(name, f"1 {name}")), int(exponent or 1)
+        size *= one.Value ** (sign * power)
+        dimensions += sign * power * np.array(one.Unit.Signature)
+    return size, np.ravel(dimensions).tolist()
 
 
 def vector(text: str, units: str) -> tuple[float, float, float]:

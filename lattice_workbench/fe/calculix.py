@@ -2,14 +2,18 @@
 
 import re
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats, Ints
+from ..errors import SolverError
 from ..mechanics.material import Material
 from ..runtime.processes import CCX, run
+
+_COLUMNS = {"displacements": 4, "forces": 4, "stresses": 8}
 
 
 class Term(NamedTuple):
@@ -77,9 +81,26 @@ def printed_bytes(deck: Path) -> int:
 
 def printed(deck: Path, quantity: str) -> list[Floats]:
     """The tables of a quantity, such as "forces", that a run has printed so far."""
-    text = deck.with_suffix(".dat").read_text() if printed_bytes(deck) else ""
-    tables = re.findall(rf"^ {quantity} .*\n\n((?: +\d+ .*\n)+)", text, re.MULTILINE)
+    tables = re.findall(rf"^ {quantity} .*\n\n((?: +\d+ .*\n)+)", _results(deck), re.MULTILINE)
+    return [_table(text, _COLUMNS[quantity]) for text in tables]
+
+
+def buckling_factors(deck: Path) -> Floats:
+    found = re.search(r"FACTOR\s*\n((?: +\d+ .*\n)+)", _results(deck))
+    if not found:
+        raise SolverError("ccx ended without a buckling factor.")
+    return _table(found[1], 2)[:, 1]
+
+
+def _results(deck: Path) -> str:
+    return deck.with_suffix(".dat").read_text("latin-1") if printed_bytes(deck) else ""
+
+
+def _table(text: str, columns: int) -> Floats:
     # Fortran drops the E from an exponent of three digits.
-    return [
-        np.loadtxt(re.sub(r"(\d)([-+]\d{3})", r"\1E\2", t).splitlines(), ndmin=2) for t in tables
-    ]
+    lines = re.sub(r"(\d)([-+]\d{3})", r"\1E\2", text).splitlines()
+    with suppress(ValueError):
+        table = np.loadtxt(lines, ndmin=2)
+        if table.shape[1] == columns and np.isfinite(table).all():
+            return table
+    raise SolverError("ccx printed results that are damaged, or not numbers. It may have diverged.")

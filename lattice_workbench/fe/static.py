@@ -1,6 +1,5 @@
 """Static analyses of a mesh under forces and prescribed displacements."""
 
-import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -51,7 +50,7 @@ class Statics:
         """The displacement of each node (n, 3), and the force on it from outside."""
         self._run(loading, ["*STATIC"], ["*NODE PRINT,NSET=NALL", "U,RF"])
         tables = [calculix.printed(self.deck, name) for name in ("displacements", "forces")]
-        if not all(t and len(t[0]) >= len(self.nodes) and np.isfinite(t[0]).all() for t in tables):
+        if not all(t and len(t[0]) >= len(self.nodes) for t in tables):
             raise SolverError("ccx ended without a result. Check the free memory and disk space.")
         return tables[0][0][: len(self.nodes), 1:], tables[1][0][: len(self.nodes), 1:]
 
@@ -63,11 +62,10 @@ class Statics:
         """
         output = ["*NODE PRINT,NSET=NALL", "U"]
         self._run(loading, ["*BUCKLE", f"{_MODES},1e-4"], output, [_BUCKLING_LOAD])
-        text = self.deck.with_suffix(".dat").read_text().partition("FACTOR")[2]
-        factors = [float(f) for f in re.findall(r"^ +\d+ +(\S+E\S+) *$", text, re.MULTILINE)]
+        factors = calculix.buckling_factors(self.deck).tolist()
         shapes = calculix.printed(self.deck, "displacements")[1:]  # after the static ones
-        if not factors or len(shapes) != len(factors):
-            raise SolverError("ccx ended without a buckling factor.")
+        if [len(shape) >= len(self.nodes) for shape in shapes] != [True] * len(factors):
+            raise SolverError("ccx ended without its buckling modes. Check the free disk space.")
         squares = ((shape[: len(self.nodes), 1:] ** 2).sum(axis=1) for shape in shapes)
         moved = [volumes @ each / each.max() for each in squares]
         modes = [mode for mode in zip(factors, moved, strict=True) if mode[0] > 0]

@@ -28,19 +28,27 @@ class Read(NamedTuple):
 
 def read_solids(shape: Part.Shape) -> Read:
     """Planar faces come without pcurves, which OpenCascade works out when it needs them."""
-    reader = _Reader(shape.exportBrepToString())
-    solids = [
-        [reader.face(use) for use in reader.find("Fa", solid)]
-        for solid in reader.find("So", reader.root)
-    ]
-    originals = shape.Edges
-    if len(originals) != len(reader.edges):
+    (solids, found), originals = parse_solids(shape.exportBrepToString()), shape.Edges
+    if len(originals) != len(found):
         raise GeometryError("The shape has edges that belong to no solid.")
-    edges = dict(zip(reader.edges.values(), originals, strict=True))
+    edges = dict(zip(found, originals, strict=True))
     for edge, original in edges.items():
         middle = (edge.first + edge.last) / 2
         edge.middle = np.array(original.valueAt(middle)) if edge.curve else edge.start.point
     return Read(solids, edges)
+
+
+def parse_solids(text: str) -> tuple[list[list[Face]], list[Edge]]:
+    """A kind of record that a later OpenCascade adds is refused, like any damage."""
+    try:
+        reader = _Reader(text)
+        solids = [
+            [reader.face(use) for use in reader.find("Fa", solid)]
+            for solid in reader.find("So", reader.root)
+        ]
+    except (LookupError, ValueError, ArithmeticError, StopIteration, RuntimeError) as error:
+        raise GeometryError(f"The shape's BREP text is not understood ({error!r:.80}).") from error
+    return solids, list(reader.edges.values())
 
 
 class _Use(NamedTuple):
@@ -176,7 +184,8 @@ def _records(text: str, end_of: Callable[[list[str], int], int]) -> list[str]:
     """The records of a section, numbered from 1. Only their contents say where each one ends."""
     words, at, found = text.split(), 0, [""]
     while at < len(words):
-        end = end_of(words, at)
+        if not at < (end := end_of(words, at)) <= len(words):
+            raise ValueError("a record has a wrong length")
         found.append(" ".join(words[at:end]))
         at = end
     return found
