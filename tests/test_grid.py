@@ -1,9 +1,11 @@
 """The parts of the solver for the built part, against what is known exactly."""
 
+import FreeCAD
 import numpy as np
 import Part
 import pytest
 from FreeCAD import Vector
+from meshes import mesh_of
 from shapes import loaded
 
 import lattice_workbench as lw
@@ -16,6 +18,7 @@ from lattice_workbench.progress import silent
 from lattice_workbench.spatial.voxels import voxelized
 from lattice_workbench.study.building import built_triangles
 from lattice_workbench.verification.grid.demands import demands
+from lattice_workbench.verification.grid.pieces import Pieces
 from lattice_workbench.verification.grid.solving import BuiltPart
 
 
@@ -72,3 +75,15 @@ def test_slopes_by_the_radii_are_those_of_finite_differences(document):
     low, middle, high = (figures(start.radius * np.exp(k * step)) for k in (-1, 0, 1))
     for before, figure, after in zip(low, middle, high, strict=True):
         assert figure.slopes @ step == pytest.approx((after.value - before.value) / 2, 0.15)
+
+
+def test_a_neck_in_the_middle_of_a_cell_is_cut_and_a_wider_section_is_not():
+    def cuts(width):
+        corner = 0.3 - width / 2
+        bar = Part.makeBox(0.8, width, width, FreeCAD.Vector(0.1, corner, corner))
+        (voxels,) = voxelized(mesh_of(bar).corners, 18)
+        return Pieces(voxels, 6)
+
+    narrow, wide = cuts(0.05), cuts(0.1)
+    assert narrow.cuts[0][..., 0].sum() / 18**2 == pytest.approx(0.05**2)
+    assert (narrow.body.max(), wide.body.max(), wide.cuts) == (1, 0, {})

@@ -94,8 +94,9 @@ def test_the_load_at_which_it_yields_is_that_of_a_plastic_run(document):
 def test_a_part_yields_by_the_neck_that_is_left_of_a_cut_joint(document):
     """Neuber's rule alone gives twice the load."""
     lw.optimize(study := loaded_study(document, 0))
-    said = lw.verify(study, buckling=False).yield_load_factor
+    said = (check := lw.verify(study, buckling=False)).yield_load_factor
     assert 0.8 < said / plastic_load_factor(study, said * np.array([0.93, 1.27]), 0.8) < 1.05
+    assert "may bend for good" in " ".join(check.warnings)
 
 
 def test_crumbs_that_dangle_by_necks_take_no_load(document):

@@ -131,6 +131,8 @@ def _parser() -> argparse.ArgumentParser:
 def main(arguments: Sequence[str] | None = None) -> int:
     try:
         return _run(vars(_parser().parse_args(arguments)))
+    except BrokenPipeError:
+        return OK  # argparse was printing its help
     finally:
         say("", sys.stdout)  # what argparse has printed
 

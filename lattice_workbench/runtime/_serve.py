@@ -1,7 +1,7 @@
 """What freecadcmd runs to become a worker."""
 
 import sys
-from importlib import util
+from importlib import import_module, util
 from pathlib import Path
 
 if __name__ == "__main__":
@@ -13,4 +13,4 @@ if __name__ == "__main__":
     assert spec.loader
     sys.modules[package.name] = util.module_from_spec(spec)
     spec.loader.exec_module(sys.modules[package.name])
-    sys.modules[f"{package.name}.runtime.workers"].serve()
+    import_module(f"{package.name}.runtime.workers").serve()

@@ -16,12 +16,12 @@ from ..optimization.search import Step
 from ..optimization.verdict import excess_volume
 from ..progress import Progress, StepMessage, stage
 from ..verification.grid.demands import demands
-from ..verification.grid.doubts import with_narrow_margin
 from ..verification.grid.figures import built_result
 from ..verification.grid.lump import BRICKS, ROUGH_BRICKS
 from ..verification.grid.solving import BuiltPart
 from ..verification.verdict import REFINE
 from .building import built_triangles
+from .margins import with_narrow_margins
 from .setup import Setup
 
 _LEAST_USAGE = 0.9  # of its governing limit, by a lightest design
@@ -50,7 +50,7 @@ def refined(setup: Setup, start: Result, progress: Progress) -> Result:
     rough = loop.run(Sizes.measured(model.layout, found.radius, found.n), ROUGH_BRICKS)
     best = loop.run(rough.sizes, BRICKS)
     check = replace(best.check, reason=best.check.reason.replace(REFINE, _cure(best, model)))
-    check = with_narrow_margin(check, model.problem.goal)
+    check = with_narrow_margins(check, setup)
     reason = check.reason or excess_volume(best.result.volume_fraction, model.problem.goal)
     known = setup.warnings(setup.interior.is_sealed, predicted=False)
     result = replace(

@@ -108,7 +108,7 @@ class Setup:
         said += [warning for case in self._cases for warning in idle_loads(case)]
         if analyses and predicted:
             said += self.library.doubts(self.material)
-        if predicted and (bare := next(filter(self._loads_bare_struts, self.places), None)):
+        if predicted and (bare := self.bare_load):
             said.append(
                 f"{bare.name!r} acts on the bare ends of struts, which bend more than is "
                 "predicted. Give it a pad or a skin to act on."
@@ -118,6 +118,11 @@ class Setup:
                 "The skin is closed, so powder or resin will be trapped. Ask for drain holes."
             )
         return said
+
+    @cached_property
+    def bare_load(self) -> Condition | None:
+        """The first that acts on the ends of struts, with no solid over them."""
+        return next(filter(self._loads_bare_struts, self.places), None)
 
     def _loads_bare_struts(self, condition: Condition) -> bool:
         settings = self.settings

@@ -16,7 +16,6 @@ from ..optimization.run import response_of
 from ..progress import Progress, stage, ticker
 from ..runtime.packages import MESHIO
 from ..runtime.processes import CCX, GMSH, worker_count
-from ..verification.grid.doubts import with_narrow_margin
 from ..verification.grid.solving import BuiltPart
 from ..verification.meshed import analyse
 from ..verification.plan import Plan, Window, sizing
@@ -24,6 +23,7 @@ from ..verification.submodel import within
 from .building import built_triangles, lattice_of
 from .filling import first_sentence, meshes_can_mend
 from .interior import UnlikeRegionsError
+from .margins import with_narrow_margins
 from .setup import Setup
 
 _MENDING = 0.04  # of a cell: the elements where gmsh's facets have crossed
@@ -37,7 +37,7 @@ def verified_on_grid(
     triangles = built_triangles(setup, result, stage(progress, 0.05, 0.1))
     part = BuiltPart(triangles, response.model, stage(progress, 0.1, 0.6))
     cases = part.solved(int(buckling), stage(progress, 0.6, 0.99))
-    return with_narrow_margin(part.verification(cases, response), setup.settings.goal)
+    return with_narrow_margins(part.verification(cases, response), setup)
 
 
 def verified_by_calculix(
@@ -60,7 +60,7 @@ def verified_by_calculix(
             setup, result, job.window, elements_per_radius, folder, stage(progress, 0, 0.5)
         )
         found = analyse(mesh, response, job.window, buckling, folder, stage(progress, 0.5, 0.99))
-    return replace(found, warnings=(*found.warnings, *doubts))
+    return with_narrow_margins(replace(found, warnings=(*found.warnings, *doubts)), setup)
 
 
 def solid_mesh(

@@ -1,19 +1,15 @@
 """What the grid is too coarse to judge."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
 from ...analysis.space import Space
-from ...optimization.as_built import Verification
-from ...optimization.problem import Goal
 from ...spatial.sampling import surface_samples
 
 _SAMPLES, _NOTEWORTHY = 2000, 0.005
 """Of the surface: the points that look for a gap, and the share of them that must find one."""
 _REACHES = np.append(1 / 400, np.arange(1, 8) / 8)
-_FIRST_YIELD = 1.4  # the most by which that load has been overrated, against CalculiX
 
 
 def narrow_gaps(space: Space, voxel: float) -> Iterator[str]:
@@ -29,16 +25,3 @@ def narrow_gaps(space: Space, voxel: float) -> Iterator[str]:
             f"{space.frame.name_place(points[narrow[len(narrow) // 2]])}. "
             "The grid may join its two sides, and so overrate the part. Verify with CalculiX."
         )
-
-
-def with_narrow_margin(check: Verification, goal: Goal) -> Verification:
-    """With a warning if first yield is a limit, and is nearer than the grid may be off."""
-    margin = check.first_yield_load_factor / goal.safety_factor
-    if goal.strength != "first_yield" or margin >= _FIRST_YIELD:
-        return check
-    doubt = (
-        f"The highest stress is near {check.peak_place}. The grid may overrate the load of first "
-        f"yield by {_FIRST_YIELD - 1:.0%} at a sharp inner corner, or where the surface cuts a "
-        "strut to a neck. Verify with CalculiX, or raise the safety factor."
-    )
-    return replace(check, warnings=(*check.warnings, doubt))
