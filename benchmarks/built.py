@@ -25,7 +25,7 @@ from shapes import SHAPES, loaded
 _FIGURES = ["compliance", "max_displacement"]
 _FIGURES += [f"{limit}_load_factor" for limit in ("buckling", "yield", "first_yield")]
 _STEPS = np.array([0.9, 1.03, 1.15, 1.32])
-_WIDE_STEPS = np.array([0.55, 0.7, 0.9, 1.05, 1.2, 1.4, 1.8])
+_WIDE_STEPS = np.array([0.55, 0.7, 0.9, 1.05, 1.2, 1.4, 1.8, 2.2])
 """Of a plastic run, as multiples of the load at which the grid says that the part yields."""
 _GENERATED = {f"generated part {seed}": seed for seed in (0, 8, 15, 31, 33, 40, 52)}
 """Bare ones, whose solids are small enough for that."""

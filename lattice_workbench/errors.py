@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from numbers import Real
 
 
@@ -48,9 +48,12 @@ def require_number(
     at_most: float = math.inf,
 ) -> float:
     """Return `value` as a float, or refuse it by `name` unless it is finite and within bounds."""
-    if isinstance(value, bool) or not isinstance(value, Real) or not abs(value) < 1e300:
+    number = math.nan
+    if isinstance(value, Real) and not isinstance(value, bool):
+        with suppress(OverflowError):
+            number = float(value)
+    if not math.isfinite(number):
         raise InputError(f"The {name} must be a finite number, not {value!r:.40}.")
-    number = float(value)
     if not (above < number < below and at_least <= number <= at_most):
         bounds = {"above": above, "at least": at_least, "below": below, "at most": at_most}
         wanted = [f"{words} {bound:g}" for words, bound in bounds.items() if math.isfinite(bound)]
