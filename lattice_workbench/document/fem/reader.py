@@ -36,8 +36,7 @@ _BYSTANDERS = (
     "Fem::FemPostObject",
     "App::TextDocument",
 )
-_REPORTS = "Fem::ConstraintSectionPrint", "Fem::FemPostVisualization"
-"""Neither these nor the bystanders say anything about the part or its loads."""
+"""These say nothing about the part or its loads. Nor do section prints, tables and plots."""
 
 
 def read_analysis(
@@ -92,11 +91,12 @@ def members(group: DocumentObject) -> Iterator[DocumentObject]:
 
 
 def _is_bystander(obj: DocumentObject) -> bool:
-    """A plot's data are known by their module. An older FreeCAD loses the proxies of both."""
-    proxy = getattr(obj, "Proxy", None)
-    is_plot = type(proxy).__module__.startswith("femobjects.post_")
-    is_plot |= not proxy and any(hasattr(obj, name) for name in ("Table", "ExtractFrames"))
-    return is_plot or fem_type(obj) in _REPORTS or any(map(obj.isDerivedFrom, _BYSTANDERS))
+    is_plot = type(getattr(obj, "Proxy", None)).__module__.startswith("femobjects.post_")
+    return (
+        is_plot
+        or fem_type(obj) == "Fem::ConstraintSectionPrint"
+        or any(map(obj.isDerivedFrom, _BYSTANDERS))
+    )
 
 
 def acted_on(analyses: Iterable[DocumentObject]) -> list[DocumentObject]:

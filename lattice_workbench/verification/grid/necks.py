@@ -47,22 +47,34 @@ def with_necks(
     multiples = np.geomspace(links.onset, _BEYOND * factor, _LEVELS + 1)
     left = np.column_stack([*links.permanent(multiples[1:], hardening, tick)])
 
-    near = Sites(
-        np.array([neck.cell for neck in necks])[:, None] + np.argwhere(np.ones([3] * 3)) - 1
-    )
-    cells = [cell for cell in assembly.cells if near.find(cell.pieces.cell) >= 0]
+    strains = _region_strains(left, necks, assembly.cells, strength, tick)
+
+    finer, own = np.geomspace(multiples[0], multiples[-1], 8 * _LEVELS), strength.region_factors
+    permanent = strains @ [np.interp(finer, multiples, hat) for hat in np.eye(_LEVELS + 1)[1:]]
+    permanent += problem.yield_offset * (finer / own[:, None]) ** _STEEPNESS
+    lowered = np.minimum(own, reaching(problem.yield_offset, permanent, finer))
+    return np.where(strains.any(axis=1), lowered, own)
+
+
+def _region_strains(
+    ports: Floats,
+    necks: Sequence[Neck],
+    cells: Sequence[Substructure],
+    strength: Strength,
+    tick: Callable[[], object],
+) -> Floats:
+    """(regions, k), as the `ports` move (n, k). They are 0 but for those beside the necks."""
+    around = np.argwhere(np.ones([3] * 3)) - 1
+    near = Sites(np.array([neck.cell + around for neck in necks]))
+    cells = [cell for cell in cells if near.find(cell.pieces.cell) >= 0]
     octants = Sites(np.array([2 * cell.pieces.cell + CORNERS for cell in cells]))
-    moves = np.full((left.shape[1], len(octants.points) + 1, 4, 3), np.nan)
-    for cell, own in zip(cells, in_threads(lambda cell: _moves(cell, left), cells), strict=True):
+    moves = np.full((ports.shape[1], len(octants) + 1, 4, 3), np.nan)
+    for cell, own in zip(cells, in_threads(lambda cell: _moves(cell, ports), cells), strict=True):
         moves[:, octants.find(2 * cell.pieces.cell + CORNERS)] = own
         tick()
-    moves = moves[:, octants.find(strength.readings.octants)]
-    is_known = ~strength.regions.greatest(np.isnan(moves[0, :, 0, 0]))
-    strains = [is_known * strength.regions.strains(each) for each in np.nan_to_num(moves)]
-    own = strength.region_factors
-    elsewhere = problem.yield_offset * (multiples / own[:, None]) ** _STEEPNESS
-    permanent = np.column_stack([0 * is_known, *strains]) + elsewhere
-    return np.minimum(own, reaching(problem.yield_offset, permanent, multiples))
+    moves, regions = moves[:, octants.find(strength.readings.octants)], strength.regions
+    is_known = ~regions.greatest(np.isnan(moves[0, :, 0, 0]))
+    return np.column_stack([is_known * regions.strains(each) for each in np.nan_to_num(moves)])
 
 
 def _scales(neck: Neck, yield_strain: float) -> Floats:
