@@ -74,7 +74,7 @@ class Verification:
         rows = [
             ("Compliance, N mm", self.compliance, self.predicted_compliance),
             ("Greatest displacement, mm", self.max_displacement, self.predicted_max_displacement),
-            ("Greatest Hill stress", self.max_hill, self.predicted_max_hill),
+            ("Hill stress of cells' means", self.max_hill, self.predicted_max_hill),
             (
                 "Buckling load factor",
                 self.buckling_load_factor,
