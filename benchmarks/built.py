@@ -3,6 +3,7 @@
 import resource
 import sys
 import time
+from collections import ChainMap
 from collections.abc import Callable, Iterable
 from dataclasses import asdict
 from itertools import starmap
@@ -16,6 +17,7 @@ from isolated import run_isolated
 from resumable import ANSWERS, kept, print_table, run_chosen
 
 import lattice_workbench as lw
+from lattice_workbench.cli.job_file import parse_setting
 
 sys.path.append(str(Path(__file__).parent.parent / "tests"))
 from generated_parts import loaded_study
@@ -24,6 +26,7 @@ from shapes import SHAPES, loaded
 
 _FIGURES = ["compliance", "max_displacement"]
 _FIGURES += [f"{limit}_load_factor" for limit in ("buckling", "yield", "first_yield")]
+_SHAPED = ", allow_solid={0}, allow_void={0}"
 _STEPS = np.array([0.9, 1.03, 1.15, 1.32])
 _WIDE_STEPS = np.array([0.55, 0.7, 0.9, 1.05, 1.2, 1.4, 1.8, 2.2])
 """Of a plastic run, as multiples of the load at which the grid says that the part yields."""
@@ -80,8 +83,8 @@ def agreement(names: Iterable[str] = SHAPES, fineness: float = 1) -> None:
 
 
 def convergence() -> None:
-    """The same with finer meshes, of the shapes that they fit."""
-    agreement(["column", "skinned bar", "L-bracket"], 1.6)
+    """The same with finer meshes. The skinned bar's takes 20 GB, and hours."""
+    agreement(["column", "skinned bar"], 1.6)
 
 
 def _against_plastic_run(name: str, steps: Any, fineness: float) -> list[object]:
@@ -109,8 +112,9 @@ def _study(name: str) -> Any:
         shape, force, settings = shapes[name]
         return loaded(FreeCAD.newDocument(), shape, force, **settings)
     part, kind, *others = name.split(", ")
-    if part == "beam":
-        return lw.examples.mbb_beam(cell_type=kind)
+    if example := {"beam": lw.examples.mbb_beam, "clevis": lw.examples.clevis_bracket}.get(part):
+        given = (parse_setting(*each.split("="), Path()) for each in others)
+        return example(cell_type=kind, **ChainMap(*given))
     return real_parts.study_of(part, real_parts.settings(kind, False) + others)
 
 
@@ -126,6 +130,7 @@ def measured(work: str, arguments: tuple[str]) -> dict[str, Any]:
         "predicted": predicted.compliance,
         "fraction": result.volume_fraction,
         "rounds": result.rounds,
+        "mass": result.mass,
         "seconds": seconds,
         "gigabytes": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6,
     }
@@ -161,5 +166,24 @@ def beams() -> None:
     print_table(["", "compliance", "volume fraction", "usage", "verify"], rows)
 
 
+def shaping() -> None:
+    """The built part of the optimum, without solid and empty cells and with them."""
+
+    def row(name: str) -> list[object]:
+        plain, shaped = (_run("verify", name + more) for more in ("", _SHAPED.format("yes")))
+        gain = _off(shaped["compliance"], plain["compliance"])
+        return [name, _figures(plain), _figures(shaped), gain]
+
+    figures = ["compliance", "volume fraction", "usage", "verify"]
+    names = ["support_arm, BCC"] * bool(real_parts.step_file("support_arm")) + ["beam, PC"]
+    print_table(["", *figures, *figures, "change"], map(row, names))
+
+
+def clevis() -> None:
+    runs = ((each, _run("refine", "clevis, BCC" + _SHAPED.format(each))) for each in ("yes", "no"))
+    rows = ([each, f"{1000 * run['mass']:.1f} g", _figures(run)] for each, run in runs)
+    print_table(["shaped", "mass", "compliance", "volume fraction", "usage", "refine"], rows)
+
+
 if __name__ == "__main__":
-    run_chosen(refining, agreement, convergence, strength, beams)
+    run_chosen(refining, agreement, convergence, strength, beams, shaping, clevis)

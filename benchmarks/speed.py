@@ -65,4 +65,21 @@ def fine_beam() -> None:
         print_table(["20,480 cells", "optimize"], rows)
 
 
-run_chosen(stl, voxels, large, solids, sliced, uniform, graded, beam, steps, fine_beam)
+def vibrating() -> None:
+    """The limit is over the beam's own frequency, and so is at work."""
+    rows = (
+        against(f"{size:g} mm", measure("beam_step", size), measure("beam_step", size, 2600))
+        for size in (5.0, 2.5)
+    )
+    print_table(["one step", "plain", "with a least frequency", "times as long"], rows)
+
+
+def million() -> None:
+    print_table(
+        ["", "two steps, from the start"], [["a million cells", measure("million_cells")[1]]]
+    )
+
+
+run_chosen(
+    stl, voxels, large, solids, sliced, uniform, graded, beam, steps, fine_beam, vibrating, million
+)

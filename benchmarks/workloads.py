@@ -89,12 +89,25 @@ def _mean_step(study: Any) -> float:
     return (times[_STEPS.stop] - times[_STEPS.start]) / len(_STEPS)
 
 
-def beam_step(size: float) -> float:
-    return _mean_step(lw.examples.mbb_beam(cell_size=size))
+def beam_step(size: float, frequency: float = 0.0) -> float:
+    return _mean_step(lw.examples.mbb_beam(cell_size=size, min_frequency=frequency))
 
 
 def cube_step() -> float:
     return _mean_step(cantilever(FreeCAD.newDocument(), (250, 250, 250), 1e5))
+
+
+def million_cells() -> float:
+    """From the start to the end of the second step."""
+
+    def watch(done: float, message: str) -> None:
+        if message.startswith("Step 2"):
+            raise lw.Cancelled
+
+    start = time.perf_counter()
+    with suppress(lw.Cancelled):
+        lw.optimize(cantilever(FreeCAD.newDocument(), (500, 500, 500), 1e6), watch)
+    return time.perf_counter() - start
 
 
 def calculix_solve(size: float) -> float:

@@ -35,12 +35,19 @@ __all__ = [
     "SolverError",
     "TerminalProgress",
     "Verification",
+    "add_acceleration",
     "add_analysis",
+    "add_bearing_load",
     "add_force",
+    "add_mass",
+    "add_pin_support",
     "add_pressure",
+    "add_remote_load",
+    "add_rotation",
     "add_self_weight",
     "add_support",
     "cell_shape",
+    "compare",
     "complete_material",
     "configure",
     "configure_cell",
@@ -58,11 +65,14 @@ __all__ = [
     "make_study",
     "optimize",
     "paper",
+    "printability",
     "refine",
     "result_of",
     "review",
     "suggest_cell_size",
+    "suggest_grid_rotation",
     "sweep",
+    "trade_off",
     "verify",
 ]
 
@@ -79,12 +89,19 @@ else:
     import FreeCAD  # Part and Fem cannot be imported before it
 
     from . import examples, paper
+    from .document.appraisal import compare, printability, suggest_grid_rotation, trade_off
     from .document.check import estimate_verification, verify
     from .document.exporting import Export, estimate_export, export
     from .document.fem.builder import (
+        add_acceleration,
         add_analysis,
+        add_bearing_load,
         add_force,
+        add_mass,
+        add_pin_support,
         add_pressure,
+        add_remote_load,
+        add_rotation,
         add_self_weight,
         add_support,
     )

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from numbers import Real
+from typing import Any
 
 
 class LatticeError(Exception):
@@ -59,6 +60,13 @@ def require_number(
         wanted = [f"{words} {bound:g}" for words, bound in bounds.items() if math.isfinite(bound)]
         raise InputError(f"The {name} must be {' and '.join(wanted)}, not {number:g}.")
     return number
+
+
+def require_vector(name: str, value: Any) -> tuple[float, float, float]:
+    if not hasattr(value, "__len__") or len(value) != 3:
+        raise InputError(f"The {name} must be three numbers, not {value!r:.40}.")
+    x, y, z = (require_number(name, number) for number in value)
+    return x, y, z
 
 
 def require_few_cells(cells: float, cell_size: float, most: int, done: str) -> None:

@@ -1,14 +1,23 @@
 """Parts with their supports and loads, ready to optimize."""
 
+import itertools
 from typing import Any
 
 import FreeCAD
 import Part
 from FreeCAD import Vector
 
-from .document.fem.builder import add_analysis, add_force, add_shape, add_support
+from .document.fem.builder import (
+    add_analysis,
+    add_bearing_load,
+    add_force,
+    add_remote_load,
+    add_shape,
+    add_support,
+)
 from .document.shapes import DocumentObject
 from .document.study import make_study
+from .mechanics.material import TYPICAL_MATERIALS
 
 
 def mbb_beam(document: Any = None, load: float = 24_300.0, **settings: Any) -> DocumentObject:
@@ -50,3 +59,44 @@ def bracket(document: Any = None, load: float = 5_000.0, **settings: Any) -> Doc
         "safety_factor": 1.5,
     }
     return make_study(part, analysis, **{**defaults, **settings})
+
+
+def clevis_bracket(document: Any = None, **settings: Any) -> DocumentObject:
+    """The lightest titanium bracket on four bolts, under three pin loads and a torque."""
+    document = document or FreeCAD.newDocument("ClevisBracket")
+    half = [(42, 0), (42, 7), (10, 21)]
+    side = [*half, *((-x, z) for x, z in half[::-1]), half[0]]
+    body = Part.Face(Part.makePolygon([(x, -17.5, z) for x, z in side])).extrude(Vector(0, 35, 0))
+    along, ears = Vector(0, 1, 0), []
+    for y in (-10.0, 6.0):
+        ear = Part.makeBox(16, 4, 12, Vector(-8, y, 18))
+        ears.append(ear.fuse(Part.makeCylinder(8, 4, Vector(0, y, 30), along)).removeSplitter())
+    holes = [Part.makeCylinder(4, 30, Vector(0, -15, 30), along)]
+    for x, y in itertools.product((-34, 34), (-9.5, 9.5)):
+        holes.append(Part.makeCylinder(3.3, 7, Vector(x, y, 0)))
+        holes.append(Part.makeCylinder(5.5, 20, Vector(x, y, 6)))
+    part = add_shape(document, "Bracket", body.fuse(ears).cut(holes).removeSplitter().Solids[0])
+    clevis = add_shape(document, "Clevis", Part.makeBox(21, 22, 22, Vector(-10.5, -11, 19)))
+    clevis.Visibility = False
+
+    def bores(radius: float) -> list[str]:
+        faces = enumerate(part.Shape.Faces, 1)
+        return [f"Face{k}" for k, face in faces if getattr(face.Surface, "Radius", 0) == radius]
+
+    forces = {"Up": (0, 0, 8e3), "Sideways": (7e3, 0, 0), "Slanting": (-5e3, 0, 6e3)}
+    analyses = []
+    for name in (*forces, "Torque"):
+        analyses.append(
+            analysis := add_analysis(document, TYPICAL_MATERIALS["Ti-6Al-4V"], "Ti-6Al-4V")
+        )
+        analysis.Label = name
+        add_support(analysis, part, *bores(3.3))
+        if name in forces:
+            add_bearing_load(analysis, part, *bores(4), force=forces[name])
+        else:
+            add_remote_load(analysis, part, *bores(4), moment=(0, 0, 70e3))
+    document.recompute()
+    defaults: dict[str, Any] = {"cell_size": 7.0, "objective": "mass", "safety_factor": 1.5}
+    defaults |= {"pad_thickness": 2.0, "keep_solid": clevis, "process": "metal"}
+    defaults |= {"allow_solid": True, "allow_void": True}
+    return make_study(part, analyses, **defaults | settings)

@@ -63,12 +63,11 @@ def read_text(path: PathLike, largest_mb: int) -> str:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from error
     if len(data) > largest_mb * 10**6:
         raise InputError(f"{path} is larger than the {largest_mb} MB that such a file may have.")
-    unicode, western, japanese = (
-        _decoded(data, encoding) for encoding in (json.detect_encoding(data), "cp1252", "cp932")
-    )
-    if japanese and (western is None or _KANA.search(japanese)):
-        western = japanese
-    if (text := western if unicode is None else unicode) is None or "\0" in text:
+    if (text := _decoded(data, json.detect_encoding(data))) is None:
+        text, japanese = _decoded(data, "cp1252"), _decoded(data, "cp932")
+        if japanese and (text is None or _KANA.search(japanese)):
+            text = japanese
+    if text is None or "\0" in text:
         raise InputError(
             f"{path} is not text in UTF-8, UTF-16, Windows-1252 or Shift-JIS. Save it as UTF-8."
         )

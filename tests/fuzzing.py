@@ -105,7 +105,7 @@ def _results(path):
         for table in calculix.printed(path, quantity):
             assert table.shape[1] == columns
             assert np.isfinite(table).all()
-    assert np.isfinite(calculix.buckling_factors(path)).all()
+    assert np.isfinite(calculix.buckling_modes(path)[0]).all()
 
 
 def _solid():

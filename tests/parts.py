@@ -6,7 +6,8 @@ import Part
 import lattice_workbench as lw
 from lattice_workbench.document.fem.builder import add_shape
 from lattice_workbench.document.reading import setup_of
-from lattice_workbench.optimization.response import Model, Response
+from lattice_workbench.optimization.model import Model
+from lattice_workbench.optimization.response import Response
 
 LEFT, RIGHT, FRONT, BACK, BOTTOM, TOP = (f"Face{k}" for k in range(1, 7))
 """Of a box."""

@@ -1,6 +1,6 @@
 """Supports and loads on the grid, wherever on it they fall."""
 
-from typing import NamedTuple
+from collections.abc import Iterable
 
 import numpy as np
 from scipy import sparse
@@ -8,40 +8,12 @@ from scipy.linalg import qr
 
 from ..arrays import Floats, Ints, Sites, sum_by
 from ..errors import InputError
-from ..spatial.clipping import clip_segments, clip_triangles, simplex_rule, vector_areas
+from ..spatial.frame import name_direction
 from .grid import Grid
-from .load_case import LoadCase, Region, Support
+from .load_case import LoadCase, Support
+from .loads import Load, sample
 
 _UNBALANCED = 1e-4
-
-
-class IntegrationPoints(NamedTuple):
-    """Integration points (m, 3) of a region, what each stands for, and its vector area."""
-
-    points: Floats
-    weights: Floats
-    areas: Floats
-
-
-def sample(region: Region, divisions: int = 1) -> IntegrationPoints:
-    """No point stands for more than its own part of a cell, cut `divisions` times each way."""
-    if region.shape[1] == 3:
-        pieces = clip_triangles(region * divisions).triangles()[0] / divisions
-        areas = vector_areas(pieces)
-        sizes = np.linalg.norm(areas, axis=1)
-    elif region.shape[1] == 2:
-        pieces = clip_segments(region * divisions) / divisions
-        areas, sizes = (
-            np.zeros((len(pieces), 3)),
-            np.linalg.norm(pieces[:, 1] - pieces[:, 0], axis=1),
-        )
-    else:
-        pieces, areas, sizes = region, np.zeros((len(region), 3)), np.ones(len(region))
-    shapes, shares = simplex_rule(region.shape[1], 2)
-    spread = (areas[:, None] * shares[:, None]).reshape(-1, 3)
-    return IntegrationPoints(
-        (shapes @ pieces).reshape(-1, 3), np.outer(sizes, shares).ravel(), spread
-    )
 
 
 class Boundary:
@@ -53,14 +25,14 @@ class Boundary:
 
     def __init__(self, grid: Grid, case: LoadCase) -> None:
         self.case = case
-        self.forces = _nodal_forces(grid, case)
-        if not self.forces.any() and not case.gravity.any():
+        self.forces = nodal_forces(grid, case.loads)
+        if not self.forces.any() and not case.has_weight:
             raise InputError(f"{case.name!r} has no load: those in it cancel each other.")
         rows, distances = [], []
         for support in case.supports:
-            means = _patch_means(grid, support)
-            rows.append(sparse.kron(means, support.directions, format="csr"))
-            distances.append(np.tile(support.distances, means.shape[0]))
+            rows.append(_patch_means(grid, support))
+            distances.append(np.resize(support.distances, rows[-1].shape[0]))
+        self._owners = np.repeat(np.arange(len(rows)), list(map(len, distances)))
         rows.append(sparse.kron(grid.ties, np.eye(3), format="csr"))
         distances.append(np.zeros(rows[-1].shape[0]))
         held = sparse.vstack(rows, format="csr")
@@ -77,41 +49,45 @@ class Boundary:
         """A displacement or a force, less its part along the free motions."""
         return vector - self.free @ (self.free.T @ vector)
 
+    def reactions(self, u: Floats, spring: float) -> Floats:
+        """(supports, 3): the force of each, if its conditions are springs of that stiffness."""
+        pulls = spring * (self.distances - self.held @ u)
+        slides = np.tile(np.eye(3), (len(u) // 3, 1))
+        forces = (pulls[:, None] * (self.held @ slides))[: len(self._owners)]
+        return sum_by(self._owners, forces, len(self.case.supports))
+
     def _require_balance(self, grid: Grid) -> None:
         motions = self.free.reshape(len(grid.nodes), 3, -1)
         reach = np.abs(self.free).max(initial=0)
         work = self.forces @ self.free
         if np.linalg.norm(work) <= _UNBALANCED * reach * np.abs(self.forces).sum():
             # Self weight must be in balance however the mass comes to be spread.
-            falls = self.case.gravity @ motions
+            pulls = self.case.accelerations(grid.node_places)
+            falls = np.einsum("ni,nik->nk", pulls, motions)
             work = falls[np.linalg.norm(falls, axis=1).argmax()]
-            if np.linalg.norm(work) <= _UNBALANCED * reach * np.linalg.norm(self.case.gravity):
+            if np.linalg.norm(work) <= _UNBALANCED * reach * np.linalg.norm(pulls, axis=1).max():
                 return
         motion = motions @ work
         slides = np.ptp(motion, axis=0).max() < np.abs(motion).max() / 2
         spin = np.cross(grid.node_places - grid.node_places.mean(axis=0), motion)
         axis = grid.space.frame.turned((motion if slides else spin).sum(axis=0))
-        x, y, z = (axis / np.linalg.norm(axis)).round(2) + 0.0
         raise InputError(
             f"The part is not held in {self.case.name!r}: the loads make it "
-            f"{'slide along' if slides else 'turn about'} ({x:g}, {y:g}, {z:g}). "
+            f"{'slide along' if slides else 'turn about'} {name_direction(axis)}. "
             "Add a support that stops this."
         )
 
 
-def _nodal_forces(grid: Grid, case: LoadCase) -> Floats:
+def nodal_forces(grid: Grid, loads: Iterable[Load]) -> Floats:
     forces = np.zeros((len(grid.nodes), 3))
-    for load in case.loads:
-        points, weights, areas = sample(load.region)
-        pushes = load.pressure * grid.space.cell_size**2 * areas
-        forces += grid.interpolation(points).T @ (
-            np.outer(weights / weights.sum(), load.force) - pushes
-        )
+    for load in loads:
+        at = sample(load.region)
+        forces += grid.interpolation(at.points).T @ load.pushes(at, grid.space.cell_size)
     return forces.ravel()
 
 
 def _patch_means(grid: Grid, support: Support) -> sparse.csr_matrix:
-    """From nodal values to their mean over the patch of the support that is nearest each node.
+    """From displacements to their held parts' means over the patch that is nearest each node.
 
     Holding every point of a curved face would make the bricks that it crosses rigid, and hide
     their stress. On a grid plane, holding the means is the same as holding the nodes.
@@ -122,14 +98,19 @@ def _patch_means(grid: Grid, support: Support) -> sparse.csr_matrix:
         points = np.vstack([part.points for part in parts])
         weights = np.concatenate([part.weights for part in parts])
         nearest = np.floor(points * divisions + 0.5 + 1e-9).astype(int)
+        if support.bore:  # all the way round, a slide would cancel out
+            nearest[:, 0] = 4 * nearest[:, 0] + support.bore.sectors(points)
         patch = Sites(nearest).find(nearest)
         weights = weights / np.bincount(patch, weights)[patch]
         centres = sum_by(patch, weights[:, None] * points, patch.max() + 1)
         # A face that is smaller than a cell needs smaller patches, or it would act as a hinge.
         if _dimension(centres) >= min(_dimension(points), 2) or divisions == 64:
-            means = sparse.csr_matrix((weights, (patch, np.arange(len(patch)))))
-            return means @ grid.interpolation(points)
+            break
         divisions *= 2
+    along = weights[:, None, None] * support.directions_at(points)
+    point, direction, axis = np.indices(along.shape).reshape(3, -1)
+    entries = along.ravel(), (along.shape[1] * patch[point] + direction, 3 * point + axis)
+    return sparse.csr_matrix(entries) @ sparse.kron(grid.interpolation(points), np.eye(3), "csr")
 
 
 def _dimension(points: Floats) -> int:

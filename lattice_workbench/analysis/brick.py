@@ -21,16 +21,17 @@ def shape_functions(points: Floats) -> Floats:
     return np.where(CORNERS, points[:, None], 1 - points[:, None]).prod(axis=2)
 
 
-def _strain_matrices(points: Floats) -> Floats:
-    slopes = [shape_functions(points + step) - shape_functions(points) for step in np.eye(3)]
-    matrices = np.zeros((len(points), 6, 8, 3))
+def _strain_matrices(slopes: Floats) -> Floats:
+    matrices = np.zeros((slopes.shape[1], 6, 8, 3))
     for row, (i, j) in enumerate(PAIRS):
         matrices[:, row, :, i], matrices[:, row, :, j] = slopes[j], slopes[i]
     return matrices.reshape(-1, 6, 24)
 
 
 SHAPES = shape_functions(POINTS)
-STRAINS = _strain_matrices(POINTS)
+SLOPES = np.array([shape_functions(POINTS + step) - SHAPES for step in np.eye(3)])
+"""(3, 27, 8): those of the shape functions along each axis."""
+STRAINS = _strain_matrices(SLOPES)
 """(27, 6, 24): from the displacements of the corners to the strain at each Gauss point."""
 
 

@@ -5,10 +5,10 @@ from scipy.spatial import cKDTree
 
 from ..arrays import Bools, Floats
 from ..spatial.distance import Distance
-from .boundary import sample
-from .load_case import Load, LoadCase, Region, Support
+from .load_case import LoadCase, Support
+from .loads import Load, Region, sample
 
-_PROBES, _ON = 60, 0.01
+_ON = 0.01
 
 
 def idle_loads(case: LoadCase) -> list[str]:
@@ -25,21 +25,22 @@ def idle_loads(case: LoadCase) -> list[str]:
 
 def _holders(load: Load, supports: list[Support]) -> list[str]:
     """The names of the supports that bear all of it; none if some of it is left."""
-    points, _, areas = sample(load.region)
-    chosen = np.linspace(0, len(points) - 1, _PROBES).astype(int)
-    points, pushes = points[chosen], load.force - load.pressure * areas[chosen]
-    left, holders = pushes.copy(), []
+    at = sample(load.region)
+    left, holders = (pushes := load.pushes(at, 1.0)).copy(), []
     for support in supports:
-        if (held := np.any([_lie_on(points, region) for region in support.regions], axis=0)).any():
-            left[held] -= left[held] @ support.directions.T @ support.directions
+        held = np.any([_lie_on(at.points, region) for region in support.regions], axis=0)
+        if held.any():
+            along = support.directions_at(at.points[held])
+            left[held] -= np.einsum("mki,mkj,mj->mi", along, along, left[held])
             holders.append(support.name)
     return holders if np.abs(left).max() < 1e-6 * np.abs(pushes).max() else []
 
 
 def _lie_on(points: Floats, region: Region) -> Bools:
     corners = region.reshape(-1, 3)
-    if ((points < corners.min(axis=0) - _ON) | (points > corners.max(axis=0) + _ON)).any(1).all():
-        return np.zeros(len(points), dtype=bool)
-    if region.shape[1] == 3:
-        return Distance(region).nearest(points).distances < _ON
-    return cKDTree(sample(region).points).query(points)[0] < _ON
+    on = ((points > corners.min(axis=0) - _ON) & (points < corners.max(axis=0) + _ON)).all(axis=1)
+    if on.any() and region.shape[1] == 3:
+        on[on] = Distance(region).nearest(points[on], _ON / 2).distances < _ON
+    elif on.any():
+        on[on] = cKDTree(sample(region).points).query(points[on])[0] < _ON
+    return on

@@ -10,7 +10,8 @@ from scipy.sparse.linalg import splu
 
 from ..arrays import Floats, Ints
 from ..errors import SolverError
-from .stencil import CENTRE, Stencil
+from .dissection import unknowns
+from .stencil import CENTRE, OFFSETS, Stencil
 
 Inverse = Callable[[Floats], Floats]
 
@@ -18,6 +19,8 @@ _BAND_WORK_PER_DOF = 450**2
 """Bands that are wider than the root of this are slower than multigrid."""
 _COARSEST_NODES = 1200
 _MOST_ITERATIONS = 2000
+_STALE = 0.4  # the most by which the logarithm of a node's stiffness changes under one V-cycle
+_PARITY = np.array([4, 2, 1])
 _SINGULAR = "The stiffness matrix is singular. Check the supports, or use smaller cells."
 
 
@@ -66,8 +69,29 @@ class Band:
         return solve
 
 
+class _Colour:
+    """Nodes that do not touch, with their neighbours of earlier colours and of later ones."""
+
+    def __init__(self, stencil: Stencil, nodes: Ints, number: int) -> None:
+        self.nodes, self._count = nodes, len(stencil.nodes)
+        beside = number ^ (OFFSETS % 2 @ _PARITY)
+        self._slots = [np.flatnonzero(each) for each in (beside < number, beside > number)]
+        self._entries = [(27 * nodes[:, None] + slots).ravel() for slots in self._slots]
+        self._columns = [stencil.neighbours.ravel()[entries] for entries in self._entries]
+
+    def matrices(self, blocks: Floats) -> list[sparse.bsr_matrix]:
+        """Its rows toward earlier colours, those toward later ones, and its diagonal's inverse."""
+        count, flat = len(self.nodes), blocks.reshape(-1, 3, 3)
+        rows, found = np.arange(count + 1, dtype=np.int32), []
+        for slots, entries, columns in zip(self._slots, self._entries, self._columns, strict=True):
+            layout = flat.take(entries, axis=0).astype(np.float32), columns, len(slots) * rows
+            found.append(sparse.bsr_matrix(layout, (3 * count, 3 * self._count)))
+        inverse = np.linalg.inv(blocks[self.nodes, CENTRE]).astype(np.float32)
+        return [*found, sparse.bsr_matrix((inverse, rows[:-1], rows))]
+
+
 class Multigrid:
-    """A V-cycle. It smooths by Gauss-Seidel over eight colours of nodes that do not touch.
+    """A V-cycle. It smooths by Gauss-Seidel over eight colours of nodes, in single precision.
 
     The stiff springs would stall that, so their nodes are a ninth colour, solved all together.
     """
@@ -75,8 +99,10 @@ class Multigrid:
     def __init__(self, stencil: Stencil, springs: sparse.csr_matrix) -> None:
         self._stencil, self._springs = stencil, springs
         held = np.diff(springs.indptr).reshape(-1, 3).any(axis=1)
-        colour = np.where(held, 8, np.dot(stencil.nodes.points % 2, [4, 2, 1]))
-        *self._colours, self._held = (np.flatnonzero(colour == k) for k in range(9))
+        colour = np.where(held, 8, stencil.nodes.points % 2 @ _PARITY)
+        *groups, self._held = (np.flatnonzero(colour == k) for k in range(9))
+        self._colours = [_Colour(stencil, own, k) for k, own in enumerate(groups) if len(own)]
+        self._dofs = [unknowns(colour.nodes) for colour in self._colours]
         self._up = stencil.coarsening.prolongation
         self._down = self._up.T.tocsr()
         coarse = stencil.coarsening.stencil
@@ -84,32 +110,34 @@ class Multigrid:
         self._coarse: Band | Multigrid = method(coarse, (self._down @ springs @ self._up).tocsr())
 
     def inverse(self, blocks: Floats) -> Inverse:
-        stencil, held = self._stencil, (3 * self._held[:, None] + np.arange(3)).ravel()
+        stencil, held = self._stencil, unknowns(self._held)
         coarse = self._coarse.inverse(stencil.coarsening.galerkin(blocks))
-        whole = stencil.matrix(blocks)
         colours = [
-            (nodes, stencil.matrix(blocks, nodes), np.linalg.inv(blocks[nodes, CENTRE]))
-            for nodes in self._colours
-            if len(nodes)
+            (own, *c.matrices(blocks)) for own, c in zip(self._dofs, self._colours, strict=True)
         ]
         held_rows = stencil.matrix(blocks, self._held).tocsr() + self._springs[held]
         factor = splu(
             held_rows[:, held].tocsc(), "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True}
         )
 
-        def relax(u: Floats, force: Floats, order: int) -> None:
-            for nodes, rows, diagonal in colours[::order]:
-                left = force.reshape(-1, 3)[nodes] - (rows @ u).reshape(-1, 3)
-                u.reshape(-1, 3)[nodes] += np.einsum("nij,nj->ni", diagonal, left)
-
         def cycle(force: Floats) -> Floats:
-            u = np.zeros_like(force)
-            relax(u, force, 1)
+            size = np.abs(force).max(axis=0).clip(1e-300)  # lest single precision run out
+            rough = (force := force / size).astype(np.float32)
+            first, left = np.zeros(force.shape, np.float32), np.zeros(force.shape)
+            for own, earlier, _, inverse in colours:
+                first[own] = inverse @ (rough[own] - earlier @ first)
+            for own, _, later, _ in colours:  # all that the sweep has left out
+                left[own] = -(later @ first)
+            u = first.astype(float)
+            u[held] = factor.solve(force[held] - held_rows @ u)
+            left -= held_rows.T @ u[held]
+            left[held] = 0
+            u += self._up @ coarse(self._down @ left)
             u[held] += factor.solve(force[held] - held_rows @ u)
-            u += self._up @ coarse(self._down @ (force - whole @ u - self._springs @ u))
-            u[held] += factor.solve(force[held] - held_rows @ u)
-            relax(u, force, -1)
-            return u
+            last = u.astype(np.float32)
+            for own, earlier, later, inverse in colours[::-1]:
+                u[own] = last[own] = inverse @ (rough[own] - earlier @ last - later @ last)
+            return size * u
 
         return cycle
 
@@ -130,16 +158,51 @@ class Solver:
         if not direct:
             self._method = Multigrid(stencil, springs)
         self.iterations = 0
+        self._diagonal: Floats = np.full(1, 1e-300)
+        self._inverse: Inverse = np.copy
 
     def update(self, blocks: Floats) -> None:
-        self._matrix, self._inverse = self._stencil.matrix(blocks), self._method.inverse(blocks)
+        """A V-cycle serves on while the matrix has changed little."""
+        self._matrix, diagonal = (
+            self._stencil.matrix(blocks),
+            np.einsum("nii->n", blocks[:, CENTRE]),
+        )
+        if (
+            isinstance(self._method, Band)
+            or np.abs(np.log(diagonal / self._diagonal)).max() > _STALE
+        ):
+            self._diagonal, self._inverse = diagonal, np.copy  # which frees the old one first
+            self._inverse = self._method.inverse(blocks)
 
-    def solve(self, force: Floats, guess: Floats, tolerance: float) -> Floats:
-        """The displacement, with an error of about `tolerance` in the norm of strain energy."""
+    def release(self) -> None:
+        """Free its matrix, to make room for the next."""
+        self._matrix = sparse.coo_matrix(self._springs.shape)
+
+    def forces(self, u: Floats) -> Floats:
+        """Those that cause displacements (dofs,) or (dofs, k)."""
+        return self._matrix @ u + self._springs @ u
+
+    def roughly(self, forces: Floats) -> Floats:
+        """Displacements that are near those which the forces cause, or are just those."""
+        return self._inverse(forces)
+
+    def solve(self, force: Floats, guesses: Floats, tolerance: float) -> Floats:
+        """The displacement, with an error of about `tolerance` in the norm of strain energy.
+
+        It starts from the best mixture of some `guesses` (dofs, k).
+        """
         if isinstance(self._method, Band):
             return self._inverse(force)
-        u, direction, last = guess.copy(), np.zeros_like(force), np.inf
-        elastic = self._matrix @ u
+        resisted = self._matrix @ guesses
+        stiffness = guesses.T @ (resisted + self._springs @ guesses)
+        scales = 1 / np.sqrt(stiffness.diagonal().clip(1e-300))
+        mix = (
+            scales
+            * np.linalg.lstsq(
+                scales[:, None] * stiffness * scales, scales * (force @ guesses), 1e-10
+            )[0]
+        )
+        u, elastic, direction, last = guesses @ mix, resisted @ mix, np.zeros_like(force), np.inf
         residual = force - elastic - self._springs @ u
         for _ in range(_MOST_ITERATIONS):
             correction = self._inverse(residual)

@@ -22,6 +22,8 @@ class Space:
     """The triangles between the two."""
     whole: Body | None = None
     """The two together, if there is any `solid`."""
+    empty: Floats = field(default_factory=lambda: np.zeros((0, 3)))
+    """The cells whose struts are left out."""
 
     @property
     def cell_size(self) -> float:

@@ -1,5 +1,7 @@
 """The part as finite elements: its stiffness, strains and weight, given those of its cells."""
 
+from functools import cached_property
+
 import numpy as np
 from scipy import sparse
 
@@ -62,6 +64,7 @@ class Structure:
         self.strain = sparse.csr_matrix((values, *layout), (6 * count, 3 * len(grid.nodes)))
         """From displacements to the mean strain of each cell's lattice."""
         self.strain.eliminate_zeros()
+        self.strain = self.strain.copy()  # which frees the room that they took
 
         self.cavity_volumes = self._nodal_volumes(grid.cavity_weights)
         self.solid_volumes = self._nodal_volumes(grid.solid_weights) @ np.ones(count)
@@ -70,8 +73,17 @@ class Structure:
         self._solid_blocks: Floats | None = None
         self.solid_mises = np.zeros((0, 24, 24))
         """Quadratic forms: the mean square of von Mises stress in the solid of `solid_cells`."""
+        self.solid_stress = np.zeros((0, 6, 24))
+        """From the displacements of their corners to the mean stress in it."""
         if len(self.solid_cells):
             self._add_solid(material)
+
+    @cached_property
+    def lattice_weights(self) -> Floats:
+        """(n, 27): those with which the stiffness of the lattice is integrated."""
+        weights = np.outer(self._whole, WHOLE_CELL)
+        weights[self._cut] = self._cut_weights
+        return weights
 
     def _nodal_volumes(self, weights: Floats) -> sparse.csr_matrix:
         """(nodes, cells): the mm^3 of each cell that each node carries."""
@@ -93,6 +105,7 @@ class Structure:
         )
         means = weights / grid.solid_share[cells, None]
         self.solid_mises = quadratic_forms(means, elasticity @ MISES @ elasticity) / size**2
+        self.solid_stress = elasticity @ np.tensordot(means, STRAINS, 1) / size
 
     def stiffness(self, moduli: Floats) -> Floats:
         """The stencil matrix, given each cell's bulk, tetragonal and shear modulus (n, 3)."""

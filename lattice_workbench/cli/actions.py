@@ -116,6 +116,7 @@ def _finish(
         lines, data = [str(result)], {name: getattr(result, name) for name in _RESULT}
         data |= {
             "infeasible": result.fails,
+            "frequencies": result.frequencies.tolist(),
             "cells": len(result.centres),
             "written": [],
             "exports": {},
@@ -157,6 +158,28 @@ def _save_documents(study: Any, outputs: Sequence[str]) -> list[str]:
         with replacing(path) as partial:
             save_copy(study.Document, partial)
     return paths
+
+
+def compare(source: str, progress: Progress, study: str | None = None) -> Outcome:
+    found = lw.compare(sources.stored_study(source, study), progress)
+    return str(found), {name: design._asdict() for name, design in found._asdict().items()}
+
+
+def trade_off(source: str, study: str | None = None, **options: Any) -> Outcome:
+    found = lw.trade_off(sources.stored_study(source, study), **options)
+    return str(found), {"designs": [design._asdict() for design in found.designs]}
+
+
+def printability(source: str, progress: Progress, study: str | None = None) -> Outcome:
+    found = lw.printability(stored := sources.stored_study(source, study), progress)
+    angles = [round(angle, 2) + 0.0 for angle in lw.suggest_grid_rotation(stored).toEuler()]
+    data = {
+        "islands": found.islands.tolist(),
+        "overhang_area": found.overhang_area,
+        "undrained": [each._asdict() | {"place": each.place.tolist()} for each in found.undrained],
+        "suggested_grid_rotation": angles,
+    }
+    return f"{found}\nSuggested: grid_rotation = {' '.join(map(str, angles))}", data
 
 
 def faces(source: str, progress: Progress) -> Outcome:

@@ -27,6 +27,31 @@ _MATERIAL = {
     "yield_strength": "MPa",
     "density": "kg/m^3",
 }
+_CONDITIONS: dict[str, tuple[Callable[..., DocumentObject], list[str], list[str]]] = {
+    "support": (builder.add_support, [], ["axes"]),
+    "pin": (builder.add_pin_support, [], ["axial"]),
+    "force": (builder.add_force, ["force"], []),
+    "pressure": (builder.add_pressure, ["pressure"], []),
+    "bearing": (builder.add_bearing_load, ["force"], []),
+    "remote": (builder.add_remote_load, [], ["point", "force", "moment"]),
+    "mass": (builder.add_mass, ["mass"], ["point"]),
+    "gravity": (builder.add_acceleration, ["acceleration"], []),
+    "rotation": (builder.add_rotation, ["frequency", "axis"], ["point"]),
+}
+"""What adds each kind of section, the entries that it needs, and those that it may have."""
+_EVERYWHERE = "gravity", "rotation"
+_AMOUNTS: dict[str, Callable[[str], object]] = {
+    "axes": values.axes,
+    "axial": values.switch,
+    "force": lambda text: values.vector(text, "N"),
+    "pressure": lambda text: values.number(text, "MPa"),
+    "point": lambda text: values.vector(text, "mm"),
+    "moment": lambda text: values.vector(text, "N*mm"),
+    "mass": lambda text: values.number(text, "kg"),
+    "acceleration": lambda text: values.vector(text, "m/s^2"),
+    "frequency": lambda text: values.number(text, "Hz"),
+    "axis": values.direction,
+}
 
 
 @dataclass
@@ -146,10 +171,20 @@ def _key(name: str) -> str:
 def _condition(
     section: _Section, part: DocumentObject
 ) -> Callable[[DocumentObject], DocumentObject]:
-    if section.kind == "gravity":
+    if section.kind == "gravity" and "acceleration" not in section.entries:
         return builder.add_self_weight
-    if section.kind not in ("support", "force", "pressure"):
-        raise InputError("A section is study, material, support, force, pressure or gravity.")
+    if section.kind not in _CONDITIONS:
+        raise InputError(f"A section is study, material or one of {', '.join(_CONDITIONS)}.")
+    add, needed, optional = _CONDITIONS[section.kind]
+    names, marker = _place(section, part) if section.kind not in _EVERYWHERE else ([], None)
+    keys = [*needed, *(key for key in optional if key in section.entries)]
+    given = {key: _AMOUNTS[key](section.take(key)) for key in keys}
+    if section.kind in _EVERYWHERE:
+        return lambda analysis: add(analysis, **given)
+    return lambda analysis: add(analysis, part, *names, within=marker, **given)
+
+
+def _place(section: _Section, part: DocumentObject) -> tuple[list[str], DocumentObject | None]:
     marker = _marker(section, part.Document)
     if is_mesh(part) and (not marker or "on" in section.entries):
         raise InputError(
@@ -159,22 +194,7 @@ def _condition(
     names = [] if marker and "on" not in section.entries else values.elements(section.take("on"))
     if missing := [name for name in names if global_shape(part, name).isNull()]:
         raise InputError(f"The part has no {missing[0]}. The command `faces` lists its faces.")
-    if section.kind == "support":
-        axes = "".join(sorted(set(re.sub(r"[\s,;]", "", section.take("axes", "xyz").lower()))))
-        if not axes or axes.strip("xyz"):
-            raise InputError("Its axes must be some of x, y and z.")
-        return lambda analysis: builder.add_support(
-            analysis, part, *names, axes=axes, within=marker
-        )
-    if section.kind == "force":
-        force = values.vector(section.take("force"), "N")
-        return lambda analysis: builder.add_force(
-            analysis, part, *names, force=force, within=marker
-        )
-    pressure = values.number(section.take("pressure"), "MPa")
-    return lambda analysis: builder.add_pressure(
-        analysis, part, *names, pressure=pressure, within=marker
-    )
+    return names, marker
 
 
 def _marker(section: _Section, document: Any) -> DocumentObject | None:
@@ -223,6 +243,8 @@ def parse_setting(name: str, text: str, folder: Path) -> dict[str, Any]:
     readers: dict[str, Callable[[str], object]] = {
         "Length": lambda text: values.number(text, "mm"),
         "Float": lambda text: values.number(text, ""),
+        "Angle": lambda text: values.number(text, "deg"),
+        "Vector": values.direction,
         "Integer": values.count,
         "Bool": values.switch,
         "Enumeration": _key,
@@ -231,6 +253,7 @@ def parse_setting(name: str, text: str, folder: Path) -> dict[str, Any]:
     }
     known = {keyword_of(p.name): readers[p.kind] for p in Study.properties if p.kind in readers}
     known["yield_strength"] = lambda text: values.number(text, "MPa")
+    known["min_frequency"] = _AMOUNTS["frequency"]
     known["grid_origin"] = lambda text: values.vector(text, "mm")
     known["grid_rotation"] = lambda text: FreeCAD.Rotation(*values.vector(text, "deg"))
     if (key := _key(name)) not in known:

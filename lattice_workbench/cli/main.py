@@ -96,6 +96,18 @@ def _parser() -> argparse.ArgumentParser:
             )
             add("--fill", action="store_true", help="build the solid too")
 
+    for name, summary in (
+        ("compare", "set a document's result beside the solid part and a uniform lattice"),
+        ("printability", "tell what of a document's result needs support, or cannot drain"),
+        ("trade-off", "optimize a document's study at several volume fractions"),
+    ):
+        add = command(name, summary)
+        add("source", type=_path, help="an FCStd file")
+        add("--study", metavar="LABEL", help="which study, if the document has several")
+    add("volume_fractions", type=float, nargs="+", metavar="FRACTION")
+    add("-o", "--output", dest="path", type=_path, metavar="PNG", help="mass against displacement")
+    add("--refine", action="store_true", help="size each design against its built part")
+
     add = command("faces", "list a solid's faces, or a mesh's extent, for use in a job file")
     add("source", type=_path, help="a STEP, BREP, STL or 3MF file")
 
@@ -143,7 +155,8 @@ def _run(options: dict[str, Any]) -> int:
     try:
         given = {key: value for key, value in options.items() if value is not None}
         text, data = Job(
-            f"cli.{'upkeep' if command in _UPKEEP else 'actions'}:{command}", **given
+            f"cli.{'upkeep' if command in _UPKEEP else 'actions'}:{command.replace('-', '_')}",
+            **given,
         ).wait(silent if quiet else TerminalProgress())
         status = INFEASIBLE if data.get("infeasible") else OK
     except KeyboardInterrupt:
@@ -160,4 +173,6 @@ def _finite(value: object) -> object:
     """JSON has no NaN."""
     if isinstance(value, dict):
         return {key: _finite(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return list(map(_finite, value))
     return None if isinstance(value, float) and not math.isfinite(value) else value

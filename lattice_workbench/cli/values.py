@@ -6,6 +6,7 @@ import unicodedata
 import FreeCAD
 import numpy as np
 
+from ..document.fem.members import EARTH
 from ..errors import InputError
 
 _NUMBER = r"[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?"
@@ -18,6 +19,7 @@ _OTHER_UNITS = {
     **dict.fromkeys(("'", "\u2032"), "1 ft"),
     **dict.fromkeys(("degree", "degrees"), "1 deg"),
     **{"cc": "1 cm^3", "bar": "0.1 MPa", "daN": "10 N", "\u03bcm": "0.001 mm"},
+    **{"Nm": "1 N*m", "Nmm": "1 N*mm", "kNm": "1 kN*m", "rpm": f"{1 / 60!r} 1/s", "Hz": "1 1/s"},
 }
 """Those that FreeCAD does not know."""
 _SWITCHES = dict.fromkeys(("yes", "true", "on", "1"), True) | dict.fromkeys(
@@ -47,6 +49,8 @@ def number(text: str, units: str) -> float:
 def _scale(own: str, wanted: str) -> float | None:
     if not wanted:
         return 0.01 if own == "%" else None
+    if (own, wanted) == ("g", "m/s^2"):
+        return EARTH
     try:
         (size, kind), (one, wanted_kind) = _unit(own), _unit(wanted)
     except (ValueError, ArithmeticError, FreeCAD.Base.FreeCADError):
@@ -87,6 +91,21 @@ def vector(text: str, units: str) -> tuple[float, float, float]:
     return x, y, z
 
 
+def direction(text: str) -> tuple[float, float, float]:
+    """A vector, or an axis such as z or -x."""
+    if found := re.fullmatch(r"([-+]?) ?([xyz])", text.strip().lower()):
+        x, y, z = (float(f"{found[1]}1") if axis == found[2] else 0.0 for axis in "xyz")
+        return x, y, z
+    return vector(text, "")
+
+
+def axes(text: str) -> str:
+    found = "".join(sorted(set(re.sub(r"[\s,;]", "", text.lower()))))
+    if not found or found.strip("xyz"):
+        raise InputError("Its axes must be some of x, y and z.")
+    return found
+
+
 def count(text: str) -> int:
     if not (found := number(text, "")).is_integer() or abs(found) > 1e6:
         raise InputError(f"{text!r} is not a count.")
@@ -104,7 +123,7 @@ def elements(text: str) -> list[str]:
     found = [kind.capitalize() + number for kind, number in re.findall(pattern, text)]
     if re.sub(pattern, "", text).strip(",; \"'") or not found:
         raise InputError(f"{text!r} must name faces, edges or vertices, such as Face5, Face7.")
-    return list(dict.fromkeys(found))
+    return found
 
 
 def names(text: str) -> list[str]:

@@ -37,6 +37,7 @@ _TOOLTIPS = {
     "first_yield_load_factor": "The multiple of the loads at which any spot yields",
     "error_estimate": "The share by which the grid's compliance and displacements may be off",
     "solver": "What solved it",
+    "frequencies": "The lowest natural ones, in Hz",
 }
 
 
@@ -69,6 +70,8 @@ def estimate_verification(
 def slow_to_refine(study: DocumentObject) -> str:
     """Why the study's result is not refined unless that is asked for. Empty if it is."""
     minutes = _ROUNDS * estimate_verification(study, solver="grid").seconds / 60
+    design = design_of(study)
+    minutes *= 2 if design.SolidLevels or design.EmptyCells else 1  # the plain lattice's too
     if not has_manifold():
         return f"It was not refined, which is slow without manifold3d. {MANIFOLD.advice}"
     if minutes > _PATIENCE:

@@ -50,7 +50,7 @@ class _Job:
         self.result, self.frame = checked_result(self.design), frame_of(self.design)
         self._route, self._tolerance, self._progress = route, tolerance, progress
         self.record = Export()
-        self._building, self.writing = stage(progress, 0, 0.8), stage(progress, 0.8, 0.99)
+        self.building, self.writing = stage(progress, 0, 0.8), stage(progress, 0.8, 0.99)
 
     def solid(self) -> Part.Shape:
         filled = Filled.matching(self.design) or fill(self.study, stage(self._progress, 0, 0.6))
@@ -61,7 +61,7 @@ class _Job:
     def mesh(self) -> TriangleMesh:
         setup = current_setup(self.study)
         mesh, warnings, route = printable(
-            setup, self.result, self._route, self._tolerance, self._building
+            setup, self.result, self._route, self._tolerance, self.building
         )
         self.record = Export(route, mesh.volume, len(mesh.triangles), tuple(warnings))
         return mesh
@@ -70,7 +70,7 @@ class _Job:
         setup, frame = current_setup(self.study), self.frame
         cavity, *solid = meshes = [
             mesh.scaled(frame.cell_size).placed(frame.matrix)
-            for mesh in setup.interior.meshes(self._tolerance / frame.cell_size, self._building)
+            for mesh in setup.interior.meshes(self._tolerance / frame.cell_size, self.building)
         ]
         lattice, name = lattice_of(setup, self.result), self.study.Label
         three_mf.write_beams(lattice, frame, cavity, solid[0] if solid else None, name, path)
@@ -108,7 +108,10 @@ FORMATS = {
         lambda job, path: fields.write_csv(job.result, path), "cells", estimates.TABLE, False
     ),
     ".html": _Format(
-        lambda job, path: write_report(report_of(job.study), path), "cells", estimates.PAGE, False
+        lambda job, path: write_report(report_of(job.study, job.building), path),
+        "cells",
+        estimates.PAGE,
+        False,
     ),
     ".png": _Format(
         lambda job, path: picture.write_picture(job.mesh(), job.result, path),

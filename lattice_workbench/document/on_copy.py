@@ -9,6 +9,7 @@ import FreeCAD
 from ..errors import InputError
 from ..geometry.solid.brep.writer import shape_from_text
 from ..progress import Progress
+from .appraisal import compare, printability, trade_off
 from .check import Check, store_check, verify
 from .exporting import export
 from .fem.properties import note_losses
@@ -27,6 +28,9 @@ _CALLS: dict[str, tuple[Any, type[Proxy] | None]] = {
     "fill": (fill, Filled),
     "verify": (verify, Check),
     "export": (export, None),
+    "compare": (compare, None),
+    "trade_off": (trade_off, None),
+    "printability": (printability, None),
     "homogenize_cell": (homogenize_cell, UnitCell),
 }
 """Each function, and the kind of object that it changes."""

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import Field, fields
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple, get_origin
 
 import FreeCAD
 import numpy as np
@@ -32,8 +32,9 @@ def output(name: str, kind: str, group: str, tooltip: str, hidden: bool = False)
 
 
 def plain_value(obj: DocumentObject, name: str) -> Any:
-    """A property, with a length as its number of mm."""
-    value = getattr(obj, name)
+    """A property, with a length as its number of mm, and a vector as a tuple."""
+    if isinstance(value := getattr(obj, name), FreeCAD.Vector):
+        return tuple(value)
     return value.Value if isinstance(value, FreeCAD.Units.Quantity) else value
 
 
@@ -51,17 +52,17 @@ def _stored(record: Any) -> list[Field[Any]]:
 
 def record_properties(record: type, group: str, tooltips: Mapping[str, str]) -> list[Property]:
     """One for each field of a dataclass. Those with no tooltip are hidden."""
-    kinds = {
-        "bool": "Bool",
-        "int": "Integer",
-        "str": "String",
-        "float": "Float",
-        "tuple": "StringList",
+    kinds: dict[object, str] = {
+        bool: "Bool",
+        int: "Integer",
+        str: "String",
+        float: "Float",
+        tuple[str, ...]: "StringList",
     }
     return [
         output(
             property_name(field.name),
-            kinds.get(getattr(field.type, "__name__", ""), "FloatList"),
+            kinds.get(field.type, "FloatList"),
             group,
             tooltips.get(field.name, ""),
             field.name not in tooltips,
@@ -79,8 +80,8 @@ def store_record(obj: DocumentObject, record: Any) -> None:
 
 def stored_fields(obj: DocumentObject, record: type) -> dict[str, Any]:
     """Arrays come back as flat lists."""
-    values = {field.name: getattr(obj, property_name(field.name)) for field in _stored(record)}
-    return values | {"warnings": tuple(values["warnings"])}
+    values = {field: getattr(obj, property_name(field.name)) for field in _stored(record)}
+    return {f.name: tuple(v) if get_origin(f.type) is tuple else v for f, v in values.items()}
 
 
 def set_all(obj: DocumentObject, changes: Mapping[str, Any]) -> None:

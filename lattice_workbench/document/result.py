@@ -18,7 +18,9 @@ from .reading import definition_of
 from .shapes import DocumentObject
 from .study import Study
 
-_VECTORS = {"centres", "joints", "displacement", "loads", "reactions", "history", "stubs"}
+_VECTORS = "centres", "joints", "displacement", "loads", "reactions", "history", "stubs"
+_SHAPES = dict.fromkeys((*_VECTORS, "support_reactions", "empty_cells"), (-1, 3))
+_SHAPES["solid_levels"] = -1, 4
 _TOOLTIPS = {
     "feasible": "Whether every limit holds",
     "reason": "Why it is not feasible, and what to change",
@@ -27,6 +29,7 @@ _TOOLTIPS = {
     "volume": "In mm^3",
     "mass": "In kg",
     "max_displacement": "In mm",
+    "frequencies": "The lowest natural ones, in Hz",
 }
 
 
@@ -111,7 +114,7 @@ def current_setup(study: DocumentObject, strength: str | None = None) -> Setup:
         )
     if strength is not None:
         definition = replace(definition, settings=replace(definition.settings, strength=strength))
-    return Setup(definition, design.GridPlacement)
+    return Setup(definition, design.GridPlacement).shaped_as(stored_result(design))
 
 
 def store_result(study: DocumentObject, setup: Setup, result: Result) -> DocumentObject:
@@ -141,7 +144,7 @@ def stored_result(design: DocumentObject) -> Result:
     values = stored_fields(design, Result)
     for name, value in values.items():
         if isinstance(value, list):
-            values[name] = np.reshape(value, (-1, 3) if name in _VECTORS else -1)
+            values[name] = np.reshape(value, _SHAPES.get(name, (-1,)))
     return Result(**values)
 
 

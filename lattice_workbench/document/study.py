@@ -6,10 +6,11 @@ from typing import Any
 
 import FreeCAD
 
-from ..errors import InputError, Problems, require_number
+from ..errors import InputError, Problems, require_number, require_vector
 from ..files import PathLike
 from ..mechanics.cell_types import CELL_TYPES, find_cell_type
 from ..mechanics.library import Library, library
+from ..mechanics.printer import PROCESSES, find_process
 from ..optimization.problem import BUCKLING_RULES, OBJECTIVES, STRENGTH_RULES, STUB_RULES
 from ..study.cell_size import suggested_size
 from ..study.settings import Settings
@@ -32,6 +33,8 @@ class Study(Proxy):
         ),
         Property("CellSize", "Length", "Cells", "The edge of a cubic cell", 5.0),
         Property("Fillets", "Bool", "Cells", "Whether the joints are filleted", True),
+        Property("AllowSolid", "Bool", "Cells", "Whether the optimizer may fill cells"),
+        Property("AllowVoid", "Bool", "Cells", "Whether the optimizer may leave cells out"),
         Property("MinStrutDiameter", "Length", "Cells", "The thinnest strut that can be printed"),
         Property(
             "Stubs",
@@ -63,15 +66,16 @@ class Study(Proxy):
             "What limits the built part: lasting strain, or for resins and fatigue, any yield",
             STRENGTH_RULES,
         ),
-        Property("BucklingSafetyFactor", "Float", "Goal", "Against the buckling of a strut", 1.0),
+        Property("BucklingSafetyFactor", "Float", "Goal", "Against buckling", 1.0),
         Property(
             "Buckling",
             "Enumeration",
             "Goal",
-            "Limit the buckling of all struts, or as the paper does, only PC's",
+            "Limit the buckling of all struts and the whole part, or as in the paper, PC struts'",
             BUCKLING_RULES,
         ),
         Property("MaxDisplacement", "Length", "Goal", "How far any point may move; 0 for no limit"),
+        Property("MinFrequency", "Float", "Goal", "The least natural frequency, in Hz; 0 for none"),
         Property("SkinThickness", "Length", "Solid", "Of the solid skin; 0 for none"),
         Property(
             "SkinFaces", "LinkSubListGlobal", "Solid", "The faces that get a skin; all if empty"
@@ -92,6 +96,22 @@ class Study(Proxy):
             "How many holes let powder or resin out through the skin",
         ),
         Property("DrainDiameter", "Length", "Solid", "Of the drain holes; 0 for half a cell"),
+        Property("Process", "Enumeration", "Printing", "It bounds the struts", tuple(PROCESSES)),
+        Property(
+            "BuildDirection", "Vector", "Printing", "Up from the plate, in the document", (0, 0, 1)
+        ),
+        *(
+            Property(name, kind, "Printing", f"{words}; 0 for the process's own")
+            for name, kind, words in (
+                ("FlatStrutDiameter", "Length", "The least, of a strut that lies flat"),
+                ("SlantedStrutDiameter", "Length", "The least, from 30 to 60 degrees"),
+                ("UprightStrutDiameter", "Length", "The least, of an upright strut"),
+                ("OverhangAngle", "Angle", "What is flatter needs support, or is a bridge"),
+                ("MaxBridge", "Length", "The longest span with nothing under it"),
+                ("MinOpening", "Length", "The least that lets powder or resin through"),
+                ("MinDrainDiameter", "Length", "The least, of a hole through the skin"),
+            )
+        ),
         Property(
             "GridPlacement",
             "Placement",
@@ -159,11 +179,15 @@ def configure(study: DocumentObject, **settings: Any) -> None:
     """Change a study's settings, or none of them if one is wrong. Lengths are in mm.
 
     part, analyses, cell_type, cell_size, fillets, min_strut_diameter, stubs ("keep" or "remove")
-    objective ("stiffness" or "mass"), volume_fraction, max_displacement
+    allow_solid, allow_void (whether cells may be filled, and left out)
+    objective ("stiffness" or "mass"), volume_fraction, max_displacement, min_frequency (Hz)
     safety_factor, strength ("yield" or "first_yield"), yield_strength (MPa; 0 for the material's)
     buckling_safety_factor, buckling ("all" or "paper")
     skin_thickness, skin_faces (names such as "Face3"), pad_thickness, keep_solid (objects)
     drain_holes, drain_diameter
+    process ("metal", "SLS", "MJF", "resin", "FDM" or None), build_direction (a vector)
+    flat_strut_diameter, slanted_strut_diameter, upright_strut_diameter, overhang_angle (degrees),
+    max_bridge, min_opening, min_drain_diameter (each 0 for the process's own)
     grid_origin (a point; None to centre the grid), grid_rotation (a FreeCAD.Rotation)
     library (a Library or its file; None for the shipped one)
     """
@@ -182,6 +206,10 @@ def _as_properties(study: DocumentObject, settings: dict[str, Any]) -> dict[str,
     changes = dict(settings)
     if "cell_type" in changes:
         changes["cell_type"] = find_cell_type(changes["cell_type"]).name
+    if "process" in changes:
+        changes["process"] = find_process(changes["process"])
+    if "build_direction" in changes:
+        changes["build_direction"] = require_vector("build direction", changes["build_direction"])
     for key in {"analyses", "keep_solid", "skin_faces"} & changes.keys():
         value = changes[key]
         changes[key] = (

@@ -29,8 +29,10 @@ def number(value: float) -> str:
     return f"{value:.12e}"
 
 
-def node_cards(nodes: Floats) -> list[str]:
-    rows = (f"{k},{','.join(map(number, point))}" for k, point in enumerate(nodes.tolist(), 1))
+def node_cards(nodes: Floats, first: int = 0) -> list[str]:
+    rows = (
+        f"{k},{','.join(map(number, point))}" for k, point in enumerate(nodes.tolist(), first + 1)
+    )
     return ["*NODE,NSET=NALL", *rows]
 
 
@@ -48,6 +50,8 @@ def node_set_cards(name: str, nodes: Iterable[int]) -> list[str]:
 def material_cards(material: Material, plastic: bool) -> list[str]:
     cards = ["*MATERIAL,NAME=PARENT", "*ELASTIC"]
     cards.append(f"{number(material.youngs_modulus)},{number(material.poisson_ratio)}")
+    if material.density:
+        cards += ["*DENSITY", number(1e-12 * material.density)]
     if plastic:
         strength, far = material.yield_strength, 10.0
         hardened = strength + far * material.plastic_modulus
@@ -81,15 +85,27 @@ def printed_bytes(deck: Path) -> int:
 
 def printed(deck: Path, quantity: str) -> list[Floats]:
     """The tables of a quantity, such as "forces", that a run has printed so far."""
-    tables = re.findall(rf"^ {quantity} .*\n\n((?: +\d+ .*\n)+)", _results(deck), re.MULTILINE)
+    return _tables(_results(deck), quantity)
+
+
+def _tables(results: str, quantity: str) -> list[Floats]:
+    tables = re.findall(rf"^ {quantity} .*\n\n((?: +\d+ .*\n)+)", results, re.MULTILINE)
     return [_table(text, _COLUMNS[quantity]) for text in tables]
 
 
-def buckling_factors(deck: Path) -> Floats:
-    found = re.search(r"FACTOR\s*\n((?: +\d+ .*\n)+)", _results(deck))
+def buckling_modes(deck: Path) -> tuple[Floats, list[Floats]]:
+    """Their factors, and their tables of displacements."""
+    found = re.search(r"FACTOR\s*\n((?: +\d+ .*\n)+)", results := _results(deck))
     if not found:
         raise SolverError("ccx ended without a buckling factor.")
-    return _table(found[1], 2)[:, 1]
+    return _table(found[1], 2)[:, 1], _tables(results, "displacements")[1:]  # the first is static
+
+
+def frequencies(deck: Path) -> Floats:
+    found = re.search(r"CYCLES/TIME.*\s*\n((?: +\d+ .*\n)+)", _results(deck))
+    if not found:
+        raise SolverError("ccx ended without a natural frequency.")
+    return _table(found[1], 5)[:, 3]
 
 
 def _results(deck: Path) -> str:

@@ -1,12 +1,13 @@
 """Static analyses of a mesh under forces and prescribed displacements."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
+from scipy.linalg import qr
 
-from ..arrays import Floats, Ints
+from ..arrays import Bools, Floats, Ints
 from ..errors import SolverError
 from ..mechanics.material import Material
 from . import calculix
@@ -15,7 +16,10 @@ from .calculix import Term, number
 _BUCKLING_LOAD = 1e-3
 """CalculiX passes over buckling factors below 1, so it is given this share of the loads."""
 _MODES = 10
+_TRACE, _ROUNDING, _FAINT = 1e-14, 1e-9, 1e-5
 _KINDS = {4: "C3D4", 8: "C3D8", 10: "C3D10"}
+Equation = tuple[list[Term], float]
+"""A sum of displacements, and the value that it must have."""
 
 
 @dataclass
@@ -24,8 +28,7 @@ class Loading:
     """(n, 3)."""
     moves: Floats
     """(n, 3), with NaN where a node is free."""
-    means: list[tuple[list[Term], float]] = field(default_factory=list)
-    """Sums of displacements, each with the value that it must have."""
+    means: list[Equation] = field(default_factory=list)
 
     @classmethod
     def none(cls, nodes: int) -> "Loading":
@@ -62,15 +65,31 @@ class Statics:
         """
         output = ["*NODE PRINT,NSET=NALL", "U"]
         self._run(loading, ["*BUCKLE", f"{_MODES},1e-4"], output, [_BUCKLING_LOAD])
-        factors = calculix.buckling_factors(self.deck).tolist()
-        shapes = calculix.printed(self.deck, "displacements")[1:]  # after the static ones
+        factors, shapes = calculix.buckling_modes(self.deck)
         if [len(shape) >= len(self.nodes) for shape in shapes] != [True] * len(factors):
             raise SolverError("ccx ended without its buckling modes. Check the free disk space.")
         squares = ((shape[: len(self.nodes), 1:] ** 2).sum(axis=1) for shape in shapes)
         moved = [volumes @ each / each.max() for each in squares]
-        modes = [mode for mode in zip(factors, moved, strict=True) if mode[0] > 0]
+        modes = [mode for mode in zip(factors.tolist(), moved, strict=True) if mode[0] > 0]
         highest = max(modes)[0] if modes else np.inf
         return _BUCKLING_LOAD * min((f for f, size in modes if size > speck), default=highest)
+
+    def frequencies(
+        self, loading: Loading, masses: Sequence[tuple[float, Floats]], count: int
+    ) -> Floats:
+        """The lowest, in Hz, with the supports of a `loading`.
+
+        Each mass is in kg, with the forces (3, n, 3) by which a unit push on it comes to the mesh.
+        """
+        first, sums = len(self.nodes) + len(loading.means), _inertias(masses, loading)
+        cards = calculix.node_cards(np.zeros((len(sums) // 3, 3)), first)
+        for k in range(1, len(sums) // 3 + 1):
+            cards += [f"*ELEMENT,TYPE=MASS,ELSET=M{k}", f"{len(self.elements) + k},{first + k}"]
+            cards += [f"*MASS,ELSET=M{k}", number(1e-3)]
+        cards += calculix.constraint_cards(_mass_ties(sums, loading, first))
+        held = replace(loading.at_rest(), forces=0 * loading.forces)
+        self._run(held, ["*FREQUENCY", str(count)], [], model=cards)
+        return calculix.frequencies(self.deck)
 
     def run_plastic(self, loading: Loading, multiples: Sequence[float]) -> None:
         """Print the displacements of a plastic material, as the loads rise through `multiples`."""
@@ -84,6 +103,7 @@ class Statics:
         output: list[str],
         multiples: Sequence[float] = (1.0,),
         plastic: bool = False,
+        model: Sequence[str] = (),
     ) -> None:
         count, means = len(self.nodes), loading.means
         # Each mean is tied to one more node, whose displacement is prescribed.
@@ -94,11 +114,49 @@ class Statics:
             *calculix.element_cards(_KINDS[self.elements.shape[1]], self.elements),
             *calculix.material_cards(self.material, plastic),
             *calculix.constraint_cards(tied),
+            *model,
         ]
         for scale in multiples:
             loads = _load_cards(scale * moves, scale * loading.forces)
             cards += ["*STEP", *step, *loads, *output, "*END STEP"]
         calculix.solve(self.deck, cards, self.tick)
+
+
+def _inertias(masses: Sequence[tuple[float, Floats]], loading: Loading) -> Floats:
+    """Independent sums (3 k, 3 n) of displacements, which act the same if each moves a kg."""
+    roots = [np.sqrt(mass) * pushes * np.isnan(loading.moves) for mass, pushes in masses]
+    _, sizes, sums = np.linalg.svd(np.reshape(roots, (3 * len(roots), loading.moves.size)), False)
+    kept = sizes > _FAINT * sizes.max(initial=0)
+    sums = (sizes[:, None] * np.where(np.abs(sums) > _ROUNDING, sums, 0))[kept]
+    # CalculiX fails if a mass is held, so the axes that are left over get next to none of it.
+    spare = np.zeros((-len(sums) % 3, loading.moves.size))
+    unused = np.flatnonzero(_untied(loading) & ~sums.any(axis=0))
+    spare[np.arange(len(spare)), unused[: len(spare)]] = _FAINT * sizes.max(initial=0)
+    return np.vstack([sums, spare])
+
+
+def _untied(loading: Loading) -> Bools:
+    """(3 n,): the displacements that no support has a part in."""
+    is_free = np.isnan(loading.moves)
+    for terms, _ in loading.means:
+        is_free[[term.node for term in terms]] = False
+    return is_free.ravel()
+
+
+def _mass_ties(sums: Floats, loading: Loading, first: int) -> Iterator[list[Term]]:
+    """Each is solved for a displacement of the mesh, and has a trace of every mass's.
+
+    CalculiX makes room in its matrices for a mass only where stiffness joins all its axes.
+    """
+    if not len(sums):
+        return
+    rows = np.hstack([sums, -np.eye(len(sums))])
+    pivots = qr(sums * _untied(loading), mode="r", pivoting=True)[1][: len(rows)]
+    numbers = np.append(np.arange(sums.shape[1]), 3 * first + np.arange(len(rows)))
+    for pivot, row in zip(pivots, np.linalg.solve(rows[:, pivots], rows), strict=True):
+        row[-len(rows) :] += _TRACE
+        others = np.setdiff1d(np.flatnonzero(row), pivots)
+        yield [Term(*divmod(int(numbers[k]), 3), row[k]) for k in (pivot, *others)]
 
 
 def _load_cards(moves: Floats, forces: Floats) -> Iterator[str]:

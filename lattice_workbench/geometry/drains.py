@@ -9,7 +9,7 @@ from scipy.spatial import cKDTree
 from ..arrays import Bools, Floats, unit
 from ..errors import InputError
 from ..mechanics.cell_types import CellType
-from ..mechanics.lattice import Lattice
+from ..mechanics.lattice import clearance
 from ..spatial.clipping import vector_areas
 from ..spatial.distance import Distance, scattered
 from ..spatial.frame import Frame
@@ -54,7 +54,7 @@ def drain_holes(
     usable = ~part.contains(tops).any(axis=1)
     if len(walls.undrilled):
         usable &= Distance(walls.undrilled).nearest(points).distances > 1.5 * radius
-    room = _clearance(kind, points - depth / 2 * normals)
+    room = clearance(kind, points - depth / 2 * normals)
 
     holes = []
     for cavity in cavities:
@@ -74,14 +74,6 @@ def drain_holes(
             Hole(points[k] - depth * normals[k], normals[k], depth + _PROUD, radius) for k in chosen
         ]
     return holes
-
-
-def _clearance(kind: CellType, points: Floats) -> Floats:
-    """The distance from each point to the nearest strut's axis."""
-    lattice = Lattice.uniform(kind, np.zeros((1, 3), dtype=int), 0.1, 0.0)
-    start, end = lattice.joints[lattice.struts[:, :2].T]
-    axes = start + np.linspace(0, 1, 41)[:, None, None] * (end - start)
-    return cKDTree(axes.reshape(-1, 3)).query(points % 1)[0]
 
 
 def _far_apart(points: Floats, count: int, least: float) -> list[int]:

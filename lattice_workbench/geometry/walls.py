@@ -25,6 +25,8 @@ class Walls:
     """The thickness under the whole surface."""
     layers: Sequence[Layer] = ()
     bodies: Sequence[TriangleMesh] = ()
+    grown: TriangleMesh | None = None
+    """What the optimizer has filled. No pocket that it closes is kept."""
     drains: int = 0
     """How many holes lead out of each cavity."""
     drain_diameter: float = 0.0
@@ -34,4 +36,4 @@ class Walls:
     """The triangles that they keep clear of."""
 
     def __bool__(self) -> bool:
-        return bool(self.skin or self.layers or self.bodies)
+        return bool(self.skin or self.layers or self.bodies or self.grown)

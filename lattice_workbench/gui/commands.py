@@ -11,11 +11,11 @@ import FreeCADGui
 from .. import examples
 from ..document.fem.markers import is_marker
 from ..document.result import Design, dependant
-from ..document.shapes import DocumentObject, is_mesh, is_part
+from ..document.shapes import DocumentObject, is_mesh, is_part, is_solid
 from ..document.study import Study
 from ..document.unit_cell import UnitCell
 from ..errors import LatticeError
-from . import job_panels, qt
+from . import appraisal_panels, job_panels, qt
 from .cell_panel import CellPanel
 from .console import echo
 from .marker_panel import MarkerPanel
@@ -55,7 +55,7 @@ class Command:
 
 class Examples:
     def GetCommands(self) -> tuple[str, ...]:
-        return "Lattice_ExampleBeam", "Lattice_ExampleBracket"
+        return "Lattice_ExampleBeam", "Lattice_ExampleBracket", "Lattice_ExampleClevis"
 
     def GetResources(self) -> dict[str, str]:
         return {
@@ -85,6 +85,14 @@ def _part_to_mark() -> DocumentObject | None:
     """A study's part is hidden once there is a result. A mesh cannot be the marker."""
     meshes = filter(is_mesh, FreeCADGui.Selection.getSelection())
     return next(meshes, None) or _part() or getattr(_chosen(Study.owns), "Part", None)
+
+
+def _picked_faces() -> tuple[DocumentObject, list[str]] | None:
+    for pick in FreeCADGui.Selection.getSelectionEx():
+        faces = [name for name in pick.SubElementNames if name.startswith("Face")]
+        if faces and is_solid(pick.Object):
+            return pick.Object, faces
+    return None
 
 
 def _body_of(obj: DocumentObject) -> DocumentObject | None:
@@ -180,6 +188,14 @@ def commands() -> list[Command]:
             MarkerPanel,
         ),
         Command(
+            "OnFaces",
+            "condition",
+            translate("Lattice", "Pin, Remote Load or Mass"),
+            translate("Lattice", "Add a support or a load that FEM lacks. Needs selected faces"),
+            _picked_faces,
+            lambda picked: MarkerPanel(*picked),
+        ),
+        Command(
             "NewStudy",
             "study",
             translate("Lattice", "New Study"),
@@ -220,6 +236,32 @@ def commands() -> list[Command]:
             job_panels.VerifyPanel,
         ),
         Command(
+            "Compare",
+            "compare",
+            translate("Lattice", "Compare"),
+            translate(
+                "Lattice", "Set it beside the solid part and a uniform lattice. Needs a result"
+            ),
+            loaded,
+            appraisal_panels.comparing,
+        ),
+        Command(
+            "TradeOff",
+            "trade_off",
+            translate("Lattice", "Trade-off"),
+            translate("Lattice", "Plot mass against displacement. Needs a study"),
+            partial(_chosen, Study.owns),
+            partial(_sizing, appraisal_panels.TradeOffPanel),
+        ),
+        Command(
+            "Printability",
+            "printability",
+            translate("Lattice", "Printability"),
+            translate("Lattice", "Show what needs support, or cannot drain. Needs a result"),
+            current,
+            appraisal_panels.checking_printability,
+        ),
+        Command(
             "Export",
             "export",
             translate("Lattice", "Export"),
@@ -252,5 +294,15 @@ def commands() -> list[Command]:
             translate("Lattice", "Open the example of a bracket with holes"),
             always,
             partial(_example, "bracket"),
+        ),
+        Command(
+            "ExampleClevis",
+            "examples",
+            translate("Lattice", "Clevis Bracket"),
+            translate(
+                "Lattice", "Open the example of a titanium bracket with solid and empty cells"
+            ),
+            always,
+            partial(_example, "clevis_bracket"),
         ),
     ]

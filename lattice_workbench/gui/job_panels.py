@@ -54,7 +54,7 @@ def filling(study: DocumentObject) -> Panel:
     return RunPanel(translate("Lattice", "Fill"), "fill", filled_panel, "fill", study)
 
 
-class _Asking(Panel):
+class Asking(Panel):
     """A form, with a line beneath it that says what the job will be or why it cannot be."""
 
     def __init__(self, title: str, icon: str) -> None:
@@ -93,7 +93,7 @@ class _Asking(Panel):
         self.hand_over(lambda: RunPanel(self.title, self.icon, then, call, target, **keywords))
 
 
-class HomogenizePanel(_Asking):
+class HomogenizePanel(Asking):
     def __init__(self, cell: DocumentObject) -> None:
         super().__init__(translate("Lattice", "Homogenize"), "homogenize")
         self._cell = cell
@@ -111,7 +111,7 @@ class HomogenizePanel(_Asking):
         self.run(CellPanel, "homogenize_cell", self._cell, **self.options.values())
 
 
-class VerifyPanel(_Asking):
+class VerifyPanel(Asking):
     def __init__(self, study: DocumentObject) -> None:
         super().__init__(translate("Lattice", "Verify"), "verify")
         self._study, add = study, self.options.add
@@ -151,7 +151,7 @@ class VerifyPanel(_Asking):
         )
 
 
-class ExportPanel(_Asking):
+class ExportPanel(Asking):
     def __init__(self, study: DocumentObject, report: bool = False) -> None:
         title = translate("Lattice", "Report") if report else translate("Lattice", "Export")
         super().__init__(title, "report" if report else "export")
@@ -252,7 +252,7 @@ def _figures(record: Export) -> Iterator[tuple[str, str]]:
         yield translate("Lattice", "Triangles"), QtCore.QLocale().toString(record.triangles)
 
 
-class LibraryPanel(_Asking):
+class LibraryPanel(Asking):
     def __init__(self) -> None:
         super().__init__(translate("Lattice", "Build Library"), "library")
         add = self.options.add

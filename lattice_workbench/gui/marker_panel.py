@@ -1,4 +1,4 @@
-"""Adding a support or a load within a marker, since FEM's own panels cannot pick on a mesh."""
+"""Adding the supports and loads that FEM's panels lack, and any within a marker, as on a mesh."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -14,6 +14,7 @@ from ..errors import InputError, LatticeError
 from ..mechanics.material import TYPICAL_MATERIALS
 from ..study.workpiece import marked_area
 from . import form, qt
+from .condition_form import EVERYWHERE, KEYWORDS, LOADS, Rows, amount_rows, shown_amounts
 from .console import echo, echo_added
 from .panel import Panel, debounced
 from .qt import translate
@@ -28,16 +29,20 @@ _PLACED_BY = "Length", "Width", "Height", "Radius", "Placement"
 class MarkerPanel(Panel):
     """A new marker is in the document meanwhile, in a transaction that Cancel takes back."""
 
-    def __init__(self, part: DocumentObject) -> None:
+    def __init__(self, part: DocumentObject, faces: Sequence[str] = ()) -> None:
+        """At first it acts on the `faces`, if there are any."""
+        self._faces = faces
         self._part, self._workpiece = part, workpiece_of(part)
         self._drawn: DocumentObject | None = None
         start, end = _first_box(self._workpiece.extent(FreeCAD.Placement()))
         self.options, self.message = form.Form(self._edited), qt.label()
-        for key, text, field, value in _rows(part, start, end):
+        for key, text, field, value in _rows(part, start, end, bool(faces)):
             self.options.add(key, text, field, value)
-        title = translate("Lattice", "Support or load within a marker")
-        hint = translate("Lattice", "Click the part to centre a new marker there.")
-        self.form = qt.page(title, "marker", qt.label(hint), self.message, self.options)
+        title = translate("Lattice", "Support or load")
+        self._hint = qt.label(translate("Lattice", "Click the part to centre a new marker there."))
+        self.form = qt.page(
+            title, "condition" if faces else "marker", self._hint, self.message, self.options
+        )
         part.Document.openTransaction(title)
         part.Visibility = True
         self._measure = debounced(self._measured, 300)
@@ -47,26 +52,33 @@ class MarkerPanel(Panel):
 
     def addSelection(self, document: str, name: str, element: str, point: Sequence[float]) -> None:
         """FreeCAD keeps no point for a click on a mesh, and tells only its observers."""
-        if name == self._part.Name and any(point):  # a click in the tree has none
+        if (
+            name == self._part.Name and any(point) and self._choice in _NEW_SHAPES
+        ):  # a click in the tree has none
             half = np.subtract(self.options["end"], self.options["start"]) / 2
             centre = np.round(point, 2)
             self.options["start"], self.options["end"] = centre - half, centre + half
             self._edited("start")
             QtCore.QTimer.singleShot(0, FreeCADGui.Selection.clearSelection)
 
+    @property
+    def _choice(self) -> DocumentObject | str | None:
+        """A marker, the shape of a new one, or the faces. None for what acts on all the part."""
+        return None if self.options["kind"] in EVERYWHERE else self.options["marker"]
+
     def _edited(self, key: str) -> None:
-        kind, marker = self.options["kind"], self.options["marker"]
-        for name, shown in {
+        marker = self._choice
+        rows = shown_amounts(self.options) | {
             "material": self.options["analysis"] is None,
-            "axes": kind == "support",
-            "force": kind == "force",
-            "pressure": kind == "pressure",
+            "marker": marker is not None,
             "start": marker in _NEW_SHAPES,
             "end": marker in _NEW_SHAPES,
             "diameter": marker == "cylinder",
-        }.items():
+        }
+        for name, shown in rows.items():
             self.options.show_row(name, shown)
-        if key in ("marker", "start", "end", "diameter"):
+        self._hint.setVisible(marker in _NEW_SHAPES)
+        if key in ("kind", "marker", "start", "end", "diameter"):
             self._measure.start()
 
     def _marker(self) -> DocumentObject:
@@ -76,18 +88,21 @@ class MarkerPanel(Panel):
             document.removeObject(self._drawn.Name)
             self._drawn = None
         ends = options["start"], options["end"]
-        if options["marker"] == "box":
+        if self._choice == "box":
             self._drawn = markers.add_box(document, *ends)
-        elif options["marker"] == "cylinder":
+        elif self._choice == "cylinder":
             self._drawn = markers.add_cylinder(document, *ends, options["diameter"])
         document.recompute()
-        return self._drawn or options["marker"]
+        return self._drawn or (None if self._choice == "faces" else self._choice)
 
     def _measured(self) -> bool:
         """Say how much of the surface the marker holds, and whether that is any."""
         self._measure.stop()
         try:
-            if not (area := marked_area(self._workpiece, markers.marker_of(self._marker()))):
+            if not (marker := self._marker()):
+                self.message.setText(qt.paragraphs([", ".join(self._faces)] * bool(self._choice)))
+                return True
+            if not (area := marked_area(self._workpiece, markers.marker_of(marker))):
                 raise InputError(translate("Lattice", "The marker holds none of the surface."))
         except LatticeError as error:
             self._refuse(error)
@@ -101,11 +116,13 @@ class MarkerPanel(Panel):
         self.message.setText(qt.paragraphs(str(error).splitlines(), qt.BAD))
 
     def _amount(self) -> dict[str, Any]:
-        kind = self.options["kind"]
-        value = self.options[key := "axes" if kind == "support" else kind]
-        if kind != "support" and not np.any(value):
+        shown = shown_amounts(self.options)
+        given = {key: self.options[key] for key in KEYWORDS[self.options["kind"]] if shown[key]}
+        if (loads := [np.any(given[key]) for key in LOADS if key in given]) and not any(loads):
             raise InputError(translate("Lattice", "The load is zero. Give it a value."))
-        return {key: value}
+        if not np.any(given.get("axis", 1)):
+            raise InputError(translate("Lattice", "The axis has no direction."))
+        return given
 
     def accept(self) -> None:
         self.reread()
@@ -117,15 +134,19 @@ class MarkerPanel(Panel):
             self._refuse(error)
             return
         document, options = self._part.Document, self.options
-        marker, function = self._drawn or options["marker"], f"add_{options['kind']}"
-        if self._drawn:
+        function, places = f"add_{options['kind']}", []
+        if self._choice == "faces":
+            places = [self._part, *self._faces]
+        elif self._choice:
+            places, amount = [self._part], {"within": self._drawn or self._choice, **amount}
+        if marker := self._drawn:
             echo_added(marker, [name for name in _PLACED_BY if hasattr(marker, name)])
         if (analysis := options["analysis"]) is None:
             material = TYPICAL_MATERIALS[name := options["material"]]
             analysis = builder.add_analysis(document, material, name)
             echo("add_analysis", document, material, name)
-        getattr(builder, function)(analysis, self._part, within=marker, **amount)
-        echo(function, analysis, self._part, within=marker, **amount)
+        getattr(builder, function)(analysis, *places, **amount)
+        echo(function, analysis, *places, **amount)
         document.recompute()
         document.commitTransaction()
         self.close()
@@ -150,33 +171,24 @@ def _first_box(extent: np.ndarray) -> np.ndarray:
     return np.array([start, end]).round(2)
 
 
-def _rows(
-    part: DocumentObject, start: np.ndarray, end: np.ndarray
-) -> list[tuple[str, str, form.Field, Any]]:
+def _rows(part: DocumentObject, start: np.ndarray, end: np.ndarray, has_faces: bool) -> Rows:
     analyses = {obj: obj.Label for obj in analyses_in(part.Document)}
     analyses[None] = translate("Lattice", "A new one")
-    kinds = {
-        "support": translate("Lattice", "Support"),
-        "force": translate("Lattice", "Force"),
-        "pressure": translate("Lattice", "Pressure"),
-    }
     solids = {obj: obj.Label for obj in part.Document.Objects if obj != part and is_solid(obj)}
     shapes = {
         "box": translate("Lattice", "A new box"),
         "cylinder": translate("Lattice", "A new cylinder"),
     }
+    if has_faces:
+        shapes = {"faces": translate("Lattice", "The selected faces"), **shapes}
     selected = FreeCADGui.Selection.getSelection()
     analysis = next(obj for obj in [*selected, *analyses] if obj in analyses)
-    marker = next((obj for obj in selected if obj in solids), "box")
-    axes = form.choice(["xyz", "x", "y", "z", "xy", "xz", "yz"])
+    marker = next((obj for obj in selected if obj in solids), next(iter(shapes)))
     materials = form.choice(list(TYPICAL_MATERIALS))
     return [
         ("analysis", translate("Lattice", "Load case"), form.choice(analyses), analysis),
         ("material", translate("Lattice", "Material"), materials, "Al 2024-T3"),
-        ("kind", translate("Lattice", "Add a"), form.choice(kinds), "support"),
-        ("axes", translate("Lattice", "Held along"), axes, "xyz"),
-        ("force", translate("Lattice", "Force, N"), form.vector(-1e9, 1e9, 10), (0, 0, -100)),
-        ("pressure", translate("Lattice", "Pressure, MPa"), form.number(-1e5, 1e5, 0.1, 4), 1),
+        *amount_rows("bearing_load" if has_faces else "support"),
         ("marker", translate("Lattice", "Within"), form.choice(shapes | solids), marker),
         ("start", translate("Lattice", "From"), form.triple("mm"), start),
         ("end", translate("Lattice", "To"), form.triple("mm"), end),

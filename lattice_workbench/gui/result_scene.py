@@ -40,6 +40,8 @@ def result_scene(design: DocumentObject, view: Any) -> scene.Node:
         along = cells[:, "xyz".index(view.Section)]
         depth = along.max() - along if view.Section == "z" else along - along.min()
         shown = depth >= view.SectionDepth / 100 * depth.max()
+    shown &= result.share + result.solid_share > 0
+    filled = shown & (result.solid_share > 0.5) & bool(len(result.solid_levels))
 
     values = np.nan_to_num(field_values(result, view.Field))
     low, high = values.min(), values.max()
@@ -75,5 +77,6 @@ def result_scene(design: DocumentObject, view: Any) -> scene.Node:
     extra = (translate("Lattice", "Over a limit"), colours[-1]) if over.any() else None
     return scene.group(
         scene.coloured(drawn, frame, colours, shades),
+        *[scene.coloured(sketch.boxes(cells, filled), frame, colours, shades)] * int(filled.any()),
         scene.legend(title, colours[:-1], ticks, extra),
     )

@@ -9,6 +9,7 @@ from ..document.proxy import keyword_of
 from ..document.shapes import DocumentObject, is_part, is_solid
 from ..document.study import Study, read_settings
 from ..mechanics.cell_types import CELL_TYPES
+from ..mechanics.printer import PROCESSES
 from . import form
 from .qt import translate
 
@@ -22,7 +23,9 @@ class StudyForms:
 
     def __init__(self, study: DocumentObject, changed: Callable[[dict[str, Any]], object]) -> None:
         self._changed = changed
-        self.main, self.rare = form.Form(self._edited), form.Form(self._edited)
+        self.main, self.rare, self.printing = self._forms = [
+            form.Form(self._edited) for _ in range(3)
+        ]
         self._carried = translate("Lattice", "(carried in the document)")
         values, placement = read_settings(study), study.GridPlacement
         values |= {
@@ -37,6 +40,7 @@ class StudyForms:
         for target, rows in (
             (self.main, _main_rows(study, parts)),
             (self.rare, _rare_rows(study, list(filter(is_solid, parts)))),
+            (self.printing, _printing_rows()),
         ):
             for key, text, field in rows:
                 target.add(
@@ -50,7 +54,7 @@ class StudyForms:
 
     def _edited(self, key: str) -> None:
         self._enable()
-        value = (self.main if key in self.main.fields else self.rare)[key]
+        value = next(each[key] for each in self._forms if key in each.fields)
         if key in ("centre_grid", "grid_origin"):
             key, value = (
                 "grid_origin",
@@ -87,6 +91,9 @@ def _main_rows(study: DocumentObject, parts: list[DocumentObject]) -> Rows:
             form.number(0, 1e5, 10, special=translate("Lattice", "The material's")),
         ),
         ("safety_factor", translate("Lattice", "Safety factor"), form.number(1, 100, 0.1)),
+        ("allow_solid", translate("Lattice", "May fill cells"), form.switch()),
+        ("allow_void", translate("Lattice", "May leave cells out"), form.switch()),
+        ("process", translate("Lattice", "Process"), form.choice(list(PROCESSES))),
         ("min_strut_diameter", translate("Lattice", "Thinnest strut"), form.quantity()),
         ("skin_thickness", translate("Lattice", "Skin"), form.quantity()),
         ("pad_thickness", translate("Lattice", "Pads under loads"), form.quantity()),
@@ -95,7 +102,7 @@ def _main_rows(study: DocumentObject, parts: list[DocumentObject]) -> Rows:
 
 def _rare_rows(study: DocumentObject, solids: list[DocumentObject]) -> Rows:
     rules = {
-        "all": translate("Lattice", "All struts"),
+        "all": translate("Lattice", "Struts and the whole"),
         "paper": translate("Lattice", "PC struts only"),
     }
     stubs = {"keep": translate("Lattice", "Keep"), "remove": translate("Lattice", "Remove")}
@@ -114,6 +121,7 @@ def _rare_rows(study: DocumentObject, solids: list[DocumentObject]) -> Rows:
             form.number(1, 100, 0.1),
         ),
         ("max_displacement", translate("Lattice", "Displacement limit"), form.quantity()),
+        ("min_frequency", translate("Lattice", "Least frequency, Hz"), form.number(0, 1e7, 10, 1)),
         ("skin_faces", translate("Lattice", "Skin on faces"), form.faces()),
         ("drain_holes", translate("Lattice", "Drain holes"), form.count(0, 100)),
         ("drain_diameter", translate("Lattice", "Drain diameter"), form.quantity()),
@@ -130,4 +138,17 @@ def _rare_rows(study: DocumentObject, solids: list[DocumentObject]) -> Rows:
             translate("Lattice", "Library"),
             form.path("JSON (*.json)", translate("Lattice", "The shipped one")),
         ),
+    ]
+
+
+def _printing_rows() -> Rows:
+    return [
+        ("build_direction", translate("Lattice", "Build direction"), form.vector(-1e3, 1e3, 1)),
+        ("flat_strut_diameter", translate("Lattice", "Least flat strut"), form.quantity()),
+        ("slanted_strut_diameter", translate("Lattice", "Least slanted strut"), form.quantity()),
+        ("upright_strut_diameter", translate("Lattice", "Least upright strut"), form.quantity()),
+        ("overhang_angle", translate("Lattice", "Overhang angle"), form.quantity("deg", step=5)),
+        ("max_bridge", translate("Lattice", "Longest bridge"), form.quantity()),
+        ("min_opening", translate("Lattice", "Least opening"), form.quantity()),
+        ("min_drain_diameter", translate("Lattice", "Least drain hole"), form.quantity()),
     ]

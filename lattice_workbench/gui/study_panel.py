@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ..document.appraisal import suggest_grid_rotation
 from ..document.fem.material import complete_material, lacks_strength
 from ..document.fem.properties import fem_type
 from ..document.fem.reader import MATERIAL, members
@@ -69,6 +70,8 @@ class StudyPanel(Panel):
             "points", translate("Lattice", "or CSV of points"), form.path("CSV (*.csv *.txt)"), ""
         )
         grade = form.button("grade", translate("Lattice", "Grade"), self._grade)
+        own = qt.label(translate("Lattice", "0 stands for the process's own figure."))
+        turn = form.button("turn", translate("Lattice", "Turn the grid to print best"), self._turn)
         self._manifold = PackageOffer(MANIFOLD, lambda: self._change({}))
         self.form = qt.page(
             translate("Lattice", "Lattice study"),
@@ -79,6 +82,10 @@ class StudyPanel(Panel):
             self.optimize,
             self._manifold.widget,
             form.folded(translate("Lattice", "More options"), self.forms.rare),
+            form.folded(
+                translate("Lattice", "Printing"),
+                form.row(own, self.forms.printing, turn, down=True),
+            ),
             form.folded(
                 translate("Lattice", "Without optimizing"), form.row(self.graded, grade, down=True)
             ),
@@ -111,6 +118,15 @@ class StudyPanel(Panel):
             self.optimize.setEnabled(True)
             self._review.start()
         self._offer.setVisible(not self.study.YieldStrength and bool(self._weak_materials()))
+
+    def _turn(self) -> None:
+        try:
+            rotation = suggest_grid_rotation(self.study)
+        except LatticeError as error:
+            self._refuse(str(error))
+        else:
+            self.forms.rare["grid_rotation"] = rotation.toEuler()
+            self._change({"grid_rotation": rotation})
 
     def _weak_materials(self) -> list[DocumentObject]:
         found = (obj for analysis in self.study.Analyses for obj in members(analysis))

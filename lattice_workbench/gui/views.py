@@ -47,6 +47,14 @@ class FilledView(View):
     icon = "fill"
 
 
+class ConditionView(View):
+    icon = "condition"
+
+    def doubleClicked(self, view: Any) -> bool:
+        """It is edited by its properties."""
+        return False
+
+
 class _SceneView(View):
     """For objects with no shape, which FreeCAD would show as hidden."""
 
@@ -141,5 +149,5 @@ def _give_view(obj: DocumentObject) -> None:
     view = obj.ViewObject
     if view and not isinstance(view.Proxy, View):
         visible = obj.Visibility
-        view.Proxy = _VIEWS[f"{obj.LatticeType}View"]()
+        view.Proxy = _VIEWS.get(f"{obj.LatticeType}View", ConditionView)()
         view.Visibility = visible

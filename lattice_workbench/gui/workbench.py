@@ -18,9 +18,9 @@ _FEM = [
         for kind in ("Fixed", "Displacement", "Force", "Pressure", "SelfWeight")
     ),
 ]
-_STUDY = [
-    f"Lattice_{name}"
-    for name in ("NewStudy", "Optimize", "Refine", "Fill", "Verify", "Export", "Report")
+_STUDY = [f"Lattice_{name}" for name in ("NewStudy", "Optimize", "Refine", "Fill", "Verify")]
+_APPRAISAL = [
+    f"Lattice_{name}" for name in ("Compare", "TradeOff", "Printability", "Export", "Report")
 ]
 
 
@@ -38,9 +38,11 @@ def initialize(workbench: Any) -> None:
         *_CELLS,
         "Separator",
         *_FEM,
+        "Lattice_OnFaces",
         "Lattice_WithinMarker",
         "Separator",
         *_STUDY,
+        *_APPRAISAL,
         "Separator",
         "Lattice_Examples",
     ]

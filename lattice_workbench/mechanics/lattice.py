@@ -6,10 +6,11 @@ to it are *lopped*: the core is cut off square to each, just clear of its other 
 """
 
 import itertools
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from ..arrays import Bools, Floats, Ints, Sites
 from .cell_types import CellType
@@ -36,6 +37,12 @@ class Lattice:
     def uniform(cls, kind: CellType, cells: Ints, radius: float, fillet: float) -> "Lattice":
         joints = joints_of(kind, cells)[0]
         return cls(kind, joints, np.full(len(joints), radius), np.full(len(joints), fillet))
+
+    def resized(self, radius: Floats, fillet: Floats) -> "Lattice":
+        """It shares the struts, which are slow to find."""
+        other = replace(self, radius=radius, fillet=fillet)
+        vars(other)["struts"] = self.struts
+        return other
 
     @cached_property
     def struts(self) -> Ints:
@@ -112,6 +119,22 @@ def joints_of(kind: CellType, cells: Ints) -> tuple[Floats, Ints]:
     places = _whole(cells[:, None] + members(kind)[0])
     sites = Sites(places)
     return sites.points / _DIVISIONS, sites.find(places)
+
+
+def clearance(kind: CellType, points: Floats) -> Floats:
+    """The distance from each point to the nearest strut's axis."""
+    lattice = Lattice.uniform(kind, np.zeros((1, 3), dtype=int), 0.1, 0.0)
+    start, end = lattice.joints[lattice.struts[:, :2].T]
+    axes = start + np.linspace(0, 1, 41)[:, None, None] * (end - start)
+    return cKDTree(axes.reshape(-1, 3)).query(points % 1)[0]
+
+
+def struts_through(kind: CellType, cells: Ints) -> Floats:
+    """The middles (k, 3) of the struts that run in any of the cells (n, 3), if only for half."""
+    one = Lattice.uniform(kind, np.zeros((1, 3), dtype=int), 0.0, 0.0)
+    quarters = np.array([[0.75, 0.25], [0.25, 0.75]]) @ one.joints[one.struts[:, :2]]
+    own = one.strut_middles[(np.abs(quarters - 0.5) < 0.5).all(axis=2).any(axis=1)]
+    return Sites(_whole(cells[:, None] + own)).points / _DIVISIONS
 
 
 @cache

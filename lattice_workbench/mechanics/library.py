@@ -8,11 +8,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from ..arrays import Floats
+from ..arrays import Floats, groups
 from ..errors import InputError, require_number
 from ..files import PathLike
 from .cell_types import MAX_N, find_cell_type
 from .fits import PolynomialFit, polynomial_fits
+from .limits import buckling_force
 from .material import Material, Properties
 from .samples import Samples
 
@@ -88,11 +89,20 @@ class Library:
         """Values and analytic gradients for many cells (m,) at once."""
         i, r_powers, r_slopes = _cubic_terms(self._knots[0], np.log(radius))
         j, n_powers, n_slopes = _cubic_terms(self._knots[1], n)
-        along_r = np.stack([r_powers, r_slopes, r_powers], axis=1)
-        along_n = np.stack([n_powers, n_powers, n_slopes], axis=1)
-        terms = (along_r[..., :, None] * along_n[..., None, :]).reshape(-1, 3, 16)
-        logs, by_radius, by_n = (terms @ self._pieces[i, j]).transpose(1, 0, 2)
+        logs, by_radius, by_n = np.empty((3, len(radius), len(QUANTITIES)))
+        for own in groups(np.column_stack([i, j])):
+            piece = self._pieces[i[own[0]], j[own[0]]].reshape(4, -1)
+            level, rising = (
+                (each[own] @ piece).reshape(len(own), 4, -1) for each in (r_powers, r_slopes)
+            )
+            logs[own] = np.einsum("nk,nkq->nq", n_powers[own], level)
+            by_radius[own] = np.einsum("nk,nkq->nq", n_powers[own], rising)
+            by_n[own] = np.einsum("nk,nkq->nq", n_slopes[own], level)
         return self._in_material(Curves(np.exp(logs), by_radius, by_n), material)
+
+    def buckling_force(self, radius: Floats, material: Material) -> tuple[Floats, Floats]:
+        """That of a strut in a cell of size 1, and the slope of its logarithm over log R."""
+        return buckling_force(self.kind, radius, material)
 
     def _in_material(self, curves: Curves, material: Material) -> Curves:
         """Moduli scale with Young's modulus, and yield stresses with the yield strength.

@@ -76,8 +76,22 @@ TYPICAL_MATERIALS = {
     "AlSi10Mg": Material(70e3, 0.33, 230.0, density=2670.0),
     "316L": Material(190e3, 0.3, 400.0, density=7950.0),
     "PA12": Material(1700.0, 0.4, 35.0, density=1010.0),
+    "PLA": Material(3000.0, 0.36, 45.0, density=1240.0),
+    "PETG": Material(1900.0, 0.38, 40.0, density=1270.0),
+    "resin": Material(2200.0, 0.38, 40.0, density=1180.0),
 }
 """Typical values only: those of printed material depend on the machine, direction and treatment."""
+
+
+def is_layered(material: Material) -> bool:
+    """Whether it is one of the typical plastics whose layers hold less well than they do."""
+    return any(
+        np.allclose(
+            [material.youngs_modulus, material.density or 0],
+            [each.youngs_modulus, each.density or 0],
+        )
+        for each in map(TYPICAL_MATERIALS.__getitem__, ("PLA", "PETG", "resin"))
+    )
 
 
 def typical_material(name: str) -> Material:

@@ -52,6 +52,8 @@ class Verification:
     error_estimate: float = math.nan
     """The share by which the grid's compliance and displacements may be off."""
     solver: str = "calculix"
+    frequencies: tuple[float, ...] = ()
+    """The lowest natural ones, in Hz. CalculiX finds them only for a limit or a point mass."""
 
     @property
     def fails(self) -> bool:
@@ -93,6 +95,8 @@ class Verification:
                 f"It yields at {self.yield_load_factor:.3g} times its loads, and its first spot "
                 f"at {self.first_yield_load_factor:.3g} times."
             )
+        if self.frequencies:
+            said.append(f"It vibrates at {', '.join(f'{f:.5g}' for f in self.frequencies)} Hz.")
         said.append(
             f"The von Mises stress peaks at {self.max_von_mises:.4g} MPa, at {self.peak_place}. "
             f"{self.yielded_share:.2%} of the material is over its yield strength."

@@ -24,21 +24,23 @@ class Connections:
         """Only the joints that are `near` the cavity's surface may be cut."""
         self.lattice, self._cavity = lattice, cavity
         ends, kind = lattice.struts[:, :2], lattice.kind
-        first, last = (kind.star.reach * lattice.radius[ends] / kind.strut_length).T
+        self.cut = near[ends].any(axis=1)
+        radius = lattice.radius[ends[self.cut]]
+        first, last = (kind.star.reach * radius / kind.strut_length).T
         shares = np.linspace(first, 1 - last, STATIONS, axis=1)
         weights = np.stack([1 - shares, shares], axis=2)
-        self.stations: Floats = weights @ lattice.joints[ends]
-        """(s, k, 3), from where a strut leaves its neighbours to where it meets the next."""
-        self.radii: Floats = (weights @ lattice.radius[ends, None])[..., 0]
+        self.stations: Floats = weights @ lattice.joints[ends[self.cut]]
+        """(c, k, 3) of each `cut` strut, from where it leaves its neighbours to the next ones."""
+        self.radii: Floats = (weights @ radius[..., None])[..., 0]
         self.reach: Floats = self.radii + kind.strut_length * np.diff(shares[:, :2]) / 2
         """How far from each station the material is that it stands for."""
 
         self.centred = ~near
         """Which joints have their centres in the cavity."""
         self.centred[near] = cavity.contains(lattice.joints[near])
-        self.cut = near[ends].any(axis=1)
-        self.present = np.ones(self.radii.shape, dtype=bool)
-        self.present[self.cut] = self._holds_some(self.cut)
+        self.present = np.ones((len(ends), STATIONS), dtype=bool)
+        self.present[self.cut] = self._holds_some()
+        self.present &= lattice.kept_struts[:, None]
 
         self._arm_knots = self._knots()
         arm = lattice.struts[:, 2]
@@ -47,38 +49,41 @@ class Connections:
 
     def touching(self, surface: Distance, chosen: Bools) -> Bools:
         """Which of the `chosen` stations (s, k) have their material at the surface."""
-        found = np.zeros_like(chosen)
-        found[chosen] = (
-            surface.nearest(self.stations[chosen], _SLACK).distances < self.reach[chosen]
-        )
+        found, own = np.zeros_like(chosen), chosen[self.cut]
+        is_near = surface.nearest(self.stations[own], _SLACK).distances < self.reach[own]
+        found[chosen & self.cut[:, None]] = is_near
         return found
 
     def loose(self, struts: Bools, walls: Distance | None) -> tuple[Bools, Bools]:
         """The arms (j, a) and stations (s, k) that, of these `struts`, hang from nothing."""
-        present = self.present & struts[:, None]
-        first = self._arm_knots.max() + 1
-        stations = first + np.arange(present.size).reshape(present.shape)
-        chains = np.hstack([self.knots[:, :1], stations, self.knots[:, 1:]])
-        there = np.pad(present, ((0, 0), (1, 1)), constant_values=True)
+        present, whole = self.present & struts[:, None], struts & ~self.cut
+        own, knots, first = present[self.cut], self.knots[self.cut], self._arm_knots.max() + 1
+        stations = first + np.arange(own.size).reshape(own.shape)
+        chains = np.hstack([knots[:, :1], stations, knots[:, 1:]])
+        there = np.pad(own, ((0, 0), (1, 1)), constant_values=True)
         links = np.stack([chains[:, :-1], chains[:, 1:]], axis=2)[there[:, :-1] & there[:, 1:]]
-        labels = components(first + present.size, links)
-        groups = labels[stations]
-        held = np.zeros(labels.max() + 1, dtype=bool)
-        held[np.bincount(groups.ravel(), (present * self.radii**2).ravel()).argmax()] = True
-        if walls:
-            held[groups[self.touching(walls, present & ~held[groups])]] = True
+        labels = components(first + own.size, np.vstack([links, self.knots[whole]]))
+        of_cut, of_whole = labels[stations], labels[self.knots[whole, 0]]
+        squares = (self.lattice.radius[self.lattice.struts[whole, :2]] ** 2).mean(axis=1)
+        sizes = np.bincount(of_cut[own], self.radii[own] ** 2, labels.max() + 1)
+        sizes = sizes + np.bincount(of_whole, STATIONS * squares, len(sizes))
         # What no station has seen is too little to tell about.
-        seen = np.bincount(groups[present], minlength=len(held)) > 0
-        loose = (seen & ~held)[labels]
-        return loose[self._arm_knots], loose[stations]
+        is_loose = sizes > 0
+        is_loose[sizes.argmax()] = False
+        loose = np.zeros_like(present)
+        if walls:
+            loose[self.cut] = own & is_loose[of_cut]
+            is_loose[of_cut[self.touching(walls, loose)[self.cut]]] = False
+        loose[self.cut], loose[whole] = is_loose[of_cut], is_loose[of_whole, None]
+        return is_loose[labels[self._arm_knots]], loose
 
-    def _holds_some(self, struts: Bools) -> Bools:
-        stations, radii = self.stations[struts], self.radii[struts]
+    def _holds_some(self) -> Bools:
+        stations, radii = self.stations, self.radii
         present = self._cavity.contains(stations)
         axes = self.lattice.kind.star.arms[:, None]
         across = unit(np.cross(axes, [0.3, 0.5, 0.81]))
         rims = _RIM.real[:, None] * across + _RIM.imag[:, None] * np.cross(axes, across)
-        arm = self.lattice.struts[struts, 2][np.nonzero(~present)[0]]
+        arm = self.lattice.struts[self.cut, 2][np.nonzero(~present)[0]]
         probes = stations[~present, None] + radii[~present, None, None] * rims[arm]
         present[~present] = self._cavity.contains(probes).any(axis=1)
         return present

@@ -29,7 +29,9 @@ def carrying_weights(layout: Layout) -> Floats:
     is_cut = grid.cavity_share + grid.solid_share < 1 - 1e-6
     if not is_cut.any():
         return grid.cavity_weights
-    walls, surface = (_areas(grid, each) for each in (space.interface, space.cavity.triangles))
+    walls, surface = (
+        surface_areas(grid, each) for each in (space.interface, space.cavity.triangles)
+    )
     bare = ((1 - walls / surface.clip(1e-12)).clip(0) * is_cut)[:, None]
     if not (bare * grid.cavity_share[:, None] > 1e-6).any():
         return grid.cavity_weights
@@ -43,7 +45,7 @@ def _carried(layout: Layout) -> Floats:
     cavity, lattice = grid.space.cavity, layout.lattice(radius * ones, 0 * ones)
     joined = Connections(lattice, cavity, grid.near_surface(lattice.joints))
     useful = useful_struts(joined, grid.space.walls, layout.acted_on)[joined.cut]
-    stations = joined.stations[joined.cut].reshape(-1, 3)
+    stations = joined.stations.reshape(-1, 3)
 
     depths = Distance(cavity.triangles).nearest(stations, 0.01).distances / radius
     depths = np.where(cavity.contains(stations), depths, -depths).clip(-1, 1)
@@ -60,7 +62,7 @@ def _carried(layout: Layout) -> Floats:
     return (there * (carrying > 0) / count.clip(1)).reshape(-1, 8)
 
 
-def _areas(grid: Grid, triangles: Floats) -> Floats:
+def surface_areas(grid: Grid, triangles: Floats) -> Floats:
     """How much of them is in each brick."""
     pieces = clip_triangles(triangles).triangles()[0]
     areas = vector_areas(pieces)

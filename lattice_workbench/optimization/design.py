@@ -4,15 +4,18 @@ The averaging at joints is part of the model, so what is optimized is what is bu
 neighbours together, which leaves checkerboards nothing to gain.
 """
 
+from dataclasses import replace
+
 import numpy as np
 from scipy import sparse
 from scipy.spatial import cKDTree
 
 from ..analysis.grid import Grid
-from ..arrays import Floats
+from ..arrays import Floats, Sites
 from ..errors import InputError
 from ..mechanics.cell_types import MAX_N
-from ..mechanics.lattice import Lattice, joints_of, members
+from ..mechanics.continuum import Continuum
+from ..mechanics.lattice import Lattice, joints_of, members, struts_through
 from .problem import Problem
 
 N_STEP = 0.5
@@ -20,19 +23,47 @@ N_STEP = 0.5
 _REACH = 1.2  # in cells, of the cone of weights with which a joint averages the cells around it
 
 
+def radius_range(problem: Problem) -> tuple[float, float]:
+    """Of the struts, in cells."""
+    library, goal, size = problem.library, problem.goal, problem.space.cell_size
+    thinnest, thickest = library.radius_range
+    if isinstance(library, Continuum):
+        return thinnest, thickest
+    if goal.min_strut_diameter > 2 * thickest * size:
+        raise InputError(
+            f"Struts of {goal.min_strut_diameter:g} mm do not fit a {size:g} mm "
+            f"{library.kind.name} cell. Use cells of at least "
+            f"{np.ceil(goal.min_strut_diameter / (2 * thickest) * 10) / 10:g} mm."
+        )
+    printer, kind = problem.printer, library.kind
+    printed = printer.least_radius(kind, size, problem.up)
+    least = max(thinnest, goal.min_strut_diameter / (2 * size), printed)
+    if least > (most := min(thickest, printer.greatest_radius(kind, size))):
+        spanless = replace(printer, max_bridge=0.0).least_radius(kind, size, problem.up)
+        cause, cure = (
+            ("", "larger") if spanless == printed else (" to shorten its bridges", "smaller")
+        )
+        raise InputError(
+            f"The process cannot print {size:g} mm {kind.name} cells. Struts must be "
+            f"{2 * size * least:.3g} mm thick{cause}, and at most {max(2 * size * most, 0):.3g} mm "
+            f"to leave the cells open. Use {cure} cells, or turn the grid."
+        )
+    return least, most
+
+
 class Layout:
     """The `joints` (j, 3) that have sizes of their own. Those beyond the cells copy the nearest."""
 
     def __init__(self, grid: Grid, problem: Problem) -> None:
         library, goal = problem.library, problem.goal
-        self.grid, self.kind = grid, library.kind
+        self.grid, self.library, self.kind = grid, library, library.kind
         offsets, shares = members(self.kind)
         count = len(grid.cells)
-        self._built, member = joints_of(self.kind, np.vstack([grid.cells, grid.touched]))
+        built, member = joints_of(self.kind, np.vstack([grid.cells, grid.touched]))
         own = np.unique(member[:count, (np.abs(offsets - 0.5) <= 0.5).all(axis=1)])
-        self.joints = self._built[own]
+        self.joints = built[own]
         tree = cKDTree(self.joints)
-        self.sized_as = tree.query(self._built)[1]
+        self.sized_as = tree.query(built)[1]
         """For each joint that is built, the one whose size it has."""
 
         entries = np.tile(shares, count), self.sized_as[member[:count]].ravel()
@@ -46,16 +77,16 @@ class Layout:
         weights /= np.bincount(near["i"], weights)[near["i"]]
         self.to_joints = sparse.csr_matrix((weights, (near["i"], near["j"])), (len(own), count))
 
-        size, (thinnest, thickest) = grid.space.cell_size, library.radius_range
-        if goal.min_strut_diameter > 2 * thickest * size:
-            raise InputError(
-                f"Struts of {goal.min_strut_diameter:g} mm do not fit a {size:g} mm "
-                f"{self.kind.name} cell. Use cells of at least "
-                f"{np.ceil(goal.min_strut_diameter / (2 * thickest) * 10) / 10:g} mm."
-            )
-        self.radius_range = max(thinnest, goal.min_strut_diameter / (2 * size)), thickest
+        self.radius_range = radius_range(problem)
         self.n_range = (N_STEP, MAX_N) if goal.fillets else (0.0, 0.0)
-        self.removes_stubs = goal.stubs == "remove"
+        self.is_empty = np.zeros(count, dtype=bool)
+        """By brick."""
+        left_out = np.zeros((0, 3))
+        if len(empty := grid.space.empty.astype(int)):
+            self.is_empty = Sites(empty).find(grid.cells) >= 0
+            left_out = struts_through(self.kind, empty)
+        self._bare = Lattice(self.kind, built, np.zeros(len(built)), np.zeros(len(built)), left_out)
+        self.removes_stubs = goal.stubs == "remove" or bool(len(empty))
         self.acted_on = [region for case in problem.cases for region in case.regions]
 
     def cell_radius(self, radius: Floats) -> Floats:
@@ -63,5 +94,4 @@ class Layout:
         return (self.to_cells @ radius**self.kind.mean_power) ** (1 / self.kind.mean_power)
 
     def lattice(self, radius: Floats, n: Floats) -> Lattice:
-        fillet = self.kind.fillet(radius, n)
-        return Lattice(self.kind, self._built, radius[self.sized_as], fillet[self.sized_as])
+        return self._bare.resized(radius[self.sized_as], self.kind.fillet(radius, n)[self.sized_as])

@@ -1,12 +1,15 @@
 """What is to be optimized, as plain data. Places are in cells, along the axes of the grid."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 from ..analysis.load_case import LoadCase
 from ..analysis.space import Space
+from ..arrays import Floats
 from ..errors import InputError, require_number
 from ..mechanics.library import Library
 from ..mechanics.material import Material
+from ..mechanics.printer import Printer
 
 OBJECTIVES = "stiffness", "mass"
 BUCKLING_RULES = "all", "paper"
@@ -28,6 +31,10 @@ class Goal:
     max_displacement: float = 0.0
     stubs: str = "keep"
     strength: str = "yield"
+    min_frequency: float = 0.0
+    """In Hz."""
+    allow_solid: bool = False
+    allow_void: bool = False
 
     def __post_init__(self) -> None:
         choosing = {
@@ -46,6 +53,7 @@ class Goal:
         require_number("buckling safety factor", self.buckling_safety_factor, at_least=1)
         require_number("least strut diameter", self.min_strut_diameter, at_least=0)
         require_number("greatest displacement", self.max_displacement, at_least=0)
+        require_number("least frequency", self.min_frequency, at_least=0)
 
     @property
     def cell_limits(self) -> dict[str, float]:
@@ -60,8 +68,33 @@ class Problem:
     material: Material
     cases: list[LoadCase]
     goal: Goal
+    printer: Printer
+    up: Floats
+    """The build direction."""
+
+    def __post_init__(self) -> None:
+        if self.material.density is None:
+            for case in self.cases:
+                if case.has_weight:
+                    raise InputError(
+                        f"{case.name!r} has self weight, but the material has no density."
+                    )
+            if self.goal.min_frequency:
+                raise InputError(
+                    "The study has a least frequency, but the material has no density."
+                )
+
+    @cached_property
+    def vibrating_cases(self) -> list[int]:
+        """The first load case with each set of supports and masses; none with no density."""
+        first = {case.mounting: k for k, case in reversed([*enumerate(self.cases)])}
+        return sorted(first.values()) if self.material.density else []
 
     @property
     def yield_offset(self) -> float:
         """The permanent strain at which the built part counts as yielded."""
         return self.library.samples.yield_offset
+
+    def unit_weights(self, case: int, places: Floats) -> Floats:
+        """Of the parent material at places (..., 3), in N/mm^3."""
+        return 1e-9 * (self.material.density or 0) * self.cases[case].accelerations(places)

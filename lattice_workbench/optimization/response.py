@@ -4,96 +4,24 @@ from dataclasses import dataclass
 from functools import cached_property, partial
 
 import numpy as np
-from scipy import sparse
 
-from ..analysis.boundary import Boundary
-from ..analysis.grid import Grid
-from ..analysis.solvers import Solver
-from ..analysis.structure import Structure
 from ..arrays import Floats
-from ..errors import InputError
 from ..mechanics.library import DENSITY, MODULI, STRENGTHS
-from ..mechanics.limits import CUBIC_MODES, HILL_MODES, buckling_force, strut_forces
-from ..spatial.clipping import clip_triangles
-from .cut_cells import carrying_weights
-from .design import Layout
-from .neighbour_stress import NeighbourStress
-from .problem import Problem
+from ..mechanics.limits import CUBIC_MODES, HILL_MODES, strut_forces
+from .model import Model
+from .whole_part import MODES, Buckling, Effort, Vibration
 
 EXACT = 1e-8
-_SPRING = 1e5  # the stiffness of a support, over that of a solid cell
 _WEAK_LINK = 4
 """A cell is as strong as the mean of its radii to minus this power, which favours the thinnest."""
-_LEAST_LATTICE = 0.01  # the share of a cell below which its lattice has no stress of its own
+_FAINT = 1e-3  # the share of its stiffness that an empty cell keeps, so that its nodes have some
+_FULL, _BRIEF = Effort(2e-4, 200), Effort(1e-2, 4)
+"""For modes. A search takes few steps at each design, and goes on from there at the next."""
 _TINY = 1e-30
 
 Measures = dict[str, Floats]
-"""For each of "hill", "solid", "buckling" and "displacement", an array with a row per load case."""
-
-
-class Model:
-    """All that stays the same from one design to the next."""
-
-    def __init__(self, problem: Problem, direct: bool | None = None) -> None:
-        self.problem, material = problem, problem.material
-        self.grid = Grid(problem.space)
-        self.layout = Layout(self.grid, problem)
-        self.boundaries = [Boundary(self.grid, case) for case in problem.cases]
-        weights = carrying_weights(self.layout)
-        self.structure = Structure(self.grid, material, weights)
-        self.neighbours = NeighbourStress(self.grid, shares := weights.sum(axis=1))
-        self.spring = _SPRING * material.youngs_modulus * problem.space.cell_size
-        self.has_lattice = shares >= _LEAST_LATTICE
-        self.joint_volumes = self.layout.to_cells.T @ self.grid.cavity_share / problem.space.volume
-
-        self.unit_weights = []
-        """Of the parent material in each load case, in N/mm^3."""
-        for case in problem.cases:
-            if case.gravity.any() and material.density is None:
-                raise InputError(f"{case.name!r} has self weight, but the material has no density.")
-            self.unit_weights.append(1e-9 * (material.density or 0) * case.gravity)
-        self.built_share = 1.0
-        """The volume of the lattice as it is built, over that of its evenly filled cells."""
-
-        self.solvers: list[Solver] = []
-        for boundary in self.boundaries:
-            earlier = zip(self.boundaries, self.solvers, strict=False)
-            alike = (solver for other, solver in earlier if _same(other.held, boundary.held))
-            springs = self.spring * (boundary.held.T @ boundary.held).tocsr()
-            self.solvers.append(
-                next(alike, None) or Solver(self.structure.stencil, springs, direct)
-            )
-        self._guesses: dict[tuple[int, str], Floats] = {}
-
-    @cached_property
-    def probe_points(self) -> Floats:
-        """Where displacement is measured: it is greatest on the part's surface, or very nearly."""
-        space = self.problem.space
-        triangles = np.vstack([body.triangles for body in (space.cavity, space.solid) if body])
-        points = clip_triangles(triangles).polygons.reshape(-1, 3)
-        return points[np.unique(np.round(4 * points), axis=0, return_index=True)[1]]
-
-    @cached_property
-    def probes(self) -> sparse.csr_matrix:
-        return self.grid.interpolation(self.probe_points)
-
-    def weigh(self, radius: Floats, n: Floats, fraction: float) -> bool:
-        """Make self weight that of a design's built volume `fraction`. Returns if there is any."""
-        space, problem = self.problem.space, self.problem
-        densities = problem.library.curves(radius, n, problem.material).values[:, DENSITY]
-        lattice = fraction - space.solid_volume / space.volume
-        self.built_share = lattice / float(self.joint_volumes @ densities)
-        return bool(np.any(self.unit_weights))
-
-    def solve(self, case: int, force: Floats, tolerance: float, kind: str = "loads") -> Floats:
-        """It starts from the last solution of that `kind`."""
-        guess = self._guesses.setdefault((case, kind), np.zeros(len(force)))
-        guess[:] = solution = self.solvers[case].solve(force, guess, tolerance)
-        return solution
-
-
-def _same(a: sparse.csr_matrix, b: sparse.csr_matrix) -> bool:
-    return a.shape == b.shape and not (a != b).nnz
+"""For "hill", "solid", "buckling", "displacement" and "whole", arrays with a row per load case.
+Those of "period" are for the `vibrating_cases`."""
 
 
 @dataclass
@@ -107,13 +35,11 @@ class _Slopes:
 
 
 class Response:
-    """The analysis of the design whose joints have these relative radii and fillet parameters.
-
-    Take its gradient before analysing another design, which replaces the factorization.
-    """
+    """The analysis of the design whose joints have these relative radii and fillet parameters."""
 
     def __init__(self, model: Model, radius: Floats, n: Floats, tolerance: float = EXACT) -> None:
         self.model, self.radius, self.n, self._tolerance = model, radius, n, tolerance
+        self._is_exact = tolerance <= EXACT
         library, material = model.problem.library, model.problem.material
         structure, to_cells = model.structure, model.layout.to_cells
 
@@ -122,32 +48,29 @@ class Response:
         self._joints = library.curves(radius, n, material)
         self._stiff = library.curves(self.cell_radius, self.cell_n, material)
         self._weak = library.curves(self._weak_radius, self.cell_n, material)
-        self._critical, self._critical_slope = buckling_force(
-            library.kind, self._weak_radius, material
+        self._critical, self._critical_slope = library.buckling_force(self._weak_radius, material)
+        self.moduli = (
+            self._stiff.values[:, MODULI] * np.where(model.layout.is_empty, _FAINT, 1)[:, None]
         )
-        self.moduli = self._stiff.values[:, MODULI]
         self.strengths = self._weak.values[:, STRENGTHS]
-        self.density = to_cells @ self._joints.values[:, DENSITY]
+        self.density = to_cells @ self._joints.values[:, DENSITY] * ~model.layout.is_empty
         self.lattice_volume = float(model.joint_volumes @ self._joints.values[:, DENSITY])
         """Over the part's volume, as if each cell were evenly filled."""
 
-        blocks = structure.stiffness(self.moduli)
-        for solver in dict.fromkeys(model.solvers):
-            solver.update(blocks)
+        model.stiffen(self.moduli)
         volumes = (
             model.built_share * (structure.cavity_volumes @ self.density) + structure.solid_volumes
         )
         forces, yielded, displacements, self.softness = [], [], [], 0.0
         """The sum of the compliances, in a form that a rough solve hardly upsets."""
         for case, boundary in enumerate(model.boundaries):
-            force = boundary.forces + np.outer(volumes, model.unit_weights[case]).ravel()
+            weights = model.problem.unit_weights(case, model.grid.node_places)
+            force = boundary.forces + (volumes[:, None] * weights).ravel()
             u = model.solve(case, force, tolerance)
-            gaps = boundary.held @ u
-            stored = u @ (structure.stencil.matrix(blocks) @ u) + model.spring * gaps @ gaps
-            self.softness += float(force @ u - stored / 2)
+            self.softness += float(u @ (force - model.solvers[case].forces(u) / 2))
             forces.append(force)
             yielded.append(u)
-            if boundary.distances.any():
+            if boundary.case.moves_a_support:
                 pulled = model.spring * (boundary.held.T @ boundary.distances)
                 u = u + model.solve(case, pulled, tolerance, "moved")
             displacements.append(u)
@@ -175,6 +98,36 @@ class Response:
         }
         if model.problem.goal.max_displacement:
             self.measures["displacement"] = _root((self.probed**2).sum(axis=2))
+        if model.problem.goal.min_frequency:
+            self.measures["period"] = np.array([each.periods for each in self.vibrations])
+        if model.limits_whole:
+            self.measures["whole"] = np.array([each.shares for each in self.bucklings])
+
+    @cached_property
+    def vibrations(self) -> list[Vibration]:
+        model = self.model
+        model.stiffen(self.moduli)
+        cases, effort = model.problem.vibrating_cases, _FULL if self._is_exact else _BRIEF
+        return [Vibration(model, case, self.density, effort) for case in cases]
+
+    @cached_property
+    def bucklings(self) -> list[Buckling]:
+        self.model.stiffen(self.moduli)
+        effort = _FULL if self._is_exact and self.model.limits_whole else _BRIEF
+        return [
+            Buckling(self.model, case, self.stress[case, :, 0], u, effort)
+            for case, u in enumerate(self.displacements)
+        ]
+
+    @property
+    def frequencies(self) -> Floats:
+        """The lowest, in Hz, of all load cases' supports and masses."""
+        return np.sort(1 / np.ravel([each.periods for each in self.vibrations]))[:MODES]
+
+    @property
+    def whole_buckling_factor(self) -> float:
+        """The multiple of the loads at which the part buckles as a whole."""
+        return 1 / max(float(each.shares[0]) for each in self.bucklings)
 
     @cached_property
     def motions(self) -> Floats:
@@ -190,8 +143,15 @@ class Response:
         """Of weighted `softness`, `lattice_volume` and `measures`, by the joints' radii and n."""
         model, count = self.model, len(self.density)
         by = _Slopes(np.zeros(count), np.zeros((count, 3)), np.zeros((count, 3)), np.zeros(count))
+        model.stiffen(self.moduli)
+        for number, row in enumerate(weights.get("period", [])):
+            if row.any():
+                by_density, by_moduli = self.vibrations[number].slopes(row, self.moduli)
+                by.density += by_density
+                by.moduli += by_moduli
         for case, u in enumerate(self.displacements):
-            load = self._partials(case, {name: rows[case] for name, rows in weights.items()}, by)
+            row_of = {name: rows[case] for name, rows in weights.items() if name != "period"}
+            load = self._partials(case, row_of, by)
             adjoint = (
                 model.solve(case, load, 30 * self._tolerance, "adjoint") if load.any() else load
             )
@@ -199,11 +159,12 @@ class Response:
                 self._by_loads[case],
                 partial(model.structure.stiffness_slopes, self.moduli),
             )
-            if model.boundaries[case].distances.any():
+            if model.problem.cases[case].moves_a_support:
                 by.moduli -= self.moduli * (slopes(softness * own / 2, own) + slopes(adjoint, u))
             else:
                 by.moduli -= self.moduli * slopes(softness * u / 2 + adjoint, u)
-            falls = (softness * own + adjoint).reshape(-1, 3) @ model.unit_weights[case]
+            pulls = model.problem.unit_weights(case, model.grid.node_places)
+            falls = ((softness * own + adjoint).reshape(-1, 3) * pulls).sum(axis=1)
             by.density += model.built_share * (model.structure.cavity_volumes.T @ falls)
 
         stiff, weak, joints, to_joints = (
@@ -218,9 +179,9 @@ class Response:
         by_n = (by.moduli * stiff.by_n[:, MODULI] + by.strengths * weak.by_n[:, STRENGTHS]).sum(
             axis=1
         )
-        by_density = (to_joints @ by.density + volume * model.joint_volumes) * joints.values[
-            :, DENSITY
-        ]
+        by_density = (
+            to_joints @ (by.density * ~model.layout.is_empty) + volume * model.joint_volumes
+        ) * joints.values[:, DENSITY]
         power = model.layout.kind.mean_power
         by_log_radius = (
             to_joints @ (by_mean / self.cell_radius**power) * self.radius**power
@@ -232,7 +193,7 @@ class Response:
     def _partials(self, case: int, weights: Measures, by: _Slopes) -> Floats:
         """Add to `by` what the measures owe to the cells directly; return their slope over u."""
         model, structure = self.model, self.model.structure
-        measures = {name: rows[case] for name, rows in self.measures.items()}
+        measures = {name: self.measures[name][case] for name in weights}
         by_stress, load = np.zeros_like(self.stress[case]), np.zeros(self.displacements.shape[1])
         if "hill" in weights:
             slopes = self._hill_slopes[case] * (weights["hill"] / measures["hill"])[..., None]
@@ -254,6 +215,11 @@ class Response:
                 self.probed[case] * (weights["displacement"] / measures["displacement"])[:, None]
             )
             load += model.boundaries[case].without_drift((model.probes.T @ pulls).ravel())
+        if "whole" in weights and weights["whole"].any():
+            by_moduli, by_own, by_u = self.bucklings[case].slopes(weights["whole"], self.moduli)
+            by.moduli += by_moduli
+            by_stress[:, 0] += by_own
+            load += by_u
         by_stress = by_stress[:, 0] + model.neighbours.transposed(
             by_stress[:, 1] * model.has_lattice[:, None]
         )
@@ -272,6 +238,10 @@ class Response:
             limits["buckling"] = goal.cell_limits["buckling"]
         if goal.max_displacement:
             limits["displacement"] = goal.max_displacement
+        if goal.min_frequency:
+            limits["period"] = 1 / goal.min_frequency
+        if "whole" in self.measures:
+            limits["whole"] = goal.cell_limits["buckling"]
         return limits
 
     @cached_property

@@ -62,6 +62,16 @@ class Result:
     """(k, 3): the middles of the struts that are left out, in cells as the `joints` are."""
     rounds: int = 0
     """How often its built part was solved to refine it. If at all, its figures are that part's."""
+    support_reactions: Floats = field(default_factory=_no_rows)
+    """(k, 3): the force of each support, case after case. A pin support has one for each bore."""
+    frequencies: Floats = field(default_factory=lambda: np.zeros(0))
+    """The lowest natural ones in Hz, however the load cases hold it. None with no density."""
+    whole_buckling_factor: float = 0.0
+    """The multiple of the loads at which it is predicted to buckle as a whole; 0 if not known."""
+    solid_levels: Floats = field(default_factory=lambda: np.zeros((0, 4)))
+    """Cells, each with a level: the optimizer has made the part solid where that is over 0."""
+    empty_cells: Floats = field(default_factory=_no_rows)
+    """Those that it has left out. Both are by their corners, in cells as the `joints` are."""
     as_built: Verification | None = field(default=None, metadata={"stored": False})
     """The last check of the built part. None if there has been none."""
 
@@ -114,12 +124,15 @@ class Result:
         """The main figures that it has, with their units, for people to read."""
         figures = {
             "cells": (len(self.centres), ""),
+            "cells filled": ((self.solid_levels[:, 3] > 0).sum() or np.nan, ""),
+            "cells left out": (len(self.empty_cells) or np.nan, ""),
             "volume fraction": (self.volume_fraction, ""),
             "mass": (1000 * self.mass, "g"),
             "compliance": (self.compliance, "N mm"),
             "greatest Hill stress": (self.max_hill, ""),
             "greatest buckling factor": (self.max_buckling, ""),
             "greatest displacement": (self.max_displacement, "mm"),
+            "lowest frequency": (min(self.frequencies, default=np.nan), "Hz"),
             "iterations": (self.iterations or np.nan, ""),
             "rounds of refining": (self.rounds or np.nan, ""),
         }

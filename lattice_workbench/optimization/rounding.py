@@ -6,13 +6,14 @@ from ..arrays import Floats, Ints
 from ..progress import Progress
 from .as_built import SLACK
 from .design import N_STEP, Layout
-from .response import Model, Response
+from .model import Model
+from .response import Response
 from .volume import BuiltVolume
 
 COARSE_RUNG = 0.025
 _RUNGS = COARSE_RUNG, COARSE_RUNG / 4, COARSE_RUNG / 32
 """Steps between radii, as shares. A finer ladder is used only if the coarser breaks a limit."""
-_REPAIRS = 40
+_REPAIRS, _TOLERANCE = 40, 3e-5
 
 
 def holds(usage: float) -> bool:
@@ -52,10 +53,10 @@ def round_design(model: Model, found: Response, built: BuiltVolume, progress: Pr
                 fits = volume(np.maximum(np.floor(exact + bias).astype(int), floor)) <= allowed
                 low, high = (bias, high) if fits else (low, bias)
             rungs = np.maximum(np.floor(exact + low).astype(int), floor)
-            response, fraction = Response(model, radii[rungs], n), volume(rungs)
+            response, fraction = Response(model, radii[rungs], n, _TOLERANCE), volume(rungs)
             usage = max(response.worst_usage, fraction / allowed)
             if usage <= 1:
-                return response
+                return Response(model, response.radius, n)
             tried.append((usage, response.radius, n))
             raised = np.where(_strained(response), np.minimum(rungs + 1, len(radii) - 1), 0)
             if fraction > allowed or (raised <= rungs).all():

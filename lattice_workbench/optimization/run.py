@@ -14,8 +14,9 @@ from ..mechanics.cell_types import MAX_N
 from ..mechanics.lattice import MOST_DROPPED
 from ..progress import Progress, announced, stage, steadily
 from .design import Layout
+from .model import Model
 from .problem import Problem
-from .response import Model, Response
+from .response import Response
 from .result import Result
 from .rounding import COARSE_RUNG, ladder, round_design
 from .search import Search
@@ -100,8 +101,24 @@ def grade_problem(problem: Problem, density: Callable[[Floats], Floats], n: floa
     if model is None:
         result = described(problem, layout, radius, ns, built)
         return replace(result, warnings=(*shape_warnings(space), *result.warnings))
-    model.weigh(radius, ns, built.fraction(radius, ns))
-    response = Response(model, radius, ns)
+    return _given(model, radius, ns, built)
+
+
+def uniform_result(problem: Problem, fraction: float) -> Result:
+    """The even lattice, with full fillets if any, that is nearest that volume `fraction`."""
+    layout = (model := Model(problem)).layout
+    ones, radii = np.ones(len(layout.joints)), np.geomspace(*layout.radius_range, 100)
+    radius, n = radii[50] * ones, layout.n_range[1] * ones
+    for _ in range(3):  # how much of each strut is inside changes a little with its radius
+        built = BuiltVolume(layout, radius, n)
+        radius = np.interp(fraction, [built.fraction(r * ones, n) for r in radii], radii) * ones
+    return _given(model, radius, n, built)
+
+
+def _given(model: Model, radius: Floats, n: Floats, built: BuiltVolume) -> Result:
+    model.weigh(radius, n, built.fraction(radius, n))
+    model.limits_whole = model.problem.goal.buckling == "all"
+    response = Response(model, radius, n)
     _require_consistent_supports(response)
     return _analysed(response, built, failure(response, None))
 
@@ -139,11 +156,13 @@ def described(
         volume=volume,
         mass=1e-9 * volume * (problem.material.density or np.nan),
         centres=space.frame.in_document(grid.centres[grid.largest]),
-        share=np.bincount(grid.cell_of, grid.cavity_share),
+        share=np.bincount(grid.cell_of, grid.cavity_share * ~layout.is_empty),
         solid_share=np.bincount(grid.cell_of, grid.solid_share),
         strut_radius=size * cell_radius,
         fillet_radius=size * kind.fillet(cell_radius, (to_cells @ n).clip(0, MAX_N)),
-        relative_density=to_cells @ kind.density(radius, kind.fillet(radius, n)),
+        relative_density=to_cells
+        @ kind.density(radius, kind.fillet(radius, n))
+        * ~layout.is_empty[grid.largest],
         joints=lattice.joints,
         joint_radius=size * lattice.radius,
         joint_fillet=size * lattice.fillet,
@@ -164,15 +183,17 @@ def _analysed(response: Response, built: BuiltVolume, reason: str) -> Result:
     buckling = measures["buckling"].max(axis=(0, 2, 3)).clip(0)
     moves = response.motions[:, grid.corners[grid.largest]].mean(axis=2)
     furthest = np.linalg.norm(moves, axis=2).argmax(axis=0)
-    reactions = [
-        model.spring * (b.held.T @ (b.distances - b.held @ u))
-        for b, u in zip(model.boundaries, response.displacements, strict=True)
-    ]
+    pairs = zip(model.boundaries, response.displacements, strict=True)
+    reactions = [space.frame.turned(each.reactions(u, model.spring)) for each, u in pairs]
     warnings = [*shape_warnings(space), *hanging_warnings(grid), *result.warnings]
     if "buckling" not in response.limits and buckling.max() > 1:
         warnings.append(
             f"Struts reach {buckling.max():.2f} times their buckling load, which the paper's "
             f"formulation does not limit in {model.layout.kind.name} cells."
+        )
+    if not all(each.modes.converged for each in response.vibrations):
+        warnings.append(
+            "The search for the natural frequencies did not converge: they may be lower."
         )
     return replace(
         result,
@@ -184,6 +205,11 @@ def _analysed(response: Response, built: BuiltVolume, reason: str) -> Result:
         displacement=space.frame.turned(moves[furthest, np.arange(len(furthest))]),
         max_displacement=float(np.linalg.norm(response.probed, axis=2).max()),
         compliances=response.compliances,
+        frequencies=response.frequencies,
+        whole_buckling_factor=response.whole_buckling_factor
+        if model.problem.goal.buckling == "all"
+        else 0.0,
         loads=space.frame.turned(response.forces.reshape(len(moves), -1, 3).sum(axis=1)),
-        reactions=space.frame.turned(np.reshape(reactions, (len(moves), -1, 3)).sum(axis=1)),
+        reactions=np.array([each.sum(axis=0) for each in reactions]),
+        support_reactions=np.vstack(reactions),
     )

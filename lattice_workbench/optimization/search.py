@@ -1,24 +1,31 @@
 """The optimizer: an augmented Lagrangian on L-BFGS-B, with one limit for each cell and strut."""
 
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import Bounds, brentq, minimize
 
 from ..arrays import Floats
+from ..mechanics.library import DENSITY
 from ..progress import Progress, StepMessage
-from .response import Measures, Model, Response
+from .model import Model
+from .response import Measures, Response
 from .verdict import require_enough_volume
 from .volume import BuiltVolume
 
 _ROUNDS, _STEPS_PER_ROUND = 16, 24
 """Multipliers are renewed after each round. Most searches settle in half as many."""
+_WINDOW, _CRAWL = 6, 4e-4
+"""A round ends once so many steps have taken less than this share from the merit."""
 _MEASURED_ROUNDS = 0, 1, 3, 6, 10, 13
 """When the built volume is sampled anew. That is slow, and later designs differ little."""
+_GLANCE, _NEAR = 1, 0.8
+"""After this round and the last, it looks whether the whole part is so near to buckling."""
 _MARGIN = 0.003
 """The search stays this far within the limits, to leave room for rounding the radii."""
 _SETTLED = 1e-3  # a round that changes the objective by less than this share is the last
-_TOLERANCE = 3e-5  # of each solve: well under that, so that its noise does not pass for progress
+_TOLERANCE = 3e-4  # of each solve. The objective's error is its square
 _N_SCALE = 0.004  # the change of radius that matters about as much as a change of 1 in n
 _CURVATURE, _STIFFENING = 144.0, 0.1
 """Guesses at the merit's second derivative by a radius: 1 / R^2 of a thin strut in a free cell,
@@ -40,6 +47,8 @@ class Step(NamedTuple):
 
 class Search:
     """`run` leaves its design in `response`. Limits and volume enter by their logarithms."""
+
+    most_rounds = _ROUNDS
 
     def __init__(self, model: Model, progress: Progress) -> None:
         self._model, self._progress, self._goal = model, progress, model.problem.goal
@@ -65,40 +74,59 @@ class Search:
         if self._for_mass:
             return (thinnest + thickest) / 2
         require_enough_volume(layout, self._goal)
-        wanted = (self._goal.volume_fraction - self._solid) / (1 - self._solid)
-        low, high = (float(layout.kind.density(radius, 0.0)) for radius in layout.radius_range)
+        wanted = (self._goal.volume_fraction - self._solid) / self._model.joint_volumes.sum()
+        problem = self._model.problem
+
+        def density(radius: float) -> float:
+            curves = problem.library.curves(np.array([radius]), np.zeros(1), problem.material)
+            return float(curves.values[0, DENSITY])
+
+        low, high = map(density, layout.radius_range)
         if not low < wanted < high:
             return thinnest if wanted <= low else thickest
-        return brentq(lambda radius: layout.kind.density(radius, 0.0) - wanted, thinnest, thickest)
+        return brentq(lambda radius: density(radius) - wanted, thinnest, thickest)
 
     def run(self) -> bool:
         """Whether it came to an end by itself: at an optimum, or at limits that nothing meets."""
         last, stalled, excess = np.inf, 0, np.inf
-        for self._round in range(_ROUNDS):
+        rounds = min(_ROUNDS, self.most_rounds)
+        for self._round in range(rounds):
             self._calibrate()
-            self._descend()
+            steps = self._descend()
             self._multipliers = self._pressures()
             self._volume_multiplier = self._volume_pressure()
             before, excess = excess, self.response.worst_usage - 1 + _MARGIN
             objective = self._volume() if self._for_mass else self.response.softness
-            volume_met = (
-                self._for_mass
-                or not self._volume_multiplier
-                or abs(self._volume_excess()) < _SETTLED
-            )
-            if (
-                excess < _MARGIN / 2
-                and volume_met
-                and abs(objective - last) < _SETTLED * self._scale
-            ):
+            settled = abs(objective - last) < _SETTLED * self._scale
+            settled &= excess < _MARGIN and self._meets_volume()
+            if (settled or self._round in (_GLANCE, rounds - 1)) and self._nears_buckling():
+                stalled, excess = 0, np.inf
+                continue
+            if settled:
                 return True
             stalled = stalled + 1 if excess > max(_FAR_OVER, _NO_NEARER * before) else 0
             if stalled == _PATIENCE:
                 return True
             if excess > max(_MARGIN / 2, before / 4):
-                self._penalty = min(self._penalty * _PENALTY_GROWTH, _LAST_PENALTY)
+                # A round that was over at once had too little to do.
+                growth = _PENALTY_GROWTH ** (
+                    2 if steps <= 2 * _WINDOW and excess > _FAR_OVER else 1
+                )
+                self._penalty = min(self._penalty * growth, _LAST_PENALTY)
             last = objective
         return False
+
+    def _nears_buckling(self) -> bool:
+        """Whether the whole part has come near to that, which is then a limit from now on."""
+        model, goal = self._model, self._goal
+        if model.limits_whole or goal.buckling != "all":
+            return False
+        if _NEAR * self.response.whole_buckling_factor > goal.buckling_safety_factor:
+            return False
+        model.limits_whole = True
+        self.response = self._analyse(self._design)
+        self._multipliers["whole"] = np.zeros_like(self.response.usage["whole"])
+        return True
 
     def _calibrate(self) -> None:
         """Match the smooth volume to the one that is built, and scale the objective to about 1."""
@@ -110,22 +138,31 @@ class Search:
             self.response = self._analyse(self._design)
         self._scale = built if self._for_mass else response.softness
 
-    def _descend(self) -> None:
-        scales = self._scales()
+    def _descend(self) -> int:
+        """Returns how many steps it took."""
+        scales, best, merits = self._scales(), self._design, [np.inf]
 
         def scaled_merit(variables: Floats) -> tuple[float, Floats]:
-            merit, slopes = self._merit(variables.reshape(2, -1) / scales)
+            nonlocal best
+            merit, slopes = self._merit(design := variables.reshape(2, -1) / scales)
+            best = design if merit < merits[-1] else best
+            merits.append(min(merit, merits[-1]))
+            crawls = merits[-1 - _WINDOW :][0] - merit < _CRAWL * self._count and best is design
+            if crawls and self._meets_volume():
+                raise StopIteration
             return merit, (slopes / scales).ravel()
 
-        found = minimize(
-            scaled_merit,
-            (self._design * scales).ravel(),
-            jac=True,
-            method="L-BFGS-B",
-            bounds=Bounds(*((self._ranges[:, side, None] * scales).ravel() for side in (0, 1))),
-            options={"maxfun": _STEPS_PER_ROUND, "maxls": 8, "ftol": 0, "gtol": 0},
-        )
-        self._move_to(found.x.reshape(2, -1) / scales)
+        with suppress(StopIteration):
+            minimize(
+                scaled_merit,
+                (self._design * scales).ravel(),
+                jac=True,
+                method="L-BFGS-B",
+                bounds=Bounds(*((self._ranges[:, side, None] * scales).ravel() for side in (0, 1))),
+                options={"maxfun": _STEPS_PER_ROUND, "maxls": 8, "ftol": 0, "gtol": 0},
+            )
+        self._move_to(best)
+        return len(merits) - 1
 
     def _scales(self) -> Floats:
         """Factors (2, cells) that make the curvature of the merit about 1 in every variable."""
@@ -159,14 +196,23 @@ class Search:
     def _volume_excess(self) -> float:
         return float(np.log(self._volume() / self._goal.volume_fraction))
 
+    def _meets_volume(self) -> bool:
+        is_free = self._for_mass or not self._volume_multiplier
+        return is_free or abs(self._volume_excess()) < _SETTLED
+
     def _volume_pressure(self) -> float:
         return max(self._volume_multiplier + _VOLUME_PENALTY * self._volume_excess(), 0.0)
+
+    def _penalty_of(self, limit: str) -> float:
+        """A mode is of the whole part, and so weighs as much as many cells."""
+        return self._penalty * (self._count / _FIRST_PENALTY if limit in ("period", "whole") else 1)
 
     def _pressures(self) -> Measures:
         """What each limit's multiplier would become now: the slope of its term in the merit."""
         return {
             name: (
-                self._multipliers[name] + self._penalty * (np.log(usage.clip(1e-9)) + _MARGIN)
+                self._multipliers[name]
+                + self._penalty_of(name) * (np.log(usage.clip(1e-9)) + _MARGIN)
             ).clip(0)
             for name, usage in self.response.usage.items()
         }
@@ -188,7 +234,7 @@ class Search:
         weights = {}
         for name, pressures in self._pressures().items():
             if pressures.any():
-                merit += float((pressures**2).sum()) / (2 * self._penalty)
+                merit += float((pressures**2).sum()) / (2 * self._penalty_of(name))
                 weights[name] = pressures / response.measures[name].clip(1e-12)
         slopes = response.gradient(by_softness, by_volume * self._model.built_share, weights)
         self._report()
@@ -201,3 +247,17 @@ class Search:
         self.history.append(step)
         message = StepMessage.of(f"Step {len(self.history)}", step)
         self._progress(1 - np.exp(-len(self.history) / 120), message)
+
+
+class Survey(Search):
+    """Of cells that need not be lattice, and so are not built. It is only to show a shape."""
+
+    most_rounds = 10
+
+    @property
+    def radius(self) -> Floats:
+        """Each brick's own, before its joints average it with its neighbours'."""
+        return self._design[0]
+
+    def _calibrate(self) -> None:
+        self._scale = self._volume() if self._for_mass else self.response.softness

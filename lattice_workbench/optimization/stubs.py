@@ -9,8 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..analysis.boundary import sample
-from ..analysis.load_case import Region
+from ..analysis.loads import Region, sample
 from ..arrays import Bools, Floats, Ints
 from ..errors import InputError
 from ..spatial.distance import Distance, as_triangles
@@ -25,6 +24,7 @@ def useful_struts(joined: Connections, walls: Distance | None, regions: Sequence
     doubtful = ~_leading_on(through, knots, knots[:0, 0]) & (
         some | joined.centred[ends].any(axis=1)
     )
+    doubtful &= joined.lattice.kept_struts
     anchored = np.zeros(len(ends), dtype=bool)
     acted_on = Distance(np.vstack(list(map(as_triangles, regions)))) if regions else None
     for surface in filter(None, [walls, acted_on]):
@@ -46,7 +46,7 @@ def find_stubs(joined: Connections, walls: Distance | None, regions: Sequence[Re
             "Use smaller cells, or keep the stubs."
         )
     # A strut that is wholly outside goes only if it would keep a useless joint in being.
-    removed, idle = some & ~useful, np.zeros(len(lattice.joints), dtype=bool)
+    removed, idle = some & ~useful | ~lattice.kept_struts, np.zeros(len(lattice.joints), dtype=bool)
     idle[ends[removed]] = True
     idle[ends[useful]] = False
     return lattice.strut_middles[removed | idle[ends].any(axis=1)]
@@ -54,8 +54,8 @@ def find_stubs(joined: Connections, walls: Distance | None, regions: Sequence[Re
 
 def _nearest_struts(joined: Connections, regions: Sequence[Region]) -> Ints:
     """Those that take the loads and supports which fall between struts."""
-    chosen = joined.present & joined.cut[:, None]
-    struts, reach = np.nonzero(chosen)[0], joined.reach[chosen]
+    chosen = joined.present[joined.cut]
+    struts, reach = np.flatnonzero(joined.cut)[np.nonzero(chosen)[0]], joined.reach[chosen]
     tree, found = cKDTree(joined.stations[chosen]), [struts[:0]]
     for region in regions if len(struts) else []:
         distances, nearest = tree.query(sample(region, 2).points)

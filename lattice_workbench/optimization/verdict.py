@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..errors import InputError
+from ..mechanics.continuum import Continuum
 from .design import Layout
 from .problem import Goal
 from .response import Response
@@ -10,6 +11,9 @@ from .rounding import holds
 from .volume import BuiltVolume
 
 _GLANCE = 20_000  # samples, which give a volume to a few percent
+FREQUENCY_CURE = (
+    "Lower the least frequency, allow more material, add a skin, or hold the part in more places."
+)
 _WORDS = {
     "hill": ("The lattice is over its yield limit in {cells}", "Hill stress"),
     "solid": ("The solid is over its yield limit in {cells}", "stress over yield strength"),
@@ -20,6 +24,8 @@ _WORDS = {
 
 def require_enough_volume(layout: Layout, goal: Goal, walls: float = 0.0) -> None:
     """`walls` is a share of the part that will stay solid, though the layout has lattice there."""
+    if goal.allow_void or isinstance(layout.library, Continuum):
+        return
     ones, space = np.ones(len(layout.joints)), layout.grid.space
     lightest = layout.radius_range[0] * ones, layout.n_range[0] * ones
     allowed = (goal.volume_fraction - walls) / (1 - walls)
@@ -28,8 +34,8 @@ def require_enough_volume(layout: Layout, goal: Goal, walls: float = 0.0) -> Non
     least = walls + (1 - walls) * BuiltVolume(layout, *lightest).fraction(*lightest)
     if least > goal.volume_fraction:
         causes = [f"its thinnest {layout.kind.name} lattice"]
-        if goal.min_strut_diameter:
-            causes.append(f"struts of {goal.min_strut_diameter:g} mm")
+        if (thinnest := layout.radius_range[0]) > layout.library.radius_range[0]:
+            causes.append(f"struts of {2 * space.cell_size * thinnest:.4g} mm")
         if solid := walls + space.solid_volume / space.volume:
             causes.append(f"the {solid:.1%} that stays solid")
         raise InputError(
@@ -46,6 +52,9 @@ def failure(response: Response, volume_fraction: float | None) -> str:
         if holds(usage.max(initial=0)):
             continue
         case, index = np.unravel_index(usage.argmax(), usage.shape)[:2]
+        if name in ("period", "whole"):
+            said.append(_of_the_whole(response, name, int(case)))
+            continue
         places = model.probe_points if name == "displacement" else grid.centres
         place = places[model.structure.solid_cells[index] if name == "solid" else index]
         count = sum(
@@ -62,6 +71,16 @@ def failure(response: Response, volume_fraction: float | None) -> str:
     return "" if volume_fraction is None else excess_volume(volume_fraction, goal)
 
 
+def _of_the_whole(response: Response, name: str, row: int) -> str:
+    problem, found = response.model.problem, 1 / response.measures[name].max()
+    if name == "period":
+        return (
+            f"It vibrates at {found:.4g} Hz against {problem.goal.min_frequency:g} "
+            f"Hz, as it is held in {problem.cases[problem.vibrating_cases[row]].name!r}."
+        )
+    return f"It buckles as a whole at {found:.3g} times the loads of {problem.cases[row].name!r}."
+
+
 def excess_volume(fraction: float, goal: Goal) -> str:
     """Why a design that meets its limits has too much volume. Empty if it has not."""
     if goal.objective == "mass" or holds(fraction / goal.volume_fraction):
@@ -76,6 +95,8 @@ def _advice(response: Response) -> str:
     layout = response.model.layout
     ones = np.ones(len(layout.joints))
     thickest = Response(response.model, layout.radius_range[1] * ones, layout.n_range[1] * ones)
+    if not holds(response.usage.get("period", np.zeros(1)).max()):
+        return FREQUENCY_CURE
     lighter = f"reduce the loads to {np.floor(100 / response.worst_usage):g} % or less"
     if holds(thickest.worst_usage):
         return f"A heavier lattice would hold: raise the volume fraction, or {lighter}."

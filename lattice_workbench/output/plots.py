@@ -51,7 +51,11 @@ def save(figure: Figure, path: PathLike) -> None:
 
 
 def field_values(result: Result, name: str) -> Floats:
+    """The density of a design with filled cells is that of lattice and solid together."""
     values = getattr(result, name)
+    if name == "relative_density" and len(result.solid_levels):
+        inside = (result.share + result.solid_share).clip(1e-12)
+        return (values * result.share + result.solid_share) / inside
     return np.linalg.norm(values, axis=1) if values.ndim > 1 else values
 
 

@@ -20,11 +20,7 @@ def render(
     toward: tuple[float, float, float] = (0.45, -1.0, 0.5),
 ) -> Floats:
     """RGB (rows, columns, 3) as seen from `toward`, given the `colour` of points (n, 3)."""
-    out = unit(np.array(toward))
-    right = unit(np.cross([0, 0, 1], out))
-    seen = mesh.points @ np.array([right, np.cross(out, right), out]).T
-    seen -= seen.min(axis=0)
-    seen *= _OVERSAMPLING * (width - 2) / (np.ptp(seen, axis=0)[:2] * [1, 1.4]).max()
+    seen = _view(mesh, width, toward)(mesh.points)
     columns, rows = (_OVERSAMPLING * (seen.max(axis=0)[:2] // _OVERSAMPLING + 1)).astype(int)
 
     # Each pixel keeps the greatest of depth and triangle, packed into one number.
@@ -44,6 +40,28 @@ def render(
     image[covered] *= _openness((nearest >> 32).reshape(rows, columns) / 16).ravel()[covered, None]
     blocks = image.reshape(rows // _OVERSAMPLING, _OVERSAMPLING, -1, _OVERSAMPLING, 3)
     return blocks.mean(axis=(1, 3))[::-1]
+
+
+def projected(
+    mesh: TriangleMesh, points: Floats, width: int, toward: tuple[float, float, float]
+) -> Floats:
+    """The column and the row (n, 2) at which its picture has these points."""
+    view = _view(mesh, width, toward)
+    x, y, _ = view(points).T / _OVERSAMPLING
+    return np.column_stack([x, view(mesh.points)[:, 1].max() / _OVERSAMPLING - y])
+
+
+def _view(
+    mesh: TriangleMesh, width: int, toward: tuple[float, float, float]
+) -> Callable[[Floats], Floats]:
+    out = unit(np.array(toward))
+    right = unit(np.cross([0, 0, 1], out))
+    seen = mesh.points @ (turn := np.array([right, np.cross(out, right), out]).T)
+    low, scale = (
+        seen.min(axis=0),
+        _OVERSAMPLING * (width - 2) / (np.ptp(seen, axis=0)[:2] * [1, 1.4]).max(),
+    )
+    return lambda points: scale * (points @ turn - low)
 
 
 def _pixels(corners: Floats) -> tuple[Floats, ...]:

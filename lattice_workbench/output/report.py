@@ -8,10 +8,13 @@ from pathlib import Path
 
 import numpy as np
 
+from ..geometry.printability import Printability
+from ..optimization.comparison import HEADINGS, Comparison
 from ..optimization.problem import Goal
 from ..optimization.result import Result
 from ..spatial.frame import Frame
 from . import plots
+from .picture import plot_printability
 
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #1c2430 }
@@ -31,9 +34,9 @@ _LIMITS = (
     "Small spots in the joints yield before that, so it is no fatigue limit.",
     "One quadratic cannot follow the yield surface exactly. For PC cells it allows up to 15 % too "
     "much under stress along several axes.",
-    "In the even material, each strut buckles as a pin-ended column. Sway of the lattice, and "
-    "buckling of the skin or of the whole part, show only in the built part.",
-    "The analysis is linear and static, in a sound, isotropic material. Roughness, pores, residual "
+    "In the even material, each strut buckles as a pin-ended column. Buckling of the skin between "
+    "struts shows only in the built part.",
+    "The analysis is linear, in a sound, isotropic material. Roughness, pores, residual "
     "stress and the direction of printing are left to the safety factors.",
 )
 _CREDIT = (
@@ -51,6 +54,9 @@ class Report:
     """None if the result is out of date, since the study then no longer tells."""
     result: Result
     frame: Frame
+    comparison: Comparison | str = ""
+    printability: Printability | str = ""
+    """Each may be why there is none."""
 
 
 def write_report(report: Report, path: Path) -> None:
@@ -72,6 +78,7 @@ def _sections(report: Report) -> Iterator[str]:
     for warning in dict.fromkeys((*result.warnings, *(check.warnings if check else ()))):
         yield _tag("p", warning, "doubt")
     yield _table([name[0].upper() + name[1:], text] for name, text in result.figures().items())
+    yield from _appraisal(report.comparison, report.printability)
     for heading, rows in report.inputs.items():
         yield _tag("h2", heading) + _table(rows)
 
@@ -110,6 +117,24 @@ def _sections(report: Report) -> Iterator[str]:
     yield _tag("p", _CREDIT)
 
 
+def _appraisal(comparison: Comparison | str, printing: Printability | str) -> Iterator[str]:
+    if comparison:
+        yield _tag("h2", "What was gained")
+        yield (
+            _tag("p", comparison, "doubt")
+            if isinstance(comparison, str)
+            else _table(comparison.rows(), HEADINGS)
+        )
+    if isinstance(comparison, Comparison):
+        yield from (_tag("p", warning, "doubt") for warning in comparison.warnings)
+    if printing:
+        yield _tag("h2", "Printing")
+        yield from (_tag("p", line) for line in str(printing).splitlines())
+    if isinstance(printing, Printability):
+        plot_printability(figure := plots.new_figure(8, 6), printing)
+        yield _image(figure, "The part from below, with what needs support")
+
+
 def _margins(result: Result, goal: Goal) -> Iterator[list[object]]:
     for name, reached, limit in (
         ("Hill stress", result.max_hill, goal.cell_limits["hill"]),
@@ -118,6 +143,9 @@ def _margins(result: Result, goal: Goal) -> Iterator[list[object]]:
     ):
         if limit and reached:
             yield [name, reached, limit, f"{limit / reached - 1:+.1%}"]
+    if limit := goal.min_frequency:
+        reached = float(result.frequencies[0])
+        yield ["Frequency, Hz", reached, limit, f"{reached / limit - 1:+.1%}"]
 
 
 def _tag(name: str, content: object, style: str = "") -> str:

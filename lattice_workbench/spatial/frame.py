@@ -29,5 +29,14 @@ class Frame:
         return vectors @ self.matrix[:3, :3]
 
     def name_place(self, place: Floats) -> str:
-        x, y, z = self.in_document(place).round(1) + 0.0
-        return f"({x:g}, {y:g}, {z:g}) mm"
+        return name_point(self.in_document(place))
+
+
+def name_point(point: Floats) -> str:
+    return "({:g}, {:g}, {:g}) mm".format(*point.round(1) + 0.0)
+
+
+def name_direction(vector: Floats) -> str:
+    return "({:g}, {:g}, {:g})".format(
+        *np.round(np.divide(vector, np.linalg.norm(vector)), 2) + 0.0
+    )

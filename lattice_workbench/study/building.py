@@ -75,15 +75,13 @@ def built_triangles(setup: Setup, result: Result, progress: Progress) -> Floats:
 
 
 def _meshed(setup: Setup, result: Result, tolerance: float, progress: Progress) -> "Built":
-    from ..geometry.mesh.building import Cavity, build_mesh
+    from ..geometry.mesh.building import build_mesh
 
-    frame, interior, cavity = setup.frame, setup.interior, None
+    frame = setup.frame
     require_buildable(setup.cell_count, size := frame.cell_size)
     progress(0.0, "Meshing the part")
     part = setup.part.mesh_within(tolerance / size)
-    if interior.walls:
-        division = interior.division(stage(progress, 0.05, 0.4))
-        cavity = Cavity(division.cavity, division.hollow)
+    cavity = setup.interior.cavity(stage(progress, 0.05, 0.4))
     rest = stage(progress, 0.4 if cavity else 0.1, 1)
     build = partial(build_mesh, lattice_of(setup, result), part, cavity, tolerance / size, frame)
     return steadily(build, rest)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 import FreeCAD
 import numpy as np
@@ -25,6 +26,31 @@ class Condition:
     pressure: float = 0.0
     marker: Marker | None = None
     """It acts only within this: on the `shapes`, or with none on any of the part's surface."""
+    kind: str = "even"
+    """Or "bearing", "remote", "pin" or "mass"."""
+    point: Floats | None = None
+    """Of a remote load or a mass. With None, it is at the middle of where it acts."""
+    moment: Floats = field(default_factory=lambda: np.zeros(3))
+    mass: float = 0.0
+    """In kg."""
+    axes: Floats | None = None
+    """(3, 3): those of its distances or its force, if they are not the document's."""
+    is_round: bool = False
+    """Whether they are away from, around and along its cylinders. `axes` then gives that sense."""
+
+    @property
+    def is_support(self) -> bool:
+        return bool(self.distances)
+
+
+class Spin(NamedTuple):
+    """Of the whole part, about the line through a point."""
+
+    name: str
+    point: Floats
+    axis: Floats
+    frequency: float
+    """In turns a second."""
 
 
 @dataclass
@@ -34,6 +60,7 @@ class Analysis:
     conditions: list[Condition] = field(default_factory=list)
     gravity: Floats = field(default_factory=lambda: np.zeros(3))
     warnings: list[str] = field(default_factory=list)
+    spins: list[Spin] = field(default_factory=list)
 
 
 @dataclass(frozen=True, eq=False)

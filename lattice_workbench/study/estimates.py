@@ -56,7 +56,9 @@ class Work:
     """It is null if the part is no solid."""
 
     def as_cells(self, cost: Cost) -> Estimate:
-        return _written(len(self.result.share), cost, 0.0)
+        """A page's comparison solves the solid part."""
+        cells, compares = len(self.result.share), cost is PAGE and len(self.result.compliances)
+        return _written(cells, cost, 0.3 * min(cells, 150) * bool(compares))
 
     def as_mesh(self, cost: Cost, route: str, tolerance: float) -> Estimate:
         each = self._triangles_a_cell(tolerance / self.cell_size)

@@ -68,13 +68,9 @@ def _exactly_trimmed(setup: Setup, lattice: Lattice, volume: float, progress: Pr
 
 
 def _traced(setup: Setup, lattice: Lattice, progress: Progress) -> "Traced":
-    from ..geometry.mesh.building import Cavity
     from ..geometry.traced.building import trace
 
-    part, cavity = setup.part, None
-    if setup.interior.walls:
-        division = setup.interior.division(stage(progress, 0, 0))
-        cavity = Cavity(division.cavity, division.hollow)
+    part, cavity = setup.part, setup.interior.cavity(stage(progress, 0, 0))
     return trace(lattice, part.solid, part.mesh, cavity, setup.frame, worker_count(), progress)
 
 

@@ -46,6 +46,14 @@ def fingerprint(definition: Definition) -> list[float]:
     for k, each in enumerate(definition.conditions):
         if each.marker:
             numbers += [k, len(each.shapes), *measures(each.marker.shape)]
+        if each.kind != "even" or each.axes is not None:
+            numbers += [k, _number(each.kind), each.is_round, each.mass, *each.moment]
+            numbers += [
+                x for given in (each.point, each.axes) if given is not None for x in given.flat
+            ]
+    for k, analysis in enumerate(definition.analyses):
+        for spin in analysis.spins:
+            numbers += [k, *spin.point, *spin.axis, spin.frequency]
     return [float(number) for number in numbers]
 
 
@@ -61,7 +69,7 @@ def _of_settings(settings: Settings) -> Iterator[float]:
             name not in _ALWAYS_COUNTED + _MATERIAL
             and (value := getattr(settings, name)) != default
         ):
-            yield from (_number(name), _number(value))
+            yield from map(_number, (name, *value) if isinstance(value, tuple) else (name, value))
 
 
 def _number(value: str | float) -> float:

@@ -9,8 +9,10 @@ import numpy as np
 import Part
 
 from ..analysis.space import Space
+from ..arrays import Floats
 from ..errors import GeometryError, InputError
 from ..geometry.drains import drain_holes
+from ..geometry.grown import grown_solid
 from ..geometry.solid.offsets import Recipe, regions_in_time
 from ..geometry.solid.regions import DEFLECTION, Regions, triangles_in_cells
 from ..geometry.solid.tessellation import closed_mesh
@@ -23,6 +25,7 @@ from .settings import Settings
 from .workpiece import PartOnGrid, Place
 
 if TYPE_CHECKING:
+    from ..geometry.mesh.building import Cavity
     from ..geometry.mesh.division import Division
 
 _OFFSETTING = "Making the solid regions with OpenCascade"
@@ -49,6 +52,8 @@ class Interior:
     """Empty if the skin is under all faces."""
     acted_on: Sequence[Place]
     bodies: Sequence[Part.Shape]
+    levels: Floats
+    """Of the cells that the optimizer has filled, as in a `Shaping`."""
     _division: "Division | None" = field(default=None, init=False)
 
     def __post_init__(self) -> None:
@@ -69,8 +74,10 @@ class Interior:
             skin=0.0 if self.skinned else skin,
             layers=_layers(self.skinned, skin) + _layers(self.padded, pad),
             bodies=[closed_mesh(body, DEFLECTION * size).scaled(1 / size) for body in self.bodies],
+            grown=grown_solid(self.levels, lambda: None) if len(self.levels) else None,
             drains=settings.drain_holes,
-            drain_diameter=settings.drain_diameter / size or 0.5,
+            drain_diameter=settings.drain_diameter / size
+            or max(0.5, settings.printer.min_drain_diameter / size),
             drain_depth=skin,
             undrilled=np.vstack([np.zeros((0, 3, 3)), *faces]),
         )
@@ -83,6 +90,17 @@ class Interior:
             kind, part = self.settings.cell_library.kind, self.part
             self._division = divide(part.mesh, self.walls, kind, part.frame, progress)
         return self._division
+
+    def cavity(self, progress: Progress) -> "Cavity | None":
+        """As the mesh builders take it; None if it is all of the part."""
+        from ..geometry.mesh.building import Cavity
+
+        if not self.walls:
+            return None
+        division = self.division(progress)
+        return Cavity(
+            division.cavity, division.hollow, bool(self.walls.grown) and not self.is_sealed
+        )
 
     def space(self, progress: Progress = silent) -> Space:
         frame = self.part.frame
@@ -125,6 +143,8 @@ class Interior:
         """OpenCascade's, if they agree with the `division` as a lattice of `volume` mm^3 needs."""
         if not (self.walls and has_manifold()):
             return self.regions
+        if self.walls.grown:
+            raise GeometryError("The solid that the optimizer has added has no exact faces.")
         recipe, division = self._recipe, self.division(stage(progress, 0, 0.3))
         tick = ticker(progress, 0.3, _OFFSETTING)
         regions = regions_in_time(recipe, division.holes, tick)

@@ -8,12 +8,14 @@ import numpy as np
 
 from ..errors import GeometryError, SolverError
 from ..optimization.as_built import SLACK, Verification
+from ..optimization.model import Model
 from ..optimization.resizer import Demands, Resizer, Sizes
-from ..optimization.response import Model, Response
+from ..optimization.response import Response
 from ..optimization.result import Result
 from ..optimization.run import described, response_of
 from ..optimization.search import Step
-from ..optimization.verdict import excess_volume
+from ..optimization.shaping import Shaping
+from ..optimization.verdict import FREQUENCY_CURE, excess_volume
 from ..progress import Progress, StepMessage, stage
 from ..verification.grid.demands import demands
 from ..verification.grid.figures import built_result
@@ -23,8 +25,10 @@ from ..verification.verdict import REFINE
 from .building import built_triangles
 from .margins import with_narrow_margins
 from .setup import Setup
+from .sizing import NO_GAIN, best_of, objective_of, plain_optimum
 
 _LEAST_USAGE = 0.9  # of its governing limit, by a lightest design
+_FAR_AHEAD = 0.65  # of a plain lattice's predicted objective, which refining has never reached
 _NEARLY = 1.04  # the usage that will do on the rough grid
 _WORTHWHILE = 0.01  # the least gain for which a design is left
 _PROMISING = 0.005  # and that which a step must promise. It mostly brings twice as much
@@ -44,6 +48,22 @@ class _Round(NamedTuple):
 
 
 def refined(setup: Setup, start: Result, progress: Progress) -> Result:
+    """One with filled or empty cells is set against the plain lattice, unless it is far ahead."""
+    shaped, goal = setup.shaped_as(start), setup.settings.goal
+    if shaped.shaping.is_plain:
+        found = [_refined(shaped, start, progress)]
+    else:
+        found = [first := _refined(shaped, start, stage(progress, 0, 0.6))]
+        plain = plain_optimum(setup := setup.shaped(Shaping()), stage(progress, 0.6, 0.65))
+        is_behind = objective_of(first, goal) > _FAR_AHEAD * objective_of(plain, goal)
+        if not first.feasible or (is_behind and plain.feasible):
+            other = _refined(setup, plain, stage(progress, 0.65, 1))
+            found.append(replace(other, warnings=(*other.warnings, NO_GAIN)))
+    progress(1.0, (best := best_of(found, goal)).verdict)
+    return best
+
+
+def _refined(setup: Setup, start: Result, progress: Progress) -> Result:
     """Most rounds are on a rough grid. The last are on that of a verification."""
     found = response_of(setup.problem(stage(progress, 0, 0.02)), start)
     loop = _Loop(setup, model := found.model, stage(progress, 0.02, 0.99))
@@ -53,8 +73,10 @@ def refined(setup: Setup, start: Result, progress: Progress) -> Result:
     check = with_narrow_margins(check, setup)
     reason = check.reason or excess_volume(best.result.volume_fraction, model.problem.goal)
     known = setup.warnings(setup.interior.is_sealed, predicted=False)
-    result = replace(
+    return replace(
         best.result,
+        solid_levels=start.solid_levels,
+        empty_cells=start.empty_cells,
         feasible=not reason,
         reason=reason,
         warnings=(*known, *best.result.warnings, *check.warnings, *loop.warnings),
@@ -62,8 +84,6 @@ def refined(setup: Setup, start: Result, progress: Progress) -> Result:
         rounds=len(loop.history),
         as_built=check,
     )
-    progress(1.0, result.verdict)
-    return result
 
 
 class _Loop:
@@ -112,7 +132,7 @@ class _Loop:
         triangles = built_triangles(self._setup, result, stage(progress, 0, 0.1))
         part = BuiltPart(triangles, model, stage(progress, 0.1, 0.6), bricks)
         modes = _MODES if self._buckling > _FAR else int(bricks == BRICKS)
-        cases = part.solved(modes, stage(progress, 0.6, 0.9))
+        cases = part.solved(modes, stage(progress, 0.6, 0.9), vibrating=bricks == BRICKS)
         model.weigh(radius, n, fraction := result.volume_fraction)
         check = part.verification(cases, Response(model, radius, n))
         check = replace(check, warnings=part.warnings)  # none is predicted
@@ -153,6 +173,8 @@ def _has_stalled(rounds: Sequence[_Round], allowed: float, will_do: bool) -> boo
 
 
 def _cure(best: _Round, model: Model) -> str:
+    if min(best.check.frequencies, default=np.inf) * (1 + SLACK) < model.problem.goal.min_frequency:
+        return f"No sizing was found that holds. {FREQUENCY_CURE}"
     lighter = f"reduce the loads to {np.floor(100 / best.check.usage):g} % or less"
     overloaded = best.sizes.radius[best.demands.yielding > 1]
     can_grow = (overloaded < model.layout.radius_range[1] * (1 - 1e-6)).all()

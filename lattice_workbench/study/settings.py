@@ -3,8 +3,12 @@
 from dataclasses import dataclass, fields
 from functools import cached_property
 
+import numpy as np
+
+from ..arrays import Floats, unit
 from ..errors import InputError, Problems, require_number
 from ..mechanics.library import Library, library
+from ..mechanics.printer import FIGURES, Printer, printer_for
 from ..mechanics.samples import Samples
 from ..optimization.problem import Goal
 
@@ -23,6 +27,10 @@ class Settings:
     buckling_safety_factor: float = 1.0
     buckling: str = "all"
     max_displacement: float = 0.0
+    min_frequency: float = 0.0
+    """In Hz."""
+    allow_solid: bool = False
+    allow_void: bool = False
     skin_thickness: float = 0.0
     pad_thickness: float = 0.0
     drain_holes: int = 0
@@ -31,6 +39,16 @@ class Settings:
     strength: str = "yield"
     yield_strength: float = 0.0
     """In MPa. With 0, the material's holds."""
+    process: str = "none"
+    build_direction: tuple[float, float, float] = (0.0, 0.0, 1.0)
+    """Along the document's axes. For the figures that follow, 0 stands for the process's own."""
+    flat_strut_diameter: float = 0.0
+    slanted_strut_diameter: float = 0.0
+    upright_strut_diameter: float = 0.0
+    overhang_angle: float = 0.0
+    max_bridge: float = 0.0
+    min_opening: float = 0.0
+    min_drain_diameter: float = 0.0
     centre_grid: bool = True
     library: str = ""
     """The text of the study's own library; empty for the shipped one."""
@@ -38,7 +56,7 @@ class Settings:
     def check(self) -> None:
         """Refuse all that are wrong at once."""
         with Problems() as problems:
-            for derived in ("goal", "cell_library"):
+            for derived in ("goal", "cell_library", "printer", "up"):
                 with problems.collected():
                     getattr(self, derived)
             with problems.collected():
@@ -51,6 +69,24 @@ class Settings:
     @cached_property
     def goal(self) -> Goal:
         return Goal(**{field.name: getattr(self, field.name) for field in fields(Goal)})
+
+    @cached_property
+    def printer(self) -> Printer:
+        printer = printer_for(self.process, **{name: getattr(self, name) for name in FIGURES})
+        if 0 < self.drain_diameter < printer.min_drain_diameter:
+            raise InputError(
+                f"Drain holes of {self.drain_diameter:g} mm are under the process's least, "
+                f"{printer.min_drain_diameter:g} mm. Widen them, or change min_drain_diameter."
+            )
+        return printer
+
+    @cached_property
+    def up(self) -> Floats:
+        """The build direction, of length 1."""
+        direction = np.array([require_number("build direction", x) for x in self.build_direction])
+        if direction.shape != (3,) or not direction.any():
+            raise InputError("The build direction must be three numbers that are not all 0.")
+        return unit(direction / np.abs(direction).max())
 
     @cached_property
     def cell_library(self) -> Library:

@@ -1,27 +1,33 @@
 """A study laid on its grid, as the problem that is optimized."""
 
+from copy import copy
+from dataclasses import replace
 from functools import cached_property
 
 import FreeCAD
 import numpy as np
 import Part
 
-from ..analysis.boundary import sample
 from ..analysis.idle_loads import idle_loads
-from ..analysis.load_case import Load, LoadCase, Support
+from ..analysis.load_case import LoadCase
+from ..analysis.loads import sample
 from ..analysis.space import Space
 from ..errors import InputError, Problems, require_few_cells
 from ..geometry.solid.shapes import moved
+from ..mechanics.material import is_layered
 from ..optimization.problem import Problem
+from ..optimization.result import Result
+from ..optimization.shaping import Shaping
 from ..progress import Progress, silent
 from ..spatial.distance import Distance
 from ..spatial.frame import Frame
-from .definition import Analysis, Condition, Definition
+from .definition import Condition, Definition
 from .fingerprint import fingerprint
 from .interior import Interior
+from .load_cases import load_case
 from .workpiece import SAME, Named, Place
 
-MOST_CELLS = 300_000
+MOST_CELLS = 1_100_000  # as `cell_count` has it: a million whole cells, which take 16 GB
 _PROBES, _ON = 40, 0.05
 """How many points of a load are looked at, and within how many mm a solid holds them."""
 
@@ -45,6 +51,19 @@ class Setup:
         """An estimate."""
         require_few_cells(self.cell_count, size, MOST_CELLS, "analysed")
         self.part = workpiece.on_grid(self.placement, self.frame, rough)
+        self.shaping = Shaping()
+
+    def shaped(self, shaping: Shaping) -> "Setup":
+        """The same study, with those cells filled and left out."""
+        if shaping.is_plain and self.shaping.is_plain:
+            return self
+        other = copy(self)
+        other.shaping = shaping
+        other.__dict__.pop("interior", None)
+        return other
+
+    def shaped_as(self, result: Result) -> "Setup":
+        return self.shaped(Shaping(result.solid_levels, result.empty_cells))
 
     def fingerprint(self) -> list[float]:
         return fingerprint(self.definition)
@@ -98,20 +117,27 @@ class Setup:
 
     @cached_property
     def interior(self) -> Interior:
-        return Interior(self.part, self.settings, self.skinned, self.acted_on, self.bodies)
+        return Interior(
+            self.part, self.settings, self.skinned, self.acted_on, self.bodies, self.shaping.levels
+        )
 
     def warnings(self, is_sealed: bool, predicted: bool = True) -> list[str]:
         """What is doubtful, and can be told without an analysis; also of what is `predicted`."""
         analyses = self.definition.analyses
         said = [warning for analysis in analyses for warning in analysis.warnings]
         said += self.definition.workpiece.warnings
-        said += [warning for case in self._cases for warning in idle_loads(case)]
+        said += self._idle_loads
         if analyses and predicted:
             said += self.library.doubts(self.material)
         if predicted and (bare := self.bare_load):
             said.append(
                 f"{bare.name!r} acts on the bare ends of struts, which bend more than is "
                 "predicted. Give it a pad or a skin to act on."
+            )
+        if analyses and (is_layered(self.material) or self.settings.process in ("FDM", "resin")):
+            said.append(
+                "Printed plastic is weaker across its layers than along them, filament often by "
+                "half. The analysis takes it as alike in all directions: give the weakest strength."
             )
         if is_sealed:
             said.append(
@@ -127,7 +153,7 @@ class Setup:
     def _loads_bare_struts(self, condition: Condition) -> bool:
         settings = self.settings
         all_skinned = settings.skin_thickness and not self.skinned
-        if condition.distances or settings.pad_thickness or all_skinned:
+        if condition.is_support or settings.pad_thickness or all_skinned:
             return False
         points = np.vstack([sample(place.region).points for place in self.places[condition]])
         points = points[:: 1 + len(points) // _PROBES]
@@ -140,32 +166,34 @@ class Setup:
         return any(not any(body.isInside(at, _ON, True) for body in self.bodies) for at in places)
 
     def problem(self, progress: Progress = silent) -> Problem:
-        return self.problem_in(self.interior.space(progress))
+        return self.problem_in(replace(self.interior.space(progress), empty=self.shaping.empty))
 
     def problem_in(self, space: Space) -> Problem:
-        return Problem(space, self.library, self.material, self._cases, self.settings.goal)
+        _ = self._idle_loads
+        settings, up = self.settings, self.frame.turned_back(self.settings.up)
+        return Problem(
+            space, self.library, self.material, self._cases, settings.goal, settings.printer, up
+        )
 
     @cached_property
     def _cases(self) -> list[LoadCase]:
-        cases = [self._case(analysis) for analysis in self.definition.analyses]
-        for case in cases:
-            if len(idle := idle_loads(case)) == len(case.loads) and not case.gravity.any():
-                raise InputError(f"{idle[0]} Move the load, or the support.")
+        regions = {each: [p.region for p in places] for each, places in self.places.items()}
+        with Problems() as problems:
+            cases = []
+            for analysis in self.definition.analyses:
+                with problems.collected():
+                    cases.append(load_case(analysis, regions, self.frame))
         return cases
 
-    def _case(self, analysis: Analysis) -> LoadCase:
-        supports, loads, back = [], [], self.frame.turned_back
-        for condition in analysis.conditions:
-            name, regions = condition.name, [place.region for place in self.places[condition]]
-            if condition.distances:
-                axes = back(np.eye(3)[list(condition.distances)])
-                distances = np.array([*condition.distances.values()])
-                axes[abs(axes) < 1e-12] = 0
-                supports.append(Support(name, regions, axes, distances))
-            else:
-                force = back(condition.force)
-                loads.append(Load(name, np.vstack(regions), force, condition.pressure))
-        return LoadCase(analysis.name, supports, loads, back(analysis.gravity))
+    @cached_property
+    def _idle_loads(self) -> list[str]:
+        """A load case with no other is refused."""
+        said = []
+        for case in self._cases:
+            if len(idle := idle_loads(case)) == len(case.loads) and not case.has_weight:
+                raise InputError(f"{idle[0]} Move the load, or the support.")
+            said += idle
+        return said
 
 
 def _grid_placement(definition: Definition) -> FreeCAD.Placement:

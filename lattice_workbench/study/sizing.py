@@ -1,23 +1,81 @@
 """Sizing a study's cells, by optimizing or to a grading that the user gives."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
-from ..errors import InputError, require_number
+from ..errors import GeometryError, InputError, SolverError, require_number
+from ..geometry.solid.trimming import MOST_CELLS as MOST_BUILT
 from ..mechanics.cell_types import MAX_N
+from ..optimization.problem import Goal
 from ..optimization.result import Result
 from ..optimization.run import grade_problem, optimize_problem
+from ..optimization.shaping import Shaping, shapings
 from ..progress import Progress, stage
+from ..runtime.packages import MANIFOLD, has_manifold
+from .building import built_triangles
 from .grading import Grading, density_field
 from .setup import Setup
 
+NO_GAIN = "No cell was filled or left out, as that gained nothing."
 NO_ANALYSIS = "The study has no analysis. Give it one with a material, supports and loads."
 
 
 def optimized(setup: Setup, progress: Progress) -> Result:
     if not setup.definition.analyses:
         raise InputError(NO_ANALYSIS)
+    goal = setup.settings.goal
+    if goal.allow_solid and not has_manifold():
+        raise SolverError(f"allow_solid needs manifold3d. {MANIFOLD.advice}")
+    if not (goal.allow_solid or goal.allow_void):
+        return _announced(plain_optimum(setup, stage(progress, 0, 0.99)), progress)
+    found = [best := (plain := plain_optimum(setup, stage(progress, 0, 0.2)))]
+    said = [NO_GAIN]
+    for tier in shapings(setup.problem(), stage(progress, 0.2, 0.4)):
+        for shaping in tier if best is plain or not best.feasible else []:
+            start = 0.25 + 0.14 * (len(found) + len(said) - 1)
+            try:
+                found.append(
+                    _shaped_optimum(setup, shaping, stage(progress, start + 0.01, start + 0.15))
+                )
+            except (GeometryError, InputError, SolverError) as error:
+                said.append(str(error))
+        best = best_of(found, goal)
+    if best is plain:
+        best = replace(plain, warnings=(*plain.warnings, " ".join(said[:2])))
+    return _announced(best, progress)
+
+
+def plain_optimum(setup: Setup, progress: Progress) -> Result:
+    """With the cells that the `setup` has filled and left out, and no others."""
     problem = setup.problem(stage(progress, 0, 0.1))
-    return _finished(setup, optimize_problem(problem, stage(progress, 0.1, 1)), progress)
+    return _warned(setup, optimize_problem(problem, stage(progress, 0.1, 1)))
+
+
+def _shaped_optimum(plain: Setup, shaping: Shaping, progress: Progress) -> Result:
+    result = plain_optimum(setup := plain.shaped(shaping), stage(progress, 0, 0.9))
+    if setup.interior.is_sealed and not plain.interior.is_sealed:
+        raise GeometryError("The solid that was tried would have closed a cavity.")
+    if has_manifold() and setup.cell_count < MOST_BUILT:
+        built_triangles(setup, result, stage(progress, 0.9, 1))  # it raises unless it is one body
+    return result
+
+
+def best_of(results: Sequence[Result], goal: Goal) -> Result:
+    """The first that is feasible and has the least objective; or else that nearest its limits."""
+
+    def rank(result: Result) -> tuple[bool, float]:
+        if not result.feasible:
+            usage = result.as_built.usage if result.as_built else result.history[-1, 2]
+            return True, max(
+                usage, (goal.objective != "mass") * result.volume_fraction / goal.volume_fraction
+            )
+        return False, objective_of(result, goal)
+
+    return min(results, key=rank)
+
+
+def objective_of(result: Result, goal: Goal) -> float:
+    return result.volume if goal.objective == "mass" else result.compliance
 
 
 def graded(setup: Setup, density: Grading, n: float | None, progress: Progress) -> Result:
@@ -28,10 +86,19 @@ def graded(setup: Setup, density: Grading, n: float | None, progress: Progress) 
     problem = setup.problem(stage(progress, 0, 0.6))
     progress(0.6, "Grading the cells")
     result = grade_problem(problem, field, n)
-    return _finished(setup, replace(result, warnings=(*doubts, *result.warnings)), progress)
+    result = replace(result, warnings=(*doubts, *result.warnings))
+    return _announced(_warned(setup, result), progress)
 
 
-def _finished(setup: Setup, result: Result, progress: Progress) -> Result:
-    result = replace(result, warnings=(*setup.warnings(setup.interior.is_sealed), *result.warnings))
+def _warned(setup: Setup, result: Result) -> Result:
+    return replace(
+        result,
+        warnings=(*setup.warnings(setup.interior.is_sealed), *result.warnings),
+        solid_levels=setup.shaping.levels,
+        empty_cells=setup.shaping.empty,
+    )
+
+
+def _announced(result: Result, progress: Progress) -> Result:
     progress(1.0, "Feasible" if result.feasible else f"Not feasible: {result.reason}")
     return result

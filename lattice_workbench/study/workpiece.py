@@ -9,7 +9,7 @@ import FreeCAD
 import numpy as np
 import Part
 
-from ..analysis.load_case import Region
+from ..analysis.loads import Region
 from ..arrays import Floats
 from ..errors import GeometryError, InputError
 from ..geometry.solid.kernel import KERNEL_ERRORS

@@ -4,14 +4,13 @@ Only the ends of struts reach a bare face, so its load goes to those that are ne
 that dangles by necks takes none: it would give way, and pass its share on.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 from scipy import sparse
 from scipy.spatial import cKDTree
 
-from ..analysis.boundary import sample
-from ..analysis.load_case import LoadCase, Region
+from ..analysis.loads import Load, Region, sample
 from ..analysis.space import Space
 from ..arrays import Bools, Floats, Ints, Sites, unit
 from ..geometry.solid.regions import DEFLECTION
@@ -46,21 +45,27 @@ class Contact:
         within: Callable[[Floats], Bools] = _everywhere,
     ) -> None:
         """`areas` are vectors, and there are `count` carriers. Only what is `within` acts."""
-        self._centres, self._carriers, self._count, self._within = centres, carriers, count, within
+        self._centres, self._within = centres, within
+        entries = np.full(carriers.size, 1 / 3), carriers.ravel(), 3 * np.arange(len(centres) + 1)
+        self._to_carriers = sparse.csr_matrix(entries, (len(centres), count))
         self._areas, self._normals = np.linalg.norm(areas, axis=1), unit(areas)
         self._tree, self._firm = cKDTree(centres), np.flatnonzero(~dangles | dangles.all())
         self.warnings: list[str] = []
 
-    def forces(self, case: LoadCase, cell_size: float) -> Floats:
-        """(carriers, 3) in N, without self weight."""
-        forces = np.zeros((self._count, 3))
-        for load in case.loads:
-            points, weights, areas = sample(load.region, 2)
-            pushes = np.outer(weights / weights.sum(), load.force)
-            pushes -= load.pressure * cell_size**2 * areas
-            if (here := self._within(points)).any():
-                forces += self._spread(load.name, load.region, points[here]).T @ pushes[here]
-        return forces
+    def forces(self, loads: Iterable[Load], cell_size: float) -> Floats:
+        """(carriers, 3) in N."""
+        forces = np.zeros((len(self._centres), 3))
+        for load in loads:
+            at = sample(load.region, 2)
+            if not (here := self._within(at.points)).any():
+                continue
+            spread = self._spread(load.name, load.region, at.points[here]).T
+            if load.is_even or not here.all():
+                forces += spread @ load.pushes(at, cell_size)[here]
+            else:  # shared out anew, since moving its forces would change their moment
+                (faces,) = np.nonzero(shares := spread @ at.weights / at.weights.sum())
+                forces[faces] += load.spread(self._centres[faces], shares[faces])
+        return self._to_carriers.T @ forces
 
     def means(self, name: str, region: Region) -> Iterator[tuple[Ints, Floats]]:
         """Carriers and their weights: a line or a point holds the mean of what is around it.
@@ -73,7 +78,7 @@ class Contact:
         nearest = np.floor(points[here] + 1e-9).astype(int)
         patch = Sites(nearest).find(nearest)
         gather = sparse.csr_matrix((weights[here], (patch, np.arange(len(patch)))))
-        shares = (gather @ self._spread(name, region, points[here])).tocsc()
+        shares = (gather @ self._spread(name, region, points[here]) @ self._to_carriers).tocsc()
         carriers = np.flatnonzero(np.diff(shares.indptr))
         dense = shares[:, carriers].toarray()
         owner, totals = dense.argmax(axis=0), dense.sum(axis=0)
@@ -98,7 +103,7 @@ class Contact:
         return np.unique(face[depths.min(axis=1) > -ON / 10])
 
     def _spread(self, name: str, region: Region, points: Floats) -> sparse.csr_matrix:
-        """(points, carriers), with rows of sum 1: where a force at each point of a region goes."""
+        """(points, faces), with rows of sum 1: where a force at each point of a region goes."""
         faces = np.intersect1d(touched := self.lying_in(region), self._firm)
         if self._areas[faces].sum() < (1 - _NOTEWORTHY) * self._areas[touched].sum():
             self.warnings.append(
@@ -118,6 +123,5 @@ class Contact:
         face = faces[np.concatenate(lists).astype(int)]
         further = ((self._centres[face] - points[point]) ** 2).sum(axis=1) - gaps[point] ** 2
         weights = self._areas[face] * np.exp(-further / _SPREAD**2)
-        weights /= 3 * np.bincount(point, weights)[point]
-        entries = np.repeat(weights, 3), (np.repeat(point, 3), self._carriers[face].ravel())
-        return sparse.csr_matrix(entries, (len(points), self._count))
+        weights /= np.bincount(point, weights)[point]
+        return sparse.csr_matrix((weights, (point, face)), (len(points), len(self._centres)))

@@ -10,6 +10,7 @@ from ..fe.static import Statics
 from ..optimization.as_built import Verification
 from ..optimization.problem import Problem
 from ..optimization.response import Response
+from ..optimization.whole_part import MODES
 from ..progress import Progress
 from ..spatial.clipping import vector_areas
 from ..spatial.frame import Frame
@@ -49,8 +50,7 @@ def analyse(
         u, free = statics.solve(loading)[0], loader.free_motions(number)
         compliance = np.nan
         if not window:
-            is_moved = any(support.distances.any() for support in case.supports)
-            by_loads = statics.solve(loading.at_rest())[0] if is_moved else u
+            by_loads = statics.solve(loading.at_rest())[0] if case.moves_a_support else u
             compliance = float((loading.forces * by_loads).sum()) / 2
         if free.shape[1]:
             predicted = frame.turned(loader.from_grid @ response.motions[number])
@@ -58,7 +58,27 @@ def analyse(
         status = (number + 0.4) / count, "Solving for buckling"
         factor = statics.buckling_load_factor(loading, volumes, _SPECK) if buckling else np.nan
         readings = readings_of(mesh, frame.turned_back(u), problem, window)
-        findings.append(Finding(Strength(readings, problem.yield_offset), compliance, factor))
+        found = Finding(Strength(readings, problem.yield_offset), compliance, factor)
+        if (
+            not window
+            and number in problem.vibrating_cases
+            and (problem.goal.min_frequency or case.masses)
+        ):
+            status = (number + 0.8) / count, "Solving for the natural frequencies"
+            masses = [
+                (
+                    mass.mass,
+                    np.array(
+                        [loader.forces([mass.pushed(x)]) for x in frame.turned_back(np.eye(3))]
+                    ),
+                )
+                for mass in case.masses
+            ]
+            tones = statics.frequencies(
+                loader.loading(number, False), masses, MODES + free.shape[1]
+            )
+            found = found._replace(frequencies=tuple(tones[free.shape[1] :].tolist()))
+        findings.append(found)
     warnings = [*loader.contact.warnings, *_neck_warnings(loader.lump, frame)]
     return judged(findings, response, not window, "calculix", len(nodes), warnings)
 

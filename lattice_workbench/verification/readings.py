@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..analysis.brick import CORNERS
-from ..arrays import Floats, Ints, sum_by
+from ..arrays import Bools, Floats, Ints, sum_by
 from ..mechanics.limits import von_mises
 
 _PER_OCTAVE, _LOWEST = 8, -10
@@ -75,9 +75,7 @@ def joined(parts: Sequence[Readings]) -> Readings:
 def read(sample: Sample) -> Readings:
     cell, points, volumes, moves, stresses, lattice, surface = sample
     octant, mises = _octant(points), von_mises(stresses)
-    members = octant == np.arange(8)[:, None]
-    basis = np.column_stack([np.ones(len(points)), points + cell])
-    weighted = (members * volumes)[:, None] * basis.T
+    members, basis, weighted = _weighted_basis(cell, points, volumes)
 
     first_over = np.ceil(_PER_OCTAVE * (-np.log2(mises.clip(1e-30)) - _LOWEST))
     slots = octant * (len(FACTORS) + 1) + first_over.clip(0, len(FACTORS)).astype(int)
@@ -105,9 +103,14 @@ def read(sample: Sample) -> Readings:
 
 def read_moves(cell: Ints, points: Floats, volumes: Floats, moves: Floats) -> Floats:
     """(k, 8, 4, 3): `Readings.moves` of all of a cell's octants, for several fields (k, m, 3)."""
+    return _weighted_basis(cell, points, volumes)[2] @ moves[:, None]
+
+
+def _weighted_basis(cell: Ints, points: Floats, volumes: Floats) -> tuple[Bools, Floats, Floats]:
+    """Which points each octant has; 1, x, y and z at them; and (8, 4, m) to integrate with."""
     members = _octant(points) == np.arange(8)[:, None]
     basis = np.column_stack([np.ones(len(points)), points + cell])
-    return (members * volumes)[:, None] * basis.T @ moves[:, None]
+    return members, basis, (members * volumes)[:, None] * basis.T
 
 
 def _octant(points: Floats) -> Ints:

@@ -11,6 +11,7 @@ from ..optimization.as_built import Verification
 from ..optimization.problem import Problem
 from ..optimization.response import Response
 from ..optimization.rounding import holds
+from ..optimization.whole_part import MODES
 from .readings import Readings, joined
 from .strength import Strength
 
@@ -31,6 +32,7 @@ class Finding(NamedTuple):
     compliance: float
     buckling: float = np.nan
     buckles_at: Floats | None = None
+    frequencies: tuple[float, ...] = ()
 
     @property
     def readings(self) -> Readings:
@@ -46,7 +48,7 @@ class Finding(NamedTuple):
 class Margin(NamedTuple):
     limit: str
     factor: float
-    """The multiple of the loads at which the limit is reached."""
+    """The multiple of the loads at which the limit is reached, or else a frequency."""
     wanted: float
     place: Floats | None
     case: int
@@ -56,6 +58,11 @@ class Margin(NamedTuple):
         return self.wanted / self.factor
 
     def described(self, problem: Problem) -> str:
+        if self.limit == "frequency":
+            return (
+                f"It vibrates at {self.factor:.4g} Hz as it is held in "
+                f"{problem.cases[self.case].name!r}, where {self.wanted:g} Hz is asked."
+            )
         frame = problem.space.frame
         where = "" if self.place is None else f" near {frame.name_place(self.place)}"
         wanted = f", where {self.wanted:g} times is asked" * (self.wanted != 1)
@@ -80,6 +87,8 @@ def margins(findings: Sequence[Finding], problem: Problem, whole: bool = True) -
             move, place = found.furthest()
             factor = goal.max_displacement / (problem.space.cell_size * np.linalg.norm(move))
             yield Margin("displacement", float(factor), 1.0, place, case)
+        if goal.min_frequency and found.frequencies:
+            yield Margin("frequency", found.frequencies[0], goal.min_frequency, None, case)
 
 
 def failures(found: Sequence[Margin], problem: Problem) -> list[str]:
@@ -149,12 +158,13 @@ def judged(
         warnings=tuple(doubts),
         passes=not said,
         reason=" ".join(said),
-        safety_factor=float(min(margin.factor for margin in found)),
+        safety_factor=float(min(each.factor for each in found if each.limit != "frequency")),
         usage=float(max(margin.usage for margin in found)),
         yield_load_factor=min(each.strength.yielding()[0] for each in findings),
         first_yield_load_factor=min(each.strength.first_yield()[0] for each in findings),
         error_estimate=error_estimate,
         solver=solver,
+        frequencies=tuple(sorted(f for each in findings for f in each.frequencies)[:MODES]),
     )
 
 

@@ -1,16 +1,18 @@
 """Making FEM analyses from a script, in the same way on every version of FreeCAD."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import ObjectsFem
 import Part
 from FreeCAD import Vector
 
-from ...errors import InputError
+from ...errors import InputError, require_number, require_vector
 from ...mechanics.material import AL_2024_T3, Material
+from ..proxy import Proxy, set_all
 from ..shapes import DocumentObject, References, container_placement, global_shape, is_mesh
-from .markers import mark, require_markable
+from .conditions import Acceleration, BearingLoad, PinSupport, PointMass, RemoteLoad
+from .markers import Point, mark, require_markable
 from .material import material_card
 
 
@@ -104,6 +106,119 @@ def add_self_weight(analysis: DocumentObject) -> DocumentObject:
     load = ObjectsFem.makeConstraintSelfWeight(analysis.Document)
     analysis.addObject(load)
     return load
+
+
+def add_acceleration(analysis: DocumentObject, acceleration: Point) -> DocumentObject:
+    """Add an `acceleration` in m/s^2, which pulls the part and its masses along it as gravity does.
+
+    A part in a lift that starts upward at 1 g has (0, 0, -19.6). Its material needs a density.
+    """
+    values = {"acceleration": require_vector("acceleration", acceleration)}
+    return _add_own(Acceleration, analysis, lambda _: None, values)
+
+
+def add_rotation(
+    analysis: DocumentObject, frequency: float, axis: Point = (0, 0, 1), point: Point = (0, 0, 0)
+) -> DocumentObject:
+    """Add FEM's centrifugal load: `frequency` turns a second, about the `axis` through a `point`.
+
+    lw.add_rotation(analysis, 3000 / 60, axis=(0, 1, 0))
+    """
+    start, along = Vector(require_vector("point", point)), Vector(require_vector("axis", axis))
+    frequency = require_number("frequency", frequency, above=0)
+    if not along.Length:
+        raise InputError("An axis of (0, 0, 0) has no direction.")
+    line = add_shape(analysis.Document, "Axis", Part.makeLine(start, start + along.normalize()))
+    load = ObjectsFem.makeConstraintCentrif(analysis.Document)
+    line.Visibility, load.RotationAxis = False, [(line, "Edge1")]
+    _set_quantity(load, "RotationFrequency", frequency, "1/s")
+    analysis.addObject(load)
+    return load
+
+
+def add_bearing_load(
+    analysis: DocumentObject,
+    part: DocumentObject,
+    *faces: str,
+    force: Point,
+    within: DocumentObject | None = None,
+) -> DocumentObject:
+    """Add a pin that presses on half of a bore, with a `force` in N square to its axis.
+
+    The `faces`, or the surface `within` a marker, lie on one cylinder, as both ears of a clevis do.
+
+        lw.add_bearing_load(analysis, part, "Face7", "Face9", force=(0, 0, -2000))
+    """
+    values = {"force": require_vector("force", force)}
+    return _add_own(BearingLoad, analysis, _locator(part, faces, within), values)
+
+
+def add_remote_load(
+    analysis: DocumentObject,
+    part: DocumentObject,
+    *faces: str,
+    point: Point | None = None,
+    force: Point = (0, 0, 0),
+    moment: Point = (0, 0, 0),
+    within: DocumentObject | None = None,
+) -> DocumentObject:
+    """Add a `force` in N at a `point` in mm, and a `moment` in N mm, which the `faces` take.
+
+    With no point, the force is at their middle. They stay free to deform.
+
+        lw.add_remote_load(analysis, part, "Face2", point=(90, 5, 5), force=(0, 0, -50))
+    """
+    values = {"force": require_vector("force", force), "moment": require_vector("moment", moment)}
+    return _add_own(RemoteLoad, analysis, _locator(part, faces, within), values | _at(point))
+
+
+def add_pin_support(
+    analysis: DocumentObject,
+    part: DocumentObject,
+    *faces: str,
+    axial: bool = False,
+    within: DocumentObject | None = None,
+) -> DocumentObject:
+    """Hold cylindrical `faces` radially. Each is free to turn, and unless `axial` to slide.
+
+    lw.add_pin_support(analysis, part, "Face7")
+    """
+    return _add_own(PinSupport, analysis, _locator(part, faces, within), {"axial": bool(axial)})
+
+
+def add_mass(
+    analysis: DocumentObject,
+    part: DocumentObject,
+    *faces: str,
+    mass: float,
+    point: Point | None = None,
+    within: DocumentObject | None = None,
+) -> DocumentObject:
+    """Fix a `mass` in kg to the `faces`, at a `point` in mm, or else at their middle.
+
+    It lowers the natural frequencies, and has weight if the analysis has gravity or rotation.
+
+        lw.add_mass(analysis, part, "Face2", mass=0.25)
+    """
+    values = {"mass": require_number("mass in kg", mass, above=0), **_at(point)}
+    return _add_own(PointMass, analysis, _locator(part, faces, within), values)
+
+
+def _at(point: Point | None) -> dict[str, Any]:
+    return {} if point is None else {"centred": False, "point": require_vector("point", point)}
+
+
+def _add_own(
+    kind: type[Proxy],
+    analysis: DocumentObject,
+    locate: Callable[[DocumentObject], None],
+    values: Mapping[str, Any],
+) -> DocumentObject:
+    condition = kind.create(analysis.Document)
+    locate(condition)
+    set_all(condition, values)
+    analysis.addObject(condition)
+    return condition
 
 
 def add_shape(document: Any, name: str, shape: Part.Shape) -> DocumentObject:

@@ -9,6 +9,7 @@ import Part
 from FreeCAD import Vector
 
 from ...errors import InputError
+from ...spatial.frame import name_direction
 from ..shapes import DocumentObject, container_placement, global_placement, referenced_shapes
 
 _DATUMS = {
@@ -37,8 +38,8 @@ def direction_of(force: DocumentObject, first: Part.Shape | None, warnings: list
         found = _as_fem_has_it(force)
     if force.References and not (other := _as_fem_has_it(force)).isEqual(found, 1e-4):
         warnings.append(
-            f"{force.Label!r} is taken along {_named(found)}, as its geometry lies. "
-            f"FEM's own solvers would take {_named(other)}."
+            f"{force.Label!r} is taken along {name_direction(found)}, as its geometry lies. "
+            f"FEM's own solvers would take {name_direction(other)}."
         )
     return found
 
@@ -82,7 +83,3 @@ def _linked(force: DocumentObject) -> Vector:
 def _middle(face: Part.Face) -> tuple[float, float]:
     u0, u1, v0, v1 = face.ParameterRange
     return (u0 + u1) / 2, (v0 + v1) / 2
-
-
-def _named(direction: Vector) -> str:
-    return "({:g}, {:g}, {:g})".format(*np.round(direction, 2) + 0.0)

@@ -19,19 +19,24 @@ _KNOWN = re.compile(
     "|References|Within|ActsOn|LostOnOpening|Suppressed|EnableAmplitude|AmplitudeValues"
     "|Force|Pressure|Reversed|Direction(Vector)?|Gravity(_[xyz]|Acceleration|Direction)"
     "|(rot)?[xyz](Fix|Free)|[xyz](Rotation|Displacement(Formula)?)|has[XYZ]Formula"
-    "|useFlowSurfaceForce"
+    "|useFlowSurfaceForce|Rotation(Axis|Frequency)?|[XYZ]_rot|TransformType|Axis|BasePoint"
+    "|(Name|Ref)Displ|(Force|Moment|(Transl|Rot)ationalMode)[XYZ]|Displacement|ReferenceNode"
+    "|LatticeType|FormatVersion|Moment|Centred|Point|Axial|Mass|Acceleration"
 )
 _REFUSED = {
     "EnableAmplitude": "has an amplitude. Switch that off, and give it its greatest value",
     "useFlowSurfaceForce": "takes a force from a flow. Switch that off, and add a pressure",
     **{f"has{x}Formula": "has a formula, which is not understood. Give it a number" for x in "XYZ"},
 }
+_RIGID = "a rigid body"
+_NUMBERS = {"Float": "value", "Bool": "value", "PropertyRotation": "A"}
 _RAMP = ["0,0", "1,1"]
 """The amplitude that changes nothing."""
 
 
 def fem_type(obj: DocumentObject) -> str:
-    return getattr(getattr(obj, "Proxy", None), "Type", obj.TypeId)
+    own = getattr(obj, "LatticeType", obj.TypeId)
+    return getattr(getattr(obj, "Proxy", None), "Type", own)
 
 
 def value_of(obj: DocumentObject, name: str, units: str) -> float:
@@ -50,7 +55,7 @@ def value_of(obj: DocumentObject, name: str, units: str) -> float:
 def require_understood(obj: DocumentObject) -> None:
     """Refuse the switches that would change the physics."""
     for name, value in getattr(obj, "LostOnOpening", {}).items():
-        if value == "true" and name in ("Suppressed", *_REFUSED):
+        if name in ("Rotation", _RIGID) or (value == "true" and name in ("Suppressed", *_REFUSED)):
             raise InputError(
                 f"{obj.Label!r} was saved with {name}, which this FreeCAD cannot read. "
                 "Delete it, and make it anew if it is wanted."
@@ -65,7 +70,8 @@ def unknown_properties(obj: DocumentObject) -> Iterator[str]:
     """A warning of each that a later FreeCAD or the user has added, unless it has its default."""
     for name in obj.PropertiesList:
         if not _KNOWN.fullmatch(name):
-            value, defaults = getattr(obj, name), _defaults(fem_type(obj))
+            value = getattr(obj, name)
+            defaults = {} if hasattr(obj, "LatticeType") else _defaults(fem_type(obj))
             if repr(value) != defaults[name] if name in defaults else _is_set(value):
                 yield f"{obj.Label!r} has the property {name}, which is not understood or used."
 
@@ -119,18 +125,22 @@ def _saved(path: Path, changed: int) -> dict[tuple[str, int], dict[tuple[str, st
         return {}
     with zipfile.ZipFile(path) as archive:
         root = ElementTree.fromstring(archive.read("Document.xml"))
-    ids = {
-        each.get("name"): int(each.get("id", 0))
-        for each in root.iterfind("Objects/Object")
-        if each.get("type", "").startswith("Fem::Constraint")
-    }
-    return {
-        (name, ids[name]): {
-            (each.attrib["name"], each.attrib["type"]): value.attrib["value"]
-            for each in obj.iterfind("Properties/Property")
-            for value in (*each.iterfind("Float"), *each.iterfind("Bool"))
-            if value.attrib["value"].strip("-0.") not in ("", "false")
-        }
-        for obj in root.iterfind("ObjectData/Object")
-        if (name := obj.attrib["name"]) in ids
-    }
+    objects = {each.attrib["name"]: each.attrib for each in root.iterfind("Objects/Object")}
+    found = {}
+    for obj in root.iterfind("ObjectData/Object"):
+        own = objects[obj.attrib["name"]]
+        key, links = (own["name"], int(own.get("id", 0))), obj.iterfind(".//LinkList/Link")
+        if own["type"].startswith("Fem::Constraint"):
+            found[key] = {
+                (each.attrib["name"], each.attrib["type"]): text
+                for each in obj.iterfind("Properties/Property")
+                for kind, attribute in _NUMBERS.items()
+                for value in each.iterfind(kind)
+                if (text := value.attrib[attribute]).strip("-0.") not in ("", "false")
+            }
+        elif own["type"] == "Fem::FemAnalysis" and not hasattr(
+            ObjectsFem, "makeConstraintRigidBody"
+        ):
+            kinds = [objects.get(link.attrib["value"], {}).get("type") for link in links]
+            found[key] = {(_RIGID, ""): "true"} if "Fem::ConstraintRigidBody" in kinds else {}
+    return found

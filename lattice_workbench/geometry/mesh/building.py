@@ -34,6 +34,8 @@ class Cavity(NamedTuple):
     mesh: TriangleMesh
     hollow: TriangleMesh
     """It has the cavity in common with the part, and reaches well out of it at any opening."""
+    fills_voids: bool = False
+    """Whether pockets that struts close against a wall are made solid."""
 
 
 class Built(NamedTuple):
@@ -70,7 +72,7 @@ def build_mesh(
     )
     progress(0.9, "Looking for loose pieces")
     kept, volume, fragments, voids = one_piece(
-        mesh, np.flatnonzero(tags[tags != CAP] == WALL), frame
+        mesh, np.flatnonzero(tags[tags != CAP] == WALL), frame, cavity
     )
     return Built(
         TriangleMesh(mesh.points, mesh.triangles[kept]).compacted(), volume, fragments, voids
@@ -111,7 +113,7 @@ def _cut(
 
 
 def one_piece(
-    mesh: TriangleMesh, walls: Ints, frame: Frame
+    mesh: TriangleMesh, walls: Ints, frame: Frame, cavity: Cavity | None
 ) -> tuple[Bools, float, list[Fragment], int]:
     """Which triangles are of the largest body or its voids, and the rest of what `Built` holds.
 
@@ -122,7 +124,7 @@ def one_piece(
     shell, volumes = mesh.shells()
     first = np.zeros(len(volumes), dtype=int)
     first[shell] = mesh.triangles[:, 0]
-    voids = volumes < -_SPECK
+    voids = volumes < (-np.inf if cavity and cavity.fills_voids else -_SPECK)
     kept = voids | (np.arange(len(volumes)) == volumes.argmax())
     loose = np.flatnonzero(~kept & (volumes > _NOTHING))
     loose = loose[np.argsort(-volumes[loose])]

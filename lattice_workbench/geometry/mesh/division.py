@@ -30,6 +30,8 @@ _THIN_GAP, _THIN_IN_CELLS = 0.5, 0.1
 _LEAST_VOLUME = 1e-3
 _COAT, _COAT_TOLERANCE = 0.25, 0.4
 """Of that gap, and of itself: too thin to reach through a wall, and of no shape that matters."""
+_SMOOTH, _POCKET = 0.01, 2.0
+"""How far a grown solid is simplified; and the volume up to which its pockets are filled."""
 _BEYOND = 1.0  # cells by which an open hollow overshoots the part
 _HOLE_SIDES = 32  # which leave a hole 0.5 % narrow
 _MESSAGE = "Making the skin and the solid regions"
@@ -88,7 +90,8 @@ def divide(
     rooms, solid = divider.split(hollow)
     thickest = max([walls.skin, *(layer.thickness for layer in walls.layers)])
     gap = min(_THIN_GAP * thickest or _THIN_IN_CELLS, _THIN_IN_CELLS)
-    thin = [room for room in rooms if room.is_thinner(gap)]
+    pocket = _POCKET if walls.grown else 0.0
+    thin = [r for r in rooms if r.is_thinner(gap) or (r.is_sealed and r.mesh.volume < pocket)]
     if len(thin) == len(rooms):
         raise InputError(NO_ROOM)
     if thin:
@@ -135,6 +138,8 @@ class _Divider:
         for body in self._walls.bodies:
             self._tick()
             taken.append(to_manifold(standing_proud(body, part)))
+        if self._walls.grown:
+            taken.append(to_manifold(self._walls.grown).simplify(_SMOOTH))
         return self.mesh(Manifold.batch_boolean([space, *taken], OpType.Subtract))
 
     def split(self, hollow: TriangleMesh) -> tuple[list[_Room], TriangleMesh]:

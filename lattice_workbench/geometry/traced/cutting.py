@@ -83,7 +83,7 @@ def cut_lattice(
     triangles = np.vstack([index[cut.triangles[~capping]], surface[copied]])
     sources = np.hstack([sources[~capping], copied])
     walls = np.flatnonzero(owners[sources] == WALL)
-    kept, volume, fragments, _ = one_piece(TriangleMesh(points, triangles), walls, frame)
+    kept, volume, fragments, _ = one_piece(TriangleMesh(points, triangles), walls, frame, cavity)
 
     progress(0.85, "Removing slivers")
     triangles, sources = triangles[kept], sources[kept]

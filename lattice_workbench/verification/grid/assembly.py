@@ -4,7 +4,7 @@ Lengths are in cells and Young's modulus is 1, so that forces are in N / (E L^2)
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,10 +13,11 @@ from scipy.spatial import cKDTree
 
 from ...analysis.boundary import rigid_motions
 from ...analysis.dissection import Dissection, Element, unknowns
-from ...analysis.load_case import Region, Support
+from ...analysis.load_case import Support
+from ...analysis.loads import Load, Region
 from ...arrays import Floats, Ints, sum_by
 from ...errors import SolverError
-from ...optimization.response import Model
+from ...optimization.model import Model
 from ...progress import Progress, ticker
 from ...runtime.threads import in_threads
 from .lump import Lump, Outside
@@ -31,13 +32,15 @@ MOST_KEPT_BYTES = 4.5e9
 
 
 class Hold(NamedTuple):
-    """A spring that moves a weighted sum of nodes by `distances` (k,) along `directions` (k, 3)."""
+    """Springs that bring sums of the displacements of some nodes to their `distances` (k,)."""
 
     nodes: Ints
-    weights: Floats
-    directions: Floats
+    rows: Floats
+    """(k, 3 n): the factors of each sum."""
     distances: Floats
     stiffness: float
+    support: int = 0
+    """Which of its load case's it is a part of."""
 
 
 class Solution(NamedTuple):
@@ -63,9 +66,13 @@ class Assembly:
         progress(0.0, "Tying the cells together")
         for lower, upper, section in lump.sections:
             self._add_section(lower, upper, section)
-        self._held: dict[bytes, list[tuple[Ints, Floats, float]]] = {}
+        self._held: dict[bytes, list[list[Port]]] = {}
         self._holds = [
-            [hold for support in case.supports for hold in self._holds_of(support)]
+            [
+                hold._replace(support=k)
+                for k, support in enumerate(case.supports)
+                for hold in self._holds_of(support)
+            ]
             for case in problem.cases
         ]
         pushes = self._pushes()
@@ -126,32 +133,45 @@ class Assembly:
     def _holds_of(self, support: Support) -> Iterator[Hold]:
         for region in support.regions:
             if (key := region.tobytes()) not in self._held:
-                self._held[key] = list(self._held_sums(support.name, region))
-            for nodes, weights, area in self._held[key]:
-                distances = support.distances / self._size * (self._areas[nodes[0]] > 0)
-                yield Hold(nodes, weights, support.directions, distances, _HOLD * area)
+                self._held[key] = list(self._held_ports(support.name, region))
+            for ports in self._held[key]:
+                area = sum(port.patch.areas.sum() for port in ports)
+                rows = np.hstack([self._held_moments(port, support) / area for port in ports])
+                distances = np.zeros(len(rows))
+                distances[: len(support.distances)] = support.distances / self._size
+                nodes = np.concatenate([port.nodes for port in ports])
+                yield Hold(nodes, rows, distances, _HOLD * area)
 
-    def _held_sums(self, name: str, region: Region) -> Iterator[tuple[Ints, Floats, float]]:
-        """Nodes, their weights, and the area that they stand for."""
+    def _held_ports(self, name: str, region: Region) -> Iterator[list[Port]]:
+        """Those that are held together: one patch of a face, or all around a line or a point."""
         outside = self._outside
         if len(carriers := outside.carriers[outside.contact.lying_in(region)].ravel()):
             for cell, patch, _ in outside.patches(carriers, outside.areas[carriers]):
-                for node in self._add_port(cell, patch, 2).nodes:
-                    yield np.array([node]), np.ones(1), patch.areas.sum()
+                yield [self._add_port(cell, patch, 2)]
             return
         for carriers, weights in outside.contact.means(name, region):
             patches = outside.patches(carriers, weights / weights.sum())
-            ports = [self._add_port(cell, patch, 0) for cell, patch, _ in patches]
-            shares = np.array([port.patch.areas.sum() for port in ports])
-            yield np.concatenate([port.nodes for port in ports]), shares, 1.0
+            yield [self._add_port(cell, patch, 0) for cell, patch, _ in patches]
+
+    def _held_moments(self, port: Port, support: Support) -> Floats:
+        """From its nodes to the integral of each function times each held displacement."""
+        patch, functions = port.patch, port.functions
+        along = support.directions_at(patch.points + self._places[port.nodes[0]])
+        moments = np.einsum("m,ma,mb,mki->akbi", patch.areas, functions, functions, along)
+        return moments.reshape(-1, 3 * len(port.nodes))
 
     def _pushes(self) -> dict[int, list[Push]]:
-        outside, pushes = self._outside, defaultdict(list)
-        for number, case in enumerate(self._model.problem.cases):
-            forces = outside.contact.forces(case, self._size) / self.force_unit
+        outside, problem, pushes = self._outside, self._model.problem, defaultdict(list)
+        loads: dict[Hashable, Sequence[Load]] = {k: c.loads for k, c in enumerate(problem.cases)}
+        for case in problem.vibrating_cases:
+            for number, mass in enumerate(problem.cases[case].masses):
+                for axis, force in enumerate(self.force_unit * np.eye(3)):
+                    loads[case, number, axis] = [mass.pushed(force)]
+        for key, own in loads.items():
+            forces = outside.contact.forces(own, self._size) / self.force_unit
             carriers = np.flatnonzero(forces.any(axis=1))
             for cell, patch, which in outside.patches(carriers, outside.areas[carriers]):
-                pushes[cell].append(Push(patch, forces[carriers[which]], number))
+                pushes[cell].append(Push(patch, forces[carriers[which]], key))
         return pushes
 
     def _condense(self, progress: Progress) -> None:
@@ -162,22 +182,21 @@ class Assembly:
 
     def free_motions(self, case: int) -> Floats:
         """(6, k): the rigid motions that nothing stops."""
-        nodes = rigid_motions(self._model.grid.nodes.points).reshape(-1, 6)
+        nodes = rigid_motions(self._model.grid.node_places).reshape(-1, 6)
         return np.linalg.lstsq(nodes, self._model.boundaries[case].free, rcond=None)[0]
 
     def factored(self, case: int, tick: Callable[[], object]) -> Dissection:
         """The stiffness with a case's supports. Cases in a row that hold alike share it."""
         holds = self._holds[case] + self._pins(case)
-        key = b"".join(hold.nodes.tobytes() + hold.directions.tobytes() for hold in holds)
+        key = b"".join(hold.nodes.tobytes() + hold.rows.tobytes() for hold in holds)
         if not self._factored or self._factored[0] != key:
             self._require_held(holds, case)
             self._factored = None
             elements = [Element.of(c.port_nodes, c.stiffness, c.pieces.cell) for c in self.cells]
             elements += [neck.element() for neck in self.necks]
             for hold in holds:
-                rows = np.kron(hold.weights, hold.directions)
-                place = self._places[hold.nodes[0]]
-                elements.append(Element.of(hold.nodes, hold.stiffness * rows.T @ rows, place))
+                matrix = hold.stiffness * hold.rows.T @ hold.rows
+                elements.append(Element.of(hold.nodes, matrix, self._places[hold.nodes[0]]))
             self._factored = key, Dissection(elements, len(self.rigid), tick)
         return self._factored[1]
 
@@ -187,13 +206,10 @@ class Assembly:
             return []
         motions = (self.rigid @ free * np.sqrt(self._areas)[:, None, None]).reshape(-1, len(free.T))
         chosen = qr(motions.T, mode="r", pivoting=True)[1][: len(free.T)]
-        return [
-            Hold(np.array([k // 3]), np.ones(1), np.eye(3)[[k % 3]], np.zeros(1), 1.0)
-            for k in chosen
-        ]
+        return [Hold(np.array([k // 3]), np.eye(3)[[k % 3]], np.zeros(1), 1.0) for k in chosen]
 
     def _require_held(self, holds: Sequence[Hold], case: int) -> None:
-        rows = [h.directions @ np.tensordot(h.weights, self.rigid[h.nodes], 1) for h in holds]
+        rows = [hold.rows @ self.rigid[hold.nodes].reshape(-1, 6) for hold in holds]
         scale = np.linalg.cholesky(np.einsum("nij,nik->jk", self.rigid, self.rigid))
         if np.linalg.matrix_rank(np.linalg.solve(scale, np.vstack(rows).T), 1e-8) < 6:
             raise SolverError(
@@ -201,12 +217,13 @@ class Assembly:
                 "built part to hold it. Give them a pad or a skin to act on."
             )
 
-    def weight(self, case: int) -> Floats:
-        """Of a unit volume."""
-        return self._model.unit_weights[case] * self._size**3 / self.force_unit
+    def weights(self, case: int, places: Floats) -> Floats:
+        """Of a unit volume at each."""
+        return self._model.problem.unit_weights(case, places) * self._size**3 / self.force_unit
 
     def loads(self, case: int) -> list[Floats]:
-        return self.balanced(case, [cell.loads(case, self.weight(case)) for cell in self.cells])
+        own = [cell.loads(case, self.weights(case, cell.centres)) for cell in self.cells]
+        return self.balanced(case, own)
 
     def forces_near(self, places: Floats, forces: Floats) -> list[Floats]:
         """The loads that spread each force (k, 3) over the octant of a cell nearest its place."""
@@ -247,8 +264,7 @@ class Assembly:
         multiples = self.loads(case) if loads is None else loads
         forces = self._forces(multiples)
         for hold in self._holds[case] if loads is None else []:
-            pull = hold.stiffness * hold.distances @ hold.directions
-            forces[unknowns(hold.nodes)] += np.outer(hold.weights, pull).ravel()
+            forces[unknowns(hold.nodes)] += hold.stiffness * hold.distances @ hold.rows
         found = Solution(stiffness.solve(forces), multiples)
         if not (free := self.free_motions(case)).size:
             return found
@@ -260,6 +276,14 @@ class Assembly:
         )
         drift = free @ np.linalg.solve(free.T @ self._inertia() @ free, momentum @ free)
         return found._replace(ports=found.ports - (self.rigid @ drift).ravel())
+
+    def values(self, solutions: Sequence[Solution], cell: int) -> tuple[Floats, Floats]:
+        """Of its ports and loads (n, k), less shifts (k, 3) that would drown single precision."""
+        nodes = self.cells[cell].port_nodes
+        ports = np.column_stack([each.ports[unknowns(nodes)] for each in solutions])
+        loads = np.column_stack([each.loads[cell] for each in solutions])
+        shifted = ports - self.rigid[nodes, :, :3].reshape(-1, 3) @ ports[:3]
+        return np.vstack([shifted, loads]), ports[:3].T
 
     def moves(self, solution: Solution) -> Iterator[Floats]:
         """For each cell, the work that each of its loads would do."""
@@ -276,13 +300,15 @@ class Assembly:
         work = sum(pull @ hold.distances for hold, pull in self._pulls(case, solution))
         return self.compliance(solution) + float(work) / 2 * self._size
 
-    def reaction(self, case: int, solution: Solution) -> Floats:
-        """The force of all supports, in N."""
-        return np.sum([pull @ hold.directions for hold, pull in self._pulls(case, solution)], 0)
+    def reactions(self, case: int, solution: Solution) -> Floats:
+        """(supports, 3): the force of each, in N."""
+        forces = np.zeros((len(self._model.problem.cases[case].supports), 3))
+        for hold, pull in self._pulls(case, solution):
+            forces[hold.support] += pull @ hold.rows @ self.rigid[hold.nodes, :, :3].reshape(-1, 3)
+        return forces
 
     def _pulls(self, case: int, solution: Solution) -> Iterator[tuple[Hold, Floats]]:
-        """The holds on a patch's mean, and their forces along their directions in N."""
+        """Each hold, and the forces of its springs in N."""
         for hold in self._holds[case]:
-            if self._areas[hold.nodes[0]]:
-                moved = hold.directions @ (hold.weights @ solution.ports.reshape(-1, 3)[hold.nodes])
-                yield hold, self.force_unit * hold.stiffness * (hold.distances - moved)
+            moved = hold.rows @ solution.ports[unknowns(hold.nodes)]
+            yield hold, self.force_unit * hold.stiffness * (hold.distances - moved)

@@ -5,6 +5,7 @@ ports held. The two kinds do no elastic work on each other.
 """
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -60,15 +61,7 @@ def lowest_modes(
             forces[at] -= matrix @ shape[at].astype(np.float32)
         return np.concatenate([stiffness.forward(forces[:ports]), forces[ports:]])
 
-    size = int(starts[-1])
-    operator = LinearOperator((size, size), softening, dtype=float)
-    start = np.random.default_rng(0).standard_normal(size)
-    try:
-        values, vectors = eigsh(
-            operator, count, which="LA", v0=start, tol=_TOLERANCE, maxiter=_MOST_RESTARTS
-        )
-    except ArpackNoConvergence as error:
-        raise SolverError("The search for the buckling load did not converge.") from error
+    values, vectors = _greatest(softening, int(starts[-1]), count)
     modes = []
     for value, vector in zip(values[::-1], vectors.T[::-1], strict=True):
         if value > 0:
@@ -82,3 +75,21 @@ def lowest_modes(
             ]
             modes.append(Mode(float(1 / value), Solution(shape, loads), np.array(energies)))
     return modes
+
+
+def _greatest(operator: Callable[[Floats], Floats], size: int, count: int) -> tuple[Floats, Floats]:
+    """Eigenvalues, rising, and their vectors.
+
+    Where nearly all is in tension they crowd round 0, and only a bound on them can be had.
+    """
+    start, shift = np.random.default_rng(0).standard_normal(size), 0.0
+    shifted = LinearOperator((size, size), lambda x: operator(x) + shift * x, dtype=float)
+    options = {"v0": start, "tol": _TOLERANCE, "maxiter": _MOST_RESTARTS}
+    with suppress(ArpackNoConvergence):
+        return eigsh(shifted, count, which="LA", **options)
+    try:
+        shift = abs(eigsh(shifted, 1, which="LM", **options)[0][0])
+        values, vectors = eigsh(shifted, count, which="LA", **options)
+    except ArpackNoConvergence as error:
+        raise SolverError("The search for the buckling load did not converge.") from error
+    return values - (1 - _TOLERANCE) * shift, vectors

@@ -4,7 +4,7 @@ A joint's radius moves the surface of its struts along its normal. So the slope 
 that radius is an integral over the surface, and costs no further solve.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -15,12 +15,13 @@ from ...analysis.boundary import rigid_motions
 from ...arrays import Bools, Floats, Ints, Sites, unit
 from ...mechanics.lattice import Lattice
 from ...mechanics.limits import PAIRS
+from ...optimization.model import Model
 from ...optimization.problem import Problem
 from ...optimization.resizer import Demands
 from ...optimization.resizing import Figure
-from ...optimization.response import Model
 from ...progress import Progress, silent
-from .solving import BuiltPart, Solved
+from .assembly import Solution
+from .solving import BuiltPart, Pair, Solved
 
 _CLEAR = 0.02  # of the cavity's surface: what is nearer lies on it, and no radius moves it
 _STATIONS = (np.arange(12) + 0.5) / 12
@@ -97,21 +98,32 @@ def demands(
 ) -> Demands:
     problem, assembly = model.problem, part.assembly
     goal = problem.goal
-    surface, none = _Surface(part, model, radius, n), np.zeros(3)
-    pairs = [(c.by_loads, c.by_loads, 2 * assembly.weight(k)) for k, c in enumerate(cases)]
+    surface = _Surface(part, model, radius, n)
+
+    def weight(case: int, times: float) -> Callable[[Floats, Floats], Floats]:
+        return lambda places, _: times * assembly.weights(case, places)
+
+    def inertia(square: float) -> Callable[[Floats, Floats], Floats]:
+        return lambda _, moves: square * moves
+
+    pairs = [Pair(c.by_loads, c.by_loads, weight(k, 2)) for k, c in enumerate(cases)]
     usages = []
     for number, case in enumerate(cases):
         for mode in case.modes:
-            pairs.append((mode.shape, mode.shape, none))
+            pairs.append(Pair(mode.shape, mode.shape))
             usages.append(goal.buckling_safety_factor / mode.factor)
+        for tone in case.tones if goal.min_frequency else []:
+            half = Solution(tone.shape.ports / 2, [each / 2 for each in tone.shape.loads])
+            pairs.append(Pair(tone.shape, half, inertia(tone.square)))
+            usages.append(goal.min_frequency / tone.frequency)
         for usage, places, forces in (*_far_moves(case, problem), *_strains(case, problem)):
             loads = assembly.balanced(number, assembly.forces_near(places, forces))
             pairs.append(
-                (case.solution, assembly.solve(number, silent, loads), assembly.weight(number))
+                Pair(case.solution, assembly.solve(number, silent, loads), weight(number, 1))
             )
             usages.append(usage)
     moved = [case.solution for case in cases if case.solution is not case.by_loads]
-    densities = part.growth([*pairs, *((each, each, none) for each in moved)], progress)
+    densities = part.growth([*pairs, *(Pair(each, each) for each in moved)], progress)
     densities, of_moved = densities[: len(pairs)], iter(densities[len(pairs) :])
     slopes = -(surface.sweeps @ densities.T).T
 

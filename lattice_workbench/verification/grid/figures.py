@@ -8,7 +8,7 @@ from scipy.spatial import cKDTree
 
 from ...arrays import Floats, sum_by
 from ...optimization.as_built import Verification
-from ...optimization.response import Model
+from ...optimization.model import Model
 from ...optimization.result import Result
 from .solving import BuiltPart, Solved
 
@@ -27,18 +27,25 @@ def built_result(
 
     moves = np.array([_mean_moves(case, model) for case in cases])
     furthest = np.linalg.norm(moves, axis=2).argmax(axis=0)
-    volume = cases[0].finding.readings.volumes.sum() * frame.cell_size**3
-    forces = [boundary.forces.reshape(-1, 3).sum(axis=0) for boundary in model.boundaries]
-    reactions = [part.assembly.reaction(k, case.solution) for k, case in enumerate(cases)]
+    readings = cases[0].finding.readings
+    volumes, problem = readings.volumes * frame.cell_size**3, model.problem
+    forces = [
+        boundary.forces.reshape(-1, 3).sum(axis=0)
+        + volumes @ problem.unit_weights(k, readings.centres)
+        for k, boundary in enumerate(model.boundaries)
+    ]
+    reactions = [frame.turned(part.assembly.reactions(k, c.solution)) for k, c in enumerate(cases)]
     return replace(
         result,
         hill=grid.greatest(hill),
         buckling=grid.greatest(buckling),
         displacement=frame.cell_size * frame.turned(moves[furthest, np.arange(len(furthest))]),
         max_displacement=check.max_displacement,
+        frequencies=np.array(check.frequencies),
         compliances=np.array([case.finding.compliance for case in cases]),
-        loads=frame.turned(np.array(forces) + volume * np.array(model.unit_weights)),
-        reactions=frame.turned(np.array(reactions)),
+        loads=frame.turned(np.array(forces)),
+        reactions=np.array([each.sum(axis=0) for each in reactions]),
+        support_reactions=np.vstack(reactions),
     )
 
 

@@ -1,17 +1,17 @@
 """The built part under its load cases. Lengths are in cells, along the axes of the grid."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import block_diag
 
-from ...analysis.dissection import unknowns
 from ...arrays import Floats
 from ...mechanics.limits import CUBIC_MODES, PAIRS
 from ...optimization.as_built import Verification
-from ...optimization.response import Model, Response
+from ...optimization.model import Model
+from ...optimization.response import Response
 from ...progress import Progress, silent, stage, ticker
 from ...runtime.threads import in_threads
 from ..readings import Readings, Sample, joined, read
@@ -23,6 +23,7 @@ from .buckling import Mode, lowest_modes, own_shapes
 from .doubts import narrow_gaps
 from .lump import BRICKS, VOXELS_PER_BRICK, Lump, Outside
 from .necks import with_necks
+from .vibration import Tone, lowest_tones
 
 _LEAST_ERROR = 0.015  # of the stiffness, besides the share of the energy that is unresolved
 
@@ -37,6 +38,16 @@ class Solved(NamedTuple):
     modes: list[Mode]
     unresolved: float
     """The share of the strain energy that is in the ties, or that no brick's quadratic fits."""
+    tones: Sequence[Tone] = ()
+
+
+class Pair(NamedTuple):
+    """Two fields, and the force on a unit of material that does work with the second."""
+
+    first: Solution
+    second: Solution
+    pull: Callable[[Floats, Floats], Floats] = lambda places, moves: 0 * moves
+    """Given its places (n, 3), and the first field's displacements there."""
 
 
 class BuiltPart:
@@ -66,11 +77,21 @@ class BuiltPart:
     def nodes(self) -> int:
         return sum(cell.node_count for cell in self.assembly.cells)
 
-    def solved(self, modes: int, progress: Progress) -> list[Solved]:
-        """Each load case, with that many of its lowest buckling modes."""
-        count = len(self._problem.cases)
-        stages = (stage(progress, case / count, (case + 1) / count) for case in range(count))
-        return [self._solved(case, modes, each) for case, each in enumerate(stages)]
+    def solved(self, modes: int, progress: Progress, vibrating: bool = False) -> list[Solved]:
+        """Each load case, with that many of its lowest buckling modes.
+
+        Natural frequencies are found if it is `vibrating`, or if they have a limit.
+        """
+        problem, cases = self._problem, []
+        for case in range(count := len(problem.cases)):
+            found = self._solved(case, modes, stage(progress, case / count, (case + 1) / count))
+            if (vibrating or problem.goal.min_frequency) and case in problem.vibrating_cases:
+                tick = ticker(progress, (case + 0.9) / count, "Finding the natural frequencies")
+                tones = lowest_tones(self.assembly, case, problem, tick)
+                finding = found.finding._replace(frequencies=tuple(t.frequency for t in tones))
+                found = found._replace(finding=finding, tones=tones)
+            cases.append(found)
+        return cases
 
     def verification(self, cases: Sequence[Solved], response: Response) -> Verification:
         findings = [case.finding for case in cases]
@@ -92,7 +113,7 @@ class BuiltPart:
             assembly, case, solution, strength, self._problem, tick
         )
         by_loads = solution
-        if any(support.distances.any() for support in self._problem.cases[case].supports):
+        if self._problem.cases[case].moves_a_support:
             by_loads = assembly.solve(case, silent, solution.loads)
         finding = Finding(strength, assembly.compliance(by_loads))
         stored = assembly.stored(case, solution)
@@ -111,7 +132,7 @@ class BuiltPart:
     ) -> tuple[Readings, float, Floats | None]:
         """With the cell's strain energy, and its stress stiffness if `buckling`."""
         cell, problem = self.assembly.cells[number], self._problem
-        values, shift = self._values(solution, number)
+        values, shift = self.assembly.values([solution], number)
         shapes = [block_diag(np.eye(len(cell.stiffness)), own_shapes(cell))] if buckling else []
         inside, pieces = cell.inside(np.column_stack([values, *shapes])), cell.pieces
         points, owners = pieces.points, pieces.owners
@@ -134,36 +155,25 @@ class BuiltPart:
         cells = [cell.pieces for cell in self.assembly.cells]
         return np.vstack([pieces.surface + np.pad(pieces.cell, (0, 4)) for pieces in cells])
 
-    def growth(
-        self, pairs: Sequence[tuple[Solution, Solution, Floats]], progress: Progress
-    ) -> Floats:
+    def growth(self, pairs: Sequence[Pair], progress: Progress) -> Floats:
         """(pairs, n): what a unit of material on the `surface` would take from a mutual work.
 
-        That is the one field's stress on the other's strain, less the work of a weight on both.
+        That is the one field's stress on the other's strain, less the work of the `pull`.
         """
 
         def in_cell(number: int) -> Floats:
             cell = self.assembly.cells[number]
-            columns = [self._values(field, number) for pair in pairs for field in pair[:2]]
-            values, shifts = map(np.array, zip(*columns, strict=True))
+            values, shifts = self.assembly.values([f for pair in pairs for f in pair[:2]], number)
             at = cell.pieces.surface[:, :3], cell.pieces.surface_owners
-            moves, slopes = cell.fields(cell.inside(values.T), *at)
+            moves, slopes = cell.fields(cell.inside(values), *at)
             strains, moves = _strains(slopes), moves + shifts[:, None]
-            weights = np.array([pair[2] for pair in pairs])
+            places = at[0] + cell.pieces.cell
+            pulls = [pair.pull(places, u) for pair, u in zip(pairs, moves[::2], strict=True)]
             work = (strains[::2] @ self._elasticity * strains[1::2]).sum(axis=2)
-            return work - np.einsum("kni,ki->kn", moves[1::2], weights)
+            return work - (moves[1::2] * pulls).sum(axis=2)
 
         numbers = range(len(self.assembly.cells))
         return np.hstack(list(in_threads(in_cell, numbers, progress, "Resizing the joints")))
-
-    def _values(self, solution: Solution, number: int) -> tuple[Floats, Floats]:
-        """Of a cell's ports and loads, less a shift that would drown them in single precision."""
-        nodes = self.assembly.cells[number].port_nodes
-        shift = solution.ports[unknowns(nodes[:1])]
-        ports = (
-            solution.ports[unknowns(nodes)] - (self.assembly.rigid[nodes, :, :3] @ shift).ravel()
-        )
-        return np.concatenate([ports, solution.loads[number]]), shift
 
 
 def _strains(slopes: Floats) -> Floats:

@@ -5,7 +5,7 @@ responses to them, with the ports held, are also the shapes in which the cell ca
 """
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -26,11 +26,12 @@ _TENSOR = [[PAIRS.index((min(i, j), max(i, j))) for j in range(3)] for i in rang
 
 
 class Push(NamedTuple):
-    """The forces (m, 3) of a load case on a patch."""
+    """Forces (m, 3) on a patch."""
 
     patch: Patch
     forces: Floats
-    case: int
+    case: Hashable
+    """A load case; or that, one of its masses and an axis, for a unit force on the mass."""
 
 
 class _Springs(NamedTuple):
@@ -97,7 +98,7 @@ class Substructure:
         loads[: len(self.octants)] = densities
         return loads.ravel()
 
-    def loads(self, case: int, weight: Floats) -> Floats:
+    def loads(self, case: Hashable, weight: Floats) -> Floats:
         loads = self.weights(weight)
         loads[3 * len(self.octants) :] = np.repeat([push.case == case for push in self.pushes], 3)
         return loads

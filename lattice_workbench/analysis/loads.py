@@ -1,0 +1,139 @@
+"""How each kind of load is spread over where it acts. Places are in cells, and forces in N."""
+
+from dataclasses import dataclass, field
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats
+from ..errors import InputError
+from ..spatial.clipping import clip_segments, clip_triangles, simplex_rule, vector_areas
+from .bore import Bore
+
+Region = Floats
+"""Points (n, 1, 3), segments (n, 2, 3), or triangles (n, 3, 3) that face out of the part."""
+_CONTACT_STEPS = 30
+
+
+class IntegrationPoints(NamedTuple):
+    """Integration points (m, 3) of a region, what each stands for, and its vector area."""
+
+    points: Floats
+    weights: Floats
+    areas: Floats
+
+
+def sample(region: Region, divisions: int = 1) -> IntegrationPoints:
+    """No point stands for more than its own part of a cell, cut `divisions` times each way."""
+    if region.shape[1] == 3:
+        pieces = clip_triangles(region * divisions).triangles()[0] / divisions
+        areas = vector_areas(pieces)
+        sizes = np.linalg.norm(areas, axis=1)
+    elif region.shape[1] == 2:
+        pieces = clip_segments(region * divisions) / divisions
+        areas, sizes = (
+            np.zeros((len(pieces), 3)),
+            np.linalg.norm(pieces[:, 1] - pieces[:, 0], axis=1),
+        )
+    else:
+        pieces, areas, sizes = region, np.zeros((len(region), 3)), np.ones(len(region))
+    shapes, shares = simplex_rule(region.shape[1], 2)
+    spread = (areas[:, None] * shares[:, None]).reshape(-1, 3)
+    return IntegrationPoints(
+        (shapes @ pieces).reshape(-1, 3), np.outer(sizes, shares).ravel(), spread
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Load:
+    """A total `force`, spread evenly over a region, and a `pressure` on it in MPa."""
+
+    name: str
+    region: Region
+    force: Floats = field(default_factory=lambda: np.zeros(3))
+    pressure: float = 0.0
+    is_even: ClassVar[bool] = True
+
+    def pushes(self, at: IntegrationPoints, cell_size: float) -> Floats:
+        """The force (m, 3) on each point."""
+        forces = self.spread(at.points, at.weights / at.weights.sum())
+        return forces - self.pressure * cell_size**2 * at.areas
+
+    def spread(self, points: Floats, shares: Floats) -> Floats:
+        """The `force` alone, on points that stand for those shares of the region."""
+        return np.outer(shares, self.force)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class RoundLoad(Load):
+    """Its force is along the `frames` of a cylinder."""
+
+    bore: Bore
+    is_even: ClassVar[bool] = False
+
+    def spread(self, points: Floats, shares: Floats) -> Floats:
+        return shares[:, None] * (self.force @ self.bore.frames(points))
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class BearingLoad(Load):
+    """A pin with no friction and no play: it presses by as much as it moves into the wall.
+
+    On a whole bore, that is a cosine over the half that faces the force.
+    """
+
+    bore: Bore
+    is_even: ClassVar[bool] = False
+
+    def spread(self, points: Floats, shares: Floats) -> Floats:
+        inward = self.bore.frames(points)[:, 0] * (1 if self.bore.is_hole else -1)
+        along = (self.force @ self.bore.axis) * self.bore.axis
+        move = across = self.force - along
+        for _ in range(_CONTACT_STEPS):
+            touching = shares * (inward @ move > 0)
+            move = np.linalg.lstsq(inward.T * touching @ inward, across, rcond=1e-9)[0]
+            forces = (shares * (inward @ move).clip(0))[:, None] * inward
+            if np.linalg.norm(forces.sum(axis=0) - across) < 1e-9 * np.linalg.norm(across):
+                return forces + np.outer(shares, along)
+        raise InputError(
+            f"{self.name!r} has nothing to press on in the direction of its force. "
+            "Select all the faces of its bore, or give that a pad."
+        )
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class RemoteLoad(Load):
+    """A force at a `point` and a `moment` in N cells, as the bolts of a flange would share them.
+
+    It stiffens nothing.
+    """
+
+    point: Floats
+    moment: Floats = field(default_factory=lambda: np.zeros(3))
+    is_even: ClassVar[bool] = False
+
+    def spread(self, points: Floats, shares: Floats) -> Floats:
+        arms = points - (centre := shares @ points)
+        moment = self.moment + np.cross(self.point - centre, self.force)
+        squares = arms.T * shares @ arms
+        inertia = np.trace(squares) * np.eye(3) - squares
+        turn = np.linalg.lstsq(inertia, moment, rcond=1e-9)[0]
+        scale = np.linalg.norm(moment) + np.linalg.norm(self.force)
+        if np.linalg.norm(inertia @ turn - moment) > 1e-6 * scale:
+            raise InputError(
+                f"{self.name!r} acts on a point or a line, which cannot take its moment. "
+                "Select a face."
+            )
+        return shares[:, None] * (self.force + np.cross(turn, arms))
+
+
+class Mass(NamedTuple):
+    """In kg, at a `point` that follows the mean slide and turn of a region."""
+
+    name: str
+    region: Region
+    mass: float
+    point: Floats
+
+    def pushed(self, force: Floats) -> RemoteLoad:
+        return RemoteLoad(self.name, self.region, force, point=self.point)

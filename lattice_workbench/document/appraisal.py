@@ -1,0 +1,87 @@
+"""What a design has gained, and how it prints. None of these changes the document."""
+
+from collections.abc import Iterable
+
+import FreeCAD
+
+from ..errors import InputError, require_number
+from ..files import PathLike
+from ..geometry.printability import Printability
+from ..mechanics.printer import Printer
+from ..optimization.comparison import Comparison
+from ..output.trade_off import TradeOff
+from ..progress import Progress, silent
+from ..runtime.blas import one_blas_thread
+from ..study.comparing import compared, traded_off
+from ..study.printing import best_turn, printability_of
+from .jobs import result_of
+from .reading import definition_of, setup_of
+from .result import current_setup
+from .shapes import DocumentObject
+
+
+@one_blas_thread()
+def compare(
+    study: DocumentObject, progress: Progress = silent, *, built: bool | None = None
+) -> Comparison:
+    """The study's `design`, beside the `solid` part and a `uniform` lattice of the same mass.
+
+    Each has a `mass` in kg, a `max_displacement` and a `safety_factor`. The uniform lattice is
+    solved as `built`, or else predicted; by default, as the design was.
+
+        print(lw.compare(study))
+    """
+    result, setup = result_of(study), current_setup(study)
+    if not len(result.compliances):
+        raise InputError(f"{study.Label!r} has no loads to compare under. Give it an analysis.")
+    built = bool(result.as_built and result.as_built.whole) if built is None else built
+    return compared(setup, result, built, progress)
+
+
+@one_blas_thread()
+def trade_off(
+    study: DocumentObject,
+    volume_fractions: Iterable[float],
+    path: PathLike | None = None,
+    progress: Progress = silent,
+    *,
+    refine: bool = False,
+) -> TradeOff:
+    """The stiffest design at each of the `volume_fractions`, as predicted unless you `refine` each.
+
+    The plot of mass against displacement is written to `path`, as PNG, if that is given.
+
+        print(lw.trade_off(study, [0.2, 0.3, 0.4], "trade-off.png").displacements)
+    """
+    if not isinstance(volume_fractions, Iterable) or not (given := list(volume_fractions)):
+        raise InputError("Give a list of volume fractions, such as [0.2, 0.3, 0.4].")
+    fractions = [require_number("volume fraction", each, above=0, at_most=1) for each in given]
+    found = traded_off(setup_of(study).definition, fractions, refine, progress)
+    if path is not None:
+        found.save(path)
+    return found
+
+
+@one_blas_thread()
+def printability(study: DocumentObject, progress: Progress = silent) -> Printability:
+    """What of the study's built part still needs support, and what cannot drain.
+
+    Those are its `islands` and `overhangs`, and its `undrained` spaces.
+
+        print(lw.printability(study))
+    """
+    setup = current_setup(study)
+    if setup.settings.printer == Printer():
+        raise InputError(
+            f"{study.Label!r} has no process, so how it prints is not known. Choose one."
+        )
+    return printability_of(setup, result_of(study), progress)
+
+
+def suggest_grid_rotation(study: DocumentObject) -> FreeCAD.Rotation:
+    """The `grid_rotation`, nearest the study's own, at which its process prints it best.
+
+    lw.configure(study, grid_rotation=lw.suggest_grid_rotation(study))
+    """
+    definition = definition_of(study, loaded=False, checked=False)
+    return study.GridPlacement.Rotation * best_turn(definition.settings, definition.grid.Rotation)

@@ -1,0 +1,48 @@
+"""The supports and loads that FEM has no object for. Saved documents name this module and classes.
+
+They stand in a FEM analysis like its own, but its solvers pass over them.
+"""
+
+from ..proxy import Property, Proxy
+
+_REFERENCES = Property("References", "LinkSubListGlobal", "Condition", "Where it acts")
+_FORCE = Property("Force", "Vector", "Condition", "In N, along the document's axes")
+_POINT = (
+    Property("Centred", "Bool", "Condition", "Whether it is at the middle of its faces", True),
+    Property("Point", "VectorDistance", "Condition", "Where it is otherwise, in the document"),
+)
+
+
+class BearingLoad(Proxy):
+    label = "Bearing load"
+    properties = _REFERENCES, _FORCE
+
+
+class RemoteLoad(Proxy):
+    label = "Remote load"
+    properties = (
+        _REFERENCES,
+        _FORCE,
+        Property("Moment", "Vector", "Condition", "In N mm, about the document's axes"),
+        *_POINT,
+    )
+
+
+class PinSupport(Proxy):
+    label = "Pin support"
+    properties = (
+        _REFERENCES,
+        Property("Axial", "Bool", "Condition", "Whether it is held along its axis too"),
+    )
+
+
+class PointMass(Proxy):
+    label = "Point mass"
+    properties = _REFERENCES, Property("Mass", "Float", "Condition", "In kg"), *_POINT
+
+
+class Acceleration(Proxy):
+    label = "Acceleration"
+    properties = (
+        Property("Acceleration", "Vector", "Condition", "In m/s^2. It pulls as gravity does"),
+    )

@@ -1,0 +1,208 @@
+"""What each kind of support and load adds to an analysis, in N, MPa and the document's axes."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+import Part
+
+from ...arrays import Floats, unit
+from ...errors import InputError, require_number
+from ...study.definition import Analysis, Condition, Spin
+from ..shapes import DocumentObject, named_shapes, referenced_shapes
+from .directions import direction_of
+from .markers import is_marked, read_marked
+from .properties import value_of
+from .transforms import TRANSFORM, apply_transform
+
+EARTH = 9.80665
+"""In m/s^2. It is what FreeCAD 1.0 gives a self weight from 0.20."""
+
+
+def _magnitude(obj: DocumentObject, name: str, units: str) -> float:
+    if value := value_of(obj, name, units):
+        return value
+    cause = ""
+    if not hasattr(getattr(obj, name), "getValueAs"):
+        cause = " FreeCAD 0.20 reads it so from files that were saved by FreeCAD 0.21 or later."
+    raise InputError(
+        f"The {name.lower()} of {obj.Label!r} is zero.{cause} Give it a value, or delete it."
+    )
+
+
+def _located(obj: DocumentObject, kinds: tuple[str, ...] = ("Face", "Edge", "Vertex")) -> Condition:
+    """Where it acts, and as yet not how."""
+    if is_marked(obj):
+        faces, marker = read_marked(obj)
+        return Condition(obj.Label, faces, marker=marker)
+    shapes = named_shapes(obj, obj.References)
+    if not shapes or any(each.shape.ShapeType not in kinds for each in shapes):
+        raise InputError(
+            f"{obj.Label!r} must act on a {' or '.join(kinds).lower()}. Select one for it."
+        )
+    return Condition(obj.Label, shapes)
+
+
+def _fixed(obj: DocumentObject, analysis: Analysis) -> None:
+    analysis.conditions.append(replace(_located(obj), distances=dict.fromkeys(range(3), 0.0)))
+
+
+def _displacement(obj: DocumentObject, analysis: Analysis) -> None:
+    distances = {}
+    for axis, x in enumerate("xyz"):
+        if getattr(obj, f"{x}Fix", False):
+            distances[axis] = 0.0
+        elif not getattr(obj, f"{x}Free"):
+            distances[axis] = value_of(obj, f"{x}Displacement", "mm")
+    turns = [
+        x for x in "xyz" if getattr(obj, f"rot{x}Fix", False) or not getattr(obj, f"rot{x}Free")
+    ]
+    if any(
+        value_of(obj, f"{x}Rotation", "deg") for x in turns if not getattr(obj, f"rot{x}Fix", False)
+    ):
+        raise InputError(
+            f"{obj.Label!r} prescribes a rotation, which a solid's points do not have."
+        )
+    if not distances:
+        raise InputError(f"{obj.Label!r} holds no direction. Fix x, y or z, or delete it.")
+    if turns:
+        analysis.warnings.append(
+            f"{obj.Label!r} holds rotations, which has no effect on a solid, as in FEM."
+        )
+    analysis.conditions.append(replace(_located(obj), distances=distances))
+
+
+def _of_one_kind(obj: DocumentObject) -> Condition:
+    located = _located(obj)
+    if len({each.shape.ShapeType for each in located.shapes}) > 1:
+        raise InputError(
+            f"{obj.Label!r} mixes faces, edges and vertices. Give each kind a force of its own."
+        )
+    return located
+
+
+def _force(obj: DocumentObject, analysis: Analysis) -> None:
+    located, size = _of_one_kind(obj), _magnitude(obj, "Force", "N")
+    first = None if located.marker else located.shapes[0].shape
+    direction = direction_of(obj, first, analysis.warnings)
+    analysis.conditions.append(replace(located, force=size * unit(np.array(direction))))
+
+
+def _pressure(obj: DocumentObject, analysis: Analysis) -> None:
+    pressure = _magnitude(obj, "Pressure", "MPa") * (-1 if obj.Reversed else 1)
+    analysis.conditions.append(replace(_located(obj, ("Face",)), pressure=pressure))
+
+
+def _self_weight(obj: DocumentObject, analysis: Analysis) -> None:
+    if hasattr(obj, "GravityAcceleration"):
+        size, direction = (
+            value_of(obj, "GravityAcceleration", "m/s^2"),
+            np.array(obj.GravityDirection),
+        )
+    else:
+        size, direction = EARTH, np.array([obj.Gravity_x, obj.Gravity_y, obj.Gravity_z])
+    if not 0 < abs(size) * np.linalg.norm(direction) < math.inf:
+        raise InputError(f"The gravity of {obj.Label!r} is zero or not a number.")
+    if analysis.gravity.any():
+        analysis.warnings.append(f"{obj.Label!r} is added to another self weight.")
+    analysis.gravity = analysis.gravity + size * unit(direction)
+
+
+def _vector(obj: DocumentObject, name: str) -> Floats:
+    return np.array([require_number(f"{name} of {obj.Label!r}", x) for x in getattr(obj, name)])
+
+
+def _require_some(obj: DocumentObject, *amounts: Floats) -> None:
+    if not np.any(amounts):
+        raise InputError(f"{obj.Label!r} is zero. Give it a value, or delete it.")
+
+
+def _point(obj: DocumentObject) -> Floats | None:
+    return None if obj.Centred else _vector(obj, "Point")
+
+
+def _bearing_load(obj: DocumentObject, analysis: Analysis) -> None:
+    _require_some(obj, force := _vector(obj, "Force"))
+    analysis.conditions.append(replace(_located(obj, ("Face",)), kind="bearing", force=force))
+
+
+def _remote_load(obj: DocumentObject, analysis: Analysis) -> None:
+    _add_remote(obj, analysis, _point(obj), _vector(obj, "Force"), _vector(obj, "Moment"))
+
+
+def _add_remote(
+    obj: DocumentObject, analysis: Analysis, point: Floats | None, force: Floats, moment: Floats
+) -> None:
+    _require_some(obj, force, moment)
+    located = _of_one_kind(obj)
+    analysis.conditions.append(
+        replace(located, kind="remote", point=point, force=force, moment=moment)
+    )
+
+
+def _pin_support(obj: DocumentObject, analysis: Analysis) -> None:
+    located, distances = _located(obj, ("Face",)), dict.fromkeys([0, 2] if obj.Axial else [0], 0.0)
+    analysis.conditions.append(replace(located, kind="pin", distances=distances, is_round=True))
+
+
+def _point_mass(obj: DocumentObject, analysis: Analysis) -> None:
+    mass = require_number(f"mass of {obj.Label!r}, in kg,", obj.Mass, above=0)
+    analysis.conditions.append(
+        replace(_of_one_kind(obj), kind="mass", mass=mass, point=_point(obj))
+    )
+
+
+def _acceleration(obj: DocumentObject, analysis: Analysis) -> None:
+    _require_some(obj, acceleration := _vector(obj, "Acceleration"))
+    analysis.gravity = analysis.gravity + acceleration
+
+
+def _rigid_body(obj: DocumentObject, analysis: Analysis) -> None:
+    modes = [[getattr(obj, f"{k}alMode{x}") for x in "XYZ"] for k in ("Translation", "Rotation")]
+    if (held := np.array(modes) == "Constraint").all() and not obj.Rotation.Angle:
+        distances = dict(enumerate(_vector(obj, "Displacement").tolist()))
+        analysis.conditions.append(replace(_located(obj), distances=distances))
+        return
+    if held.any():
+        raise InputError(
+            f"{obj.Label!r} holds only some motions of a rigid body, or turns it, which is not "
+            "understood. Hold all six, or use a pin support or a displacement support."
+        )
+    kinds = ("Force", "N"), ("Moment", "N*mm")
+    amounts = np.array([[value_of(obj, kind + x, units) for x in "XYZ"] for kind, units in kinds])
+    _add_remote(
+        obj, analysis, _vector(obj, "ReferenceNode"), *amounts * (np.array(modes) == "Load")
+    )
+    analysis.warnings.append(
+        f"{obj.Label!r} is taken as a remote load, which leaves its faces free to deform. "
+        "FEM's own solvers make them rigid, and so find the part stiffer."
+    )
+
+
+def _centrifugal(obj: DocumentObject, analysis: Analysis) -> None:
+    lines = referenced_shapes(obj, obj.RotationAxis)
+    if len(lines) != 1 or not isinstance(getattr(lines[0], "Curve", None), Part.Line):
+        raise InputError(f"The axis of {obj.Label!r} must be one straight edge.")
+    line, frequency = lines[0].Curve, value_of(obj, "RotationFrequency", "1/s")
+    _require_some(obj, np.array(frequency))
+    analysis.spins.append(
+        Spin(obj.Label, np.array(line.Location), np.array(line.Direction), frequency)
+    )
+
+
+READERS: dict[str, Callable[[DocumentObject, Analysis], None]] = {
+    "Fem::ConstraintFixed": _fixed,
+    "Fem::ConstraintDisplacement": _displacement,
+    "Fem::ConstraintForce": _force,
+    "Fem::ConstraintPressure": _pressure,
+    "Fem::ConstraintSelfWeight": _self_weight,
+    "Fem::ConstraintCentrif": _centrifugal,
+    "Fem::ConstraintRigidBody": _rigid_body,
+    TRANSFORM: apply_transform,
+    "BearingLoad": _bearing_load,
+    "RemoteLoad": _remote_load,
+    "PinSupport": _pin_support,
+    "PointMass": _point_mass,
+    "Acceleration": _acceleration,
+}

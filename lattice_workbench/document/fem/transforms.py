@@ -1,0 +1,62 @@
+"""FEM's transform constraint, which gives the displacements and forces on a face other axes."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from FreeCAD import Rotation, Vector
+
+from ...arrays import Floats
+from ...errors import InputError
+from ...geometry.solid.shapes import alike
+from ...study.definition import Analysis, Condition
+from ..shapes import DocumentObject, named_shapes
+
+TRANSFORM = "Fem::ConstraintTransform"
+
+
+def apply_transform(obj: DocumentObject, analysis: Analysis) -> None:
+    """To the conditions that have been read. One that is only partly on its faces is split."""
+    faces, label = named_shapes(obj, obj.References), repr(obj.Label)
+    is_round = obj.TransformType == "Cylindrical"
+    axes = _along(obj) if is_round else _axes(obj)
+    changed = []
+
+    def transformed(each: Condition) -> Iterator[Condition]:
+        on = [s for s in each.shapes if any(alike(s.shape, f.shape, 1e-6) for f in faces)]
+        off = [s for s in each.shapes if s not in on]
+        if not on or each.kind != "even" or each.pressure:
+            yield each
+            return
+        if each.axes is not None or (off and not each.distances):
+            raise InputError(
+                f"{each.name!r} acts on faces with different axes, those of {label} among them. "
+                "Give each face a support or a force of its own, and at most one transform."
+            )
+        changed.append(each)
+        yield replace(each, shapes=on, axes=axes, is_round=is_round)
+        yield from [replace(each, shapes=off)] if off else []
+
+    analysis.conditions = [new for each in analysis.conditions for new in transformed(each)]
+    if not changed:
+        analysis.warnings.append(f"{label} does nothing: no support or force acts on its faces.")
+
+
+def _along(obj: DocumentObject) -> Floats:
+    """Of a cylinder's axes, only the last is one direction. FreeCAD 0.20's solver reverses it."""
+    return np.outer([0, 0, 1 if hasattr(obj, "Rotation") else -1], obj.Axis)
+
+
+def _axes(obj: DocumentObject) -> Floats:
+    """(3, 3): its x, y and z. FreeCAD 0.20 turns them backward, and about one axis only."""
+    if hasattr(obj, "Rotation"):
+        turn = obj.Rotation
+    else:
+        angles = Vector(*(float(getattr(obj, f"{x}_rot")) for x in "XYZ"))
+        if np.count_nonzero(angles) > 1:
+            raise InputError(
+                f"{obj.Label!r} turns about several axes, which FEM 0.20 combines wrongly. "
+                "Turn it about one, or use a later FreeCAD."
+            )
+        turn = Rotation(angles, -angles.Length) if angles.Length else Rotation()
+    return np.array([turn.multVec(Vector(*axis)) for axis in np.eye(3)])

@@ -1,0 +1,52 @@
+"""How a study's part prints."""
+
+import FreeCAD
+import numpy as np
+
+from ..arrays import Sites
+from ..geometry import printability as found
+from ..optimization.result import Result
+from ..progress import Progress, stage
+from .building import DEFAULT_TOLERANCE, chosen_route, printable
+from .settings import Settings
+from .setup import Setup
+
+_TURNED = 0.5  # degrees by which a grid may be off its best without a word
+
+
+def printability_of(setup: Setup, result: Result, progress: Progress) -> found.Printability:
+    settings, frame = setup.settings, setup.frame
+    printer, up, size = settings.printer, settings.up, frame.cell_size
+    mesh = printable(
+        setup, result, chosen_route(None), DEFAULT_TOLERANCE * size, stage(progress, 0, 0.7)
+    ).mesh
+    progress(0.7, "Looking for what needs support")
+    undrained, flat = list(found.closed_spaces(mesh)), np.zeros((0, 3, 3))
+    if (space := setup.interior.space()).solid:
+        plate, solid = (mesh.points @ up).min(), frame.in_document(space.solid.triangles)
+        flat = found.overhangs(solid, up, printer.overhang_angle, plate, size)
+        if printer.max_bridge >= size and len(flat):  # then the lattice carries its ceilings
+            beneath = frame.in_cells(flat.mean(axis=1) - 0.02 * size * up)
+            is_carried = space.cavity.contains(beneath)
+            if len(empty := result.empty_cells.astype(int)):
+                is_carried &= Sites(empty).find(np.floor(beneath).astype(int)) < 0
+            flat = flat[~is_carried]
+        cavity = setup.interior.meshes(DEFAULT_TOLERANCE, progress=stage(progress, 0.8, 0.8))[0]
+        walls = frame.in_document(space.interface)
+        undrained += found.choked_spaces(
+            cavity.scaled(size).placed(frame.matrix), walls, printer.min_opening
+        )
+    islands = found.islands(mesh, up, size) if printer.overhang_angle else np.zeros((0, 3))
+    turn = best_turn(settings, setup.placement.Rotation)
+    advice = "The lattice would print better on a turned grid. Ask for the suggested rotation."
+    advice *= bool(np.degrees(turn.Angle) > _TURNED)
+    return found.Printability(islands, flat, undrained, mesh, up, advice)
+
+
+def best_turn(settings: Settings, grid: FreeCAD.Rotation) -> FreeCAD.Rotation:
+    """The least, about the grid's own axes, after which it prints best."""
+    up = grid.inverted().multVec(FreeCAD.Vector(*settings.up))
+    best = settings.printer.best_directions(settings.cell_library.kind, settings.cell_size)
+    if not len(best) or (nearest := best[(best @ up).argmax()]) @ up > 1 - 1e-12:
+        return FreeCAD.Rotation()
+    return FreeCAD.Rotation(FreeCAD.Vector(*nearest), up)
