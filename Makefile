@@ -23,8 +23,8 @@ lint: $(VENV)/bin/mypy
 bench: dev-tools build/baselines  ## ARGS name the rows to run; PARTS is a folder of real parts
 	@$(call RUN,benchmarks/speed.py $(ARGS))
 
-library: tools  ## compute the samples that the shipped libraries lack
-	@$(call RUN,benchmarks/library.py)
+library: tools  ## compute the samples that the shipped libraries lack; ARGS name cell types
+	@$(call RUN,benchmarks/library.py $(ARGS))
 
 accuracy: tools  ## the library against fresh runs, and designs against their solids
 	@$(call RUN,benchmarks/accuracy.py $(ARGS))

@@ -1,7 +1,7 @@
 <?xml version="1.0" encoding="UTF-8" standalone="no" ?>
 <package format="1" xmlns="https://wiki.freecad.org/Package_Metadata">
   <name>Graded Lattice</name>
-  <description>Fills a loaded part with a graded, filleted BCC or primitive-cubic lattice, sized for stiffness within yield and buckling limits.</description>
+  <description>Fills a loaded part with a graded, filleted strut lattice, sized for stiffness within yield and buckling limits.</description>
   <version>0.1.0</version>
   <date>2026-12-21</date>
   <maintainer email="graded-lattice@example.org">The Graded Lattice project</maintainer>

@@ -1,53 +1,87 @@
 """The libraries against fresh runs, and optimized designs against their solids."""
 
+import sys
 from collections.abc import Iterator
 from dataclasses import asdict
+from pathlib import Path
 
 import FreeCAD
+import numpy as np
+from fresh import fresh_tests
 from resumable import kept, print_table, run_chosen
 
 import lattice_workbench as lw
-from lattice_workbench.mechanics.library import QUANTITIES
+
+sys.path.append(str(Path(__file__).parent.parent / "tests"))
+from mixed_loads import usages_at_yield
 
 BETWEEN = {
-    "BCC": [(0.047, 4.2), (0.056, 0.25), (0.088, 1.7), (0.148, 2.9), (0.25, 0.85), (0.292, 4.2)],
-    "PC": [(0.07, 0.25), (0.071, 4.2), (0.11, 1.7), (0.18, 0.85), (0.32, 2.9), (0.443, 4.2)],
+    "PC": [(0.07, 0.25), (0.11, 1.7), (0.18, 0), (0.443, 4.2)],
+    "BCC": [(0.056, 0.25), (0.047, 4.2), (0.148, 0), (0.25, 0.85)],
+    "Kelvin": [(0.043, 0.25), (0.066, 2.9), (0.097, 0), (0.147, 4.2)],
+    "FCC": [(0.044, 0.25), (0.074, 2.9), (0.12, 0), (0.21, 4.2)],
+    "octet": [(0.031, 0.25), (0.054, 2.9), (0.091, 0), (0.165, 4.2)],
 }
+"""Relative radii and n that are no samples."""
+MATERIALS_AT = [
+    ("Al 2024-T3", "PA12", "316L"),
+    ("Ti-6Al-4V", "PETG", "316L"),
+    ("PA12", "AlSi10Mg", "Ti-6Al-4V"),
+    ("PLA", "resin", "PA12"),
+]
+"""Those that are tried at each of the four."""
 CELLS_ACROSS = {"BCC": (2, 4, 6), "PC": (2, 4, 6, 8)}
+_FIGURES = "youngs_modulus", "shear_modulus", "bulk_modulus"
+_FIGURES += "yield_uniaxial", "yield_shear", "yield_hydrostatic"
 
 
-def library_errors(kind: str, radius: float, n: float, name: str) -> dict[str, float]:
-    material = lw.TYPICAL_MATERIALS[name]
-    fresh = lw.homogenize(lw.Cell.from_parameters(kind, 1, radius, n), material, strength=True)
-    shipped = lw.library(kind).properties(radius, n, material)
-    names = (*QUANTITIES, "c11", "c12", "youngs_modulus")
-    return {key: getattr(shipped, key) / getattr(fresh, key) - 1 for key in names}
+def _fresh(kind: str, radius: float, n: float, name: str, calculix: bool) -> list[float]:
+    cell, material = lw.Cell.from_parameters(kind, 1, radius, n), lw.TYPICAL_MATERIALS[name]
+    if not calculix:
+        return fresh_tests(cell, material, [2e-5, 6e-5, 2e-4])[:, [0, -1]].T.ravel().tolist()
+    found = lw.homogenize(cell, material, strength=True)
+    return [getattr(found, figure) for figure in _FIGURES]
 
 
-def library_row(kind: str, radius: float, n: float, name: str = "Al 2024-T3") -> list[object]:
-    errors = kept(f"library {kind} {radius} {n} {name}", library_errors, kind, radius, n, name)
-    stiffness = [error for key, error in errors.items() if key == "c11" or "mod" in key]
-    strength = [error for key, error in errors.items() if "yield" in key]
-    return [
-        kind,
-        radius,
-        n,
-        name,
-        *(f"{max(e, key=abs):+.1%}" for e in (stiffness, [errors["c12"]], strength)),
-    ]
+def _row(kind: str, radius: float, n: float, name: str, calculix: bool) -> list[object]:
+    fresh = kept(
+        f"fresh {kind} {radius} {n} {name} {calculix}", _fresh, kind, radius, n, name, calculix
+    )
+    shipped = lw.library(kind).properties(radius, n, lw.TYPICAL_MATERIALS[name])
+    errors = np.divide([getattr(shipped, figure) for figure in _FIGURES], fresh) - 1
+    return [kind, radius, n, name, *(f"{max(e, key=abs):+.1%}" for e in errors.reshape(2, 3))]
 
 
-_LIBRARY = "cell", "R/L", "n", "material", "worst modulus", "C12", "worst yield"
-
-
-def library() -> None:
-    print_table(_LIBRARY, (library_row(kind, *at) for kind in BETWEEN for at in BETWEEN[kind]))
+_HEADINGS = "cell", "R/L", "n", "material", "worst modulus", "worst yield"
 
 
 def materials() -> None:
-    cells = ("BCC", 0.13, 2.25), ("PC", 0.16, 2.25)
-    names = "Ti-6Al-4V", "AlSi10Mg", "316L", "PA12"
-    print_table(_LIBRARY, (library_row(*cell, name) for cell in cells for name in names))
+    """Against the sweeps' solver, in the material itself."""
+    rows = (
+        _row(kind, *at, name, False)
+        for kind, places in BETWEEN.items()
+        for at, names in zip(places, MATERIALS_AT, strict=True)
+        for name in names
+    )
+    print_table(_HEADINGS, rows)
+
+
+def library() -> None:
+    """Against CalculiX."""
+    chosen = (1, "Ti-6Al-4V"), (2, "PA12")
+    rows = (_row(kind, *BETWEEN[kind][k], name, True) for kind in BETWEEN for k, name in chosen)
+    print_table(_HEADINGS, rows)
+
+
+def surfaces() -> None:
+    """What each criterion says at the true yield, under 24 mixed stresses. Under 1 is unsafe."""
+    cells = [("PC", 0.1), ("PC", 0.35), ("BCC", 0.08), ("BCC", 0.2)]
+    cells += [("octet", 0.08), ("FCC", 0.1), ("Kelvin", 0.08)]
+    rows = []
+    for (kind, radius), name in zip(cells, 4 * ["Al 2024-T3", "PA12"], strict=False):
+        found = kept(f"surface {kind} {radius}", usages_at_yield, kind, radius, name, 24)
+        rows.append([kind, radius, name, *(f"{min(u):.2f} to {max(u):.2f}" for u in found)])
+    print_table(["cell", "R/L", "material", "Hill's", "safe"], rows)
 
 
 def verified_cantilever(kind: str, across: int, plate: float) -> dict[str, object]:
@@ -85,4 +119,4 @@ def solids() -> None:
     print_table(headings, solid_rows())
 
 
-run_chosen(library, materials, solids)
+run_chosen(materials, library, surfaces, solids)

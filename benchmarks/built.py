@@ -12,12 +12,15 @@ from typing import Any
 
 import FreeCAD
 import numpy as np
+import Part
 import real_parts
 from isolated import run_isolated
 from resumable import ANSWERS, kept, print_table, run_chosen
 
 import lattice_workbench as lw
 from lattice_workbench.cli.job_file import parse_setting
+from lattice_workbench.document.fem.builder import add_shape
+from lattice_workbench.mechanics.cell_types import CELL_TYPES
 
 sys.path.append(str(Path(__file__).parent.parent / "tests"))
 from generated_parts import loaded_study
@@ -32,6 +35,10 @@ _WIDE_STEPS = np.array([0.55, 0.7, 0.9, 1.05, 1.2, 1.4, 1.8, 2.2])
 """Of a plastic run, as multiples of the load at which the grid says that the part yields."""
 _GENERATED = {f"generated part {seed}": seed for seed in (0, 8, 15, 31, 33, 40, 52)}
 """Bare ones, whose solids are small enough for that."""
+_OF_TYPES = {
+    f"{kind} bar": (Part.makeBox(16, 7, 10), (0, 0, -40), {"cell_type": kind})
+    for kind in ("octet", "FCC", "Kelvin")
+}
 
 
 def design(name: str, size: Callable[[Any], object] = lw.optimize) -> Any:
@@ -108,11 +115,12 @@ def strength() -> None:
 def _study(name: str) -> Any:
     if name in _GENERATED:
         return loaded_study(FreeCAD.newDocument(), _GENERATED[name])
-    if name in (shapes := SHAPES | SOLIDS | CUT):
+    if name in (shapes := SHAPES | SOLIDS | CUT | _OF_TYPES):
         shape, force, settings = shapes[name]
         return loaded(FreeCAD.newDocument(), shape, force, **settings)
     part, kind, *others = name.split(", ")
-    if example := {"beam": lw.examples.mbb_beam, "clevis": lw.examples.clevis_bracket}.get(part):
+    examples = {"beam": lw.examples.mbb_beam, "clevis": lw.examples.clevis_bracket}
+    if example := (examples | {"quarter beam": quarter_beam}).get(part):
         given = (parse_setting(*each.split("="), Path()) for each in others)
         return example(cell_type=kind, **ChainMap(*given))
     return real_parts.study_of(part, real_parts.settings(kind, False) + others)
@@ -161,9 +169,35 @@ def refining() -> None:
     print_table(headings, map(row, names))
 
 
+def quarter_beam(**settings: Any) -> Any:
+    """Of `lw.examples.mbb_beam`, between its mirror planes. It has a quarter of the compliance."""
+    document = FreeCAD.newDocument()
+    beam, analysis = (
+        add_shape(document, "Beam", Part.makeBox(100, 20, 40)),
+        lw.add_analysis(document),
+    )
+    across = [Part.makeLine((x, 0, z), (x, 20, z)) for x, z in ((20, 0), (100, 40))]
+    lines = add_shape(document, "Lines", Part.Compound(across))
+    lw.add_support(analysis, lines, "Edge1", axes="z")
+    lw.add_support(analysis, beam, "Face2", axes="x")
+    lw.add_support(analysis, beam, "Face4", axes="y")
+    lw.add_force(analysis, lines, "Edge2", force=(0, 0, -24_300 / 4))
+    return lw.make_study(beam, analysis, cell_size=5.0, **settings)
+
+
 def beams() -> None:
-    rows = ([kind, _figures(_run("verify", f"beam, {kind}"))] for kind in ("PC", "BCC"))
-    print_table(["", "compliance", "volume fraction", "usage", "verify"], rows)
+    """The optimum of each cell type, and its built part."""
+    runs = ((kind, _run("verify", f"quarter beam, {kind}")) for kind in CELL_TYPES)
+    rows = (
+        [kind, f"{4 * run['predicted']:.0f}", _figures(run | {"compliance": 4 * run["compliance"]})]
+        for kind, run in runs
+    )
+    print_table(["", "predicted", "compliance", "volume fraction", "usage", "verify"], rows)
+
+
+def cell_types() -> None:
+    """The grid against CalculiX, for the types that it was not tuned on."""
+    agreement(_OF_TYPES)
 
 
 def shaping() -> None:
@@ -186,4 +220,4 @@ def clevis() -> None:
 
 
 if __name__ == "__main__":
-    run_chosen(refining, agreement, convergence, strength, beams, shaping, clevis)
+    run_chosen(refining, agreement, convergence, strength, beams, cell_types, shaping, clevis)

@@ -2,12 +2,15 @@
 
 from pathlib import Path
 
+import numpy as np
+from fresh import fresh_tests
 from resumable import kept, print_table, run_chosen
 
 import lattice_workbench as lw
 
 FIGURES = Path("docs/figures")
 KINDS = "BCC", "PC"
+OFFSETS = 2e-4, 4e-4, 2e-3
 
 
 def cell(kind: str, radius: float, n: float = 0) -> lw.Cell:
@@ -43,6 +46,28 @@ def fillets() -> None:
     for kind, radius in (("BCC", 0.072), ("PC", 0.11)):
         path = FIGURES / f"contours_{kind}.png"
         lw.paper.plot_stress_contours(cell(kind, radius, 4), path, elements_per_radius=2)
+
+
+def _yield_gains(kind: str, linear: bool) -> list[list[float]]:
+    """By test and offset, from n = 0 to 5 at a density of 0.2."""
+    cells = (lw.Cell.from_density(kind, 1.0, 0.2, n) for n in (0, 5))
+    sharp, filleted = (fresh_tests(c, lw.AL_2024_T3, OFFSETS, linear)[:2, 1:] for c in cells)
+    return np.round(100 * (filleted / sharp - 1), 1).tolist()
+
+
+def yield_gains() -> None:
+    """With our mesh and the paper's."""
+    rows = (
+        [kind, "C3D4" if linear else "ours", test, *gains]
+        for kind in KINDS
+        for linear in (False, True)
+        for test, gains in zip(
+            ("uniaxial", "shear"),
+            kept(f"gains {kind} {linear}", _yield_gains, kind, linear),
+            strict=True,
+        )
+    )
+    print_table(["cell", "mesh", "test", *(f"{offset:.2%}" for offset in OFFSETS)], rows)
 
 
 def cell_size() -> None:
@@ -84,4 +109,4 @@ def beams() -> None:
     print_table(headings, rows)
 
 
-run_chosen(mesh, surfaces, fillets, cell_size, beams)
+run_chosen(mesh, surfaces, fillets, yield_gains, cell_size, beams)

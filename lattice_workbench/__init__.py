@@ -46,11 +46,13 @@ __all__ = [
     "add_rotation",
     "add_self_weight",
     "add_support",
+    "cell_chart",
     "cell_shape",
     "compare",
     "complete_material",
     "configure",
     "configure_cell",
+    "define_cell_type",
     "estimate_export",
     "estimate_verification",
     "examples",
@@ -107,6 +109,7 @@ else:
     )
     from .document.fem.material import complete_material
     from .document.jobs import fill, grade, is_up_to_date, optimize, refine, result_of, review
+    from .document.own_cells import define_cell_type
     from .document.study import configure, make_study, suggest_cell_size
     from .document.unit_cell import configure_cell, homogenize_cell, make_cell
     from .geometry.solid.cell_shape import cell_shape
@@ -117,6 +120,7 @@ else:
     from .mechanics.material import AL_2024_T3, TYPICAL_MATERIALS, Material, Properties
     from .optimization.as_built import Verification
     from .optimization.result import Result
+    from .output.cell_chart import cell_chart
 
     if FreeCAD.GuiUp:
         from .gui.views import install_views

@@ -64,6 +64,7 @@ pressure = 0.2 N/mm^2
 [gravity]
 """
 GRADING = b"x,y,z,density\n0,0,0,0.2\n10,0,0,0.3\n0,5,0,0.25\n0,0,5,0.4\n9.5,4,4.5,0.3\n"
+CELL = b"version = 1\n0 0 0  1/2 0.5 0.5  # BCC\n(0, 0, 0) to (1, 0, 0)\n"
 RESULTS = b"""
  displacements (vx,vy,vz) for set NALL and time  0.1000000E+01
 
@@ -118,6 +119,7 @@ KINDS = {
     "job": (lambda: JOB, _job),
     "grading": (lambda: GRADING, _grading),
     "library": (lambda: lw.library("PC").samples.to_text().encode(), _library),
+    "cell": (lambda: CELL, lambda path: lw.define_cell_type("fuzzed", path).radius_range),
     "BREP": (_solid, lambda path: parse_solids(path.read_text("latin-1"))),
     "results": (lambda: RESULTS, _results),
 }

@@ -1,19 +1,11 @@
+import itertools
 import math
 
 import numpy as np
-import Part
 import pytest
-from FreeCAD import Vector
 from parts import assert_one_valid_solid
 
 import lattice_workbench as lw
-from lattice_workbench.geometry.solid.brep.topology import Placed
-from lattice_workbench.geometry.solid.brep.writer import solid_shape
-from lattice_workbench.geometry.solid.joint import build_joint
-from lattice_workbench.geometry.solid.strut import cap_face
-from lattice_workbench.mechanics.bezier import surface_points
-from lattice_workbench.mechanics.cell_types import CELL_TYPES
-from lattice_workbench.mechanics.fillet import quick_fillet, unit_fillet
 
 
 def sharp_density(kind, r):
@@ -49,37 +41,6 @@ def test_cells_are_valid_at_the_corners_of_the_range(kind, size, radius, n):
     assert tuple(solid.Solids[0].CenterOfMass) == pytest.approx([size / 2] * 3, 1e-3)
 
 
-@pytest.mark.parametrize("kind", ["BCC", "PC"])
-def test_a_joint_is_the_one_that_makefillet_gives(kind):
-    star, radius, fillet, length = lw.Cell(kind, 10, 1).kind.star, 1.0, 0.8, 4.0
-    joint = build_joint(star, np.zeros(3), radius, fillet, length)
-    ours = solid_shape(
-        [list(map(Placed, joint.faces + list(map(cap_face, joint.rings, star.arms))))]
-    )
-    half = len(star.arms) // 2
-    first, *others = (
-        Part.makeCylinder(radius, 2 * length, Vector(*-length * arm), Vector(*arm))
-        for arm in star.arms[:half]
-    )
-    sharp = first.fuse(others)
-    creases = [edge for edge in sharp.Edges if isinstance(edge.Curve, Part.Ellipse)]
-    theirs = sharp.makeFillet(fillet, creases)
-    assert ours.Volume - sharp.Volume == pytest.approx(theirs.Volume - sharp.Volume, 0.02)
-    for face in ours.Faces[len(star.arms) :: 5]:
-        assert theirs.Shells[0].distToShape(Part.Vertex(face.valueAt(0.3, 0.3)))[0] < 0.01 * fillet
-
-
-@pytest.mark.parametrize("kind", ["BCC", "PC"])
-def test_faces_meet_with_no_kink(kind):
-    star = lw.Cell(kind, 10, 1).kind.star
-    faces = solid_shape([list(map(Placed, build_joint(star, np.zeros(3), 1, 1.5, 5).faces))])
-    for edge in faces.Edges:
-        beside = faces.ancestorsOfType(edge, Part.Face)
-        if isinstance(edge.Curve, Part.BSplineCurve):
-            a, b = (f.normalAt(*f.Surface.parameter(edge.valueAt(0.35))) for f in beside)
-            assert math.degrees(a.getAngle(b)) < 1
-
-
 @pytest.mark.parametrize(
     ("kind", "radius", "n"), [("BCC", 0.10664, 0), ("BCC", 0.10265, 5), ("PC", 0.15586, 5)]
 )
@@ -99,7 +60,7 @@ def test_a_fillet_that_does_not_fit_is_refused_with_one_that_does(kind, largest)
 
 @pytest.mark.parametrize(
     "arguments",
-    [("FCC", 5, 1), ("PC", 0, 1), ("PC", math.nan, 1), ("PC", 5, -1), ("PC", 5, 3), ("PC", "5", 1)],
+    [("HCP", 5, 1), ("PC", 0, 1), ("PC", math.nan, 1), ("PC", 5, -1), ("PC", 5, 3), ("PC", "5", 1)],
 )
 def test_impossible_cells_are_refused(arguments):
     with pytest.raises(lw.InputError):
@@ -113,11 +74,46 @@ def test_repeated_cells_make_one_solid():
     assert solid.Volume == pytest.approx(6 * 125 * cell.relative_density, 1e-3)
 
 
-@pytest.mark.parametrize("kind", CELL_TYPES)
-def test_the_quick_fillet_is_the_exact_one(kind):
-    u, v = np.random.default_rng(0).random((2, 50)) / 2
-    for ratio in np.geomspace(1e-3, 6, 9):
-        quick, exact = (find(CELL_TYPES[kind].star, ratio) for find in (quick_fillet, unit_fillet))
-        for nets in ((quick.blend, exact.blend), (quick.corner, exact.corner)):
-            first, second = (surface_points(net, u, v) for net in nets)
-            assert first == pytest.approx(second, abs=2e-5 * (1 + ratio))
+@pytest.mark.parametrize(
+    ("kind", "end"), [("octet", 0), ("FCC", -1), ("Kelvin", 0), ("Kelvin", -1)]
+)
+def test_cells_of_several_joints_are_valid_with_the_largest_fillet(kind, end):
+    radius = 5 * lw.library(kind).radius_range[end]
+    with pytest.raises(lw.FilletError) as refusal:
+        lw.Cell(kind, 5.0, radius, 2.0)
+    solid = lw.cell_shape(cell := lw.Cell(kind, 5.0, radius, refusal.value.largest))
+    assert_one_valid_solid(solid)
+    assert solid.Volume / 125 == pytest.approx(cell.relative_density, 1e-3)
+
+
+def test_a_sharp_octet_has_the_density_of_its_crossing_cylinders():
+    """By counting the points of a cell that are within the radius of some strut's axis."""
+    points = np.random.default_rng(0).random((200_000, 3))
+    inside = np.zeros(len(points), dtype=bool)
+    for x, y, z in itertools.permutations(points.T):
+        for plane, sign in itertools.product((0, 0.5), (1, -1)):
+            across, above = ((each + 0.5) % 1 - 0.5 for each in (x + sign * y + plane, z + plane))
+            inside |= across**2 / 2 + above**2 < 0.12**2
+    assert lw.Cell("octet", 1, 0.12).relative_density == pytest.approx(inside.mean(), 0.006)
+
+
+def test_a_cell_of_a_given_density_and_fillet_has_struts_that_can_carry_it():
+    cell = lw.Cell.from_density_and_fillet("octet", 5.0, 0.3, 0.3)
+    assert (cell.relative_density, cell.fillet_radius) == pytest.approx((0.3, 0.3))
+
+
+@pytest.mark.parametrize(("kind", "size"), [("PC", 0.5), ("Kelvin", 5.0)])
+def test_the_kernels_cell_is_ours(kind, size):
+    cell = lw.Cell.from_density(kind, size, 0.2, 3)
+    solid = lw.cell_shape(cell, fillets="kernel")
+    assert_one_valid_solid(solid)
+    assert solid.Volume / size**3 == pytest.approx(0.2, 2e-3)
+
+
+def test_a_cell_that_the_kernel_cannot_fillet_is_refused_and_its_object_unchanged(document):
+    cell = lw.make_cell(document, cell_type="Kelvin", strut_radius=0.5, fillet_radius=1.08)
+    with pytest.raises(lw.GeometryError, match=r'makeFillet cannot build this Kelvin.*"own"'):
+        lw.configure_cell(cell, fillets="kernel")
+    assert cell.Fillets == "own"
+    with pytest.raises(lw.InputError, match="'own' or 'kernel'"):
+        lw.cell_shape(lw.Cell("PC", 5, 1), fillets="OCC")

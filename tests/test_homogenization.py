@@ -7,7 +7,8 @@ from programs import run
 import lattice_workbench as lw
 from lattice_workbench.fe import calculix
 from lattice_workbench.geometry.solid.wedge import WEDGE_CELL_SIZE, cell_wedge, wedge_region
-from lattice_workbench.homogenization.homogenize import homogenize_wedge
+from lattice_workbench.homogenization import sample
+from lattice_workbench.homogenization.homogenize import homogenize_wedge, wedge_mesh
 from lattice_workbench.runtime.processes import CCX
 
 AL = lw.AL_2024_T3
@@ -64,11 +65,32 @@ def test_properties_do_not_depend_on_the_cell_size():
     assert astuple(small) == pytest.approx(astuple(large), 1e-3)
 
 
-def test_a_fresh_run_between_the_samples_agrees_with_the_library():
-    fresh = lw.homogenize(lw.Cell.from_parameters("PC", 5.0, 0.14, 2.8), AL, strength=True)
-    shipped = lw.library("PC").properties(0.14, 2.8, AL)
+@pytest.mark.parametrize(("radius", "n", "name"), [(0.14, 2.8, "316L"), (0.11, 0.25, "PA12")])
+def test_a_fresh_run_in_another_material_agrees_with_the_library(radius, n, name):
+    material = lw.TYPICAL_MATERIALS[name]
+    fresh = lw.homogenize(lw.Cell.from_parameters("PC", 5.0, radius, n), material, strength=True)
+    shipped = lw.library("PC").properties(radius, n, material)
     assert astuple(shipped)[:4] == pytest.approx(astuple(fresh)[:4], 0.02)
     assert astuple(shipped)[4:] == pytest.approx(astuple(fresh)[4:], 0.04)
+
+
+@pytest.mark.parametrize("hardening", [None, 0.0])
+def test_the_sweeps_solver_gives_what_calculix_does(folder, hardening):
+    cell, material = lw.Cell("Kelvin", 5.0, 0.5, 0.2), lw.Material(2e3, 0.4, 12, hardening)
+    theirs = lw.homogenize(cell, material, strength=True, elements_per_radius=1)
+    wedge = wedge_mesh(cell, 1, folder, lambda: None)
+    ours = sample.tested(cell, wedge, material, 2e-4, lambda: None)[0]
+    assert astuple(ours)[1:4] == pytest.approx(astuple(theirs)[1:4], 1e-4)
+    assert astuple(ours)[4:] == pytest.approx(astuple(theirs)[4:], 0.01)
+
+
+def test_the_kernels_fillets_give_the_same_stiffness():
+    cell = lw.Cell("FCC", 5.0, 0.6, 0.25)
+    ours, theirs = (
+        lw.homogenize(cell, AL, model="reduced", elements_per_radius=1.5, fillets=fillets)
+        for fillets in ("own", "kernel")
+    )
+    assert astuple(theirs) == pytest.approx(astuple(ours), 0.01)
 
 
 @pytest.mark.parametrize("value", [-1.7302535485473438e-106, 1e300, 0.1])

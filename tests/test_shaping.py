@@ -58,6 +58,7 @@ def test_a_pocket_gets_a_way_out_and_what_is_needed_is_joined(document):
     [
         (Part.makeBox(38, 11, 23), {}),
         (rod(11, 33), {"cell_type": "BCC", "grid_rotation": turned(20)}),
+        (Part.makeBox(38, 6, 23), {"cell_type": "FCC"}),
     ],
 )
 def test_filled_and_empty_cells_give_one_stiffer_body_with_no_cavity(document, shape, settings):

@@ -89,7 +89,7 @@ def test_a_cluster_finishes_a_sweep_though_a_worker_is_killed(folder):
         wait_for(lambda: contact.exists() and contact.read_text().endswith("}"))
 
         def kill_one(done, message):
-            if "ccx" in processes_in(folder / "a"):
+            if len(processes_in(folder / "a")) > 1:
                 doomed.kill()
 
         address = json.loads(contact.read_text())["address"]

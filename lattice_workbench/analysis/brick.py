@@ -9,7 +9,8 @@ import itertools
 import numpy as np
 
 from ..arrays import Floats
-from ..mechanics.limits import CUBIC_MODES, PAIRS
+from ..mechanics.beams import PAIRS
+from ..mechanics.limits import CUBIC_MODES
 from ..spatial.body import GAUSS_POINTS, WHOLE_CELL
 
 CORNERS = np.array(list(itertools.product((0, 1), repeat=3)))

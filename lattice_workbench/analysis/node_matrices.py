@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats, batches
-from ..mechanics.limits import PAIRS
+from ..mechanics.beams import PAIRS
 from .brick import SHAPES, SLOPES
 from .stencil import SLOTS
 from .structure import Structure

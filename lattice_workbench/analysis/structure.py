@@ -6,7 +6,8 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats, batches, sum_by, unit
-from ..mechanics.limits import CUBIC_MODES, MISES, PAIRS
+from ..mechanics.beams import PAIRS
+from ..mechanics.limits import CUBIC_MODES, MISES
 from ..mechanics.material import Material
 from ..spatial.body import WHOLE_CELL
 from ..spatial.clipping import clip_triangles, vector_areas

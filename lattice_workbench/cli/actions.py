@@ -33,6 +33,7 @@ _RESULT = (
     "max_displacement",
     "iterations",
     "rounds",
+    "cell_type",
 )
 
 
@@ -117,6 +118,7 @@ def _finish(
         data |= {
             "infeasible": result.fails,
             "frequencies": result.frequencies.tolist(),
+            "candidates": [each._asdict() for each in result.candidates],
             "cells": len(result.centres),
             "written": [],
             "exports": {},
@@ -221,15 +223,28 @@ def _describe_mesh(part: Any) -> Outcome:
     return "\n".join(lines), data | {"warnings": workpiece.warnings}
 
 
+def _cell_type(given: str, folder: str) -> str:
+    """A file of struts gives the type its own name."""
+    if not (path := Path(folder, given)).suffix:
+        return given
+    return lw.define_cell_type(path.stem, path).name
+
+
+def chart(path: str, libraries: Sequence[str], material: str, progress: Progress) -> Outcome:
+    lw.cell_chart(path, parse_material(material), [lw.library(Path(each)) for each in libraries])
+    return f"Wrote {path}", {"written": [path]}
+
+
 def homogenize(
     cell_type: str,
+    folder: str,
     size: float,
     strut_radius: float,
     fillet_radius: float,
     material: str,
     **options: Any,
 ) -> Outcome:
-    cell = lw.Cell(cell_type, size, strut_radius, fillet_radius)
+    cell = lw.Cell(_cell_type(cell_type, folder), size, strut_radius, fillet_radius)
     found = lw.homogenize(cell, parse_material(material), **options)
     data = {name: getattr(found, name) for name in FIGURES}
     return "\n".join(
@@ -237,8 +252,8 @@ def homogenize(
     ), data
 
 
-def sweep(material: str, **options: Any) -> Outcome:
-    samples = lw.sweep(material=parse_material(material), **options)
+def sweep(cell_type: str, folder: str, material: str, **options: Any) -> Outcome:
+    samples = lw.sweep(_cell_type(cell_type, folder), material=parse_material(material), **options)
     lines, data = (
         [f"{len(samples.rows)} samples are in {options['path']}."],
         {"samples": len(samples.rows)},

@@ -252,6 +252,7 @@ def parse_setting(name: str, text: str, folder: Path) -> dict[str, Any]:
         "String": lambda text: folder / text,
     }
     known = {keyword_of(p.name): readers[p.kind] for p in Study.properties if p.kind in readers}
+    known["cell_type"] = str
     known["yield_strength"] = lambda text: values.number(text, "MPa")
     known["min_frequency"] = _AMOUNTS["frequency"]
     known["grid_origin"] = lambda text: values.vector(text, "mm")

@@ -116,7 +116,8 @@ def _parser() -> argparse.ArgumentParser:
         command("sweep", "make or finish a library file"),
     )
     for add in adds:
-        add("cell_type", help="BCC or PC")
+        add("cell_type", help="BCC, PC, octet, FCC, Kelvin, or a file of struts")
+        add("--folder", type=_path, default=".", help=argparse.SUPPRESS)
         add("--material", default="Al 2024-T3", help="a typical material's name, or E,nu,yield")
         add("--offset", type=float, default=2e-4, help="the permanent strain at yield")
         add("--elements-per-radius", type=float, default=3.0, metavar="COUNT")
@@ -125,6 +126,11 @@ def _parser() -> argparse.ArgumentParser:
     add("--strut-radius", type=float, required=True, metavar="MM")
     add("--fillet-radius", type=float, default=0.0, metavar="MM")
     add("--strength", action="store_true", help="find the yield stresses too")
+    add(
+        "--fillets",
+        choices=("own", "kernel"),
+        help="kernel has OpenCascade's makeFillet build them",
+    )
     add("--keep", type=_path, metavar="FOLDER", help="leave the CalculiX decks there")
     add = adds[1]
     add("path", type=_path, help="the library file")
@@ -133,6 +139,11 @@ def _parser() -> argparse.ArgumentParser:
     add("--time-limit", type=float, metavar="SECONDS", help="for each sample")
     add("--workers", type=int, metavar="COUNT")
     add("--cluster", metavar="ADDRESS", help="of a Dask scheduler")
+
+    add = command("chart", "draw the stiffness of all cell types, over the Hashin-Shtrikman bound")
+    add("path", type=_path, metavar="PNG")
+    add("libraries", type=_path, nargs="*", metavar="LIBRARY", help="the files of further types")
+    add("--material", default="Al 2024-T3", help="a typical material's name, or E,nu,yield")
 
     command("doctor", "report the programs and packages that are found")
     add = command("install", "have pip download packages into FreeCAD's folder for added ones")

@@ -7,6 +7,7 @@ import FreeCAD
 from ..errors import InputError, require_number
 from ..files import PathLike
 from ..geometry.printability import Printability
+from ..mechanics.cell_types import AUTO
 from ..mechanics.printer import Printer
 from ..optimization.comparison import Comparison
 from ..output.trade_off import TradeOff
@@ -16,7 +17,7 @@ from ..study.comparing import compared, traded_off
 from ..study.printing import best_turn, printability_of
 from .jobs import result_of
 from .reading import definition_of, setup_of
-from .result import current_setup
+from .result import Design, current_setup, dependant
 from .shapes import DocumentObject
 
 
@@ -84,4 +85,11 @@ def suggest_grid_rotation(study: DocumentObject) -> FreeCAD.Rotation:
     lw.configure(study, grid_rotation=lw.suggest_grid_rotation(study))
     """
     definition = definition_of(study, loaded=False, checked=False)
-    return study.GridPlacement.Rotation * best_turn(definition.settings, definition.grid.Rotation)
+    settings = definition.settings
+    if settings.cell_type != AUTO:
+        kind = settings.libraries[settings.cell_type].kind
+    elif dependant(study, Design):
+        kind = result_of(study).kind
+    else:
+        raise InputError("The best turn depends on the cell type. Choose one, or optimize first.")
+    return study.GridPlacement.Rotation * best_turn(settings, kind, definition.grid.Rotation)

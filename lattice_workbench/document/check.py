@@ -4,12 +4,12 @@ from dataclasses import MISSING, fields
 
 from ..errors import InputError, require_number
 from ..files import PathLike
-from ..mechanics.cell_types import find_cell_type
 from ..optimization.as_built import Verification
 from ..optimization.result import Result
 from ..progress import Progress, silent
 from ..runtime.blas import one_blas_thread
 from ..runtime.packages import MANIFOLD, has_manifold
+from ..study.choosing import rivals
 from ..study.verifying import verified_by_calculix, verified_on_grid
 from ..verification.plan import MOST_GIGABYTES, MOST_NODES, SOLVERS, Plan, grid_plan, plan
 from .proxy import record_properties, store_record, stored_fields
@@ -57,14 +57,14 @@ def estimate_verification(
     design = design_of(study)
     if not design.Compliances:
         raise InputError(f"{study.Label!r} has no loads to verify it under. Give it an analysis.")
-    result, kind = stored_result(design), find_cell_type(design.CellType)
+    result = stored_result(design)
     if _chosen(solver, max_nodes=max_nodes, elements_per_radius=elements_per_radius) == "grid":
         on_grid = grid_plan(result)
         if solver or on_grid.gigabytes <= MOST_GIGABYTES:
             return on_grid
     most = MOST_NODES if max_nodes is None else max_nodes
     most = require_number("greatest number of nodes", most, above=0)
-    return plan(result, kind, frame_of(design), most, _fineness(elements_per_radius))
+    return plan(result, frame_of(design), most, _fineness(elements_per_radius))
 
 
 def slow_to_refine(study: DocumentObject) -> str:
@@ -72,6 +72,7 @@ def slow_to_refine(study: DocumentObject) -> str:
     minutes = _ROUNDS * estimate_verification(study, solver="grid").seconds / 60
     design = design_of(study)
     minutes *= 2 if design.SolidLevels or design.EmptyCells else 1  # the plain lattice's too
+    minutes *= 1 + len(rivals(stored_result(design), study.Objective))
     if not has_manifold():
         return f"It was not refined, which is slow without manifold3d. {MANIFOLD.advice}"
     if minutes > _PATIENCE:

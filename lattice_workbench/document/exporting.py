@@ -10,7 +10,6 @@ import Part
 
 from ..errors import InputError, require_number
 from ..files import PathLike, replacing
-from ..mechanics.cell_types import find_cell_type
 from ..output import fields, picture, stl, three_mf
 from ..output.report import write_report
 from ..output.solids import write_brep, write_step
@@ -181,8 +180,7 @@ def estimate_export(
     """The `megabytes` and `seconds` of `export` with these arguments, to a factor of about two."""
     chosen, design = find_format(path, beams), design_of(study)
     part = global_shape(study.Part) if study.Part and is_solid(study.Part) else Part.Shape()
-    kind = find_cell_type(design.CellType)
-    work = estimates.Work(stored_result(design), kind, design.CellSize, part)
+    work = estimates.Work(stored_result(design), design.CellSize, part)
     taken, tolerance = _route_for(chosen, route), _checked_tolerance(tolerance, design)
     if chosen.source == "mesh":
         return work.as_mesh(chosen.cost, taken, tolerance)

@@ -97,6 +97,17 @@ def set_all(obj: DocumentObject, changes: Mapping[str, Any]) -> None:
             raise InputError(f"{key} cannot be {value!r}: {error}") from error
 
 
+def add_choices(obj: DocumentObject, name: str, choices: Sequence[str]) -> None:
+    """To an enumeration, which keeps its value and those that it has."""
+    known, value = obj.getEnumerationsOfProperty(name), getattr(obj, name)
+    if new := [choice for choice in choices if choice not in known]:
+        was_touched = "Touched" in obj.State
+        setattr(obj, name, [*known, *new])
+        setattr(obj, name, value)
+        if not was_touched:
+            obj.purgeTouched()
+
+
 view_makers: list[Callable[[DocumentObject], None]] = []
 """Called for each object that is made or opened. The GUI adds one."""
 
@@ -148,6 +159,8 @@ class Proxy:
                 obj.addProperty(f"App::Property{kind}", name, group, tooltip, mode)
                 if default is not None:
                     setattr(obj, name, list(default) if kind == "Enumeration" else default)
+            elif kind == "Enumeration":
+                add_choices(obj, name, default)
 
     def onDocumentRestored(self, obj: DocumentObject) -> None:
         self._complete(obj)

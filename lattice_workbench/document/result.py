@@ -19,12 +19,15 @@ from .shapes import DocumentObject
 from .study import Study
 
 _VECTORS = "centres", "joints", "displacement", "loads", "reactions", "history", "stubs"
-_SHAPES = dict.fromkeys((*_VECTORS, "support_reactions", "empty_cells"), (-1, 3))
-_SHAPES["solid_levels"] = -1, 4
+_SHAPES: dict[str, tuple[int, ...]] = dict.fromkeys(
+    (*_VECTORS, "support_reactions", "empty_cells"), (-1, 3)
+)
+_SHAPES |= {"solid_levels": (-1, 4), "tried_figures": (-1, 4), "cell_struts": (-1, 2, 3)}
 _TOOLTIPS = {
     "feasible": "Whether every limit holds",
     "reason": "Why it is not feasible, and what to change",
     "warnings": "What is doubtful",
+    "cell_type": "That of the lattice",
     "volume_fraction": "The share of the part that is material",
     "volume": "In mm^3",
     "mass": "In kg",
@@ -46,7 +49,6 @@ class Design(Proxy):
         output("Fingerprint", "FloatList", "Result", "Of the inputs that it was made from", True),
         output("Identity", "String", "Result", "Tells it from the study's other results", True),
         output("GridPlacement", "Placement", "Result", "Of the grid in the document", True),
-        output("CellType", "String", "Result", "As it was in the study", True),
         output("CellSize", "Float", "Result", "As it was in the study, in mm", True),
         *record_properties(Result, "Result", _TOOLTIPS),
     )
@@ -125,7 +127,7 @@ def store_result(study: DocumentObject, setup: Setup, result: Result) -> Documen
         result.max_hill,
         result.max_buckling,
     )
-    design.CellType, design.CellSize = study.CellType, study.CellSize.Value
+    design.CellSize = study.CellSize.Value
     design.GridPlacement = FreeCAD.Placement(setup.placement)
     design.Study, design.Fingerprint, design.Identity = study, setup.fingerprint(), uuid.uuid4().hex
     study.Document.recompute()

@@ -7,15 +7,15 @@ from typing import Any
 import FreeCAD
 
 from ..errors import InputError, Problems, require_number, require_vector
-from ..files import PathLike
-from ..mechanics.cell_types import CELL_TYPES, find_cell_type
-from ..mechanics.library import Library, library
+from ..mechanics.cell_types import AUTO, CELL_TYPES, CellType, find_cell_type
+from ..mechanics.library import Library, carried_library, library
 from ..mechanics.printer import PROCESSES, find_process
+from ..mechanics.yield_surface import CRITERIA
 from ..optimization.problem import BUCKLING_RULES, OBJECTIVES, STRENGTH_RULES, STUB_RULES
 from ..study.cell_size import suggested_size
 from ..study.settings import Settings
 from .fem.properties import note_losses
-from .proxy import Property, Proxy, keyword_of, output, plain_value, set_all
+from .proxy import Property, Proxy, add_choices, keyword_of, output, plain_value, set_all
 from .shapes import DocumentObject, workpiece_of
 
 
@@ -28,8 +28,8 @@ class Study(Proxy):
             "CellType",
             "Enumeration",
             "Cells",
-            "BCC suits shear, and PC loads along its struts",
-            tuple(CELL_TYPES),
+            "With auto, each that can be printed is tried, and the best is kept",
+            (*CELL_TYPES, AUTO),
         ),
         Property("CellSize", "Length", "Cells", "The edge of a cubic cell", 5.0),
         Property("Fillets", "Bool", "Cells", "Whether the joints are filleted", True),
@@ -66,12 +66,19 @@ class Study(Proxy):
             "What limits the built part: lasting strain, or for resins and fatigue, any yield",
             STRENGTH_RULES,
         ),
+        Property(
+            "YieldCriterion",
+            "Enumeration",
+            "Goal",
+            "Of the lattice under combined stress: a safe surface, or Hill's as in the paper",
+            CRITERIA,
+        ),
         Property("BucklingSafetyFactor", "Float", "Goal", "Against buckling", 1.0),
         Property(
             "Buckling",
             "Enumeration",
             "Goal",
-            "Limit the buckling of all struts and the whole part, or as in the paper, PC struts'",
+            "Limit the buckling of all struts and the whole part, or as the paper does, not BCC's",
             BUCKLING_RULES,
         ),
         Property("MaxDisplacement", "Length", "Goal", "How far any point may move; 0 for no limit"),
@@ -138,16 +145,17 @@ class Study(Proxy):
 def make_study(
     part: DocumentObject,
     analysis: DocumentObject | Sequence[DocumentObject] | None = None,
-    cell_type: str = "BCC",
+    cell_type: str | CellType = "BCC",
     cell_size: float | None = None,
     volume_fraction: float = 0.3,
     **settings: Any,
 ) -> DocumentObject:
     """Add a study of `part`, a solid or a closed mesh, to its document.
 
-    `analysis` is a FEM analysis, or a list of them as load cases. `cell_type` is "BCC" or "PC".
-    `cell_size` is in mm, and by default that of `suggest_cell_size`. `volume_fraction` is the
-    share of the part that may be material. `configure` lists the other `settings`.
+    `analysis` is a FEM analysis, or a list of them as load cases. `cell_type` is "BCC", "PC",
+    "octet", "FCC", "Kelvin", one of your own, or "auto" for the best. `cell_size` is in mm, and by
+    default that of `suggest_cell_size`. `volume_fraction` is the share of the part that may be
+    material. `configure` lists the other `settings`.
 
         study = lw.make_study(part, analysis, "PC", 5.0, 0.3, skin_thickness=1.0)
     """
@@ -182,7 +190,7 @@ def configure(study: DocumentObject, **settings: Any) -> None:
     allow_solid, allow_void (whether cells may be filled, and left out)
     objective ("stiffness" or "mass"), volume_fraction, max_displacement, min_frequency (Hz)
     safety_factor, strength ("yield" or "first_yield"), yield_strength (MPa; 0 for the material's)
-    buckling_safety_factor, buckling ("all" or "paper")
+    yield_criterion ("safe" or "paper"), buckling_safety_factor, buckling ("all" or "paper")
     skin_thickness, skin_faces (names such as "Face3"), pad_thickness, keep_solid (objects)
     drain_holes, drain_diameter
     process ("metal", "SLS", "MJF", "resin", "FDM" or None), build_direction (a vector)
@@ -199,13 +207,14 @@ def configure(study: DocumentObject, **settings: Any) -> None:
             f"A study has no setting {unknown[0]!r}. See help(configure) for those it has."
         )
     checked_settings(current | changes)
+    add_choices(study, "CellType", [(current | changes)["cell_type"]])
     set_all(study, changes)
 
 
 def _as_properties(study: DocumentObject, settings: dict[str, Any]) -> dict[str, Any]:
     changes = dict(settings)
-    if "cell_type" in changes:
-        changes["cell_type"] = find_cell_type(changes["cell_type"]).name
+    if {"cell_type", "library"} & changes.keys():
+        changes |= _cells(study, changes)
     if "process" in changes:
         changes["process"] = find_process(changes["process"])
     if "build_direction" in changes:
@@ -233,15 +242,26 @@ def _as_properties(study: DocumentObject, settings: dict[str, Any]) -> dict[str,
             raise InputError(
                 "grid_origin must be a point, and grid_rotation a FreeCAD.Rotation."
             ) from error
-    if "library" in changes:
-        changes["library"] = _library_text(changes["library"])
     return changes
 
 
-def _library_text(source: Library | PathLike | None) -> str:
-    if not source:
-        return ""
-    return (source if isinstance(source, Library) else library(source)).samples.to_text()
+def _cells(study: DocumentObject, changes: dict[str, Any]) -> dict[str, str]:
+    """The cell type and the library. One of the user's own brings its library along."""
+    wanted, text = changes.get("cell_type", study.CellType), study.Library
+    if given := changes.get("library"):
+        text = (given if isinstance(given, Library) else library(given)).samples.to_text()
+    elif "library" in changes:
+        text = ""
+    if str(wanted).strip().lower() == AUTO:
+        return {"cell_type": AUTO, "library": text}
+    carried = carried_library(text).kind if text else None
+    is_carried = carried and str(wanted).strip().lower() == carried.name.lower()
+    kind = carried if carried and is_carried else find_cell_type(wanted)
+    if given and carried and kind is not carried:
+        raise InputError(f"The study's library is for {carried.name} cells, not {kind.name}.")
+    if not kind.is_shipped and kind is not carried:
+        text = library(kind).samples.to_text()
+    return {"cell_type": kind.name, "library": text}
 
 
 def read_settings(study: DocumentObject) -> dict[str, Any]:

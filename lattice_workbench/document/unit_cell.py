@@ -4,16 +4,27 @@ from dataclasses import astuple
 from typing import Any
 
 import FreeCAD
+import numpy as np
 
 from ..errors import InputError, LatticeError, require_number
 from ..geometry.solid.cell_shape import cell_shape
+from ..geometry.solid.kernel_fillets import BUILDERS, uses_kernel
 from ..homogenization.homogenize import homogenize
 from ..mechanics.cell import Cell
-from ..mechanics.cell_types import CELL_TYPES, find_cell_type
+from ..mechanics.cell_types import CELL_TYPES, CellType, cell_type_of, find_cell_type
 from ..mechanics.library import library
 from ..mechanics.material import TYPICAL_MATERIALS, Properties, typical_material
 from ..progress import Progress, silent
-from .proxy import Property, Proxy, keyword_of, output, plain_value, property_name, set_all
+from .proxy import (
+    Property,
+    Proxy,
+    add_choices,
+    keyword_of,
+    output,
+    plain_value,
+    property_name,
+    set_all,
+)
 from .shapes import DocumentObject
 
 MOST_REPEATS = 125
@@ -38,6 +49,7 @@ _INPUTS = (
         "TargetDensity", "Float", "Cell", "The solid share to reach; 0 to use the strut radius"
     ),
     Property("FilletRadius", "Length", "Cell", "Of the joints; 0 for sharp ones", 0.5),
+    Property("Fillets", "Enumeration", "Cell", "Who builds them: kernel is OpenCascade", BUILDERS),
     *(Property(f"Repeats{axis}", "Integer", "Cell", f"Cells along {axis}", 1) for axis in "XYZ"),
     Property(
         "Material",
@@ -59,6 +71,8 @@ class UnitCell(Proxy):
             for source in ("Library", "Homogenized")
             for name in FIGURES
         ),
+        output("Struts", "FloatList", "Cell", "One of each family, of the user's own type", True),
+        output("OwnType", "String", "Cell", "The name of that type", True),
         output("OutOfDate", "Bool", "Homogenized", "Whether the cell has changed since"),
         output("Fingerprint", "String", "Homogenized", "Of the cell that was homogenized", True),
     )
@@ -67,7 +81,8 @@ class UnitCell(Proxy):
         self.require(obj)
         settings = cell_settings(obj)
         obj.OutOfDate = obj.Fingerprint not in ("", _fingerprint(settings))
-        placement, obj.Shape = obj.Placement, cell_shape(cell_of(settings), _repeats(settings))
+        shape = cell_shape(cell_of(settings), _repeats(settings), fillets=settings["fillets"])
+        placement, obj.Shape = obj.Placement, shape
         obj.Placement = placement
         _store(obj, "Library", library_properties(settings))
 
@@ -91,7 +106,7 @@ def make_cell(document: Any = None, **settings: Any) -> DocumentObject:
 def configure_cell(obj: DocumentObject, **settings: Any) -> None:
     """Change the unit cell `obj`, or nothing if one of the `settings` is wrong. Lengths are in mm.
 
-    cell_type, cell_size, strut_radius or target_density, fillet_radius
+    cell_type, cell_size, strut_radius or target_density, fillet_radius, fillets ("own" or "kernel")
     repeats_x, repeats_y, repeats_z, material (a name in TYPICAL_MATERIALS)
     """
     UnitCell.require(obj)
@@ -100,14 +115,26 @@ def configure_cell(obj: DocumentObject, **settings: Any) -> None:
         raise InputError(
             f"A unit cell has no setting {unknown.pop()!r}. It has {', '.join(current)}."
         )
-    if "cell_type" in settings:
-        settings["cell_type"] = find_cell_type(settings["cell_type"]).name
     if "strut_radius" in settings:
         settings.setdefault("target_density", 0.0)
-    cell_of(current | settings)
-    _repeats(current | settings)
-    set_all(obj, settings)
+    if "cell_type" in settings:
+        settings["cell_type"] = _kind_of(obj, settings["cell_type"])
+    cell, repeats = cell_of(wanted := current | settings), _repeats(wanted)
+    if uses_kernel(wanted["fillets"]):
+        cell_shape(cell, repeats, fillets="kernel")  # a recompute would only log its failure
+    add_choices(obj, "CellType", [cell.kind.name])
+    set_all(obj, settings | {"cell_type": cell.kind.name})
+    if struts := cell.kind.own_struts:
+        obj.OwnType, obj.Struts = cell.kind.name, np.ravel(struts).tolist()
+        obj.touch()
     obj.Document.recompute()
+
+
+def _kind_of(obj: DocumentObject, wanted: str | CellType) -> CellType:
+    """Where a name is that of the type that the cell carries, it is that."""
+    if obj.OwnType and str(wanted).strip().lower() == obj.OwnType.lower():
+        return cell_type_of(obj.OwnType, np.reshape(obj.Struts, (-1, 2, 3)))
+    return find_cell_type(wanted)
 
 
 def homogenize_cell(
@@ -121,16 +148,16 @@ def homogenize_cell(
     """
     UnitCell.require(obj)
     settings = cell_settings(obj)
-    found = homogenize(
-        cell_of(settings), typical_material(settings["material"]), strength, progress=progress
-    )
+    cell, material = cell_of(settings), typical_material(settings["material"])
+    found = homogenize(cell, material, strength, fillets=settings["fillets"], progress=progress)
     _store(obj, "Homogenized", found)
     obj.Fingerprint, obj.OutOfDate = _fingerprint(settings), False
     return found
 
 
 def cell_settings(obj: DocumentObject) -> dict[str, Any]:
-    return {keyword_of(each.name): plain_value(obj, each.name) for each in _INPUTS}
+    settings = {keyword_of(each.name): plain_value(obj, each.name) for each in _INPUTS}
+    return settings | {"cell_type": _kind_of(obj, obj.CellType)}
 
 
 def cell_of(settings: dict[str, Any]) -> Cell:
@@ -141,10 +168,10 @@ def cell_of(settings: dict[str, Any]) -> Cell:
 
 
 def library_properties(settings: dict[str, Any]) -> Properties | None:
-    """None for a cell that is beyond the library's range."""
+    """None for a cell that is beyond the library's range, or has no library."""
     cell, material = cell_of(settings), typical_material(settings["material"])
     try:
-        return library(cell.cell_type).properties(cell.relative_radius, cell.n, material)
+        return library(cell.kind).properties(cell.relative_radius, cell.n, material)
     except InputError:
         return None
 
@@ -161,8 +188,10 @@ def _repeats(settings: dict[str, Any]) -> list[int]:
 
 
 def _fingerprint(settings: dict[str, Any]) -> str:
-    kind, *sizes = astuple(cell_of(settings))
-    return " ".join([kind, settings["material"], *(f"{size:.8g}" for size in sizes)])
+    kind, *sizes = astuple(cell := cell_of(settings))
+    sizes += np.ravel(cell.kind.own_struts or ()).tolist()
+    words = [kind, settings["material"], *(f"{size:.8g}" for size in sizes)]
+    return " ".join(words + ["kernel"] * uses_kernel(settings["fillets"]))
 
 
 def _store(obj: DocumentObject, source: str, properties: Properties | None) -> None:

@@ -4,9 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
 
 from ..arrays import Floats, Ints, coincident
-from ..mechanics.limits import CUBIC_MODES, PAIRS
+from ..mechanics.beams import PAIRS
+from ..mechanics.limits import CUBIC_MODES
 from ..mechanics.material import Material
 from ..spatial.clipping import simplex_rule
 
@@ -24,17 +26,22 @@ class Mesh:
     nodes: Floats
     """(n, 3), in mm."""
     elements: Ints
-    """(m, 10) indices of nodes, in CalculiX's order."""
+    """(m, 10) indices of nodes, in CalculiX's order; or (m, 4), if it is `linear`."""
 
     def scaled(self, factor: float) -> "Mesh":
         return Mesh(self.nodes * factor, self.elements)
 
-    def images(self, matrices: Sequence[Floats]) -> "Mesh":
+    def linear(self) -> "Mesh":
+        """With the corners alone, and one integration point to an element."""
+        used, corners = np.unique(self.elements[:, :4], return_inverse=True)
+        return Mesh(self.nodes[used], corners.reshape(-1, 4))
+
+    def images(self, matrices: Sequence[Floats] | Ints) -> "Mesh":
         """The copies of this mesh under orthogonal matrices, joined where they touch."""
         nodes = np.vstack([self.nodes @ matrix.T for matrix in matrices])
+        turned = self.elements[:, _TURNED_OVER[: self.elements.shape[1]]]
         elements = [
-            (self.elements if np.linalg.det(matrix) > 0 else self.elements[:, _TURNED_OVER])
-            + copy * len(self.nodes)
+            (self.elements if np.linalg.det(matrix) > 0 else turned) + copy * len(self.nodes)
             for copy, matrix in enumerate(matrices)
         ]
         labels = coincident(nodes, 1e-9 * np.abs(nodes).max())
@@ -42,7 +49,8 @@ class Mesh:
 
     def point_volumes(self) -> Floats:
         """The volume (m, 4) that each integration point stands for; negative where it is folded."""
-        return np.linalg.det(_gradients(self.nodes[self.elements])) / 24
+        volumes = np.linalg.det(_gradients(self.nodes[self.elements])) / 6
+        return volumes / volumes.shape[1]
 
     def point_places(self) -> Floats:
         """(m, 4, 3), as if the elements were straight."""
@@ -54,6 +62,20 @@ class Mesh:
         slopes = _gradients(displacements[self.elements]) @ inverse
         strains = [slopes[..., i, j] + slopes[..., j, i] * (i != j) for i, j in PAIRS]
         return np.stack(strains, axis=-1) @ np.tensordot(material.cubic_moduli, CUBIC_MODES, 1)
+
+    def strain_matrix(self, parts: Floats) -> sparse.csr_matrix:
+        """From the nodes' displacements to these `parts` (k, 6) of the strain at each point."""
+        inverse = np.linalg.inv(_gradients(self.nodes[self.elements]))
+        tensors = np.zeros((len(parts), 3, 3))
+        for column, (i, j) in zip(parts.T, PAIRS, strict=True):
+            tensors[:, i, j] = tensors[:, j, i] = column
+        values = (_shape_slopes(self.elements.shape[1]) @ inverse)[:, :, None] @ tensors
+        columns = np.broadcast_to(
+            3 * self.elements[:, None, None, :, None] + np.arange(3), values.shape
+        )
+        starts = np.arange(0, values.size + 1, 3 * self.elements.shape[1])
+        shape = len(starts) - 1, self.nodes.size
+        return sparse.csr_matrix((values.ravel(), columns.ravel(), starts), shape)
 
     def sampled(self, displacements: Floats, material: Material) -> tuple[Floats, ...]:
         """At 27 points in each element: places, volumes, displacements and stresses, as rows."""
@@ -101,9 +123,16 @@ class Mesh:
 
 def _gradients(values: Floats) -> Floats:
     """(m, 4, 3, 3) over the elements' own coordinates, of vectors (m, 10, 3) at their nodes."""
-    slopes = np.zeros((4, 10, 4))  # of each shape function, over barycentric coordinates
+    return values.transpose(0, 2, 1)[:, None] @ _shape_slopes(values.shape[1])
+
+
+def _shape_slopes(nodes: int) -> Floats:
+    """(points, nodes, 3): those of an element's shape functions, at its integration points."""
+    if nodes == 4:
+        return (np.eye(4, 3, -1) - np.eye(4, 1))[None]
+    slopes = np.zeros((4, 10, 4))  # over barycentric coordinates
     for k in range(4):
         slopes[:, k, k] = 4 * _GAUSS_POINTS[:, k] - 1
     for k, (a, b) in enumerate(_EDGES, start=4):
         slopes[:, k, a], slopes[:, k, b] = 4 * _GAUSS_POINTS[:, b], 4 * _GAUSS_POINTS[:, a]
-    return values.transpose(0, 2, 1)[:, None] @ (slopes[..., 1:] - slopes[..., :1])
+    return slopes[..., 1:] - slopes[..., :1]

@@ -32,15 +32,22 @@ class Surface:
 
         Given sorted `blocks`, the others are left out.
         """
-        arms, count = lattice.kind.star.arms, len(lattice.joints)
+        arms, count = lattice.kind.directions, len(lattice.joints)
         blocks = np.arange(count + len(lattice.struts)) if blocks is None else blocks
         joints, struts = blocks[blocks < count], blocks[blocks >= count] - count
-        rings = lattice.joints[joints, None] + lattice.ring_distance[joints, None, None] * arms
-        cores = self._near(rings, np.broadcast_to(arms, rings.shape), lattice.radius[joints, None])
+        found = [np.zeros((0, 2), dtype=int)]
+        for star, own in lattice.by_star(joints):
+            cores = joints[own, None]
+            rings = lattice.joints[cores] + lattice.ring_distance[cores, None] * star.axes
+            pairs = self._near(
+                rings, np.broadcast_to(star.axes, rings.shape), lattice.radius[cores]
+            )
+            found.append(np.column_stack([cores[pairs[:, 0]], pairs[:, 1]]))
         ends, along = lattice.struts[struts, :2], lattice.struts[struts, 2]
         cones = self._near(lattice.cone_ends()[struts], arms[along, None], lattice.radius[ends])
-        found = np.vstack([cores, cones + np.array([len(joints), 0])])
-        return np.column_stack([blocks[found[:, 0]], found[:, 1]])
+        found.append(np.column_stack([count + struts[cones[:, 0]], cones[:, 1]]))
+        pairs = np.vstack(found)
+        return pairs[pairs[:, 0].argsort(kind="stable")]
 
     def _near(self, centres: Floats, axes: Floats, radii: Floats) -> Ints:
         """The same, for the hulls of rings (n, k, 3)."""

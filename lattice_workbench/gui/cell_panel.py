@@ -16,7 +16,7 @@ from ..document.unit_cell import (
     make_cell,
 )
 from ..errors import LatticeError
-from ..mechanics.cell_types import CELL_TYPES
+from ..mechanics.cell_types import find_cell_type, known_cell_types
 from ..mechanics.material import TYPICAL_MATERIALS
 from ..output.plots import plot_directional_stiffness
 from . import form, qt
@@ -42,12 +42,16 @@ class CellPanel(Panel):
         self._settings = dict(self._before)
         self._rebuild = debounced(self._apply, 300)
         self.options, self.message, self.plot = form.Form(self._changed), qt.label(), qt.picture()
+        types = {find_cell_type(name): name for name in known_cell_types()}
+        types[self._before["cell_type"]] = self._before["cell_type"].name
+        builders = {"own": translate("Lattice", "The workbench"), "kernel": "OpenCascade"}
         for key, text, field in (
-            ("cell_type", translate("Lattice", "Cell type"), form.choice(list(CELL_TYPES))),
+            ("cell_type", translate("Lattice", "Cell type"), form.choice(types)),
             ("cell_size", translate("Lattice", "Cell size"), form.quantity(step=1)),
             ("strut_radius", translate("Lattice", "Strut radius"), form.quantity()),
             ("target_density", translate("Lattice", "or density"), form.number(0, 1, 0.02, 3)),
             ("fillet_radius", translate("Lattice", "Fillet radius"), form.quantity()),
+            ("fillets", translate("Lattice", "Fillets built by"), form.choice(builders)),
             *(
                 (
                     f"repeats_{x}",

@@ -15,7 +15,7 @@ from ..document.shapes import DocumentObject, is_mesh, is_part, is_solid
 from ..document.study import Study
 from ..document.unit_cell import UnitCell
 from ..errors import LatticeError
-from . import appraisal_panels, job_panels, qt
+from . import appraisal_panels, job_panels, library_panels, qt
 from .cell_panel import CellPanel
 from .console import echo
 from .marker_panel import MarkerPanel
@@ -85,6 +85,12 @@ def _part_to_mark() -> DocumentObject | None:
     """A study's part is hidden once there is a result. A mesh cannot be the marker."""
     meshes = filter(is_mesh, FreeCADGui.Selection.getSelection())
     return next(meshes, None) or _part() or getattr(_chosen(Study.owns), "Part", None)
+
+
+def _drawn() -> list[DocumentObject]:
+    """The selected objects that are nothing but edges."""
+    shaped = (obj for obj in FreeCADGui.Selection.getSelection() if hasattr(obj, "Shape"))
+    return [obj for obj in shaped if obj.Shape.Edges and not obj.Shape.Faces]
 
 
 def _picked_faces() -> tuple[DocumentObject, list[str]] | None:
@@ -170,10 +176,26 @@ def commands() -> list[Command]:
             translate("Lattice", "Build Library"),
             translate(
                 "Lattice",
-                "Homogenize a range of cells in another material. Needs gmsh and CalculiX",
+                "Homogenize a range of cells in another material. Needs gmsh",
             ),
             always,
-            lambda _: job_panels.LibraryPanel(),
+            lambda _: library_panels.LibraryPanel(),
+        ),
+        Command(
+            "OwnCellType",
+            "own_cell",
+            translate("Lattice", "Own Cell Type"),
+            translate("Lattice", "Make a cell type from a selected sketch or wire, or from a file"),
+            always,
+            lambda _: library_panels.OwnCellPanel(_drawn(), _chosen(Study.owns)),
+        ),
+        Command(
+            "CellTypes",
+            "cell_chart",
+            translate("Lattice", "Cell Types"),
+            translate("Lattice", "Chart the stiffness of all cell types"),
+            always,
+            lambda _: library_panels.chart_panel(),
         ),
         Command(
             "WithinMarker",

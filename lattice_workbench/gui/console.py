@@ -8,6 +8,7 @@ import FreeCAD
 import FreeCADGui
 
 from ..document.proxy import plain_value
+from ..mechanics.cell_types import CellType
 from ..mechanics.material import Material
 
 
@@ -55,6 +56,8 @@ def _literal(value: Any) -> str:
         return f"App.Rotation{value.Q}"
     if isinstance(value, Material):
         return f"lw.{value!r}"
+    if isinstance(value, CellType):
+        return ascii(value.name)
     if isinstance(value, list):
         return f"[{', '.join(map(_literal, value))}]"
     return ascii(value)

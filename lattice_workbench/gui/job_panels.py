@@ -13,10 +13,6 @@ from ..document.check import estimate_verification, slow_to_refine
 from ..document.exporting import Export, estimate_export, export_objection
 from ..document.shapes import DocumentObject
 from ..errors import LatticeError
-from ..mechanics.cell_types import CELL_TYPES
-from ..mechanics.library import Library
-from ..mechanics.material import TYPICAL_MATERIALS, YIELD_OFFSET
-from ..mechanics.samples import Samples
 from ..runtime.packages import MANIFOLD, MESHIO, Package
 from ..verification.plan import MOST_NODES
 from . import form, qt
@@ -250,60 +246,3 @@ def _figures(record: Export) -> Iterator[tuple[str, str]]:
         yield translate("Lattice", "Volume"), volume.UserString
     if record.triangles:
         yield translate("Lattice", "Triangles"), QtCore.QLocale().toString(record.triangles)
-
-
-class LibraryPanel(Asking):
-    def __init__(self) -> None:
-        super().__init__(translate("Lattice", "Build Library"), "library")
-        add = self.options.add
-        add("cell_type", translate("Lattice", "Cell type"), form.choice(list(CELL_TYPES)), "BCC")
-        add(
-            "material",
-            translate("Lattice", "Material"),
-            form.choice(list(TYPICAL_MATERIALS)),
-            "Al 2024-T3",
-        )
-        add(
-            "offset",
-            translate("Lattice", "Yield offset, %"),
-            form.number(0.001, 2, 0.01, 3),
-            100 * YIELD_OFFSET,
-        )
-        add(
-            "path",
-            translate("Lattice", "File"),
-            form.path("JSON (*.json)", new=True),
-            str(Path.home() / "library.json"),
-        )
-        add(
-            "cluster",
-            translate("Lattice", "Dask scheduler"),
-            form.text(translate("Lattice", "None: use this computer")),
-            "",
-        )
-        self.offer(MESHIO)
-
-    def describe(self) -> str:
-        return translate(
-            "Lattice",
-            "This takes an hour or two of one core. Each sample is saved as it comes: "
-            "choose the same file again to resume.",
-        )
-
-    def start(self) -> None:
-        options = self.options.values()
-        options |= {
-            "material": TYPICAL_MATERIALS[options["material"]],
-            "offset": options["offset"] / 100,
-            "path": str(Path(options["path"]).expanduser().absolute()),
-            "cluster": options["cluster"] or None,
-        }
-        self.run(self._swept, "sweep", None, **options)
-
-    def _swept(self, samples: Samples) -> Panel:
-        errors = Library(samples).left_out_errors()
-        rows = [
-            (name.replace("_", " ").capitalize(), 100 * error) for name, error in errors.items()
-        ]
-        heading = translate("Lattice", "Done. The greatest errors on samples left out, in %:")
-        return MessagePanel(self.title, self.icon, qt.paragraphs([heading]) + qt.table(rows))

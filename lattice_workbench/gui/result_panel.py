@@ -4,6 +4,7 @@ import FreeCAD
 
 from ..document.check import checked_result, stored_verification
 from ..document.shapes import DocumentObject
+from ..optimization.result import Result
 from . import form, qt
 from .panel import Buttons, MessagePanel, Panel
 from .qt import translate
@@ -26,7 +27,7 @@ class ResultPanel(Panel):
             verdict = qt.paragraphs([translate("Lattice", "Not feasible."), result.reason], qt.BAD)
         rows = [[name[0].upper() + name[1:], text] for name, text in result.figures().items()]
         doubts = qt.paragraphs([*filter(None, [remark]), *result.warnings], qt.DOUBT)
-        self.message = qt.label(verdict + qt.table(rows) + doubts)
+        self.message = qt.label(verdict + qt.table(rows) + _candidates(result) + doubts)
 
         self.options: form.Form = form.Form(lambda key: setattr(view, key, self.options[key]))
         styles = {"struts": translate("Lattice", "Struts"), "cells": translate("Lattice", "Cells")}
@@ -41,6 +42,23 @@ class ResultPanel(Panel):
         self.form = qt.page(
             translate("Lattice", "Lattice result"), "result", self.options, self.message
         )
+
+
+def _candidates(result: Result) -> str:
+    """In few columns, since a panel is narrow."""
+    if not result.candidates:
+        return ""
+    chosen = translate("Lattice", "{} was chosen. A * marks figures as built.").format(
+        result.cell_type
+    )
+    rows: list[list[str | float]] = [
+        ["", translate("Lattice", "Volume"), translate("Lattice", "Compliance")]
+    ]
+    rows += [
+        [c.cell_type + "*" * c.as_built, c.volume_fraction, c.compliance] for c in result.candidates
+    ]
+    reasons = [f"{each.cell_type}: {each.reason}" for each in result.candidates if each.reason]
+    return qt.paragraphs([chosen]) + qt.table(rows) + qt.paragraphs(reasons)
 
 
 def _out_of_date() -> str:

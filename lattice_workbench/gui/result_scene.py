@@ -9,7 +9,6 @@ from PySide import QtCore
 from ..document.result import current_setup, frame_of, stored_result
 from ..document.shapes import DocumentObject
 from ..errors import LatticeError
-from ..mechanics.cell_types import find_cell_type
 from ..optimization.rounding import holds
 from ..output import sketch
 from ..output.plots import field_values, palette
@@ -49,7 +48,7 @@ def result_scene(design: DocumentObject, view: Any) -> scene.Node:
         low, high = 0.0, 2 * high or 1.0
     shades = np.minimum((_SHADES * (values - low) / (high - low)).astype(int), _SHADES - 1)
     usage = np.nan_to_num(result.hill) * getattr(study, "SafetyFactor", 1)
-    kind = find_cell_type(design.CellType)
+    kind = result.kind
     if study and (study.Buckling == "all" or kind.buckles_in_paper):
         usage = np.fmax(usage, result.buckling * study.BucklingSafetyFactor)
     over = ~np.vectorize(holds)(usage)

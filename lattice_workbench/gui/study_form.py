@@ -1,6 +1,7 @@
 """The fields of the study panel: one for each keyword of `configure`."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import FreeCAD
@@ -8,7 +9,9 @@ import FreeCAD
 from ..document.proxy import keyword_of
 from ..document.shapes import DocumentObject, is_part, is_solid
 from ..document.study import Study, read_settings
-from ..mechanics.cell_types import CELL_TYPES
+from ..errors import LatticeError
+from ..mechanics.cell_types import AUTO, known_cell_types
+from ..mechanics.library import carried_library
 from ..mechanics.printer import PROCESSES
 from . import form
 from .qt import translate
@@ -74,6 +77,11 @@ def _main_rows(study: DocumentObject, parts: list[DocumentObject]) -> Rows:
         "stiffness": translate("Lattice", "Greatest stiffness"),
         "mass": translate("Lattice", "Least mass"),
     }
+    if study.Library:
+        with suppress(LatticeError):  # the panel's findings will tell of it
+            carried_library(study.Library)  # which makes its cell type known
+    types = {name: name for name in (*known_cell_types(), study.CellType)}
+    types[AUTO] = translate("Lattice", "The best of them")
     return [
         ("part", translate("Lattice", "Part"), form.choice({obj: obj.Label for obj in parts})),
         (
@@ -81,7 +89,7 @@ def _main_rows(study: DocumentObject, parts: list[DocumentObject]) -> Rows:
             translate("Lattice", "Load cases"),
             form.checklist(analyses_in(study.Document)),
         ),
-        ("cell_type", translate("Lattice", "Cell type"), form.choice(list(CELL_TYPES))),
+        ("cell_type", translate("Lattice", "Cell type"), form.choice(types)),
         ("cell_size", translate("Lattice", "Cell size"), form.quantity(step=0.5)),
         ("objective", translate("Lattice", "Goal"), form.choice(objectives)),
         ("volume_fraction", translate("Lattice", "Volume fraction"), form.number(0.01, 1, 0.05, 3)),
@@ -103,7 +111,11 @@ def _main_rows(study: DocumentObject, parts: list[DocumentObject]) -> Rows:
 def _rare_rows(study: DocumentObject, solids: list[DocumentObject]) -> Rows:
     rules = {
         "all": translate("Lattice", "Struts and the whole"),
-        "paper": translate("Lattice", "PC struts only"),
+        "paper": translate("Lattice", "Struts, but not BCC's"),
+    }
+    criteria = {
+        "safe": translate("Lattice", "Safe"),
+        "paper": translate("Lattice", "Hill's, as in the paper"),
     }
     stubs = {"keep": translate("Lattice", "Keep"), "remove": translate("Lattice", "Remove")}
     strengths = {
@@ -114,6 +126,7 @@ def _rare_rows(study: DocumentObject, solids: list[DocumentObject]) -> Rows:
         ("fillets", translate("Lattice", "Fillets"), form.switch()),
         ("stubs", translate("Lattice", "Loose strut ends"), form.choice(stubs)),
         ("strength", translate("Lattice", "Strength limit"), form.choice(strengths)),
+        ("yield_criterion", translate("Lattice", "Yield criterion"), form.choice(criteria)),
         ("buckling", translate("Lattice", "Limit buckling of"), form.choice(rules)),
         (
             "buckling_safety_factor",

@@ -9,7 +9,13 @@ from .commands import Examples, commands
 from .preferences_page import PreferencesPage
 from .qt import ICONS, translate
 
-_CELLS = ["Lattice_UnitCell", "Lattice_Homogenize", "Lattice_BuildLibrary"]
+_CELLS = [
+    "Lattice_UnitCell",
+    "Lattice_Homogenize",
+    "Lattice_BuildLibrary",
+    "Lattice_OwnCellType",
+    "Lattice_CellTypes",
+]
 _FEM = [
     "FEM_Analysis",
     "FEM_MaterialSolid",

@@ -32,6 +32,7 @@ class Experiment:
 UNIAXIAL = Experiment("uniaxial", np.array([_AXIAL, _LATERAL]), (1, None))
 SHEAR = Experiment("shear", np.array([_SHEAR]), (1,))
 HYDROSTATIC = Experiment("hydrostatic", np.array([np.eye(3) / 3]), (1,))
+STRENGTH_TESTS = UNIAXIAL, SHEAR, HYDROSTATIC
 STIFFNESS = Experiment("stiffness", np.array([_AXIAL, _LATERAL, _SHEAR]), (1, 0, 1))
 """Cubic symmetry keeps stretch and shear apart, so this one solve gives C11, 2 C12 and C44."""
 

@@ -10,16 +10,16 @@ from ..errors import InputError, require_number
 from ..fe.gmsh import mesh_solid
 from ..fe.mesh import Mesh
 from ..files import PathLike, working_folder
-from ..geometry.solid.wedge import WEDGE_CELL_SIZE, cell_wedge
+from ..geometry.solid.kernel_fillets import kernel_shape, uses_kernel
+from ..geometry.solid.wedge import WEDGE_CELL_SIZE, cell_wedge, crease_points
 from ..mechanics.cell import Cell
 from ..mechanics.material import YIELD_OFFSET, Material, Properties
-from ..progress import Progress, silent
-from .experiments import HYDROSTATIC, SHEAR, STIFFNESS, UNIAXIAL, Rig
+from ..progress import Progress, silent, stage
+from .experiments import STIFFNESS, STRENGTH_TESTS, Rig
 from .models import periodic_model, reduced_model, snapped
 
 ELEMENTS_PER_RADIUS = 3.0
 _MODELS = {"periodic": periodic_model, "reduced": reduced_model}
-_EXPERIMENTS = UNIAXIAL, SHEAR, HYDROSTATIC
 
 
 def homogenize(
@@ -31,6 +31,7 @@ def homogenize(
     offset: float = YIELD_OFFSET,
     elements_per_radius: float = ELEMENTS_PER_RADIUS,
     keep: PathLike | None = None,
+    fillets: str = "own",
     progress: Progress = silent,
 ) -> Properties:
     """The moduli in MPa of a lattice of `cell` in `material`; with `strength`, its yield stresses.
@@ -38,13 +39,16 @@ def homogenize(
     `model` is "periodic", the whole cell tied by equations, or "reduced", which uses its mirrors
     to give the same numbers much sooner. Stiffness alone defaults to the first, strength to the
     second. Yield is where the permanent strain reaches `offset`, by default 0.0002. The mesh has
-    `elements_per_radius` of a strut, by default 3. The decks are left in the folder `keep`.
+    `elements_per_radius` of a strut, by default 3, and more along its creases. The decks are left
+    in the folder `keep`. `fillets` is as in `cell_shape`.
 
         print(lw.homogenize(lw.Cell("BCC", 5.0, 0.5, 0.4), lw.AL_2024_T3).c44)
     """
     fineness = require_number("number of elements per radius", elements_per_radius, at_least=1)
     return homogenize_wedge(
-        cell_wedge(cell),
+        kernel_shape(cell, None, stage(progress, 0, 0))
+        if uses_kernel(fillets)
+        else cell_wedge(cell),
         _sizing(cell, fineness),
         cell.size,
         material,
@@ -84,7 +88,7 @@ def homogenize_wedge(
         else:
             result = Properties.from_moduli(density, *reduced_moduli(rig, mesh, size))
         if offset is not None:
-            for step, test in enumerate(_EXPERIMENTS, 1):
+            for step, test in enumerate(STRENGTH_TESTS, 1):
                 status = step / 4, f"Solving for {test.name} yield"
                 stress = rig.yield_stress(build(mesh, size, test.modes), test, offset)
                 result = replace(result, **{f"yield_{test.name}": stress})
@@ -95,7 +99,7 @@ def homogenize_wedge(
 def reduced_moduli(rig: Rig, wedge: Mesh, size: float) -> tuple[float, float, float]:
     """The bulk, tetragonal and shear moduli."""
     young, shear, bulk = (
-        float(rig.moduli(reduced_model(wedge, size, e.modes), e)[0]) for e in _EXPERIMENTS
+        float(rig.moduli(reduced_model(wedge, size, e.modes), e)[0]) for e in STRENGTH_TESTS
     )
     return bulk, 1 / (3 / young - 1 / (3 * bulk)), shear
 
@@ -124,12 +128,24 @@ def _meshed(
 
 
 def _sizing(cell: Cell, fineness: float) -> str:
-    """Elements follow the curvature of the struts, and grow inside large fillets."""
+    """Elements are finest along the creases, sharp or filleted, and grow away from them."""
     radius, fillet = (WEDGE_CELL_SIZE * r for r in (cell.relative_radius, cell.relative_fillet))
     # In a thick cell it is the windows between the struts that have to be resolved.
-    feature = min(radius, 0.15 * WEDGE_CELL_SIZE)
-    return (
-        f"Mesh.MeshSizeMax = {(feature + fillet / 4) / fineness};\n"
-        f"Mesh.MeshSizeMin = {0.6 * feature / fineness};\n"
-        f"Mesh.MeshSizeFromCurvature = {round(6.3 * fineness)};"
+    usual = min(radius, 0.15 * WEDGE_CELL_SIZE) / fineness
+    finest, coarsest = usual * min(0.3 + 0.6 * fillet / radius, 1.5), 1.7 * usual
+    points = WEDGE_CELL_SIZE * crease_points(cell)
+    first = 10**6  # clear of the solid's own points
+    return "\n".join(
+        [
+            *(
+                f"Point({first + k}) = {{{x}, {y}, {z}}};"
+                for k, (x, y, z) in enumerate(points.tolist())
+            ),
+            f"Field[1] = Distance; Field[1].PointsList = {{{first}:{first + len(points) - 1}}};",
+            f'Field[2] = MathEval; Field[2].F = "{finest} + F1 / {fineness}";',
+            f"Background Field = 2;\nMesh.MeshSizeMax = {coarsest};",
+            "Mesh.MeshSizeExtendFromBoundary = 0;\nMesh.MeshSizeFromPoints = 0;",
+            "Mesh.MinimumCurvePoints = 2;\nMesh.MinimumCirclePoints = 3;",
+            "Mesh.LcIntegrationPrecision = 1e-4;",
+        ]
     )

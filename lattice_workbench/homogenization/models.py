@@ -9,15 +9,18 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 
 from ..arrays import Floats, Ints, coincident
 from ..fe.calculix import Term
 from ..fe.mesh import Mesh
+from ..mechanics.graph import SYMMETRIES
 
 _NEAR = 1e-5  # of the cell size
 PERMUTATIONS = [np.eye(3)[list(order)] for order in itertools.permutations(range(3))]
 FLIPS = [np.diag(signs) for signs in itertools.product((1.0, -1.0), repeat=3)]
-SYMMETRIES = [flip @ order for flip in FLIPS for order in PERMUTATIONS]
+SIXTEENTH = [each for each in PERMUTATIONS if each[0].argmax() < each[1].argmax()]
+"""The wedge's images that make the half of an octant where x is at least y."""
 _DIAGONAL_MIRRORS = np.array([[1.0, -1, 0], [0, 1, -1]]) / np.sqrt(2)
 
 
@@ -42,6 +45,22 @@ class CellModel:
         """The nodes that equations act on: the only ones with a force from outside."""
         nodes = np.unique([term.node for equation in self.equations for term in equation])
         return nodes[nodes != self.control_node]
+
+    def free_motions(self) -> sparse.csc_matrix:
+        """The displacements (3 n, k) that the equations allow. The last are units of the modes."""
+        nodal, count = 3 * self.control_node, 3 * self.control_node + 6
+        led = [3 * first.node + first.axis for first, *_ in self.equations]
+        entries = [
+            (row, 3 * term.node + term.axis, -term.factor / first.factor)
+            for row, (first, *others) in zip(led, self.equations, strict=True)
+            for term in others
+        ]
+        rows, columns, factors = zip(*entries, strict=True)
+        free = np.setdiff1d(np.union1d(np.arange(nodal), columns), led)
+        motions = sparse.identity(count) + sparse.coo_matrix(
+            (factors, (rows, columns)), (count, count)
+        )
+        return motions.tocsc()[:nodal, free] @ sparse.diags(np.where(free < nodal, 1.0, self.size))
 
 
 def snapped(wedge: Mesh, size: float) -> Mesh:
@@ -86,10 +105,7 @@ def reduced_model(wedge: Mesh, size: float, modes: Floats) -> CellModel:
     if len(diagonals) == 2:
         mesh, share = wedge, 1 / 48
     else:
-        mesh, share = (
-            wedge.images([p for p in PERMUTATIONS if p[0].argmax() < p[1].argmax()]),
-            1 / 16,
-        )
+        mesh, share = wedge.images(SIXTEENTH), 1 / 16
     planes = [(normal, offset) for normal in np.eye(3) for offset in (0, size / 2)]
     planes += [(normal, 0) for normal in diagonals]
     on = np.array([np.abs(mesh.nodes @ normal - at) < 1e-9 * size for normal, at in planes]).T

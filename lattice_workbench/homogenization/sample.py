@@ -1,13 +1,32 @@
 """One sample of a sweep. The machine that takes it needs no file from the one that asks."""
 
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ..fe.mesh import Mesh
+from ..files import working_folder
 from ..mechanics.cell import Cell
 from ..mechanics.material import Material, Properties
+from ..mechanics.trends import OFFSETS, SHAPE_OFFSETS, Trends
 from ..progress import Progress, silent
 from ..runtime.background import Job
-from ..runtime.processes import CCX, GMSH
+from ..runtime.blas import one_blas_thread
+from ..runtime.processes import GMSH
+from .direct import Specimen
+from .experiments import STRENGTH_TESTS
+from .models import reduced_model
+from .surface import Stresses, loads_to_yield
 
-Sample = tuple[Properties, dict[str, str]]
-"""With how it was made."""
+_USUAL_OFFSET, _POISSON_STEP = 0.02, 0.05
+"""Over the yield strain, and in Poisson's ratio: where that ratio's effect on yield is taken."""
+
+
+class Sample(NamedTuple):
+    properties: Properties
+    trends: Trends
+    made_with: dict[str, str]
 
 
 def measure(
@@ -23,19 +42,52 @@ def measure(
     return job.wait(progress, time_limit)
 
 
+@one_blas_thread()
 def in_freecad(
     cell: Cell, material: Material, offset: float, fineness: float, progress: Progress
 ) -> Sample:
     import Part
 
-    from .homogenize import homogenize
+    from .homogenize import wedge_mesh
 
-    properties = homogenize(
-        cell, material, True, offset=offset, elements_per_radius=fineness, progress=progress
-    )
-    return properties, {
-        "method": "homogenize(cell, material, strength=True): reduced model, C3D10",
+    def tick() -> None:
+        progress(0.0, "Homogenizing")
+
+    with working_folder(None) as folder:
+        wedge = wedge_mesh(cell, fineness, folder, tick)
+    made_with = {
+        "method": "reduced model, C3D10, solved by scipy",
         "opencascade": Part.OCC_VERSION,
         "gmsh": GMSH.version(),
-        "ccx": CCX.version(),
     }
+    return Sample(*tested(cell, wedge, material, offset, tick), made_with)
+
+
+def tested(
+    cell: Cell, wedge: Mesh, material: Material, offset: float, tick: Callable[[], object]
+) -> tuple[Properties, Trends]:
+    wanted = np.append(OFFSETS, offset / material.yield_strain)
+    offsets, places = np.unique(wanted.round(9), return_inverse=True)
+    answers, stresses, by_poisson = [], [], []
+    for test in STRENGTH_TESTS:
+        specimen = Specimen(reduced_model(wedge, cell.size, test.modes), material)
+        answers.append(elastic := specimen.elastic(np.eye(len(test.modes))[0]))
+        stresses.append(specimen.yield_loads(elastic, offsets.tolist(), tick)[places])
+        fields = elastic.deviators, elastic.deviators + _POISSON_STEP * elastic.by_poisson
+        mises = np.sqrt(1.5) * np.linalg.norm(fields, axis=2)
+        loads = loads_to_yield(mises, specimen.shares, _USUAL_OFFSET)
+        by_poisson.append(np.log(loads[1] / loads[0]) / _POISSON_STEP)
+    field = Stresses(answers[0].deviators, answers[1].deviators, specimen.shares)
+
+    # From the tests' compliances to those of the bulk, tetragonal and shear moduli.
+    cubic = np.array([[0, 0, 1], [3, 0, -1 / 3], [0, 1, 0]])
+    moduli = material.youngs_modulus / (cubic @ [each.compliance for each in answers])
+    strengths = np.array(stresses)[:, -1]
+    trends = Trends(
+        cubic @ [each.poisson_slope for each in answers],
+        np.array(by_poisson),
+        np.transpose(stresses)[:-1] / strengths,
+        np.array([field.shape(each) for each in SHAPE_OFFSETS]),
+    )
+    figures = np.append(moduli, material.yield_strength * strengths).tolist()
+    return Properties.from_moduli(cell.relative_density, *figures), trends

@@ -5,7 +5,7 @@ import queue
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -14,7 +14,8 @@ from typing import Any
 from ..errors import Cancelled, InputError, SolverError, require_number
 from ..files import PathLike
 from ..mechanics.cell import Cell
-from ..mechanics.cell_types import find_cell_type
+from ..mechanics.cell_types import CellType, find_cell_type
+from ..mechanics.library import Library, offered
 from ..mechanics.material import AL_2024_T3, YIELD_OFFSET, Material
 from ..mechanics.samples import Samples
 from ..progress import Progress, silent
@@ -28,7 +29,7 @@ _CONNECT_SECONDS = 20
 
 
 def sweep(
-    cell_type: str,
+    cell_type: str | CellType,
     path: PathLike,
     material: Material = AL_2024_T3,
     *,
@@ -47,7 +48,7 @@ def sweep(
     or take over `time_limit` seconds, are named in a SolverError once the rest are done. They run
     in `workers` local processes, or on a `cluster`: a Dask scheduler's address, or any executor.
     Radii are over the cell size, and by default the `cell_type`'s own. The `material`, `offset`
-    and `elements_per_radius` are those of `homogenize`.
+    and `elements_per_radius` are those of `homogenize`. A type of your own then has this library.
 
         lw.sweep("PC", "pa12.json", lw.TYPICAL_MATERIALS["PA12"])
     """
@@ -61,8 +62,9 @@ def sweep(
         else require_number("number of workers", workers, at_least=1)
     )
     points = itertools.product(kind.sample_radii if radii is None else radii, ns)
-    cells = {(float(r), float(n)): Cell.from_parameters(kind.name, 1.0, r, n) for r, n in points}
-    samples = _resumed(Samples(kind.name, material, offset, elements_per_radius), Path(path))
+    cells = {(float(r), float(n)): Cell.from_parameters(kind, 1.0, r, n) for r, n in points}
+    wanted = Samples(kind.name, material, offset, elements_per_radius, struts=kind.own_struts)
+    samples = _resumed(wanted, Path(path))
 
     finished: queue.Queue[Future] = queue.Queue()
     running, failures = {}, []
@@ -83,7 +85,8 @@ def sweep(
                 if error := "It was cancelled." if future.cancelled() else future.exception():
                     failures.append(f"R/L = {radius:g}, n = {n:g}: {error}")
                 else:
-                    samples.rows[at], samples.made_with = future.result()
+                    samples.rows[at], trends, samples.made_with = future.result()
+                    samples.trends[at] = trends.columns
                     samples.save(path)
         finally:
             for future in running:
@@ -91,6 +94,8 @@ def sweep(
     if failures:
         head = f"{len(failures)} of {len(cells)} samples failed; the others are in {path}."
         raise SolverError("\n".join([head, *sorted(failures)]))
+    with suppress(InputError):  # some of a grid is no library yet
+        offered(Library(samples))
     progress(1.0, f"{kind.name}: all {len(cells)} samples")
     return samples
 
@@ -132,7 +137,7 @@ def _resumed(wanted: Samples, path: Path) -> Samples:
         wanted.save(path)
         return wanted
     found = Samples.load(path)
-    if replace(found, made_with={}, rows={}) != wanted:
+    if replace(found, made_with={}, rows={}, trends={}) != wanted:
         raise InputError(
             f"{path} holds a sweep of another cell type, material, offset or mesh. "
             "Give another path, or delete it to start again."

@@ -26,18 +26,26 @@ def cartesian(homogeneous: Floats) -> Floats:
 
 
 def curve_points(poles: Floats, at: Floats) -> Floats:
-    """Points (..., 3) of the curve with homogeneous poles (n, 4)."""
-    return cartesian(basis(len(poles) - 1, at) @ poles)
+    """Points (..., k, 3) of the curves with homogeneous poles (..., n, 4), at parameters (k,)."""
+    return cartesian(basis(poles.shape[-2] - 1, at) @ poles)
+
+
+def pole_shares(net: Floats, u: Floats, v: Floats) -> Floats:
+    """(..., m n): how much each pole of such a net counts at parameters u and v (...)."""
+    m, n, _ = net.shape[-3:]
+    shares = basis(m - 1, u)[..., None] * basis(n - 1, v)[..., None, :]
+    return shares.reshape(*shares.shape[:-2], m * n)
 
 
 def surface_points(net: Floats, u: Floats, v: Floats) -> Floats:
-    """Points (..., 3) at parameters u and v (...)."""
-    m, n, _ = net.shape
-    return cartesian(np.einsum("...i,...j,ijk->...k", basis(m - 1, u), basis(n - 1, v), net))
+    """Points (..., 3) at parameters u and v (...). Several nets (k, m, n, 4) give (k, ..., 3)."""
+    shares, stack = pole_shares(net, u, v), net.shape[:-3]
+    points = shares.reshape(-1, shares.shape[-1]) @ net.reshape(*stack, -1, 4)
+    return cartesian(points.reshape(*stack, *shares.shape[:-1], 4))
 
 
 def surface_normals(net: Floats, u: Floats, v: Floats) -> Floats:
-    """dS/du x dS/dv (..., 3), by complex steps, which do not lose digits as differences do."""
+    """dS/du x dS/dv, by complex steps, which do not lose digits as differences do."""
     step = 1e-20
     along_u = surface_points(net, u + 1j * step, v).imag / step
     along_v = surface_points(net, u, v + 1j * step).imag / step

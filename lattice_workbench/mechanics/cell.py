@@ -7,10 +7,9 @@ from dataclasses import dataclass
 from scipy.optimize import brentq
 
 from ..errors import FilletError, InputError, require_number
-from .cell_types import MAX_N, CellType, find_cell_type
+from .cell_types import MAX_N, THINNEST_STRUT, CellType, find_cell_type
 
 _ROUNDING = 1e-12
-_THINNEST_STRUT = 0.01
 _SMALLEST_FILLET = 1e-5
 
 
@@ -18,23 +17,26 @@ _SMALLEST_FILLET = 1e-5
 class Cell:
     """A cubic cell of edge `size`, with its strut and fillet radii, all in mm."""
 
-    cell_type: str
+    cell_type: str | CellType
+    """It is kept as its name."""
     size: float
     strut_radius: float
     fillet_radius: float = 0.0
 
     def __post_init__(self) -> None:
         kind = find_cell_type(self.cell_type)
-        object.__setattr__(self, "cell_type", kind.name)
+        # Another cell type may come to have its name, and other processes know none of the user's.
+        vars(self).update(cell_type=kind.name, _kind=kind)
         size = require_number("cell size", self.size, above=0)
         require_number(
             f"strut radius of a {size:g} mm {kind.name} cell",
             self.strut_radius,
-            at_least=(_THINNEST_STRUT - _ROUNDING) * size,
+            at_least=(THINNEST_STRUT - _ROUNDING) * size,
             at_most=(kind.widest + _ROUNDING) * size,
         )
         fillet = require_number("fillet radius", self.fillet_radius, at_least=0)
-        largest = max(kind.widest * size - self.strut_radius, 0.0)
+        room = max(kind.widest * size - self.strut_radius, 0.0)
+        largest = min(room, kind.largest_ball * self.strut_radius)
         if fillet > largest + _ROUNDING * size:
             shown = math.floor(largest * 1e5 + 1e-7) / 1e5  # down, so that it fits as typed
             raise FilletError(
@@ -50,7 +52,7 @@ class Cell:
 
     @classmethod
     def from_parameters(
-        cls, cell_type: str, size: float, relative_radius: float, n: float = 0.0
+        cls, cell_type: str | CellType, size: float, relative_radius: float, n: float = 0.0
     ) -> "Cell":
         """The cell with the paper's parameters: R/L, and the fillet parameter from 0 to 5."""
         kind = find_cell_type(cell_type)
@@ -61,7 +63,7 @@ class Cell:
 
     @classmethod
     def from_density(
-        cls, cell_type: str, size: float, relative_density: float, n: float = 0.0
+        cls, cell_type: str | CellType, size: float, relative_density: float, n: float = 0.0
     ) -> "Cell":
         """The cell with fillet parameter `n` whose solid share is `relative_density`."""
         return _of_density(
@@ -72,12 +74,15 @@ class Cell:
 
     @classmethod
     def from_density_and_fillet(
-        cls, cell_type: str, size: float, relative_density: float, fillet_radius: float
+        cls, cell_type: str | CellType, size: float, relative_density: float, fillet_radius: float
     ) -> "Cell":
         """The cell with a fillet of that radius, in mm, whose solid share is `relative_density`."""
         kind = find_cell_type(cell_type)
         thinnest, thickest = kind.radius_range
-        lightest = cls(cell_type, size, thinnest * require_number("cell size", size), fillet_radius)
+        size = require_number("cell size", size, above=0)
+        carrying = require_number("fillet radius", fillet_radius) / size / kind.largest_ball
+        thinnest = max(thinnest, min(carrying, kind.widest / (1 + kind.largest_ball)))
+        lightest = cls(cell_type, size, thinnest * size, fillet_radius)
         return _of_density(
             lambda radius: cls(cell_type, size, radius * size, fillet_radius),
             thinnest,
@@ -87,7 +92,7 @@ class Cell:
 
     @property
     def kind(self) -> CellType:
-        return find_cell_type(self.cell_type)
+        return vars(self)["_kind"]
 
     @property
     def relative_radius(self) -> float:

@@ -1,67 +1,181 @@
-"""The kinds of cell, as data. Lengths here are shares of the cell size."""
+"""The kinds of cell. All follows from their struts. Lengths here are shares of the cell size."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.optimize import brentq
 
-from ..arrays import Floats, unit
+from ..arrays import Floats, Ints, unit
 from ..errors import InputError
 from .fillet import excess_volume
+from .graph import Strut, joints_and_steps, name_point, nearest_approach, strut_families
 from .sharp_joint import Star
 
 MAX_N = 5.0
 """The fillet parameter n runs from 0, a sharp joint, to this."""
+THINNEST_STRUT = 0.01
+AUTO = "auto"
+_SHORT_OF_TOUCHING = 0.9996
+_LIGHTEST, _THICKEST = 0.036, 0.93
+"""The design range: from that density, to that share of the `widest` radius, as the paper's are."""
+_MOST_OF_BALL = 0.85
+_SAMPLE_RADII = 10
+_NAME = re.compile(r"\w([\w +-]{0,38}[\w+])?")
 
-Point = tuple[float, float, float]
+
+class Paper(NamedTuple):
+    """What the paper lays down for its two cell types."""
+
+    sample_radii: tuple[float, ...]
+    full_fillet: Callable[[Floats], Floats]
+    limits_buckling: bool
 
 
 @dataclass(frozen=True, eq=False)
 class CellType:
-    """A lattice with the symmetry of a cube, whose joints all look alike."""
+    """A lattice with the symmetry of a cube."""
 
     name: str
-    joints: tuple[Point, ...]
-    """Where the joints are in the cell [0, 1)^3. The first is at its centre."""
-    struts: tuple[Point, ...]
-    """From any joint to its neighbours, one vector for each opposite pair."""
-    sample_radii: tuple[float, ...]
-    """The strut radii of a library sweep. The first and last bound the design range."""
-    widest: float
-    """The greatest sum of strut and fillet radius; past it the fillets of two joints meet."""
-    full_fillet: Callable[[Floats], Floats]
-    """The fillet radius at n = 5, given the strut radius."""
-    mean_power: float
-    """A graded cell is as stiff as the even one with this power mean of its joints' radii.
+    families: tuple[Strut, ...]
+    """One strut of each. The cube's mirrors make the rest."""
+    paper: Paper | None = None
+    mean_power: float = 1.0
+    """A graded cell is as stiff as the uniform one with this power mean of its joints' radii.
 
-    It is high where struts act side by side, and low where they act in a row. Fit it to
-    verifications of optimized designs.
+    It is high where struts act side by side, and low where they act in a row.
     """
-    buckles_in_paper: bool
-    """Whether the paper's formulation limits the buckling of these struts."""
+
+    def __reduce__(self) -> tuple[Callable[..., "CellType"], tuple[object, ...]]:
+        return cell_type_of, (self.name, self.own_struts)
+
+    def __repr__(self) -> str:
+        return f"<cell type {self.name!r}>"
+
+    @property
+    def is_shipped(self) -> bool:
+        return CELL_TYPES.get(self.name) is self
+
+    @property
+    def own_struts(self) -> tuple[Strut, ...] | None:
+        """What a file must hold beside its name: its `families`, unless it is shipped."""
+        return None if self.is_shipped else self.families
+
+    @property
+    def buckles_in_paper(self) -> bool:
+        """Whether the paper's formulation would limit the buckling of these struts."""
+        return not self.paper or self.paper.limits_buckling
+
+    @cached_property
+    def joints(self) -> Floats:
+        """(j, 3), in the cell [0, 1)^3."""
+        return np.array(list(self._steps))
+
+    @cached_property
+    def directions(self) -> Floats:
+        """(2 m, 3), of all arms. Number k + m is opposite to number k."""
+        every = unit(np.vstack(list(self._steps.values())))
+        every = every[np.unique(every.round(9) + 0.0, axis=0, return_index=True)[1]]
+        half = every[: len(every) // 2 - 1 : -1]
+        return np.vstack([half, -half])
+
+    @cached_property
+    def lengths(self) -> Floats:
+        """(j, 2 m): of the strut from each joint in each direction, or 0 if there is none."""
+        lengths = np.zeros((len(self.joints), len(self.directions)))
+        for row, steps in zip(lengths, self._steps.values(), strict=True):
+            row[(steps @ self.directions.T).argmax(axis=1)] = np.linalg.norm(steps, axis=1)
+        return lengths
+
+    @cached_property
+    def struts(self) -> Ints:
+        """(s, 3): the joint that each starts from, the one whose copy it ends at, and its arm."""
+        start, arm = np.nonzero(self.lengths[:, : len(self.directions) // 2])
+        ends = self.joints[start] + self.lengths[start, arm, None] * self.directions[arm]
+        apart = ends[:, None] - self.joints
+        return np.column_stack(
+            [start, np.abs(apart - apart.round()).sum(axis=2).argmin(axis=1), arm]
+        )
+
+    @cached_property
+    def strut_lengths(self) -> Floats:
+        return self.lengths[self.struts[:, 0], self.struts[:, 2]]
+
+    @cached_property
+    def segments(self) -> Floats:
+        """(s, 2, 3): the ends of the struts."""
+        start, _, arm = self.struts.T
+        steps = self.strut_lengths[:, None] * self.directions[arm]
+        return np.stack([self.joints[start], self.joints[start] + steps], axis=1)
+
+    @cached_property
+    def stars(self) -> tuple[Star, ...]:
+        """For each joint. Those with the same arms have the same."""
+        star = cache(lambda *arms: Star(self.directions, arms, bool(self.paper)))
+        return tuple(star(*np.flatnonzero(row).tolist()) for row in self.lengths)
+
+    @cached_property
+    def reaches(self) -> Floats:
+        return np.array([star.reach for star in self.stars])
+
+    @cached_property
+    def touching(self) -> float:
+        """The sum of strut and fillet radius at which two joints' fillets, or two struts, meet."""
+        along = self.strut_lengths / self.reaches[self.struts[:, :2]].sum(axis=1)
+        return min(float(along.min()), nearest_approach(self.segments, self.segments)[0] / 2)
+
+    @property
+    def widest(self) -> float:
+        """The greatest sum of strut and fillet radius."""
+        return _SHORT_OF_TOUCHING * self.touching
+
+    @cached_property
+    def largest_ball(self) -> float:
+        """The greatest fillet radius, over the strut radius."""
+        return min(star.largest_ball for star in self.stars)
+
+    @cached_property
+    def sample_radii(self) -> tuple[float, ...]:
+        """The strut radii of a library sweep. The first and last bound the design range."""
+        if self.paper:
+            return self.paper.sample_radii
+        thinnest, thickest = self.widest / 4, _THICKEST * self.widest
+        if self.density(thinnest, 0.0) > _LIGHTEST:
+            thinnest = brentq(lambda r: self.density(r, 0.0) - _LIGHTEST, 1e-6, thinnest)
+        # Properties change fastest for thin struts, and as the windows close.
+        fine = np.linspace(max(thinnest, THINNEST_STRUT), thickest, 1000)
+        scale = np.log(fine) - 0.3 * np.log(self.widest - fine)
+        radii = np.interp(np.linspace(scale[0], scale[-1], _SAMPLE_RADII), scale, fine)
+        return tuple(float(f"{radius:.3g}") for radius in radii)
 
     @property
     def radius_range(self) -> tuple[float, float]:
         return self.sample_radii[0], self.sample_radii[-1]
 
-    @cached_property
-    def strut_length(self) -> float:
-        return float(np.linalg.norm(self.struts[0]))
-
-    @cached_property
-    def star(self) -> Star:
-        directions = unit(np.array(self.struts, dtype=float))
-        return Star(np.vstack([directions, -directions]))
-
     def fillet(self, radius: Floats | float, n: Floats | float) -> Floats:
-        """The fillet law: the fillet radius for a strut radius and a fillet parameter."""
-        return n / MAX_N * self.full_fillet(np.asarray(radius, dtype=float))
+        """The fillet law: the fillet radius for a strut radius and a fillet parameter.
+
+        But for the paper's own laws, at n = 5 it is half of the room, or most of the largest ball.
+        """
+        radius = np.asarray(radius, dtype=float)
+        if self.paper:
+            return n / MAX_N * self.paper.full_fillet(radius)
+        room, ball = (self.widest - radius) / 2, _MOST_OF_BALL * self.largest_ball * radius
+        return n / MAX_N * room * ball / (room**4 + ball**4) ** 0.25
 
     def density(self, radius: Floats | float, fillet: Floats | float) -> Floats:
         """The share of a cell that is solid."""
-        struts = len(self.struts) * np.pi * radius**2 * self.strut_length
-        return len(self.joints) * (struts + excess_volume(self.star, radius, fillet))
+        return np.pi * radius**2 * self.strut_lengths.sum() + sum(
+            self.stars.count(star) * excess_volume(star, radius, fillet)
+            for star in dict.fromkeys(self.stars)
+        )
+
+    @cached_property
+    def _steps(self) -> dict[tuple[float, float, float], Floats]:
+        return joints_and_steps(self.families)
 
 
 def _smooth_minimum(a: Floats, b: Floats, width: float) -> Floats:
@@ -70,36 +184,91 @@ def _smooth_minimum(a: Floats, b: Floats, width: float) -> Floats:
     return np.minimum(a, b) - width * nearness**3 / 6
 
 
+_CORNER, _FACE, _CENTRE = (0.0, 0.0, 0.0), (0.5, 0.5, 0.0), (0.5, 0.5, 0.5)
 BCC = CellType(
-    name="BCC",
-    joints=((0.5, 0.5, 0.5), (0.0, 0.0, 0.0)),
-    struts=((0.5, 0.5, 0.5), (0.5, -0.5, -0.5), (-0.5, 0.5, -0.5), (-0.5, -0.5, 0.5)),
-    sample_radii=(0.043, 0.051, 0.062, 0.078, 0.1, 0.13, 0.165, 0.2, 0.235, 0.262, 0.283, 0.3),
-    widest=0.306,
-    # Eq. (3), capped from R = 0.24 up, where it would go on to close the cell's windows.
-    full_fillet=lambda radius: _smooth_minimum(0.01 / radius, 0.305 - radius, 0.024),
+    "BCC",
+    ((_CORNER, _CENTRE),),
+    Paper(
+        (0.043, 0.051, 0.062, 0.078, 0.1, 0.13, 0.165, 0.2, 0.235, 0.262, 0.283, 0.3),
+        # Eq. (3), capped from R = 0.24 up, where it would go on to close the cell's windows.
+        lambda radius: _smooth_minimum(0.01 / radius, 0.305 - radius, 0.024),
+        limits_buckling=False,
+    ),
     mean_power=2.0,
-    buckles_in_paper=False,
 )
-
 PC = CellType(
-    name="PC",
-    joints=((0.5, 0.5, 0.5),),
-    struts=((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0)),
-    sample_radii=(0.064, 0.078, 0.098, 0.125, 0.16, 0.2, 0.245, 0.295, 0.345, 0.39, 0.427, 0.457),
-    widest=0.4998,
-    # Eq. (4) prints 1 - R, which runs past the cell's face; the paper's results are for 0.5 - R.
-    full_fillet=lambda radius: (0.5 - radius) / 2,
+    "PC",
+    ((_FACE, _CENTRE),),
+    Paper(
+        (0.064, 0.078, 0.098, 0.125, 0.16, 0.2, 0.245, 0.295, 0.345, 0.39, 0.427, 0.457),
+        # Eq. (4) prints 1 - R, which runs past the cell's face; its results are for 0.5 - R.
+        lambda radius: (0.5 - radius) / 2,
+        limits_buckling=True,
+    ),
     mean_power=0.5,
-    buckles_in_paper=True,
 )
+OCTET = CellType("octet", ((_CORNER, _FACE), (_FACE, (0.5, 0.0, 0.5))))
+FCC = CellType("FCC", ((_CORNER, _FACE),))
+_VERTEX = (0.5, 0.25, 0.0)
+KELVIN = CellType("Kelvin", ((_VERTEX, (0.25, 0.5, 0.0)), (_VERTEX, (0.5, 0.0, 0.25))))
 
-CELL_TYPES = {kind.name: kind for kind in (BCC, PC)}
+CELL_TYPES = {kind.name: kind for kind in (BCC, PC, OCTET, FCC, KELVIN)}
+"""Those that are shipped."""
+_defined: dict[str, CellType] = {}
 
 
-def find_cell_type(name: str) -> CellType:
+def cell_type_of(name: str, struts: Iterable[Any] | None) -> CellType:
+    """The user's cell type with those `struts`, whatever else has that name; with None, a shipped
+    one. Equal ones are the same object."""
+    if struts is None:
+        return find_cell_type(name)
+    kind = checked_cell_type(name, struts)
+    _defined.setdefault(kind.name.lower(), kind)
+    return kind
+
+
+def checked_cell_type(name: str, struts: Iterable[Any]) -> CellType:
+    """The same, but nothing comes to know it by its name."""
+    if not isinstance(name, str) or not _NAME.fullmatch(name := name.strip()):
+        raise InputError(
+            f"A cell type's name has up to 40 letters, digits, spaces, + and -, unlike {name!r}."
+        )
+    if name.lower() in map(str.lower, [*CELL_TYPES, AUTO]):
+        raise InputError(f"The name {name!r} is taken. Give the cell type another.")
+    return _own(name, strut_families(struts))
+
+
+@cache
+def _own(name: str, families: tuple[Strut, ...]) -> CellType:
+    kind = CellType(name, families)
+    if kind.touching < 4 * THINNEST_STRUT:
+        gap, place = nearest_approach(kind.segments, kind.segments)
+        place = place if gap / 2 == kind.touching else kind.joints[kind.reaches.argmax()]
+        raise InputError(
+            f"The struts at {name_point(place)} are too near each other: they would run together "
+            f"at a radius of {kind.touching:.2g} of the cell."
+        )
+    return kind
+
+
+def remember(kind: CellType) -> CellType:
+    """From now on, its name stands for it in this process."""
+    if not kind.is_shipped:
+        _defined[kind.name.lower()] = kind
+    return kind
+
+
+def known_cell_types() -> list[str]:
+    return [*CELL_TYPES, *(kind.name for kind in _defined.values())]
+
+
+def find_cell_type(name: str | CellType) -> CellType:
     """The cell type of that name, in any letter case."""
-    try:
-        return CELL_TYPES[str(name).strip().upper()]
-    except KeyError:
-        raise InputError(f"Unknown cell type {name!r}: use {' or '.join(CELL_TYPES)}.") from None
+    if isinstance(name, CellType):
+        return name
+    known = {each.lower(): kind for each, kind in CELL_TYPES.items()} | _defined
+    if (key := str(name).strip().lower()) not in known:
+        raise InputError(
+            f"Unknown cell type {name!r}: use {', '.join(known_cell_types())}, or define your own."
+        )
+    return known[key]

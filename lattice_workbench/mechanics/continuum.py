@@ -3,8 +3,9 @@
 import numpy as np
 
 from ..arrays import Floats
-from .library import DENSITY, Curves, Library
+from .library import DENSITY, Library
 from .material import Material
+from .splines import Curves
 
 _FAINTEST = 0.2  # of the thinnest radius
 _FADING = np.array([2, 3, 3, 3, 2, 2, 2])
@@ -40,7 +41,12 @@ class Continuum(Library):
             by_n * (1 - beyond.clip(0) / span),
         )
 
+    def _shape(self, radius: Floats, n: Floats, offset: float) -> Curves:
+        values, by_radius, by_n = super()._shape(real := radius.clip(*self.lattice), n, offset)
+        return Curves(values, by_radius * (real == radius)[:, None], by_n)
+
     def buckling_force(self, radius: Floats, material: Material) -> tuple[Floats, Floats]:
         force, slope = super().buckling_force(real := radius.clip(*self.lattice), material)
+        radius, real = radius[:, None], real[:, None]
         power = np.where(radius < real, _FADING[DENSITY], 4)
         return force * (radius / real) ** power, np.where(radius == real, slope, power)

@@ -8,10 +8,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..arrays import Floats, unit
-from . import bezier
-from .fillet import quick_fillet
-from .sharp_joint import Star, radial
+from ..arrays import Floats
+from .fillet import blend_feet, patch_fluxes, unit_fillet
+from .sharp_joint import Star
 
 _STEPS = (np.arange(8) + 0.5) / 8
 _ALIKE = 0.04  # cores whose proportions differ by less than this share have the same cones
@@ -36,31 +35,21 @@ def core_points(
 @lru_cache(maxsize=512)
 def _cones(star: Star, ratio: float, gap_share: float) -> tuple[Floats, Floats]:
     """For struts of radius 1: the centre (n, 3) of each cone's base, and their running volume."""
-    fillet, length = quick_fillet(star, ratio), star.reach * (1 + ratio) / (1 - gap_share)
-    u, v = np.meshgrid(_STEPS, _STEPS, indexing="ij")
-
-    def patch(net: Floats, squeeze: Floats | float) -> tuple[Floats, Floats]:
-        ends = bezier.surface_points(net, u, v * squeeze)
-        flux = (ends * bezier.surface_normals(net, u, v * squeeze)).sum(axis=2)
-        return ends, np.abs(flux) * squeeze
-
+    fillet, length = unit_fillet(star, ratio), star.reach * (1 + ratio) / (1 - gap_share)
     # Each blend has a sector of two arms to itself: the wall above its edge, and the end of that.
-    axis, limit = unit(np.array([star.reach, -1.0, 0.0])), np.tan(star.sweep / 2)
-    foot = bezier.curve_points(fillet.blend[:, 0], u)
-    out, rise = radial(foot, axis), length - foot @ axis
-    turning = 4 * limit / (1 + (limit * (2 * u - 1)) ** 2)
-    wall = foot + (v * rise)[..., None] * axis, turning * rise
-    end = length * axis + np.sqrt(v)[..., None] * out, turning * length / 2
-
-    creases = np.array([crease.frame for crease in star.creases])
-    sectors = np.vstack([creases, creases * np.array([[1], [-1], [1]])])
-    corners = np.array([star.creases_around(k)[0] for k in range(len(star.corners))])
+    feet, turning = blend_feet(star, fillet, _STEPS)
+    feet, turning, v = feet[..., None, :], turning[:, None, :, None, None], _STEPS[:, None]
+    axes = star.directions[[crease.arms for crease in star.creases]][:, :, None, None]
+    rise = length - (feet * axes).sum(axis=-1, keepdims=True)
+    wall = feet + v * rise * axes
+    end = length * axes + np.sqrt(v) * (feet + (rise - length) * axes)
+    ones = np.ones_like(wall[..., :1])
     pieces = [
-        (*patch(fillet.blend, 1.0), creases),
-        (*patch(fillet.corner, 1 - u if star.sides == 3 else 1.0), corners),
-        (*wall, sectors),
-        (*end, sectors),
+        patch_fluxes(star, fillet, _STEPS),
+        (wall, turning * rise * ones),
+        (end, turning * length / 2 * ones),
     ]
-    ends = [(points.reshape(-1, 3) @ frames).reshape(-1, 3) for points, _, frames in pieces]
-    volumes = [np.tile(flux.ravel(), len(frames)) for _, flux, frames in pieces]
-    return np.vstack(ends).astype(np.float32), np.cumsum(np.concatenate(volumes), dtype=np.float32)
+    return (
+        np.vstack([points.reshape(-1, 3) for points, _ in pieces]).astype(np.float32),
+        np.cumsum(np.concatenate([np.abs(flux).ravel() for _, flux in pieces]), dtype=np.float32),
+    )

@@ -6,6 +6,7 @@ to it are *lopped*: the core is cut off square to each, just clear of its other 
 """
 
 import itertools
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 
@@ -15,12 +16,15 @@ from scipy.spatial import cKDTree
 from ..arrays import Bools, Floats, Ints, Sites
 from .cell_types import CellType
 from .fillet import excess_volume
+from .sharp_joint import Star
 
 MOST_DROPPED = 0.05
 """If trimming leaves a greater share of a lattice loose, it has fallen apart."""
-_DIVISIONS = 12  # joints stand at whole twelfths of a cell
+_SAME = 1e-7
 _RING_GAP = 0.0193  # not a round number, which a part's faces would often meet
 _STUMP = 0.01  # by this a lopped arm stands proud of the others, so that its cut is no tangency
+_HATS = np.column_stack([np.arange(7.5, 0, -1), np.arange(0.5, 8)]) / 8
+"""How much each end of a strut counts, at eight places along it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,16 +45,53 @@ class Lattice:
     def resized(self, radius: Floats, fillet: Floats) -> "Lattice":
         """It shares the struts, which are slow to find."""
         other = replace(self, radius=radius, fillet=fillet)
-        vars(other)["struts"] = self.struts
+        vars(other).update(struts=self.struts, sorts=self.sorts)
         return other
+
+    @cached_property
+    def sorts(self) -> Ints:
+        """Which of the cell type's joints each is a copy of."""
+        kind = self.kind
+        own = Sites(whole_places(kind, kind.joints))
+        return own.find(whole_places(kind, self.joints) % len(_marks(kind)))
+
+    def star(self, joint: int) -> Star:
+        return self.kind.stars[self.sorts[joint]]
+
+    def by_star(self, joints: Ints) -> Iterator[tuple[Star, Ints]]:
+        """Each star, and the indices among `joints` of those that have it."""
+        stars = self.kind.stars
+        firsts = np.array([stars.index(star) for star in stars])[self.sorts[joints]]
+        return ((stars[k], np.flatnonzero(firsts == k)) for k in np.unique(firsts))
+
+    @cached_property
+    def has_arm(self) -> Bools:
+        """(j, directions)."""
+        return (self.kind.lengths > 0)[self.sorts]
+
+    @cached_property
+    def reach(self) -> Floats:
+        """That of each joint's star."""
+        return self.kind.reaches[self.sorts]
 
     @cached_property
     def struts(self) -> Ints:
         """(s, 3): the joint that each starts from, the one that it ends at, and its first's arm."""
-        sites = Sites(_whole(self.joints))
-        ends = sites.find(_whole(self.joints[:, None] + np.array(self.kind.struts)))
-        start, arm = np.nonzero(ends >= 0)
-        return np.column_stack([start, ends[start, arm], arm])
+        kind = self.kind
+        start, arm = np.nonzero(self.has_arm[:, : len(kind.directions) // 2])
+        steps = kind.lengths[self.sorts[start], arm, None] * kind.directions[arm]
+        sites = Sites(whole_places(kind, self.joints))
+        end = sites.find(whole_places(kind, self.joints[start] + steps))
+        return np.column_stack([start, end, arm])[end >= 0]
+
+    @cached_property
+    def strut_arms(self) -> Ints:
+        """(s, 2): the arm of the joint at each end."""
+        return self.struts[:, 2:] + [0, len(self.kind.directions) // 2]
+
+    @cached_property
+    def strut_lengths(self) -> Floats:
+        return self.kind.lengths[self.sorts[self.struts[:, 0]], self.struts[:, 2]]
 
     @cached_property
     def strut_middles(self) -> Floats:
@@ -60,15 +101,14 @@ class Lattice:
     def kept_struts(self) -> Bools:
         if not len(self.stubs):
             return np.ones(len(self.struts), dtype=bool)
-        return Sites(_whole(self.stubs)).find(_whole(self.strut_middles)) < 0
+        stubs, middles = (whole_places(self.kind, at) for at in (self.stubs, self.strut_middles))
+        return Sites(stubs).find(middles) < 0
 
     @cached_property
     def lopped(self) -> Bools:
-        """(j, arms): the arms whose struts are left out."""
-        arms = len(self.kind.star.arms)
-        start, end, arm = self.struts[~self.kept_struts].T
-        lopped = np.zeros((len(self.joints), arms), dtype=bool)
-        lopped[start, arm] = lopped[end, arm + arms // 2] = True
+        """(j, directions): the arms whose struts are left out."""
+        lopped, gone = np.zeros_like(self.has_arm), ~self.kept_struts
+        lopped[self.struts[gone, :2], self.strut_arms[gone]] = True
         return lopped
 
     @cached_property
@@ -81,76 +121,109 @@ class Lattice:
     @cached_property
     def lop_distance(self) -> Floats:
         """How far from each joint the cut across a lopped arm is."""
-        arms = self.kind.star.arms
-        cosine = (arms[1:] @ arms[0]).max()
+        cosine = ((self.reach**2 - 1) / (self.reach**2 + 1)).clip(0)  # between the nearest arms
         clear = self.ring_distance * cosine + self.radius * np.sqrt(1 - cosine**2)
         return clear + np.minimum(_STUMP, (self.ring_distance - clear) / 2)
 
     @cached_property
     def ring_distance(self) -> Floats:
         """How far from each joint its core ends."""
-        return ring_distance(self.kind, self.radius, self.fillet)
+        return ring_distance(self.kind, self.reach, self.radius, self.fillet)
 
     def core_volumes(self) -> Floats:
-        star = self.kind.star
-        arms = len(star.arms) * np.pi * self.radius**2 * self.ring_distance
-        return arms + excess_volume(star, self.radius, self.fillet)
+        volumes = self.has_arm.sum(axis=1) * np.pi * self.radius**2 * self.ring_distance
+        for star, own in self.by_star(np.arange(len(volumes))):
+            volumes[own] += excess_volume(star, self.radius[own], self.fillet[own])
+        return volumes
 
     def cone_volumes(self) -> Floats:
         ends = self.struts[:, :2]
         a, b = self.radius[ends].T
-        length = self.kind.strut_length - self.ring_distance[ends].sum(axis=1)
+        length = self.strut_lengths - self.ring_distance[ends].sum(axis=1)
         return np.pi * length * (a * a + a * b + b * b) / 3
 
     def cone_ends(self) -> Floats:
         """The centres (s, 2, 3) of each strut's two rings."""
-        ends, axes = self.struts[:, :2], self.kind.star.arms[self.struts[:, 2]]
+        ends, axes = self.struts[:, :2], self.kind.directions[self.struts[:, 2]]
         along = self.ring_distance[ends] * [1, -1]
         return self.joints[ends] + along[..., None] * axes[:, None]
 
 
-def ring_distance(kind: CellType, radius: Floats | float, fillet: Floats | float) -> Floats:
-    reach = kind.star.reach * (radius + fillet)
-    return reach + np.minimum(_RING_GAP, (kind.strut_length / 2 - reach) / 2)
+def ring_distance(
+    kind: CellType, reach: Floats | float, radius: Floats | float, fillet: Floats | float
+) -> Floats:
+    """Of a joint whose star has that `reach`."""
+    wide = radius + fillet
+    return reach * wide + np.minimum(_RING_GAP, reach * (kind.touching - wide) / 2)
 
 
 def joints_of(kind: CellType, cells: Ints) -> tuple[Floats, Ints]:
     """The joints (j, 3) that shape the cells (n, 3), and the `members` (n, m) of each cell."""
-    places = _whole(cells[:, None] + members(kind)[0])
+    places = len(_marks(kind)) * cells[:, None] + whole_places(kind, members(kind)[0])
     sites = Sites(places)
-    return sites.points / _DIVISIONS, sites.find(places)
+    return _true_places(kind, sites.points), sites.find(places)
 
 
 def clearance(kind: CellType, points: Floats) -> Floats:
     """The distance from each point to the nearest strut's axis."""
-    lattice = Lattice.uniform(kind, np.zeros((1, 3), dtype=int), 0.1, 0.0)
-    start, end = lattice.joints[lattice.struts[:, :2].T]
+    start, end = _struts_of_a_cell(kind)[0].swapaxes(0, 1)
     axes = start + np.linspace(0, 1, 41)[:, None, None] * (end - start)
     return cKDTree(axes.reshape(-1, 3)).query(points % 1)[0]
 
 
-def struts_through(kind: CellType, cells: Ints) -> Floats:
-    """The middles (k, 3) of the struts that run in any of the cells (n, 3), if only for half."""
-    one = Lattice.uniform(kind, np.zeros((1, 3), dtype=int), 0.0, 0.0)
-    quarters = np.array([[0.75, 0.25], [0.25, 0.75]]) @ one.joints[one.struts[:, :2]]
-    own = one.strut_middles[(np.abs(quarters - 0.5) < 0.5).all(axis=2).any(axis=1)]
-    return Sites(_whole(cells[:, None] + own)).points / _DIVISIONS
+def struts_through(kind: CellType, cells: Ints, others: Ints) -> Floats:
+    """The middles (k, 3) of the struts that run in any of the `cells` (n, 3), if only for half.
+
+    Those in their faces count too, unless they are also in one of the `others`.
+    """
+    ends, shares = _struts_of_a_cell(kind)
+    middles, scale = whole_places(kind, ends.mean(axis=1)), len(_marks(kind))
+    in_face = shares.max(axis=1) < 1
+    found = [(scale * cells[:, None] + middles[own]).reshape(-1, 3) for own in (~in_face, in_face)]
+    if in_face.any() and len(others):
+        found[1] = found[1][Sites(scale * others[:, None] + middles[in_face]).find(found[1]) < 0]
+    return _true_places(kind, Sites(np.vstack(found)).points)
+
+
+def pieces_in_a_cell(kind: CellType) -> tuple[Floats, Floats]:
+    """The ends (k, 2, 3) of what a cell has of each strut, and the whole struts' middles (k, 3)."""
+    ends = _struts_of_a_cell(kind)[0]
+    return ends.clip(0, 1), ends.mean(axis=1)  # only a strut that is square to a face passes it
 
 
 @cache
 def members(kind: CellType) -> tuple[Floats, Floats]:
     """The joints (m, 3) whose struts run in a cell, and their shares (m,) in its mean radius."""
-    along = (np.arange(8) + 0.5) / 8
-    shares: dict[tuple[float, ...], float] = {}
-    for cell in itertools.product((-1, 0, 1), repeat=3):
-        for joint, arm in itertools.product(kind.joints, kind.strut_length * kind.star.arms):
-            place = np.add(cell, joint)
-            within = (np.abs(place + along[:, None] * arm - 0.5) < 0.5 + 1e-9).all(axis=1)
-            if within.any():
-                shares[tuple(place)] = shares.get(tuple(place), 0) + (1 - along[within]).sum()
-    weights = np.array(list(shares.values()))
-    return np.array(list(shares)), weights / weights.sum()
+    ends, shares = _struts_of_a_cell(kind)
+    lengths = np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1, keepdims=True)
+    sites = Sites(places := whole_places(kind, ends))
+    weights = np.bincount(sites.find(places).ravel(), (lengths * shares @ _HATS).ravel())
+    return _true_places(kind, sites.points), weights / weights.sum()
 
 
-def _whole(places: Floats) -> Ints:
-    return np.round(places * _DIVISIONS).astype(int)
+@cache
+def _struts_of_a_cell(kind: CellType) -> tuple[Floats, Floats]:
+    """Their ends (k, 2, 3), and the cell's shares (k, 8) of them at the places of the `_HATS`."""
+    shifts = np.array(list(itertools.product((-1, 0, 1), repeat=3)))
+    ends = (kind.segments + shifts[:, None, None]).reshape(-1, 2, 3)
+    depths = 0.5 - np.abs(_HATS @ ends - 0.5)
+    shares = np.where(np.abs(depths) < _SAME, 0.5, depths > 0).prod(axis=2)
+    return ends[shares.any(axis=1)], shares[shares.any(axis=1)]
+
+
+@cache
+def _marks(kind: CellType) -> Floats:
+    """The places along an edge of the cell that joints or the middles of struts are abreast of."""
+    places = np.append(kind.joints, kind.segments.mean(axis=1))
+    return np.unique(np.append(places, 0).round(12) % 1)
+
+
+def whole_places(kind: CellType, places: Floats) -> Ints:
+    """Whole numbers, in the same order, for the places of joints or of the middles of struts."""
+    cells, within = np.divmod(places - _SAME, 1)
+    return len(_marks(kind)) * cells.astype(int) + np.searchsorted(_marks(kind), within)
+
+
+def _true_places(kind: CellType, whole: Ints) -> Floats:
+    cells, marks = np.divmod(whole, len(_marks(kind)))
+    return cells + _marks(kind)[marks]

@@ -46,9 +46,10 @@ class Printer:
             self.upright_strut_diameter,
         )
         least = np.interp(angles, [0, 30, 60, 90], diameters).max() / (2 * cell_size)
-        if self.max_bridge and angles.min() < self.overhang_angle - _ROUNDING:
-            span = self.max_bridge / cell_size / np.cos(np.radians(angles.min()))
-            least = max(least, (kind.strut_length - span) / (2 * kind.star.reach))
+        if self.max_bridge and (bridges := angles < self.overhang_angle - _ROUNDING).any():
+            spans = self.max_bridge / cell_size / np.cos(np.radians(angles[bridges]))
+            reaches = kind.reaches[kind.struts[bridges, :2]].sum(axis=1)
+            least = max(least, ((kind.strut_lengths[bridges] - spans) / reaches).max())
         return float(least)
 
     def greatest_radius(self, kind: CellType, cell_size: float) -> float:
@@ -98,8 +99,8 @@ def printer_for(process: str, **figures: float) -> Printer:
 
 
 def strut_angles(kind: CellType, up: Floats) -> Floats:
-    """Above the plate."""
-    return np.degrees(np.arcsin(np.abs(kind.star.arms @ up).clip(max=1)))
+    """Of each of its struts, above the plate."""
+    return np.degrees(np.arcsin(np.abs(kind.directions[kind.struts[:, 2]] @ up).clip(max=1)))
 
 
 @cache

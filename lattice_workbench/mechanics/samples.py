@@ -7,10 +7,12 @@ from typing import Any
 
 from ..errors import InputError, require_number
 from ..files import PathLike, read_text, replacing
-from .cell_types import MAX_N, find_cell_type
+from .cell_types import MAX_N, CellType, cell_type_of
+from .graph import Strut
 from .material import Material, Properties
+from .trends import TREND_COLUMNS
 
-FORMAT, VERSION = "graded-lattice-library", 1
+FORMAT, VERSION = "graded-lattice-library", 2
 UNITS = "MPa, kg/m^3"
 COLUMNS = ["relative_radius", "n", *(column.name for column in fields(Properties))]
 _LARGEST_MB = 10
@@ -26,25 +28,41 @@ class Samples:
     """The method and the versions of the programs, for people to read."""
     rows: dict[tuple[float, float], Properties] = field(default_factory=dict)
     """By relative radius and n."""
+    trends: dict[tuple[float, float], list[float]] = field(default_factory=dict)
+    """The TREND_COLUMNS of the same. A file of version 1 has none."""
+    struts: tuple[Strut, ...] | None = None
+    """One of each family, if the cell type is the user's."""
+
+    @property
+    def kind(self) -> CellType:
+        return cell_type_of(self.cell_type, self.struts)
+
+    @property
+    def has_trends(self) -> bool:
+        return self.trends.keys() == self.rows.keys()
 
     def to_text(self) -> str:
-        """JSON with one sample to a line."""
+        """JSON with one sample to a line, of the oldest version that holds it all."""
+        has_trends = self.has_trends
         head = {
             "format": FORMAT,
-            "version": VERSION,
+            "version": VERSION if has_trends or self.struts else 1,
             "cell_type": self.cell_type,
+            **({"struts": self.struts} if self.struts else {}),
             "units": UNITS,
             "material": asdict(self.material),
             "yield_offset": self.yield_offset,
             "elements_per_radius": self.elements_per_radius,
             "made_with": self.made_with,
-            "columns": COLUMNS,
+            "columns": COLUMNS + TREND_COLUMNS * has_trends,
         }
+
+        def row(at: tuple[float, float]) -> list[float]:
+            values = [*astuple(self.rows[at]), *(self.trends[at] if has_trends else ())]
+            return [*at, *(float(f"{value:.6g}") for value in values)]
+
         lines = [f"  {json.dumps(key)}: {json.dumps(value)}," for key, value in head.items()]
-        rows = ",\n".join(
-            "    " + json.dumps([*at, *(float(f"{value:.6g}") for value in astuple(properties))])
-            for at, properties in sorted(self.rows.items())
-        )
+        rows = ",\n".join("    " + json.dumps(row(at)) for at in sorted(self.rows))
         return "\n".join(["{", *lines, '  "samples": [', rows, "  ]", "}", ""])
 
     @classmethod
@@ -56,12 +74,14 @@ class Samples:
                 raise InputError(f"Its format is {data['format']!r}, not {FORMAT!r}.")
             if require_number("format's version", data["version"]) > VERSION:
                 raise InputError("A newer Graded Lattice wrote it. Update the workbench.")
+            kind = cell_type_of(data["cell_type"], data.get("struts"))
             samples = cls(
-                find_cell_type(data["cell_type"]).name,
+                kind.name,
                 Material(**data["material"]),
                 require_number("yield offset", data["yield_offset"], above=0),
                 require_number("elements per radius", data["elements_per_radius"], above=0),
                 dict(data["made_with"]),
+                struts=kind.own_struts,
             )
             if str(data["units"]).replace(" ", "").lower() != UNITS.replace(" ", "").lower():
                 raise InputError(f"Its units are {data['units']!r}, not {UNITS!r}.")
@@ -89,6 +109,8 @@ class Samples:
             raise InputError(f"It has two samples {where}.")
         sample = Properties(*(require_number(f"{c} {where}", row[c]) for c in COLUMNS[2:]))
         self.rows[radius, n] = sample
+        if row.keys() & TREND_COLUMNS:
+            self.trends[radius, n] = [require_number(f"{c} {where}", row[c]) for c in TREND_COLUMNS]
 
     def save(self, path: PathLike) -> None:
         with replacing(path) as partial:

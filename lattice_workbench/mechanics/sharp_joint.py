@@ -1,22 +1,77 @@
 """The anatomy of a sharp joint: a *star* of cylinders of radius 1 that leave one point.
 
-Neighbouring arms meet in a crease, which is part of an ellipse, and creases meet in corners. All
-creases of a joint are alike, as are its corners, and each has a frame that says how it is turned.
+Neighbouring arms meet in a crease, which is part of an ellipse, and creases meet in corners. If all
+arms lie in one plane, the star is *flat*: its two corners are points at which they all touch.
 """
 
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import ConvexHull
 
 from ..arrays import Floats, unit
 
+_WIDEST, _SHARPEST = np.radians(121), 3.7
+_SHORT_OF_FOLDING = 0.9
+
 
 def radial(points: Floats, axis: Floats) -> Floats:
     """The part of points (..., 3) that is square to a unit axis."""
     return points - (points @ axis)[..., None] * axis
+
+
+def in_turn(items: Sequence[int]) -> list[tuple[int, int]]:
+    """Each with the next, and the last with the first."""
+    return list(zip(items, [*items[1:], items[0]], strict=True))
+
+
+class Ellipse(NamedTuple):
+    """A crease in its own frame, where its arms run along (`reach`, -1, 0) and (`reach`, 1, 0)."""
+
+    reach: float
+    """At its peak, it is so far along them."""
+    first: float
+    last: float
+    """The angles about the arms, from the peak, at which it starts and ends."""
+
+    @property
+    def span(self) -> float:
+        return self.last - self.first
+
+    @property
+    def peak(self) -> float:
+        """The distance of that from the centre."""
+        return float(np.hypot(self.reach, 1))
+
+    @property
+    def axis(self) -> Floats:
+        """That of its first arm."""
+        return unit(np.array([self.reach, -1.0, 0.0]))
+
+    @property
+    def is_long(self) -> bool:
+        """Whether one patch cannot follow it, as it goes far round or has a sharp peak."""
+        length = np.tan(self.last / 2) - np.tan(self.first / 2)
+        return self.span > _WIDEST or length * (self.peak + self.reach) > _SHARPEST
+
+    def point(self, angle: Floats) -> Floats:
+        """(..., 3), at angles (..., 1)."""
+        return np.cos(angle) * [self.peak, 0, 0] + np.sin(angle) * [0, 0, 1]
+
+    def tangents(self, u: Floats) -> Floats:
+        """Of half the angle, which goes evenly with the parameter `u`, from 0 to 1."""
+        return (1 - u) * np.tan(self.first / 2) + u * np.tan(self.last / 2)
+
+    def angles(self, u: Floats) -> Floats:
+        return 2 * np.arctan(self.tangents(u))
+
+    def even_steps(self, count: int) -> Floats:
+        """The parameters (count + 1,) that part it into equal angles."""
+        tangents = np.tan(np.linspace(self.first, self.last, count + 1) / 2)
+        return (tangents - tangents[0]) / (tangents[-1] - tangents[0])
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,63 +84,131 @@ class Crease:
     arms: tuple[int, int]
     corners: tuple[int, int]
     frame: Floats
+    ellipse: Ellipse
+
+
+class Nook(NamedTuple):
+    """What one patch fills: a corner of three or four arms, or as many of one that has more."""
+
+    corner: int
+    arms: tuple[int, ...]
+    """Anticlockwise, from outside."""
 
 
 @dataclass(frozen=True, eq=False)
 class Star:
-    """A regular joint. `arms` (2 m, 3) are unit vectors; arm k + m is opposite to arm k."""
+    """Its arms must not all leave to one side."""
 
-    arms: Floats
+    directions: Floats
+    """(2 m, 3): those of all struts of the cell type. Number k + m is opposite to number k."""
+    arms: tuple[int, ...]
+    """Those of the directions in which it has one."""
+    as_kernel: bool = False
+    """Whether its blends are those of `makeFillet`. All its creases must then be alike."""
+
+    @cached_property
+    def axes(self) -> Floats:
+        return self.directions[list(self.arms)]
+
+    @cached_property
+    def is_flat(self) -> bool:
+        return bool(np.linalg.matrix_rank(self.axes, 1e-9) < 3)
+
+    @cached_property
+    def is_centric(self) -> bool:
+        """Whether each arm has an opposite one."""
+        count = len(self.directions)
+        return all((arm + count // 2) % count in self.arms for arm in self.arms)
 
     @cached_property
     def corners(self) -> Floats:
-        """The directions (n, 3) in which three or more arms meet."""
-        normals = ConvexHull(self.arms).equations[:, :3]
-        return normals[np.unique(normals.round(9) + 0.0, axis=0, return_index=True)[1]]
+        """The directions (n, 3) in which three or more arms meet; then where long creases part."""
+        return np.array(self._creased[0])
 
     @cached_property
     def creases(self) -> tuple[Crease, ...]:
-        along = self.corners @ self.arms.T
-        touches = np.isclose(along, along.max())
-        found = []
-        for a, b in combinations(range(len(self.arms)), 2):
-            shared = np.flatnonzero(touches[:, a] & touches[:, b])
-            if len(shared) == 2:
-                out, over = unit(self.arms[a] + self.arms[b]), unit(self.arms[b] - self.arms[a])
-                frame = np.array([out, over, np.cross(out, over)])
-                start, end = sorted(shared.tolist(), key=lambda k: self.corners[k] @ frame[2])
-                found.append(Crease((a, b), (start, end), frame))
-        return tuple(found)
+        return tuple(self._creased[1])
+
+    def is_pole(self, corner: int) -> bool:
+        """Whether all arms touch in that corner, so that no fillet parts them."""
+        return self.is_flat and corner < 2
 
     @cached_property
-    def sweep(self) -> float:
-        """Half the angle that a crease covers about its arms."""
-        return np.pi * len(self.arms) / (2 * len(self.creases))
-
-    @cached_property
-    def sides(self) -> int:
-        """How many creases meet in a corner."""
-        return 2 * len(self.creases) // len(self.corners)
+    def nooks(self) -> tuple[Nook, ...]:
+        nooks = []
+        for corner, (first, *others) in enumerate([] if self.is_flat else self._arms_around):
+            for k in range(0, len(others) - 1, 2):
+                arms = first, *others[k : k + 3]
+                # The second side of a triangle lies across its patch, and must be the shortest.
+                near = [self.directions[a] @ self.directions[b] for a, b in in_turn(arms)]
+                start = int(np.round(near, 9).argmax()) - 1
+                nooks.append(Nook(corner, arms[start:] + arms[:start]))
+        return tuple(nooks)
 
     @cached_property
     def reach(self) -> float:
-        """A fillet ends `reach` (R + r) from the centre, measured along an arm."""
-        crease = self.creases[0]
-        cosine, sine, _ = crease.frame @ self.arms[crease.arms[1]]
-        return float(cosine / sine)
+        """Fillets end within `reach` (R + r) of the centre, measured along an arm."""
+        return max(crease.ellipse.reach for crease in self.creases)
 
-    def creases_around(self, corner: int) -> tuple[Floats, list[Crease]]:
-        """A corner's frame, whose last row points at it, and its creases anticlockwise.
+    @property
+    def largest_ball(self) -> float:
+        """Over the struts' radius. A larger one would roll through the web that it leaves."""
+        return np.inf if self.as_kernel else _SHORT_OF_FOLDING / (np.hypot(self.reach, 1) - 1)
 
-        The first row points toward the first crease.
-        """
-        axis = self.corners[corner]
-        creases = [crease for crease in self.creases if corner in crease.corners]
-        across = unit(radial(creases[0].frame[0], axis))
-        frame = np.array([across, np.cross(axis, across), axis])
+    def creases_of(self, arm: int) -> Iterator[tuple[int, int]]:
+        """The number of each that is on an arm, and whether that is its first (0) or second (1)."""
+        return ((k, c.arms.index(arm)) for k, c in enumerate(self.creases) if arm in c.arms)
 
-        def azimuth(crease: Crease) -> float:
-            x, y, _ = frame @ crease.frame[0]
-            return round(np.arctan2(y, x), 9) % (2 * np.pi)
+    @cached_property
+    def _meetings(self) -> Floats:
+        if self.is_flat:
+            return np.outer([1, -1], np.linalg.svd(self.axes)[2][2])
+        normals = ConvexHull(self.axes).equations[:, :3]
+        return normals[np.unique(normals.round(9) + 0.0, axis=0, return_index=True)[1]]
 
-        return frame, sorted(creases, key=azimuth)
+    @cached_property
+    def _arms_around(self) -> list[list[int]]:
+        """For each of the `_meetings`, anticlockwise."""
+        found = []
+        for corner in self._meetings:
+            along = self.axes @ corner
+            touching = np.flatnonzero(along > along.max() - 1e-9)
+            across = unit(radial(self.axes[touching[0]], corner))
+            x, y = np.array([across, np.cross(corner, across)]) @ self.axes[touching].T
+            order = np.argsort(np.arctan2(y, x).round(9) % (2 * np.pi))
+            found.append([self.arms[k] for k in touching[order]])
+        return found
+
+    @cached_property
+    def _creased(self) -> tuple[list[Floats], list[Crease]]:
+        ends: dict[tuple[int, int], list[int]] = {}
+        for corner, arms in enumerate(self._arms_around):
+            for a, b in in_turn(arms):
+                ends.setdefault((min(a, b), max(a, b)), []).append(corner)
+        corners, creases = list(self._meetings), []
+        waiting = [self._crease(*arms, own) for arms, own in sorted(ends.items(), reverse=True)]
+        while waiting:
+            if not (whole := waiting.pop()).ellipse.is_long:
+                creases.append(whole)
+                continue
+            (start, end), (reach, first, last), new = whole.corners, whole.ellipse, len(corners)
+            middle = 0.0 if min(-first, last) > whole.ellipse.span / 4 else (first + last) / 2
+            corners.append(unit(whole.ellipse.point(np.array([middle])) @ whole.frame))
+            waiting.append(replace(whole, corners=(new, end), ellipse=Ellipse(reach, middle, last)))
+            waiting.append(
+                replace(whole, corners=(start, new), ellipse=Ellipse(reach, first, middle))
+            )
+        return corners, creases
+
+    def _crease(self, a: int, b: int, corners: list[int]) -> Crease:
+        first, second = self.directions[[a, b]]
+        out, over = unit(first + second), unit(second - first)
+        frame = np.array([out, over, np.cross(out, over)])
+        cosine, sine, _ = frame @ second
+        x, _, z = frame @ self._meetings[corners].T
+        angles = np.arctan2(z, x * sine)
+        if angles.sum() < -1e-9:  # so that mirror images have one ellipse
+            return self._crease(b, a, corners)
+        start, end = angles.argsort()
+        ellipse = Ellipse(*np.round([cosine / sine, angles[start], angles[end]], 13).tolist())
+        return Crease((a, b), (corners[start], corners[end]), frame, ellipse)

@@ -8,14 +8,15 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints, components, unit
 from ..mechanics.lattice import Lattice
+from ..mechanics.sharp_joint import Star
 from ..spatial.body import Body
 from ..spatial.distance import Distance
 
 STATIONS = 10
 _RIM = 0.95 * np.exp(2j * np.pi * np.arange(8) / 8)
 """Where a station is probed besides its centre, in radii."""
-_WEB = 0.95 * np.exp(1j * np.radians([-60, -30, 0, 30, 60]))
-"""Where the crease between two arms is probed: outward, and sideways."""
+_WEB = np.array([0, 0.268, 0.5, 0.732, 1])
+"""Where along the crease between two arms it is probed."""
 _SLACK = 0.01  # of a distance that is compared with a strut's radius
 
 
@@ -23,16 +24,16 @@ class Connections:
     def __init__(self, lattice: Lattice, cavity: Body, near: Bools) -> None:
         """Only the joints that are `near` the cavity's surface may be cut."""
         self.lattice, self._cavity = lattice, cavity
-        ends, kind = lattice.struts[:, :2], lattice.kind
+        ends = lattice.struts[:, :2]
         self.cut = near[ends].any(axis=1)
-        radius = lattice.radius[ends[self.cut]]
-        first, last = (kind.star.reach * radius / kind.strut_length).T
+        radius, lengths = lattice.radius[ends[self.cut]], lattice.strut_lengths[self.cut, None]
+        first, last = (lattice.reach[ends[self.cut]] * radius / lengths).T
         shares = np.linspace(first, 1 - last, STATIONS, axis=1)
         weights = np.stack([1 - shares, shares], axis=2)
         self.stations: Floats = weights @ lattice.joints[ends[self.cut]]
         """(c, k, 3) of each `cut` strut, from where it leaves its neighbours to the next ones."""
         self.radii: Floats = (weights @ radius[..., None])[..., 0]
-        self.reach: Floats = self.radii + kind.strut_length * np.diff(shares[:, :2]) / 2
+        self.reach: Floats = self.radii + lengths * np.diff(shares[:, :2]) / 2
         """How far from each station the material is that it stands for."""
 
         self.centred = ~near
@@ -43,8 +44,7 @@ class Connections:
         self.present &= lattice.kept_struts[:, None]
 
         self._arm_knots = self._knots()
-        arm = lattice.struts[:, 2]
-        self.knots: Ints = self._arm_knots[ends, np.column_stack([arm, arm + len(kind.struts)])]
+        self.knots: Ints = self._arm_knots[ends, lattice.strut_arms]
         """(s, 2): the one at each end of a strut."""
 
     def touching(self, surface: Distance, chosen: Bools) -> Bools:
@@ -80,7 +80,7 @@ class Connections:
     def _holds_some(self) -> Bools:
         stations, radii = self.stations, self.radii
         present = self._cavity.contains(stations)
-        axes = self.lattice.kind.star.arms[:, None]
+        axes = self.lattice.kind.directions[:, None]
         across = unit(np.cross(axes, [0.3, 0.5, 0.81]))
         rims = _RIM.real[:, None] * across + _RIM.imag[:, None] * np.cross(axes, across)
         arm = self.lattice.struts[self.cut, 2][np.nonzero(~present)[0]]
@@ -90,16 +90,27 @@ class Connections:
 
     def _knots(self) -> Ints:
         """(j, a): arms are joined at the centre, or by the web between two of them."""
-        lattice, outside = self.lattice, ~self.centred
-        star, arms = lattice.kind.star, len(lattice.kind.star.arms)
-        outward, _, sideways = np.stack([crease.frame for crease in star.creases], axis=1)
-        radius, fillet = lattice.radius[outside], lattice.fillet[outside]
-        webs = np.hypot(star.reach, 1) * (radius + fillet) - fillet
-        probes = np.multiply.outer(np.outer(webs, _WEB.real), outward)
-        probes += np.multiply.outer(np.outer(radius, _WEB.imag), sideways)
-        joined = np.ones((len(outside), len(outward)), dtype=bool)
-        inside = self._cavity.contains(lattice.joints[outside, None, None] + probes)
-        joined[outside] = inside.any(axis=1)
-        joint, crease = np.nonzero(joined)
-        pairs = arms * joint[:, None] + np.array([crease.arms for crease in star.creases])[crease]
-        return components(arms * len(outside), pairs).reshape(-1, arms)
+        lattice, arms = self.lattice, len(self.lattice.kind.directions)
+        pairs = []
+        for star, joints in lattice.by_star(np.arange(len(lattice.joints))):
+            joined = np.ones((len(joints), len(star.creases)), dtype=bool)
+            outside = ~self.centred[joints]
+            joined[outside] = self._has_webs(star, joints[outside])
+            joint, crease = np.nonzero(joined)
+            pairs.append(
+                arms * joints[joint, None] + np.array([c.arms for c in star.creases])[crease]
+            )
+        return components(arms * len(lattice.joints), np.vstack(pairs)).reshape(-1, arms)
+
+    def _has_webs(self, star: Star, joints: Ints) -> Bools:
+        """(joints, creases)."""
+        lattice, creases = self.lattice, star.creases
+        outward, _, sideways = np.stack([crease.frame for crease in creases], axis=1)[..., None, :]
+        angles = np.array([crease.ellipse.angles(_WEB) for crease in creases])[..., None]
+        peaks = np.array([crease.ellipse.peak for crease in creases])[:, None, None]
+        radius, fillet = (
+            each[joints, None, None, None] for each in (lattice.radius, lattice.fillet)
+        )
+        probes = (peaks * (radius + fillet) - fillet) * np.cos(angles) * outward
+        probes += radius * np.sin(angles) * sideways
+        return self._cavity.contains(lattice.joints[joints, None, None] + 0.95 * probes).any(axis=2)

@@ -41,7 +41,8 @@ def carrying_weights(layout: Layout) -> Floats:
 def _carried(layout: Layout) -> Floats:
     """(bricks, 8): how much each octant near the surface counts."""
     grid, kind, ones = layout.grid, layout.kind, np.ones(len(layout.joints))
-    radius = brentq(lambda r: kind.density(r, 0.0) - _DENSITY, *kind.radius_range)
+    density = min(_DENSITY, float(kind.density(kind.radius_range[1], 0.0)))
+    radius = brentq(lambda r: kind.density(r, 0.0) - density, *kind.radius_range)
     cavity, lattice = grid.space.cavity, layout.lattice(radius * ones, 0 * ones)
     joined = Connections(lattice, cavity, grid.near_surface(lattice.joints))
     useful = useful_struts(joined, grid.space.walls, layout.acted_on)[joined.cut]

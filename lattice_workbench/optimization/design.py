@@ -84,13 +84,13 @@ class Layout:
         left_out = np.zeros((0, 3))
         if len(empty := grid.space.empty.astype(int)):
             self.is_empty = Sites(empty).find(grid.cells) >= 0
-            left_out = struts_through(self.kind, empty)
+            left_out = struts_through(self.kind, empty, grid.cells[~self.is_empty])
         self._bare = Lattice(self.kind, built, np.zeros(len(built)), np.zeros(len(built)), left_out)
         self.removes_stubs = goal.stubs == "remove" or bool(len(empty))
         self.acted_on = [region for case in problem.cases for region in case.regions]
 
     def cell_radius(self, radius: Floats) -> Floats:
-        """The radius of the even cell that is as stiff as each, given those of the joints."""
+        """The radius of the uniform cell that is as stiff as each, given those of the joints."""
         return (self.to_cells @ radius**self.kind.mean_power) ** (1 / self.kind.mean_power)
 
     def lattice(self, radius: Floats, n: Floats) -> Lattice:

@@ -10,7 +10,7 @@ from scipy import sparse
 
 from ..analysis.grid import Grid
 from ..arrays import Floats
-from ..mechanics.limits import PAIRS
+from ..mechanics.beams import PAIRS
 
 _ACTING = [[k for k, pair in enumerate(PAIRS) if axis in pair] for axis in range(3)]
 

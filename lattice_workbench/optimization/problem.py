@@ -10,6 +10,7 @@ from ..errors import InputError, require_number
 from ..mechanics.library import Library
 from ..mechanics.material import Material
 from ..mechanics.printer import Printer
+from ..mechanics.yield_surface import CRITERIA
 
 OBJECTIVES = "stiffness", "mass"
 BUCKLING_RULES = "all", "paper"
@@ -35,6 +36,7 @@ class Goal:
     """In Hz."""
     allow_solid: bool = False
     allow_void: bool = False
+    yield_criterion: str = "safe"
 
     def __post_init__(self) -> None:
         choosing = {
@@ -42,6 +44,7 @@ class Goal:
             "buckling": BUCKLING_RULES,
             "stubs": STUB_RULES,
             "strength": STRENGTH_RULES,
+            "yield_criterion": CRITERIA,
         }
         for name, choices in choosing.items():
             if (value := getattr(self, name)) not in choices:

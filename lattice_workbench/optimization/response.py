@@ -6,8 +6,9 @@ from functools import cached_property, partial
 import numpy as np
 
 from ..arrays import Floats
-from ..mechanics.library import DENSITY, MODULI, STRENGTHS
-from ..mechanics.limits import CUBIC_MODES, HILL_MODES, strut_forces
+from ..mechanics.library import DENSITY, MODULI
+from ..mechanics.limits import CUBIC_MODES, columns
+from ..mechanics.yield_surface import Usage
 from .model import Model
 from .whole_part import MODES, Buckling, Effort, Vibration
 
@@ -26,11 +27,11 @@ Those of "period" are for the `vibrating_cases`."""
 
 @dataclass
 class _Slopes:
-    """Derivatives by the logarithms of what each cell has."""
+    """Derivatives by the factors of each cell's yield surface, and the logarithms of the rest."""
 
     density: Floats
     moduli: Floats
-    strengths: Floats
+    surface: Floats
     buckling_force: Floats
 
 
@@ -47,12 +48,12 @@ class Response:
         self._weak_radius = (to_cells @ radius**-_WEAK_LINK) ** (-1 / _WEAK_LINK)
         self._joints = library.curves(radius, n, material)
         self._stiff = library.curves(self.cell_radius, self.cell_n, material)
-        self._weak = library.curves(self._weak_radius, self.cell_n, material)
+        criterion = model.problem.goal.yield_criterion
+        self.surface = library.yield_surface(self._weak_radius, self.cell_n, material, criterion)
         self._critical, self._critical_slope = library.buckling_force(self._weak_radius, material)
         self.moduli = (
             self._stiff.values[:, MODULI] * np.where(model.layout.is_empty, _FAINT, 1)[:, None]
         )
-        self.strengths = self._weak.values[:, STRENGTHS]
         self.density = to_cells @ self._joints.values[:, DENSITY] * ~model.layout.is_empty
         self.lattice_volume = float(model.joint_volumes @ self._joints.values[:, DENSITY])
         """Over the part's volume, as if each cell were evenly filled."""
@@ -85,16 +86,14 @@ class Response:
         shared = np.array(list(map(model.neighbours.shared, own))) * model.has_lattice[:, None]
         self.stress = np.stack([own, shared], axis=2)
         """(cases, n, 2, 6): the mean stress of each cell's lattice, before and after sharing."""
-        parts = np.einsum("cnsi,kij->cknsj", self.stress, HILL_MODES, optimize=True)
-        self._hill_slopes = parts / self.strengths.T[..., None, None] ** 2
         corners = self.displacements[:, model.grid.dofs[structure.solid_cells]]
         self._solid_slopes = np.einsum("nij,cnj->cni", structure.solid_mises, corners)
         self._solid_slopes /= material.yield_strength**2
         self.measures: Measures = {
-            "hill": _root(np.einsum("cknsi,cnsi->cns", self._hill_slopes, self.stress)),
+            "hill": Usage(self.stress, self.surface.values[:, None]).values,
             "solid": _root((self._solid_slopes * corners).sum(axis=2)),
-            "buckling": -np.tensordot(self.stress, strut_forces(library.kind).T, 1)
-            / self._critical[:, None, None],
+            "buckling": -np.tensordot(self.stress, columns(library.kind).forces.T, 1)
+            / self._critical[:, None],
         }
         if model.problem.goal.max_displacement:
             self.measures["displacement"] = _root((self.probed**2).sum(axis=2))
@@ -142,7 +141,9 @@ class Response:
     def gradient(self, softness: float, volume: float, weights: Measures) -> tuple[Floats, Floats]:
         """Of weighted `softness`, `lattice_volume` and `measures`, by the joints' radii and n."""
         model, count = self.model, len(self.density)
-        by = _Slopes(np.zeros(count), np.zeros((count, 3)), np.zeros((count, 3)), np.zeros(count))
+        by = _Slopes(
+            np.zeros(count), np.zeros((count, 3)), 0 * self.surface.values, 0 * self._critical
+        )
         model.stiffen(self.moduli)
         for number, row in enumerate(weights.get("period", [])):
             if row.any():
@@ -167,18 +168,12 @@ class Response:
             falls = ((softness * own + adjoint).reshape(-1, 3) * pulls).sum(axis=1)
             by.density += model.built_share * (model.structure.cavity_volumes.T @ falls)
 
-        stiff, weak, joints, to_joints = (
-            self._stiff,
-            self._weak,
-            self._joints,
-            model.layout.to_cells.T,
-        )
+        stiff, joints, to_joints = self._stiff, self._joints, model.layout.to_cells.T
         by_mean = (by.moduli * stiff.by_radius[:, MODULI]).sum(axis=1)
-        by_weak = (by.strengths * weak.by_radius[:, STRENGTHS]).sum(axis=1)
-        by_weak += by.buckling_force * self._critical_slope
-        by_n = (by.moduli * stiff.by_n[:, MODULI] + by.strengths * weak.by_n[:, STRENGTHS]).sum(
-            axis=1
-        )
+        by_weak = (by.surface * self.surface.by_radius).sum(axis=1)
+        by_weak += (by.buckling_force * self._critical_slope).sum(axis=1)
+        by_n = (by.moduli * stiff.by_n[:, MODULI]).sum(axis=1)
+        by_n += (by.surface * self.surface.by_n).sum(axis=1)
         by_density = (
             to_joints @ (by.density * ~model.layout.is_empty) + volume * model.joint_volumes
         ) * joints.values[:, DENSITY]
@@ -196,15 +191,15 @@ class Response:
         measures = {name: self.measures[name][case] for name in weights}
         by_stress, load = np.zeros_like(self.stress[case]), np.zeros(self.displacements.shape[1])
         if "hill" in weights:
-            slopes = self._hill_slopes[case] * (weights["hill"] / measures["hill"])[..., None]
-            by.strengths -= np.einsum("knsi,nsi->nk", slopes, self.stress[case])
-            by_stress += slopes.sum(axis=0)
+            acts = weights["hill"].any(axis=1)  # few do
+            usage = Usage(self.stress[case, acts], self.surface.values[acts, None])
+            over_stress, over_factors = usage.slopes()
+            by.surface[acts] += np.einsum("ns,nsk->nk", weights["hill"][acts], over_factors)
+            by_stress[acts] += weights["hill"][acts, :, None] * over_stress
         if "buckling" in weights:
-            by.buckling_force -= (weights["buckling"] * measures["buckling"]).sum(axis=(1, 2))
-            by_stress -= (
-                np.tensordot(weights["buckling"], strut_forces(model.layout.kind), 1)
-                / self._critical[:, None, None]
-            )
+            by.buckling_force -= (weights["buckling"] * measures["buckling"]).sum(axis=1)
+            shares = weights["buckling"] / self._critical[:, None]
+            by_stress -= np.tensordot(shares, columns(model.layout.kind).forces, 1)
         if "solid" in weights:
             slopes = self._solid_slopes[case] * (weights["solid"] / measures["solid"])[:, None]
             load += np.bincount(

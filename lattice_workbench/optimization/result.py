@@ -1,11 +1,14 @@
 """A design and how it performs."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from ..arrays import Floats
+from ..mechanics.cell_types import CellType, cell_type_of
 from .as_built import Verification
+from .candidates import HEADINGS, Candidate, rows
 
 
 def _no_rows() -> Floats:
@@ -72,6 +75,13 @@ class Result:
     """Cells, each with a level: the optimizer has made the part solid where that is over 0."""
     empty_cells: Floats = field(default_factory=_no_rows)
     """Those that it has left out. Both are by their corners, in cells as the `joints` are."""
+    cell_type: str = ""
+    cell_struts: Floats = field(default_factory=lambda: np.zeros((0, 2, 3)))
+    """One of each family, if the cell type is the user's."""
+    tried_types: tuple[str, ...] = ()
+    tried_reasons: tuple[str, ...] = ()
+    tried_figures: Floats = field(default_factory=lambda: np.zeros((0, 4)))
+    """These three hold the `candidates`."""
     as_built: Verification | None = field(default=None, metadata={"stored": False})
     """The last check of the built part. None if there has been none."""
 
@@ -80,6 +90,24 @@ class Result:
         if check and check.fails and self.feasible:
             return replace(self, as_built=check, feasible=False, reason=check.reason)
         return replace(self, as_built=check)
+
+    @property
+    def kind(self) -> CellType:
+        return cell_type_of(self.cell_type, self.cell_struts if len(self.cell_struts) else None)
+
+    @property
+    def candidates(self) -> list[Candidate]:
+        """What each cell type gave, if the study left the choice to the optimizer."""
+        tried = zip(self.tried_types, self.tried_reasons, self.tried_figures.tolist(), strict=True)
+        return [Candidate(name, why, a, b, c, bool(built)) for name, why, (a, b, c, built) in tried]
+
+    def as_candidate(self) -> Candidate:
+        figures = self.volume_fraction, self.compliance, self.max_displacement
+        return Candidate(self.cell_type, self.reason, *figures, bool(self.rounds))
+
+    def candidate_rows(self) -> list[Sequence[str]]:
+        """With their headings, for people to read. Empty if there was no choice."""
+        return [HEADINGS, *rows(self.candidates, self.cell_type)] if self.tried_types else []
 
     @property
     def is_cleared(self) -> bool:
@@ -145,4 +173,5 @@ class Result:
     def __str__(self) -> str:
         lines = [self.verdict]
         lines += [f"{name:26}{text}" for name, text in self.figures().items()]
+        lines += ["".join(f"{text:18}" for text in row).rstrip() for row in self.candidate_rows()]
         return "\n".join(lines + [f"Warning: {warning}" for warning in self.warnings])

@@ -167,6 +167,8 @@ def described(
         joint_radius=size * lattice.radius,
         joint_fillet=size * lattice.fillet,
         stubs=built.stubs,
+        cell_type=kind.name,
+        cell_struts=np.reshape(kind.own_struts or (), (-1, 2, 3)),
         hill=unknown,
         buckling=unknown,
         displacement=np.tile(unknown[:, None], 3),

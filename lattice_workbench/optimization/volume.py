@@ -1,6 +1,7 @@
 """The volume of a lattice as it will be built: trimmed, and less stubs and loose fragments."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -40,7 +41,9 @@ class BuiltVolume:
         starts = np.random.default_rng(0).random((len(joints) + len(struts), 1, 3))
         spread = (starts + steps) % 1
         kept = np.concatenate([lattice.kept_joints, lattice.kept_struts])
-        loose = np.concatenate([loose_arms.all(axis=1), loose_stations.all(axis=1)])
+        loose = np.concatenate(
+            [(loose_arms | ~lattice.has_arm).all(axis=1), loose_stations.all(axis=1)]
+        )
         shares = 1.0 * np.array([kept, kept & loose])
         shares[:, joints] = self._core_shares(lattice, joints, loose_arms, spread[: len(joints)])
         shares[:, len(near) + struts] = self._cone_shares(
@@ -58,19 +61,28 @@ class BuiltVolume:
 
     def _core_shares(self, lattice: Lattice, joints: Ints, loose: Bools, spread: Floats) -> Floats:
         """(2, n): how much of each is inside, and how much is inside but loose."""
-        star = lattice.kind.star
-        radius, fillet = lattice.radius[joints], lattice.fillet[joints]
-        offsets = core_points(star, radius, fillet, lattice.ring_distance[joints], spread[..., :2])
-        offsets = np.hstack([offsets, -offsets])
+        offsets = np.zeros((len(joints), 2 * spread.shape[1], 3))
+        for star, own in lattice.by_star(joints):
+            cores = joints[own]
+            points = partial(
+                core_points,
+                star,
+                lattice.radius[cores],
+                lattice.fillet[cores],
+                lattice.ring_distance[cores],
+            )
+            half = points(spread[own, :, :2])
+            other = -half if star.is_centric else points(1 - spread[own, :, :2])
+            offsets[own] = np.hstack([half, other])
         built = self._space.cavity.contains(lattice.joints[joints, None] + offsets)
-        heights = offsets @ star.arms.T
+        heights = offsets @ lattice.kind.directions.T - ~lattice.has_arm[joints, None]
         beyond = heights > lattice.lop_distance[joints, None, None]
         built &= ~(beyond & lattice.lopped[joints, None]).any(axis=2)
         return np.mean([built, built & loose[joints[:, None], heights.argmax(axis=2)]], axis=2)
 
     def _cone_shares(self, lattice: Lattice, struts: Ints, loose: Bools, spread: Floats) -> Floats:
         t, reach, turn = spread.transpose(2, 0, 1)
-        disc = _in_disc(lattice.kind.star.arms[lattice.struts[struts, 2], None], reach, turn)
+        disc = _in_disc(lattice.kind.directions[lattice.struts[struts, 2], None], reach, turn)
         t, disc = np.hstack([t, 1 - t])[..., None], np.hstack([disc, -disc])
         ends, radii = lattice.cone_ends()[struts], lattice.radius[lattice.struts[struts, :2], None]
         radius = (1 - t) * radii[:, :1] + t * radii[:, 1:]

@@ -14,6 +14,7 @@ from ..optimization.problem import Goal
 from ..optimization.result import Result
 from ..spatial.frame import Frame
 from . import plots
+from .cell_chart import cell_chart
 from .picture import plot_printability
 
 _STYLE = """
@@ -32,8 +33,8 @@ _LIMITS = (
     "are only a few cells thick, and bare struts under a load or a support.",
     "A Hill stress of 1 is a set permanent strain of the lattice as a whole, by default 0.02 %. "
     "Small spots in the joints yield before that, so it is no fatigue limit.",
-    "One quadratic cannot follow the yield surface exactly. For PC cells it allows up to 15 % too "
-    "much under stress along several axes.",
+    "Under stress along several axes, the safe yield criterion is cautious by up to a sixth. The "
+    "paper's, if it was chosen, may allow a third too much.",
     "In the even material, each strut buckles as a pin-ended column. Buckling of the skin between "
     "struts shows only in the built part.",
     "The analysis is linear, in a sound, isotropic material. Roughness, pores, residual "
@@ -78,6 +79,9 @@ def _sections(report: Report) -> Iterator[str]:
     for warning in dict.fromkeys((*result.warnings, *(check.warnings if check else ()))):
         yield _tag("p", warning, "doubt")
     yield _table([name[0].upper() + name[1:], text] for name, text in result.figures().items())
+    if tried := result.candidate_rows():
+        yield _tag("h2", "Cell types") + _table(tried[1:], tried[0])
+        yield _image(cell_chart(), "The stiffness of each cell type, over the greatest possible")
     yield from _appraisal(report.comparison, report.printability)
     for heading, rows in report.inputs.items():
         yield _tag("h2", heading) + _table(rows)
@@ -108,8 +112,9 @@ def _sections(report: Report) -> Iterator[str]:
 
     yield _tag("h2", "Verification")
     if check:
-        rows = [[name, found, predicted] for name, found, predicted in check.comparisons()]
-        yield _tag("p", check.verdict) + _table(rows, ["", "As built", "As an even material"])
+        yield _tag("p", check.verdict) + _table(
+            check.comparisons(), ["", "As built", "As an even material"]
+        )
         yield from (_tag("p", remark) for remark in check.remarks())
     else:
         yield _tag("p", "This design has not been verified on its solid.", "doubt")

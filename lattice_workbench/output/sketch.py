@@ -5,12 +5,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..arrays import Bools, Floats, Ints, Sites
-from ..geometry.seams import strut_frame
+from ..arrays import Bools, Floats, Ints, Sites, unit
 from ..mechanics.cell_types import CellType
+from ..mechanics.lattice import pieces_in_a_cell
 from ..spatial.body import Body
 
 _SIDES, _STEPS = 6, 8
+_INSET = 0.999  # so that a strut in a face of the part counts as inside
 
 
 class Sketch(NamedTuple):
@@ -54,34 +55,35 @@ def prisms(
     part: Body | None,
     stubs: Floats,
 ) -> Sketch:
-    """From the centre of each `shown` cell along its arms; in `cut` cells, up to the `part`.
+    """The struts within each `shown` cell; in `cut` cells, up to the `part`.
 
     Struts whose middles are among the `stubs` are left out.
     """
-    arms = kind.star.arms * kind.strut_length
-    arms /= 2 * np.abs(arms).max(axis=1, keepdims=True)
+    pieces, middles = pieces_in_a_cell(kind)
+    starts, arms = pieces[:, 0], pieces[:, 1] - pieces[:, 0]
     cell, arm = (
         a.ravel() for a in np.meshgrid(np.flatnonzero(shown), np.arange(len(arms)), indexing="ij")
     )
+    # A strut in a face is drawn once, for the first cell that has it.
+    places = np.round(1e3 * (cells[cell] + pieces.mean(axis=1)[arm])).astype(int)
+    kept = np.unique(places, axis=0, return_index=True)[1] if len(cell) else cell
     if len(stubs):
-        middles = cells[cell] + 0.5 + kind.star.arms[arm] * kind.strut_length / 2
-        kept = cKDTree(stubs).query(middles)[0] > 0.01
-        cell, arm = cell[kept], arm[kept]
+        kept = kept[cKDTree(stubs).query(cells[cell[kept]] + middles[arm[kept]])[0] > 0.01]
+    cell, arm = cell[np.sort(kept)], arm[np.sort(kept)]
     inside = np.ones((len(cell), _STEPS), dtype=bool)
     if part:
         tested, along = cut[cell], (np.arange(_STEPS)[:, None] + 0.5) / _STEPS
-        inside[tested] = part.contains(
-            cells[cell[tested], None] + 0.5 + along * arms[arm[tested], None]
-        )
+        inward = 0.5 + _INSET * (starts[:, None] + along * arms[:, None] - 0.5)
+        inside[tested] = part.contains(cells[cell[tested], None] + inward[arm[tested]])
     span = (
         np.column_stack([inside.argmax(axis=1), _STEPS - inside[:, ::-1].argmax(axis=1)]) / _STEPS
     )
     cell, arm, span = (a[inside.any(axis=1)] for a in (cell, arm, span))
 
     turns = 2 * np.pi * np.arange(_SIDES)[:, None] / _SIDES
-    across = np.array([strut_frame(kind.star, k)[1] for k in range(len(arms))])[:, None]
-    rims = np.cos(turns) * across + np.sin(turns) * np.cross(kind.star.arms[:, None], across)
-    ends = cells[cell, None] + 0.5 + span[..., None] * arms[arm, None]
+    across = unit(np.cross(arms, [0.3, 0.5, 0.81]))[:, None]
+    rims = np.cos(turns) * across + np.sin(turns) * np.cross(unit(arms)[:, None], across)
+    ends = cells[cell, None] + starts[arm, None] + span[..., None] * arms[arm, None]
     points = ends[:, :, None] + radius[cell, None, None, None] * rims[arm, None]
     k, after = np.arange(_SIDES), np.roll(np.arange(_SIDES), -1)
     walls = np.column_stack([k, after, after + _SIDES, k + _SIDES])

@@ -10,7 +10,6 @@ from ..document.result import design_of, frame_of
 from ..document.shapes import DocumentObject
 from ..examples import mbb_beam
 from ..files import PathLike
-from ..mechanics.cell_types import CELL_TYPES
 from ..output.plots import BLUE, new_figure, plot_field, save
 from ..progress import Progress, silent, stage
 
@@ -21,12 +20,16 @@ _FIELDS = "relative_density", "strut_radius", "fillet_radius", "hill", "buckling
 def beam_cases(progress: Progress = silent, **settings: Any) -> dict[str, DocumentObject]:
     """The optimized studies, by the paper's names: BCC, BCC-F, PC and PC-F."""
     cases = {
-        kind + "-F" * fillets: (kind, fillets) for kind in CELL_TYPES for fillets in (False, True)
+        kind + "-F" * fillets: (kind, fillets)
+        for kind in ("BCC", "PC")
+        for fillets in (False, True)
     }
     studies = {}
     for done, (name, (kind, fillets)) in enumerate(cases.items()):
         studies[name] = mbb_beam(
-            **{"buckling": "paper", **settings}, cell_type=kind, fillets=fillets
+            **{"buckling": "paper", "yield_criterion": "paper", **settings},
+            cell_type=kind,
+            fillets=fillets,
         )
         optimize(studies[name], stage(progress, done / len(cases), (done + 1) / len(cases)))
     return studies

@@ -16,8 +16,8 @@ from ..fe.static import Loading, Statics
 from ..files import working_folder
 from ..homogenization.experiments import Rig
 from ..homogenization.homogenize import reduced_moduli, wedge_mesh
-from ..homogenization.models import SYMMETRIES
 from ..mechanics.cell import Cell
+from ..mechanics.graph import SYMMETRIES
 from ..mechanics.limits import CUBIC_MODES
 from ..mechanics.material import AL_2024_T3, Material
 from ..progress import Progress, silent, ticker

@@ -83,10 +83,8 @@ def _tetrahedra(
     cell: Cell, fineness: float, element: str, folder: Path, tick: Callable[[], None]
 ) -> tuple[Floats, Ints]:
     mesh = wedge_mesh(cell, fineness, folder, tick, even=True).images(PERMUTATIONS)
-    used, corners = np.unique(
-        mesh.elements[:, : 10 if element == "C3D10" else 4], return_inverse=True
-    )
-    return mesh.nodes[used], corners.reshape(len(mesh.elements), -1)
+    mesh = mesh if element == "C3D10" else mesh.linear()
+    return mesh.nodes, mesh.elements
 
 
 def _voxels(cell: Cell, fineness: float) -> tuple[Floats, Ints]:

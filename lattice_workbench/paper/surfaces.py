@@ -16,7 +16,7 @@ def fillet_effect(
     library: Library, relative_density: float = 0.2, n: float = MAX_N
 ) -> dict[str, float]:
     """By what share fillets raise each property, at equal density."""
-    cells = (Cell.from_density(library.kind.name, 1.0, relative_density, each) for each in (0, n))
+    cells = (Cell.from_density(library.kind, 1.0, relative_density, each) for each in (0, n))
     sharp, filleted = (library.properties(cell.relative_radius, cell.n) for cell in cells)
     return {name: getattr(filleted, name) / getattr(sharp, name) - 1 for name in _COMPARED}
 

@@ -86,6 +86,6 @@ class Definition:
             raise InputError("The study has materials that differ. A lattice is made of one.")
         if materials:
             return materials.pop()
-        own = self.settings.cell_library.samples.material
+        own = next(iter(self.settings.libraries.values())).samples.material
         strength = self.settings.yield_strength or own.yield_strength
         return Material(own.youngs_modulus, own.poisson_ratio, strength)

@@ -50,10 +50,13 @@ class Work:
     """What there is to build of a result. Its times are fitted to runs on two cores."""
 
     result: Result
-    kind: CellType
     cell_size: float
     part: Part.Shape
     """It is null if the part is no solid."""
+
+    @cached_property
+    def kind(self) -> CellType:
+        return self.result.kind
 
     def as_cells(self, cost: Cost) -> Estimate:
         """A page's comparison solves the solid part."""
@@ -70,10 +73,9 @@ class Work:
         return _written(triangles, cost, 0.05 + meshing + self._wall_seconds + cutting)
 
     def as_solid(self, cost: Cost, is_built: bool) -> Estimate:
-        star = self.kind.star
-        fillets = (len(star.creases) + len(star.corners)) * bool(self.result.joint_fillet.any())
+        fillets = sum(len(star.creases) + len(star.nooks) for star in self.kind.stars)
         cells = np.sqrt(self.result.share).sum()  # a cut cell has more than its share of faces
-        faces = cells * len(self.kind.joints) * (1.5 * len(star.arms) + fillets)
+        faces = cells * (1.5 * self._arms + fillets * bool(self.result.joint_fillet.any()))
         building = 0 if is_built else self._trimming_seconds + 2e-4 * faces
         megabytes, seconds = _written(faces, cost, building)
         # Flat faces leave splines too, where they cross the cells each in its own way.
@@ -82,7 +84,7 @@ class Work:
 
     @property
     def _arms(self) -> int:
-        return len(self.kind.joints) * len(self.kind.star.arms)
+        return 2 * len(self.kind.struts)
 
     @cached_property
     def _curved_cells(self) -> float:
@@ -137,9 +139,10 @@ class Work:
                 sizes[cell] / self.cell_size
                 for sizes in (result.strut_radius, result.fillet_radius)
             )
-            length = float(ring_distance(kind, radius, fillet))
-            mesh, rings = core_mesh(kind.star, radius, fillet, length, tolerance)
-            counts.append(len(mesh.triangles) + rings.size)
+            for star in kind.stars:
+                length = float(ring_distance(kind, star.reach, radius, fillet))
+                mesh, rings = core_mesh(star, radius, fillet, length, tolerance)
+                counts.append(len(mesh.triangles) + rings.size)
         return len(kind.joints) * float(np.mean(counts))
 
 

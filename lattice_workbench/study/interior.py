@@ -17,6 +17,7 @@ from ..geometry.solid.offsets import Recipe, regions_in_time
 from ..geometry.solid.regions import DEFLECTION, Regions, triangles_in_cells
 from ..geometry.solid.tessellation import closed_mesh
 from ..geometry.walls import Layer, Walls
+from ..mechanics.cell_types import CellType
 from ..progress import Progress, silent, stage, ticker
 from ..runtime.packages import has_manifold
 from ..spatial.body import Body
@@ -48,6 +49,7 @@ class Interior:
 
     part: PartOnGrid
     settings: Settings
+    kind: CellType
     skinned: Sequence[Place]
     """Empty if the skin is under all faces."""
     acted_on: Sequence[Place]
@@ -87,7 +89,7 @@ class Interior:
         from ..geometry.mesh.division import divide
 
         if self._division is None:
-            kind, part = self.settings.cell_library.kind, self.part
+            kind, part = self.kind, self.part
             self._division = divide(part.mesh, self.walls, kind, part.frame, progress)
         return self._division
 
@@ -164,7 +166,7 @@ class Interior:
         cavity = self._recipe.cavity()
         if self.settings.drain_holes:
             rooms = (Body(np.vstack(triangles_in_cells(room, frame))) for room in cavity.Solids)
-            kind = self.settings.cell_library.kind
+            kind = self.kind
             holes = drain_holes(self.part.body, rooms, self.walls, kind, frame)
         return self._recipe.regions(cavity, holes)
 

@@ -16,6 +16,7 @@ from ..optimization.run import check_problem
 from ..optimization.shape_warnings import shape_warnings
 from ..progress import Progress
 from ..spatial.frame import Frame
+from .choosing import no_type_will_do
 from .definition import Definition
 from .setup import Setup
 
@@ -48,8 +49,19 @@ def reviewed(read: Callable[[bool], Definition], progress: Progress) -> Review:
         cells, weights = setup.part.body.quadrature
         found.frame, found.cells = setup.frame, cells[weights.sum(axis=1) > 1e-3]
         if complete:
-            _check(setup, found, progress)
+            _check_any(setup, found, progress)
     return found
+
+
+def _check_any(setup: Setup, found: Review, progress: Progress) -> None:
+    """One of the cell types that the study may have is enough."""
+    reasons = {}
+    for name in setup.settings.libraries:
+        try:
+            return _check(setup.of_type(name), found, progress)
+        except InputError as error:
+            reasons[name] = str(error)
+    raise no_type_will_do(reasons)
 
 
 def _check(setup: Setup, found: Review, progress: Progress) -> None:

@@ -5,6 +5,7 @@ import numpy as np
 
 from ..arrays import Sites
 from ..geometry import printability as found
+from ..mechanics.cell_types import CellType
 from ..optimization.result import Result
 from ..progress import Progress, stage
 from .building import DEFAULT_TOLERANCE, chosen_route, printable
@@ -37,16 +38,16 @@ def printability_of(setup: Setup, result: Result, progress: Progress) -> found.P
             cavity.scaled(size).placed(frame.matrix), walls, printer.min_opening
         )
     islands = found.islands(mesh, up, size) if printer.overhang_angle else np.zeros((0, 3))
-    turn = best_turn(settings, setup.placement.Rotation)
+    turn = best_turn(settings, setup.library.kind, setup.placement.Rotation)
     advice = "The lattice would print better on a turned grid. Ask for the suggested rotation."
     advice *= bool(np.degrees(turn.Angle) > _TURNED)
     return found.Printability(islands, flat, undrained, mesh, up, advice)
 
 
-def best_turn(settings: Settings, grid: FreeCAD.Rotation) -> FreeCAD.Rotation:
+def best_turn(settings: Settings, kind: CellType, grid: FreeCAD.Rotation) -> FreeCAD.Rotation:
     """The least, about the grid's own axes, after which it prints best."""
     up = grid.inverted().multVec(FreeCAD.Vector(*settings.up))
-    best = settings.printer.best_directions(settings.cell_library.kind, settings.cell_size)
+    best = settings.printer.best_directions(kind, settings.cell_size)
     if not len(best) or (nearest := best[(best @ up).argmax()]) @ up > 1 - 1e-12:
         return FreeCAD.Rotation()
     return FreeCAD.Rotation(FreeCAD.Vector(*nearest), up)

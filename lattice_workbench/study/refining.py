@@ -8,6 +8,7 @@ import numpy as np
 
 from ..errors import GeometryError, SolverError
 from ..optimization.as_built import SLACK, Verification
+from ..optimization.candidates import Candidate, packed
 from ..optimization.model import Model
 from ..optimization.resizer import Demands, Resizer, Sizes
 from ..optimization.response import Response
@@ -23,9 +24,10 @@ from ..verification.grid.lump import BRICKS, ROUGH_BRICKS
 from ..verification.grid.solving import BuiltPart
 from ..verification.verdict import REFINE
 from .building import built_triangles
+from .choosing import best_of, labelled, objective_of, rivals
 from .margins import with_narrow_margins
 from .setup import Setup
-from .sizing import NO_GAIN, best_of, objective_of, plain_optimum
+from .sizing import NO_GAIN, optimized, plain_optimum
 
 _LEAST_USAGE = 0.9  # of its governing limit, by a lightest design
 _FAR_AHEAD = 0.65  # of a plain lattice's predicted objective, which refining has never reached
@@ -48,6 +50,30 @@ class _Round(NamedTuple):
 
 
 def refined(setup: Setup, start: Result, progress: Progress) -> Result:
+    """If its cell type was chosen, those that came near it are refined too, and may win."""
+    setup, names = (
+        setup.shaped(Shaping()),
+        [start.cell_type, *rivals(start, setup.settings.goal.objective)],
+    )
+    found, table = [], {each.cell_type: each for each in start.candidates}
+    for number, name in enumerate(names):
+        own = stage(progress, 0.99 * number / len(names), 0.99 * (number + 1) / len(names))
+        if not number:
+            found.append(_with_plain(setup.of_type(name), start, own))
+            continue
+        try:
+            rival = optimized(setup.of_type(name), labelled(name, stage(own, 0, 0.1)))
+            found.append(
+                _with_plain(setup.of_type(name), rival, labelled(name, stage(own, 0.1, 1)))
+            )
+        except (GeometryError, SolverError) as error:
+            table[name] = Candidate.refused(name, str(error))
+    table |= {each.cell_type: each.as_candidate() for each in found if table}
+    progress(1.0, (best := best_of(found, setup.settings.goal)).verdict)
+    return replace(best, **packed(list(table.values())))
+
+
+def _with_plain(setup: Setup, start: Result, progress: Progress) -> Result:
     """One with filled or empty cells is set against the plain lattice, unless it is far ahead."""
     shaped, goal = setup.shaped_as(start), setup.settings.goal
     if shaped.shaping.is_plain:
@@ -59,8 +85,7 @@ def refined(setup: Setup, start: Result, progress: Progress) -> Result:
         if not first.feasible or (is_behind and plain.feasible):
             other = _refined(setup, plain, stage(progress, 0.65, 1))
             found.append(replace(other, warnings=(*other.warnings, NO_GAIN)))
-    progress(1.0, (best := best_of(found, goal)).verdict)
-    return best
+    return best_of(found, goal)
 
 
 def _refined(setup: Setup, start: Result, progress: Progress) -> Result:

@@ -7,9 +7,9 @@ import numpy as np
 
 from ..arrays import Floats, unit
 from ..errors import InputError, Problems, require_number
-from ..mechanics.library import Library, library
+from ..mechanics.cell_types import AUTO, CELL_TYPES
+from ..mechanics.library import Library, carried_library, library
 from ..mechanics.printer import FIGURES, Printer, printer_for
-from ..mechanics.samples import Samples
 from ..optimization.problem import Goal
 
 
@@ -37,6 +37,7 @@ class Settings:
     drain_diameter: float = 0.0
     stubs: str = "keep"
     strength: str = "yield"
+    yield_criterion: str = "safe"
     yield_strength: float = 0.0
     """In MPa. With 0, the material's holds."""
     process: str = "none"
@@ -56,7 +57,7 @@ class Settings:
     def check(self) -> None:
         """Refuse all that are wrong at once."""
         with Problems() as problems:
-            for derived in ("goal", "cell_library", "printer", "up"):
+            for derived in ("goal", "libraries", "printer", "up"):
                 with problems.collected():
                     getattr(self, derived)
             with problems.collected():
@@ -89,12 +90,21 @@ class Settings:
         return unit(direction / np.abs(direction).max())
 
     @cached_property
-    def cell_library(self) -> Library:
-        if not self.library:
-            return library(self.cell_type)
-        own = Library(Samples.from_text(self.library, "of the study"))
-        if own.kind.name != self.cell_type:
+    def libraries(self) -> dict[str, Library]:
+        """By name, those of the cell types that it may have: one, unless the choice is open."""
+        own = {(found := carried_library(self.library)).kind.name: found} if self.library else {}
+        if self.cell_type == AUTO:
+            return {name: library(name) for name in CELL_TYPES} | own
+        if self.cell_type in own:
+            return own
+        if self.cell_type not in CELL_TYPES:
             raise InputError(
-                f"The study's library is for {own.kind.name} cells, not {self.cell_type}."
+                f"The study has no library for its {self.cell_type!r} cells. Sweep one, or give "
+                "its file."
             )
-        return own
+        # That of the user's own cell type stays in the study, while a shipped one is tried.
+        if mismatched := own.keys() & CELL_TYPES.keys():
+            raise InputError(
+                f"The study's library is for {mismatched.pop()} cells, not {self.cell_type}."
+            )
+        return {self.cell_type: library(self.cell_type)}

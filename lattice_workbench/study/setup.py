@@ -14,6 +14,8 @@ from ..analysis.loads import sample
 from ..analysis.space import Space
 from ..errors import InputError, Problems, require_few_cells
 from ..geometry.solid.shapes import moved
+from ..mechanics.cell_types import AUTO
+from ..mechanics.library import Library
 from ..mechanics.material import is_layered
 from ..optimization.problem import Problem
 from ..optimization.result import Result
@@ -43,7 +45,7 @@ class Setup:
     ) -> None:
         """Give the grid's `placement` if a result has fixed it. If `rough`, meshes are coarse."""
         self.definition, self.settings = definition, definition.settings
-        self.library, self.material = self.settings.cell_library, definition.material
+        self.cell_type, self.material = self.settings.cell_type, definition.material
         self.placement = _grid_placement(definition) if placement is None else placement
         size, workpiece = self.settings.cell_size, definition.workpiece
         self.frame = Frame(size, np.reshape(self.placement.toMatrix().A, (4, 4)))
@@ -62,8 +64,26 @@ class Setup:
         other.__dict__.pop("interior", None)
         return other
 
+    def of_type(self, cell_type: str) -> "Setup":
+        """The same study, with one of the cell types that it may have."""
+        if cell_type == self.cell_type:
+            return self
+        other = copy(self)
+        other.cell_type = cell_type
+        other.__dict__.pop("interior", None)
+        return other
+
     def shaped_as(self, result: Result) -> "Setup":
-        return self.shaped(Shaping(result.solid_levels, result.empty_cells))
+        shaping = Shaping(result.solid_levels, result.empty_cells)
+        return self.of_type(result.cell_type).shaped(shaping)
+
+    @property
+    def library(self) -> Library:
+        if self.cell_type == AUTO:
+            raise InputError(
+                'Only the optimizer can choose a cell type. Give one in place of "auto".'
+            )
+        return self.settings.libraries[self.cell_type]
 
     def fingerprint(self) -> list[float]:
         return fingerprint(self.definition)
@@ -118,7 +138,13 @@ class Setup:
     @cached_property
     def interior(self) -> Interior:
         return Interior(
-            self.part, self.settings, self.skinned, self.acted_on, self.bodies, self.shaping.levels
+            self.part,
+            self.settings,
+            self.library.kind,
+            self.skinned,
+            self.acted_on,
+            self.bodies,
+            self.shaping.levels,
         )
 
     def warnings(self, is_sealed: bool, predicted: bool = True) -> list[str]:

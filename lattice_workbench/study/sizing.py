@@ -1,18 +1,17 @@
 """Sizing a study's cells, by optimizing or to a grading that the user gives."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 from ..errors import GeometryError, InputError, SolverError, require_number
 from ..geometry.solid.trimming import MOST_CELLS as MOST_BUILT
-from ..mechanics.cell_types import MAX_N
-from ..optimization.problem import Goal
+from ..mechanics.cell_types import AUTO, MAX_N
 from ..optimization.result import Result
 from ..optimization.run import grade_problem, optimize_problem
 from ..optimization.shaping import Shaping, shapings
 from ..progress import Progress, stage
 from ..runtime.packages import MANIFOLD, has_manifold
 from .building import built_triangles
+from .choosing import best_of, best_type
 from .grading import Grading, density_field
 from .setup import Setup
 
@@ -26,6 +25,8 @@ def optimized(setup: Setup, progress: Progress) -> Result:
     goal = setup.settings.goal
     if goal.allow_solid and not has_manifold():
         raise SolverError(f"allow_solid needs manifold3d. {MANIFOLD.advice}")
+    if setup.cell_type == AUTO:
+        return _announced(best_type(setup, optimized, stage(progress, 0, 0.99)), progress)
     if not (goal.allow_solid or goal.allow_void):
         return _announced(plain_optimum(setup, stage(progress, 0, 0.99)), progress)
     found = [best := (plain := plain_optimum(setup, stage(progress, 0, 0.2)))]
@@ -58,24 +59,6 @@ def _shaped_optimum(plain: Setup, shaping: Shaping, progress: Progress) -> Resul
     if has_manifold() and setup.cell_count < MOST_BUILT:
         built_triangles(setup, result, stage(progress, 0.9, 1))  # it raises unless it is one body
     return result
-
-
-def best_of(results: Sequence[Result], goal: Goal) -> Result:
-    """The first that is feasible and has the least objective; or else that nearest its limits."""
-
-    def rank(result: Result) -> tuple[bool, float]:
-        if not result.feasible:
-            usage = result.as_built.usage if result.as_built else result.history[-1, 2]
-            return True, max(
-                usage, (goal.objective != "mass") * result.volume_fraction / goal.volume_fraction
-            )
-        return False, objective_of(result, goal)
-
-    return min(results, key=rank)
-
-
-def objective_of(result: Result, goal: Goal) -> float:
-    return result.volume if goal.objective == "mass" else result.compliance
 
 
 def graded(setup: Setup, density: Grading, n: float | None, progress: Progress) -> Result:

@@ -7,7 +7,6 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..arrays import Bools, Floats, Ints
-from ..mechanics.cell_types import CellType
 from ..mechanics.lattice import Lattice
 from ..optimization.result import Result
 from ..runtime.pace import slowness
@@ -62,12 +61,13 @@ def grid_plan(result: Result) -> Plan:
     return Plan(None, cells, cells * _NODES_PER_CELL, gigabytes, seconds * slowness(), "grid")
 
 
-def plan(result: Result, kind: CellType, frame: Frame, most_nodes: float, fineness: float) -> Plan:
+def plan(result: Result, frame: Frame, most_nodes: float, fineness: float) -> Plan:
     """The whole solid if it is small enough, or else the most stressed cell and all around it."""
     centres, inside = frame.in_cells(result.centres), result.share + result.solid_share
-    slenderness = kind.strut_length / 2 * frame.cell_size / result.strut_radius
+    kind = result.kind
+    slenderness = kind.strut_lengths.mean() / 2 * frame.cell_size / result.strut_radius
     per_arm = _NODES_PER_ARM + _NODES_PER_SLENDERNESS * slenderness * fineness**2
-    nodes = len(kind.joints) * len(kind.star.arms) * per_arm * result.share
+    nodes = 2 * len(kind.struts) * per_arm * result.share
     nodes += _NODES_PER_SOLID_CELL * fineness**2 * (result.solid_share > 1e-3)
     window, chosen = None, np.ones(len(nodes), dtype=bool)
     if nodes.sum() > most_nodes:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, sum_by
-from ..mechanics.limits import hill_stress
+from ..mechanics.yield_surface import Usage
 from ..optimization.as_built import Verification
 from ..optimization.problem import Problem
 from ..optimization.response import Response
@@ -177,5 +177,5 @@ def _hill_stresses(findings: Sequence[Finding], response: Response) -> tuple[flo
         return np.nan, np.nan
     sums = [sum_by(cell, f.readings.lattice_stress, len(grid.cells))[compared] for f in findings]
     means = strength * np.array(sums) / grid.cavity_share[compared, None]
-    found = max(hill_stress(mean, response.strengths[compared]).max() for mean in means)
+    found = max(Usage(mean, response.surface.values[compared]).values.max() for mean in means)
     return float(found), float(response.measures["hill"][:, compared].max())

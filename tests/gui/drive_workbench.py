@@ -43,7 +43,7 @@ def is_drawn(obj):
 
 def test_the_toolbar_has_all_commands_and_each_says_what_it_needs():
     actions = Gui.getMainWindow().findChild(QtGui.QToolBar, "Graded Lattice").actions()
-    assert len([action for action in actions if not action.icon().isNull()]) == 23
+    assert len([action for action in actions if not action.icon().isNull()]) == 25
     for name in NEEDING:
         assert not is_enabled(name)
         assert "Needs" in Gui.Command.get(f"Lattice_{name}").getInfo()["toolTip"]

@@ -27,10 +27,13 @@ class Blocks:
         shaping = needed[:count].copy()
         shaping[lattice.struts[needed[count:], :2]] = True
         joints = np.flatnonzero(shaping)
-        likeness = np.column_stack([lattice.radius, lattice.fillet, lattice.lopped])[joints]
+        likeness = np.column_stack(
+            [lattice.radius, lattice.fillet, lattice.has_arm + 2 * lattice.lopped]
+        )[joints]
         sizes = list(groups(likeness))
 
         self._first_point, self._first_ring, self._sides = np.zeros((3, count), dtype=int)
+        self._ring_numbers = lattice.has_arm.cumsum(axis=1, dtype=np.int16) - 1
         self._cores: list[tuple[Ints, Ints]] = []
         points, start = [np.zeros((0, 3))], 0
         for done, alike in enumerate(joints[group] for group in sizes):
@@ -46,7 +49,7 @@ class Blocks:
 
     def surface(self, chosen: Bools) -> tuple[Ints, Ints]:
         """The triangles (n, 3) of these blocks, open where they meet others; and whose each is."""
-        count, half = len(self._lattice.joints), len(self._lattice.kind.struts)
+        count, half = len(self._lattice.joints), len(self._lattice.kind.directions) // 2
         found = [(np.zeros((0, 1, 3), dtype=int), np.zeros(0, dtype=int))]
         for alike, triangles in self._cores:
             joints = alike[chosen[alike]]
@@ -65,8 +68,8 @@ class Blocks:
     def caps(self, chosen: Bools) -> Ints:
         """The triangles (n, 3) that close the `surface` of these blocks."""
         lattice, count = self._lattice, len(self._lattice.joints)
-        half = len(lattice.kind.struts)
-        facing = (chosen[:count, None] & ~lattice.lopped).astype(int)
+        half = len(lattice.kind.directions) // 2
+        facing = (chosen[:count, None] & lattice.has_arm & ~lattice.lopped).astype(int)
         start, end, arm = lattice.struts[chosen[count:]].T
         facing[start, arm] -= 1
         facing[end, arm + half] -= 1
@@ -83,7 +86,8 @@ class Blocks:
     def _rings(self, joints: Ints, arms: Ints) -> Ints:
         """(n, k), for joints whose rings all have k sides."""
         sides = self._sides[joints[0]]
-        return (self._first_ring[joints] + sides * arms)[:, None] + np.arange(sides)
+        firsts = self._first_ring[joints] + sides * self._ring_numbers[joints, arms]
+        return firsts[:, None] + np.arange(sides)
 
 
 @cache
@@ -95,13 +99,13 @@ def _strip(lower: int, upper: int) -> Ints:
 
 
 def _core(lattice: Lattice, joint: int, tolerance: float) -> CoreMesh:
-    star, lopped = lattice.kind.star, lattice.lopped[joint]
+    star, lopped = lattice.star(joint), lattice.lopped[joint, lattice.has_arm[joint]]
     radius, fillet, length = (
         float(each[joint]) for each in (lattice.radius, lattice.fillet, lattice.ring_distance)
     )
     mesh, rings = core_mesh(star, radius, fillet, length, tolerance)
     others = mesh.points[rings[~lopped].ravel()]
-    for arm in star.arms[lopped]:
+    for arm in star.axes[lopped]:
         height = max(lattice.lop_distance[joint], (others @ arm).max(initial=0) + _CLEAR)
         mesh = _lopped(mesh, arm, height)
     return CoreMesh(mesh, rings)

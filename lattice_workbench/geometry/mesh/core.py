@@ -9,14 +9,15 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from ...arrays import Floats, Ints, coincident, sum_by, unit
 from ...mechanics import bezier
-from ...mechanics.fillet import Fillet, excess_volume, quick_fillet, unit_fillet
-from ...mechanics.sharp_joint import Star, radial
+from ...mechanics.fillet import excess_volume, quick_poles, unit_fillet
+from ...mechanics.sharp_joint import Crease, Star
 from ...spatial.clipping import vector_areas
 from ...spatial.mesh import TriangleMesh, zipped
-from ..seams import ring_angles, strut_frame
+from ..seams import TURN, arm_seam, ring_angles, strut_frame
 
 _LEAST_SIDES = 8
 _SAG_AROUND, _SAG_ACROSS = 1.2, 0.75
@@ -29,7 +30,7 @@ _PROBES = 8
 class CoreMesh(NamedTuple):
     mesh: TriangleMesh
     rings: Ints
-    """(arms, k): the points at which it is open, in the order of their `ring_angles`."""
+    """(arms, k): the points at which it is open, evenly about each arm from its strut's seam."""
 
 
 class Patches(NamedTuple):
@@ -44,31 +45,34 @@ class Patches(NamedTuple):
 class _Pattern(NamedTuple):
     """How the points of all cores with the same divisions are joined."""
 
-    distinct: Ints
-    """Which of the patches' points are used. Those of the rings follow them."""
+    shares: sparse.csr_matrix
+    """From the fillet's poles to its points. Those of the rings follow them."""
     triangles: Ints
+    patches: Patches
     feet: Ints
-    """(arms, k): where each arm leaves its fillets."""
+    """The points at which the arms leave their fillets."""
     rings: Ints
+    spokes: Floats
+    """(arms, k, 3): from each arm's axis toward the points of its ring."""
 
 
 def core_mesh(
     star: Star, radius: float, fillet: float, length: float, tolerance: float
 ) -> CoreMesh:
     """The core at the origin, within `tolerance` of its true surface. Its rings are at `length`."""
-    along, across, swollen, ratio = _layout(star, radius, fillet, length, tolerance)
-    pattern = _pattern(star, along, across)
-    points = swollen * _patch_points(star, quick_fillet(star, ratio), along, across)
-    points = points[pattern.distinct]
-    rings = [
-        radial(points[foot], arm) + length * arm
-        for foot, arm in zip(pattern.feet, star.arms, strict=True)
-    ]
+    sides, across, swollen, ratio = _layout(star, radius, fillet, length, tolerance)
+    pattern = _pattern(star, sides, across)
+    points = swollen * bezier.cartesian(pattern.shares @ quick_poles(star, ratio))
+    rings = (
+        radius * _swelling([TURN / sides] * sides) * pattern.spokes + length * star.axes[:, None]
+    )
     mesh = TriangleMesh(np.vstack([points, *rings]), pattern.triangles)
-    if across > 1:
+    # Where a foot is out of line with its ring the strip between bulges, and it makes up for that.
+    fixed = pattern.feet if _creases_to_an_arm(star) else pattern.feet[:0]
+    if across > 1 or not len(fixed):
         caps = len(star.arms) * np.pi * radius**2 * length / 3
         wanted = 2 * caps + float(excess_volume(star, radius, fillet))
-        _inflate(mesh, np.setdiff1d(np.arange(len(points)), pattern.feet), wanted, tolerance)
+        _inflate(mesh, np.setdiff1d(np.arange(len(points)), fixed), wanted, tolerance)
     return CoreMesh(mesh, pattern.rings)
 
 
@@ -76,29 +80,34 @@ def core_patches(
     star: Star, radius: float, fillet: float, length: float, tolerance: float
 ) -> Patches:
     """Of the `core_mesh` with the same arguments."""
-    along, across, _, _ = _layout(star, radius, fillet, length, tolerance)
-    blend = corner = np.zeros((0, 3, 2))
-    if across:
-        (i, j), triangles = _grid(along, across, 4)
-        blend = np.column_stack([_equal_angles(star, along)[i], j / across])[triangles[:, ::-1]]
-        steps, triangles = _grid(across, across, star.sides)
-        corner = steps.T[triangles] / across
-    places = [blend] * len(star.creases) + [corner] * len(star.corners)
-    counts = [*map(len, places), *(2 * len(ring) for ring in _pattern(star, along, across).rings)]
-    return Patches(np.repeat(np.arange(len(counts)), counts), np.vstack(places))
+    return _pattern(star, *_layout(star, radius, fillet, length, tolerance)[:2]).patches
 
 
 def _layout(
     star: Star, radius: float, fillet: float, length: float, tolerance: float
 ) -> tuple[int, int, float, float]:
     """The `_divisions`, the radius at which the points stand, and the fillet's share of that."""
-    along, across = _divisions(star, radius, fillet, length, tolerance)
-    step = 2 * star.sweep / along
-    swollen = radius * math.sqrt(step / math.sin(step))
+    sides, across = _divisions(star, radius, fillet, length, tolerance)
+    swollen = radius * _foot_swelling(star, sides)
     ratio = (radius + fillet) / swollen - 1  # this offsets the fillets as much as the struts
     if ratio < _SHARP:
-        return along, 0, swollen, 0
-    return along, across, swollen, ratio
+        return sides, 0, swollen, 0
+    return sides, across, swollen, ratio
+
+
+def _swelling(steps: list[float]) -> float:
+    """The radius of a polygon with sides of these angles, if it has the area of a unit circle."""
+    return math.sqrt(sum(steps) / sum(map(math.sin, steps)))
+
+
+@cache
+def _foot_swelling(star: Star, sides: int) -> float:
+    counts = [(crease.ellipse.span, _steps_along(crease, sides)) for crease in star.creases]
+    return _swelling([span / count for span, count in counts for _ in range(count)])
+
+
+def _steps_along(crease: Crease, sides: int) -> int:
+    return math.ceil(crease.ellipse.span * sides / TURN - 1e-6)
 
 
 def _inflate(mesh: TriangleMesh, free: Ints, wanted: float, most: float) -> None:
@@ -114,55 +123,39 @@ def _inflate(mesh: TriangleMesh, free: Ints, wanted: float, most: float) -> None
 def _divisions(
     star: Star, radius: float, fillet: float, length: float, tolerance: float
 ) -> tuple[int, int]:
-    """Of each blend, along its crease and across."""
-    sags = np.array([radius * star.sweep**2 / 2, 0.0])
+    """How many sides each arm has, and how many steps there are across each blend."""
+    sags = np.array([radius * TURN**2 / 8, 0.0])
     if fillet > _SHARP * radius:
         sags = np.maximum(sags, radius * _sags(star, round(math.log(fillet / radius), 1)))
     # A sharp joint grows with its struts, and must still end well short of its rings.
     room = fillet + (length - star.reach * (radius + fillet)) / star.reach / 2
     allowed = min(_SAG_AROUND * tolerance, room), _SAG_ACROSS * tolerance
-    along, across = np.ceil(np.sqrt(sags / allowed))
-    creases = round(np.pi / star.sweep)
-    along = max(int(along), math.ceil(_LEAST_SIDES / creases))
-    # With an even number of sides, the two ends of a strut line up.
-    return along + along * creases % 2, max(int(across), 1)
+    sides, across = np.sqrt(sags / allowed)
+    # With an even number of sides the ends of a strut line up. They do with regular creases too.
+    step = math.lcm(2, _creases_to_an_arm(star) or 1)
+    return step * math.ceil(max(sides, _LEAST_SIDES) / step), max(math.ceil(across), 1)
+
+
+@cache
+def _creases_to_an_arm(star: Star) -> int:
+    """0 unless they all go equally far round."""
+    counts = TURN / np.array([crease.ellipse.span for crease in star.creases])
+    return round(counts[0]) * np.allclose(counts, round(counts[0]))
 
 
 @cache
 def _sags(star: Star, log_ratio: float) -> Floats:
-    """How far a blend between struts of radius 1 would be from one chord, along it and across."""
-    grid = _blend_points(star, quick_fillet(star, math.exp(log_ratio)).blend, _PROBES, _PROBES)
-    ends = [(grid[2:, 1:-1], grid[:-2, 1:-1]), (grid[1:-1, 2:], grid[1:-1, :-2])]
-    normals = unit(np.cross(*(after - before for after, before in ends)))
-    bends = [((after + before - 2 * grid[1:-1, 1:-1]) * normals).sum(2) for after, before in ends]
-    return np.abs(bends).max(axis=(1, 2)) * _PROBES**2 / 8
-
-
-def _blend_points(star: Star, blend: Floats, along: int, across: int) -> Floats:
-    """(along + 1, across + 1, 3), at equal angles about the struts."""
-    u, v = _equal_angles(star, along), np.linspace(0, 1, across + 1)
-    return bezier.surface_points(blend, u[:, None], v[None])
-
-
-def _equal_angles(star: Star, along: int) -> Floats:
-    """The u of a blend at which its points are."""
-    return (np.tan(np.linspace(-0.5, 0.5, along + 1) * star.sweep) / np.tan(star.sweep / 2) + 1) / 2
-
-
-def _patch_points(star: Star, fillet: Fillet, along: int, across: int) -> Floats:
-    """Those of all blends, then of all corners. A sharp joint has no steps `across`."""
-    creases, corners = _frames(star)
-    points = [_blend_points(star, fillet.blend, along, across).reshape(-1, 3) @ creases]
-    if across:
-        u, v = _grid(across, across, star.sides)[0] / across
-        points.append(bezier.surface_points(fillet.corner, u, v) @ corners)
-    return np.vstack([each.reshape(-1, 3) for each in points])
-
-
-@cache
-def _frames(star: Star) -> tuple[Floats, Floats]:
-    corners = [star.creases_around(k)[0] for k in range(len(star.corners))]
-    return np.array([crease.frame for crease in star.creases]), np.array(corners)
+    """How far the blends between struts of radius 1 would be from one chord: along them, if they
+    went all round, and across."""
+    blends, found = unit_fillet(star, math.exp(log_ratio)).blends, []
+    for ellipse, net in {c.ellipse: n for c, n in zip(star.creases, blends, strict=True)}.items():
+        u, v = ellipse.even_steps(_PROBES), np.linspace(0, 1, _PROBES + 1)
+        grid = bezier.surface_points(net, u[:, None], v[None])
+        ends = [(grid[2:, 1:-1], grid[:-2, 1:-1]), (grid[1:-1, 2:], grid[1:-1, :-2])]
+        normals = unit(np.cross(*(after - before for after, before in ends)))
+        bends = [((a + b - 2 * grid[1:-1, 1:-1]) * normals).sum(axis=2) for a, b in ends]
+        found.append(np.abs(bends).max(axis=(1, 2)) * [(TURN / ellipse.span) ** 2, 1])
+    return np.max(found, axis=0) * _PROBES**2 / 8
 
 
 @cache
@@ -181,31 +174,57 @@ def _grid(along: int, across: int, sides: int) -> tuple[Ints, Ints]:
     return steps.reshape(2, -1)[:, used], (np.cumsum(used) - 1)[kept]
 
 
-@cache
-def _pattern(star: Star, along: int, across: int) -> _Pattern:
-    points = _patch_points(star, unit_fillet(star, 0.5 * bool(across)), along, across)
-    labels = coincident(points, 1e-8)
-    distinct = np.unique(labels, return_index=True)[1]
-    count = len(star.creases) * (along + 1) * (across + 1)
-    blends = labels[:count].reshape(len(star.creases), along + 1, across + 1)
-    triangles = []
-    if across:
-        corners = labels[count:].reshape(len(star.corners), -1)
-        triangles.append(blends.reshape(len(blends), -1)[:, _grid(along, across, 4)[1][:, ::-1]])
-        triangles.append(corners[:, _grid(across, across, star.sides)[1]])
+def _patch_grids(star: Star, sides: int, across: int) -> list[tuple[Floats, Ints]]:
+    """The places (n, 2) and outward triangles of all blends, and then of all corners."""
+    grids = []
+    for crease in star.creases:
+        along = _steps_along(crease, sides)
+        (i, j), triangles = _grid(along, across, 4)
+        places = np.column_stack([crease.ellipse.even_steps(along)[i], j / max(across, 1)])
+        grids.append((places, triangles[:, ::-1]))
+    for nook in star.nooks if across else ():
+        steps, triangles = _grid(across, across, len(nook.arms))
+        grids.append((steps.T / across, triangles))
+    return grids
 
-    feet, rings = [], []
-    for arm, direction in enumerate(star.arms):
-        foot = np.unique(
-            [blends[k, :, -c.arms.index(arm)] for k, c in enumerate(star.creases) if arm in c.arms]
-        )
-        angles = ring_angles(star, arm, points[distinct[foot]])
-        feet.append(foot[angles.argsort()])
-        rings.append(len(distinct) + arm * len(foot) + np.arange(len(foot)))
-        upper = np.repeat(
-            [0, 1] if direction @ strut_frame(star, arm)[0] > 0 else [1, 0], len(foot)
-        )
-        both = np.hstack([feet[-1], rings[-1]])
-        triangles.append(zipped(0 * upper, upper, np.tile(np.sort(angles), 2), both))
-    joined = np.vstack([each.reshape(-1, 3) for each in triangles])
-    return _Pattern(distinct, joined, np.array(feet), np.array(rings))
+
+def _spokes(star: Star, arm: int, sides: int) -> Floats:
+    """(sides, 3). The arm's own seam is on one of them."""
+    (axis, across), split = strut_frame(star, arm), arm_seam(star, arm)[1]
+    angles = TURN * np.arange(sides)[:, None] / sides
+    if split:
+        angles[1 + np.abs(angles[1:] - split).argmin()] = split
+    return np.cos(angles) * across + np.sin(angles) * np.cross(axis, across)
+
+
+@cache
+def _pattern(star: Star, sides: int, across: int) -> _Pattern:
+    fillet, grids = unit_fillet(star, 0.5 * bool(across)), _patch_grids(star, sides, across)
+    pairs = zip(fillet.nets, grids, strict=True)
+    blocks = [sparse.csr_matrix(bezier.pole_shares(net, *places.T)) for net, (places, _) in pairs]
+    shares = sparse.block_diag(blocks, format="csr")
+    labels = coincident(every := bezier.cartesian(shares @ fillet.poles), 1e-8)
+    distinct = np.unique(labels, return_index=True)[1]
+    of_patches = np.split(labels, np.cumsum([len(places) for places, _ in grids])[:-1])
+    triangles, corners = [], []
+    for own, (places, three) in zip(of_patches, grids, strict=True):
+        # In a flat star, blends end in a point.
+        three = three[(own[three] != np.roll(own[three], 1, axis=1)).all(axis=1)]
+        triangles.append(own[three])
+        corners.append(places[three])
+    triangles += [labels[:0].reshape(0, 3)] * (len(star.creases) + len(star.nooks) - len(grids))
+
+    feet, spokes = [], np.array([_spokes(star, arm, sides) for arm in star.arms])
+    rings = len(distinct) + np.arange(len(star.arms) * sides).reshape(-1, sides)
+    for arm, ring, own_spokes in zip(star.arms, rings, spokes, strict=True):
+        edges = [of_patches[k].reshape(-1, across + 1)[:, -end] for k, end in star.creases_of(arm)]
+        feet.append(foot := np.unique(np.concatenate(edges)))
+        angles = ring_angles(star, arm, np.vstack([every[distinct[foot]], own_spokes]))
+        is_forward = arm < len(star.directions) // 2
+        upper = np.repeat([0, 1] if is_forward else [1, 0], [len(foot), sides])
+        triangles.append(zipped(0 * upper, upper, angles, np.hstack([foot, ring])))
+    numbers = np.repeat(np.arange(len(triangles)), list(map(len, triangles)))
+    patches = Patches(numbers, np.vstack(corners))
+    return _Pattern(
+        shares[distinct], np.vstack(triangles), patches, np.concatenate(feet), rings, spokes
+    )

@@ -1,6 +1,7 @@
 """A trimmed lattice as one OpenCascade solid, in which joints of one size are copies."""
 
 from collections import Counter
+from collections.abc import Hashable
 
 import numpy as np
 import Part
@@ -21,17 +22,18 @@ _COPIES = 96
 def assemble(trimmed: Trimmed, progress: Progress) -> Part.Shape:
     """This uses up `trimmed`, whose faces come to refer to the copies."""
     lattice, size, count = trimmed.lattice, trimmed.size, len(trimmed.lattice.joints)
-    star, faces = lattice.kind.star, []
-    templates: dict[tuple[float, float, int], Joint] = {}
-    copies: Counter[tuple[float, float]] = Counter()
+    faces, half = [], len(lattice.kind.directions) // 2
+    templates: dict[Hashable, Joint] = {}
+    copies: Counter[Hashable] = Counter()
     cores: dict[int, tuple[Joint, Shift]] = {}
     joints = np.flatnonzero(trimmed.whole[:count]).tolist()
     for joint in reported(joints, stage(progress, 0, 0.1), "Building the joints"):
         end = End.of(lattice, size, joint)
-        key = end.radius, end.fillet, copies[end.radius, end.fillet] // _COPIES
-        copies[end.radius, end.fillet] += 1
+        shape = end.star, end.radius, end.fillet
+        key = shape, copies[shape] // _COPIES
+        copies[shape] += 1
         if key not in templates:
-            templates[key] = build_joint(star, np.zeros(3), end.radius, end.fillet, end.length)
+            templates[key] = build_joint(end.star, np.zeros(3), end.radius, end.fillet, end.length)
         cores[joint] = template, shift = templates[key], Shift(end.centre)
         faces += [Placed(face, shift) for face in template.faces]
 
@@ -43,7 +45,7 @@ def assemble(trimmed: Trimmed, progress: Progress) -> Part.Shape:
 
     struts = lattice.struts[trimmed.whole[count:]].tolist()
     for start, stop, arm in reported(struts, stage(progress, 0.1, 0.2), "Building the struts"):
-        faces.append(Placed(cone_face(ring(start, arm), ring(stop, arm + len(star.arms) // 2))))
+        faces.append(Placed(cone_face(ring(start, arm), ring(stop, arm + half))))
 
     shared = Substitution()
     for port, cut in trimmed.open_rings.items():

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from ...arrays import Floats
-from ...mechanics.cell_types import find_cell_type
+from ...mechanics.cell_types import CellType
 from ...mechanics.lattice import Lattice
 from ...mechanics.sharp_joint import Star
 from ..seams import strut_frame
@@ -16,8 +16,10 @@ from .strut import Ring, cap_face, cone_face
 
 @dataclass(frozen=True, eq=False)
 class End:
-    """A joint's dimensions, in mm."""
+    """Which of its cell type's joints one is, and its dimensions in mm."""
 
+    kind: CellType
+    sort: int
     centre: Floats
     radius: float
     fillet: float
@@ -28,14 +30,20 @@ class End:
         sizes = (
             size * float(a[joint]) for a in (lattice.radius, lattice.fillet, lattice.ring_distance)
         )
-        return cls(size * lattice.joints[joint], *sizes)
+        return cls(lattice.kind, int(lattice.sorts[joint]), size * lattice.joints[joint], *sizes)
+
+    @property
+    def star(self) -> Star:
+        return self.kind.stars[self.sort]
+
+    def ring(self, arm: int) -> Ring:
+        return arm_ring(self.star, arm, self.centre, self.radius, self.length)
 
 
 @dataclass(frozen=True, eq=False)
 class Block:
     """The core of one end, or the cone from the first end's `arm` to the second."""
 
-    cell_type: str
     ends: tuple[End, ...]
     arm: int
     near: tuple[int, ...]
@@ -45,39 +53,31 @@ class Block:
     lopped: dict[int, float] = field(default_factory=dict)
     """The arms of a core that are cut off, and how far from its centre."""
 
-    @property
-    def star(self) -> Star:
-        return find_cell_type(self.cell_type).star
+    def rings(self) -> dict[int, Ring]:
+        """A core's are numbered by their arms, and a cone's are 0 and 1."""
+        first, *others = self.ends
+        if not others:
+            return {arm: first.ring(arm) for arm in first.star.arms}
+        opposite = self.arm + len(first.star.directions) // 2
+        return {0: first.ring(self.arm), 1: others[0].ring(opposite)}
 
-    def rings(self) -> list[Ring]:
-        return [
-            arm_ring(self.star, arm, end.centre, end.radius, end.length)
-            for arm, end in self._ports()
-        ]
-
-    def closed(self) -> tuple[list[Face], list[Ring]]:
+    def closed(self) -> tuple[list[Face], dict[int, Ring]]:
         """Its faces, with a wall in each of its rings and no arm lopped yet; and those rings."""
-        normals = self.star.arms[[arm for arm, _ in self._ports()]]
         if len(self.ends) == 2:
-            rings = self.rings()
-            return [cone_face(*rings), *map(cap_face, rings, -normals)], rings
+            low, high = (rings := self.rings()).values()
+            return [cone_face(low, high), cap_face(low, -low.axis), cap_face(high, low.axis)], rings
         (end,) = self.ends
-        joint = build_joint(self.star, end.centre, end.radius, end.fillet, end.length)
-        return [*joint.faces, *map(cap_face, joint.rings, normals)], joint.rings
+        joint = build_joint(end.star, end.centre, end.radius, end.fillet, end.length)
+        return joint.closed(), joint.rings
 
     def lop_planes(self) -> list[Geometry]:
         """With their normals outward."""
-        centre, arms = self.ends[0].centre, self.star.arms
+        centre, star = self.ends[0].centre, self.ends[0].star
+        arms = star.directions
         return [
-            records.plane(centre + distance * arms[arm], arms[arm], strut_frame(self.star, arm)[1])
+            records.plane(centre + distance * arms[arm], arms[arm], strut_frame(star, arm)[1])
             for arm, distance in self.lopped.items()
         ]
-
-    def _ports(self) -> list[tuple[int, End]]:
-        count = len(self.star.arms)
-        if len(self.ends) == 1:
-            return [(arm, self.ends[0]) for arm in range(count)]
-        return list(zip((self.arm, self.arm + count // 2), self.ends, strict=True))
 
 
 @dataclass(eq=False)

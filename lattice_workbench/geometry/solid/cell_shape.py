@@ -12,21 +12,30 @@ from ...progress import Progress, silent, stage
 from ...runtime.blas import one_blas_thread
 from ...spatial.frame import Frame
 from .assembly import assemble
+from .kernel_fillets import kernel_shape, uses_kernel
 from .regions import Regions
 from .trimming import require_buildable, trim
 
 
 @one_blas_thread()
 def cell_shape(
-    cell: Cell, repeats: Sequence[int] = (1, 1, 1), *, progress: Progress = silent
+    cell: Cell,
+    repeats: Sequence[int] = (1, 1, 1),
+    *,
+    fillets: str = "own",
+    progress: Progress = silent,
 ) -> Part.Shape:
     """The solid of a `cell` with a corner at the origin. `repeats` are its counts along x, y and z.
 
-    block = lw.cell_shape(lw.Cell("PC", 5.0, 1.0, 0.4), repeats=(3, 2, 2))
+    With `fillets` as "kernel" and not "own", OpenCascade's `makeFillet` makes them, where it can.
+
+        block = lw.cell_shape(lw.Cell("PC", 5.0, 1.0, 0.4), repeats=(3, 2, 2))
     """
     counts = np.asarray(repeats)
     if counts.shape != (3,) or counts.dtype.kind not in "iu" or counts.min() < 1:
         raise InputError(f"The repeats must be three whole numbers from 1 up, not {repeats!r}.")
+    if uses_kernel(fillets):
+        return kernel_shape(cell, counts.tolist(), progress)
     require_buildable(float(counts.prod(dtype=float)), cell.size)
     cells = np.indices(counts.tolist()).reshape(3, -1).T
     lattice = Lattice.uniform(cell.kind, cells, cell.relative_radius, cell.relative_fillet)

@@ -153,14 +153,14 @@ def _middles(faces: Sequence[Face]) -> list[Floats]:
 
 
 def _piece(
-    solid: Part.Shape, faces: list[Face], cutter: Cutter, block: Block, rings: list[Ring]
+    solid: Part.Shape, faces: list[Face], cutter: Cutter, block: Block, rings: dict[int, Ring]
 ) -> Piece:
     if not solid.isValid():
         raise GeometryError("OpenCascade's intersection is not a valid solid.")
     piece = Piece(solid.Volume)
     if piece.volume <= 0:
         raise GeometryError("OpenCascade's intersection is inside out.")
-    centres = np.array([ring.centre for ring in rings])
+    centres = np.array([ring.centre for ring in rings.values()])
     for face in faces:
         if (source := _source(cutter, block, face)) is not None:
             piece.footprints.append((source, face))
@@ -168,7 +168,7 @@ def _piece(
         if face.surface.is_flat:
             gaps = np.linalg.norm(centres - face.surface.frame()[0], axis=1)
             if gaps.min() < _SAME_PLACE * cutter.cell_size:
-                piece.walls.setdefault(int(gaps.argmin()), []).append(face)
+                piece.walls.setdefault(list(rings)[gaps.argmin()], []).append(face)
                 continue
         piece.faces.append(face)
     return piece
@@ -184,7 +184,7 @@ def _source(cutter: Cutter, block: Block, face: Face) -> int | None:
 
 
 def _require_plausible(
-    pieces: list[Piece], cutter: Cutter, block: Block, rings: list[Ring]
+    pieces: list[Piece], cutter: Cutter, block: Block, rings: dict[int, Ring]
 ) -> None:
     """A cut that misses a face keeps too much or too little, and says nothing."""
     for piece in pieces:
@@ -193,6 +193,6 @@ def _require_plausible(
         if cutter.is_clearly(False, [e.middle for e in uncut if e.middle is not None]).any():
             raise GeometryError("OpenCascade left a piece outside the part.")
     there = {*block.lopped, *(ring for piece in pieces for ring in piece.walls)}
-    lost = [point for k, ring in enumerate(rings) if k not in there for point in ring.points(8)]
+    lost = [point for k, ring in rings.items() if k not in there for point in ring.points(8)]
     if cutter.is_clearly(True, lost).any():
         raise GeometryError("OpenCascade lost a piece inside the part.")

@@ -1,6 +1,6 @@
 """The surface of a joint, put together from its fillet's patches with no boolean."""
 
-import math
+from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cache
 
@@ -8,14 +8,15 @@ import numpy as np
 
 from ...arrays import Floats, unit
 from ...mechanics import bezier
-from ...mechanics.fillet import CORNER_OUTLINES, unit_fillet
-from ...mechanics.sharp_joint import Crease, Star, radial
-from ..seams import TURN, strut_frame
+from ...mechanics.corner_patch import OUTLINES
+from ...mechanics.fillet import unit_fillet
+from ...mechanics.sharp_joint import Star, in_turn, radial
+from ..seams import TURN, arm_seam, strut_frame
 from .brep import records
 from .brep.topology import TOLERANCE, Coedge, Edge, Face, Vertex
-from .strut import SEAM_DOWN, SEAM_UP, Ring
+from .strut import SEAM_DOWN, SEAM_UP, Ring, cap_face
 
-_SQUARE = CORNER_OUTLINES[4]
+_SQUARE = OUTLINES[4]
 _BLEND_SIDES = [
     records.segment_pcurve(_SQUARE[a], _SQUARE[b]) for a, b in ((0, 1), (1, 2), (3, 2), (0, 3))
 ]
@@ -25,25 +26,35 @@ _BLEND_SIDES = [
 class Joint:
     """The faces of a joint, open at one ring for each arm."""
 
+    star: Star
     faces: list[Face]
-    rings: list[Ring]
+    rings: dict[int, Ring]
+
+    def closed(self) -> list[Face]:
+        caps = (cap_face(ring, self.star.directions[arm]) for arm, ring in self.rings.items())
+        return [*self.faces, *caps]
 
 
-def build_joint(star: Star, centre: Floats, radius: float, fillet: float, length: float) -> Joint:
-    """The joint whose arms end `length` from its centre, beyond the fillets. All in mm."""
-    builder = _Builder(star, centre, radius, fillet)
-    arms = [builder.arm(arm, length) for arm in range(len(star.arms))]
-    faces = [face for face, _ in arms]
+def build_joint(
+    star: Star, centre: Floats, radius: float, fillet: float, length: Floats | float
+) -> Joint:
+    """The joint whose arms end `length` from its centre, beyond the fillets. All in mm.
+
+    There may be a length for each of the star's directions.
+    """
+    builder, lengths = _Builder(star, centre, radius, fillet), length + 0 * star.directions[:, 0]
+    rings = {arm: arm_ring(star, arm, centre, radius, lengths[arm]) for arm in star.arms}
+    faces = [builder.arm(arm, ring, lengths[arm]) for arm, ring in rings.items()]
     if fillet:
-        faces += [builder.blend(crease) for crease in star.creases]
-        faces += [builder.corner(corner) for corner in range(len(star.corners))]
-    return Joint(faces, [ring for _, ring in arms])
+        faces += map(builder.blend, range(len(star.creases)))
+        faces += map(builder.corner, range(len(star.nooks)))
+    return Joint(star, faces, rings)
 
 
 def arm_ring(star: Star, arm: int, centre: Floats, radius: float, length: float) -> Ring:
     """The ring at which an arm of the joint at `centre` ends."""
-    split = _around_arm(star, arm)[1]
-    return Ring.new(centre + length * star.arms[arm], *strut_frame(star, arm), radius, split)
+    middle = centre + length * star.directions[arm]
+    return Ring.new(middle, *strut_frame(star, arm), radius, arm_seam(star, arm)[1])
 
 
 class _Builder:
@@ -54,112 +65,101 @@ class _Builder:
         self.sharp = not fillet
         self.fillet = unit_fillet(star, fillet / radius)
         self.tolerance = max(TOLERANCE, 2e-6 * (radius + fillet))  # that of the fitted pcurves
-        self.nets = {c: self._placed(self.fillet.blend, c.frame) for c in star.creases}
+        self.blends = self._placed(self.fillet.blends)
         self._vertices: dict[tuple[int, int | None], Vertex] = {}
-        self._edges: dict[tuple[Crease, str, int], Edge] = {}
+        self._edges: dict[Hashable, Edge] = {}
 
-    def _placed(self, net: Floats, frame: Floats) -> Floats:
-        return bezier.moved(net, self.radius * frame, self.centre)
+    def _placed(self, net: Floats) -> Floats:
+        return bezier.moved(net, self.radius * np.eye(3), self.centre)
 
-    def _vertex(self, crease: Crease, end: int, side: int) -> Vertex:
-        key = crease.corners[end], None if self.sharp else crease.arms[side]
+    def _vertex(self, corner: int, arm: int, pole: Floats) -> Vertex:
+        key = corner, None if self.sharp or self.star.is_pole(corner) else arm
         if key not in self._vertices:
-            point = bezier.cartesian(self.nets[crease][-end, -side])
-            self._vertices[key] = Vertex(point, self.tolerance)
+            self._vertices[key] = Vertex(bezier.cartesian(pole), self.tolerance)
         return self._vertices[key]
 
-    def _edge(
-        self, key: tuple[Crease, str, int], poles: Floats, start: Vertex, end: Vertex
-    ) -> Edge:
+    def _track(self, number: int, side: int) -> Edge:
+        """Where a blend touches its crease's first (0) or second (1) arm."""
+        crease = self.star.creases[number]
+        (start, end), side = crease.corners, 0 if self.sharp else side
+        key = number, side
         if key not in self._edges:
-            self._edges[key] = Edge(records.rational_curve(poles), 0, 1, start, end, self.tolerance)
+            poles, arm = self.blends[number, :, -side], crease.arms[side]
+            ends = self._vertex(start, arm, poles[0]), self._vertex(end, arm, poles[-1])
+            self._edges[key] = Edge(records.rational_curve(poles), 0, 1, *ends, self.tolerance)
         return self._edges[key]
 
-    def _track(self, crease: Crease, side: int) -> Edge:
-        """Where the blend touches the crease's first (0) or second (1) arm."""
-        side = 0 if self.sharp else side
-        ends = self._vertex(crease, 0, side), self._vertex(crease, 1, side)
-        return self._edge((crease, "track", side), self.nets[crease][:, -side], *ends)
+    def _arc(self, corner: int, a: int, b: int) -> Edge:
+        """In a corner, from one arm to another. At a pole it is a point."""
+        if (key := (corner, a, b)) not in self._edges:
+            poles = self._placed(self.fillet.sides[key].arc)
+            ends = self._vertex(corner, a, poles[0]), self._vertex(corner, b, poles[-1])
+            curve = None if self.star.is_pole(corner) else records.rational_curve(poles)
+            self._edges[key] = Edge(curve, 0, 1, *ends, self.tolerance)
+        return self._edges[key]
 
-    def _arc(self, crease: Crease, end: int) -> Edge:
-        """Where the blend meets the crease's first (0) or second (1) corner."""
-        ends = self._vertex(crease, end, 0), self._vertex(crease, end, 1)
-        return self._edge((crease, "arc", end), self.nets[crease][-end], *ends)
-
-    def _track_pcurve(self, index: int, side: int) -> str:
-        """The path on an arm's cylinder of its track number `index` from the seam."""
-        sweep, axis = self.star.sweep, unit(np.array([self.star.reach, -1.0, 0.0]))
+    def _track_pcurve(self, number: int, side: int, start: float) -> str:
+        """The path of a track on its arm's cylinder, where it takes up the angles from `start`."""
+        crease = self.star.creases[number]
+        ellipse, poles = crease.ellipse, self.fillet.blends[number, :, 0]
 
         def path(t: Floats) -> tuple[Floats, Floats]:
-            angle = (1 - 2 * side) * 2 * np.arctan(math.tan(sweep / 2) * (2 * t - 1))
-            height = self.radius * bezier.curve_points(self.fillet.blend[:, 0], t) @ axis
-            return (2 * index + 1) * sweep + angle, height
+            gone = ellipse.angles(t) - ellipse.first
+            height = bezier.curve_points(poles, t) @ self.star.directions[crease.arms[0]]
+            return start + (ellipse.span - gone if side else gone), self.radius * height
 
         return records.fitted_pcurve(path)
 
-    def arm(self, arm: int, length: float) -> tuple[Face, Ring]:
-        direction, (toward, split, creases) = self.star.arms[arm], _around_arm(self.star, arm)
-        ring = arm_ring(self.star, arm, self.centre, self.radius, length)
-
-        wire = []
-        for index, crease in enumerate(creases):
-            side = crease.arms.index(arm)
-            wire.append(
-                Coedge(self._track(crease, side), not side, self._track_pcurve(index, side))
-            )
-
+    def arm(self, arm: int, ring: Ring, length: float) -> Face:
+        direction, (corner, split) = self.star.directions[arm], arm_seam(self.star, arm)
+        toward = unit(radial(self.star.corners[corner], direction))
+        wire = [
+            Coedge(self._track(number, side), not side, self._track_pcurve(number, side, start))
+            for number, side, start in _around_arm(self.star, arm)
+        ]
         foot = wire[0].tail
         line = records.line(self.centre + self.radius * toward, direction)
         height = float((foot.point - self.centre) @ direction)
         seam = Edge(line, height, length, foot, ring.arcs[-1].start)
         wire.append(Coedge(seam, True, SEAM_UP))
         sense = 1 if direction @ ring.axis > 0 else -1
-        for arc in ring.arcs[::-1]:
+        for arc in ring.arcs[::sense]:
             middle = (arc.first + arc.last) / 2
             start = sense * (middle - split) % TURN - sense * middle
             wire.append(Coedge(arc, sense < 0, records.straight_pcurve(start, length, sense, 0)))
         wire.append(Coedge(seam, False, SEAM_DOWN))
-        return Face(records.cone(self.centre, direction, toward, self.radius, 0), [wire]), ring
+        return Face(records.cone(self.centre, direction, toward, self.radius, 0), [wire])
 
-    def blend(self, crease: Crease) -> Face:
-        edges = (
-            self._track(crease, 0),
-            self._arc(crease, 1),
-            self._track(crease, 1),
-            self._arc(crease, 0),
-        )
+    def blend(self, number: int) -> Face:
+        crease = self.star.creases[number]
+        start, end = (self._arc(corner, *crease.arms) for corner in crease.corners)
+        edges = self._track(number, 0), end, self._track(number, 1), start
         wire = [Coedge(edge, k < 2, _BLEND_SIDES[k]) for k, edge in enumerate(edges)]
-        return Face(records.rational_patch(self.nets[crease]), [wire], outward=False)
+        return Face(records.rational_patch(self.blends[number]), [wire], outward=False)
 
-    def corner(self, corner: int) -> Face:
-        frame, sides = _around_corner(self.star, corner)
-        wire = [Coedge(self._arc(crease, end), way, path) for crease, end, way, path in sides]
-        return Face(records.rational_patch(self._placed(self.fillet.corner, frame)), [wire])
-
-
-@cache
-def _around_arm(star: Star, arm: int) -> tuple[Floats, float, list[Crease]]:
-    """The direction of an arm's seam, its angle in the strut's frame, and the creases from it on.
-
-    A seam must start at a corner, and the two ends of a BCC strut have theirs on opposite sides.
-    """
-    direction, (axis, across) = star.arms[arm], strut_frame(star, arm)
-    creases = [crease for crease in star.creases if arm in crease.arms]
-    corners = unit(radial(star.corners[[k for crease in creases for k in crease.corners]], axis))
-    toward, split = (across, 0.0) if np.isclose(corners @ across, 1).any() else (-across, math.pi)
-    beside = np.cross(direction, toward)
-    creases.sort(key=lambda c: math.atan2(c.frame[0] @ beside, c.frame[0] @ toward) % TURN)
-    return toward, split, creases
+    def corner(self, number: int) -> Face:
+        (corner, arms), wire = self.star.nooks[number], []
+        for side, (a, b) in enumerate(in_turn(arms)):
+            forward = (corner, a, b) in self.fillet.sides
+            edge = self._arc(corner, a, b) if forward else self._arc(corner, b, a)
+            wire.append(Coedge(edge, forward, _side_pcurve(len(arms), side, forward)))
+        return Face(records.rational_patch(self._placed(self.fillet.corners[number])), [wire])
 
 
 @cache
-def _around_corner(star: Star, corner: int) -> tuple[Floats, list[tuple[Crease, int, bool, str]]]:
-    """A corner's frame, and for each side its crease, which end of it, direction and pcurve."""
-    frame, creases = star.creases_around(corner)
-    outline = CORNER_OUTLINES[star.sides]
-    sides = []
-    for crease, start, end in zip(creases, outline, np.roll(outline, -1, axis=0), strict=True):
-        forward = bool(crease.frame[2] @ frame[2] > 0)
-        pcurve = records.segment_pcurve(*((start, end) if forward else (end, start)))
-        sides.append((crease, crease.corners.index(corner), forward, pcurve))
-    return frame, sides
+def _around_arm(star: Star, arm: int) -> list[tuple[int, int, float]]:
+    """Its `creases_of`, anticlockwise from its seam, each with the angle at which it starts."""
+    following = {star.creases[k].corners[side]: (k, side) for k, side in star.creases_of(arm)}
+    corner, angle, found = arm_seam(star, arm)[0], 0.0, []
+    for _ in following:
+        number, side = following[corner]
+        found.append((number, side, angle))
+        crease = star.creases[number]
+        corner, angle = crease.corners[1 - side], angle + crease.ellipse.span
+    return found
+
+
+@cache
+def _side_pcurve(sides: int, side: int, forward: bool) -> str:
+    ends = OUTLINES[sides][[side, (side + 1) % sides]]
+    return records.segment_pcurve(*(ends if forward else ends[::-1]))

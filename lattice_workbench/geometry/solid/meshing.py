@@ -54,35 +54,35 @@ def mesh_lattice(
 
 def _mesh(trimmed: Trimmed, tolerance: float, pool: Pool, progress: Progress) -> TriangleMesh:
     lattice, size, count = trimmed.lattice, trimmed.size, len(trimmed.lattice.joints)
-    star = lattice.kind.star
     meshes, cut_rings = _cut_meshes(trimmed, tolerance, pool, stage(progress, 0, 0.7))
 
     sizes = defaultdict(list)
     for joint in np.flatnonzero(trimmed.whole[:count]).tolist():
-        sizes[lattice.radius[joint], lattice.fillet[joint]].append(joint)
+        sizes[lattice.star(joint), lattice.radius[joint], lattice.fillet[joint]].append(joint)
     own_rings: dict[int, Ints] = {}
     start = sum(len(mesh.points) for mesh in meshes)
     for done, joints in enumerate(sizes.values()):
         progress(0.7 + 0.2 * done / len(sizes), "Meshing the joints")
         end = End.of(lattice, size, joints[0])
-        mesh, rings = core_mesh(star, end.radius, end.fillet, end.length, tolerance)
+        mesh, rings = core_mesh(end.star, end.radius, end.fillet, end.length, tolerance)
         meshes.append(mesh.copies(size * lattice.joints[joints]))
         own_rings |= {joint: rings + start + k * len(mesh.points) for k, joint in enumerate(joints)}
         start += len(meshes[-1].points)
     mesh = TriangleMesh.joined(meshes)
 
     def ring(joint: int, arm: int) -> Ints:
-        return own_rings[joint][arm] if joint in own_rings else cut_rings[joint, arm]
+        if joint not in own_rings:
+            return cut_rings[joint, arm]
+        return own_rings[joint][lattice.star(joint).arms.index(arm)]
 
-    half, strips = len(star.arms) // 2, []
+    half, strips = len(lattice.kind.directions) // 2, []
     for first, last, arm in lattice.struts[trimmed.whole[count:]].tolist():
         strips.append((first, arm, ring(first, arm), ring(last, arm + half)))
     for (joint, arm), cut in cut_rings.items():
         if joint in own_rings:  # it ends a little short, and a strip leads on to the cut strut
-            gap = (
-                lattice.ring_distance[joint] - star.reach * (lattice.radius + lattice.fillet)[joint]
-            )
-            mesh.points[ring(joint, arm)] -= size * gap / 2 * star.arms[arm]
+            end = End.of(lattice, size, joint)
+            gap = end.length - end.star.reach * (end.radius + end.fillet)
+            mesh.points[ring(joint, arm)] -= gap / 2 * end.star.directions[arm]
             lower, higher = (ring(joint, arm), cut)[:: 1 if arm < half else -1]
             strips.append((joint, arm % half, lower, higher))
     if not strips:
@@ -94,7 +94,7 @@ def _mesh(trimmed: Trimmed, tolerance: float, pool: Pool, progress: Progress) ->
     point, (joint_of, arm_of) = np.concatenate(loops), np.array([s[:2] for s in strips])[strip].T
     offsets, angle = mesh.points[point] - size * lattice.joints[joint_of], np.zeros(len(point))
     for arm in range(half):
-        angle[arm_of == arm] = ring_angles(star, arm, offsets[arm_of == arm])
+        angle[arm_of == arm] = ring_angles(lattice.star(0), arm, offsets[arm_of == arm])
     return TriangleMesh(
         mesh.points, np.vstack([mesh.triangles, zipped(strip, upper, angle, point)])
     )

@@ -64,16 +64,16 @@ class Surroundings:
         found = np.unique(self._faces[pieces])
         flat, curved = found[self._flat[found]], found[~self._flat[found]]
         faces, centre = (*flat.tolist(), *curved.tolist()), lattice.joints[joints[0]]
-        lopped = lattice.lopped[block].tobytes() if len(joints) == 1 else None
+        arms = lattice.has_arm[joints] + 2 * lattice.lopped[joints] * (len(joints) == 1)
         sizes = (*lattice.radius[joints], *lattice.fillet[joints])
         convex = self._is_convex(flat, curved, pieces)
         if not convex or len(curved) or not self._is_reached(lattice, block, flat):
             return Contact(faces, convex, (sizes, block))
         normals, depths = self._planes[flat, :3], self._planes[flat] @ [*centre, 1]
-        likeness = sizes, arm, lopped, faces, tuple(depths.round(9).tolist())
+        likeness = sizes, arm, arms.tobytes(), faces, tuple(depths.round(9).tolist())
         if len(joints) == 2:
             return Contact(faces, convex, likeness)
-        pose = pose_of(lattice.kind.star, sizes, lattice.lopped[block], faces, normals, depths)
+        pose = pose_of(lattice.kind, sizes, arms[0], faces, normals, depths)
         return Contact(faces, convex, likeness, pose)
 
     def _is_convex(self, flat: Ints, curved: Ints, pieces: Ints) -> bool:
@@ -119,8 +119,7 @@ def block_centres(lattice: Lattice) -> Floats:
 
 def _rings(lattice: Lattice, block: int) -> tuple[Floats, Floats, Floats]:
     """The centres, axes and radii of a block's rings."""
-    (joints, arm), axes = ends_of(lattice, block), lattice.kind.star.arms
-    if len(joints) == 2:
-        axes = np.array([axes[arm], -axes[arm]])
+    (joints, arm), axes = ends_of(lattice, block), lattice.kind.directions
+    axes = np.array([axes[arm], -axes[arm]]) if len(joints) == 2 else lattice.star(block).axes
     centres = lattice.joints[joints] + lattice.ring_distance[joints, None] * axes
     return centres, axes, lattice.radius[joints]

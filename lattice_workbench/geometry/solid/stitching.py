@@ -17,7 +17,6 @@ from ..seams import TURN
 from .blocks import End, Piece
 from .brep.editing import Substitution
 from .brep.topology import Coedge, Edge, Face, Vertex
-from .joint import arm_ring
 from .strut import Ring
 
 Port = tuple[int, int]
@@ -48,22 +47,20 @@ class Seams:
 def stitch(
     lattice: Lattice, size: float, whole: Bools, pieces: dict[int, list[Piece]], progress: Progress
 ) -> Seams:
-    seams, star, count = Seams(), lattice.kind.star, len(lattice.joints)
+    seams, count = Seams(), len(lattice.joints)
     for strut in reported(np.flatnonzero(lattice.kept_struts).tolist(), progress, "Stitching"):
-        *joints, first_arm = lattice.struts[strut].tolist()
-        cone = count + strut
+        joints, cone = lattice.struts[strut, :2].tolist(), count + strut
         for side, core in enumerate(joints):
             if whole[core] and whole[cone]:
                 seams.links.append((core, cone))
                 continue
-            arm = first_arm + side * len(star.arms) // 2
+            arm = int(lattice.strut_arms[strut, side])
             at_core, at_cone = (
                 list(_rims(pieces.get(core, []), arm)),
                 list(_rims(pieces.get(cone, []), side)),
             )
             if whole[core] or whole[cone]:
-                end, rims = End.of(lattice, size, core), at_core + at_cone
-                uncut = arm_ring(star, arm, end.centre, end.radius, end.length)
+                uncut, rims = End.of(lattice, size, core).ring(arm), at_core + at_cone
                 ring = _whole_ring(rims, uncut, size, bool(whole[core]))
                 if fits := ring is not None:
                     seams.open_rings[core, arm] = rims[0].piece, ring

@@ -181,7 +181,6 @@ class _Trimmer:
         joints, arm = ends_of(lattice, number)
         lopped = np.flatnonzero(lattice.lopped[number]).tolist() if len(joints) == 1 else []
         return Block(
-            lattice.kind.name,
             tuple(End.of(lattice, self._size, joint) for joint in joints),
             arm,
             contact.faces,

@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints
-from ...mechanics.sharp_joint import Star
+from ...arrays import Floats, Ints
+from ...mechanics.cell_types import CellType
+from ...mechanics.graph import SYMMETRIES
 from ..seams import TURN
 from .blocks import Block, Piece
 from .brep import records
@@ -17,14 +18,7 @@ from .brep.topology import Coedge, Edge, Face, Vertex
 from .brep.writer import outlines
 from .strut import Ring
 
-_SYMMETRIES = np.array(
-    [
-        np.diag(signs)[list(order)]
-        for order in itertools.permutations(range(3))
-        for signs in itertools.product((1.0, -1.0), repeat=3)
-    ]
-)
-_ROTATIONS = _SYMMETRIES[np.linalg.det(_SYMMETRIES) > 0]
+_ROTATIONS = SYMMETRIES[np.linalg.det(SYMMETRIES) > 0].astype(float)
 _SAME_ANGLE = 1e-6
 
 
@@ -38,16 +32,19 @@ class Pose(NamedTuple):
 
 
 def pose_of(
-    star: Star,
+    kind: CellType,
     sizes: Hashable,
-    lopped: Bools,
+    states: Ints,
     faces: Sequence[int],
     normals: Floats,
     depths: Floats,
 ) -> Pose:
-    """Of a core that is cut by faces with these outward normals, at these depths."""
+    """Of a core that is cut by faces with these outward normals, at these depths.
+
+    Its `states` tell the directions with an arm, with a lopped one and with none apart.
+    """
     turned = (normals @ _ROTATIONS).round(9).tolist()
-    heights, arms = depths.round(9).tolist(), lopped[_arms_after(star)].tolist()
+    heights, arms = depths.round(9).tolist(), states[_arms_after(kind)].tolist()
     planes = [sorted(zip(map(tuple, rows), heights, faces, strict=True)) for rows in turned]
     shapes = [(*(p[:2] for p in row), tuple(a)) for row, a in zip(planes, arms, strict=True)]
     best = shapes.index(min(shapes))
@@ -65,7 +62,7 @@ def turned(
     rotation = _ROTATIONS[new_pose.rotation] @ _ROTATIONS[old_pose.rotation].T
     copy = Copier(new.ends[0].centre - rotation @ old.ends[0].centre, rotation).face
     face_after = dict(zip(old_pose.faces, new_pose.faces, strict=True))
-    arms = _arms_after(new.star)
+    arms = _arms_after(new.ends[0].kind)
     arm_after = dict(zip(*arms[[old_pose.rotation, new_pose.rotation]].tolist(), strict=True))
     copies = [
         Piece(
@@ -76,16 +73,16 @@ def turned(
         )
         for piece in pieces
     ]
-    rings = dict(enumerate(new.rings()))
+    rings = new.rings()
     for piece in copies:
         _restore_rings(piece, rings)
     return copies
 
 
 @cache
-def _arms_after(star: Star) -> Ints:
+def _arms_after(kind: CellType) -> Ints:
     """(rotations, arms): the arm that each is turned into."""
-    return (star.arms @ _ROTATIONS @ star.arms.T).argmax(axis=1)
+    return (kind.directions @ _ROTATIONS @ kind.directions.T).argmax(axis=1)
 
 
 def _laid(footprint: Face, face: Face) -> Face:

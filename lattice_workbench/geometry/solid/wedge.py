@@ -1,17 +1,21 @@
 """The 48th part of a cell, from which the cube's mirrors make the rest."""
 
 import itertools
+from collections.abc import Iterator
 
 import numpy as np
 import Part
 from FreeCAD import Vector
 
+from ...arrays import Floats
 from ...errors import GeometryError
+from ...mechanics import bezier
 from ...mechanics.cell import Cell
+from ...mechanics.cell_types import CellType
+from ...mechanics.fillet import unit_fillet
 from .brep.topology import Placed
 from .brep.writer import solid_shape
 from .joint import build_joint
-from .strut import cap_face
 
 WEDGE_CELL_SIZE = 10.0
 """Wedges are always cut from a cell of this size, in mm, so that tolerances suit them."""
@@ -30,20 +34,41 @@ def wedge_region() -> Part.Shape:
     return solid
 
 
+def joint_lengths(kind: CellType) -> Floats:
+    """(joints, directions): how much of each strut is a joint's, if its neighbour has the rest."""
+    start, end, arm = kind.struts.T
+    shares = kind.reaches[start] / (kind.reaches[start] + kind.reaches[end])
+    lengths = kind.lengths.copy()
+    lengths[start, arm] *= shares
+    lengths[end, arm + len(kind.directions) // 2] *= 1 - shares
+    return lengths
+
+
+def wedge_joints(kind: CellType) -> Iterator[tuple[int, Floats]]:
+    """The number of each joint in the wedge, and its place in cells from the centre."""
+    places = np.where(kind.joints, kind.joints - 0.5, 0.5)
+    return ((k, at) for k, at in enumerate(places) if (np.diff(at, append=0) < 1e-9).all())
+
+
+def crease_points(cell: Cell) -> Floats:
+    """(n, 3), in cells: along the creases in the wedge, or the middles of their blends."""
+    points, ratio = [], cell.fillet_radius / cell.strut_radius
+    for number, place in wedge_joints(cell.kind):
+        blends = unit_fillet(cell.kind.stars[number], ratio).blends
+        middles = bezier.surface_points(blends, np.linspace(0, 1, 33), np.array([0.5]))
+        points.append(place + cell.relative_radius * middles.reshape(-1, 3))
+    every = np.vstack(points)
+    return every[(np.diff(every, prepend=0.5, append=0) < 1e-6).all(axis=1)]
+
+
 def cell_wedge(cell: Cell) -> Part.Shape:
     """The cell's material within `wedge_region`."""
-    kind, size, region = cell.kind, WEDGE_CELL_SIZE, wedge_region()
-    pieces = []
-    for position in kind.joints:
-        joint = build_joint(
-            kind.star,
-            size * np.abs(np.subtract(position, 0.5)),
-            size * cell.relative_radius,
-            size * cell.relative_fillet,
-            size * kind.strut_length / 2,
-        )
-        faces = joint.faces + list(map(cap_face, joint.rings, kind.star.arms))
-        pieces.append(solid_shape([list(map(Placed, faces))]).common(region))
+    size, region, pieces = WEDGE_CELL_SIZE, wedge_region(), []
+    radii = size * cell.relative_radius, size * cell.relative_fillet
+    for number, place in wedge_joints(cell.kind):
+        lengths = size * joint_lengths(cell.kind)[number]
+        joint = build_joint(cell.kind.stars[number], size * place, *radii, lengths)
+        pieces.append(solid_shape([list(map(Placed, joint.closed()))]).common(region))
     wedge = pieces[0].fuse(pieces[1:]) if len(pieces) > 1 else pieces[0]
     expected = cell.relative_density * region.Volume
     if len(wedge.Solids) != 1 or not wedge.isValid() or abs(wedge.Volume / expected - 1) > 2e-3:

@@ -108,10 +108,11 @@ def block_charts(
             size * np.diff(lattice.radius[[start, end]])[0],
         )
         angle = math.atan2(flare, math.dist(low, high)) if abs(flare) > _SAME * size else 0.0
-        cone = _Cone(low, *strut_frame(lattice.kind.star, arm), radius, angle)
+        cone = _Cone(low, *strut_frame(lattice.star(start), arm), radius, angle)
         yield cone.charted(cut, triangles[blocks >= count][own], size)
     cored = triangles[blocks < count]
-    kinds = np.unique(np.column_stack([lattice.radius, lattice.fillet]), False, True, axis=0)[1]
+    shapes = np.column_stack([lattice.radius, lattice.fillet, lattice.has_arm])
+    kinds = np.unique(shapes, False, True, axis=0)[1]
     for _, alike in groups(kinds.ravel()[cut.owners[cored]]):
         yield from _core_charts(cut, cored[alike], lattice, size, tolerance)
 
@@ -119,8 +120,9 @@ def block_charts(
 def _core_charts(
     cut: Cut, triangles: Ints, lattice: Lattice, size: float, tolerance: float
 ) -> Iterator[Charted]:
-    """For triangles of cores that have one size."""
-    star, joints = lattice.kind.star, cut.owners[triangles]
+    """For triangles of cores that have one shape."""
+    joints = cut.owners[triangles]
+    star = lattice.star(joints[0])
     radius, fillet, length = (
         float(each[joints[0]]) for each in (lattice.radius, lattice.fillet, lattice.ring_distance)
     )
@@ -129,21 +131,18 @@ def _core_charts(
     found, gaps = _holding(corners, cut.source_corners(triangles) - lattice.joints[joints, None])
     triangles, joints, found = (each[gaps < _SAME] for each in (triangles, joints, found))
 
-    shape = unit_fillet(star, fillet / radius)
-    patches = [(shape.blend, crease.frame, False) for crease in star.creases]
-    patches += [(shape.corner, star.creases_around(k)[0], True) for k in range(len(star.corners))]
+    nets, patches = unit_fillet(star, fillet / radius).nets, len(star.creases) + len(star.nooks)
     for number, on_patch in groups(numbers[found]):
-        if number < len(patches):
-            net, frame, outward = patches[number]
-            net = bezier.moved(net, size * radius * frame, np.zeros(3))
-            geometry = records.rational_patch(net)
+        if number < patches:
+            net = bezier.moved(nets[number], size * radius * np.eye(3), np.zeros(3))
+            geometry, outward = records.rational_patch(net), number >= len(star.creases)
         for joint, own in groups(joints[on_patch]):
             centre, chosen, held = (
                 lattice.joints[joint],
                 triangles[on_patch[own]],
                 found[on_patch[own]],
             )
-            if number < len(patches):
+            if number < patches:
                 points = _patch_evaluator(bezier.moved(net, np.eye(3), size * centre))
                 chart = Chart(
                     geometry.moved(size * centre), outward, points, np.tri(2, 2, -1)[:, [0, 0]]
@@ -151,7 +150,7 @@ def _core_charts(
                 located = _interpolated(cut.corners(chosen) - centre, corners[held], places[held])
                 yield Charted(chart, chosen, located)
             else:
-                frame = strut_frame(star, number - len(patches))
+                frame = strut_frame(star, star.arms[number - patches])
                 yield _Cone(size * centre, *frame, size * radius, 0.0).charted(cut, chosen, size)
 
 

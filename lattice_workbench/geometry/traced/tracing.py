@@ -15,7 +15,6 @@ from ..solid.blocks import End
 from ..solid.brep.reader import read_solids
 from ..solid.brep.topology import Face
 from ..solid.checking import are_valid
-from ..solid.joint import arm_ring
 from ..solid.stitching import Port
 from ..solid.strut import Ring
 from ..solid.trimming import Trimmed
@@ -158,16 +157,16 @@ class Tracer:
     def _pin_rings(self, rim: Ints) -> None:
         """Find the rings of whole blocks, along which these sides run."""
         lattice, count = self._lattice, len(self._lattice.joints)
-        star, owners = lattice.kind.star, self._cut.owners
+        owners = self._cut.owners
         pairs = np.sort(np.column_stack([owners[rim // 3], owners[self._sides.twins[rim] // 3]]))
         known, self._rings = self._rings, {}
         for pair, along in groups(pairs @ [len(self._whole), 1]):
             joint, cone = divmod(pair, len(self._whole))
-            start, _, arm = lattice.struts[cone - count].tolist()
-            port = joint, arm + (joint != start) * len(star.arms) // 2
+            side = int(joint != lattice.struts[cone - count, 0])
+            port = joint, int(lattice.strut_arms[cone - count, side])
             if port not in known:
-                end, used = End.of(lattice, self._size, joint), self._sides.tails[rim[along]]
-                known[port] = ring = arm_ring(star, port[1], end.centre, end.radius, end.length)
+                used = self._sides.tails[rim[along]]
+                known[port] = ring = End.of(lattice, self._size, joint).ring(port[1])
                 for vertex in (arc.start for arc in ring.arcs):
                     index = used[np.linalg.norm(self._points[used] - vertex.point, axis=1).argmin()]
                     self._edges.vertices[index], self._edges.rings[index] = vertex, ring

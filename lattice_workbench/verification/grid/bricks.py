@@ -73,7 +73,7 @@ def quadratic_fits(products: Floats) -> Floats:
 
 
 def tuning(kind: CellType) -> Tuning:
-    return _ALONG_AXES if np.abs(kind.star.arms).max() > 0.999 else _SLANTING
+    return _ALONG_AXES if np.abs(kind.directions).max(axis=1).min() > 0.999 else _SLANTING
 
 
 def stiffness(products: Floats, fits: Floats, poisson_ratio: float, counted: float) -> Floats:

@@ -13,8 +13,8 @@ from scipy.spatial import cKDTree
 
 from ...analysis.boundary import rigid_motions
 from ...arrays import Bools, Floats, Ints, Sites, unit
+from ...mechanics.beams import PAIRS
 from ...mechanics.lattice import Lattice
-from ...mechanics.limits import PAIRS
 from ...optimization.model import Model
 from ...optimization.problem import Problem
 from ...optimization.resizer import Demands
@@ -83,7 +83,8 @@ def _fillet_rises(
     growth = (lattice.kind.fillet(1.01 * radius, n) - fillet) / (0.01 * radius)
     # The rolling ball's centre moves out as the sum of the two radii does.
     reach = ((arms * normals).sum(axis=1) + fillet[joint]) / (radius + fillet)[joint]
-    in_core = (arms @ lattice.kind.star.arms.T).max(axis=1) < lattice.ring_distance[joint]
+    heights = arms @ lattice.kind.directions.T * lattice.has_arm[joint]
+    in_core = heights.max(axis=1) < lattice.ring_distance[joint]
     # The thinnest BCC joints lose as much fillet as they gain strut, but not over a whole step.
     return in_core * (reach - 1).clip(0, 1), growth[joint].clip(-1)
 

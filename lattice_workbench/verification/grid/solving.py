@@ -8,7 +8,8 @@ import numpy as np
 from scipy.linalg import block_diag
 
 from ...arrays import Floats
-from ...mechanics.limits import CUBIC_MODES, PAIRS
+from ...mechanics.beams import PAIRS
+from ...mechanics.limits import CUBIC_MODES
 from ...optimization.as_built import Verification
 from ...optimization.model import Model
 from ...optimization.response import Response

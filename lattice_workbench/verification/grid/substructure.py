@@ -12,7 +12,7 @@ import numpy as np
 
 from ...analysis.dissection import Dissection, Element, Step, spread_back, unknowns
 from ...arrays import Floats, Ints, groups, sum_by
-from ...mechanics.limits import PAIRS
+from ...mechanics.beams import PAIRS
 from ...optimization.problem import Problem
 from .bricks import QUADRATIC, SIZE, SLOPES, VALUES, quadratic_fits, stiffness, tuning
 from .pieces import Pieces

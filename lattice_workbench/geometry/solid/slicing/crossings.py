@@ -71,7 +71,8 @@ def courses(edges: Sequence[Edge], sheet: Sheet, size: float) -> dict[Edge, Cour
 
 
 def path_of(edge: Edge) -> Curve:
-    assert edge.curve
+    if edge.curve is None:  # the pole of a flat joint
+        return lambda at: np.tile(edge.start.point, (len(at), 1))
     return curve_of(edge.curve.record)
 
 

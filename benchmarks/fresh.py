@@ -1,0 +1,34 @@
+"""A cell's three tests in its own material, by the sweeps' solver."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+import lattice_workbench as lw
+from lattice_workbench.arrays import Floats
+from lattice_workbench.files import working_folder
+from lattice_workbench.homogenization.direct import Specimen
+from lattice_workbench.homogenization.experiments import STRENGTH_TESTS
+from lattice_workbench.homogenization.homogenize import ELEMENTS_PER_RADIUS, wedge_mesh
+from lattice_workbench.homogenization.models import reduced_model
+from lattice_workbench.progress import silent, ticker
+
+
+def fresh_tests(
+    cell: lw.Cell, material: lw.Material, offsets: Sequence[float], linear: bool = False
+) -> Floats:
+    """For each test, in MPa: its modulus, and its yield stress at each offset.
+
+    A `linear` mesh is the paper's: four-node tetrahedra, eight to a radius everywhere.
+    """
+    tick, found = ticker(silent, 0, ""), []
+    with working_folder() as folder:
+        wedge = wedge_mesh(cell, 8 if linear else ELEMENTS_PER_RADIUS, folder, tick, even=linear)
+    for test in STRENGTH_TESTS:
+        model = reduced_model(wedge.linear() if linear else wedge, cell.size, test.modes)
+        elastic = (specimen := Specimen(model, material)).elastic(np.eye(len(test.modes))[0])
+        loads = specimen.yield_loads(elastic, [x / material.yield_strain for x in offsets], tick)
+        found.append(
+            [material.youngs_modulus / elastic.compliance, *material.yield_strength * loads]
+        )
+    return np.array(found)

@@ -1,0 +1,114 @@
+"""Cells whose fillets are made by OpenCascade's `makeFillet`.
+
+It may crash or never end, so it runs in another process.
+"""
+
+import itertools
+from collections.abc import Hashable, Sequence
+
+import numpy as np
+import Part
+from FreeCAD import Placement, Rotation, Vector
+
+from ...arrays import Floats
+from ...errors import GeometryError, InputError, SolverError
+from ...mechanics.cell import Cell
+from ...mechanics.sharp_joint import Star
+from ...progress import Progress
+from ...runtime.background import Job
+from ..seams import strut_frame
+from .brep.writer import shape_from_text
+from .kernel import KERNEL_ERRORS
+from .wedge import WEDGE_CELL_SIZE, joint_lengths, wedge_joints, wedge_region
+
+BUILDERS = "own", "kernel"
+_SECONDS = 120.0
+_MOST_CELLS = 27
+_TWIST = 0.3  # of the cylinders' seams. `makeFillet` fails where one runs into a corner
+_VOLUME_ERROR = 0.03  # against the cell with our own fillets
+_latest: dict[Hashable, str] = {}
+"""A cell object is built once to see that it can be, and again as it is recomputed."""
+
+
+def uses_kernel(fillets: str) -> bool:
+    if fillets not in BUILDERS:
+        raise InputError(f"fillets must be {' or '.join(map(repr, BUILDERS))}, not {fillets!r}.")
+    return fillets == "kernel"
+
+
+def kernel_shape(cell: Cell, repeats: Sequence[int] | None, progress: Progress) -> Part.Shape:
+    """That many cells from the origin; or with None, the `cell_wedge`."""
+    if repeats is not None and np.prod(repeats, dtype=float) > _MOST_CELLS:
+        raise InputError(f"OpenCascade's fillets serve for {_MOST_CELLS} cells at most.")
+    key = cell, cell.kind, repeats and tuple(repeats)
+    try:
+        if key not in _latest:
+            job = Job("geometry.solid.kernel_fillets:built", cell, repeats)
+            text = job.wait(progress, _SECONDS)
+            _latest.clear()
+            _latest[key] = text
+    except (GeometryError, SolverError) as error:
+        raise GeometryError(
+            f"OpenCascade's makeFillet cannot build this {cell.cell_type} cell, with struts of "
+            f"radius {cell.strut_radius:g} mm and fillets of {cell.fillet_radius:g} mm. {error} "
+            'Use fillets="own", which builds every cell that fits.'
+        ) from error
+    return shape_from_text(_latest[key]).Solids[0]
+
+
+def built(cell: Cell, repeats: Sequence[int] | None, progress: Progress) -> str:
+    """Its BREP text. It is made at one size and scaled, since booleans depend on the size."""
+    size, kind = WEDGE_CELL_SIZE, cell.kind
+    if repeats is None:
+        region, places = wedge_region(), list(wedge_joints(kind))
+    else:
+        region = Part.makeBox(*(size * count for count in repeats))
+        corners = np.array(list(itertools.product(*(range(count + 1) for count in repeats))))
+        every = ((k, place) for k, joint in enumerate(kind.joints) for place in joint + corners)
+        places = [(k, place) for k, place in every if (place < np.add(repeats, 1e-9)).all()]
+    radii, lengths = (size * cell.relative_radius, size * cell.relative_fillet), joint_lengths(kind)
+    joints: dict[int, Part.Shape] = {}
+    try:
+        pieces = []
+        for done, (k, place) in enumerate(places):
+            progress(done / len(places), "Filleting with OpenCascade")
+            if k not in joints:
+                joints[k] = kernel_joint(kind.stars[k], *radii, size * lengths[k])
+            pieces.append(joints[k].translated(Vector(*size * place)).common(region))
+        solid = pieces[0].fuse(pieces[1:]) if len(pieces) > 1 else pieces[0]
+    except KERNEL_ERRORS as error:
+        raise GeometryError(f"It says: {str(error).strip()}.") from error
+    error_in_volume = abs(solid.Volume / (cell.relative_density * region.Volume) - 1)
+    if len(solid.Solids) != 1 or not solid.isValid() or error_in_volume > _VOLUME_ERROR:
+        raise GeometryError("Its joints do not cut and join into one valid solid.")
+    if repeats is not None:
+        solid = solid.copy()
+        solid.scale(cell.size / size)
+    return solid.exportBrepToString()
+
+
+def kernel_joint(star: Star, radius: float, fillet: float, lengths: Floats) -> Part.Shape:
+    """At the origin, with arms of those `lengths` in each direction."""
+    half, lengths = len(star.directions) // 2, lengths * np.isin(range(len(lengths)), star.arms)
+    first, *others = (
+        _rod(*strut_frame(star, arm), radius, lengths[arm], lengths[arm + half])
+        for arm in range(half)
+        if lengths[arm] or lengths[arm + half]
+    )
+    sharp = first.fuse(others).removeSplitter()
+    creases = [e for e in sharp.Edges if not e.Degenerated and isinstance(e.Curve, Part.Ellipse)]
+    if not fillet:
+        return sharp
+    joint = sharp.makeFillet(fillet, creases)
+    if not joint.isValid() or joint.Volume <= sharp.Volume:
+        raise GeometryError("Its joint is not a valid solid.")
+    return joint
+
+
+def _rod(axis: Floats, across: Floats, radius: float, ahead: float, behind: float) -> Part.Shape:
+    beside = np.cross(axis, across)
+    seam = np.cos(_TWIST) * across + np.sin(_TWIST) * beside
+    turn = Rotation(*(Vector(*each) for each in (seam, np.cross(axis, seam), axis)), "ZXY")
+    rod = Part.makeCylinder(radius, ahead + behind)
+    rod.Placement = Placement(Vector(*-behind * axis), turn)
+    return rod

@@ -1,0 +1,220 @@
+"""A cell as a graph of struts with the symmetry of a cube. The cell is [0, 1]^3.
+
+Within this module, places are whole numbers of small steps, so that equal ones are equal.
+"""
+
+import itertools
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from scipy.optimize import nnls
+
+from ..arrays import Floats, Ints, components, unit
+from ..errors import InputError, require_vector
+
+Point = tuple[float, float, float]
+Strut = tuple[Point, Point]
+_Place = tuple[int, ...]
+_Arms = dict[_Place, set[_Place]]
+"""For each joint in [0, 1)^3, the steps to its neighbours."""
+
+SYMMETRIES = np.array(
+    [
+        np.diag(signs)[list(order)]
+        for order in itertools.permutations(range(3))
+        for signs in itertools.product((1, -1), repeat=3)
+    ]
+)
+MOST_STRUTS = 200
+_STEPS = 120_000  # along a cell, so that twelfths and four decimals are exact
+_FRACTIONS, _SNAP = 24, 5e-4  # so 0.333 is a third
+
+
+def strut_families(struts: Iterable[Any]) -> tuple[Strut, ...]:
+    """One of each family, if they make a lattice. Give one strut of each family, or all struts."""
+    given = _checked(struts)
+    families: dict[frozenset[_Place], list[_Place]] = {}
+    for strut in dict.fromkeys(_key(each) for each in given):
+        families.setdefault(frozenset(map(_periodic, _images(strut))), []).append(strut)
+    if sum(map(len, families)) > MOST_STRUTS:
+        raise InputError(
+            f"With their mirror images there are {sum(map(len, families))} struts in the cell, "
+            f"and it may have {MOST_STRUTS}."
+        )
+    if any(len(own) > 1 for own in families.values()):
+        for family, own in families.items():
+            _require_whole(family, own)
+    chosen = np.reshape([own[0] for own in families.values()], (-1, 2, 3))
+    every = np.reshape(sorted(set().union(*families)), (-1, 2, 3))
+    _require_no_crossing(chosen, every)
+    _require_connected(arms := _arms(every))
+    _require_balanced(arms)
+    return tuple((tuple(a), tuple(b)) for a, b in (chosen / _STEPS).tolist())
+
+
+def joints_and_steps(families: Sequence[Strut]) -> dict[Point, Floats]:
+    """For each joint in [0, 1)^3, the vectors (k, 3) to its neighbours.
+
+    Two struts that meet in line, with no others, are one.
+    """
+    images = [image for strut in _checked(families) for image in _images(_key(strut))]
+    arms = _arms(np.reshape(images, (-1, 2, 3)))
+
+    def onward(joint: _Place, step: _Place) -> Ints:
+        end = _wrapped(np.add(joint, step))
+        if len(arms[end]) > 2:
+            return np.array(step)
+        return step + onward(end, max(arms[end], key=lambda other: np.dot(other, step)))
+
+    return {
+        (x / _STEPS, y / _STEPS, z / _STEPS): np.array([onward((x, y, z), s) for s in steps])
+        / _STEPS
+        for (x, y, z), steps in sorted((joint, sorted(steps)) for joint, steps in arms.items())
+        if len(steps) > 2
+    }
+
+
+def nearest_approach(ones: Floats, others: Floats) -> tuple[float, Floats]:
+    """The least gap between struts (n, 2, 3) and the copies of `others` in all nearby cells, but
+    for those that share a joint; and where it is."""
+    shifts = np.array(list(itertools.product(range(-2, 3), repeat=3)))
+    others = (others + shifts[:, None, None]).reshape(-1, 2, 3)
+    found = []
+    for one in ones:
+        shares_end = (np.abs(others[:, :, None] - one).max(axis=3) < 1e-9).any(axis=(1, 2))
+        here, there = _nearest_points(one, others[~shares_end])
+        gaps = np.linalg.norm(here - there, axis=1)
+        found.append((float(gaps.min()), here[gaps.argmin()]))
+    return min(found, key=lambda each: each[0])
+
+
+def name_point(point: Iterable[float]) -> str:
+    return f"({', '.join(f'{round(x, 4) + 0.0:g}' for x in point)})"
+
+
+def _nearest_points(one: Floats, others: Floats) -> tuple[Floats, Floats]:
+    a, b, apart = one[1] - one[0], others[:, 1] - others[:, 0], others[:, 0] - one[0]
+    aa, ab, bb = a @ a, b @ a, (b * b).sum(axis=1)
+    on_a, on_b = apart @ a, (apart * b).sum(axis=1)
+    s = ((on_a * bb - on_b * ab) / (aa * bb - ab**2).clip(1e-18)).clip(0, 1)
+    t = ((s * ab - on_b) / bb).clip(0, 1)
+    s = ((t * ab + on_a) / aa).clip(0, 1)
+    return one[0] + s[:, None] * a, others[:, 0] + t[:, None] * b
+
+
+def _checked(struts: Iterable[Any]) -> Ints:
+    """(n, 2, 3)."""
+    found = []
+    for number, strut in enumerate(struts, 1):
+        try:
+            start, end = strut
+        except (TypeError, ValueError):
+            raise InputError(f"Strut {number} must be two points, not {strut!r}.") from None
+        ends = np.array([require_vector(f"end of strut {number}", each) for each in (start, end)])
+        if np.abs(ends - 0.5).max() > 0.5 + _SNAP:
+            raise InputError(
+                f"Strut {number}, {_named(ends * _STEPS)}, leaves the cell. "
+                "Its ends must be from 0 to 1 along each axis."
+            )
+        fractions = np.round(ends * _FRACTIONS) / _FRACTIONS
+        ends = np.where(np.abs(ends - fractions) < _SNAP, fractions, ends.round(4))
+        if (ends[0] == ends[1]).all():
+            raise InputError(f"Strut {number} starts and ends at {name_point(ends[0])}.")
+        if number > 10 * MOST_STRUTS:
+            raise InputError(f"There are too many struts: a cell may have {MOST_STRUTS}.")
+        found.append(np.round(ends * _STEPS))
+    if not found:
+        raise InputError("A cell type needs at least one strut.")
+    return np.array(found, dtype=int)
+
+
+def _key(strut: Ints) -> _Place:
+    """Its six coordinates, whichever way it runs."""
+    first, second = sorted(strut.tolist())
+    return (*first, *second)
+
+
+def _images(strut: _Place) -> list[_Place]:
+    centred = np.reshape(strut, (2, 3)) - _STEPS // 2
+    return [_key(each) for each in centred @ SYMMETRIES + _STEPS // 2]
+
+
+def _periodic(strut: _Place) -> _Place:
+    """The same for a strut in the cell's face and its twin in the opposite one."""
+    ends = np.reshape(strut, (2, 3))
+    return _key(ends - ends.min(axis=0) // _STEPS * _STEPS)
+
+
+def _wrapped(place: Ints) -> _Place:
+    return tuple((place % _STEPS).tolist())
+
+
+def _named(strut: Any) -> str:
+    start, end = np.reshape(strut, (2, 3)) / _STEPS
+    return f"from {name_point(start)} to {name_point(end)}"
+
+
+def _arms(struts: Ints) -> _Arms:
+    arms: _Arms = {}
+    for start, end in (*struts, *struts[:, ::-1]):
+        arms.setdefault(_wrapped(start), set()).add(tuple((end - start).tolist()))
+    return arms
+
+
+def _require_whole(family: frozenset[_Place], given: list[_Place]) -> None:
+    if missing := family - set(map(_periodic, given)):
+        raise InputError(
+            f"The cell lacks the symmetry of a cube: it has a strut {_named(given[0])}, but not "
+            f"its image {_named(min(missing))}. Give all struts, or only one of each family."
+        )
+
+
+def _require_no_crossing(chosen: Ints, every: Ints) -> None:
+    gap, place = nearest_approach(chosen / _STEPS, every / _STEPS)
+    if gap < 1e-9:
+        raise InputError(
+            f"The cell crosses itself between joints, at {name_point(place)}. "
+            "End the struts there, so that they make a joint."
+        )
+    for joint, steps in _arms(every).items():
+        axes = unit(np.array(list(steps), dtype=float))
+        if np.triu(axes @ axes.T, 1).max() > 1 - 1e-12:
+            raise InputError(
+                f"The cell crosses itself: two struts from {name_point(np.divide(joint, _STEPS))} "
+                "lie along each other."
+            )
+
+
+def _require_connected(arms: _Arms) -> None:
+    """Within a block of cells, the joints of the middle one and the next must all be joined."""
+    cells = list(itertools.product(range(-2, 3), repeat=3))
+    places = [np.add(joint, np.multiply(cell, _STEPS)) for cell in cells for joint in arms]
+    number = {tuple(place.tolist()): k for k, place in enumerate(places)}
+    links = [
+        (k, number[end])
+        for k, place in enumerate(places)
+        for step in arms[_wrapped(place)]
+        if (end := tuple((place + step).tolist())) in number
+    ]
+    labels = components(len(places), np.array(links))
+    first, *others = list(arms) + [(x + _STEPS, y, z) for x, y, z in arms]
+    for other in others:
+        if labels[number[other]] != labels[number[first]]:
+            here, there = (name_point(np.divide(each, _STEPS)) for each in (first, other))
+            raise InputError(
+                f"The cell is disconnected: no struts lead from {here} to {there}, so the lattice "
+                "would fall apart."
+            )
+
+
+def _require_balanced(arms: _Arms) -> None:
+    """Pulls along all the struts of a joint must be able to cancel."""
+    for joint, steps in sorted(arms.items()):
+        axes = unit(np.array(list(steps), dtype=float)).T
+        if nnls(axes, -axes.sum(axis=1))[1] > 1e-9:
+            fault = "a strut ends in the air" if len(steps) == 1 else "all struts leave to one side"
+            raise InputError(
+                f"The cell is a mechanism at {name_point(np.divide(joint, _STEPS))}: {fault}, so "
+                "nothing there balances a force along one of them. Add a strut on the other side."
+            )

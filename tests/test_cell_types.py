@@ -1,0 +1,112 @@
+"""The shipped cell types beyond the paper's, through the whole chain; and the choice among all."""
+
+from pathlib import Path
+
+import FreeCAD
+import numpy as np
+import Part
+import pytest
+from parts import assert_one_valid_solid, cantilever, graded
+from programs import cli
+from shapes import loaded, rod, turned
+
+import lattice_workbench as lw
+from lattice_workbench.mechanics.cell_types import CELL_TYPES
+from lattice_workbench.mechanics.lattice import Lattice, members, struts_through
+
+KINDS = "octet", "FCC", "Kelvin"
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_turned_rod_is_one_solid_and_one_mesh_of_the_results_volume(document, folder, kind):
+    settings = {"cell_type": kind, "grid_rotation": turned(20), "stubs": "remove"}
+    study = graded(document, rod(4.1, 7), lambda x, y, z: 0.2 + x / 50, **settings)
+    volume, solid = lw.result_of(study).volume, lw.fill(study).Shape
+    assert_one_valid_solid(solid)
+    assert solid.Volume == pytest.approx(volume, 0.01)
+    assert lw.export(study, folder / "rod.3mf").volume == pytest.approx(volume, 0.01)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_struts_in_the_faces_of_a_box_are_halved(document, folder, kind):
+    study = graded(document, Part.makeBox(10, 5, 5), 0.25, cell_type=kind)
+    assert lw.export(study, folder / "box.stl").volume == pytest.approx(62.5, 5e-3)
+    assert lw.result_of(study).volume == pytest.approx(62.5, 5e-3)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_lightest_part_is_refined_until_it_passes(document, kind):
+    study = loaded(document, Part.makeBox(12, 7, 9), (0, 0, -150), cell_type=kind, objective="mass")
+    result = lw.refine(study)
+    assert result.is_cleared
+    assert 0.85 < result.as_built.usage < 1.01
+
+
+@pytest.mark.parametrize("kind", CELL_TYPES.values(), ids=CELL_TYPES)
+def test_a_cell_has_its_share_of_the_struts(kind):
+    assert members(kind)[1].sum() == pytest.approx(1)
+    cells = np.indices((3, 3, 3)).reshape(3, -1).T
+    lattice = Lattice.uniform(kind, cells, 0.05, 0.02)
+    own = np.flatnonzero((np.floor(lattice.joints) == 1).all(axis=1))
+    cones = lattice.cone_volumes()[np.isin(lattice.struts[:, 0], own)]
+    assert lattice.core_volumes()[own].sum() + cones.sum() == pytest.approx(
+        kind.density(0.05, 0.02)
+    )
+
+
+def test_a_strut_in_a_face_stays_while_either_cell_does():
+    two = np.array([[0, 0, 0], [1, 0, 0]])
+    assert len(struts_through(CELL_TYPES["FCC"], two[:1], two[1:])) == 20
+    assert len(struts_through(CELL_TYPES["FCC"], two, two[:0])) == 44
+
+
+def test_auto_keeps_the_best_type_and_shows_the_others(document, folder):
+    study = cantilever(document, (20, 10, 10), 40, cell_type="Auto")
+    assert not lw.review(study).problems
+    result = lw.optimize(study)
+    table = {each.cell_type: each for each in lw.result_of(study).candidates}
+    assert list(table) == list(CELL_TYPES)
+    assert result.compliance == min(each.compliance for each in table.values())
+    assert (study.CellType, lw.is_up_to_date(study)) == ("auto", True)
+    assert lw.export(study, folder / "part.stl").volume == pytest.approx(result.volume, 0.01)
+    assert "chosen" in next(line for line in str(result).splitlines() if result.cell_type in line)
+    with pytest.raises(lw.InputError, match="Only the optimizer can choose"):
+        lw.grade(study, 0.3)
+    lw.configure(study, cell_type="Kelvin")
+    assert lw.optimize(study).compliance == pytest.approx(table["Kelvin"].compliance)
+    assert not lw.result_of(study).candidates
+
+
+def test_auto_passes_over_what_cannot_be_printed_and_refining_may_change_its_mind(document, folder):
+    study = cantilever(
+        document, (15, 5, 10), 10, cell_type="auto", process="SLS", pad_thickness=0.5
+    )
+    lw.configure(study, volume_fraction=0.35)
+    result = lw.refine(study)
+    table = {each.cell_type: each for each in result.candidates}
+    assert "struts of 1 mm" in table["octet"].reason
+    built = [each for each in table.values() if each.as_built]
+    assert len(built) > 1
+    assert result.compliance == min(each.compliance for each in built)
+    lw.export(study, folder / "report.html")
+    assert "chosen, as built" in (folder / "report.html").read_text()
+    lw.configure(study, volume_fraction=0.1)
+    with pytest.raises(lw.InputError, match=r"(?s)No cell type will do.*Kelvin: "):
+        lw.optimize(study)
+    assert "No cell type will do." in lw.review(study).problems
+
+
+def test_a_document_of_the_first_release_takes_the_new_types():
+    document = FreeCAD.openDocument(str(Path(__file__).parent / "data/format_1.FCStd"))
+    study = document.LatticeStudy
+    assert lw.result_of(study).cell_type == study.CellType
+    assert lw.is_up_to_date(study)
+    study.CellType = "octet"
+    assert not lw.is_up_to_date(study)
+
+
+def test_the_chart_has_every_type_and_the_bound(folder):
+    legend = lw.cell_chart().axes[0].get_legend().get_texts()
+    assert [text.get_text() for text in legend] == [*CELL_TYPES, "Hashin-Shtrikman"]
+    assert cli("chart", "cells.png", "--material", "PA12", cwd=folder).returncode == 0
+    assert (folder / "cells.png").read_bytes().startswith(b"\x89PNG")
