@@ -75,10 +75,10 @@ def library() -> None:
 
 def surfaces() -> None:
     """What each criterion says at the true yield, under 24 mixed stresses. Under 1 is unsafe."""
-    cells = [("PC", 0.1), ("PC", 0.35), ("BCC", 0.08), ("BCC", 0.2)]
-    cells += [("octet", 0.08), ("FCC", 0.1), ("Kelvin", 0.08)]
+    cells = [("PC", 0.14), ("PC", 0.3), ("BCC", 0.06), ("BCC", 0.16), ("octet", 0.06)]
+    cells += [("octet", 0.13), ("FCC", 0.08), ("FCC", 0.17), ("Kelvin", 0.06), ("Kelvin", 0.12)]
     rows = []
-    for (kind, radius), name in zip(cells, 4 * ["Al 2024-T3", "PA12"], strict=False):
+    for (kind, radius), name in zip(cells, 4 * ["Al 2024-T3", "PA12", "316L"], strict=False):
         found = kept(f"surface {kind} {radius}", usages_at_yield, kind, radius, name, 24)
         rows.append([kind, radius, name, *(f"{min(u):.2f} to {max(u):.2f}" for u in found)])
     print_table(["cell", "R/L", "material", "Hill's", "safe"], rows)

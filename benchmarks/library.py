@@ -5,11 +5,14 @@ import sys
 import time
 
 import lattice_workbench as lw
+from lattice_workbench.homogenization.sweep import SAMPLE_NS
 from lattice_workbench.mechanics.cell_types import CELL_TYPES
 from lattice_workbench.mechanics.library import shipped_path
 
 for name in sys.argv[1:] or CELL_TYPES:
     start, used = time.perf_counter(), sum(os.times()[:4])
-    lw.sweep(name, shipped_path(name), progress=lw.TerminalProgress(30))
+    # Where fillets grow large, most of a sharp crease's weakness is gone before the first step.
+    ns = sorted([*SAMPLE_NS, *[0.2] * (bool(CELL_TYPES[name].largest_ball > 1))])
+    lw.sweep(name, shipped_path(name), ns=ns, progress=lw.TerminalProgress(30))
     seconds, used = time.perf_counter() - start, sum(os.times()[:4]) - used
     print(f"{name}: {seconds:.0f} s, and {used:.0f} s of processor time", flush=True)

@@ -42,7 +42,8 @@ def fused_and_filleted(kind: str) -> float:
     """Rods through the whole block, which is the fewest that make the lattice."""
     side, rods, seen = 10 * _CELLS, [], set()
     centres = 10 * (np.indices((_CELLS,) * 3).reshape(3, -1).T + 0.5)
-    for strut, centre in itertools.product(lw.library(kind).kind.struts, centres):
+    directions = lw.library(kind).kind.directions
+    for strut, centre in itertools.product(map(tuple, directions[: len(directions) // 2]), centres):
         step = 10 * np.array(strut) / np.abs(strut).max()
         row = centre + np.arange(-_CELLS, _CELLS + 1)[:, None] * step
         row = row[((row > 0) & (row < side)).all(axis=1)]

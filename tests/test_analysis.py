@@ -42,7 +42,7 @@ def test_an_even_lattice_under_pressure_has_its_own_modulus_and_strength(documen
     part = box(document, size := (10, 10, 20))
     analysis = rollers(part)
     lw.add_pressure(analysis, part, TOP, pressure=2.0)
-    result = lw.grade(lw.make_study(part, analysis, kind, 5.0), 0.25, 2)
+    result = lw.grade(lw.make_study(part, analysis, kind, 5.0, yield_criterion="paper"), 0.25, 2)
     cell = lw.library(kind).properties(lw.Cell.from_density(kind, 1, 0.25, 2).relative_radius, 2)
     assert result.compliance == pytest.approx(4 * np.prod(size) / cell.youngs_modulus / 2, 0.005)
     assert result.hill == pytest.approx(2 / cell.yield_uniaxial, 0.02)
@@ -63,9 +63,12 @@ def test_cut_bricks_store_the_energy_of_an_even_strain_exactly(document):
 
 @pytest.mark.parametrize(("kind", "compliance"), [("BCC", 58_979), ("PC", 21_594)])
 def test_the_even_beam_is_a_little_softer_than_in_plain_bricks(document, kind, compliance):
-    """The figures are another code's, whose bricks have no incompatible modes."""
+    """The figures are another code's, whose bricks have no incompatible modes.
+
+    Its cells have a coarser mesh at their creases, and are up to 2 % stiffer.
+    """
     result = lw.grade(lw.examples.mbb_beam(document, cell_type=kind), 0.3, 0)
-    assert compliance < result.compliance < 1.05 * compliance
+    assert compliance < result.compliance < 1.05 * 1.02 * compliance
     assert len(result.centres) == 2560
 
 

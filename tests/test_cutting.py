@@ -66,8 +66,8 @@ def loft(scale=1.0):
 
 def core(kind, centre, radius=0.16, n=3, **rest):
     fillet = float(kind.fillet(radius, n))
-    sizes = SIZE * np.array([radius, fillet, ring_distance(kind, radius, fillet)])
-    return Block(kind.name, (End(np.array(centre, dtype=float), *sizes.tolist()),), -1, **rest)
+    sizes = SIZE * np.array([radius, fillet, ring_distance(kind, kind.reaches[0], radius, fillet)])
+    return Block((End(kind, 0, np.array(centre, dtype=float), *sizes.tolist()),), -1, **rest)
 
 
 def cutter_of(shape):
@@ -122,7 +122,7 @@ def test_slicing_agrees_with_a_boolean(shape, face, kind):
 def test_a_dent_that_meets_no_edge_is_left_to_a_boolean():
     """A ball dips into the side of a strut, away from its seam and its rings."""
     ends = [core(PC, (x, 0, 0), n=0, near=()).ends[0] for x in (0, SIZE)]
-    strut = Block("PC", tuple(ends), 0, (6,), True)
+    strut = Block(tuple(ends), 0, (6,), True)
     whole = np.pi * ends[0].radius ** 2 * (SIZE - 2 * ends[0].length)
     ball = Part.makeSphere(1.0, Vector(2.5, 0, 0) - Vector(*strut.rings()[0].across) * 1.6)
     cutter = cutter_of(box((-9, -9, -9), (9, 9, 9)).cut(ball))
@@ -209,7 +209,7 @@ def test_lopping_agrees_with_a_boolean(kind, radius, n, monkeypatch):
     monkeypatch.setattr(cutting, "sliced", refuse)
     (boolean,) = cutting.by_boolean(cutter, block)
     assert sliced.volume == pytest.approx(boolean.volume, 1e-4)
-    assert set(sliced.walls) == set(boolean.walls) == set(range(len(kind.star.arms))) - {0, 1, 5}
+    assert set(sliced.walls) == set(boolean.walls) == set(kind.stars[0].arms) - {0, 1, 5}
 
 
 @both_kinds

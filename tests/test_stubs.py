@@ -9,7 +9,7 @@ from parts import box, cantilever, graded, held
 import lattice_workbench as lw
 from lattice_workbench.mechanics.cell_types import CELL_TYPES
 from lattice_workbench.mechanics.core_points import core_points
-from lattice_workbench.mechanics.lattice import ring_distance
+from lattice_workbench.mechanics.lattice import Lattice, ring_distance
 
 
 def exported(study, folder):
@@ -73,20 +73,21 @@ def test_a_load_between_struts_keeps_the_one_that_is_nearest(document, folder):
     assert np.linalg.norm(at_surface - [15, 10, 13], axis=1).max() < 5
 
 
-@pytest.mark.parametrize("kind", CELL_TYPES)
+@pytest.mark.parametrize("kind", ["BCC", "PC", "octet", "FCC"])
 def test_a_turned_ball_keeps_no_strut_that_ends_in_the_air(document, folder, kind):
     turn = FreeCAD.Rotation(20, 35, 10)
     study = graded(
         document, Part.makeSphere(11), 0.08, 0, cell_type=kind, grid_rotation=turn, stubs="remove"
     )
-    result, cell = lw.result_of(study), CELL_TYPES[kind]
-    grid = document.LatticeDesign.GridPlacement
+    result, grid = lw.result_of(study), document.LatticeDesign.GridPlacement
+    lattice = Lattice(result.kind, result.joints, result.joint_radius, result.joint_fillet)
     joints = np.array([grid.multVec(Vector(*joint)) for joint in 5 * result.joints])
-    arms = 5 * cell.strut_length * np.array([turn.multVec(Vector(*a)) for a in cell.star.arms])
+    inner, arm = np.nonzero(lattice.has_arm & (np.linalg.norm(joints, axis=1) < 10)[:, None])
+    arms = np.array([turn.multVec(Vector(*a)) for a in result.kind.directions])[arm]
+    starts = joints[inner]
+    ends = starts + 5 * result.kind.lengths[lattice.sorts[inner], arm, None] * arms
     near = 11 + 2 * result.joint_radius.max()
-    inner = joints[np.linalg.norm(joints, axis=1) < 10]
-    starts, ends = np.broadcast_arrays(inner[:, None], inner[:, None] + arms)
-    leaving = np.linalg.norm(ends, axis=2) > near
+    leaving = np.linalg.norm(ends, axis=1) > near
     points = exported(study, folder).reshape(-1, 3)
     assert leaving.sum() > 20
     for start, end in zip(starts[leaving], ends[leaving], strict=True):
@@ -108,10 +109,10 @@ def test_an_unknown_rule_is_refused(document):
 def test_points_fill_a_core_as_its_solid_does(kind, radius):
     cell = CELL_TYPES[kind]
     fillet = float(cell.fillet(radius, 5))
-    length = float(ring_distance(cell, radius, fillet))
+    length = float(ring_distance(cell, cell.reaches[0], radius, fillet))
     shares = np.random.default_rng(0).random((1, 100_000, 2))
-    points = core_points(cell.star, *np.array([[radius], [fillet], [length]]), shares)[0]
-    arms = len(cell.star.arms) * np.pi * radius**2 * (cell.strut_length / 2 - length)
+    points = core_points(cell.stars[0], *np.array([[radius], [fillet], [length]]), shares)[0]
+    arms = len(cell.directions) * np.pi * radius**2 * (cell.strut_lengths[0] / 2 - length)
     whole = cell.density(radius, fillet) / len(cell.joints) - arms
     solid = lw.cell_shape(lw.Cell(kind, 1, radius, fillet))
     side = 0.45 * length

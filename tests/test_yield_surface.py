@@ -45,7 +45,7 @@ def test_a_thin_octet_yields_at_a_third_of_its_density_under_pressure():
 def test_the_safe_surface_holds_in_plastic_runs_where_hills_does_not(kind, radius, name):
     papers, safe = usages_at_yield(kind, radius, name, 9)
     assert min(papers) < 0.9
-    assert 0.95 < min(safe) < max(safe) < 1.2
+    assert 0.97 < min(safe) < max(safe) < 1.2
 
 
 @pytest.mark.parametrize("kind", CELL_TYPES)
@@ -58,7 +58,7 @@ def test_every_surface_is_closed_symmetric_and_near_its_three_tests(kind, name):
     for own, strengths in zip(
         factors, library.curves(radius, n, material).values[:, STRENGTHS], strict=True
     ):
-        assert Usage(TESTS * strengths[:, None], own).values == pytest.approx(1.1, abs=0.12)
+        assert Usage(TESTS * strengths[:, None], own).values == pytest.approx(1.13, abs=0.13)
         stress = mixed_stresses(strengths, 200, seed=3)
         found = Usage(stress, own).values
         # A strut's stress adds up to five parts, where Hill's criterion adds their squares.

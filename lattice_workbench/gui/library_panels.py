@@ -59,10 +59,15 @@ class LibraryPanel(Asking):
             "path": str(Path(self.options["path"]).expanduser().absolute()),
             "cluster": self.options["cluster"] or None,
         }
-        self.run(lambda samples: self._swept(samples, []), "sweep", None, **options)
+        self.run(self._swept, "sweep", None, **options)
 
-    def _swept(self, samples: Samples, said: list[str]) -> Panel:
-        errors = offered(Library(samples)).left_out_errors()
+    def _use(self, library: Library) -> list[str]:
+        """Returns what there is to tell of that."""
+        return []
+
+    def _swept(self, samples: Samples) -> Panel:
+        library = offered(Library(samples))
+        errors, said = library.left_out_errors(), self._use(library)
         rows = [
             (name.replace("_", " ").capitalize(), 100 * error) for name, error in errors.items()
         ]
@@ -85,12 +90,8 @@ class OwnCellPanel(LibraryPanel):
             size = max((x for strut in ends for end in strut for x in end), default=1.0)
             add("size", translate("Lattice", "Edge of the cell"), form.quantity(step=1), size)
         else:
-            add(
-                "struts",
-                translate("Lattice", "File of struts"),
-                form.path("Text (*.txt *.csv)"),
-                "",
-            )
+            path = form.path("Text (*.txt *.csv)")
+            add("struts", translate("Lattice", "File of struts"), path, "")
 
     def _arguments(self) -> list[Any]:
         if self._drawn:
@@ -117,24 +118,16 @@ class OwnCellPanel(LibraryPanel):
         found = found.format(len(kind.joints), len(kind.struts), lightest, heaviest)
         return f"{found} {super().describe()}"
 
-    def _swept(self, samples: Samples, said: list[str]) -> Panel:
-        if self._study is None or not _exists(self._study):
-            said = [
-                translate(
-                    "Lattice", "A study that is given this type will carry it, with its library."
-                )
-            ]
-        else:
-            self._study.Document.openTransaction(self.title)
-            configure(self._study, cell_type=samples.kind, library=Library(samples))
-            self._study.Document.recompute()
-            self._study.Document.commitTransaction()
-            said = [
-                translate("Lattice", "{} now has this type, and carries its library.").format(
-                    self._study.Label
-                )
-            ]
-        return super()._swept(samples, said)
+    def _use(self, library: Library) -> list[str]:
+        study = self._study
+        if study is None or not _exists(study):
+            return [translate("Lattice", "A study of this type will carry it, with its library.")]
+        study.Document.openTransaction(self.title)
+        configure(study, cell_type=library.kind, library=library)
+        study.Document.recompute()
+        study.Document.commitTransaction()
+        said = translate("Lattice", "{} now has this type, and carries its library.")
+        return [said.format(study.Label)]
 
 
 def _exists(obj: DocumentObject) -> bool:
@@ -147,9 +140,7 @@ def _exists(obj: DocumentObject) -> bool:
 def chart_panel() -> Panel:
     text = translate("Lattice", "Stiffness over the greatest that an isotropic material can have.")
     panel = MessagePanel(translate("Lattice", "Cell Types"), "cell_chart", qt.paragraphs([text]))
-    qt.show_figure(
-        picture := qt.picture(),
-        cell_chart(None, libraries=own_libraries(), figure=new_figure(4, 6.4, 72)),
-    )
+    figure = cell_chart(libraries=own_libraries(), figure=new_figure(4, 6.4, 72))
+    qt.show_figure(picture := qt.picture(), figure)
     panel.form.layout().addWidget(picture)
     return panel

@@ -19,7 +19,7 @@ from .models import CellModel
 
 _MOST_STEPS, _REMEMBERED = 300, 12
 _SETTLED = 3e-3
-"""The energy norm of a step that ends the iteration, over that of the permanent displacement."""
+"""The change of the strain that plastic strain makes, as a share, at which iterating ends."""
 _PARTS = np.vstack([DEVIATORIC, np.array([1, 1, 1, 0, 0, 0]) / np.sqrt(3)])
 """From a strain to its five deviatoric parts, and its change of volume."""
 _YIELD = np.sqrt(2 / 3)  # the norm of the deviatoric stress
@@ -126,9 +126,8 @@ class Flow:
             size = np.sqrt(square + self._load * (along + work)).clip(1e-300)
             over = (1 - self._limit / size).clip(0)
             slope = (over > 0) * (1 - over) * (work / size) ** 2 + over * self._squares
-            change = (stiffness * wanted - self._shares @ (over * work)) / (
-                self._shares @ slope + 1e-300
-            )
+            lacking = stiffness * wanted - self._shares @ (over * work)
+            change = lacking / (self._shares @ slope + 1e-300)
             if abs(change) < 1e-6 * self._load:
                 break
             self._load += np.clip(change, -0.3 * self._load, 0.5 * self._load)

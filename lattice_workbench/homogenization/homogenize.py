@@ -133,19 +133,15 @@ def _sizing(cell: Cell, fineness: float) -> str:
     # In a thick cell it is the windows between the struts that have to be resolved.
     usual = min(radius, 0.15 * WEDGE_CELL_SIZE) / fineness
     finest, coarsest = usual * min(0.3 + 0.6 * fillet / radius, 1.5), 1.7 * usual
-    points = WEDGE_CELL_SIZE * crease_points(cell)
+    creases = (WEDGE_CELL_SIZE * crease_points(cell)).tolist()
     first = 10**6  # clear of the solid's own points
-    return "\n".join(
-        [
-            *(
-                f"Point({first + k}) = {{{x}, {y}, {z}}};"
-                for k, (x, y, z) in enumerate(points.tolist())
-            ),
-            f"Field[1] = Distance; Field[1].PointsList = {{{first}:{first + len(points) - 1}}};",
-            f'Field[2] = MathEval; Field[2].F = "{finest} + F1 / {fineness}";',
-            f"Background Field = 2;\nMesh.MeshSizeMax = {coarsest};",
-            "Mesh.MeshSizeExtendFromBoundary = 0;\nMesh.MeshSizeFromPoints = 0;",
-            "Mesh.MinimumCurvePoints = 2;\nMesh.MinimumCirclePoints = 3;",
-            "Mesh.LcIntegrationPrecision = 1e-4;",
-        ]
-    )
+    points = [f"Point({k}) = {{{x}, {y}, {z}}};" for k, (x, y, z) in enumerate(creases, first)]
+    script = [
+        f"Field[1] = Distance; Field[1].PointsList = {{{first}:{first + len(points) - 1}}};",
+        f'Field[2] = MathEval; Field[2].F = "{finest} + F1 / {fineness}";',
+        f"Background Field = 2; Mesh.MeshSizeMax = {coarsest};",
+        "Mesh.MeshSizeExtendFromBoundary = 0; Mesh.MeshSizeFromPoints = 0;",
+        "Mesh.MinimumCurvePoints = 2; Mesh.MinimumCirclePoints = 3;",
+        "Mesh.LcIntegrationPrecision = 1e-4;",
+    ]
+    return "\n".join(points + script)

@@ -16,6 +16,8 @@ from .yield_surface import TERMS, is_closed
 
 OFFSETS = 0.003, 0.012, 0.05, 0.2
 SHAPE_OFFSETS = 0.008, 0.1
+_MARGIN = 1.03
+"""On the stress. The shapes are estimates, and have sharper corners between the two offsets."""
 _TESTS = "uniaxial", "shear", "hydrostatic"
 TREND_COLUMNS = [
     *(f"{name}_compliance_by_poisson" for name in ("bulk", "tetragonal", "shear")),
@@ -70,4 +72,4 @@ class Trends(NamedTuple):
 
     def shape(self, offset: float) -> Floats:
         share = np.interp(np.log(offset), np.log(SHAPE_OFFSETS), [0, 1])
-        return (1 - share) * self.shapes[..., 0, :] + share * self.shapes[..., 1, :]
+        return _MARGIN**4 * (np.array([1 - share, share]) @ self.shapes)

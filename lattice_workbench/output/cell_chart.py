@@ -33,9 +33,8 @@ def cell_chart(
 ) -> plots.Figure:
     """The stiffness of the shipped cell types, and of those `libraries`, in this `material`.
 
-    Each has full fillets, and is over the Hashin-Shtrikman bound at its density. One direction may
-    pass that bound, at the cost of the others. It is drawn on a new matplotlib `figure` unless one
-    is given, and written to `path` as PNG if that is.
+    Each has full fillets, and is over the Hashin-Shtrikman bound at its density. It is drawn on a
+    new matplotlib `figure` unless one is given, and written to `path` as PNG if that is.
 
         lw.cell_chart("cells.png", lw.TYPICAL_MATERIALS["PA12"])
     """

@@ -19,11 +19,9 @@ def best_type(setup: Setup, size: Sizing, progress: Progress) -> Result:
     """The best of the designs with each of the study's libraries, with the table of them all."""
     libraries, results, table = setup.settings.libraries, [], []
     for number, name in enumerate(libraries):
-        own = labelled(
-            name, stage(progress, number / len(libraries), (number + 1) / len(libraries))
-        )
+        own = stage(progress, number / len(libraries), (number + 1) / len(libraries))
         try:
-            results.append(result := size(setup.of_type(name), own))
+            results.append(result := size(setup.of_type(name), labelled(name, own)))
         except (GeometryError, InputError) as error:
             table.append(Candidate.refused(name, str(error)))
         else:
@@ -41,9 +39,8 @@ def rivals(chosen: Result, aim: str) -> list[str]:
 
     bound = _NEAR[aim] * objective(chosen.as_candidate())
     others = [c for c in chosen.candidates if c.cell_type != chosen.cell_type and not c.reason]
-    return [c.cell_type for c in sorted(others, key=objective) if objective(c) < bound][
-        :_MOST_RIVALS
-    ]
+    nearest = sorted(others, key=objective)[:_MOST_RIVALS]
+    return [each.cell_type for each in nearest if objective(each) < bound]
 
 
 def no_type_will_do(reasons: dict[str, str]) -> InputError:

@@ -51,21 +51,16 @@ class _Round(NamedTuple):
 
 def refined(setup: Setup, start: Result, progress: Progress) -> Result:
     """If its cell type was chosen, those that came near it are refined too, and may win."""
-    setup, names = (
-        setup.shaped(Shaping()),
-        [start.cell_type, *rivals(start, setup.settings.goal.objective)],
-    )
-    found, table = [], {each.cell_type: each for each in start.candidates}
-    for number, name in enumerate(names):
-        own = stage(progress, 0.99 * number / len(names), 0.99 * (number + 1) / len(names))
-        if not number:
-            found.append(_with_plain(setup.of_type(name), start, own))
-            continue
+    names = [start.cell_type, *rivals(start, setup.settings.goal.objective)]
+    shares = np.linspace(0, 0.99, len(names) + 1).tolist()
+    found = [_with_plain(setup, start, stage(progress, *shares[:2]))]
+    table = {each.cell_type: each for each in start.candidates}
+    for name, begin, end in zip(names[1:], shares[1:], shares[2:], strict=False):
+        rival = setup.of_type(name).shaped(Shaping())
+        own = labelled(name, stage(progress, begin, end))
         try:
-            rival = optimized(setup.of_type(name), labelled(name, stage(own, 0, 0.1)))
-            found.append(
-                _with_plain(setup.of_type(name), rival, labelled(name, stage(own, 0.1, 1)))
-            )
+            optimum = optimized(rival, stage(own, 0, 0.1))
+            found.append(_with_plain(rival, optimum, stage(own, 0.1, 1)))
         except (GeometryError, SolverError) as error:
             table[name] = Candidate.refused(name, str(error))
     table |= {each.cell_type: each.as_candidate() for each in found if table}
@@ -80,7 +75,7 @@ def _with_plain(setup: Setup, start: Result, progress: Progress) -> Result:
         found = [_refined(shaped, start, progress)]
     else:
         found = [first := _refined(shaped, start, stage(progress, 0, 0.6))]
-        plain = plain_optimum(setup := setup.shaped(Shaping()), stage(progress, 0.6, 0.65))
+        plain = plain_optimum(setup := shaped.shaped(Shaping()), stage(progress, 0.6, 0.65))
         is_behind = objective_of(first, goal) > _FAR_AHEAD * objective_of(plain, goal)
         if not first.feasible or (is_behind and plain.feasible):
             other = _refined(setup, plain, stage(progress, 0.65, 1))

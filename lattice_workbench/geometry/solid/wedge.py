@@ -19,6 +19,7 @@ from .joint import build_joint
 
 WEDGE_CELL_SIZE = 10.0
 """Wedges are always cut from a cell of this size, in mm, so that tolerances suit them."""
+_LEAST_FILLET = 0.0025  # of the strut radius. No mesh could tell a smaller one from a crease
 
 
 def wedge_region() -> Part.Shape:
@@ -64,7 +65,8 @@ def crease_points(cell: Cell) -> Floats:
 def cell_wedge(cell: Cell) -> Part.Shape:
     """The cell's material within `wedge_region`."""
     size, region, pieces = WEDGE_CELL_SIZE, wedge_region(), []
-    radii = size * cell.relative_radius, size * cell.relative_fillet
+    is_sharp = cell.fillet_radius < _LEAST_FILLET * cell.strut_radius
+    radii = size * cell.relative_radius, 0.0 if is_sharp else size * cell.relative_fillet
     for number, place in wedge_joints(cell.kind):
         lengths = size * joint_lengths(cell.kind)[number]
         joint = build_joint(cell.kind.stars[number], size * place, *radii, lengths)
