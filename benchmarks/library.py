@@ -12,7 +12,7 @@ from lattice_workbench.mechanics.library import shipped_path
 for name in sys.argv[1:] or CELL_TYPES:
     start, used = time.perf_counter(), sum(os.times()[:4])
     # Where fillets grow large, most of a sharp crease's weakness is gone before the first step.
-    ns = sorted([*SAMPLE_NS, *[0.2] * (bool(CELL_TYPES[name].largest_ball > 1))])
+    ns = sorted([*SAMPLE_NS, *[0.2] * int(CELL_TYPES[name].largest_ball > 1)])
     lw.sweep(name, shipped_path(name), ns=ns, progress=lw.TerminalProgress(30))
     seconds, used = time.perf_counter() - start, sum(os.times()[:4]) - used
     print(f"{name}: {seconds:.0f} s, and {used:.0f} s of processor time", flush=True)

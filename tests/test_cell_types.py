@@ -6,13 +6,25 @@ import FreeCAD
 import numpy as np
 import Part
 import pytest
-from parts import assert_one_valid_solid, cantilever, graded
+from parts import (
+    BACK,
+    BOTTOM,
+    FRONT,
+    LEFT,
+    RIGHT,
+    TOP,
+    assert_one_valid_solid,
+    box,
+    cantilever,
+    graded,
+)
 from programs import cli
 from shapes import loaded, rod, turned
 
 import lattice_workbench as lw
 from lattice_workbench.mechanics.cell_types import CELL_TYPES
 from lattice_workbench.mechanics.lattice import Lattice, members, struts_through
+from lattice_workbench.mechanics.printer import window
 
 KINDS = "octet", "FCC", "Kelvin"
 
@@ -110,3 +122,30 @@ def test_the_chart_has_every_type_and_the_bound(folder):
     assert [text.get_text() for text in legend] == [*CELL_TYPES, "Hashin-Shtrikman"]
     assert cli("chart", "cells.png", "--material", "PA12", cwd=folder).returncode == 0
     assert (folder / "cells.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(
+    ("kind", "radius"),
+    [
+        ("PC", 1 / 2),
+        ("BCC", 8**-0.5),
+        ("octet", 24**-0.5),
+        ("FCC", 12**-0.5),
+        ("Kelvin", 6**0.5 / 8),
+    ],
+)
+def test_the_ball_that_passes_through_fits_the_widest_window(kind, radius):
+    assert window(CELL_TYPES[kind]) == pytest.approx(radius, 0.02)
+
+
+@pytest.mark.parametrize("kind", ["octet", "FCC"])
+def test_struts_under_pressure_buckle_when_the_built_part_does(document, kind):
+    part, analysis = (
+        box(document, (10, 10, 10)),
+        lw.add_analysis(document, lw.Material(2e3, 0.3, 400)),
+    )
+    for held, pressed, axis in ((LEFT, RIGHT, "x"), (FRONT, BACK, "y"), (BOTTOM, TOP, "z")):
+        lw.add_support(analysis, part, held, axes=axis)
+        lw.add_pressure(analysis, part, pressed, pressure=0.1)
+    result = lw.grade(study := lw.make_study(part, analysis, kind, 5.0), 0.08, 2)
+    assert 1 / result.max_buckling == pytest.approx(lw.verify(study).buckling_load_factor, 0.1)

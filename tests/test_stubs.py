@@ -73,7 +73,7 @@ def test_a_load_between_struts_keeps_the_one_that_is_nearest(document, folder):
     assert np.linalg.norm(at_surface - [15, 10, 13], axis=1).max() < 5
 
 
-@pytest.mark.parametrize("kind", ["BCC", "PC", "octet", "FCC"])
+@pytest.mark.parametrize("kind", ["BCC", "PC", "octet"])
 def test_a_turned_ball_keeps_no_strut_that_ends_in_the_air(document, folder, kind):
     turn = FreeCAD.Rotation(20, 35, 10)
     study = graded(

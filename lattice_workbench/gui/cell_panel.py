@@ -16,13 +16,27 @@ from ..document.unit_cell import (
     make_cell,
 )
 from ..errors import LatticeError
-from ..mechanics.cell_types import find_cell_type, known_cell_types
+from ..mechanics.cell import Cell
+from ..mechanics.cell_types import MAX_N, find_cell_type, known_cell_types
 from ..mechanics.material import TYPICAL_MATERIALS
 from ..output.plots import plot_directional_stiffness
 from . import form, qt
 from .console import echo
 from .panel import Panel, debounced
 from .qt import translate
+
+
+def _beyond(cell: Cell) -> str:
+    kind = cell.kind
+    sizes = *kind.radius_range, max(float(kind.fillet(cell.relative_radius, MAX_N)), 0)
+    lengths = (
+        FreeCAD.Units.Quantity(cell.size * x, FreeCAD.Units.Length).UserString for x in sizes
+    )
+    return translate(
+        "Lattice",
+        "No library has this cell. Homogenize it. A sweep covers radii from {} to {}, and for "
+        "this one fillets up to {}.",
+    ).format(*lengths)
 
 
 class CellPanel(Panel):
@@ -109,11 +123,9 @@ class CellPanel(Panel):
         ]
         for name, text in names.items():
             own = getattr(obj, f"Homogenized{property_name(name)}") if solved else math.nan
-            rows.append([text, getattr(properties, name, math.nan), own])
-        beyond = translate("Lattice", "This cell is beyond the library's range. Homogenize it.")
-        self.message.setText(
-            qt.table(rows) + qt.paragraphs([] if properties else [beyond], qt.DOUBT)
-        )
+            rows.append([text, getattr(properties or cell, name, math.nan), own])
+        doubts = [] if properties else [_beyond(cell)]
+        self.message.setText(qt.paragraphs(doubts, qt.DOUBT) + qt.table(rows))
         self.plot.setVisible(bool(properties))
         if properties:
             figure = qt.figure_for(self.plot, 0.5)

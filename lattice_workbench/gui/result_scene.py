@@ -15,7 +15,7 @@ from ..output.plots import field_values, palette
 from . import scene
 from .qt import translate
 
-MOST_STRUT_CELLS = 12_000
+MOST_STRUT_CELLS = 12_000  # of eight struts
 """More cells than this are shown as boxes."""
 _SHADES = 32
 
@@ -54,7 +54,7 @@ def result_scene(design: DocumentObject, view: Any) -> scene.Node:
     over = ~np.vectorize(holds)(usage)
     shades[over] = _SHADES
 
-    if view.Show == "struts" and len(cells) <= MOST_STRUT_CELLS:
+    if view.Show == "struts" and len(cells) * max(len(kind.struts) / 8, 1) <= MOST_STRUT_CELLS:
         part = None
         with suppress(LatticeError):
             part = None if design.OutOfDate else current_setup(study).part.body

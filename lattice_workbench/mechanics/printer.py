@@ -111,7 +111,7 @@ def window(kind: CellType) -> float:
     sizes = np.unique(room)
 
     def is_stopped(radius: float) -> bool:
-        labels = ndimage.label(room >= radius)[0]
+        labels = ndimage.label(room >= radius, np.ones((3, 3, 3)))[0]
         return not np.intersect1d(labels[0], labels[-1]).any()
 
     return float(sizes[bisect_left(sizes, True, key=is_stopped) - 1])

@@ -87,6 +87,7 @@ def prisms(
     points = ends[:, :, None] + radius[cell, None, None, None] * rims[arm, None]
     k, after = np.arange(_SIDES), np.roll(np.arange(_SIDES), -1)
     walls = np.column_stack([k, after, after + _SIDES, k + _SIDES])
-    one = np.vstack([walls, _SIDES + np.array([[0, 1, 2, 3], [3, 4, 5, 0]])])
+    cap = np.array([[0, 1, 2, 3], [3, 4, 5, 0]])
+    one = np.vstack([walls, cap[:, ::-1], _SIDES + cap])
     quads = one + 2 * _SIDES * np.arange(len(cell))[:, None, None]
     return Sketch(points.reshape(-1, 3), quads.reshape(-1, 4), np.repeat(cell, len(one)))

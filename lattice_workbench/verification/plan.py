@@ -22,6 +22,7 @@ _NODES_PER_ARM, _NODES_PER_SLENDERNESS, _NODES_PER_SOLID_CELL = 110, 45, 700
 _BYTES_PER_NODE, _SECONDS_PER_NODE = 16e3, 6e-4
 _NODES_PER_CELL, _BYTES_PER_CELL, _SECONDS_PER_CELL, _SLOWING = 1200, 3.5e6, 0.11, 2000
 """On the grid, where a cell takes twice as long in a part of that many."""
+_USUAL_STRUTS = 8  # in a cell. More make more pieces, and larger sections between cells
 _INSIDE_BYTES = 4.5e6  # of each cell, for as many as keep their insides
 
 
@@ -55,9 +56,11 @@ class Plan(NamedTuple):
 
 
 def grid_plan(result: Result) -> Plan:
-    cells = len(result.centres)
+    cells, crowding = len(result.centres), max(len(result.kind.struts) / _USUAL_STRUTS, 1)
     seconds = _SECONDS_PER_CELL * cells * (1 + cells / _SLOWING) * (2 + len(result.compliances)) / 3
-    gigabytes = 0.3 + (cells * _BYTES_PER_CELL + min(cells * _INSIDE_BYTES, MOST_KEPT_BYTES)) / 1e9
+    seconds *= crowding
+    held = cells * _BYTES_PER_CELL * crowding**0.75
+    gigabytes = 0.3 + (held + min(cells * _INSIDE_BYTES, MOST_KEPT_BYTES)) / 1e9
     return Plan(None, cells, cells * _NODES_PER_CELL, gigabytes, seconds * slowness(), "grid")
 
 

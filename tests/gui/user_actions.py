@@ -102,7 +102,7 @@ def strike(widget, key, text=""):
 
 def type_into(widget, value):
     """Key by key, over what is there. The field keeps the focus."""
-    focus(line := widget.findChild(QtGui.QLineEdit))
+    focus(line := widget.findChild(QtGui.QLineEdit) or widget)
     line.selectAll()
     for character in str(value):
         strike(QtGui.QApplication.focusWidget(), QtCore.Qt.Key_unknown, character)
