@@ -172,7 +172,7 @@ def test_a_study_carries_its_own_library(document, folder):
 
 
 def test_a_material_far_from_the_librarys_gets_a_warning(document):
-    study = cantilever(document, load=1, material=lw.TYPICAL_MATERIALS["PA12"])
+    study = cantilever(document, load=1, material=lw.Material(30, 0.48, 8))
     assert "Sweep a library for this material" in " ".join(lw.grade(study, 0.3).warnings)
 
 

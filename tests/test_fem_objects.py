@@ -1,6 +1,7 @@
 """Reading parts and FEM's objects, on whichever version of FreeCAD this is."""
 
 import re
+from dataclasses import replace
 
 import FreeCAD
 import numpy as np
@@ -156,7 +157,9 @@ def test_typical_values_fill_only_the_gaps_and_are_marked(document):
 
 def test_a_yield_strength_survives_on_the_study(document):
     study = cantilever(document)
-    hill, drop = lw.grade(study, 0.3).max_hill, spoil_material(YieldStrength=None)
+    weak = cantilever(document, material=replace(lw.AL_2024_T3, yield_strength=163))
+    hill, drop = lw.grade(weak, 0.3).max_hill, spoil_material(YieldStrength=None)
+    lw.grade(study, 0.3)
     lw.configure(study, yield_strength=326)
     drop(study)
     assert lw.is_up_to_date(study)
@@ -166,7 +169,7 @@ def test_a_yield_strength_survives_on_the_study(document):
     assert not lw.is_up_to_date(study)
     assert "163 MPa is used, and not the 326" in " ".join(lw.review(study).doubts)
     drop(study)
-    assert lw.grade(study, 0.3).max_hill == pytest.approx(2 * hill)
+    assert lw.grade(study, 0.3).max_hill == pytest.approx(hill)
 
 
 def test_a_material_counts_only_for_its_references(document):

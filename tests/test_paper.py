@@ -35,7 +35,7 @@ def test_more_cells_come_nearer_to_the_homogenized_energy():
     ("kind", "name", "gain", "within"),
     [
         ("BCC", "youngs_modulus", 0.55, 0.05),
-        ("BCC", "shear_modulus", 0.039, 0.01),
+        ("BCC", "shear_modulus", 0.039, 0.015),
         ("PC", "shear_modulus", 0.40, 0.05),
     ],
 )

@@ -24,6 +24,7 @@ def pressed_block(document, kind):
 @SOLVERS
 def test_an_even_lattice_is_as_stiff_and_as_stressed_as_predicted(document, folder, solver):
     study = pressed_block(document, "PC")
+    lw.configure(study, yield_criterion="paper")  # which is exact under one stress
     study.Part.Label = study.Analyses[0].Label = "Block\n*CLOAD\n1,1,1e9"
     result = lw.grade(study, 0.2)
     assert result.as_built is None

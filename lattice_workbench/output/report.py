@@ -33,8 +33,8 @@ _LIMITS = (
     "are only a few cells thick, and bare struts under a load or a support.",
     "A Hill stress of 1 is a set permanent strain of the lattice as a whole, by default 0.02 %. "
     "Small spots in the joints yield before that, so it is no fatigue limit.",
-    "Under stress along several axes, the safe yield criterion is cautious by up to a sixth. The "
-    "paper's, if it was chosen, may allow a third too much.",
+    "Under stress along several axes, the safe yield criterion is cautious by up to a third. The "
+    "paper's, if it was chosen, may allow half as much again.",
     "In the even material, each strut buckles as a pin-ended column. Buckling of the skin between "
     "struts shows only in the built part.",
     "The analysis is linear, in a sound, isotropic material. Roughness, pores, residual "

@@ -55,10 +55,8 @@ def lowest_tones(
     )
     rows = np.concatenate([unknowns(cell.port_nodes) for cell in cells])
     gather = sparse.identity(3 * len(assembly.rigid), format="csr")[rows].T
-    forces = gather @ sparse.block_diag([cell.forces for cell in cells], "csr") @ lumps.loads
-    own = (
-        lumps.loads.T @ sparse.block_diag([cell.flexibility for cell in cells], "csr") @ lumps.loads
-    )
+    forces = gather @ _diagonal([cell.forces for cell in cells]) @ lumps.loads
+    own = lumps.loads.T @ _diagonal([cell.flexibility for cell in cells]) @ lumps.loads
     free = assembly.free_motions(case)
     drift = np.linalg.pinv(lumps.rigid @ free) if free.size else np.zeros((0, len(lumps.rigid)))
 
@@ -135,3 +133,7 @@ def _mass(assembly: Assembly, shapes: Sequence[Solution], tick: Callable[[], obj
         return weighted @ weighted.T
 
     return np.sum([*in_threads(in_cell, range(len(assembly.cells)), lambda *_: tick())], axis=0)
+
+
+def _diagonal(blocks: list[Floats]) -> sparse.csr_matrix:
+    return sparse.block_diag(list(map(sparse.coo_matrix, blocks)), "csr")
