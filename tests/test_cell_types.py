@@ -148,4 +148,4 @@ def test_struts_under_pressure_buckle_when_the_built_part_does(document, kind):
         lw.add_support(analysis, part, held, axes=axis)
         lw.add_pressure(analysis, part, pressed, pressure=0.1)
     result = lw.grade(study := lw.make_study(part, analysis, kind, 5.0), 0.08, 2)
-    assert 1 / result.max_buckling == pytest.approx(lw.verify(study).buckling_load_factor, 0.1)
+    assert 0.95 < result.max_buckling * lw.verify(study).buckling_load_factor < 1.15

@@ -112,10 +112,10 @@ class OwnCellPanel(LibraryPanel):
         lightest, heaviest = (kind.density(radius, 0.0) for radius in kind.radius_range)
         found = translate(
             "Lattice",
-            "With its mirror images, it has {} joints and {} struts to a cell, "
+            "With its mirror images, it has {} struts to a cell, "
             "and densities from {:.2f} to {:.2f}.",
         )
-        found = found.format(len(kind.joints), len(kind.struts), lightest, heaviest)
+        found = found.format(len(kind.struts), lightest, heaviest)
         return f"{found} {super().describe()}"
 
     def _use(self, library: Library) -> list[str]:

@@ -20,7 +20,7 @@ from ..optimization.verdict import FREQUENCY_CURE, excess_volume
 from ..progress import Progress, StepMessage, stage
 from ..verification.grid.demands import demands
 from ..verification.grid.figures import built_result
-from ..verification.grid.lump import BRICKS, ROUGH_BRICKS
+from ..verification.grid.lump import ROUGH_BRICKS, verdict_bricks
 from ..verification.grid.solving import BuiltPart
 from ..verification.verdict import REFINE
 from .building import built_triangles
@@ -34,7 +34,7 @@ _FAR_AHEAD = 0.65  # of a plain lattice's predicted objective, which refining ha
 _NEARLY = 1.04  # the usage that will do on the rough grid
 _WORTHWHILE = 0.01  # the least gain for which a design is left
 _PROMISING = 0.005  # and that which a step must promise. It mostly brings twice as much
-_MOST_ROUNDS = {ROUGH_BRICKS: 10, BRICKS: 6}
+_MOST_ROUGH_ROUNDS, _MOST_FINE_ROUNDS = 10, 6
 _MODES, _FAR = 8, 0.15
 """So many buckling modes are followed, unless they use less than this share of their limit."""
 
@@ -88,7 +88,7 @@ def _refined(setup: Setup, start: Result, progress: Progress) -> Result:
     found = response_of(setup.problem(stage(progress, 0, 0.02)), start)
     loop = _Loop(setup, model := found.model, stage(progress, 0.02, 0.99))
     rough = loop.run(Sizes.measured(model.layout, found.radius, found.n), ROUGH_BRICKS)
-    best = loop.run(rough.sizes, BRICKS)
+    best = loop.run(rough.sizes, verdict_bricks(model.layout.kind))
     check = replace(best.check, reason=best.check.reason.replace(REFINE, _cure(best, model)))
     check = with_narrow_margins(check, setup)
     reason = check.reason or excess_volume(best.result.volume_fraction, model.problem.goal)
@@ -121,12 +121,13 @@ class _Loop:
         """The best design that is found from this one, which is left only for a clear gain."""
         is_rough, rounds = bricks == ROUGH_BRICKS, [self._round(sizes, bricks)]
         allowed = _NEARLY if is_rough else 1 + SLACK
-        while len(rounds) < _MOST_ROUNDS[bricks]:
+        most = _MOST_ROUGH_ROUNDS if is_rough else _MOST_FINE_ROUNDS
+        while len(rounds) < most:
             best, last = _best(rounds, allowed), rounds[-1]
             will_do = self._for_mass * _LEAST_USAGE <= best.usage <= allowed
             if (will_do and not is_rough) or _has_stalled(rounds, allowed, will_do):
                 break
-            late = not is_rough or len(rounds) >= _MOST_ROUNDS[bricks] // 2
+            late = not is_rough or len(rounds) >= most // 2
             sizes, gain = self._resizer.resized(last.sizes, last.demands, last.check.fails, late)
             gain -= (last.objective - best.objective) / abs(best.objective)
             if (sizes.radius == last.sizes.radius).all() or (will_do and gain < _PROMISING):
@@ -151,8 +152,8 @@ class _Loop:
         result = described(model.problem, model.layout, radius, n, volume)
         triangles = built_triangles(self._setup, result, stage(progress, 0, 0.1))
         part = BuiltPart(triangles, model, stage(progress, 0.1, 0.6), bricks)
-        modes = _MODES if self._buckling > _FAR else int(bricks == BRICKS)
-        cases = part.solved(modes, stage(progress, 0.6, 0.9), vibrating=bricks == BRICKS)
+        modes = _MODES if self._buckling > _FAR else int(bricks > ROUGH_BRICKS)
+        cases = part.solved(modes, stage(progress, 0.6, 0.9), vibrating=bricks > ROUGH_BRICKS)
         model.weigh(radius, n, fraction := result.volume_fraction)
         check = part.verification(cases, Response(model, radius, n))
         check = replace(check, warnings=part.warnings)  # none is predicted

@@ -12,6 +12,7 @@ from ..optimization.result import Result
 from ..runtime.pace import slowness
 from ..spatial.frame import Frame
 from .grid.assembly import MOST_KEPT_BYTES
+from .grid.lump import BRICKS, verdict_bricks
 
 SOLVERS = "grid", "calculix"
 MOST_NODES, MOST_GIGABYTES = 400_000, 16
@@ -58,10 +59,13 @@ class Plan(NamedTuple):
 def grid_plan(result: Result) -> Plan:
     cells, crowding = len(result.centres), max(len(result.kind.struts) / _USUAL_STRUTS, 1)
     seconds = _SECONDS_PER_CELL * cells * (1 + cells / _SLOWING) * (2 + len(result.compliances)) / 3
-    seconds *= crowding
-    held = cells * _BYTES_PER_CELL * crowding**0.75
-    gigabytes = 0.3 + (held + min(cells * _INSIDE_BYTES, MOST_KEPT_BYTES)) / 1e9
-    return Plan(None, cells, cells * _NODES_PER_CELL, gigabytes, seconds * slowness(), "grid")
+    finer = (verdict_bricks(result.kind) / BRICKS) ** 3
+    seconds *= crowding * finer
+    held = cells * _BYTES_PER_CELL * crowding**0.75 * finer
+    gigabytes = 0.3 + (held + min(cells * _INSIDE_BYTES * finer, MOST_KEPT_BYTES)) / 1e9
+    return Plan(
+        None, cells, int(cells * _NODES_PER_CELL * finer), gigabytes, seconds * slowness(), "grid"
+    )
 
 
 def plan(result: Result, frame: Frame, most_nodes: float, fineness: float) -> Plan:

@@ -42,7 +42,7 @@ def test_a_drawn_cell_is_swept_and_given_to_the_study(document, folder):
     enter(name="Edges", size="10 mm", path=path)
     assert "crosses itself" in message()
     enter(size="8 mm")
-    assert "1 joints and 3 struts" in message()
+    assert "has 3 struts" in message()
     photograph("own_cell")
     press(Buttons.Ok)
     wait_to_read("now has this type")

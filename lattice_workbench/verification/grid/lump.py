@@ -7,6 +7,7 @@ import numpy as np
 from ...analysis.space import Space
 from ...arrays import Bools, Floats, Ints, Sites, components, groups, unit
 from ...errors import SolverError
+from ...mechanics.cell_types import CellType
 from ...progress import Progress
 from ...spatial.clipping import clip_triangles, vector_areas
 from ...spatial.voxels import voxelized
@@ -22,6 +23,12 @@ _LEAST_FIRM = 0.2  # the volume of what may hang on necks alone, and still take 
 _MIDDLES = (1 + 3 * np.eye(3)) / 6
 """Three points of a triangle that integrate what is quadratic."""
 _DEPTH = 1e-4  # at which a face looks for the piece beneath it
+_CROWDED, _MORE_BRICKS = 12.0, 8
+"""With a greater length of struts in a cell, they are too thin and too close for the BRICKS."""
+
+
+def verdict_bricks(kind: CellType) -> int:
+    return _MORE_BRICKS if kind.strut_lengths.sum() > _CROWDED else BRICKS
 
 
 class Lump:

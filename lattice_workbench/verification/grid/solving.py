@@ -22,7 +22,7 @@ from .assembly import Assembly, Solution
 from .bricks import tuning
 from .buckling import Mode, lowest_modes, own_shapes
 from .doubts import narrow_gaps
-from .lump import BRICKS, VOXELS_PER_BRICK, Lump, Outside
+from .lump import VOXELS_PER_BRICK, Lump, Outside, verdict_bricks
 from .necks import with_necks
 from .vibration import Tone, lowest_tones
 
@@ -57,9 +57,10 @@ class BuiltPart:
         triangles: Floats,
         model: Model,
         progress: Progress,
-        bricks: int = BRICKS,
+        bricks: int | None = None,
     ) -> None:
         self._problem = problem = model.problem
+        bricks = bricks or verdict_bricks(problem.library.kind)
         lump = Lump(triangles, bricks, len(model.grid.cells), stage(progress, 0, 0.3))
         lump.require_whole()
         progress(0.3, "Finding where the supports and loads act")
