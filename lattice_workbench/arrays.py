@@ -19,6 +19,11 @@ def unit(vectors: Floats) -> Floats:
     return vectors / np.sqrt((vectors * vectors).sum(axis=-1, keepdims=True))
 
 
+def square_to(axes: Floats) -> Floats:
+    """Some unit vector that is square to each of the axes (..., 3)."""
+    return unit(np.cross(axes, [0.3, 0.5, 0.81]))
+
+
 def components(count: int, pairs: Ints) -> Ints:
     """The label (count,) of the connected group that each item is in, given linked pairs (n, 2)."""
     first, second = np.asarray(pairs, dtype=int).reshape(-1, 2).T

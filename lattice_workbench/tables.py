@@ -3,7 +3,7 @@
 import csv
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
@@ -99,3 +99,8 @@ def _numbers(
                 )
             table.append(value)
     return np.reshape(table, (len(rows), -1))
+
+
+def aligned(rows: Iterable[Iterable[str]]) -> list[str]:
+    """As lines of text, in columns."""
+    return ["".join(f"{text:18}" for text in row).rstrip() for row in rows]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import least_squares
 
-from ..arrays import Floats, unit
+from ..arrays import Floats, square_to, unit
 from ..errors import InputError
 from ..spatial.clipping import vector_areas
 
@@ -35,7 +35,7 @@ class Bore(NamedTuple):
 
     def sectors(self, points: Floats) -> Floats:
         """Which quarter of the way round each point is in."""
-        first = unit(np.cross(self.axis, [0.3, 0.5, 0.81]))
+        first = square_to(self.axis)
         return (self.arms(points) @ np.column_stack([first, np.cross(self.axis, first)]) > 0) @ [
             2,
             1,

@@ -6,7 +6,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..arrays import Bools, Floats, unit
+from ..arrays import Bools, Floats, square_to, unit
 from ..errors import InputError
 from ..mechanics.cell_types import CellType
 from ..mechanics.lattice import clearance
@@ -44,7 +44,7 @@ def drain_holes(
     radius, depth = walls.drain_diameter / 2, 1.3 * walls.drain_depth + 0.02
     points, owners = scattered(part.triangles, _CANDIDATES)
     normals = unit(vector_areas(part.triangles[owners]))
-    across = unit(np.cross(normals, [0.3, 0.5, 0.81]))
+    across = square_to(normals)
     turns = np.linspace(0, 2 * np.pi, 12, endpoint=False)[:, None]
     ring = np.cos(turns) * across[:, None] + np.sin(turns) * np.cross(normals, across)[:, None]
     tops, bottoms = (

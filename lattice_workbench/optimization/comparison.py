@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from ..tables import aligned
 from .as_built import Verification
 from .result import Result
 
@@ -66,5 +67,4 @@ class Comparison(NamedTuple):
 
 
 def table(rows: Iterator[list[str]]) -> str:
-    lines = ("".join(f"{text:18}" for text in row).rstrip() for row in (HEADINGS, *rows))
-    return "\n".join(lines)
+    return "\n".join(aligned([HEADINGS, *rows]))

@@ -6,7 +6,7 @@ a joint whose centre is outside the cavity may leave several.
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, components, unit
+from ..arrays import Bools, Floats, Ints, components, square_to
 from ..mechanics.lattice import Lattice
 from ..mechanics.sharp_joint import Star
 from ..spatial.body import Body
@@ -81,7 +81,7 @@ class Connections:
         stations, radii = self.stations, self.radii
         present = self._cavity.contains(stations)
         axes = self.lattice.kind.directions[:, None]
-        across = unit(np.cross(axes, [0.3, 0.5, 0.81]))
+        across = square_to(axes)
         rims = _RIM.real[:, None] * across + _RIM.imag[:, None] * np.cross(axes, across)
         arm = self.lattice.struts[self.cut, 2][np.nonzero(~present)[0]]
         probes = stations[~present, None] + radii[~present, None, None] * rims[arm]

@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
 from ..arrays import Floats
 from ..mechanics.cell_types import CellType, cell_type_of
+from ..tables import aligned
 from .as_built import Verification
 from .candidates import HEADINGS, Candidate, rows
 
@@ -91,7 +93,7 @@ class Result:
             return replace(self, as_built=check, feasible=False, reason=check.reason)
         return replace(self, as_built=check)
 
-    @property
+    @cached_property
     def kind(self) -> CellType:
         return cell_type_of(self.cell_type, self.cell_struts if len(self.cell_struts) else None)
 
@@ -173,5 +175,5 @@ class Result:
     def __str__(self) -> str:
         lines = [self.verdict]
         lines += [f"{name:26}{text}" for name, text in self.figures().items()]
-        lines += ["".join(f"{text:18}" for text in row).rstrip() for row in self.candidate_rows()]
+        lines += aligned(self.candidate_rows())
         return "\n".join(lines + [f"Warning: {warning}" for warning in self.warnings])

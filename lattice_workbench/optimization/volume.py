@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, unit
+from ..arrays import Bools, Floats, Ints, square_to
 from ..mechanics.core_points import core_points
 from ..mechanics.lattice import MOST_DROPPED, Lattice
 from ..spatial.sampling import even_shares
@@ -101,6 +101,6 @@ def _volumes(lattice: Lattice) -> Floats:
 
 def _in_disc(axis: Floats, reach: Floats, turn: Floats) -> Floats:
     """Points of the unit disc about `axis` (..., 3), evenly spread if the shares (...) are."""
-    across = unit(np.cross(axis, [0.3, 0.5, 0.81]))
+    across = square_to(axis)
     point = np.sqrt(reach) * np.exp(2j * np.pi * turn)
     return point.real[..., None] * across + point.imag[..., None] * np.cross(axis, across)

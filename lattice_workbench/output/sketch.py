@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..arrays import Bools, Floats, Ints, Sites, unit
+from ..arrays import Bools, Floats, Ints, Sites, square_to, unit
 from ..mechanics.cell_types import CellType
 from ..mechanics.lattice import pieces_in_a_cell
 from ..spatial.body import Body
@@ -81,7 +81,7 @@ def prisms(
     cell, arm, span = (a[inside.any(axis=1)] for a in (cell, arm, span))
 
     turns = 2 * np.pi * np.arange(_SIDES)[:, None] / _SIDES
-    across = unit(np.cross(arms, [0.3, 0.5, 0.81]))[:, None]
+    across = square_to(arms)[:, None]
     rims = np.cos(turns) * across + np.sin(turns) * np.cross(unit(arms)[:, None], across)
     ends = cells[cell, None] + starts[arm, None] + span[..., None] * arms[arm, None]
     points = ends[:, :, None] + radius[cell, None, None, None] * rims[arm, None]

@@ -10,7 +10,6 @@ from scipy.spatial import cKDTree
 
 from ..arrays import Bools, Floats
 from ..geometry.mesh.core import core_mesh
-from ..mechanics.cell_types import CellType
 from ..mechanics.lattice import ring_distance
 from ..optimization.result import Result
 from ..runtime.pace import slowness
@@ -54,10 +53,6 @@ class Work:
     part: Part.Shape
     """It is null if the part is no solid."""
 
-    @cached_property
-    def kind(self) -> CellType:
-        return self.result.kind
-
     def as_cells(self, cost: Cost) -> Estimate:
         """A page's comparison solves the solid part."""
         cells, compares = len(self.result.share), cost is PAGE and len(self.result.compliances)
@@ -73,7 +68,7 @@ class Work:
         return _written(triangles, cost, 0.05 + meshing + self._wall_seconds + cutting)
 
     def as_solid(self, cost: Cost, is_built: bool) -> Estimate:
-        fillets = sum(len(star.creases) + len(star.nooks) for star in self.kind.stars)
+        fillets = sum(len(star.creases) + len(star.nooks) for star in self.result.kind.stars)
         cells = np.sqrt(self.result.share).sum()  # a cut cell has more than its share of faces
         faces = cells * (1.5 * self._arms + fillets * bool(self.result.joint_fillet.any()))
         building = 0 if is_built else self._trimming_seconds + 2e-4 * faces
@@ -84,7 +79,7 @@ class Work:
 
     @property
     def _arms(self) -> int:
-        return 2 * len(self.kind.struts)
+        return 2 * len(self.result.kind.struts)
 
     @cached_property
     def _curved_cells(self) -> float:
@@ -130,7 +125,7 @@ class Work:
 
     def _triangles_a_cell(self, tolerance: float) -> float:
         """To judge by a few cells, from thin to thick."""
-        result, kind, counts = self.result, self.kind, []
+        result, kind, counts = self.result, self.result.kind, []
         order = result.strut_radius.argsort()
         for cell in order[
             ((np.arange(_SAMPLED_CELLS) + 0.5) / _SAMPLED_CELLS * len(order)).astype(int)

@@ -57,20 +57,18 @@ class Setup:
 
     def shaped(self, shaping: Shaping) -> "Setup":
         """The same study, with those cells filled and left out."""
-        if shaping.is_plain and self.shaping.is_plain:
-            return self
-        other = copy(self)
-        other.shaping = shaping
-        other.__dict__.pop("interior", None)
-        return other
+        is_same = shaping.is_plain and self.shaping.is_plain
+        return self if is_same else self._varied(self.cell_type, shaping)
 
     def of_type(self, cell_type: str) -> "Setup":
         """The same study, with one of the cell types that it may have."""
-        if cell_type == self.cell_type:
-            return self
+        return self if cell_type == self.cell_type else self._varied(cell_type, self.shaping)
+
+    def _varied(self, cell_type: str, shaping: Shaping) -> "Setup":
+        """It shares all that was found so far, but for the interior."""
         other = copy(self)
-        other.cell_type = cell_type
-        other.__dict__.pop("interior", None)
+        other.cell_type, other.shaping = cell_type, shaping
+        vars(other).pop("interior", None)
         return other
 
     def shaped_as(self, result: Result) -> "Setup":
