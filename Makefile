@@ -1,19 +1,34 @@
 # freecadcmd runs a failing script twice and then exits with 0, so scripts go through .ci/script.py.
 export LANG ?= C.UTF-8
 RUN = SCRIPT="$(1)" freecadcmd -c "import runpy; runpy.run_path('.ci/script.py')" </dev/null
+# Idle BLAS threads spin, on cores that other tests want.
+TEST = env OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 $(call RUN,.ci/parallel.py $(1) $(ARGS))
+# The tests start FreeCAD hundreds of times, and where Python may not keep bytecode, each compiles.
+COMPILE = python3 -m compileall -q lattice_workbench
 VENV = .venv
 VERSION = 1.1
 
-.PHONY: demo test test-other lint bench library paper accuracy built robustness fuzz screenshots dist tools dev-tools
+.PHONY: demo test test-quick test-all test-other lint bench library paper accuracy built robustness
+.PHONY: fuzz gallery reference translations screenshots dist tools dev-tools
 
 demo: tools  ## refine, fill and export a bracket, into build/demo
 	@$(call RUN,resources/demo.py build/demo)
 
-test: dev-tools  ## ARGS go to pytest
-	@$(call RUN,-m pytest $(ARGS))
+test: dev-tools  ## all tests but the slow ones, on all cores; ARGS go to pytest
+	@/usr/bin/$(COMPILE)
+	@$(call TEST,-m 'not slow')
 
-test-other: dev-tools  ## the same, on conda-forge's FreeCAD of that VERSION; needs micromamba
-	@.ci/conda-freecad "$(VERSION)" env $(call RUN,-m pytest -p no:cacheprovider $(ARGS))
+test-quick: dev-tools  ## a first look at every package
+	@/usr/bin/$(COMPILE)
+	@$(call TEST,-m quick)
+
+test-all: dev-tools  ## the slow tests too
+	@/usr/bin/$(COMPILE)
+	@$(call TEST)
+
+test-other: dev-tools  ## test-all on conda-forge's FreeCAD of that VERSION; needs micromamba
+	@.ci/conda-freecad "$(VERSION)" $(COMPILE)
+	@.ci/conda-freecad "$(VERSION)" $(call TEST,-p no:cacheprovider)
 
 lint: $(VENV)/bin/mypy
 	$(VENV)/bin/ruff check .
@@ -41,10 +56,19 @@ fuzz: tools  ## damaged files against the parsers; ARGS are the first seed and a
 paper: tools  ## the paper's studies, into docs/figures
 	@$(call RUN,benchmarks/paper.py $(ARGS))
 
+gallery: tools  ## the gallery's parts and pictures; ARGS name some
+	@$(call RUN,benchmarks/gallery.py $(ARGS))
+
+reference: tools  ## write the reference in docs from the code
+	@$(call RUN,docs/make_reference.py)
+
+translations:  ## bring a language's file up to date with the code; ARGS is its code, such as de
+	python3 resources/translations/extract.py $(ARGS)
+
 screenshots: dev-tools
 	mkdir -p build/screenshots
 	@SCREENSHOTS=build/screenshots $(call RUN,-m pytest tests/test_gui.py)
-	cd build/screenshots && cp study.png result.png section.png cell.png ../../docs/figures
+	cd build/screenshots && cp guide.png result.png section.png study.png cell.png ../../docs/figures
 
 dist:  ## a zip for FreeCAD's Mod folder, of what is committed
 	mkdir -p build

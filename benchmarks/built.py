@@ -15,7 +15,7 @@ import numpy as np
 import Part
 import real_parts
 from isolated import run_isolated
-from resumable import ANSWERS, kept, print_table, run_chosen
+from resumable import kept, place_for, print_table, run_chosen
 
 import lattice_workbench as lw
 from lattice_workbench.cli.job_file import parse_setting
@@ -43,31 +43,41 @@ _OF_TYPES = {
 
 def design(name: str, size: Callable[[Any], object] = lw.optimize) -> Any:
     """The study of that name with its result, which is kept like an answer."""
-    path = ANSWERS / f"{name}, {size.__name__}.FCStd"
+    path = _place(name, size)
     if not path.exists():
         size(study := _study(name))
         _keep(study, path)
-    return FreeCAD.openDocument(str(path.absolute())).LatticeStudy
+    return FreeCAD.openDocument(str(path)).LatticeStudy
+
+
+def _place(name: str, size: Callable[[Any], object]) -> Path:
+    return place_for(f"{name}, {size.__name__}", ".FCStd", _file_of(name))
+
+
+def _file_of(name: str) -> Path | None:
+    """The STEP file that the study of that name starts from, if any."""
+    part = name.split(", ")[0]
+    return real_parts.step_file(part) if part in real_parts.NAMES else None
 
 
 def _keep(study: Any, path: Path) -> None:
-    ANSWERS.mkdir(parents=True, exist_ok=True)
-    study.Document.saveAs(str(path.absolute()))
+    study.Document.saveAs(str(path))
     FreeCAD.closeDocument(study.Document.Name)
+
+
+def _verify(name: str, size: Callable[[Any], object], fineness: float) -> dict[str, Any]:
+    study, start = design(name, size), time.perf_counter()
+    sizes = {"max_nodes": 1e7, "elements_per_radius": fineness} if fineness else {}
+    try:
+        return asdict(lw.verify(study, **sizes)) | {"seconds": time.perf_counter() - start}
+    except lw.LatticeError as error:
+        return {"error": str(error)}
 
 
 def _verified(name: str, size: Callable[[Any], object], fineness: float = 0) -> dict[str, Any]:
     """On the grid, or else by CalculiX with that many elements to a strut's radius."""
-
-    def work() -> dict[str, Any]:
-        study, start = design(name, size), time.perf_counter()
-        sizes = {"max_nodes": 1e7, "elements_per_radius": fineness} if fineness else {}
-        try:
-            return asdict(lw.verify(study, **sizes)) | {"seconds": time.perf_counter() - start}
-        except lw.LatticeError as error:
-            return {"error": str(error)}
-
-    return kept(f"{name}, {size.__name__}, {fineness or 'grid'}", work)
+    title = f"{name}, {size.__name__}, {fineness or 'grid'}"
+    return kept(title, _verify, name, size, fineness, reads=_file_of(name))
 
 
 def _off(found: float, true: float) -> str:
@@ -94,12 +104,16 @@ def convergence() -> None:
     agreement(["column", "skinned bar"], 1.6)
 
 
+def _plastic(name: str, size: Callable[[Any], object], factors: Any, fineness: float) -> float:
+    return plastic_load_factor(design(name, size), factors, fineness)
+
+
 def _against_plastic_run(name: str, steps: Any, fineness: float) -> list[object]:
     size = lw.refine if name.startswith("refined") or name in SHAPES else lw.optimize
     said = _verified(name, size)["yield_load_factor"]
-    run = design(name, size), said * steps, fineness
+    run = name, size, said * steps, fineness
     try:
-        true = kept(f"{name}, plastic", plastic_load_factor, *run)
+        true = kept(f"{name}, plastic", _plastic, *run, reads=_file_of(name))
     except lw.SolverError as error:
         return [name, str(error)[:40], ""]
     return [name, f"{true:.3g}", _off(said, true)]
@@ -133,7 +147,7 @@ def measured(work: str, arguments: tuple[str]) -> dict[str, Any]:
     getattr(lw, work)(study)
     seconds, result = time.perf_counter() - start, lw.result_of(study)
     if work == "refine":
-        _keep(study, ANSWERS / f"{arguments[0]}, refine.FCStd")
+        _keep(study, _place(arguments[0], lw.refine))
     return asdict(result.as_built) | {
         "predicted": predicted.compliance,
         "fraction": result.volume_fraction,
@@ -145,7 +159,8 @@ def measured(work: str, arguments: tuple[str]) -> dict[str, Any]:
 
 
 def _run(work: str, name: str) -> dict[str, Any]:
-    return kept(f"{name}, {work}, timed", run_isolated, "built", work, (name,), 7200)
+    run = "built", work, (name,), 7200
+    return kept(f"{name}, {work}, timed", run_isolated, *run, reads=_file_of(name))
 
 
 def _figures(run: dict[str, Any]) -> str:

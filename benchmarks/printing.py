@@ -118,6 +118,8 @@ def sliced() -> None:
     """From STEP to G-code: one command of ours, and one of PrusaSlicer."""
 
     def row(title: str, name: str, assignments: list[str]) -> list[str]:
+        BUILT.mkdir(parents=True, exist_ok=True)
+        (BUILT / "part.3mf").unlink(missing_ok=True)  # or a failed run would slice the last one
         target, slicer = BUILT / "part.3mf", ["prusa-slicer", "--datadir", BUILT / "slicer"]
         ours = ["python3", "-m", "lattice_workbench", "optimize", step_file(name), "-o", target]
         ours += ["--job", job_file(name), "--no-refine", *(f"--set={each}" for each in assignments)]

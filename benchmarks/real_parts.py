@@ -12,6 +12,7 @@ import FreeCAD
 import numpy as np
 import Part
 from FreeCAD import Vector
+from resumable import folder_of_answers
 
 from lattice_workbench.cli.sources import prepared_study
 
@@ -39,9 +40,10 @@ def handle() -> Part.Shape:
 
 
 def step_file(name: str) -> Path | None:
-    BUILT.mkdir(parents=True, exist_ok=True)
-    if name == "handle" and not (BUILT / "handle.step").exists():
-        handle().exportStep(str(BUILT / "handle.step"))
+    if name == "handle":
+        if not (path := folder_of_answers() / "handle.step").exists():
+            handle().exportStep(str(path))
+        return path
     folders = (
         BUILT,
         BUILT.parent.parent / os.environ.get("PARTS", BUILT),

@@ -17,6 +17,7 @@ import lattice_workbench as lw
 sys.path.append(str(Path(__file__).parent.parent / "tests"))
 from generated_parts import KINDS, generated_study, loaded_study
 from mesh_files import printed_volume
+from parts import member
 
 FIRST, COUNT = int(os.environ.get("FIRST", 0)), int(os.environ.get("COUNT", 200))
 
@@ -101,4 +102,31 @@ def refining() -> None:
     print_table(["seed", "", "", *figures], rows)
 
 
-run_chosen(meshes, solids, refining)
+def _followed(seed: int, call: str) -> list[object]:
+    """It is overloaded until it fails. Then each piece of its advice is followed."""
+    size, study = getattr(lw, call), loaded_study(FreeCAD.newDocument(), seed)
+    lw.configure(study, objective="stiffness")
+    force, allowed = member(study, "Force"), study.VolumeFraction
+    factor = lw.optimize(study).safety_factor
+    if size is lw.refine:
+        factor = lw.verify(study).strength_factor
+    force.Force *= factor * (2.0, 2.6, 3.3)[seed % 3]
+    while (failing := size(study)).feasible:
+        force.Force *= 1.35
+    study.VolumeFraction = failing.advised_volume_fraction or allowed
+    heavier = size(study).feasible if failing.advised_volume_fraction else ""
+    study.VolumeFraction = allowed
+    force.Force *= failing.advised_load_share or 1
+    lighter = size(study).feasible if failing.advised_load_share else ""
+    advice = failing.advised_volume_fraction, heavier, failing.advised_load_share, lighter
+    return [f"{failing.safety_factor:.2f}", allowed, *advice]
+
+
+def advice() -> None:
+    figures = "safety factor", "volume fraction", "advised", "holds", "share of the loads", "holds"
+    jobs = [(seed, "optimize") for seed in range(12)] + [(seed, "refine") for seed in range(2)]
+    rows = ([*job, *kept(f"advice {job[0]} {job[1]}", _followed, *job)] for job in jobs)
+    print_table(["seed", "by", *figures], rows)
+
+
+run_chosen(meshes, solids, refining, advice)

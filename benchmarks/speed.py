@@ -26,7 +26,7 @@ def uniform() -> None:
         ours = measure("uniform_solid", kind)
         return against(kind, ours, measure("fused_and_filleted", kind, patience=50 * ours[0]))
 
-    print_table(["216 even cells", "ours", "fuse, then fillet", "times faster"], map(row, KINDS))
+    print_table(["216 uniform cells", "ours", "fuse, then fillet", "times faster"], map(row, KINDS))
 
 
 def graded() -> None:

@@ -57,6 +57,7 @@ __all__ = [
     "estimate_verification",
     "examples",
     "export",
+    "export_all",
     "fill",
     "grade",
     "homogenize",
@@ -93,7 +94,7 @@ else:
     from . import examples, paper
     from .document.appraisal import compare, printability, suggest_grid_rotation, trade_off
     from .document.check import estimate_verification, verify
-    from .document.exporting import Export, estimate_export, export
+    from .document.exporting import Export, estimate_export, export, export_all
     from .document.fem.builder import (
         add_acceleration,
         add_analysis,
@@ -110,6 +111,7 @@ else:
     from .document.fem.material import complete_material
     from .document.jobs import fill, grade, is_up_to_date, optimize, refine, result_of, review
     from .document.own_cells import define_cell_type
+    from .document.reviving import revive_documents
     from .document.study import configure, make_study, suggest_cell_size
     from .document.unit_cell import configure_cell, homogenize_cell, make_cell
     from .geometry.solid.cell_shape import cell_shape
@@ -126,3 +128,4 @@ else:
         from .gui.views import install_views
 
         install_views()
+    revive_documents()

@@ -1,22 +1,56 @@
 """The failures that a user can cause or meet."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
+from functools import reduce
 from numbers import Real
 from typing import Any
 
+from .translation import amount, tr, translatable, users_unit
+
+_BOUNDS = (
+    translatable("above {bound}"),
+    translatable("at least {bound}"),
+    translatable("below {bound}"),
+    translatable("at most {bound}"),
+)
+
 
 class LatticeError(Exception):
-    """Base of every error that this package raises on purpose."""
+    """Base of every error that this package raises on purpose.
+
+    Its text says what is wrong and, where that is known, what to do about it.
+
+        try:
+            lw.library("missing.json")
+        except lw.LatticeError as error:
+            print(error)
+    """
 
 
 class InputError(LatticeError, ValueError):
-    """A value, a part or an analysis cannot be used as it stands."""
+    """A value, a part or an analysis cannot be used as it stands.
+
+    It is a `ValueError` too. If several things are wrong, its text has a line for each.
+
+        try:
+            lw.Cell("BCC", size=-5.0, strut_radius=0.5)
+        except lw.InputError as error:
+            print(str(error).splitlines())
+    """
 
 
 class FilletError(InputError):
-    """A fillet does not fit its cell. `largest` is the greatest radius that does, in mm."""
+    """A fillet does not fit its cell.
+
+    The `message` says so, and `largest` is the greatest fillet radius that does fit, in mm.
+
+        try:
+            cell = lw.Cell("BCC", 5.0, 0.5, fillet_radius=3.0)
+        except lw.FilletError as error:
+            cell = lw.Cell("BCC", 5.0, 0.5, error.largest)
+    """
 
     def __init__(self, message: str, largest: float = 0.0) -> None:
         super().__init__(message)
@@ -24,11 +58,31 @@ class FilletError(InputError):
 
 
 class GeometryError(LatticeError):
-    """A solid could not be built."""
+    """A solid could not be built.
+
+    Its text is the `fault`, and then any `advice`. It keeps the first by itself too.
+
+        try:
+            solid = lw.cell_shape(cell, fillets="kernel")
+        except lw.GeometryError:
+            solid = lw.cell_shape(cell)
+    """
+
+    def __init__(self, fault: str = "", *, advice: str = "") -> None:
+        super().__init__(f"{fault} {advice}" if advice else fault)
+        self.fault = fault
 
 
 class SolverError(LatticeError):
-    """A program is missing, failed, or gave no usable answer."""
+    """A program is missing, failed, or gave no usable answer.
+
+    That may be gmsh, CalculiX, a Python package, a worker process or the workbench's own solver.
+
+        try:
+            found = lw.homogenize(cell, lw.AL_2024_T3)
+        except lw.SolverError:
+            found = lw.library(cell.cell_type).properties(cell.relative_radius, cell.n)
+    """
 
 
 class MissingPackage(SolverError, ImportError):
@@ -36,7 +90,22 @@ class MissingPackage(SolverError, ImportError):
 
 
 class Cancelled(LatticeError):
-    """Raise this from a progress callback to stop the work."""
+    """Raise this from a progress callback to stop the work.
+
+    It comes out of the call that was given the callback.
+
+        def first_half(done, message):
+            if done > 0.5:
+                raise lw.Cancelled
+    """
+
+
+def all_of(words: Iterable[str]) -> str:
+    return reduce(lambda one, other: tr("{one} and {other}", one=one, other=other), words)
+
+
+def one_of(words: Iterable[str]) -> str:
+    return reduce(lambda one, other: tr("{one} or {other}", one=one, other=other), words)
 
 
 def require_number(
@@ -47,37 +116,57 @@ def require_number(
     at_least: float = -math.inf,
     below: float = math.inf,
     at_most: float = math.inf,
+    unit: str = "",
 ) -> float:
-    """Return `value` as a float, or refuse it by `name` unless it is finite and within bounds."""
+    """Return `value` as a float, or refuse it by `name` unless it is finite and within bounds.
+
+    The `name` is already translated. Give the `unit` of a quantity that users enter in their own.
+    """
     number = math.nan
     if isinstance(value, Real) and not isinstance(value, bool):
         with suppress(OverflowError):
             number = float(value)
     if not math.isfinite(number):
-        raise InputError(f"The {name} must be a finite number, not {value!r:.40}.")
+        raise InputError(
+            tr("The {name} must be a finite number, not {value!r:.40}.", name=name, value=value)
+        )
     if not (above < number < below and at_least <= number <= at_most):
-        bounds = {"above": above, "at least": at_least, "below": below, "at most": at_most}
-        wanted = [f"{words} {bound:g}" for words, bound in bounds.items() if math.isfinite(bound)]
-        raise InputError(f"The {name} must be {' and '.join(wanted)}, not {number:g}.")
+        form = "g" if users_unit(unit)[0] == 1 else f"g {unit}"
+        wanted = [
+            tr(words, bound=amount(bound, form))
+            for words, bound in zip(_BOUNDS, (above, at_least, below, at_most), strict=True)
+            if math.isfinite(bound)
+        ]
+        raise InputError(
+            tr(
+                "The {name} must be {bounds}, not {value}.",
+                name=name,
+                bounds=all_of(wanted),
+                value=amount(number, form),
+            )
+        )
     return number
 
 
 def require_vector(name: str, value: Any) -> tuple[float, float, float]:
     if not hasattr(value, "__len__") or len(value) != 3:
-        raise InputError(f"The {name} must be three numbers, not {value!r:.40}.")
+        raise InputError(
+            tr("The {name} must be three numbers, not {value!r:.40}.", name=name, value=value)
+        )
     x, y, z = (require_number(name, number) for number in value)
     return x, y, z
 
 
-def require_few_cells(cells: float, cell_size: float, most: int, done: str) -> None:
-    """Refuse a job that is too large, and name a cell size that would do."""
+def require_few_cells(cells: float, cell_size: float, most: int, refusal: str) -> None:
+    """Refuse a job that is too large, and name a cell size that would do.
+
+    The `refusal` is a translatable sentence with the fields `cells` and `most`.
+    """
     if cells > most:
         # The cells at the surface fall only with the square of the size.
         fits = cell_size * (cells / most) ** (1 / 3) * 1.1
-        raise InputError(
-            f"That is about {cells:,.0f} cells, and at most {most:,} can be {done}. "
-            f"Use cells of {fits:.3g} mm or more."
-        )
+        advice = tr("Use cells of {size:.3g mm} or more.", size=fits)
+        raise InputError(f"{tr(refusal, cells=cells, most=most)} {advice}")
 
 
 class Problems:

@@ -21,7 +21,13 @@ from .mechanics.material import TYPICAL_MATERIALS
 
 
 def mbb_beam(document: Any = None, load: float = 24_300.0, **settings: Any) -> DocumentObject:
-    """The study of the paper's beam: 200 x 40 x 40 mm on two supports, loaded at midspan."""
+    """The study of the paper's beam: 200 x 40 x 40 mm on two supports, loaded at midspan.
+
+    It is added to the `document`, or to a new one. The `load` is in N, and the `settings` are those
+    of `make_study`.
+
+        study = lw.examples.mbb_beam(cell_type="PC", cell_size=20, load=5000)
+    """
     document = document or FreeCAD.newDocument("MBBBeam")
     beam = document.addObject("Part::Box", "Beam")
     beam.Length, beam.Width, beam.Height = 200, 40, 40
@@ -36,7 +42,12 @@ def mbb_beam(document: Any = None, load: float = 24_300.0, **settings: Any) -> D
 
 
 def bracket(document: Any = None, load: float = 5_000.0, **settings: Any) -> DocumentObject:
-    """The study of a wall bracket that is held at two bolt holes and loaded at a pin."""
+    """The study of a wall bracket that is held at two bolt holes and loaded at a pin.
+
+    `document`, `load` in N and `settings` are as for `mbb_beam`.
+
+        study = lw.examples.bracket(cell_size=12, volume_fraction=0.4)
+    """
     document = document or FreeCAD.newDocument("Bracket")
     corners = [(0, 0, 0), (24, 0, 0), (96, 0, 42), (96, 0, 66), (0, 0, 66), (0, 0, 0)]
     solid = Part.Face(Part.makePolygon(corners)).extrude(Vector(0, 24, 0))
@@ -62,7 +73,12 @@ def bracket(document: Any = None, load: float = 5_000.0, **settings: Any) -> Doc
 
 
 def clevis_bracket(document: Any = None, **settings: Any) -> DocumentObject:
-    """The lightest titanium bracket on four bolts, under three pin loads and a torque."""
+    """The lightest titanium bracket on four bolts, under three pin loads and a torque.
+
+    `document` and `settings` are as for `mbb_beam`.
+
+        study = lw.examples.clevis_bracket(allow_void=False)
+    """
     document = document or FreeCAD.newDocument("ClevisBracket")
     half = [(42, 0), (42, 7), (10, 21)]
     side = [*half, *((-x, z) for x, z in half[::-1]), half[0]]

@@ -11,6 +11,7 @@ from pathlib import Path
 from .errors import InputError
 from .leftovers import removed_at_last
 from .preferences import KEEP_FILES, KEEP_FOLDER
+from .translation import tr
 
 PathLike = str | os.PathLike[str]
 SCRATCH_PREFIX = "graded-lattice-"
@@ -33,7 +34,9 @@ def replacing(path: PathLike) -> Iterator[Path]:
             yield partial
             partial.replace(target)
     except OSError as error:
-        raise InputError(f"Cannot write {target}: {error.strerror or error}.") from error
+        raise InputError(
+            tr("Cannot write {path}: {error}.", path=target, error=error.strerror or error)
+        ) from error
 
 
 @contextmanager
@@ -51,7 +54,7 @@ def working_folder(keep: PathLike | None = None) -> Iterator[Path]:
             Path(keep).mkdir(parents=True, exist_ok=True)
             yield Path(keep).resolve()
     except OSError as error:
-        raise InputError(f"Cannot write the working files: {error}.") from error
+        raise InputError(tr("Cannot write the working files: {error}.", error=error)) from error
 
 
 def read_text(path: PathLike, largest_mb: int) -> str:
@@ -60,16 +63,27 @@ def read_text(path: PathLike, largest_mb: int) -> str:
         with Path(path).open("rb") as file:
             data = file.read(largest_mb * 10**6 + 1)
     except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}.") from error
+        raise InputError(
+            tr("Cannot read {path}: {error}.", path=path, error=error.strerror)
+        ) from error
     if len(data) > largest_mb * 10**6:
-        raise InputError(f"{path} is larger than the {largest_mb} MB that such a file may have.")
+        raise InputError(
+            tr(
+                "{path} is larger than the {most} MB that such a file may have.",
+                path=path,
+                most=largest_mb,
+            )
+        )
     if (text := _decoded(data, json.detect_encoding(data))) is None:
         text, japanese = _decoded(data, "cp1252"), _decoded(data, "cp932")
         if japanese and (text is None or _KANA.search(japanese)):
             text = japanese
     if text is None or "\0" in text:
         raise InputError(
-            f"{path} is not text in UTF-8, UTF-16, Windows-1252 or Shift-JIS. Save it as UTF-8."
+            tr(
+                "{path} is not text in UTF-8, UTF-16, Windows-1252 or Shift-JIS. Save it as UTF-8.",
+                path=path,
+            )
         )
     return text
 

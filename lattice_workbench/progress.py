@@ -11,6 +11,7 @@ from contextlib import suppress
 from typing import TextIO, TypeVar
 
 from .errors import Cancelled
+from .translation import tr
 
 Progress = Callable[[float, str], object]
 """Called with the share done (0 to 1) and a message. It cancels the work by raising."""
@@ -25,8 +26,17 @@ class StepMessage(str):
 
     @classmethod
     def of(cls, name: str, figures: tuple[float, float, float]) -> "StepMessage":
-        words = "{}: compliance {:.5g} N mm, volume fraction {:.3f}, limits used to {:.0%}"
-        message = cls(words.format(name, *figures))
+        compliance, fraction, usage = figures
+        message = cls(
+            tr(
+                "{name}: compliance {compliance:.5g N mm}, volume fraction {fraction:.3f}, "
+                "limits used to {usage:.0%}",
+                name=name,
+                compliance=compliance,
+                fraction=fraction,
+                usage=usage,
+            )
+        )
         message.figures = tuple(map(float, figures))
         return message
 
@@ -111,7 +121,13 @@ def steadily(work: Callable[[Progress], Value], progress: Progress) -> Value:
 
 
 class TerminalProgress:
-    """Prints a line of progress at most every `interval` seconds, and always the last."""
+    """A `progress` callback that prints to the standard error stream.
+
+    Any such callback is called with the share that is `done`, from 0 to 1, and a `message`. This
+    one prints a line at most every `interval` seconds, by default 2, and always the last.
+
+        lw.cell_shape(cell, progress=lw.TerminalProgress(interval=10))
+    """
 
     def __init__(self, interval: float = 2.0) -> None:
         self._interval = interval

@@ -12,8 +12,8 @@ progress = lw.TerminalProgress()
 study = lw.examples.bracket(cell_type="PC", cell_size=12, volume_fraction=0.4)
 result = lw.refine(study, progress)
 filled = lw.fill(study, progress)
-for name in ("bracket.3mf", "bracket.png", "report.html"):
-    lw.export(study, folder / name, progress)
+files = [folder / name for name in ("bracket.3mf", "bracket.png", "report.html")]
+lw.export_all(study, files, progress)
 study.Document.saveAs(str(folder / "bracket.FCStd"))
 
 summary = f"{result}\nThe solid has {filled.Volume:.0f} mm^3; the result has {result.volume:.0f}.\n"

@@ -8,6 +8,11 @@ import lattice_workbench as lw
 from lattice_workbench.preferences import current_preferences
 
 
+def pytest_collection_modifyitems(items):
+    """The window's tests count as one, which is so long that it must not be left to the end."""
+    items.sort(key=lambda item: item.path.name != "test_gui.py")
+
+
 @pytest.fixture(autouse=True)
 def tidy(tmp_path_factory, monkeypatch):
     """Each test has a scratch folder of its own, which the product must leave empty."""

@@ -14,7 +14,7 @@ from lattice_workbench.progress import silent
 from lattice_workbench.study.verifying import solid_mesh
 from lattice_workbench.verification.loading import Loader
 from lattice_workbench.verification.meshed import readings_of
-from lattice_workbench.verification.strength import Regions
+from lattice_workbench.verification.strength import YieldRegions
 
 
 def plastic_load_factor(study, multiples, fineness=1.0):
@@ -30,7 +30,7 @@ def plastic_load_factor(study, multiples, fineness=1.0):
             if len(table) >= len(nodes):
                 left = table[: len(nodes), 1:] - multiples[len(strains)] * elastic
                 readings = readings_of(mesh, frame.turned_back(left), problem)
-                strains.append(Regions(readings).strains(readings.moves).max())
+                strains.append(YieldRegions(readings).strains(readings.moves).max())
         return max(strains, default=0) > problem.yield_offset
 
     with working_folder(None) as folder:

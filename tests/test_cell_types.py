@@ -6,6 +6,7 @@ import FreeCAD
 import numpy as np
 import Part
 import pytest
+from marks import slow
 from parts import (
     BACK,
     BOTTOM,
@@ -27,9 +28,10 @@ from lattice_workbench.mechanics.lattice import Lattice, members, struts_through
 from lattice_workbench.mechanics.printer import window
 
 KINDS = "octet", "FCC", "Kelvin"
+LONG_KINDS = slow("octet"), "FCC", slow("Kelvin")
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", LONG_KINDS)
 def test_a_turned_rod_is_one_solid_and_one_mesh_of_the_results_volume(document, folder, kind):
     settings = {"cell_type": kind, "grid_rotation": turned(20), "stubs": "remove"}
     study = graded(document, rod(4.1, 7), lambda x, y, z: 0.2 + x / 50, **settings)
@@ -46,7 +48,7 @@ def test_struts_in_the_faces_of_a_box_are_halved(document, folder, kind):
     assert lw.result_of(study).volume == pytest.approx(62.5, 5e-3)
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", LONG_KINDS)
 def test_a_lightest_part_is_refined_until_it_passes(document, kind):
     study = loaded(document, Part.makeBox(12, 7, 9), (0, 0, -150), cell_type=kind, objective="mass")
     result = lw.refine(study)
@@ -89,6 +91,7 @@ def test_auto_keeps_the_best_type_and_shows_the_others(document, folder):
     assert not lw.result_of(study).candidates
 
 
+@pytest.mark.slow
 def test_auto_passes_over_what_cannot_be_printed_and_refining_may_change_its_mind(document, folder):
     study = cantilever(
         document, (15, 5, 10), 10, cell_type="auto", process="SLS", pad_thickness=0.5
@@ -138,7 +141,7 @@ def test_the_ball_that_passes_through_fits_the_widest_window(kind, radius):
     assert window(CELL_TYPES[kind]) == pytest.approx(radius, 0.02)
 
 
-@pytest.mark.parametrize("kind", ["octet", "FCC"])
+@pytest.mark.parametrize("kind", [slow("octet"), "FCC"])
 def test_struts_under_pressure_buckle_when_the_built_part_does(document, kind):
     part, analysis = (
         box(document, (10, 10, 10)),

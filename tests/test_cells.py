@@ -3,6 +3,7 @@ import math
 
 import numpy as np
 import pytest
+from marks import slow
 from parts import assert_one_valid_solid
 
 import lattice_workbench as lw
@@ -102,7 +103,7 @@ def test_a_cell_of_a_given_density_and_fillet_has_struts_that_can_carry_it():
     assert (cell.relative_density, cell.fillet_radius) == pytest.approx((0.3, 0.3))
 
 
-@pytest.mark.parametrize(("kind", "size"), [("PC", 0.5), ("Kelvin", 5.0)])
+@pytest.mark.parametrize(("kind", "size"), [("PC", 0.5), slow("Kelvin", 5.0)])
 def test_the_kernels_cell_is_ours(kind, size):
     cell = lw.Cell.from_density(kind, size, 0.2, 3)
     solid = lw.cell_shape(cell, fillets="kernel")
@@ -110,6 +111,7 @@ def test_the_kernels_cell_is_ours(kind, size):
     assert solid.Volume / size**3 == pytest.approx(0.2, 2e-3)
 
 
+@pytest.mark.slow
 def test_a_cell_that_the_kernel_cannot_fillet_is_refused_and_its_object_unchanged(document):
     cell = lw.make_cell(document, cell_type="Kelvin", strut_radius=0.5, fillet_radius=1.08)
     with pytest.raises(lw.GeometryError, match=r'makeFillet cannot build this Kelvin.*"own"'):

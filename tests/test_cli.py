@@ -46,6 +46,7 @@ def mesh_job(folder):
     return "optimize", "my part.stl", "--job", "marked.ini"
 
 
+@pytest.mark.slow
 def test_an_stl_file_becomes_a_3mf_file_by_one_command(folder, mesh_job):
     outputs = "-o", "out.3mf", "-o", "part.FCStd"
     done = cli(*mesh_job, "--set", "pad_thickness=0.4", *outputs, "--json", cwd=folder)
@@ -69,6 +70,7 @@ def test_a_mesh_is_not_optimized_for_what_needs_a_solid(folder, mesh_job, asked)
     assert not (folder / "part.FCStd").exists()
 
 
+@pytest.mark.slow
 def test_the_route_is_chosen_and_its_warnings_are_printed(document, folder):
     graded(document, Part.makeBox(5, 5, 5, Vector(1e5, 0, 0)), cell_type="PC")
     document.saveAs(str(folder / "far.FCStd"))
@@ -142,11 +144,12 @@ def test_doctor_finds_everything():
 
 
 @pytest.mark.parametrize(
-    "arguments", [["doctor"], ["--help"], ["homogenize", "PC", "--strut-radius", "0.2"]]
+    "arguments", ["doctor", "--help", "homogenize PC --strut-radius 0.2 --elements-per-radius 1"]
 )
 def test_a_reader_that_has_left_is_no_failure(arguments):
     reading, writing = os.pipe()
     os.close(reading)
-    done = subprocess.run([*COMMAND, *arguments], stdout=writing, stderr=writing, env=environment())
+    command = [*COMMAND, *arguments.split()]
+    done = subprocess.run(command, stdout=writing, stderr=writing, env=environment())
     os.close(writing)
     assert done.returncode == 0

@@ -58,6 +58,7 @@ def test_the_two_faces_of_a_thin_wall_stay_one_body(document):
     assert not grid.ties.shape[0]
 
 
+@pytest.mark.slow
 def test_multigrid_solves_a_comb_as_the_direct_solver_does(document):
     slots = [Part.makeBox(40, 20, 0.4, Vector(10, 0, z)) for z in (7.3, 8.9, 16.2)]
     study = loaded(document, Part.makeBox(50, 20, 24).cut(slots), (0, 5, 10), cell_size=2.0)

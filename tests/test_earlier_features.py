@@ -9,6 +9,8 @@ import lattice_workbench as lw
 from lattice_workbench.document.fem.builder import add_shape
 from lattice_workbench.document.reading import setup_of
 
+pytestmark = pytest.mark.quick
+
 
 def covered(document, boss, plate=None):
     """A plate of 40 x 20 x 10, and the part that it makes with a boss."""

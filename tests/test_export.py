@@ -8,6 +8,7 @@ import numpy as np
 import Part
 import pytest
 from FreeCAD import Vector
+from marks import slow
 from mesh_files import model_of
 from parts import assert_one_valid_solid, cantilever, graded, member
 from programs import run
@@ -34,6 +35,13 @@ def assert_admesh_mends_nothing(path, volume, shells=1):
     assert figures["Volume"] == pytest.approx(volume, 0.01)
 
 
+def by_each_route(study, folder, **options):
+    paths = [folder / f"{route}.stl" for route in ("mesh", "exact")]
+    for path in paths:
+        lw.export(study, path, route=path.stem, **options)
+    return paths
+
+
 @pytest.mark.parametrize("suffix", [".step", ".brep"])
 def test_a_solid_reads_back_the_same(solved, folder, suffix):
     lw.export(solved, path := folder / f"part{suffix}")
@@ -51,18 +59,19 @@ def test_a_curved_and_placed_bcc_solid_reads_back_from_step(document, folder):
     assert read.Volume == pytest.approx(document.LatticeFilled.Volume, 2e-3)
 
 
-@pytest.mark.parametrize(("kind", "skin"), [("BCC", 0), ("PC", 0.8)])
-@pytest.mark.parametrize("route", ["mesh", "exact"])
-def test_stl_is_watertight_with_no_solid_built_first(document, folder, kind, skin, route):
+@pytest.mark.parametrize(("kind", "skin"), [("BCC", 0), slow("PC", 0.8)])
+def test_stl_is_watertight_with_no_solid_built_first(document, folder, kind, skin):
     shape = Part.makeCylinder(6, 10, Vector(40, 0, 0))
     study = graded(
         document, shape, lambda x, y, z: 0.2 + z / 60, cell_type=kind, skin_thickness=skin
     )
-    lw.export(study, path := folder / "part.stl", route=route)
+    paths = by_each_route(study, folder)
     assert len(document.Objects) == 3
     solid = lw.fill(study).Shape
-    assert_admesh_mends_nothing(path, solid.Volume, len(solid.Shells))
-    assert Mesh.Mesh(str(path)).BoundBox.Center.x == pytest.approx(40, abs=0.1)
+    volume, shells = solid.Volume, len(solid.Shells)
+    for path in paths:
+        assert_admesh_mends_nothing(path, volume, shells)
+        assert Mesh.Mesh(str(path)).BoundBox.Center.x == pytest.approx(40, abs=0.1), path.name
 
 
 @pytest.mark.parametrize("tip", [(1, 1, 0), (1, 1, 0.01)], ids=["flat", "thin"])
@@ -88,13 +97,16 @@ def test_a_slit_is_closed_but_a_hole_is_not():
     assert len(tent.without_slits(0.002).border()) == 3
 
 
-@pytest.mark.parametrize("route", ["mesh", "exact"])
-def test_a_mesh_keeps_to_its_tolerance(document, folder, route):
+@pytest.mark.slow
+def test_a_mesh_keeps_to_its_tolerance(document, folder):
     study = graded(document, Part.makeBox(15, 15, 15), cell_type="PC")
-    lw.export(study, path := folder / "fine.stl", tolerance=0.003, route=route)
-    facets, shell = Mesh.Mesh(str(path)).Facets, lw.fill(study).Shape.Shells[0]
-    for facet in facets[:: len(facets) // 25]:
-        assert shell.distToShape(Part.Vertex(Vector(*np.mean(facet.Points, axis=0))))[0] < 0.0045
+    paths = by_each_route(study, folder, tolerance=0.003)
+    shell = lw.fill(study).Shape.Shells[0]
+    for path in paths:
+        facets = Mesh.Mesh(str(path)).Facets
+        for facet in facets[:: len(facets) // 25]:
+            middle = Part.Vertex(Vector(*np.mean(facet.Points, axis=0)))
+            assert shell.distToShape(middle)[0] < 0.0045, path.name
 
 
 def test_prusaslicer_slices_a_3mf(solved, folder):
@@ -153,16 +165,20 @@ def test_the_report_stands_alone_and_labels_stay_text(document, folder):
         lw.export(study, folder / name)
     page = Page(folder / "report.html")
     assert "script" not in page.tags
-    assert len(page.sources) == 3
+    assert len(page.sources) == 5
     assert all(source.startswith("data:image/png") for source in page.sources)
     for words in (
         HOSTILE + "2",
         result.figures()["mass"],
-        "Margins",
+        result.headline,
+        "Force (0, 0, -100) N",
         "not been verified",
-        "Limits of the method",
+        "Fatigue",
     ):
         assert words in page.text
+    order = "safety factor", "Supports and loads", "The part as built", "The solid part"
+    order += "What was checked", "What was not checked", "Compliance"
+    assert sorted(order, key=page.text.index) == list(order)
     assert model_of(folder / "part.3mf").find(".//{*}object").get("name").startswith("<script>")
     assert "=" not in (folder / "cells.csv").read_text()
 
@@ -178,7 +194,19 @@ def test_an_infeasible_or_outdated_design_is_exported_only_on_request(document, 
         lw.export(study, folder / "report.html")
     lw.export(study, folder / "report.html", anyway=True)
     assert "Out of date" in Page(folder / "report.html").text
-    assert "Feasible" not in Page(folder / "report.html").text
+    assert not re.search("Feasible|Passes", Page(folder / "report.html").text)
+
+
+def test_several_files_are_made_from_one_build(solved, folder):
+    said, paths = [], [folder / name for name in ("part.stl", "part.3mf", "part.png")]
+    records = lw.export_all(solved, paths, lambda *report: said.append(report))
+    assert [message for _, message in said].count("Meshing the part") == 1
+    assert [done for done, _ in said] == pytest.approx(sorted(done for done, _ in said))
+    assert records == [lw.export(solved, folder / "alone.stl")] * 3
+    assert paths[0].read_bytes() == (folder / "alone.stl").read_bytes()
+    with pytest.raises(lw.InputError, match=r"\.obj"):
+        lw.export_all(solved, [folder / "first.stl", folder / "second.obj"])
+    assert not (folder / "first.stl").exists()
 
 
 @pytest.mark.parametrize("suffix", [".step", ".stl", ".3mf"])
@@ -189,11 +217,13 @@ def test_the_size_is_told_first_and_is_about_right(solved, folder, suffix):
     assert 0.5 < lw.estimate_export(solved, path).megabytes * 1e6 / path.stat().st_size < 2
 
 
-@pytest.mark.parametrize("suffix", [".brep", ".step", ".stl"])
-def test_the_size_is_right_to_a_factor_of_two_on_a_curved_part(document, folder, suffix):
+@pytest.mark.parametrize("suffixes", [slow(".brep .step"), ".stl"])
+def test_the_size_is_right_to_a_factor_of_two_on_a_curved_part(document, folder, suffixes):
     study = graded(document, Part.makeCone(9, 5, 12), cell_type="PC")
-    lw.export(study, path := folder / f"part{suffix}")
-    assert 0.5 < lw.estimate_export(study, path).megabytes * 1e6 / path.stat().st_size < 2
+    for suffix in suffixes.split():
+        lw.export(study, path := folder / f"part{suffix}")
+        told = lw.estimate_export(study, path).megabytes * 1e6
+        assert 0.5 < told / path.stat().st_size < 2, suffix
 
 
 def test_an_unknown_suffix_is_refused(solved, folder):

@@ -3,6 +3,7 @@ import numpy as np
 import Part
 import pytest
 from FreeCAD import Vector
+from marks import slow
 from mesh_files import printed_volume
 from parts import TOP, assert_one_valid_solid, assert_within, box, cantilever, graded, held
 
@@ -23,7 +24,7 @@ def checked_fill(study, agreement=0.02):
     return filled
 
 
-@pytest.mark.parametrize(("kind", "fillets"), [("BCC", True), ("BCC", False), ("PC", True)])
+@pytest.mark.parametrize(("kind", "fillets"), [slow("BCC", True), ("BCC", False), ("PC", True)])
 def test_an_optimized_lattice_is_one_solid_of_the_reported_volume(document, kind, fillets):
     study = cantilever(document, (20, 10, 10), cell_type=kind, fillets=fillets)
     lw.optimize(study)
@@ -42,14 +43,16 @@ def rib():
 @pytest.mark.parametrize(
     ("shape", "kind", "settings"),
     [
-        (lambda: Part.makeSphere(7), "PC", {}),
+        slow(lambda: Part.makeSphere(7), "PC", {}),
         (lambda: Part.makeCylinder(5.5, 5), "BCC", {}),
         (lambda: Part.makeBox(15, 15, 5).cut(Part.makeCylinder(3, 5, Vector(7, 8, 0))), "PC", {}),
-        (rib, "PC", {}),
+        slow(rib, "PC", {}),
         (lambda: Part.makeBox(10, 10, 10), "PC", {"grid_origin": (2.5, 2.5, 2.5)}),
         (lambda: Part.makeBox(10, 7.5, 7.5), "BCC", {"grid_origin": (0, 0, 0)}),
         (lambda: Part.makeWedge(0, 0, 0, 0, 0, 10, 10, 5, 5, 0), "BCC", {"grid_origin": (0, 0, 0)}),
-        (lambda: Part.makeBox(10, 10, 10), "PC", {"grid_rotation": FreeCAD.Rotation(30, 20, 0)}),
+        slow(
+            lambda: Part.makeBox(10, 10, 10), "PC", {"grid_rotation": FreeCAD.Rotation(30, 20, 0)}
+        ),
     ],
     ids=[
         "ball",
@@ -66,7 +69,7 @@ def test_trimming_holds(document, shape, kind, settings):
     checked_fill(graded(document, shape(), cell_type=kind, **settings))
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", [slow(0), slow(1), slow(2), 3])
 def test_generated_parts_give_one_solid_and_a_closed_mesh(document, folder, seed):
     random = np.random.default_rng(seed)
     size = random.uniform(7, 11, 3)
@@ -150,7 +153,7 @@ def test_the_solid_does_not_depend_on_the_number_of_workers(document):
     assert volumes[0] == volumes[1]
 
 
-@pytest.mark.parametrize("kind", ["BCC", "PC"])
+@pytest.mark.parametrize("kind", [slow("BCC"), "PC"])
 def test_a_closed_skin_joins_the_lattice_and_warns_of_trapped_powder(document, kind):
     study = graded(document, Part.makeBox(12, 12, 12), 0.25, cell_type=kind, skin_thickness=1.0)
     solid = checked_fill(study).Shape
@@ -159,6 +162,7 @@ def test_a_closed_skin_joins_the_lattice_and_warns_of_trapped_powder(document, k
     assert "trapped" in " ".join(lw.result_of(study).warnings)
 
 
+@pytest.mark.slow
 def test_drain_holes_open_a_curved_skin(document):
     shape = Part.makeCylinder(7, 12)
     study = graded(
@@ -168,6 +172,7 @@ def test_drain_holes_open_a_curved_skin(document):
     assert "trapped" not in " ".join(lw.result_of(study).warnings)
 
 
+@pytest.mark.slow
 def test_chosen_faces_pads_and_bodies_stay_solid(document):
     study = cantilever(document, (20, 10, 10), cell_type="PC")
     boss = add_shape(
@@ -202,7 +207,7 @@ def padded_within(document, marker):
 @pytest.mark.parametrize(
     "marker",
     [
-        lambda: Part.makeBox(6, 5, 4, Vector(11, 3, 8)),
+        slow(lambda: Part.makeBox(6, 5, 4, Vector(11, 3, 8))),
         lambda: Part.makeCylinder(3, 4, Vector(13, 6, 8)),
     ],
     ids=["square", "round"],
@@ -211,6 +216,7 @@ def test_a_pad_within_a_face_has_its_round_rim_in_the_exact_solid(document, mark
     assert not checked_fill(padded_within(document, marker()), 0.005).Warnings
 
 
+@pytest.mark.slow
 def test_a_wall_that_comes_out_invalid_is_not_handed_over(document, monkeypatch):
     def astray(surface, *rest):
         return Face(surface if surface.is_flat else surface.moved(np.full(3, 0.01), None), *rest)

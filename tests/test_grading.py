@@ -4,6 +4,8 @@ from parts import graded
 
 import lattice_workbench as lw
 
+pytestmark = pytest.mark.quick
+
 CLEAN = "x,y,z,density\n0,0,0,0.15\n40.5,0,0,0.555\n"
 
 

@@ -2,6 +2,7 @@ from dataclasses import astuple
 
 import Part
 import pytest
+from marks import slow
 from programs import run
 
 import lattice_workbench as lw
@@ -65,7 +66,7 @@ def test_properties_do_not_depend_on_the_cell_size():
     assert astuple(small) == pytest.approx(astuple(large), 1e-3)
 
 
-@pytest.mark.parametrize(("radius", "n", "name"), [(0.14, 2.8, "316L"), (0.11, 0.25, "PA12")])
+@pytest.mark.parametrize(("radius", "n", "name"), [(0.14, 2.8, "316L"), slow(0.11, 0.25, "PA12")])
 def test_a_fresh_run_in_another_material_agrees_with_the_library(radius, n, name):
     material = lw.TYPICAL_MATERIALS[name]
     fresh = lw.homogenize(lw.Cell.from_parameters("PC", 5.0, radius, n), material, strength=True)
@@ -74,7 +75,7 @@ def test_a_fresh_run_in_another_material_agrees_with_the_library(radius, n, name
     assert astuple(shipped)[4:] == pytest.approx(astuple(fresh)[4:], 0.04)
 
 
-@pytest.mark.parametrize("hardening", [None, 0.0])
+@pytest.mark.parametrize("hardening", [None, slow(0.0)])
 def test_the_sweeps_solver_gives_what_calculix_does(folder, hardening):
     cell, material = lw.Cell("Kelvin", 5.0, 0.5, 0.2), lw.Material(2e3, 0.4, 12, hardening)
     theirs = lw.homogenize(cell, material, strength=True, elements_per_radius=1)

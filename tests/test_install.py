@@ -122,6 +122,7 @@ def without(home, *names):
     return plugged_in(mod_folder(home), f"NAMES = {names}{STOCK}")
 
 
+@pytest.mark.slow
 def test_the_zip_does_the_whole_job_on_a_stock_freecad(repository, folder, tmp_path):
     """Its bundles have numpy, scipy, matplotlib, gmsh and ccx, and no more."""
     succeed("make", "dist", cwd=repository)
@@ -196,11 +197,13 @@ def test_manifold3d_is_installed_where_the_next_freecad_finds_it(folder, tmp_pat
     assert all(path.name.startswith("manifold3d") for path in added.iterdir())
 
 
+@pytest.mark.slow
 def test_pip_from_a_git_url(repository, folder):
     pip(folder, "install", "--user", f"git+{repository.as_uri()}")
     assert_main_job_runs(folder, "site-packages")
 
 
+@pytest.mark.slow
 def test_the_main_job_needs_no_meshio_manifold3d_ccx_or_gmsh(folder):
     bare = installed(folder) | {"PYTHONPATH": str(ROOT)}
     needs = """

@@ -8,6 +8,8 @@ from lattice_workbench.cli import values
 from lattice_workbench.cli.job_file import read_job
 from lattice_workbench.document.reading import setup_of
 
+pytestmark = pytest.mark.quick
+
 CLEAN = """\
 [study]
 cell_type = PC

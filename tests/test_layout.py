@@ -1,4 +1,5 @@
 import ast
+from pathlib import PurePath
 from xml.etree import ElementTree
 
 import FreeCAD
@@ -6,6 +7,8 @@ import pytest
 from programs import ROOT
 
 import lattice_workbench as lw
+
+pytestmark = pytest.mark.quick
 
 PACKAGE = ROOT / "lattice_workbench"
 LAYERS = [
@@ -25,30 +28,88 @@ LAYERS = [
     "cli",
     "gui",
 ]
+MODULES = sorted(path.stem for path in PACKAGE.glob("*.py"))
+SHARED = [name for name in MODULES if name not in ("examples", "__init__", "__main__")]
+"""The modules at the top that all may import, and that therefore import no layer."""
+ORDER = [*SHARED, *LAYERS, "__main__"]
+ORDER.insert(ORDER.index("paper"), "examples")
+ORDER.insert(ORDER.index("cli"), "__init__")
 
 
-def imported(layer):
-    for path in (PACKAGE / layer).rglob("*.py"):
-        depth = len(path.relative_to(PACKAGE).parts)
-        for node in ast.walk(ast.parse(path.read_text())):
-            if isinstance(node, ast.Import):
-                yield from (alias.name.split(".")[0] for alias in node.names)
-            elif isinstance(node, ast.ImportFrom) and node.level in (0, depth) and node.module:
-                yield node.module.split(".")[0]
+def imported(source, path):
+    """What the source at that path in the package imports: other packages, and parts of this one.
+
+    A part is a layer or a module at the top. Any other name of the top is one of `__init__`.
+    """
+    own = [PACKAGE.name, *PurePath(path).parent.parts]
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Import):
+            names = [alias.name.split(".") for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            assert node.level <= len(own), f"{path} climbs out of the package"
+            start = own[: len(own) + 1 - node.level] if node.level else []
+            start = start + (node.module.split(".") if node.module else [])
+            names = [[*start, alias.name] for alias in node.names]
+        else:
+            continue
+        for first, second, *_ in ([*name, None] for name in names):
+            if first != PACKAGE.name:
+                yield first
+            elif second != "__version__":  # that is there before any layer is imported
+                yield second if second in (*LAYERS, *MODULES) else "__init__"
+
+
+def forbidden_to(part):
+    rank = ORDER.index(part)
+    forbidden = set(ORDER[rank + 1 :])
+    if rank < ORDER.index("geometry"):
+        forbidden |= {"FreeCAD", "Part"}
+    if part != "gui":
+        forbidden |= {"FreeCADGui", "PySide", "pivy"}
+    if part in SHARED:
+        forbidden -= set(SHARED)
+    if part == "__init__":
+        forbidden -= {"gui"}  # for its views, once FreeCAD has a window
+    return forbidden
+
+
+@pytest.mark.parametrize(
+    ("path", "source", "found"),
+    [
+        ("fe/mesh.py", "import numpy.linalg, Part as P", {"numpy", "Part"}),
+        ("fe/mesh.py", "from PySide.QtCore import Qt", {"PySide"}),
+        ("fe/mesh.py", "from . import study\nfrom .gui import x", {"fe"}),
+        ("fe/mesh.py", "from ..study.setup import x", {"study"}),
+        ("fe/mesh.py", "from .. import gui, errors as e", {"gui", "errors"}),
+        ("fe/mesh.py", "from .. import optimize", {"__init__"}),
+        ("fe/mesh.py", "from .. import *", {"__init__"}),
+        ("fe/mesh.py", "from .. import __version__", set()),
+        ("fe/mesh.py", "def f():\n    from ..examples import x", {"examples"}),
+        ("fe/mesh.py", "import lattice_workbench as lw", {"__init__"}),
+        ("fe/mesh.py", "import lattice_workbench.cli.main", {"cli"}),
+        ("fe/mesh.py", "from lattice_workbench import paper, fill", {"paper", "__init__"}),
+        ("fe/mesh.py", "from lattice_workbench.output.stl import x", {"output"}),
+        ("fe/__init__.py", "from . import gui\nfrom .. import cli", {"fe", "cli"}),
+        ("geometry/mesh/core.py", "from .. import study\nfrom ..gui import x", {"geometry"}),
+        ("geometry/mesh/core.py", "from ... import study\nfrom ...fe import x", {"study", "fe"}),
+        ("geometry/solid/slicing/x.py", "from .... import gui", {"gui"}),
+        ("files.py", "from . import gui\nfrom .runtime.blas import x", {"gui", "runtime"}),
+    ],
+)
+def test_the_scanner_sees_every_form_of_import(path, source, found):
+    assert set(imported(source, path)) == found
 
 
 def test_every_package_is_a_layer():
     assert {path.parent.name for path in PACKAGE.glob("*/__init__.py")} == set(LAYERS)
 
 
-@pytest.mark.parametrize("layer", LAYERS)
-def test_imports_go_one_way(layer):
-    forbidden = set(LAYERS[LAYERS.index(layer) + 1 :])
-    if LAYERS.index(layer) < LAYERS.index("geometry"):
-        forbidden |= {"FreeCAD", "Part"}
-    if layer != "gui":
-        forbidden |= {"FreeCADGui", "PySide", "pivy"}
-    assert not forbidden & set(imported(layer))
+@pytest.mark.parametrize("part", ORDER)
+def test_imports_go_one_way(part):
+    paths = list((PACKAGE / part).rglob("*.py")) if part in LAYERS else [PACKAGE / f"{part}.py"]
+    for path in paths:
+        found = imported(path.read_text(), path.relative_to(PACKAGE))
+        assert not forbidden_to(part) & set(found), path
 
 
 def test_no_code_tells_cell_types_apart_by_name():

@@ -13,6 +13,8 @@ from lattice_workbench.mechanics.library import shipped_path
 from lattice_workbench.mechanics.limits import buckling_force, columns
 from lattice_workbench.output.cell_chart import hashin_shtrikman
 
+pytestmark = pytest.mark.quick
+
 AL, SOLID = lw.AL_2024_T3, lw.Properties.of_solid(lw.AL_2024_T3)
 KINDS = ["BCC", "PC"]
 REFERENCE = list(csv.DictReader((Path(__file__).parent / "data/stiffness.csv").read_text().split()))

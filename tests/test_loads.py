@@ -89,6 +89,7 @@ def test_a_pin_presses_on_half_of_its_bore_as_a_cosine(document):
     assert forces.sum(axis=0) == pytest.approx([30, 0, -40], abs=1e-6)
 
 
+@pytest.mark.slow
 def test_a_lever_on_a_pin_has_the_reactions_of_statics_on_every_solver(document):
     part, pivot, eye, end = lever(document)
     analysis = lw.add_analysis(document)
@@ -149,6 +150,7 @@ def test_a_remote_moment_bends_a_solid_bar_as_beam_theory_says(document):
     assert solved.finding.compliance == pytest.approx(bending, rel=0.015)
 
 
+@pytest.mark.slow
 def test_a_mass_has_weight_in_any_direction_and_a_spinning_bar_pulls_on_its_root(document):
     part = box(document, (20, 10, 10))
     analysis = held(part)
@@ -164,6 +166,7 @@ def test_a_mass_has_weight_in_any_direction_and_a_spinning_bar_pulls_on_its_root
     assert grid.compliance == pytest.approx(meshed.compliance, rel=0.03)
 
 
+@pytest.mark.slow
 def test_a_centrifugal_load_is_that_of_fem(document, folder):
     part, pivot, *_ = lever(document)
     analysis = held(part, pivot)
@@ -180,6 +183,7 @@ def transform(analysis, part, face, kind):
     return made
 
 
+@pytest.mark.slow
 def test_transforms_are_those_of_fem(document, folder):
     part, pivot, eye, end = lever(document)
     analysis = lw.add_analysis(document)
@@ -299,5 +303,5 @@ def test_what_an_older_freecad_drops_of_a_transform_or_a_rigid_body_is_refused()
 def test_the_clevis_bracket_has_three_pin_loads_and_a_torque_on_four_bolts():
     cases = setup_of(lw.examples.clevis_bracket()).problem().cases
     kinds = [type(case.loads[0]).__name__ for case in cases]
-    assert kinds == ["BearingLoad"] * 3 + ["RemoteLoad"]
+    assert kinds == ["BearingTraction"] * 3 + ["RemoteTraction"]
     assert [len(bores_of("", case.supports[0].regions)) for case in cases] == [4] * 4

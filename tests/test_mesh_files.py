@@ -14,6 +14,8 @@ import lattice_workbench as lw
 from lattice_workbench.cli.sources import read_part
 from lattice_workbench.document.shapes import workpiece_of
 
+pytestmark = pytest.mark.quick
+
 SCHEMAS = "http://schemas.microsoft.com/3dmanufacturing"
 ITEM = '<item objectid="1"/>'
 

@@ -2,6 +2,7 @@ import math
 
 import numpy as np
 import pytest
+from marks import slow
 from parts import LEFT, RIGHT, TOP, box, cantilever, held
 
 import lattice_workbench as lw
@@ -176,7 +177,7 @@ def test_a_load_on_bare_struts_gets_a_warning(document, where):
     assert not warns(pad_thickness=0.5)
 
 
-@pytest.mark.parametrize("size", [lw.optimize, lambda study: lw.grade(study, 0.3), lw.refine])
+@pytest.mark.parametrize("size", [lw.optimize, lambda study: lw.grade(study, 0.3), slow(lw.refine)])
 def test_self_weight_is_that_of_the_built_part(document, size):
     analysis = held(part := box(document, (30, 10, 10)))
     lw.add_self_weight(analysis)
@@ -236,6 +237,7 @@ def test_a_review_finds_what_a_skin_leaves_without_making_it(document):
     assert "no room for a lattice" in lw.review(study).problems[0]
 
 
+@pytest.mark.slow
 def test_a_sinking_support_strains_the_part_but_leaves_its_stiffness_the_goal(document):
     def beam(sinking):
         analysis = held(part := box(document, (40, 5, 10)))

@@ -36,7 +36,7 @@ EDGES = [
 def test_all_follows_from_one_strut_of_each_family(name, joints, struts, arms, touching):
     kind = defined(name)
     assert (len(kind.joints), len(kind.struts)) == (joints, struts)
-    assert {len(star.arms) for star in kind.stars} == arms
+    assert {len(joint_type.arms) for joint_type in kind.joint_types} == arms
     assert kind.touching == pytest.approx(touching, 1e-4)
     assert pickle.loads(pickle.dumps(kind)) is kind
 
@@ -154,6 +154,7 @@ def test_a_cell_object_carries_its_type(document):
         cantilever(document, cell_type="mine")
 
 
+@pytest.mark.slow
 def test_an_own_cell_is_swept_and_its_document_needs_nothing_else(document, folder):
     (folder / "braced.txt").write_text("0 0 0 0.5 0.5 0.5\n0 0 0 1 0 0\n")
     options = "--radii 0.07 0.11 0.17 --ns 0 5 --elements-per-radius 1"

@@ -54,6 +54,7 @@ def test_a_sharp_joint_concentrates_more_stress(folder):
     assert filleted["uniaxial"] > 1 / 0.2
 
 
+@pytest.mark.slow
 def test_the_figures_are_drawn(folder):
     studies = lw.paper.beam_cases(cell_size=20.0, load=1000.0)
     assert list(studies) == ["BCC", "BCC-F", "PC", "PC-F"]

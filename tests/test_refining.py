@@ -5,6 +5,7 @@ import numpy as np
 import Part
 import pytest
 from generated_parts import loaded_study
+from marks import slow
 from parts import RIGHT, held
 from shapes import DOWN, TOP, ell, fork, loaded
 
@@ -24,6 +25,7 @@ def test_a_step_of_sizing_meets_the_conditions_of_an_optimum():
     assert worth == pytest.approx(worth[0])
 
 
+@pytest.mark.slow
 def test_a_fork_gets_stiffer_at_the_same_volume_and_is_saved(document, folder):
     study = loaded(document, fork(22, 5, 9, 1), (0, 0, 30), volume_fraction=0.4)
     lw.optimize(study)
@@ -52,14 +54,14 @@ def test_a_fork_gets_stiffer_at_the_same_volume_and_is_saved(document, folder):
 @pytest.mark.parametrize(
     ("shape", "force", "settings", "limit"),
     [
-        (ell(20, 5, 10), (0, 0, -300), {"held": TOP}, "yield_load_factor"),
+        slow(ell(20, 5, 10), (0, 0, -300), {"held": TOP}, "yield_load_factor"),
         (
             Part.makeBox(30, 5, 10),
             (-300, 0, 0),
             {"buckling_safety_factor": 3},
             "buckling_load_factor",
         ),
-        (Part.makeBox(18, 7, 9), (0, 0, -20), {"max_displacement": 0.01}, "max_displacement"),
+        slow(Part.makeBox(18, 7, 9), (0, 0, -20), {"max_displacement": 0.01}, "max_displacement"),
     ],
     ids=["yield", "buckling", "displacement"],
 )
@@ -73,6 +75,7 @@ def test_the_lightest_design_just_meets_its_limit(document, shape, force, settin
     assert 0.9 <= usage <= 1.001
 
 
+@pytest.mark.slow
 def test_a_lightest_design_is_not_left_where_a_step_overshot(document):
     """Its first step takes it from 5.6 times its limit to 0.7, and the next two fail."""
     result = lw.refine(loaded_study(document, 11))
@@ -118,6 +121,7 @@ def test_a_step_that_cannot_be_built_ends_the_rounds_with_a_warning(document, mo
     assert result.warnings[-1].endswith("Injected.")
 
 
+@pytest.mark.slow
 def test_a_moved_support_and_two_load_cases(document):
     study = loaded(document, Part.makeBox(17, 5, 9), (0, 0, -10))
     sinking = held(study.Part)

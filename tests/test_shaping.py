@@ -4,6 +4,7 @@ import FreeCAD
 import numpy as np
 import Part
 import pytest
+from marks import slow
 from parts import RIGHT, assert_one_valid_solid, box, cantilever, held, model_of
 from scipy.spatial import cKDTree
 from shapes import loaded, rod, turned
@@ -57,8 +58,8 @@ def test_a_pocket_gets_a_way_out_and_what_is_needed_is_joined(document):
     ("shape", "settings"),
     [
         (Part.makeBox(38, 11, 23), {}),
-        (rod(11, 33), {"cell_type": "BCC", "grid_rotation": turned(20)}),
-        (Part.makeBox(38, 6, 23), {"cell_type": "FCC"}),
+        slow(rod(11, 33), {"cell_type": "BCC", "grid_rotation": turned(20)}),
+        slow(Part.makeBox(38, 6, 23), {"cell_type": "FCC"}),
     ],
 )
 def test_filled_and_empty_cells_give_one_stiffer_body_with_no_cavity(document, shape, settings):
@@ -75,6 +76,7 @@ def test_filled_and_empty_cells_give_one_stiffer_body_with_no_cavity(document, s
     assert np.ptp(mesh.points[:, 0]) == pytest.approx(shape.BoundBox.XLength, abs=1e-3)
 
 
+@pytest.mark.slow
 def test_a_refined_design_is_never_worse_than_the_plain_one(document):
     """Here the model overrates the solid, and the built part shows it."""
     study = loaded(document, Part.makeBox(25, 5, 20), (0, 0, -100), volume_fraction=0.45)
@@ -86,6 +88,7 @@ def test_a_refined_design_is_never_worse_than_the_plain_one(document):
     assert result.compliance <= plain.compliance
 
 
+@pytest.mark.slow
 def test_a_shaped_design_is_saved_and_filled(document, folder):
     study = loaded(document, Part.makeBox(40, 10, 25), (0, 0, -200), pad_thickness=0, **BOTH)
     result = lw.optimize(study)
@@ -99,7 +102,7 @@ def test_a_shaped_design_is_saved_and_filled(document, folder):
     assert solid.Volume == pytest.approx(result.volume, rel=0.01)
 
 
-@pytest.mark.parametrize(("kind", "size"), [("PC", lw.refine), ("BCC", lw.optimize)])
+@pytest.mark.parametrize(("kind", "size"), [slow("PC", lw.refine), ("BCC", lw.optimize)])
 def test_an_idle_arm_is_left_out(document, kind, size):
     arm = Part.makeBox(10, 10, 25, FreeCAD.Vector(10, 0, 10))
     shape = Part.makeBox(30, 10, 10).fuse(arm).removeSplitter()
@@ -135,6 +138,7 @@ def test_it_says_so_when_a_plain_lattice_is_best(document):
     assert any("gained nothing" in each for each in result.warnings)
 
 
+@pytest.mark.slow
 def test_the_comparison_has_the_solid_of_theory_and_a_uniform_lattice_of_the_same_mass(document):
     study = cantilever(document, (40, 6, 10), 50, cell_type="PC", pad_thickness=0.5)
     result = lw.optimize(study)

@@ -111,7 +111,7 @@ def test_points_fill_a_core_as_its_solid_does(kind, radius):
     fillet = float(cell.fillet(radius, 5))
     length = float(ring_distance(cell, cell.reaches[0], radius, fillet))
     shares = np.random.default_rng(0).random((1, 100_000, 2))
-    points = core_points(cell.stars[0], *np.array([[radius], [fillet], [length]]), shares)[0]
+    points = core_points(cell.joint_types[0], *np.array([[radius], [fillet], [length]]), shares)[0]
     arms = len(cell.directions) * np.pi * radius**2 * (cell.strut_lengths[0] / 2 - length)
     whole = cell.density(radius, fillet) / len(cell.joints) - arms
     solid = lw.cell_shape(lw.Cell(kind, 1, radius, fillet))

@@ -62,6 +62,7 @@ def test_a_sample_that_hangs_is_ended(folder):
     wait_for(lambda: not processes_in(folder), 10)
 
 
+@pytest.mark.slow
 def test_a_cluster_finishes_a_sweep_though_a_worker_is_killed(folder):
     contact = folder / "scheduler.json"
     with ExitStack() as stack:

@@ -8,6 +8,7 @@ import Part
 import pytest
 from FreeCAD import Vector
 from generated_parts import generated_study
+from marks import slow
 from parts import assert_one_valid_solid, cantilever, graded
 
 import lattice_workbench as lw
@@ -22,7 +23,7 @@ def refused(monkeypatch):
     """OpenCascade gives up on every part."""
 
     def refuse(*_):
-        raise lw.GeometryError("Injected. Try something else.")
+        raise lw.GeometryError("Injected.", advice="Try something else.")
 
     monkeypatch.setattr(interior.Interior, "exact_regions", refuse)
 
@@ -50,11 +51,11 @@ def area_on(solid, kind):
 @pytest.mark.parametrize(
     ("shape", "settings"),
     [
-        (lambda: Part.makeSphere(6), {"cell_type": "PC", "grid_origin": (2.5, 2.5, 2.5)}),
-        (lambda: Part.makeCone(6, 0, 11), {"cell_type": "PC", "grid_origin": (2.5, 2.5, 2.5)}),
-        (lambda: Part.makeTorus(5, 3), {"fillets": False}),
+        slow(lambda: Part.makeSphere(6), {"cell_type": "PC", "grid_origin": (2.5, 2.5, 2.5)}),
+        slow(lambda: Part.makeCone(6, 0, 11), {"cell_type": "PC", "grid_origin": (2.5, 2.5, 2.5)}),
+        slow(lambda: Part.makeTorus(5, 3), {"fillets": False}),
         (lambda: Part.makeBox(10, 7.5, 5), {"grid_origin": (0, 0, 0)}),
-        (
+        slow(
             lambda: Part.makeBox(9, 9, 6),
             {"cell_type": "PC", "grid_rotation": FreeCAD.Rotation(30, 20, 0)},
         ),
@@ -75,7 +76,7 @@ def test_a_traced_lattice_has_the_surfaces_of_the_exact_one(document, request, s
     assert filled.Shape.getTolerance(1) < 2 * tracing.LOOSEST * 5
 
 
-@pytest.mark.parametrize("drains", [0, 2])
+@pytest.mark.parametrize("drains", [slow(0), 2])
 def test_the_outside_of_a_skin_keeps_the_part_s_own_faces(document, folder, refused, drains):
     shape = Part.makeCylinder(6, 6).fuse(Part.makeSphere(6, Vector(0, 0, 6))).removeSplitter()
     settings = {"skin_thickness": 1.0, "drain_holes": drains, "drain_diameter": 1.5}
@@ -94,7 +95,7 @@ def test_the_outside_of_a_skin_keeps_the_part_s_own_faces(document, folder, refu
     assert_survives_export(study, folder)
 
 
-@pytest.mark.parametrize(("seed", "skinned"), [(1, True), (5, False)])
+@pytest.mark.parametrize(("seed", "skinned"), [slow(1, True), (5, False)])
 def test_generated_parts_are_traced(document, refused, seed, skinned):
     study = generated_study(document, seed, skinned)
     traced_fill(study, 0.02)
@@ -108,6 +109,7 @@ def test_stubs_are_left_out(document, refused):
     assert not solid.isInside(Vector(7.5, 2.5, 0.2), 1e-6, False)
 
 
+@pytest.mark.slow
 def test_faces_that_are_rejected_become_facets(document, folder, refused, monkeypatch):
     check = tracing.are_valid
 

@@ -5,13 +5,13 @@ import numpy as np
 import Part
 import pytest
 from generated_parts import loaded_study
+from marks import slow
 from parts import BOTTOM, RIGHT, TOP, box, cantilever, held
 from plastic import CUT, SOLIDS, plastic_load_factor
 from shapes import ell, fork, loaded, rod, turned
 
 import lattice_workbench as lw
-
-SOLVERS = pytest.mark.parametrize("solver", ["grid", "calculix"])
+from lattice_workbench.fe.gmsh import without_twins
 
 
 def pressed_block(document, kind):
@@ -21,7 +21,7 @@ def pressed_block(document, kind):
     return lw.make_study(part, analysis, kind, 5.0)
 
 
-@SOLVERS
+@pytest.mark.parametrize("solver", ["grid", slow("calculix")])
 def test_an_even_lattice_is_as_stiff_and_as_stressed_as_predicted(document, folder, solver):
     study = pressed_block(document, "PC")
     lw.configure(study, yield_criterion="paper")  # which is exact under one stress
@@ -45,6 +45,7 @@ def test_an_even_lattice_is_as_stiff_and_as_stressed_as_predicted(document, fold
     assert "The built part passes" in (folder / "report.html").read_text()
 
 
+@pytest.mark.slow
 def test_a_column_of_single_cells_buckles_as_euler_says(document):
     part = box(document, (5, 5, 30))
     analysis = held(part, BOTTOM)
@@ -63,7 +64,7 @@ def test_a_column_of_single_cells_buckles_as_euler_says(document):
 @pytest.mark.parametrize(
     ("shape", "settings", "within"),
     [
-        (rod(4.3, 11), {"cell_type": "BCC", "pad_thickness": 0.8}, 0.05),
+        slow(rod(4.3, 11), {"cell_type": "BCC", "pad_thickness": 0.8}, 0.05),
         (Part.makeBox(13, 5, 9), {"grid_rotation": turned(25)}, 0.02),
     ],
     ids=["BCC rod", "turned PC"],
@@ -78,6 +79,7 @@ def test_the_grid_agrees_with_calculix_on_a_graded_part(document, shape, setting
     assert abs(grid.compliance / meshed.compliance - 1) < grid.error_estimate < 0.1
 
 
+@pytest.mark.slow
 def test_a_solid_whose_slivers_pinch_its_facets_is_meshed(document):
     shape, force, settings = SOLIDS["turned grid in PA12"]
     lw.optimize(study := loaded(document, shape, force, **settings))
@@ -92,6 +94,7 @@ def test_the_load_at_which_it_yields_is_that_of_a_plastic_run(document):
     assert 0.8 < said / plastic_load_factor(study, said * np.array([0.9, 1.05, 1.25])) < 1.05
 
 
+@pytest.mark.slow
 def test_a_part_yields_by_the_neck_that_is_left_of_a_cut_joint(document):
     """Neuber's rule alone gives twice the load."""
     lw.optimize(study := loaded_study(document, 0))
@@ -100,6 +103,7 @@ def test_a_part_yields_by_the_neck_that_is_left_of_a_cut_joint(document):
     assert "may bend for good" in " ".join(check.warnings)
 
 
+@pytest.mark.slow
 def test_crumbs_that_dangle_by_necks_take_no_load(document):
     """A plastic run yields at 4.56 times the loads; with the crumbs loaded, at a fifth of that."""
     shape, force, settings = CUT["webbed rod"]
@@ -123,6 +127,7 @@ def test_the_arms_of_a_fork_are_apart(document):
     assert "gap" not in " ".join(lw.result_of(arm).as_built.warnings)
 
 
+@pytest.mark.slow
 def test_first_yield_does_not_grow_without_end_at_a_sharp_corner(document):
     study = loaded(document, ell(10, 5, 5), (0, 0, -50), held=(0, 0, 1), fillets=False)
     lw.grade(study, 0.4)
@@ -191,3 +196,8 @@ def test_a_large_part_is_verified_in_a_submodel(document):
     assert check.max_hill == pytest.approx(check.predicted_max_hill, 0.2)
     assert not check.passes
     assert "were checked" in check.reason
+
+
+def test_flat_twins_are_taken_out_of_a_mesh():
+    elements = np.array([[0, 1, 2, 4], [0, 1, 2, 3], [0, 1, 2, 5], [1, 3, 2, 0]])
+    assert without_twins(elements).tolist() == [[0, 1, 2, 4], [0, 1, 2, 5]]

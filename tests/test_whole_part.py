@@ -84,6 +84,7 @@ def test_gradients_are_those_of_finite_differences(document, limit, repeated):
     assert (slopes * way).sum() == pytest.approx((value(1e-3) - value(-1e-3)) / 2e-3, rel=2e-3)
 
 
+@pytest.mark.slow
 def test_the_lightest_slender_column_just_stands_and_its_built_part_agrees(document):
     study = column(document, 70, 60, objective="mass", pad_thickness=1, buckling="paper")
     unaware = lw.optimize(study)
@@ -97,6 +98,7 @@ def test_the_lightest_slender_column_just_stands_and_its_built_part_agrees(docum
     assert "buckles as a whole" in lw.grade(study, 0.1).reason
 
 
+@pytest.mark.slow
 def test_a_least_frequency_holds_in_the_built_part_and_calculix_agrees(document, folder):
     settings = {"objective": "mass", "min_frequency": 1500, "grid_rotation": turned(10)}
     study = loaded(document, rod(4.8, 13), (0, 0, -1), **settings)
@@ -116,7 +118,7 @@ def test_a_least_frequency_holds_in_the_built_part_and_calculix_agrees(document,
 
 def test_a_frequency_that_nothing_reaches_fails_with_its_cure(document):
     study = cantilever(document, (20, 5, 5), 1, cell_type="PC", min_frequency=1e6)
-    assert "Lower the least frequency" in lw.optimize(study).reason
+    assert "lower the least frequency to" in lw.optimize(study).reason
     assert "where 1e+06 Hz is asked" in lw.verify(study).reason
     weightless = replace(lw.AL_2024_T3, density=None)
     study = cantilever(document, material=weightless, min_frequency=9)

@@ -9,6 +9,7 @@ from scipy.optimize import least_squares
 from ..arrays import Floats, square_to, unit
 from ..errors import InputError
 from ..spatial.clipping import vector_areas
+from ..translation import tr
 
 _ROUND, _SQUARE = 0.03, 0.1
 """The most by which corners may stray, over the radius; and normals lean along the axis."""
@@ -81,7 +82,9 @@ def bores_of(name: str, regions: Sequence[Floats]) -> list[tuple[Bore, list[Floa
     found: list[tuple[Bore, list[Floats]]] = []
     for region in regions:
         if (bore := fitted_bore(region)) is None:
-            raise InputError(f"{name!r} must act on cylindrical faces, such as those of a bore.")
+            raise InputError(
+                tr("{name!r} must act on cylindrical faces, such as those of a bore.", name=name)
+            )
         for k, (_, others) in enumerate(found):
             if shared := fitted_bore(np.vstack([*others, region])):
                 found[k] = shared, [*others, region]

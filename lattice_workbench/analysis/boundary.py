@@ -9,6 +9,7 @@ from scipy.linalg import qr
 from ..arrays import Floats, Ints, Sites, sum_by
 from ..errors import InputError
 from ..spatial.frame import name_direction
+from ..translation import tr
 from .grid import Grid
 from .load_case import LoadCase, Support
 from .loads import Load, sample
@@ -27,7 +28,9 @@ class Boundary:
         self.case = case
         self.forces = nodal_forces(grid, case.loads)
         if not self.forces.any() and not case.has_weight:
-            raise InputError(f"{case.name!r} has no load: those in it cancel each other.")
+            raise InputError(
+                tr("{case!r} has no load: those in it cancel each other.", case=case.name)
+            )
         rows, distances = [], []
         for support in case.supports:
             rows.append(_patch_means(grid, support))
@@ -70,11 +73,23 @@ class Boundary:
         motion = motions @ work
         slides = np.ptp(motion, axis=0).max() < np.abs(motion).max() / 2
         spin = np.cross(grid.node_places - grid.node_places.mean(axis=0), motion)
-        axis = grid.space.frame.turned((motion if slides else spin).sum(axis=0))
+        axis = name_direction(grid.space.frame.turned((motion if slides else spin).sum(axis=0)))
+        if slides:
+            raise InputError(
+                tr(
+                    "The part is not held in {case!r}: the loads make it slide along {axis}. "
+                    "Add a support that stops this.",
+                    case=self.case.name,
+                    axis=axis,
+                )
+            )
         raise InputError(
-            f"The part is not held in {self.case.name!r}: the loads make it "
-            f"{'slide along' if slides else 'turn about'} {name_direction(axis)}. "
-            "Add a support that stops this."
+            tr(
+                "The part is not held in {case!r}: the loads make it turn about {axis}. "
+                "Add a support that stops this.",
+                case=self.case.name,
+                axis=axis,
+            )
         )
 
 

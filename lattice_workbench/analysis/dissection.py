@@ -15,6 +15,7 @@ from scipy.linalg.blas import dtrsv
 from ..arrays import Floats, Ints
 from ..errors import SolverError
 from ..runtime.lapack import divide, factorize, subtract_square
+from ..translation import tr
 
 
 class Element(NamedTuple):
@@ -29,7 +30,7 @@ class Element(NamedTuple):
         return cls(nodes, lambda positions: _reordered(matrix, np.argsort(positions)), place)
 
 
-class Step(NamedTuple):
+class Elimination(NamedTuple):
     """The elimination of some unknowns: unloaded, they are -`follow` @ the `rest`."""
 
     own: Ints
@@ -64,7 +65,7 @@ def unknowns(nodes: Ints) -> Ints:
     return (3 * nodes[:, None] + np.arange(3)).ravel()
 
 
-def spread_back(steps: Sequence[Step], values: Floats) -> None:
+def spread_back(steps: Sequence[Elimination], values: Floats) -> None:
     """Add to the eliminated unknowns (n, ...) what follows from the others."""
     for own, rest, follow in reversed(steps):
         values[own] -= follow @ values[rest]
@@ -113,7 +114,7 @@ class Dissection:
         if own:
             factor, coupling = matrix[head, head].copy(), matrix[head, tail].copy()
             if not factorize(factor):
-                raise SolverError("Some of the built part is not held. Check its supports.")
+                raise SolverError(tr("Some of the built part is not held. Check its supports."))
             divide(coupling, factor, transposed=True)
             subtract_square(matrix[tail, tail], coupling)
             self._rows.append(_Rows(unknowns(nodes[:own]), unknowns(nodes[own:]), factor, coupling))
@@ -128,13 +129,13 @@ class Dissection:
         ranks, upper = self._left
         return _reordered(upper + np.triu(upper, 1).T, np.argsort(self._nodes[ranks]))
 
-    def steps(self) -> list[Step]:
+    def steps(self) -> list[Elimination]:
         """In single precision: all that `spread_back` needs, in a third of the memory."""
         steps = []
         for own, rest, factor, coupling in self._rows:
             follow = coupling.astype(np.float32)
             divide(follow, factor.astype(np.float32), transposed=False)
-            steps.append(Step(own, rest, follow))
+            steps.append(Elimination(own, rest, follow))
         return steps
 
     def forward(self, forces: Floats) -> Floats:

@@ -4,7 +4,9 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..arrays import Bools, Floats
+from ..errors import all_of
 from ..spatial.distance import Distance
+from ..translation import tr
 from .load_case import LoadCase, Support
 from .loads import Load, Region, sample
 
@@ -17,8 +19,13 @@ def idle_loads(case: LoadCase) -> list[str]:
     for load in case.loads:
         if holders := _holders(load, case.supports):
             said.append(
-                f"{load.name!r} lies only on what {' and '.join(map(repr, holders))} holds, "
-                f"so it does not load the part in {case.name!r}."
+                tr(
+                    "{name!r} lies only on what {supports} holds, "
+                    "so it does not load the part in {case!r}.",
+                    name=load.name,
+                    supports=all_of(map(repr, holders)),
+                    case=case.name,
+                )
             )
     return said
 

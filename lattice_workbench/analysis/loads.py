@@ -8,6 +8,7 @@ import numpy as np
 from ..arrays import Floats
 from ..errors import InputError
 from ..spatial.clipping import clip_segments, clip_triangles, simplex_rule, vector_areas
+from ..translation import tr
 from .bore import Bore
 
 Region = Floats
@@ -76,7 +77,7 @@ class RoundLoad(Load):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class BearingLoad(Load):
+class BearingTraction(Load):
     """A pin with no friction and no play: it presses by as much as it moves into the wall.
 
     On a whole bore, that is a cosine over the half that faces the force.
@@ -96,13 +97,16 @@ class BearingLoad(Load):
             if np.linalg.norm(forces.sum(axis=0) - across) < 1e-9 * np.linalg.norm(across):
                 return forces + np.outer(shares, along)
         raise InputError(
-            f"{self.name!r} has nothing to press on in the direction of its force. "
-            "Select all the faces of its bore, or give that a pad."
+            tr(
+                "{name!r} has nothing to press on in the direction of its force. "
+                "Select all the faces of its bore, or give that a pad.",
+                name=self.name,
+            )
         )
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class RemoteLoad(Load):
+class RemoteTraction(Load):
     """A force at a `point` and a `moment` in N cells, as the bolts of a flange would share them.
 
     It stiffens nothing.
@@ -121,8 +125,11 @@ class RemoteLoad(Load):
         scale = np.linalg.norm(moment) + np.linalg.norm(self.force)
         if np.linalg.norm(inertia @ turn - moment) > 1e-6 * scale:
             raise InputError(
-                f"{self.name!r} acts on a point or a line, which cannot take its moment. "
-                "Select a face."
+                tr(
+                    "{name!r} acts on a point or a line, which cannot take its moment. "
+                    "Select a face.",
+                    name=self.name,
+                )
             )
         return shares[:, None] * (self.force + np.cross(turn, arms))
 
@@ -135,5 +142,5 @@ class Mass(NamedTuple):
     mass: float
     point: Floats
 
-    def pushed(self, force: Floats) -> RemoteLoad:
-        return RemoteLoad(self.name, self.region, force, point=self.point)
+    def pushed(self, force: Floats) -> RemoteTraction:
+        return RemoteTraction(self.name, self.region, force, point=self.point)

@@ -7,6 +7,7 @@ from ..errors import InputError
 from ..spatial.body import gauss_shapes
 from ..spatial.lobes import Lobes
 from ..spatial.sampling import even_shares
+from ..translation import tr
 from .space import Space
 
 _LEAST_SHARE = 0.01
@@ -80,7 +81,7 @@ class Occupancy:
         """Which cells are in the largest group that is joined face to face."""
         cells, enough = self.cells.points, shares >= _LEAST_SHARE
         if not enough.any():
-            raise InputError("The part is too thin for cells of this size. Use smaller cells.")
+            raise InputError(tr("The part is too thin for cells of this size. Use smaller cells."))
         beside = self.cells.find(cells[:, None] + np.eye(3, dtype=int))
         first, axis = np.nonzero((beside >= 0) & enough[beside] & enough[:, None])
         labels = components(len(cells), np.column_stack([first, beside[first, axis]]))
@@ -88,7 +89,10 @@ class Occupancy:
         lost = np.where(enough & ~kept, shares, 0)
         if lost.sum() > 0.1:
             raise InputError(
-                f"Near {self._space.frame.name_place(cells[lost.argmax()] + 0.5)} the part is "
-                "joined to the rest by too little to hold a lattice. Use smaller cells."
+                tr(
+                    "Near {place} the part is joined to the rest by too little to hold a lattice. "
+                    "Use smaller cells.",
+                    place=self._space.frame.name_place(cells[lost.argmax()] + 0.5),
+                )
             )
         return kept

@@ -10,6 +10,7 @@ from scipy.sparse.linalg import splu
 
 from ..arrays import Floats, Ints
 from ..errors import SolverError
+from ..translation import tr, translatable
 from .dissection import unknowns
 from .stencil import CENTRE, OFFSETS, Stencil
 
@@ -21,7 +22,9 @@ _COARSEST_NODES = 1200
 _MOST_ITERATIONS = 2000
 _STALE = 0.4  # the most by which the logarithm of a node's stiffness changes under one V-cycle
 _PARITY = np.array([4, 2, 1])
-_SINGULAR = "The stiffness matrix is singular. Check the supports, or use smaller cells."
+_SINGULAR = translatable(
+    "The stiffness matrix is singular. Check the supports, or use smaller cells."
+)
 
 
 class Band:
@@ -59,7 +62,7 @@ class Band:
         try:
             factor = cholesky_banded(band.reshape(-1, self.width).T, True, True, check_finite=False)
         except LinAlgError as error:
-            raise SolverError(_SINGULAR) from error
+            raise SolverError(tr(_SINGULAR)) from error
 
         def solve(force: Floats) -> Floats:
             ordered = np.empty_like(force)
@@ -218,6 +221,9 @@ class Solver:
             residual -= step * pushed
             self.iterations += 1
         raise SolverError(
-            f"The solver did not converge in {_MOST_ITERATIONS:,} iterations. Parts that are very "
-            "slender, or cells that differ very much, slow it. Try another cell size."
+            tr(
+                "The solver did not converge in {most:,} iterations. Parts that are very slender, "
+                "or cells that differ very much, slow it. Try another cell size.",
+                most=_MOST_ITERATIONS,
+            )
         )

@@ -27,10 +27,11 @@ from .stencil import Stencil, add_bricks
 _SMEARED = 0.01
 """This much of a cut cell's material is spread over the whole cell, to steady its far corners."""
 _IDLE = 0.03
-"""So much of its share inside counts even where no strut carries."""
+"""So much of its share inside counts even where no strut carries, so that no node is left free."""
 _TRACE = 1e-6  # a smaller share of a cell is the rounding of a face that lies on the grid
 _BULK_POWER = 3
 """A skin stops being in plane stress as this power of the share of its cell that it fills."""
+_NO_AREA = 1e-12  # a floor, since a cell that is all solid has no interface to average over
 _BATCH = 4000  # cut cells, whose matrices then take 18 MB
 
 
@@ -56,7 +57,7 @@ class Structure:
         rows = np.zeros((4, 8, 27, 3, 3))
         for mode, matrix in zip(rows, WHOLE_MODES, strict=True):
             add_bricks(mode, np.arange(8)[None], matrix[None])
-        self._rows = size * rows.transpose(1, 0, 2, 3, 4).reshape(32, 243)
+        self._rows = size * rows.transpose(1, 0, 2, 3, 4).reshape(8 * 4, -1)
 
         means = np.tile(WHOLE_CELL, (count, 1))
         means[self._cut] = self._cut_weights / self._cut_weights.sum(axis=1, keepdims=True)
@@ -115,10 +116,10 @@ class Structure:
         around[grid.corners[self._whole], np.arange(8)] = with_plate_modulus(moduli)[
             self._whole, None
         ]
-        blocks = (around.reshape(-1, 32) @ self._rows).reshape(-1, 27, 3, 3)
+        blocks = (around.reshape(-1, 8 * 4) @ self._rows).reshape(-1, 27, 3, 3)
         for cells, weights, bending in self._cut_batches:
             scaled = grid.space.cell_size * moduli[cells]
-            plain = (scaled[..., None] * weights[:, None]).reshape(-1, 81) @ POINT_MODES
+            plain = (scaled[..., None] * weights[:, None]).reshape(-1, 3 * 27) @ POINT_MODES
             add_bricks(
                 blocks, grid.corners[cells], plain.reshape(-1, 24, 24) - bending.relief(scaled)
             )
@@ -132,7 +133,7 @@ class Structure:
         slopes = np.einsum("kni,ni->nk", a @ WHOLE_MODES, b) * self._whole[:, None]
         slopes = slopes[:, :3] + slopes[:, 3:] * plate_modulus_slopes(moduli)
         for cells, weights, bending in self._cut_batches:
-            at_points = (a[cells, :, None] * b[cells, None]).reshape(-1, 576) @ POINT_MODES.T
+            at_points = (a[cells, :, None] * b[cells, None]).reshape(-1, 24 * 24) @ POINT_MODES.T
             slopes[cells] = np.einsum("nkq,nq->nk", at_points.reshape(-1, 3, 27), weights)
             slopes[cells] -= bending.relief_slopes(moduli[cells], a[cells], b[cells])
         return self.grid.space.cell_size * slopes
@@ -161,6 +162,6 @@ def _solid_elasticity(grid: Grid, material: Material) -> Floats:
 
     cell, count = grid.locate(triangles.mean(axis=1)), len(grid.cells)
     mean = sum_by(cell, sizes[:, None, None] * relaxed, count)
-    mean /= np.bincount(cell, sizes, count).clip(1e-12)[:, None, None]
+    mean /= np.bincount(cell, sizes, count).clip(_NO_AREA)[:, None, None]
     filled = grid.solid_share / (grid.solid_share + grid.cavity_share)
     return bulk - (1 - filled**_BULK_POWER)[:, None, None] * mean

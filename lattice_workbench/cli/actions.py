@@ -19,10 +19,15 @@ from ..progress import Progress
 from . import sources
 from .job_file import parse_material
 
-Outcome = tuple[str, dict[str, Any]]
+Summary = tuple[str, dict[str, Any]]
 _RESULT = (
     "feasible",
     "reason",
+    "headline",
+    "safety_factor",
+    "advised_volume_fraction",
+    "advised_load_share",
+    "advised_min_frequency",
     "warnings",
     "volume_fraction",
     "volume",
@@ -48,7 +53,7 @@ def optimize(
     study: str | None = None,
     refine: bool | None = None,
     **rest: Any,
-) -> Outcome:
+) -> Summary:
     _require_writable(outputs)
     found = sources.prepared_study(source, job, part, study, settings, folder)
     if _needs_solid(outputs, rest):
@@ -67,13 +72,13 @@ def optimize(
     return (f"{text}\n{slow} See --refine." if slow else text), data
 
 
-def fill(**options: Any) -> Outcome:
+def fill(**options: Any) -> Summary:
     return export(fill=True, **options)
 
 
 def export(
     source: str, outputs: Sequence[str], progress: Progress, study: str | None = None, **rest: Any
-) -> Outcome:
+) -> Summary:
     _require_writable(outputs)
     return _finish(sources.stored_study(source, study), outputs, progress, **rest)
 
@@ -109,7 +114,7 @@ def _finish(
     tolerance: float | None = None,
     route: str | None = None,
     solver: str | None = None,
-) -> Outcome:
+) -> Summary:
     try:
         if verify or solver:
             lw.verify(study, progress, solver=solver)
@@ -125,6 +130,7 @@ def _finish(
         }
         if result.as_built:
             data["verification"] = asdict(result.as_built)
+            del data["verification"]["packed_field"]
             lines += [str(result.as_built)] if verify or solver else []
         if fill and (anyway or not result.fails):
             filled = lw.fill(study, progress)
@@ -135,18 +141,20 @@ def _finish(
             }
             lines += [f"The solid has {filled.Volume:.6g} mm^3.", *filled.Warnings]
         for path in (path for path in outputs if not _is_document(path)):
-            if not anyway and (objection := export_objection(study, path)):
-                if not lw.is_up_to_date(study):
-                    raise lw.InputError(f"{objection} Optimize it again, or use --anyway.")
+            if anyway or not (objection := export_objection(study, path)):
+                data["written"].append(path)
+            elif lw.is_up_to_date(study):
                 lines.append(
                     f"Not written, since the design is not feasible: {path}. See --anyway."
                 )
-                continue
-            taken = route if find_format(path).source == "mesh" else None
-            record = lw.export(study, path, progress, tolerance=tolerance, anyway=True, route=taken)
+            else:
+                raise lw.InputError(f"{objection} Optimize it again, or use --anyway.")
+        records = lw.export_all(
+            study, data["written"], progress, tolerance=tolerance, anyway=True, route=route
+        )
+        for path, record in zip(data["written"], records, strict=True):
             lines += [warning for warning in record.warnings if warning not in lines]
             data["exports"][path] = asdict(record)
-            data["written"].append(path)
     except lw.LatticeError:
         _save_documents(study, outputs)  # what was found so far is worth keeping
         raise
@@ -162,17 +170,17 @@ def _save_documents(study: Any, outputs: Sequence[str]) -> list[str]:
     return paths
 
 
-def compare(source: str, progress: Progress, study: str | None = None) -> Outcome:
+def compare(source: str, progress: Progress, study: str | None = None) -> Summary:
     found = lw.compare(sources.stored_study(source, study), progress)
     return str(found), {name: design._asdict() for name, design in found._asdict().items()}
 
 
-def trade_off(source: str, study: str | None = None, **options: Any) -> Outcome:
+def trade_off(source: str, study: str | None = None, **options: Any) -> Summary:
     found = lw.trade_off(sources.stored_study(source, study), **options)
     return str(found), {"designs": [design._asdict() for design in found.designs]}
 
 
-def printability(source: str, progress: Progress, study: str | None = None) -> Outcome:
+def printability(source: str, progress: Progress, study: str | None = None) -> Summary:
     found = lw.printability(stored := sources.stored_study(source, study), progress)
     angles = [round(angle, 2) + 0.0 for angle in lw.suggest_grid_rotation(stored).toEuler()]
     data = {
@@ -184,7 +192,7 @@ def printability(source: str, progress: Progress, study: str | None = None) -> O
     return f"{found}\nSuggested: grid_rotation = {' '.join(map(str, angles))}", data
 
 
-def faces(source: str, progress: Progress) -> Outcome:
+def faces(source: str, progress: Progress) -> Summary:
     if is_mesh(part := sources.read_part(source)):
         return _describe_mesh(part)
     found = {
@@ -204,7 +212,7 @@ def faces(source: str, progress: Progress) -> Outcome:
     return "\n".join(lines), found
 
 
-def _describe_mesh(part: Any) -> Outcome:
+def _describe_mesh(part: Any) -> Summary:
     (workpiece := workpiece_of(part)).check()
     low, high = workpiece.extent(FreeCAD.Placement()).tolist()
     start, end = (" ".join(f"{round(x, 5) + 0.0:.7g}" for x in point) for point in (low, high))
@@ -230,7 +238,7 @@ def _cell_type(given: str, folder: str) -> str:
     return lw.define_cell_type(path.stem, path).name
 
 
-def chart(path: str, libraries: Sequence[str], material: str, progress: Progress) -> Outcome:
+def chart(path: str, libraries: Sequence[str], material: str, progress: Progress) -> Summary:
     lw.cell_chart(path, parse_material(material), [lw.library(Path(each)) for each in libraries])
     return f"Wrote {path}", {"written": [path]}
 
@@ -243,7 +251,7 @@ def homogenize(
     fillet_radius: float,
     material: str,
     **options: Any,
-) -> Outcome:
+) -> Summary:
     cell = lw.Cell(_cell_type(cell_type, folder), size, strut_radius, fillet_radius)
     found = lw.homogenize(cell, parse_material(material), **options)
     data = {name: getattr(found, name) for name in FIGURES}
@@ -252,7 +260,7 @@ def homogenize(
     ), data
 
 
-def sweep(cell_type: str, folder: str, material: str, **options: Any) -> Outcome:
+def sweep(cell_type: str, folder: str, material: str, **options: Any) -> Summary:
     samples = lw.sweep(_cell_type(cell_type, folder), material=parse_material(material), **options)
     lines, data = (
         [f"{len(samples.rows)} samples are in {options['path']}."],

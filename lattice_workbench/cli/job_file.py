@@ -159,8 +159,8 @@ def _cases(sections: list[_Section], path: str) -> list[str]:
     for name, section in named.items():
         words = re.split(r" ?(?:[&+/|]|\band\b|\bor\b) ?| ", name.lower())
         if len(words) > 1 and known.issuperset(words):
-            doubt = f"The case {name!r} is named like two others. Put a comma between them."
-            raise InputError(section.blamed(path, doubt))
+            fault = f"The case {name!r} is named like two others. Put a comma between them."
+            raise InputError(section.blamed(path, fault))
     return list(named)
 
 

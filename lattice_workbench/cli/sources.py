@@ -55,7 +55,7 @@ def _one_mesh(meshes: list[TriangleMesh]) -> TriangleMesh:
     """3MF unites objects that overlap. Faulty ones are left for the study to refuse."""
     if len(meshes) == 1 or any(len(m.faulty_points()) or not m.volume > 0 for m in meshes):
         return TriangleMesh.joined(meshes)
-    require_manifold("A 3MF file of several objects")
+    require_manifold("A 3MF file of several objects needs manifold3d.")
     from ..geometry.mesh.marking import united
 
     return united(meshes)

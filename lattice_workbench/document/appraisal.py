@@ -15,6 +15,8 @@ from ..progress import Progress, silent
 from ..runtime.blas import one_blas_thread
 from ..study.comparing import compared, traded_off
 from ..study.printing import best_turn, printability_of
+from ..study.products import Products
+from ..translation import tr
 from .jobs import result_of
 from .reading import definition_of, setup_of
 from .result import Design, current_setup, dependant
@@ -25,17 +27,20 @@ from .shapes import DocumentObject
 def compare(
     study: DocumentObject, progress: Progress = silent, *, built: bool | None = None
 ) -> Comparison:
-    """The study's `design`, beside the `solid` part and a `uniform` lattice of the same mass.
+    """The `study`'s `design`, beside the `solid` part and a `uniform` lattice of the same mass.
 
-    Each has a `mass` in kg, a `max_displacement` and a `safety_factor`. The uniform lattice is
-    solved as `built`, or else predicted; by default, as the design was.
+    Each has a `mass` in kg, a `max_displacement` in mm and a `safety_factor`. The uniform lattice
+    is solved as `built`, or else predicted; by default, as the design was. `progress` is as for
+    `optimize`.
 
         print(lw.compare(study))
     """
     result, setup = result_of(study), current_setup(study)
     if not len(result.compliances):
-        raise InputError(f"{study.Label!r} has no loads to compare under. Give it an analysis.")
-    built = bool(result.as_built and result.as_built.whole) if built is None else built
+        raise InputError(
+            tr("{study!r} has no loads to compare under. Give it an analysis.", study=study.Label)
+        )
+    built = bool(result.whole_check) if built is None else built
     return compared(setup, result, built, progress)
 
 
@@ -50,13 +55,14 @@ def trade_off(
 ) -> TradeOff:
     """The stiffest design at each of the `volume_fractions`, as predicted unless you `refine` each.
 
-    The plot of mass against displacement is written to `path`, as PNG, if that is given.
+    The plot of mass against displacement is written to `path`, as PNG, if that is given. The
+    `study` stays as it is. `progress` is as for `optimize`.
 
         print(lw.trade_off(study, [0.2, 0.3, 0.4], "trade-off.png").displacements)
     """
     if not isinstance(volume_fractions, Iterable) or not (given := list(volume_fractions)):
-        raise InputError("Give a list of volume fractions, such as [0.2, 0.3, 0.4].")
-    fractions = [require_number("volume fraction", each, above=0, at_most=1) for each in given]
+        raise InputError(tr("Give a list of volume fractions, such as [0.2, 0.3, 0.4]."))
+    fractions = [require_number(tr("volume fraction"), each, above=0, at_most=1) for each in given]
     found = traded_off(setup_of(study).definition, fractions, refine, progress)
     if path is not None:
         found.save(path)
@@ -65,22 +71,26 @@ def trade_off(
 
 @one_blas_thread()
 def printability(study: DocumentObject, progress: Progress = silent) -> Printability:
-    """What of the study's built part still needs support, and what cannot drain.
+    """What of the `study`'s built part still needs support, and what cannot drain.
 
-    Those are its `islands` and `overhangs`, and its `undrained` spaces.
+    Those are its `islands` and `overhangs`, and its `undrained` spaces. The study needs a
+    process. `progress` is as for `optimize`.
 
         print(lw.printability(study))
     """
     setup = current_setup(study)
     if setup.settings.printer == Printer():
         raise InputError(
-            f"{study.Label!r} has no process, so how it prints is not known. Choose one."
+            tr(
+                "{study!r} has no process, so how it prints is not known. Choose one.",
+                study=study.Label,
+            )
         )
-    return printability_of(setup, result_of(study), progress)
+    return printability_of(Products(setup, result_of(study)), progress)
 
 
 def suggest_grid_rotation(study: DocumentObject) -> FreeCAD.Rotation:
-    """The `grid_rotation`, nearest the study's own, at which its process prints it best.
+    """The `grid_rotation`, nearest the `study`'s own, at which its process prints it best.
 
     lw.configure(study, grid_rotation=lw.suggest_grid_rotation(study))
     """
@@ -91,5 +101,7 @@ def suggest_grid_rotation(study: DocumentObject) -> FreeCAD.Rotation:
     elif dependant(study, Design):
         kind = result_of(study).kind
     else:
-        raise InputError("The best turn depends on the cell type. Choose one, or optimize first.")
+        raise InputError(
+            tr("The best turn depends on the cell type. Choose one, or optimize first.")
+        )
     return study.GridPlacement.Rotation * best_turn(settings, kind, definition.grid.Rotation)

@@ -2,7 +2,7 @@
 
 from dataclasses import MISSING, fields
 
-from ..errors import InputError, require_number
+from ..errors import InputError, one_of, require_number
 from ..files import PathLike
 from ..optimization.as_built import Verification
 from ..optimization.result import Result
@@ -11,6 +11,7 @@ from ..runtime.blas import one_blas_thread
 from ..runtime.packages import MANIFOLD, has_manifold
 from ..study.choosing import rivals
 from ..study.verifying import verified_by_calculix, verified_on_grid
+from ..translation import tr, translatable
 from ..verification.plan import MOST_GIGABYTES, MOST_NODES, SOLVERS, Plan, grid_plan, plan
 from .proxy import record_properties, store_record, stored_fields
 from .result import Derived, current_setup, design_of, frame_of, stored_result
@@ -29,11 +30,11 @@ _TOOLTIPS = {
     "max_von_mises": "Smoothed over an eighth of a cell, in MPa",
     "yielded_share": "How much of the material is over the yield strength",
     "buckling_load_factor": "The multiple of the loads at which the solid buckles",
-    "warnings": "What is doubtful",
+    "warnings": "What to look out for",
     "passes": "Whether all of the built part was checked against every limit, and meets them",
     "reason": "Why it does not pass, where, and what to change",
     "safety_factor": "The multiple of the loads at which it reaches its first limit",
-    "yield_load_factor": "The multiple of the loads that leaves a lasting strain",
+    "yield_load_factor": "The multiple of the loads that leaves a permanent strain",
     "first_yield_load_factor": "The multiple of the loads at which any spot yields",
     "error_estimate": "The share by which the grid's compliance and displacements may be off",
     "solver": "What solved it",
@@ -42,7 +43,7 @@ _TOOLTIPS = {
 
 
 class Check(Derived):
-    label = "Lattice verification"
+    label = translatable("Lattice verification")
     properties = (*Derived.properties, *record_properties(Verification, "Verification", _TOOLTIPS))
 
 
@@ -53,17 +54,25 @@ def estimate_verification(
     max_nodes: float | None = None,
     elements_per_radius: float | None = None,
 ) -> Plan:
-    """What `verify` would analyse with these arguments, and its nodes, memory and time."""
+    """What `verify` would analyse: its `solver`, `cells`, `nodes`, `gigabytes` and `seconds`.
+
+    They are good to a factor of about two. `study`, `solver`, `max_nodes` and `elements_per_radius`
+    are as for `verify`.
+
+        print(lw.estimate_verification(study, solver="calculix"))
+    """
     design = design_of(study)
     if not design.Compliances:
-        raise InputError(f"{study.Label!r} has no loads to verify it under. Give it an analysis.")
+        raise InputError(
+            tr("{study!r} has no loads to verify it under. Give it an analysis.", study=study.Label)
+        )
     result = stored_result(design)
     if _chosen(solver, max_nodes=max_nodes, elements_per_radius=elements_per_radius) == "grid":
         on_grid = grid_plan(result)
         if solver or on_grid.gigabytes <= MOST_GIGABYTES:
             return on_grid
     most = MOST_NODES if max_nodes is None else max_nodes
-    most = require_number("greatest number of nodes", most, above=0)
+    most = require_number(tr("greatest number of nodes"), most, above=0)
     return plan(result, frame_of(design), most, _fineness(elements_per_radius))
 
 
@@ -74,9 +83,14 @@ def slow_to_refine(study: DocumentObject) -> str:
     minutes *= 2 if design.SolidLevels or design.EmptyCells else 1  # the plain lattice's too
     minutes *= 1 + len(rivals(stored_result(design), study.Objective))
     if not has_manifold():
-        return f"It was not refined, which is slow without manifold3d. {MANIFOLD.advice}"
+        return tr(
+            "It was not refined, which is slow without manifold3d. {advice}", advice=MANIFOLD.advice
+        )
     if minutes > _PATIENCE:
-        return f"It was not refined, since that would take about {minutes:.0f} minutes."
+        return tr(
+            "It was not refined, since that would take about {minutes:.0f} minutes.",
+            minutes=minutes,
+        )
     return ""
 
 
@@ -92,11 +106,11 @@ def verify(
     elements_per_radius: float | None = None,
     keep: PathLike | None = None,
 ) -> Verification:
-    """Solve the part as it is built, and judge it against the study's limits.
+    """Solve the part as it is built, and judge it against the `study`'s limits.
 
     The `solver` is "grid", which needs no other program, or "calculix". The grid is the default,
     unless it would take over 16 GB. The linear `buckling` load is found unless that is False, or
-    only a submodel is solved. `strength` overrides the study's.
+    only a submodel is solved. `strength` overrides the study's. `progress` is as for `optimize`.
 
     The other arguments are CalculiX's, and choose it. A solid that would take over `max_nodes`
     (400,000) is verified in a submodel around its most stressed cell. The mesh has
@@ -131,15 +145,26 @@ def _chosen(solver: str | None, **of_calculix: object) -> str:
     if solver is None:
         return "calculix" if given else "grid"
     if solver not in SOLVERS:
-        raise InputError(f"solver must be {' or '.join(map(repr, SOLVERS))}, not {solver!r}.")
+        raise InputError(
+            tr(
+                "solver must be {known}, not {solver!r}.",
+                known=one_of(map(repr, SOLVERS)),
+                solver=solver,
+            )
+        )
     if solver == "grid" and given:
-        raise InputError(f"{given[0]} is for CalculiX. Leave it out, or pass solver='calculix'.")
+        raise InputError(
+            tr(
+                "{argument} is for CalculiX. Leave it out, or pass solver='calculix'.",
+                argument=given[0],
+            )
+        )
     return solver
 
 
 def _fineness(elements_per_radius: float | None) -> float:
     given = 1.0 if elements_per_radius is None else elements_per_radius
-    return require_number("number of elements per radius", given, at_least=0.5)
+    return require_number(tr("number of elements per radius"), given, at_least=0.5)
 
 
 def stored_verification(design: DocumentObject) -> Verification | None:

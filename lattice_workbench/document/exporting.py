@@ -1,8 +1,10 @@
 """Writing a study's result to a file."""
 
 import math
-from collections.abc import Callable
+import os
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,62 +13,74 @@ import Part
 from ..errors import InputError, require_number
 from ..files import PathLike, replacing
 from ..output import fields, picture, stl, three_mf
+from ..output.colouring import Fields
 from ..output.report import write_report
 from ..output.solids import write_brep, write_step
 from ..progress import Progress, silent, stage
 from ..runtime.blas import one_blas_thread
+from ..runtime.packages import MANIFOLD
 from ..spatial.mesh import TriangleMesh
 from ..study import estimates
-from ..study.building import DEFAULT_TOLERANCE, SLOW_ROUTE, chosen_route, lattice_of, printable
+from ..study.building import DEFAULT_TOLERANCE, chosen_route, lattice_of
 from ..study.estimates import Estimate
+from ..study.products import Products
+from ..translation import tr
 from .check import checked_result
 from .filled import Filled
 from .jobs import fill, is_up_to_date
-from .reporting import report_of
-from .result import current_setup, design_of, frame_of, stored_result
+from .reporting import outdated_report, report_of
+from .result import current_setup, design_of, frame_of, is_current, stored_result
 from .shapes import DocumentObject, global_shape, is_solid
 
 
 @dataclass(frozen=True)
 class Export:
-    """What `export` wrote."""
+    """What `export` wrote.
+
+    print(lw.export(study, "bracket.stl").triangles)
+    """
 
     route: str = ""
     """One of "mesh", "exact" and "beams"; empty for a file that does not hold the part."""
     volume: float = math.nan
     """Of the mesh or the solid, in mm^3."""
     triangles: int = 0
+    """How many the file has; 0 if it holds no mesh."""
     warnings: tuple[str, ...] = ()
+    """What was left out in building it, or did not go as planned."""
 
 
 class _Job:
-    """Makes what a file holds, and keeps the `record` of it."""
+    """Makes what files hold, each thing once, and keeps the `record` of the last."""
 
-    def __init__(
-        self, study: DocumentObject, route: str, tolerance: float, progress: Progress
-    ) -> None:
+    def __init__(self, study: DocumentObject, route: str, tolerance: float) -> None:
         self.study, self.design = study, design_of(study)
         self.result, self.frame = checked_result(self.design), frame_of(self.design)
-        self._route, self._tolerance, self._progress = route, tolerance, progress
-        self.record = Export()
+        self._route, self._tolerance = route, tolerance
+        self.begin(silent)
+
+    def begin(self, progress: Progress) -> None:
+        """The next file."""
+        self.record, self._progress = Export(), progress
         self.building, self.writing = stage(progress, 0, 0.8), stage(progress, 0.8, 0.99)
+
+    @cached_property
+    def _made(self) -> Products:
+        return Products(current_setup(self.study), self.result, self._route, self._tolerance)
 
     def solid(self) -> Part.Shape:
         filled = Filled.matching(self.design) or fill(self.study, stage(self._progress, 0, 0.6))
         self.record = Export("exact", filled.Volume, 0, tuple(filled.Warnings))
-        self._progress(0.6, "Writing the file")
+        self._progress(0.6, tr("Writing the file"))
         return filled.Shape
 
     def mesh(self) -> TriangleMesh:
-        setup = current_setup(self.study)
-        mesh, warnings, route = printable(
-            setup, self.result, self._route, self._tolerance, self.building
-        )
+        mesh, warnings, route = self._made.printable(self.building)
         self.record = Export(route, mesh.volume, len(mesh.triangles), tuple(warnings))
         return mesh
 
     def write_beams(self, path: Path) -> None:
-        setup, frame = current_setup(self.study), self.frame
+        setup, frame = self._made.setup, self.frame
         cavity, *solid = meshes = [
             mesh.scaled(frame.cell_size).placed(frame.matrix)
             for mesh in setup.interior.meshes(self._tolerance / frame.cell_size, self.building)
@@ -74,6 +88,16 @@ class _Job:
         lattice, name = lattice_of(setup, self.result), self.study.Label
         three_mf.write_beams(lattice, frame, cavity, solid[0] if solid else None, name, path)
         self.record = Export("beams", triangles=sum(len(mesh.triangles) for mesh in meshes))
+
+    def write_picture(self, path: Path) -> None:
+        goal = self._made.setup.settings.goal
+        picture.write_picture(self.mesh(), Fields(self.result, self.frame, goal), path)
+
+    def write_report(self, path: Path) -> None:
+        if is_current(self.design):
+            write_report(report_of(self.study, self._made, self.building), path)
+        else:
+            write_report(outdated_report(self.study), path)
 
 
 class _Format(NamedTuple):
@@ -106,18 +130,8 @@ FORMATS = {
     ".csv": _Format(
         lambda job, path: fields.write_csv(job.result, path), "cells", estimates.TABLE, False
     ),
-    ".html": _Format(
-        lambda job, path: write_report(report_of(job.study, job.building), path),
-        "cells",
-        estimates.PAGE,
-        False,
-    ),
-    ".png": _Format(
-        lambda job, path: picture.write_picture(job.mesh(), job.result, path),
-        "mesh",
-        estimates.PICTURE,
-        False,
-    ),
+    ".html": _Format(_Job.write_report, "cells", estimates.PAGE, False),
+    ".png": _Format(_Job.write_picture, "mesh", estimates.PICTURE, False),
 }
 _BEAMS = _Format(_Job.write_beams, "beams", estimates.BEAMS)
 
@@ -133,8 +147,10 @@ def export(
     anyway: bool = False,
     route: str | None = None,
 ) -> Export:
-    """Write the study's result in the format that the suffix of `path` names.
+    """Write the `study`'s result in the format that the suffix of `path` names.
 
+    That is .3mf or .stl to print, .step or .brep for CAD, .vtu or .csv of the cells' fields, .png
+    for a picture, or .html for the report. `progress` is told how far it has come.
     `tolerance` is how far a mesh may be from the true surface, in mm; by default a 250th of a cell.
     `route` is how a mesh is made: "mesh" trims triangles, in seconds, and is the default where
     manifold3d is installed; "exact" trims with OpenCascade, as STEP and BREP always do.
@@ -144,28 +160,76 @@ def export(
 
         print(lw.export(study, "bracket.3mf").warnings)
     """
-    chosen, design = find_format(path, beams), design_of(study)
-    taken = _route_for(chosen, route)
-    if not anyway and (objection := export_objection(study, path)):
-        raise InputError(f"{objection} To export it all the same, pass anyway=True.")
-    job = _Job(study, taken, _checked_tolerance(tolerance, design), progress)
-    slow = [SLOW_ROUTE] if chosen.source == "mesh" and (route, taken) == (None, "exact") else []
-    estimate = estimate_export(study, path, beams=beams, route=route, tolerance=tolerance)
-    progress(0.0, ". ".join([f"Exporting {Path(path).name}: {estimate}", *slow]))
-    with replacing(path) as partial:
-        chosen.write(job, partial)
-    record = replace(job.record, warnings=(*job.record.warnings, *slow))
-    progress(1.0, f"Wrote {path}")
-    return record
+    _route_for(chosen := find_format(path, beams), route)
+    return _exported(study, [(path, chosen)], progress, tolerance, anyway, route)[0]
+
+
+@one_blas_thread()
+def export_all(
+    study: DocumentObject,
+    paths: Sequence[PathLike],
+    progress: Progress = silent,
+    *,
+    tolerance: float | None = None,
+    anyway: bool = False,
+    route: str | None = None,
+) -> list[Export]:
+    """As `export` to each of the `paths`, but the part is built only once. Returns their records.
+
+    Nothing is written if any of them would be refused. `study`, `progress`, `tolerance` in mm and
+    `anyway` are as for `export`, and `route` is that of the files which are meshes.
+
+        lw.export_all(study, ["bracket.3mf", "bracket.png", "report.html"])
+    """
+    if isinstance(paths, str | os.PathLike):
+        raise InputError(tr("Give a list of paths, or use export for one."))
+    files = [(path, find_format(path)) for path in paths]
+    return _exported(study, files, progress, tolerance, anyway, route)
+
+
+def _exported(
+    study: DocumentObject,
+    files: list[tuple[PathLike, _Format]],
+    progress: Progress,
+    tolerance: float | None,
+    anyway: bool,
+    route: str | None,
+) -> list[Export]:
+    design, taken = design_of(study), chosen_route(route)
+    for path, _ in [] if anyway else files:
+        if objection := export_objection(study, path):
+            cure = tr("To export it all the same, pass anyway=True.")
+            raise InputError(f"{objection} {cure}")
+    study.Document.recompute()
+    tolerance = _checked_tolerance(tolerance, design)
+    job, records = _Job(study, taken, tolerance), []
+    for number, (path, chosen) in enumerate(files):
+        job.begin(own := stage(progress, number / len(files), (number + 1) / len(files)))
+        estimate = _estimated(study, chosen, taken, tolerance)
+        slow = (
+            [_slow_route()] if chosen.source == "mesh" and (route, taken) == (None, "exact") else []
+        )
+        said = tr("Exporting {name}: {estimate}", name=Path(path).name, estimate=estimate)
+        own(0.0, ". ".join([said, *slow]))
+        with replacing(path) as partial:
+            chosen.write(job, partial)
+        records.append(replace(job.record, warnings=(*job.record.warnings, *slow)))
+        own(1.0, tr("Wrote {path}", path=path))
+    return records
+
+
+def _slow_route() -> str:
+    said = tr("manifold3d is missing, so the slow, exact route is taken.")
+    return f"{said} {MANIFOLD.advice}"
 
 
 def export_objection(study: DocumentObject, path: PathLike) -> str:
     """Why users should think twice about this export. Empty if they need not."""
     design = design_of(study)
     if not is_up_to_date(study):
-        return "The result is out of date: the part, a load or a setting has changed."
+        return tr("The result is out of date: the part, a load or a setting has changed.")
     if find_format(path).is_geometry and (result := checked_result(design)).fails:
-        return f"The design is not feasible. {result.reason}"
+        return tr("The design is not feasible. {reason}", reason=result.reason)
     return ""
 
 
@@ -177,13 +241,24 @@ def estimate_export(
     route: str | None = None,
     tolerance: float | None = None,
 ) -> Estimate:
-    """The `megabytes` and `seconds` of `export` with these arguments, to a factor of about two."""
+    """The `megabytes` and `seconds` of `export` with these arguments, to a factor of about two.
+
+    Nothing is built. `study`, `path`, `beams`, `route` and `tolerance` (mm) are as for `export`.
+
+        print(lw.estimate_export(study, "bracket.step"))
+    """
     chosen, design = find_format(path, beams), design_of(study)
+    return _estimated(
+        study, chosen, _route_for(chosen, route), _checked_tolerance(tolerance, design)
+    )
+
+
+def _estimated(study: DocumentObject, chosen: _Format, route: str, tolerance: float) -> Estimate:
+    design = design_of(study)
     part = global_shape(study.Part) if study.Part and is_solid(study.Part) else Part.Shape()
     work = estimates.Work(stored_result(design), design.CellSize, part)
-    taken, tolerance = _route_for(chosen, route), _checked_tolerance(tolerance, design)
     if chosen.source == "mesh":
-        return work.as_mesh(chosen.cost, taken, tolerance)
+        return work.as_mesh(chosen.cost, route, tolerance)
     if chosen.source == "solid":
         return work.as_solid(chosen.cost, is_built=bool(Filled.matching(design)))
     return work.as_cells(chosen.cost)
@@ -193,17 +268,21 @@ def find_format(path: PathLike, beams: bool = False) -> _Format:
     suffix = Path(path).suffix.lower()
     if suffix not in FORMATS:
         raise InputError(
-            f"Cannot export {suffix or 'a file with no suffix'}. Use {', '.join(FORMATS)}."
+            tr(
+                "Cannot export {kind}. Use {kinds}.",
+                kind=suffix or tr("a file with no suffix"),
+                kinds=", ".join(FORMATS),
+            )
         )
     if beams and suffix != ".3mf":
-        raise InputError("Only a .3mf file can hold beams.")
+        raise InputError(tr("Only a .3mf file can hold beams."))
     return _BEAMS if beams else FORMATS[suffix]
 
 
 def _route_for(chosen: _Format, route: str | None) -> str:
     if chosen.source == "solid":
         if route == "mesh":
-            raise InputError("The mesh route gives no solid. Export STL or 3MF by it.")
+            raise InputError(tr("The mesh route gives no solid. Export STL or 3MF by it."))
         route = route or "exact"
     return chosen_route(route)
 
@@ -211,4 +290,6 @@ def _route_for(chosen: _Format, route: str | None) -> str:
 def _checked_tolerance(tolerance: float | None, design: DocumentObject) -> float:
     if tolerance is None:
         return DEFAULT_TOLERANCE * design.CellSize
-    return require_number("chord tolerance", tolerance, at_least=1e-4 * design.CellSize)
+    return require_number(
+        tr("chord tolerance"), tolerance, at_least=1e-4 * design.CellSize, unit="mm"
+    )

@@ -2,6 +2,7 @@
 
 import Part
 
+from ..translation import translatable
 from .proxy import output
 from .result import Derived
 from .shapes import DocumentObject
@@ -11,7 +12,7 @@ _SHOWN_CELLS = 64
 
 
 class Filled(Derived):
-    label = "Lattice"
+    label = translatable("Lattice")
     base = "Part::FeaturePython"
     properties = (
         *Derived.properties,
@@ -20,7 +21,7 @@ class Filled(Derived):
             "DroppedFragments", "Integer", "Lattice", "How many loose bits of strut were left out"
         ),
         output("DroppedVolume", "Float", "Lattice", "Their volume, in mm^3"),
-        output("Warnings", "StringList", "Lattice", "What is doubtful"),
+        output("Warnings", "StringList", "Lattice", "What to look out for"),
     )
 
 

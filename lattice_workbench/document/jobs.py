@@ -4,12 +4,16 @@ from ..geometry.solid.assembly import assemble
 from ..optimization.result import Result
 from ..progress import Progress, silent, stage
 from ..runtime.blas import one_blas_thread
-from ..study.building import build_warnings, lattice_of
+from ..spatial.mesh import TriangleMesh
+from ..study.advising import advised
+from ..study.building import build_warnings, lattice_of, shown_mesh
 from ..study.filling import trimmed_lattice
 from ..study.grading import Grading
 from ..study.preflight import Review, reviewed
 from ..study.refining import refined
+from ..study.setup import Setup
 from ..study.sizing import NO_ANALYSIS, graded, optimized
+from ..translation import tr
 from .check import checked_result, store_check
 from .filled import Filled, set_solid
 from .reading import definition_of, setup_of
@@ -20,21 +24,40 @@ from .study import Study
 
 @one_blas_thread()
 def review(study: DocumentObject, progress: Progress = silent) -> Review:
-    """Check a study with no analysis being solved. It raises nothing that it can list."""
+    """Check the `study` with nothing being solved. It raises nothing that it can list.
+
+    The record has its `problems`, which would stop `optimize`, and its `warnings`. `progress` is as
+    for `optimize`.
+
+        assert not lw.review(study).problems
+    """
     Study.require(study)
     study.Document.recompute()
     found = reviewed(lambda loaded: definition_of(study, loaded), progress)
     if not study.Analyses:
-        found.problems.insert(0, NO_ANALYSIS)
+        found.problems.insert(0, tr(NO_ANALYSIS))
     return found
 
 
 @one_blas_thread()
 def optimize(study: DocumentObject, progress: Progress = silent) -> Result:
-    """Size every cell, and keep the result in the document. Check its `feasible` before use."""
-    progress(0.0, "Reading the study")
+    """Size every cell of the `study` as a homogenized material, and keep the result in it.
+
+    That is quick, but leaves the built part unchecked: `refine` or `verify` it before you load it.
+    If the result is not `feasible`, its `reason` says what to change. `progress` is called with the
+    share done and a message, and cancels the work by raising `Cancelled`.
+
+        print(lw.optimize(study).headline)
+    """
+    progress(0.0, tr("Reading the study"))
     setup = setup_of(study)
-    store_result(study, setup, result := optimized(setup, progress))
+    return _kept(study, setup, optimized(setup, stage(progress, 0, 0.9)), progress)
+
+
+def _kept(study: DocumentObject, setup: Setup, result: Result, progress: Progress) -> Result:
+    result = advised(setup, result, stage(progress, 0.9, 0.99))
+    progress(1.0, result.headline)
+    store_check(store_result(study, setup, result), result.as_built)
     return result
 
 
@@ -42,18 +65,18 @@ def optimize(study: DocumentObject, progress: Progress = silent) -> Result:
 def refine(study: DocumentObject, progress: Progress = silent) -> Result:
     """Size every joint against the part as it is built, until that passes and gains no more.
 
-    It starts from the study's optimum, which it finds if need be. The result's figures are the
-    built part's, and its `as_built` is the last check.
+    It starts from the `study`'s optimum, which it finds if need be. The result's figures are the
+    built part's, and its `as_built` is the last check. `progress` is as for `optimize`.
+
+        assert lw.refine(study).is_cleared
     """
-    progress(0.0, "Reading the study")
+    progress(0.0, tr("Reading the study"))
     setup, design = setup_of(study), dependant(study, Design)
     if design and design.History and not design.Rounds and is_current(design):
         setup, start = current_setup(study), result_of(study)
     else:
         start = optimized(setup, stage(progress, 0, 0.1))
-    result = refined(setup, start, stage(progress, 0.1, 1))
-    store_check(store_result(study, setup, result), result.as_built)
-    return result
+    return _kept(study, setup, refined(setup, start, stage(progress, 0.1, 0.9)), progress)
 
 
 @one_blas_thread()
@@ -64,20 +87,28 @@ def grade(
 
     `density` is a number, a function of x, y and z in mm, or the path of a CSV file with the
     columns x, y, z and density. The fillet parameter `n` is 5, or 0 if the study has no fillets.
+    The result is kept in the `study`, and `progress` is as for `optimize`.
+
+        lw.grade(study, lambda x, y, z: 0.4 - x / 100)
     """
-    progress(0.0, "Reading the study")
+    progress(0.0, tr("Reading the study"))
     setup = setup_of(study)
-    store_result(study, setup, result := graded(setup, density, n, progress))
-    return result
+    return _kept(study, setup, graded(setup, density, n, stage(progress, 0, 0.9)), progress)
 
 
 def result_of(study: DocumentObject) -> Result:
-    """The result that the study last had. `is_up_to_date` says whether it still applies."""
+    """The result that the `study` last had. `is_up_to_date` says whether it still applies.
+
+    print(lw.result_of(study).mass)
+    """
     return checked_result(design_of(study))
 
 
 def is_up_to_date(study: DocumentObject) -> bool:
-    """Whether the part, the loads and the settings are still those of the study's result."""
+    """Whether the part, the loads and the settings are still those of the `study`'s result.
+
+    assert lw.is_up_to_date(study)
+    """
     design = design_of(study)
     study.Document.recompute()
     return is_current(design)
@@ -85,13 +116,19 @@ def is_up_to_date(study: DocumentObject) -> bool:
 
 @one_blas_thread()
 def fill(study: DocumentObject, progress: Progress = silent) -> DocumentObject:
-    """Build the study's result as one solid, the `Shape` of the object that is returned."""
+    """Build the `study`'s result as one solid, the `Shape` of the object that is returned.
+
+    That has its `Volume` in mm^3 and its `Warnings` too. A print file needs no solid: see `export`.
+    `progress` is as for `optimize`.
+
+        lw.fill(study).Shape.exportBrep("bracket.brep")
+    """
     result, setup = result_of(study), current_setup(study)
     lattice = lattice_of(setup, result)
     trimmed, said = trimmed_lattice(setup, lattice, result.volume, stage(progress, 0, 0.75))
     solid = assemble(trimmed, stage(progress, 0.75, 0.99))
     warnings = build_warnings(trimmed.volume, trimmed.fragments, result) + said
-    progress(1.0, " ".join(["Filled.", *warnings]))
+    progress(1.0, " ".join([tr("Filled."), *warnings]))
 
     filled = Filled.made_from(design_of(study))
     set_solid(filled, solid)
@@ -100,3 +137,9 @@ def fill(study: DocumentObject, progress: Progress = silent) -> DocumentObject:
     filled.DroppedVolume = float(sum(volume for volume, _ in trimmed.fragments))
     study.Document.recompute()
     return filled
+
+
+@one_blas_thread()
+def built_view(study: DocumentObject, progress: Progress = silent) -> TriangleMesh:
+    """The part as it will be printed, for the 3D view. In cells, along the axes of the grid."""
+    return shown_mesh(current_setup(study), result_of(study), progress)

@@ -9,12 +9,13 @@ import FreeCAD
 from ..errors import InputError
 from ..geometry.solid.brep.writer import shape_from_text
 from ..progress import Progress
+from ..translation import tr
 from .appraisal import compare, printability, trade_off
 from .check import Check, store_check, verify
 from .exporting import export
 from .fem.properties import note_losses
 from .filled import Filled, set_solid
-from .jobs import fill, grade, optimize, refine, review
+from .jobs import built_view, fill, grade, optimize, refine, review
 from .proxy import Proxy
 from .result import Derived, Design, dependant, design_of
 from .shapes import DocumentObject
@@ -22,6 +23,7 @@ from .unit_cell import UnitCell, homogenize_cell
 
 _CALLS: dict[str, tuple[Any, type[Proxy] | None]] = {
     "review": (review, None),
+    "built_view": (built_view, None),
     "optimize": (optimize, Design),
     "refine": (refine, Design),
     "grade": (grade, Design),
@@ -50,9 +52,13 @@ def save_copy(document: Any, path: Path) -> None:
     try:
         document.saveCopy(str(path))
     except (OSError, RuntimeError, FreeCAD.Base.FreeCADError) as error:
-        raise InputError(f"Cannot save the document in {path.parent}: {error}.") from error
+        raise InputError(
+            tr("Cannot save the document in {folder}: {why}.", folder=path.parent, why=error)
+        ) from error
     if not zipfile.is_zipfile(path):
-        raise InputError(f"Cannot save the document in {path.parent}. Check the free space.")
+        raise InputError(
+            tr("Cannot save the document in {folder}. Check the free space.", folder=path.parent)
+        )
 
 
 def call_on_copy(
@@ -60,7 +66,7 @@ def call_on_copy(
 ) -> Outcome:
     """Open the document at `path`, and call a function of the API on its object of that `name`."""
     function, kind = _CALLS[call]
-    progress(0.0, "Opening the document")
+    progress(0.0, tr("Opening the document"))
     target = FreeCAD.openDocument(path).getObject(name)
     value = function(target, progress=progress, **keywords)
     if kind is None:

@@ -9,7 +9,8 @@ import Part
 from ..errors import InputError, require_number
 from ..mechanics.cell_file import read_struts
 from ..mechanics.cell_types import CellType, cell_type_of, remember
-from ..mechanics.graph import name_point
+from ..mechanics.graph import name_coordinates
+from ..translation import tr
 from .shapes import global_shape
 
 _STRAIGHT = 1e-6
@@ -20,7 +21,8 @@ def define_cell_type(name: str, struts: Any, size: float | None = None) -> CellT
 
     They are pairs of points, the path of a cell file, or a sketch, a wire or a list of such, whose
     edges are the struts. Give one of each family, or all. The cell is the cube from the origin to
-    (`size`, `size`, `size`), by default 1. Before a study can use it, `sweep` its library.
+    (`size`, `size`, `size`), in the units of the points, and by default 1. Returns the cell type,
+    which serves wherever its name does. Before a study can use it, `sweep` its library.
 
         lw.define_cell_type("BCC+PC", [((0, 0, 0), (0.5, 0.5, 0.5)), ((0, 0, 0), (1, 0, 0))])
     """
@@ -36,14 +38,19 @@ def struts_of(source: Any, size: float | None) -> list[Any]:
     elif hasattr(source, "__iter__"):
         struts = list(source)
     else:
-        raise InputError(f"The struts must be pairs of points, a file or a shape, not {source!r}.")
+        raise InputError(
+            tr(
+                "The struts must be pairs of points, a file or a shape, not {source!r}.",
+                source=source,
+            )
+        )
     if size is None:
         return struts
-    scale = require_number("cell size", size, above=0)
+    scale = require_number(tr("cell size"), size, above=0)
     try:
         return [[[x / scale for x in end] for end in strut] for strut in struts]
     except TypeError:
-        raise InputError("Each strut must be two points of three numbers.") from None
+        raise InputError(tr("Each strut must be two points of three numbers.")) from None
 
 
 def _shapes(source: Any) -> list[Part.Shape]:
@@ -56,5 +63,10 @@ def _shapes(source: Any) -> list[Part.Shape]:
 def _ends(edge: Part.Edge) -> list[list[float]]:
     ends = np.array([tuple(edge.valueAt(at)) for at in edge.ParameterRange])
     if np.linalg.norm(ends[1] - ends[0]) < (1 - _STRAIGHT) * edge.Length:
-        raise InputError(f"The edge from {name_point(ends[0])} is curved. Struts are straight.")
+        raise InputError(
+            tr(
+                "The edge from {place} is curved. Struts are straight.",
+                place=name_coordinates(ends[0]),
+            )
+        )
     return ends.tolist()

@@ -9,6 +9,7 @@ import FreeCAD
 import numpy as np
 
 from ..errors import InputError
+from ..translation import tr
 from .shapes import DocumentObject
 
 FORMAT_VERSION = 1
@@ -94,7 +95,9 @@ def set_all(obj: DocumentObject, changes: Mapping[str, Any]) -> None:
         except (TypeError, ValueError, FreeCAD.Base.FreeCADError) as error:
             for restored, old in before.items():
                 setattr(obj, property_name(restored), old)
-            raise InputError(f"{key} cannot be {value!r}: {error}") from error
+            raise InputError(
+                tr("{key} cannot be {value!r}: {why}", key=key, value=value, why=error)
+            ) from error
 
 
 def add_choices(obj: DocumentObject, name: str, choices: Sequence[str]) -> None:
@@ -122,7 +125,7 @@ class Proxy:
     @classmethod
     def create(cls, document: Any) -> DocumentObject:
         obj = document.addObject(cls.base, f"Lattice{cls.__name__}")
-        obj.Label, obj.Proxy = cls.label, cls()
+        obj.Label, obj.Proxy = tr(cls.label), cls()
         cls._complete(obj)
         obj.LatticeType, obj.FormatVersion = cls.__name__, FORMAT_VERSION
         for make_view in view_makers:
@@ -137,10 +140,16 @@ class Proxy:
     def require(cls, obj: DocumentObject) -> None:
         if not cls.owns(obj):
             raise InputError(
-                f"{getattr(obj, 'Label', obj)!r} is not a lattice {cls.__name__.lower()}."
+                tr(
+                    "{given!r} is not a lattice {kind}.",
+                    given=getattr(obj, "Label", obj),
+                    kind=cls.__name__.lower(),
+                )
             )
         if obj.FormatVersion > FORMAT_VERSION:
-            raise InputError(f"A newer Graded Lattice saved {obj.Label!r}. Update the workbench.")
+            raise InputError(
+                tr("A newer Graded Lattice saved {label!r}. Update the workbench.", label=obj.Label)
+            )
 
     @classmethod
     def outputs(cls) -> list[str]:

@@ -3,6 +3,7 @@
 from ..errors import InputError, Problems
 from ..study.definition import Definition
 from ..study.setup import Setup
+from ..translation import tr
 from .fem.reader import read_analysis
 from .shapes import (
     DocumentObject,
@@ -36,8 +37,11 @@ def definition_of(study: DocumentObject, loaded: bool = True, checked: bool = Tr
         with problems.collected():
             if study.SkinFaces and study.Part and is_mesh(study.Part):
                 raise InputError(
-                    f"{study.Part.Label!r} is a mesh, which has no faces to name for the skin. "
-                    "Skin all of it, or keep bodies solid where you want a wall."
+                    tr(
+                        "{part!r} is a mesh, which has no faces to name for the skin. Skin all of "
+                        "it, or keep bodies solid where you want a wall.",
+                        part=study.Part.Label,
+                    )
                 )
             skin_faces = named_shapes(study, study.SkinFaces)
     grid = global_placement(study.Part) * study.GridPlacement

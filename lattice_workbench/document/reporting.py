@@ -1,56 +1,66 @@
 """What the report says of a study."""
 
+import datetime
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import FreeCAD
 import numpy as np
 
-from ..errors import Cancelled, LatticeError
-from ..geometry.printability import Printability
+from ..errors import Cancelled, LatticeError, all_of
+from ..mechanics.material import Material
 from ..mechanics.printer import Printer
-from ..optimization.comparison import Comparison
-from ..output.report import Report
+from ..output.colouring import Fields
+from ..output.picture import Mark
+from ..output.report import LoadSheet, Report
 from ..progress import Progress, Value, stage
 from ..spatial.frame import name_direction
+from ..study.building import why_not_shown
+from ..study.comparing import compared
 from ..study.definition import Analysis, Condition
+from ..study.printing import printability_of
+from ..study.products import Products
+from ..study.setup import Setup
+from ..translation import amount, tr, translatable
 from ..verification.plan import grid_plan
-from .appraisal import compare, printability
 from .check import checked_result
+from .fem.reader import material_cards
 from .proxy import keyword_of
-from .reading import definition_of
-from .result import design_of, frame_of, is_current
+from .result import design_of, frame_of
+from .setting_names import SETTING_NAMES
 from .shapes import DocumentObject
 from .study import Study, read_settings
 
 _PATIENCE = 90  # seconds, within which the uniform lattice is solved as built
+_AROUND = translatable("radial"), translatable("tangential"), translatable("axial")
 
 
-def report_of(study: DocumentObject, progress: Progress) -> Report:
-    design, inputs, goal = design_of(study), {}, None
-    comparison: Comparison | str = ""
-    printing: Printability | str = ""
-    if is_current(design):
-        definition = definition_of(study, checked=False)
-        goal, material = definition.settings.goal, definition.material
-        inputs["Settings"] = list(_settings(study))
-        if definition.analyses:
-            inputs["Material"] = [
-                ["Young's modulus", f"{material.youngs_modulus:g} MPa"],
-                ["Poisson's ratio", material.poisson_ratio],
-                ["Yield strength", f"{material.yield_strength:g} MPa"],
-                ["Density", f"{material.density:g} kg/m³" if material.density else "not given"],
-            ]
-        for number, analysis in enumerate(definition.analyses, 1):
-            inputs[f"Load case {number}: {analysis.name}"] = list(_conditions(analysis))
-        result = checked_result(design)
-        if definition.analyses:
-            built = bool(result.as_built) and grid_plan(result).seconds < _PATIENCE
-            comparison = _tried(lambda: compare(study, stage(progress, 0, 0.7), built=built))
-        if definition.settings.printer != Printer():
-            printing = _tried(lambda: printability(study, stage(progress, 0.7, 1)))
-    return Report(
-        study.Label, inputs, goal, checked_result(design), frame_of(design), comparison, printing
+def outdated_report(study: DocumentObject) -> Report:
+    design = design_of(study)
+    return Report(study.Label, Fields(checked_result(design), frame_of(design)), _byline(study))
+
+
+def report_of(study: DocumentObject, made: Products, progress: Progress) -> Report:
+    setup, result = made.setup, made.result
+    analyses, frame = setup.definition.analyses, setup.frame
+    report = Report(
+        study.Label,
+        Fields(result, frame, setup.settings.goal),
+        _byline(study),
+        _material(study, setup.material) if analyses else (),
+        list(_settings(study)),
+        setup.part.mesh.scaled(frame.cell_size).placed(frame.matrix),
+        [_sheet(analysis, setup) for analysis in analyses],
+        why_not_shown(setup) or _tried(lambda: made.printable(stage(progress, 0, 0.2)).mesh),
     )
+    if analyses:
+        built = bool(result.whole_check) and grid_plan(result).seconds < _PATIENCE
+        found = _tried(lambda: compared(setup, result, built, stage(progress, 0.2, 0.8)))
+        report = replace(report, comparison=found)
+    if setup.settings.printer != Printer():
+        printing = _tried(lambda: printability_of(made, stage(progress, 0.8, 1)))
+        report = replace(report, printability=printing)
+    return report
 
 
 def _tried(find: Callable[[], Value]) -> Value | str:
@@ -59,7 +69,30 @@ def _tried(find: Callable[[], Value]) -> Value | str:
     except Cancelled:
         raise
     except LatticeError as error:
-        return f"This could not be found. {error}"
+        return tr("This could not be found. {why}", why=error)
+
+
+def _byline(study: DocumentObject) -> str:
+    return tr(
+        "The part {part!r} of the document {document!r}, on {date}.",
+        part=getattr(study.Part, "Label", ""),
+        document=study.Document.Label,
+        date=datetime.date.today(),
+    )
+
+
+def _material(study: DocumentObject, material: Material) -> list[list[object]]:
+    density = amount(material.density, "g kg/m³") if material.density else tr("not given")
+    names = dict.fromkeys(
+        card.Material.get("Name") or card.Label for card in material_cards(study.Analyses)
+    )
+    return [
+        [tr("Name"), ", ".join(names)],
+        [tr("Young's modulus"), amount(material.youngs_modulus, "g MPa")],
+        [tr("Poisson's ratio"), material.poisson_ratio],
+        [tr("Yield strength"), amount(material.yield_strength, "g MPa")],
+        [tr("Density"), density],
+    ]
 
 
 def _settings(study: DocumentObject) -> Iterator[list[object]]:
@@ -68,51 +101,76 @@ def _settings(study: DocumentObject) -> Iterator[list[object]]:
     for name, kind, *_ in Study.properties:
         value = settings[key := keyword_of(name)]
         if key == "library":
-            value = "the study's own" if value else "the shipped one"
+            value = tr("the study's own") if value else tr("the shipped one")
         elif isinstance(value, FreeCAD.Placement):
             value = not value.isIdentity() and str(value)
-        elif key in ("process", "build_direction") and study.Process == "none":
+        elif (key in ("process", "build_direction") and study.Process == "none") or (
+            key == "volume_fraction" and study.Objective == "mass"
+        ):
             continue
         elif kind == "Bool":
-            value = "yes" if value else "no"
+            value = tr("yes") if value else tr("no")
         elif kind == "LinkSubListGlobal":
             value = ", ".join(face for _, faces in value for face in faces)
         elif kind.startswith("Link"):
             value = ", ".join(obj.Label for obj in (value if isinstance(value, list) else [value]))
+        unit = (
+            "mm" if kind == "Length" else {"yield_strength": "MPa", "min_frequency": "Hz"}.get(key)
+        )
         if value:
-            yield [
-                key.replace("_", " ").capitalize(),
-                f"{value:g} mm" if kind == "Length" else value,
-            ]
+            yield [tr(SETTING_NAMES[key]), amount(value, f"g {unit}") if unit else value]
 
 
-def _conditions(analysis: Analysis) -> Iterator[list[object]]:
-    for each in analysis.conditions:
-        said = [_action(each)]
-        said += [f"moment {_vector(each.moment)} N mm"] * bool(each.moment.any())
-        said += [] if each.point is None else [f"at {_vector(each.point)} mm"]
-        if each.axes is not None and not each.is_round:
-            said.append(f"along {', '.join(map(name_direction, each.axes))}")
-        said += [f"within {each.marker.name}"] if each.marker else []
-        yield [each.name, ", ".join(said)]
-    if analysis.gravity.any():
-        yield ["Self weight", f"{_vector(analysis.gravity)} m/s²"]
-    for name, point, axis, frequency in analysis.spins:
-        about = f"about {name_direction(axis)} through {_vector(point)} mm"
-        yield [name, f"{frequency:g} turns a second {about}"]
+def _sheet(analysis: Analysis, setup: Setup) -> LoadSheet:
+    marks = [
+        Mark(
+            f"{each.name}: {', '.join(_described(each))}",
+            [setup.frame.in_document(place.region) for place in setup.places[each]],
+            each.is_support,
+            (each.force if each.axes is None else each.force @ each.axes) * (not each.is_round),
+        )
+        for each in analysis.conditions
+    ]
+    others = [tr("Self weight: {gravity:.5g m/s²}", gravity=_tidy(analysis.gravity))]
+    others *= bool(analysis.gravity.any())
+    others += [
+        tr(
+            "{name}: {frequency:g} turns a second about {axis} through {point:.5g mm}",
+            name=name,
+            frequency=frequency,
+            axis=name_direction(axis),
+            point=_tidy(point),
+        )
+        for name, point, axis, frequency in analysis.spins
+    ]
+    return LoadSheet(analysis.name, marks, others)
 
 
-def _action(condition: Condition) -> str:
-    axes = ("radial", "tangential", "axial") if condition.is_round else "xyz"
-    if held := [f"{axes[axis]} = {move:g} mm" for axis, move in condition.distances.items()]:
-        return f"Held at {', '.join(held)}"
-    if condition.mass:
-        return f"Mass {condition.mass:g} kg"
-    if condition.pressure:
-        return f"Pressure {condition.pressure:g} MPa"
-    kind = "Bearing force" if condition.kind == "bearing" else "Force"
-    return f"{kind} {_vector(condition.force)} N" + f" ({', '.join(axes)})" * condition.is_round
+def _described(condition: Condition) -> Iterator[str]:
+    axes = list(map(tr, _AROUND)) if condition.is_round else list("xyz")
+    if any((moves := condition.distances).values()):
+        moved = all_of(f"{axes[k]} = {amount(move, 'g mm')}" for k, move in moves.items())
+        yield tr("Displaced by {distances}", distances=moved)
+    elif moves:
+        yield tr("Held in {directions}", directions=all_of(axes[k] for k in moves))
+    elif condition.mass:
+        yield tr("Mass {mass:g kg}", mass=condition.mass)
+    elif condition.pressure:
+        yield tr("Pressure {pressure:g MPa}", pressure=condition.pressure)
+    elif condition.kind == "bearing":
+        yield tr("Bearing force {force:.5g N}", force=_tidy(condition.force))
+    else:
+        components = f" ({', '.join(axes)})" * condition.is_round
+        yield tr("Force {force:.5g N}", force=_tidy(condition.force)) + components
+    if condition.moment.any():
+        yield tr("moment {moment:.5g N mm}", moment=_tidy(condition.moment))
+    if condition.point is not None:
+        yield tr("at {point:.5g mm}", point=_tidy(condition.point))
+    if condition.axes is not None and not condition.is_round:
+        yield tr("along {axes}", axes=", ".join(map(name_direction, condition.axes)))
+    if condition.marker:
+        yield tr("within {marker}", marker=condition.marker.name)
 
 
-def _vector(values: np.ndarray) -> str:
-    return f"({', '.join(f'{value:.5g}' for value in values.round(6) + 0.0)})"
+def _tidy(values: np.ndarray) -> np.ndarray:
+    return values.round(6) + 0.0

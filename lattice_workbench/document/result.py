@@ -13,6 +13,7 @@ from ..optimization.result import Result
 from ..spatial.frame import Frame
 from ..study.fingerprint import agree, fingerprint
 from ..study.setup import Setup
+from ..translation import tr, translatable
 from .proxy import Property, Proxy, output, record_properties, store_record, stored_fields
 from .reading import definition_of
 from .shapes import DocumentObject
@@ -26,7 +27,7 @@ _SHAPES |= {"solid_levels": (-1, 4), "tried_figures": (-1, 4), "cell_struts": (-
 _TOOLTIPS = {
     "feasible": "Whether every limit holds",
     "reason": "Why it is not feasible, and what to change",
-    "warnings": "What is doubtful",
+    "warnings": "What to look out for",
     "cell_type": "That of the lattice",
     "volume_fraction": "The share of the part that is material",
     "volume": "In mm^3",
@@ -37,7 +38,7 @@ _TOOLTIPS = {
 
 
 class Design(Proxy):
-    label = "Lattice result"
+    label = translatable("Lattice result")
     properties = (
         Property("Study", "Link", "Result", "The study that this answers", mode=1),
         output(
@@ -45,7 +46,12 @@ class Design(Proxy):
         ),
         output("Compliance", "Float", "Result", "F.u / 2 in N mm, summed over the load cases"),
         output("MaxHill", "Float", "Result", "The greatest Hill stress, which is 1 at yield"),
-        output("MaxBuckling", "Float", "Result", "The greatest compression over buckling load"),
+        output(
+            "MaxBuckling",
+            "Float",
+            "Result",
+            "The greatest buckling utilization, which is 1 at buckling",
+        ),
         output("Fingerprint", "FloatList", "Result", "Of the inputs that it was made from", True),
         output("Identity", "String", "Result", "Tells it from the study's other results", True),
         output("GridPlacement", "Placement", "Result", "Of the grid in the document", True),
@@ -82,7 +88,7 @@ class Derived(Proxy):
 
     @classmethod
     def matching(cls, design: DocumentObject) -> DocumentObject | None:
-        obj = dependant(design.Study, cls)
+        obj = design.Study and dependant(design.Study, cls)
         return obj if obj and obj.Identity == design.Identity else None
 
     def execute(self, obj: DocumentObject) -> None:
@@ -94,7 +100,13 @@ class Derived(Proxy):
 
 def dependant(study: DocumentObject, kind: type[Proxy]) -> DocumentObject | None:
     """The study's object of that kind, if it has one."""
-    return next((obj for obj in study.InList if kind.owns(obj) and obj.Study == study), None)
+    return next(filter(kind.owns, dependants(study)), None)
+
+
+def dependants(study: DocumentObject) -> list[DocumentObject]:
+    """Its result, its solid and its verification, as far as it has them."""
+    owned = (obj for obj in dict.fromkeys(study.InList) if "LatticeType" in obj.PropertiesList)
+    return [obj for obj in owned if getattr(obj, "Study", None) == study]
 
 
 def is_current(design: DocumentObject) -> bool:
@@ -111,8 +123,11 @@ def current_setup(study: DocumentObject, strength: str | None = None) -> Setup:
     definition = definition_of(study, checked=False)
     if not agree(fingerprint(definition), design.Fingerprint):
         raise InputError(
-            f"The result of {study.Label!r} is out of date: the part, a load or a setting has "
-            "changed. Optimize it again."
+            tr(
+                "The result of {study!r} is out of date: the part, a load or a setting has "
+                "changed. Optimize it again.",
+                study=study.Label,
+            )
         )
     if strength is not None:
         definition = replace(definition, settings=replace(definition.settings, strength=strength))
@@ -137,7 +152,9 @@ def store_result(study: DocumentObject, setup: Setup, result: Result) -> Documen
 def design_of(study: DocumentObject) -> DocumentObject:
     Study.require(study)
     if (design := dependant(study, Design)) is None:
-        raise InputError(f"{study.Label!r} has no result yet. Optimize it, or grade it.")
+        raise InputError(
+            tr("{study!r} has no result yet. Optimize it, or grade it.", study=study.Label)
+        )
     Design.require(design)
     return design
 

@@ -12,6 +12,7 @@ from ..geometry.solid.shapes import moved
 from ..spatial.mesh import TriangleMesh
 from ..study.mesh_workpiece import MeshWorkpiece
 from ..study.workpiece import Named, SolidWorkpiece, Workpiece
+from ..translation import tr
 
 DocumentObject = Any
 """FreeCAD's objects gain their attributes as they run."""
@@ -63,10 +64,18 @@ def named_shapes(owner: DocumentObject, references: References) -> list[Named]:
     found = {}
     for obj, elements in references:
         for element in elements or [""]:
-            name = f"{element or 'the shape'} of {obj.Label!r}"
+            name = (
+                tr("{element} of {name!r}", element=element, name=obj.Label)
+                if element
+                else tr("the shape of {name!r}", name=obj.Label)
+            )
             if (shape := global_shape(obj, element)).isNull():
                 raise InputError(
-                    f"{owner.Label!r} refers to {name}, which no longer exists. Select it again."
+                    tr(
+                        "{owner!r} refers to {element}, which no longer exists. Select it again.",
+                        owner=owner.Label,
+                        element=name,
+                    )
                 )
             found[obj, element] = Named(name, shape)
     return list(found.values())
@@ -78,14 +87,16 @@ def referenced_shapes(owner: DocumentObject, references: References) -> list[Par
 
 def workpiece_of(obj: DocumentObject) -> Workpiece:
     if obj is None:
-        raise InputError("The study has no part. Choose one.")
+        raise InputError(tr("The study has no part. Choose one."))
     name = repr(obj.Label)
     if "Invalid" in obj.State:
-        raise InputError(f"{name} failed to recompute. Repair it first.")
+        raise InputError(tr("{name} failed to recompute. Repair it first.", name=name))
     if is_mesh(obj):
         return _mesh_workpiece(obj)
     if (shape := global_shape(obj)).isNull() or not shape.Faces:
-        raise InputError(f"{name} has no shape to fill. Choose a solid, or recompute the document.")
+        raise InputError(
+            tr("{name} has no shape to fill. Choose a solid, or recompute the document.", name=name)
+        )
     return SolidWorkpiece(obj.Label, shape)
 
 
@@ -93,7 +104,7 @@ def _mesh_workpiece(obj: DocumentObject) -> MeshWorkpiece:
     feature, matrix = obj.getLinkedObject(True, FreeCAD.Matrix(), True)
     mesh = feature.Mesh.copy()
     if not mesh.CountFacets:
-        raise InputError(f"{obj.Label!r} is a mesh with no triangles.")
+        raise InputError(tr("{name!r} is a mesh with no triangles.", name=obj.Label))
     mesh.Placement = FreeCAD.Placement()
     points, triangles = mesh.Topology
     drawn = TriangleMesh(np.array([(p.x, p.y, p.z) for p in points]), np.array(triangles))

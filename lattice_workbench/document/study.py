@@ -14,13 +14,14 @@ from ..mechanics.yield_surface import CRITERIA
 from ..optimization.problem import BUCKLING_RULES, OBJECTIVES, STRENGTH_RULES, STUB_RULES
 from ..study.cell_size import suggested_size
 from ..study.settings import Settings
+from ..translation import tr, translatable
 from .fem.properties import note_losses
 from .proxy import Property, Proxy, add_choices, keyword_of, output, plain_value, set_all
 from .shapes import DocumentObject, workpiece_of
 
 
 class Study(Proxy):
-    label = "Lattice study"
+    label = translatable("Lattice study")
     properties = (
         Property("Part", "LinkGlobal", "Study", "The solid or the mesh to fill with a lattice"),
         Property("Analyses", "LinkListGlobal", "Study", "A FEM analysis for each load case"),
@@ -57,13 +58,18 @@ class Study(Proxy):
             "The share of the part that is material, skin included",
             0.3,
         ),
-        Property("YieldStrength", "Float", "Goal", "In MPa; 0 for that of the analysis's material"),
+        Property(
+            "YieldStrength",
+            "Float",
+            "Goal",
+            "0 for that of the analysis's material. It is stored in MPa",
+        ),
         Property("SafetyFactor", "Float", "Goal", "Against yield", 1.0),
         Property(
             "Strength",
             "Enumeration",
             "Goal",
-            "What limits the built part: lasting strain, or for resins and fatigue, any yield",
+            "What limits the built part: permanent strain, or for resins and fatigue, any yield",
             STRENGTH_RULES,
         ),
         Property(
@@ -160,7 +166,7 @@ def make_study(
         study = lw.make_study(part, analysis, "PC", 5.0, 0.3, skin_thickness=1.0)
     """
     if not hasattr(part, "Document"):
-        raise InputError(f"The part must be an object in a document, not {part!r}.")
+        raise InputError(tr("The part must be an object in a document, not {part!r}.", part=part))
     note_losses(part.Document)
     if part.State != ["Up-to-date"]:
         part.Document.recompute()
@@ -184,27 +190,34 @@ def make_study(
 
 
 def configure(study: DocumentObject, **settings: Any) -> None:
-    """Change a study's settings, or none of them if one is wrong. Lengths are in mm.
+    """Change the `study`'s `settings`, or none of them if one is wrong. Lengths are in mm.
 
-    part, analyses, cell_type, cell_size, fillets, min_strut_diameter, stubs ("keep" or "remove")
-    allow_solid, allow_void (whether cells may be filled, and left out)
-    objective ("stiffness" or "mass"), volume_fraction, max_displacement, min_frequency (Hz)
-    safety_factor, strength ("yield" or "first_yield"), yield_strength (MPa; 0 for the material's)
-    yield_criterion ("safe" or "paper"), buckling_safety_factor, buckling ("all" or "paper")
-    skin_thickness, skin_faces (names such as "Face3"), pad_thickness, keep_solid (objects)
-    drain_holes, drain_diameter
-    process ("metal", "SLS", "MJF", "resin", "FDM" or None), build_direction (a vector)
-    flat_strut_diameter, slanted_strut_diameter, upright_strut_diameter, overhang_angle (degrees),
-    max_bridge, min_opening, min_drain_diameter (each 0 for the process's own)
-    grid_origin (a point; None to centre the grid), grid_rotation (a FreeCAD.Rotation)
-    library (a Library or its file; None for the shipped one)
+    - part, analyses, cell_type, cell_size, fillets, min_strut_diameter, stubs ("keep" or "remove")
+    - allow_solid, allow_void (whether cells may be filled, and left out)
+    - objective ("stiffness" or "mass"), volume_fraction, max_displacement, min_frequency (Hz)
+    - safety_factor, strength ("yield" or "first_yield"), yield_strength (MPa; 0 for the material's)
+    - yield_criterion ("safe" or "paper"), buckling_safety_factor, buckling ("all" or "paper")
+    - skin_thickness, skin_faces (names such as "Face3"), pad_thickness, keep_solid (objects)
+    - drain_holes, drain_diameter
+    - process ("metal", "SLS", "MJF", "resin", "FDM" or None), build_direction (a vector)
+    - flat_strut_diameter, slanted_strut_diameter, upright_strut_diameter, overhang_angle (degrees),
+      max_bridge, min_opening, min_drain_diameter (each 0 for the process's own)
+    - grid_origin (a point; None to centre the grid), grid_rotation (a FreeCAD.Rotation)
+    - library (a Library or its file; None for the shipped one)
+
+    The manual's page on scripting has the default and the meaning of each.
+
+        lw.configure(study, safety_factor=1.5, process="metal")
     """
     Study.require(study)
     current = read_settings(study)
     changes = _as_properties(study, settings)
     if unknown := [key for key in changes if key not in current]:
         raise InputError(
-            f"A study has no setting {unknown[0]!r}. See help(configure) for those it has."
+            tr(
+                "A study has no setting {name!r}. See help(configure) for those it has.",
+                name=unknown[0],
+            )
         )
     checked_settings(current | changes)
     add_choices(study, "CellType", [(current | changes)["cell_type"]])
@@ -218,7 +231,9 @@ def _as_properties(study: DocumentObject, settings: dict[str, Any]) -> dict[str,
     if "process" in changes:
         changes["process"] = find_process(changes["process"])
     if "build_direction" in changes:
-        changes["build_direction"] = require_vector("build direction", changes["build_direction"])
+        changes["build_direction"] = require_vector(
+            tr("build direction"), changes["build_direction"]
+        )
     for key in {"analyses", "keep_solid", "skin_faces"} & changes.keys():
         value = changes[key]
         changes[key] = (
@@ -240,7 +255,7 @@ def _as_properties(study: DocumentObject, settings: dict[str, Any]) -> dict[str,
                 placement.Rotation = changes.pop("grid_rotation") or FreeCAD.Rotation()
         except TypeError as error:
             raise InputError(
-                "grid_origin must be a point, and grid_rotation a FreeCAD.Rotation."
+                tr("grid_origin must be a point, and grid_rotation a FreeCAD.Rotation.")
             ) from error
     return changes
 
@@ -258,7 +273,13 @@ def _cells(study: DocumentObject, changes: dict[str, Any]) -> dict[str, str]:
     is_carried = carried and str(wanted).strip().lower() == carried.name.lower()
     kind = carried if carried and is_carried else find_cell_type(wanted)
     if given and carried and kind is not carried:
-        raise InputError(f"The study's library is for {carried.name} cells, not {kind.name}.")
+        raise InputError(
+            tr(
+                "The study's library is for {own} cells, not {wanted}.",
+                own=carried.name,
+                wanted=kind.name,
+            )
+        )
     if not kind.is_shipped and kind is not carried:
         text = library(kind).samples.to_text()
     return {"cell_type": kind.name, "library": text}
@@ -276,13 +297,15 @@ def checked_settings(values: dict[str, Any]) -> Settings:
             settings.check()
         with problems.collected():
             for value in values["grid_placement"].toMatrix().A:
-                require_number("grid's placement", value)
+                require_number(tr("grid's placement"), value)
     return settings
 
 
 def suggest_cell_size(part: DocumentObject) -> float:
-    """A round cell size for the part, in mm, that can be printed and is quick to build.
+    """A round cell size for the `part`, in mm, that can be printed and is quick to build.
 
     It gives about a thousand cells. They are at least 4 mm, unless the part is too small for that.
+
+        study = lw.make_study(part, analysis, cell_size=2 * lw.suggest_cell_size(part))
     """
     return suggested_size(workpiece_of(part))

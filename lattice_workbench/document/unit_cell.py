@@ -15,6 +15,7 @@ from ..mechanics.cell_types import CELL_TYPES, CellType, cell_type_of, find_cell
 from ..mechanics.library import library
 from ..mechanics.material import TYPICAL_MATERIALS, Properties, typical_material
 from ..progress import Progress, silent
+from ..translation import tr, translatable
 from .proxy import (
     Property,
     Proxy,
@@ -50,7 +51,9 @@ _INPUTS = (
     ),
     Property("FilletRadius", "Length", "Cell", "Of the joints; 0 for sharp ones", 0.5),
     Property("Fillets", "Enumeration", "Cell", "Who builds them: kernel is OpenCascade", BUILDERS),
-    *(Property(f"Repeats{axis}", "Integer", "Cell", f"Cells along {axis}", 1) for axis in "XYZ"),
+    Property("RepeatsX", "Integer", "Cell", "Cells along X", 1),
+    Property("RepeatsY", "Integer", "Cell", "Cells along Y", 1),
+    Property("RepeatsZ", "Integer", "Cell", "Cells along Z", 1),
     Property(
         "Material",
         "Enumeration",
@@ -62,7 +65,7 @@ _INPUTS = (
 
 
 class UnitCell(Proxy):
-    label = "Unit cell"
+    label = translatable("Unit cell")
     base = "Part::FeaturePython"
     properties = (
         *_INPUTS,
@@ -88,9 +91,12 @@ class UnitCell(Proxy):
 
 
 def make_cell(document: Any = None, **settings: Any) -> DocumentObject:
-    """Add a unit cell to the `document`, or the active one. `configure_cell` lists the `settings`.
+    """Add a unit cell to the `document`, and return it. Its `Shape` is the solid.
 
-    cell = lw.make_cell(cell_type="PC", cell_size=4, target_density=0.25)
+    The document is by default the active one, or else a new one. `configure_cell` lists the
+    `settings`.
+
+        unit = lw.make_cell(cell_type="PC", cell_size=4, target_density=0.25)
     """
     document = document or FreeCAD.ActiveDocument or FreeCAD.newDocument()
     obj = UnitCell.create(document)
@@ -104,16 +110,25 @@ def make_cell(document: Any = None, **settings: Any) -> DocumentObject:
 
 
 def configure_cell(obj: DocumentObject, **settings: Any) -> None:
-    """Change the unit cell `obj`, or nothing if one of the `settings` is wrong. Lengths are in mm.
+    """Change the unit cell `obj`, or nothing if one of the `settings` is wrong.
 
-    cell_type, cell_size, strut_radius or target_density, fillet_radius, fillets ("own" or "kernel")
-    repeats_x, repeats_y, repeats_z, material (a name in TYPICAL_MATERIALS)
+    `cell_type` is as in `make_study`, but for "auto", and at first "BCC". `cell_size`,
+    `strut_radius` and `fillet_radius` are in mm, and at first 10, 1 and 0.5. A `target_density`,
+    the solid share to reach, takes the place of the strut radius unless it is 0, as it is at first.
+    `fillets` is as in `cell_shape`. `repeats_x`, `repeats_y` and `repeats_z` are at first 1, and
+    may make 125 cells in all. `material` is a name in `TYPICAL_MATERIALS`, at first "Al 2024-T3".
+
+        lw.configure_cell(lw.make_cell(), strut_radius=0.8, repeats_x=2)
     """
     UnitCell.require(obj)
     current = cell_settings(obj)
     if unknown := settings.keys() - current.keys():
         raise InputError(
-            f"A unit cell has no setting {unknown.pop()!r}. It has {', '.join(current)}."
+            tr(
+                "A unit cell has no setting {name!r}. It has {known}.",
+                name=unknown.pop(),
+                known=", ".join(current),
+            )
         )
     if "strut_radius" in settings:
         settings.setdefault("target_density", 0.0)
@@ -140,9 +155,11 @@ def _kind_of(obj: DocumentObject, wanted: str | CellType) -> CellType:
 def homogenize_cell(
     obj: DocumentObject, strength: bool = False, progress: Progress = silent
 ) -> Properties:
-    """Run CalculiX on the unit cell `obj`, and keep the result beside the library's.
+    """Run CalculiX on the unit cell `obj`, and return its `Properties`.
 
-    With `strength` it finds the yield stresses too, which takes far longer.
+    The object keeps them beside the library's. With `strength`, which is off by default, it finds
+    the yield stresses too, which takes far longer. `progress` is a callback such as
+    `TerminalProgress`.
 
         print(lw.homogenize_cell(lw.make_cell()).youngs_modulus)
     """
@@ -179,10 +196,13 @@ def library_properties(settings: dict[str, Any]) -> Properties | None:
 def _repeats(settings: dict[str, Any]) -> list[int]:
     x, y, z = repeats = [settings[f"repeats_{axis}"] for axis in "xyz"]
     for count in repeats:
-        require_number("number of repeats", count, at_least=1)
+        require_number(tr("number of repeats"), count, at_least=1)
     if x * y * z > MOST_REPEATS:
         raise InputError(
-            f"A unit cell repeats {MOST_REPEATS} times at most. For more, fill a box with a study."
+            tr(
+                "A unit cell repeats {most} times at most. For more, fill a box with a study.",
+                most=MOST_REPEATS,
+            )
         )
     return repeats
 

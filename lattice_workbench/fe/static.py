@@ -10,6 +10,7 @@ from scipy.linalg import qr
 from ..arrays import Bools, Floats, Ints
 from ..errors import SolverError
 from ..mechanics.material import Material
+from ..translation import tr
 from . import calculix
 from .calculix import Term, number
 
@@ -54,7 +55,9 @@ class Statics:
         self._run(loading, ["*STATIC"], ["*NODE PRINT,NSET=NALL", "U,RF"])
         tables = [calculix.printed(self.deck, name) for name in ("displacements", "forces")]
         if not all(t and len(t[0]) >= len(self.nodes) for t in tables):
-            raise SolverError("ccx ended without a result. Check the free memory and disk space.")
+            raise SolverError(
+                tr("ccx ended without a result. Check the free memory and disk space.")
+            )
         return tables[0][0][: len(self.nodes), 1:], tables[1][0][: len(self.nodes), 1:]
 
     def buckling_load_factor(self, loading: Loading, volumes: Floats, speck: float) -> float:
@@ -67,7 +70,9 @@ class Statics:
         self._run(loading, ["*BUCKLE", f"{_MODES},1e-4"], output, [_BUCKLING_LOAD])
         factors, shapes = calculix.buckling_modes(self.deck)
         if [len(shape) >= len(self.nodes) for shape in shapes] != [True] * len(factors):
-            raise SolverError("ccx ended without its buckling modes. Check the free disk space.")
+            raise SolverError(
+                tr("ccx ended without its buckling modes. Check the free disk space.")
+            )
         squares = ((shape[: len(self.nodes), 1:] ** 2).sum(axis=1) for shape in shapes)
         moved = [volumes @ each / each.max() for each in squares]
         modes = [mode for mode in zip(factors.tolist(), moved, strict=True) if mode[0] > 0]

@@ -13,7 +13,7 @@ from ..spatial.clipping import clip_triangles, vector_areas
 _DIVISIONS = 2  # of a cell, so that no piece of a triangle reaches far from its centre
 
 
-class Surface:
+class DicedSurface:
     """Triangles, cut into small `pieces` (n, 3, 3). `sources` says which each piece is from."""
 
     def __init__(self, triangles: Floats, margins: Floats) -> None:
@@ -36,11 +36,11 @@ class Surface:
         blocks = np.arange(count + len(lattice.struts)) if blocks is None else blocks
         joints, struts = blocks[blocks < count], blocks[blocks >= count] - count
         found = [np.zeros((0, 2), dtype=int)]
-        for star, own in lattice.by_star(joints):
+        for joint_type, own in lattice.by_joint_type(joints):
             cores = joints[own, None]
-            rings = lattice.joints[cores] + lattice.ring_distance[cores, None] * star.axes
+            rings = lattice.joints[cores] + lattice.ring_distance[cores, None] * joint_type.axes
             pairs = self._near(
-                rings, np.broadcast_to(star.axes, rings.shape), lattice.radius[cores]
+                rings, np.broadcast_to(joint_type.axes, rings.shape), lattice.radius[cores]
             )
             found.append(np.column_stack([cores[pairs[:, 0]], pairs[:, 1]]))
         ends, along = lattice.struts[struts, :2], lattice.struts[struts, 2]

@@ -13,6 +13,7 @@ from ..mechanics.lattice import clearance
 from ..spatial.clipping import vector_areas
 from ..spatial.distance import Distance, scattered
 from ..spatial.frame import Frame
+from ..translation import tr
 from .walls import Walls
 
 _CANDIDATES = 6000
@@ -66,9 +67,13 @@ def drain_holes(
         if len(chosen) < walls.drains:
             centre = (cavity.triangles.min(axis=(0, 1)) + cavity.triangles.max(axis=(0, 1))) / 2
             raise InputError(
-                f"There is no room for {walls.drains} drain holes of "
-                f"{walls.drain_diameter * frame.cell_size:g} mm near {frame.name_place(centre)}. "
-                "Use fewer or smaller ones."
+                tr(
+                    "There is no room for {count} drain holes of {diameter:g mm} near {place}. "
+                    "Use fewer or smaller ones.",
+                    count=walls.drains,
+                    diameter=walls.drain_diameter * frame.cell_size,
+                    place=frame.name_place(centre),
+                )
             )
         holes += [
             Hole(points[k] - depth * normals[k], normals[k], depth + _PROUD, radius) for k in chosen

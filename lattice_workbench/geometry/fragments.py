@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 from ..errors import GeometryError
 from ..mechanics.lattice import MOST_DROPPED
-
-NO_STRUT = "No strut passes through the part. Use smaller cells."
+from ..translation import tr
 
 
 class Fragment(NamedTuple):
@@ -19,17 +18,27 @@ class FallsApartError(GeometryError):
     """The fault is the design's, so no other way of building it would do better."""
 
 
+def no_strut() -> GeometryError:
+    return GeometryError(tr("No strut passes through the part."), advice=tr("Use smaller cells."))
+
+
 def require_one_piece(
     fragments: Sequence[tuple[float, str]], total: float, loose_solids: Sequence[str]
 ) -> None:
     """Given the fragments, largest first; the volume with them; and where walls are loose."""
-    cure = "Use smaller cells, move the grid, or add a skin."
+    advice = tr("Use smaller cells, move the grid, or add a skin.")
     if loose_solids:
         raise FallsApartError(
-            f"No strut joins the solid region at {loose_solids[0]} to the rest. {cure}"
+            tr("No strut joins the solid region at {place} to the rest.", place=loose_solids[0]),
+            advice=advice,
         )
     if (lost := sum(volume for volume, _ in fragments) / total) > MOST_DROPPED:
         raise FallsApartError(
-            f"The lattice falls apart: {lost:.0%} of it is loose, most of that near "
-            f"{fragments[0][1]}, where the part is too thin for its cells. {cure}"
+            tr(
+                "The lattice falls apart: {share:.0%} of it is loose, most of that near {place}, "
+                "where the part is too thin for its cells.",
+                share=lost,
+                place=fragments[0][1],
+            ),
+            advice=advice,
         )

@@ -12,6 +12,7 @@ from ..spatial.clipping import vector_areas
 from ..spatial.distance import Distance, scattered
 from ..spatial.frame import name_point
 from ..spatial.mesh import TriangleMesh
+from ..translation import tr
 
 _LEVEL, _PLATE, _REACH = 1e-4, 0.01, 0.1
 """In cells: heights that are one; what lies on the plate; how far a layer reaches sideways."""
@@ -19,43 +20,82 @@ _PROBES = 20_000
 
 
 class Pocket(NamedTuple):
+    """A space that powder or resin cannot get out of."""
+
     place: Floats
+    """About its middle, in mm along the document's axes."""
     volume: float
+    """In mm^3."""
     is_closed: bool
     """If it is not, all its openings are too narrow."""
 
 
 @dataclass(frozen=True, eq=False)
 class Printability:
+    """What needs support and what cannot drain, as `printability` returns it.
+
+    Points are in mm along the document's axes. It prints as its `remarks`.
+
+        print(len(lw.printability(study).islands))
+    """
+
     islands: Floats
     """(k, 3): the points at which the part begins in the air."""
     overhangs: Floats
     """(n, 3, 3): the triangles of its solid regions that are too flat."""
     undrained: list[Pocket]
+    """The spaces that cannot drain."""
     mesh: TriangleMesh
+    """The built part that was looked at: its `points` (p, 3), and `triangles` (t, 3) of those."""
     up: Floats
+    """The build direction, of length 1."""
     advice: str = ""
+    """A sentence, if the lattice would print better on a turned grid."""
 
     @property
     def overhang_area(self) -> float:
-        """In mm^2."""
+        """Of the `overhangs`, in mm^2."""
         return float(np.linalg.norm(vector_areas(self.overhangs), axis=1).sum())
 
     def remarks(self) -> Iterator[str]:
+        """A sentence or two on each finding.
+
+        They say so too if nothing needs support, and if every space can drain.
+
+            print(list(lw.printability(study).remarks()))
+        """
         if len(self.islands):
             yield (
-                f"It begins in the air at {len(self.islands):,} points, which need support. "
-                f"The highest is at {name_point(self.islands[(self.islands @ self.up).argmax()])}."
+                tr(
+                    "It begins in the air at {count:,} points, which need support. "
+                    "The highest is at {place}.",
+                    count=len(self.islands),
+                    place=name_point(self.islands[(self.islands @ self.up).argmax()]),
+                )
             )
         if self.overhang_area:
-            yield f"Its solid has {self.overhang_area:,.0f} mm² of overhang, which needs support."
+            yield tr(
+                "Its solid has {area:,.0f mm²} of overhang, which needs support.",
+                area=self.overhang_area,
+            )
         if not len(self.islands) and not self.overhang_area:
-            yield "Nothing needs support."
+            yield tr("Nothing needs support.")
         for place, volume, is_closed in self.undrained:
-            cause = "is closed" if is_closed else "has only openings that are too narrow"
-            yield f"A space of {volume:.3g} mm³ near {name_point(place)} {cause}, and cannot drain."
+            if is_closed:
+                yield tr(
+                    "A space of {volume:.3g mm³} near {place} is closed, and cannot drain.",
+                    volume=volume,
+                    place=name_point(place),
+                )
+            else:
+                yield tr(
+                    "A space of {volume:.3g mm³} near {place} has only openings that are too "
+                    "narrow, and cannot drain.",
+                    volume=volume,
+                    place=name_point(place),
+                )
         if not self.undrained:
-            yield "Every space can drain."
+            yield tr("Every space can drain.")
         yield from filter(None, [self.advice])
 
     def __str__(self) -> str:
@@ -90,9 +130,10 @@ def overhangs(
 
 def closed_spaces(mesh: TriangleMesh) -> Iterator[Pocket]:
     shell, volumes = mesh.shells()
-    places = sum_by(shell, mesh.corners.mean(axis=1), len(volumes)) / np.bincount(shell)[:, None]
+    sums, counts = sum_by(shell, mesh.corners.mean(axis=1), len(volumes)), np.bincount(shell)
+    # Points that no triangle uses have labels too, with a count of 0.
     for k in np.flatnonzero(volumes < 0):
-        yield Pocket(places[k], float(-volumes[k]), True)
+        yield Pocket(sums[k] / counts[k], float(-volumes[k]), True)
 
 
 def choked_spaces(cavity: TriangleMesh, walls: Floats, opening: float) -> Iterator[Pocket]:

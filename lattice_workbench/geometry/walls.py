@@ -7,8 +7,9 @@ import numpy as np
 
 from ..arrays import Floats
 from ..spatial.mesh import TriangleMesh
+from ..translation import translatable
 
-NO_ROOM = "The skin and the solid regions leave no room for a lattice."
+NO_ROOM = translatable("The skin and the solid regions leave no room for a lattice.")
 
 
 @dataclass(frozen=True, eq=False)

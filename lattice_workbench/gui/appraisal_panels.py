@@ -1,60 +1,57 @@
 """What a design has gained, and how it prints."""
 
-from collections.abc import Callable, Iterable
-
 import numpy as np
 
 from ..document.shapes import DocumentObject
 from ..errors import InputError
 from ..geometry.printability import Printability
-from ..optimization.comparison import HEADINGS, Comparison
+from ..optimization.comparison import Comparison, headings
 from ..output.picture import plot_printability
-from ..output.plots import Figure, new_figure
 from ..output.trade_off import TradeOff
+from ..translation import tr
 from . import form, qt
-from .job_panels import Asking
+from .asking import Asking
 from .panel import MessagePanel, Panel
-from .qt import translate
 from .run_panel import RunPanel
 
 
 def comparing(study: DocumentObject) -> Panel:
-    title = translate("Lattice", "Compare")
+    title = tr("Compare")
 
     def shown(found: Comparison) -> Panel:
-        return MessagePanel(title, "compare", _tables(found.rows()))
+        return MessagePanel(title, "compare", _tables(found))
 
     return RunPanel(title, "compare", shown, "compare", study)
 
 
 def checking_printability(study: DocumentObject) -> Panel:
-    title = translate("Lattice", "Printability")
+    title = tr("Printability")
 
     def shown(found: Printability) -> Panel:
-        panel = MessagePanel(title, "printability", qt.paragraphs(found.remarks()))
-        return _with_plot(panel, lambda figure: plot_printability(figure, found))
+        picture = qt.plotted(lambda figure: plot_printability(figure, found), 3.4)
+        return MessagePanel(title, "printability", qt.paragraphs(found.remarks()), [picture])
 
     return RunPanel(title, "printability", shown, "printability", study)
 
 
 class TradeOffPanel(Asking):
     def __init__(self, study: DocumentObject) -> None:
-        super().__init__(translate("Lattice", "Trade-off"), "trade_off")
+        super().__init__(tr("Trade-off"), "trade_off", study)
         self._study, add = study, self.options.add
         add(
             "least",
-            translate("Lattice", "Least volume fraction"),
+            tr("Least volume fraction"),
             form.number(0.01, 1, 0.05, 3),
             0.2,
         )
-        add("most", translate("Lattice", "Greatest"), form.number(0.01, 1, 0.05, 3), 0.5)
-        add("count", translate("Lattice", "Designs"), form.count(2, 30), 4)
-        add("refine", translate("Lattice", "Refine each"), form.switch(), False)
+        add("most", tr("Greatest"), form.number(0.01, 1, 0.05, 3), 0.5)
+        add("count", tr("Designs"), form.count(2, 30), 4)
+        add("refine", tr("Refine each"), form.switch(), False)
 
     def describe(self) -> str:
         if self.options["least"] >= self.options["most"]:
-            raise InputError(translate("Lattice", "The least must be below the greatest."))
-        return translate("Lattice", "Each is optimized for stiffness. The study stays as it is.")
+            raise InputError(tr("The least must be below the greatest."))
+        return tr("Each is optimized for stiffness. The study stays as it is.")
 
     def start(self) -> None:
         options = self.options.values()
@@ -63,21 +60,14 @@ class TradeOffPanel(Asking):
         self.run(self._found, "trade_off", self._study, **chosen)
 
     def _found(self, found: TradeOff) -> Panel:
-        rows = [[row[k] for k in (1, 3, 4)] for row in (HEADINGS, *found.rows())]
-        return _with_plot(MessagePanel(self.title, self.icon, qt.table(rows)), found.plot)
+        rows = [[row[k] for k in (1, 3, 4)] for row in (headings(), *found.rows())]
+        return MessagePanel(self.title, self.icon, qt.table(rows), [qt.plotted(found.plot, 3.4)])
 
 
-def _tables(rows: Iterable[list[str]]) -> str:
+def _tables(found: Comparison) -> str:
     """One beneath the other, since a panel is narrow."""
     return "".join(
-        qt.paragraphs([f"{name}, {how}"], qt.BAD * how.endswith("fails"))
-        + qt.table(zip(HEADINGS[1:], figures, strict=False))
-        for name, *figures, how in rows
-    )
-
-
-def _with_plot(panel: Panel, plot: Callable[[Figure], object]) -> Panel:
-    plot(figure := new_figure(4, 3.4, 72))
-    qt.show_figure(picture := qt.picture(), figure)
-    panel.form.layout().addWidget(picture)
-    return panel
+        qt.paragraphs([f"{name}, {how}"], qt.BAD * (not design.feasible))
+        + qt.table(zip(headings()[1:], figures, strict=False))
+        for design, (name, *figures, how) in zip(found, found.rows(), strict=True)
+    ) + qt.paragraphs(found.warnings, qt.WARNING)

@@ -20,29 +20,30 @@ from ..mechanics.cell import Cell
 from ..mechanics.cell_types import MAX_N, find_cell_type, known_cell_types
 from ..mechanics.material import TYPICAL_MATERIALS
 from ..output.plots import plot_directional_stiffness
-from . import form, qt
+from ..translation import tr, users_unit
+from . import form, qt, transactions
 from .console import echo
-from .panel import Panel, debounced
-from .qt import translate
+from .panel import Panel
 
 
 def _beyond(cell: Cell) -> str:
     kind = cell.kind
     sizes = *kind.radius_range, max(float(kind.fillet(cell.relative_radius, MAX_N)), 0)
-    lengths = (
-        FreeCAD.Units.Quantity(cell.size * x, FreeCAD.Units.Length).UserString for x in sizes
+    thinnest, thickest, fillet = (cell.size * size for size in sizes)
+    return tr(
+        "No library has this cell. Homogenize it. A sweep covers radii from {thinnest:.3g mm} to "
+        "{thickest:.3g mm}, and for this one fillets up to {fillet:.3g mm}.",
+        thinnest=thinnest,
+        thickest=thickest,
+        fillet=fillet,
     )
-    return translate(
-        "Lattice",
-        "No library has this cell. Homogenize it. A sweep covers radii from {} to {}, and for "
-        "this one fillets up to {}.",
-    ).format(*lengths)
 
 
 class CellPanel(Panel):
     """With no `cell`, it makes one. Figures follow the fields at once, the shape soon after."""
 
     def __init__(self, cell: DocumentObject | None = None) -> None:
+        super().__init__(cell)
         self.cell: DocumentObject = cell
         self._is_new = cell is None
 
@@ -50,33 +51,34 @@ class CellPanel(Panel):
         document = (
             self.cell.Document if self.cell else FreeCAD.ActiveDocument or FreeCAD.newDocument()
         )
-        document.openTransaction(title := translate("Lattice", "Unit Cell"))
+        document.openTransaction(title := tr("Unit Cell"))
         self.cell = self.cell or make_cell(document)
+        self.subjects = [self.cell]
         self._before = cell_settings(self.cell)
         self._settings = dict(self._before)
-        self._rebuild = debounced(self._apply, 300)
+        self._rebuild = self.debounced(self._apply, 300)
         self.options, self.message, self.plot = form.Form(self._changed), qt.label(), qt.picture()
         types = {find_cell_type(name): name for name in known_cell_types()}
         types[self._before["cell_type"]] = self._before["cell_type"].name
-        builders = {"own": translate("Lattice", "The workbench"), "kernel": "OpenCascade"}
+        builders = {"own": tr("The workbench"), "kernel": "OpenCascade"}
         for key, text, field in (
-            ("cell_type", translate("Lattice", "Cell type"), form.choice(types)),
-            ("cell_size", translate("Lattice", "Cell size"), form.quantity(step=1)),
-            ("strut_radius", translate("Lattice", "Strut radius"), form.quantity()),
-            ("target_density", translate("Lattice", "or density"), form.number(0, 1, 0.02, 3)),
-            ("fillet_radius", translate("Lattice", "Fillet radius"), form.quantity()),
-            ("fillets", translate("Lattice", "Fillets built by"), form.choice(builders)),
+            ("cell_type", tr("Cell type"), form.choice(types)),
+            ("cell_size", tr("Cell size"), form.quantity(step=1)),
+            ("strut_radius", tr("Strut radius"), form.quantity()),
+            ("target_density", tr("or density"), form.number(0, 1, 0.02, 3)),
+            ("fillet_radius", tr("Fillet radius"), form.quantity()),
+            ("fillets", tr("Fillets built by"), form.choice(builders)),
             *(
                 (
                     f"repeats_{x}",
-                    translate("Lattice", "Repeats along {}").format(x),
+                    tr("Repeats along {axis}", axis=x),
                     form.count(1, MOST_REPEATS),
                 )
                 for x in "xyz"
             ),
             (
                 "material",
-                translate("Lattice", "Material (typical)"),
+                tr("Material (typical)"),
                 form.choice(list(TYPICAL_MATERIALS)),
             ),
         ):
@@ -107,25 +109,24 @@ class CellPanel(Panel):
         ):
             if key != edited:
                 self.options[key] = value
+        size, unit = users_unit("MPa")
         names = {
-            "relative_density": translate("Lattice", "Relative density"),
-            "youngs_modulus": translate("Lattice", "Young's modulus, MPa"),
-            "shear_modulus": translate("Lattice", "Shear modulus, MPa"),
-            "poisson_ratio": translate("Lattice", "Poisson's ratio"),
-            "yield_uniaxial": translate("Lattice", "Uniaxial yield, MPa"),
-            "yield_shear": translate("Lattice", "Shear yield, MPa"),
-            "yield_hydrostatic": translate("Lattice", "Hydrostatic yield, MPa"),
+            "relative_density": (tr("Relative density"), 1.0),
+            "youngs_modulus": (tr("Young's modulus, {unit}", unit=unit), size),
+            "shear_modulus": (tr("Shear modulus, {unit}", unit=unit), size),
+            "poisson_ratio": (tr("Poisson's ratio"), 1.0),
+            "yield_uniaxial": (tr("Uniaxial yield, {unit}", unit=unit), size),
+            "yield_shear": (tr("Shear yield, {unit}", unit=unit), size),
+            "yield_hydrostatic": (tr("Hydrostatic yield, {unit}", unit=unit), size),
         }
         obj = self.cell
         solved = obj.Fingerprint and not obj.OutOfDate and self._settings == self._before
-        rows: list[list[str | float]] = [
-            ["", translate("Lattice", "Library"), "CalculiX" if solved else ""]
-        ]
-        for name, text in names.items():
+        rows: list[list[str | float]] = [["", tr("Library"), "CalculiX" if solved else ""]]
+        for name, (text, size) in names.items():
             own = getattr(obj, f"Homogenized{property_name(name)}") if solved else math.nan
-            rows.append([text, getattr(properties or cell, name, math.nan), own])
-        doubts = [] if properties else [_beyond(cell)]
-        self.message.setText(qt.paragraphs(doubts, qt.DOUBT) + qt.table(rows))
+            rows.append([text, getattr(properties or cell, name, math.nan) / size, own / size])
+        warnings = [] if properties else [_beyond(cell)]
+        self.message.setText(qt.paragraphs(warnings, qt.WARNING) + qt.table(rows))
         self.plot.setVisible(bool(properties))
         if properties:
             figure = qt.figure_for(self.plot, 0.5)
@@ -148,7 +149,7 @@ class CellPanel(Panel):
     def accept(self) -> None:
         self.reread()
         if self._apply():
-            self.cell.Document.commitTransaction()
+            transactions.commit(self.cell.Document)
             if self._is_new:
                 echo("make_cell", **self._settings)
             elif self._settings != self._before:
@@ -156,6 +157,5 @@ class CellPanel(Panel):
             self.close()
 
     def reject(self) -> None:
-        self._rebuild.stop()
-        self.cell.Document.abortTransaction()
         self.close()
+        transactions.abort(self.cell.Document)

@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from ..translation import tr
 from . import form
-from .qt import translate
 
 KEYWORDS = {
     "support": ["axes"],
@@ -19,40 +19,40 @@ KEYWORDS = {
 """Of each kind's `add_` function."""
 EVERYWHERE = "acceleration", "rotation"
 LOADS = "force", "pressure", "moment", "mass", "acceleration", "frequency"
-Rows = list[tuple[str, str, form.Field, Any]]
+ValuedRows = list[tuple[str, str, form.Field, Any]]
 
 
-def amount_rows(first: str) -> Rows:
+def amount_rows(first: str) -> ValuedRows:
     kinds = {
-        "support": translate("Lattice", "Support"),
-        "pin_support": translate("Lattice", "Pin support"),
-        "force": translate("Lattice", "Force"),
-        "pressure": translate("Lattice", "Pressure"),
-        "bearing_load": translate("Lattice", "Bearing load"),
-        "remote_load": translate("Lattice", "Remote load"),
-        "mass": translate("Lattice", "Point mass"),
-        "acceleration": translate("Lattice", "Acceleration"),
-        "rotation": translate("Lattice", "Rotation"),
+        "support": tr("Support"),
+        "pin_support": tr("Pin support"),
+        "force": tr("Force"),
+        "pressure": tr("Pressure"),
+        "bearing_load": tr("Bearing load"),
+        "remote_load": tr("Remote load"),
+        "mass": tr("Point mass"),
+        "acceleration": tr("Acceleration"),
+        "rotation": tr("Rotation"),
     }
     axes, none = form.choice(["xyz", "x", "y", "z", "xy", "xz", "yz"]), (0, 0, 0)
     return [
-        ("kind", translate("Lattice", "Add a"), form.choice(kinds), first),
-        ("axes", translate("Lattice", "Held along"), axes, "xyz"),
-        ("axial", translate("Lattice", "Held along its axis"), form.switch(), False),
-        ("force", translate("Lattice", "Force, N"), form.vector(-1e9, 1e9, 10), (0, 0, -100)),
-        ("moment", translate("Lattice", "Moment, N mm"), form.vector(-1e12, 1e12, 100), none),
-        ("pressure", translate("Lattice", "Pressure, MPa"), form.number(-1e5, 1e5, 0.1, 4), 1),
-        ("mass", translate("Lattice", "Mass, kg"), form.number(0, 1e6, 0.1, 4), 1),
+        ("kind", tr("Add a"), form.choice(kinds), first),
+        ("axes", tr("Held along"), axes, "xyz"),
+        ("axial", tr("Held along its axis"), form.switch(), False),
+        ("force", tr("Force"), form.measures("N", 1e9), (0, 0, -100)),
+        ("moment", tr("Moment"), form.measures("N mm", 1e12), none),
+        ("pressure", tr("Pressure"), form.measure("MPa", -1e5, 1e5), 1),
+        ("mass", tr("Mass"), form.measure("kg", 0, 1e6), 1),
         (
             "acceleration",
-            translate("Lattice", "Gravity, m/s²"),
-            form.vector(-1e7, 1e7, 1),
+            tr("Gravity"),
+            form.measures("m/s²", 1e7),
             (0, 0, -9.81),
         ),
-        ("frequency", translate("Lattice", "Turns a second"), form.number(0, 1e6, 10), 50),
-        ("axis", translate("Lattice", "Axis"), form.vector(-1e6, 1e6, 1), (0, 0, 1)),
-        ("centred", translate("Lattice", "At the middle"), form.switch(), True),
-        ("point", translate("Lattice", "Point"), form.triple("mm"), none),
+        ("frequency", tr("Turns a second"), form.number(0, 1e6, 10), 50),
+        ("axis", tr("Axis"), form.vector(-1e6, 1e6, 1), (0, 0, 1)),
+        ("centred", tr("At the middle"), form.switch(), True),
+        ("point", tr("Point"), form.triple("mm"), none),
     ]
 
 

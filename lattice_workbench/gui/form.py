@@ -8,7 +8,9 @@ import FreeCADGui
 from PySide import QtCore, QtGui
 
 from ..document.shapes import DocumentObject
-from .qt import translate
+from ..translation import tr, users_unit
+
+_DECIMALS = 6
 
 
 class Field(NamedTuple):
@@ -156,6 +158,43 @@ def number(least: float, most: float, step: float, decimals: int = 2, special: s
     return Field(box, box.value, box.setValue, [box.valueChanged])
 
 
+class _AmountBox(QtGui.QDoubleSpinBox):
+    def textFromValue(self, value: float) -> str:
+        """With no more decimals than it needs."""
+        locale = self.locale()
+        text = locale.toString(value, "f", self.decimals()).replace(locale.groupSeparator(), "")
+        return text.rstrip("0").removesuffix(locale.decimalPoint())
+
+
+def measure(unit: str, least: float, most: float, special: str = "") -> Field:
+    """In one of the `translation.UNITS`, though it is shown and typed in the user's.
+
+    FreeCAD's own field changes its unit with its value: a bare 500 over "0 mN" would be 0.5 N.
+    """
+    size, symbol = users_unit(unit)
+    box, exact = _AmountBox(), 0.0
+    box.setDecimals(_DECIMALS)
+    box.setSpecialValueText(special)
+    box.setSuffix(f" {symbol}")
+    box.setRange(least / size, most / size)
+
+    def get() -> float:
+        """The box rounds its value, which is not an edit."""
+        return exact if box.value() == round(exact / size, _DECIMALS) else box.value() * size
+
+    def put(value: float) -> None:
+        nonlocal exact
+        exact = float(value)
+        box.setValue(exact / size)
+
+    return Field(box, get, put, [box.valueChanged])
+
+
+def measures(unit: str, most: float) -> Field:
+    """The components of a vector."""
+    return _stacked([measure(unit, -most, most) for _ in range(3)])
+
+
 def count(least: int, most: int, special: str = "") -> Field:
     """`special` is shown for the least value."""
     box = QtGui.QSpinBox(minimum=least, maximum=most, specialValueText=special)
@@ -190,7 +229,7 @@ def checklist(objects: Sequence[DocumentObject]) -> Field:
     boxes = [QtGui.QCheckBox(obj.Label.replace("&", "&&")) for obj in objects]
     pairs = list(zip(objects, boxes, strict=True))
     return Field(
-        row(*(boxes or [QtGui.QLabel(translate("Lattice", "None in the document"))]), down=True),
+        row(*(boxes or [QtGui.QLabel(tr("None in the document"))]), down=True),
         lambda: [obj for obj, box in pairs if box.isChecked()],
         lambda chosen: [box.setChecked(obj in chosen) for obj, box in pairs],
         [box.toggled for box in boxes],
@@ -238,7 +277,7 @@ def faces() -> Field:
         picks = FreeCADGui.Selection.getSelectionEx()
         return " ".join(n for pick in picks for n in pick.SubElementNames if n.startswith("Face"))
 
-    line = _picked(translate("Lattice", "All"), translate("Lattice", "Selected"), selected)
+    line = _picked(tr("All"), tr("Selected"), selected)
     return line._replace(
         get=lambda: line.get().replace(",", " ").split(),
         set=lambda names: line.set(" ".join(names)),

@@ -13,12 +13,12 @@ from ..document.shapes import DocumentObject, is_solid, workpiece_of
 from ..errors import InputError, LatticeError
 from ..mechanics.material import TYPICAL_MATERIALS
 from ..study.workpiece import marked_area
-from . import form, qt
-from .condition_form import EVERYWHERE, KEYWORDS, LOADS, Rows, amount_rows, shown_amounts
+from ..translation import tr
+from . import form, qt, transactions
+from .condition_form import EVERYWHERE, KEYWORDS, LOADS, ValuedRows, amount_rows, shown_amounts
 from .console import echo, echo_added
-from .panel import Panel, debounced
-from .qt import translate
-from .study_form import analyses_in
+from .panel import Panel
+from .study_form import analyses_in, offered_objects
 
 _NEW_SHAPES = "box", "cylinder"
 _FIRST_REACH = 0.05
@@ -31,6 +31,7 @@ class MarkerPanel(Panel):
 
     def __init__(self, part: DocumentObject, faces: Sequence[str] = ()) -> None:
         """At first it acts on the `faces`, if there are any."""
+        super().__init__(part, *offered_objects(part.Document))
         self._faces = faces
         self._part, self._workpiece = part, workpiece_of(part)
         self._drawn: DocumentObject | None = None
@@ -38,17 +39,18 @@ class MarkerPanel(Panel):
         self.options, self.message = form.Form(self._edited), qt.label()
         for key, text, field, value in _rows(part, start, end, bool(faces)):
             self.options.add(key, text, field, value)
-        title = translate("Lattice", "Support or load")
-        self._hint = qt.label(translate("Lattice", "Click the part to centre a new marker there."))
+        title = tr("Support or load")
+        self._hint = qt.label(tr("Click the part to centre a new marker there."))
         self.form = qt.page(
             title, "condition" if faces else "marker", self._hint, self.message, self.options
         )
         part.Document.openTransaction(title)
         part.Visibility = True
-        self._measure = debounced(self._measured, 300)
+        self._measure = self.debounced(self._measured, 300)
         self._edited("marker")
         FreeCADGui.Selection.clearSelection()  # or a click on the part would change nothing
         FreeCADGui.Selection.addObserver(self)
+        self.on_closing.callback(FreeCADGui.Selection.removeObserver, self)
 
     def addSelection(self, document: str, name: str, element: str, point: Sequence[float]) -> None:
         """FreeCAD keeps no point for a click on a mesh, and tells only its observers."""
@@ -103,12 +105,11 @@ class MarkerPanel(Panel):
                 self.message.setText(qt.paragraphs([", ".join(self._faces)] * bool(self._choice)))
                 return True
             if not (area := marked_area(self._workpiece, markers.marker_of(marker))):
-                raise InputError(translate("Lattice", "The marker holds none of the surface."))
+                raise InputError(tr("The marker holds none of the surface."))
         except LatticeError as error:
             self._refuse(error)
             return False
-        shown = QtCore.QLocale().toString(area, "f", 1)  # in mm^2, which goes with N and MPa
-        words = translate("Lattice", "The marker holds {} mm² of the surface.").format(shown)
+        words = tr("The marker holds {area:.1f mm²} of the surface.", area=area)
         self.message.setText(qt.paragraphs([words], qt.GOOD))
         return True
 
@@ -119,9 +120,9 @@ class MarkerPanel(Panel):
         shown = shown_amounts(self.options)
         given = {key: self.options[key] for key in KEYWORDS[self.options["kind"]] if shown[key]}
         if (loads := [np.any(given[key]) for key in LOADS if key in given]) and not any(loads):
-            raise InputError(translate("Lattice", "The load is zero. Give it a value."))
+            raise InputError(tr("The load is zero. Give it a value."))
         if not np.any(given.get("axis", 1)):
-            raise InputError(translate("Lattice", "The axis has no direction."))
+            raise InputError(tr("The axis has no direction."))
         return given
 
     def accept(self) -> None:
@@ -130,6 +131,8 @@ class MarkerPanel(Panel):
             return
         try:
             amount = self._amount()
+            if self.options["analysis"] is None and not self.options["material"]:
+                raise InputError(tr("Choose a material."))
         except InputError as error:
             self._refuse(error)
             return
@@ -147,19 +150,12 @@ class MarkerPanel(Panel):
             echo("add_analysis", document, material, name)
         getattr(builder, function)(analysis, *places, **amount)
         echo(function, analysis, *places, **amount)
-        document.recompute()
-        document.commitTransaction()
+        transactions.commit(document)
         self.close()
 
     def reject(self) -> None:
-        self._part.Document.abortTransaction()
-        self._part.Document.recompute()
         self.close()
-
-    def close(self) -> None:
-        self._measure.stop()
-        FreeCADGui.Selection.removeObserver(self)
-        super().close()
+        transactions.abort(self._part.Document)
 
 
 def _first_box(extent: np.ndarray) -> np.ndarray:
@@ -171,26 +167,26 @@ def _first_box(extent: np.ndarray) -> np.ndarray:
     return np.array([start, end]).round(2)
 
 
-def _rows(part: DocumentObject, start: np.ndarray, end: np.ndarray, has_faces: bool) -> Rows:
+def _rows(part: DocumentObject, start: np.ndarray, end: np.ndarray, has_faces: bool) -> ValuedRows:
     analyses = {obj: obj.Label for obj in analyses_in(part.Document)}
-    analyses[None] = translate("Lattice", "A new one")
+    analyses[None] = tr("A new one")
     solids = {obj: obj.Label for obj in part.Document.Objects if obj != part and is_solid(obj)}
     shapes = {
-        "box": translate("Lattice", "A new box"),
-        "cylinder": translate("Lattice", "A new cylinder"),
+        "box": tr("A new box"),
+        "cylinder": tr("A new cylinder"),
     }
     if has_faces:
-        shapes = {"faces": translate("Lattice", "The selected faces"), **shapes}
+        shapes = {"faces": tr("The selected faces"), **shapes}
     selected = FreeCADGui.Selection.getSelection()
     analysis = next(obj for obj in [*selected, *analyses] if obj in analyses)
     marker = next((obj for obj in selected if obj in solids), next(iter(shapes)))
-    materials = form.choice(list(TYPICAL_MATERIALS))
+    materials = form.choice({None: tr("Choose one")} | {name: name for name in TYPICAL_MATERIALS})
     return [
-        ("analysis", translate("Lattice", "Load case"), form.choice(analyses), analysis),
-        ("material", translate("Lattice", "Material"), materials, "Al 2024-T3"),
+        ("analysis", tr("Load case"), form.choice(analyses), analysis),
+        ("material", tr("Material"), materials, None),
         *amount_rows("bearing_load" if has_faces else "support"),
-        ("marker", translate("Lattice", "Within"), form.choice(shapes | solids), marker),
-        ("start", translate("Lattice", "From"), form.triple("mm"), start),
-        ("end", translate("Lattice", "To"), form.triple("mm"), end),
-        ("diameter", translate("Lattice", "Diameter"), form.quantity(), (end - start).min()),
+        ("marker", tr("Within"), form.choice(shapes | solids), marker),
+        ("start", tr("From"), form.triple("mm"), start),
+        ("end", tr("To"), form.triple("mm"), end),
+        ("diameter", tr("Diameter"), form.quantity(), (end - start).min()),
     ]

@@ -1,40 +1,93 @@
 """What task panels have in common."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from contextlib import ExitStack
 from typing import Any
 
 import FreeCAD
 import FreeCADGui
 from PySide import QtCore, QtGui
 
+from ..document.shapes import DocumentObject
+from ..progress import Progress, silent
+from . import qt
 from .form import Form
-from .qt import label, page
+from .lifetimes import Vigil, exists
+from .watching import Watcher
 
 Buttons = QtGui.QDialogButtonBox
 
 
 class Panel:
-    """FreeCAD shows `form`, and calls `accept` for OK, and `reject` for Cancel and Close."""
+    """FreeCAD shows `form`, and calls `accept` for OK, and `reject` for Cancel and Close.
+
+    It closes when one of its `subjects` goes. However it closes, its timers and jobs end, and what
+    was added to `on_closing` is done.
+    """
 
     current: "Panel | None" = None
     form: QtGui.QWidget
     buttons = Buttons.Ok | Buttons.Cancel
 
+    def __init__(self, *subjects: DocumentObject | None) -> None:
+        self.subjects, self.on_closing = list(filter(None, subjects)), ExitStack()
+
     def show(self) -> None:
+        if not all(map(exists, self.subjects)):
+            self.on_closing.close()
+            return
         if not FreeCAD.ActiveDocument:
             FreeCAD.newDocument()  # FreeCAD 1.1 lays panels over the 3D view, and else hides them
         Panel.current = self
+        self.on_closing.callback(Vigil(self.subjects, self._abandon).stop)
+        self.form.destroyed.connect(lambda *_: self._dismissed())
         FreeCADGui.Control.showDialog(self)
 
     def close(self) -> None:
         if Panel.current is self:
-            Panel.current = None
+            self._release()
             FreeCADGui.Control.closeDialog()
+
+    def _release(self) -> None:
+        Panel.current = None
+        self.on_closing.close()
+
+    def _abandon(self) -> None:
+        self.close()
+        QtCore.QTimer.singleShot(0, _end_stray_transaction)
+
+    def _dismissed(self) -> None:
+        """By FreeCAD or a macro, without a word. Its edits are kept, and can be undone."""
+        if Panel.current is self:
+            self._release()
+            _end_stray_transaction()
+
+    def debounced(self, action: Callable[[], object], milliseconds: int) -> QtCore.QTimer:
+        """A timer that acts once, a while after it was last started."""
+        timer = QtCore.QTimer(singleShot=True, interval=milliseconds)
+        timer.timeout.connect(action)
+        self.on_closing.callback(timer.stop)
+        return timer
+
+    def watcher(
+        self,
+        finished: Callable[[Any], object],
+        failed: Callable[[str], object],
+        progress: Progress = silent,
+    ) -> Watcher:
+        watcher = Watcher(progress, finished, failed)
+        self.on_closing.callback(watcher.stop)
+        return watcher
 
     def hand_over(self, successor: Callable[[], "Panel"]) -> None:
         """FreeCAD closes a panel only once its callback has returned."""
         self.close()
-        QtCore.QTimer.singleShot(0, lambda: successor().show())
+
+        def show_it() -> None:
+            if all(map(exists, self.subjects)):
+                successor().show()
+
+        QtCore.QTimer.singleShot(0, show_it)
 
     def reread(self) -> None:
         """Before the fields are acted on, so that none depends on its signal alone."""
@@ -53,12 +106,20 @@ class Panel:
         self.close()
 
 
+def _end_stray_transaction() -> None:
+    if not Panel.current:
+        FreeCAD.closeActiveTransaction()
+
+
 class MessagePanel(Panel):
     buttons = Buttons.Close
 
-    def __init__(self, title: str, icon: str, markup: str) -> None:
-        self.message = label(markup)
-        self.form = page(title, icon, self.message)
+    def __init__(
+        self, title: str, icon: str, markup: str, more: Iterable[QtGui.QWidget] = ()
+    ) -> None:
+        super().__init__()
+        self.message = qt.label(markup)
+        self.form = qt.page(title, icon, self.message, *more)
 
 
 def confirm(title: str, question: str) -> bool:
@@ -69,10 +130,3 @@ def confirm(title: str, question: str) -> bool:
     box.setStandardButtons(QtGui.QMessageBox.Yes | QtGui.QMessageBox.No)
     box.setDefaultButton(QtGui.QMessageBox.No)
     return bool(box.exec_() == QtGui.QMessageBox.Yes)
-
-
-def debounced(action: Callable[[], object], milliseconds: int) -> QtCore.QTimer:
-    """A timer that acts once, a while after it was last started."""
-    timer = QtCore.QTimer(singleShot=True, interval=milliseconds)
-    timer.timeout.connect(action)
-    return timer

@@ -1,7 +1,7 @@
-"""Qt, translations and icons."""
+"""Widgets, markup and icons."""
 
 import html
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
@@ -10,11 +10,7 @@ from PySide import QtCore, QtGui
 from ..output import plots
 
 ICONS = Path(__file__).parent.parent.parent / "resources" / "icons"
-GOOD, DOUBT, BAD = "#2d8a43", "#b26a00", "#d32f45"
-
-
-def translate(context: str, text: str) -> str:
-    return QtCore.QCoreApplication.translate(context, text)
+GOOD, WARNING, BAD = "#2d8a43", "#b26a00", "#d32f45"
 
 
 def icon_path(name: str) -> str:
@@ -45,6 +41,18 @@ def paragraphs(texts: Iterable[str], colour: str = "") -> str:
     return "".join(f"<p{style}>{html.escape(text)}</p>" for text in texts)
 
 
+def headline(text: str, colour: str) -> str:
+    return f'<p style="color: {colour}"><b>{html.escape(text)}</b></p>'
+
+
+def hint(text: str) -> str:
+    return f"<p><i>{html.escape(text)}</i></p>" if text else ""
+
+
+def heading(text: str) -> QtGui.QLabel:
+    return label(f"<b>{html.escape(text)}</b>")
+
+
 def table(rows: Iterable[Iterable[Any]]) -> str:
     def cell(value: str | float) -> str:
         if isinstance(value, str):
@@ -56,9 +64,24 @@ def table(rows: Iterable[Iterable[Any]]) -> str:
     return f'<table width="100%">{lines}</table>'
 
 
+def scroll_to(widget: QtGui.QWidget) -> None:
+    area = widget.parentWidget()
+    while area and not isinstance(area, QtGui.QScrollArea):
+        area = area.parentWidget()
+    if area:
+        area.ensureWidgetVisible(widget)
+
+
 def picture() -> QtGui.QLabel:
     widget = QtGui.QLabel(alignment=QtCore.Qt.AlignCenter)
     widget.setSizePolicy(QtGui.QSizePolicy.Ignored, QtGui.QSizePolicy.Fixed)
+    return widget
+
+
+def plotted(plot: Callable[[plots.Figure], object], height: float) -> QtGui.QLabel:
+    """As wide as a panel, and that many inches high."""
+    plot(figure := plots.new_figure(4, height, 72))
+    show_figure(widget := picture(), figure)
     return widget
 
 

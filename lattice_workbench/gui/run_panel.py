@@ -6,18 +6,18 @@ from typing import Any
 
 import FreeCAD
 import numpy as np
-from PySide import QtCore, QtGui
+from PySide import QtGui
 
 from ..document.on_copy import adopt
 from ..document.shapes import DocumentObject
 from ..errors import LatticeError
 from ..output.plots import plot_convergence
 from ..progress import StepMessage
+from ..translation import tr
 from . import qt
 from .console import echo
 from .panel import Buttons, MessagePanel, Panel
-from .qt import translate
-from .watching import Watcher
+from .transactions import one_step
 
 _REPLOT_SECONDS = 1.5
 _WITHOUT_DOCUMENT = {"sweep": "homogenization.sweep:sweep"}
@@ -41,6 +41,7 @@ class RunPanel(Panel):
         /,
         **keywords: Any,
     ) -> None:
+        super().__init__(target)
         self._title, self._icon, self._then = title, icon, then
         self._call, self._target, self._keywords = call, target, keywords
         self.bar, self.message, self.plot = QtGui.QProgressBar(), qt.label(), qt.picture()
@@ -48,18 +49,16 @@ class RunPanel(Panel):
         self.form = qt.page(title, icon, self.bar, self.message, self.plot)
         self.history: list[tuple[float, ...]] = []
         self._plot_due = 0.0
-        self._watcher = Watcher(self._progress, self._finished, self._failed)
+        self._watcher = self.watcher(self._finished, self._failed, self._progress)
 
     def show(self) -> None:
+        self._progress(0.0, tr("Starting"))
+        self.debounced(self._start, 0).start()
         super().show()
-        self._progress(0.0, translate("Lattice", "Starting"))
-        QtCore.QTimer.singleShot(0, self._start)
 
     def _start(self) -> None:
-        if Panel.current is self:
-            self._watcher.call(
-                self._target, _WITHOUT_DOCUMENT.get(self._call, self._call), self._keywords
-            )
+        function = _WITHOUT_DOCUMENT.get(self._call, self._call)
+        self._watcher.call(self._target, function, self._keywords)
 
     def _progress(self, done: float, message: str) -> None:
         self.bar.setValue(round(100 * done))
@@ -74,26 +73,17 @@ class RunPanel(Panel):
                 self._plot_due = time.monotonic() + _REPLOT_SECONDS
 
     def _finished(self, answer: Any) -> None:
-        if self._target is not None:
+        target = self._target
+        if target is not None and answer.properties:
+            FreeCAD.setActiveDocument(target.Document.Name)
             try:
-                document = self._target.Document
-                FreeCAD.setActiveDocument(document.Name)
-            except (ReferenceError, AttributeError):
-                self._failed(
-                    translate("Lattice", "The object was deleted, or its document closed.")
-                )
-                return
-            document.openTransaction(self._title)
-            try:
-                changed = adopt(self._target, answer)
+                with one_step(target.Document, self._title):
+                    successor = self._then(adopt(target, answer))
             except LatticeError as error:
-                document.abortTransaction()
                 self._failed(str(error))
                 return
-            successor = self._then(changed if answer.properties else answer.value)
-            document.commitTransaction()
         else:
-            successor = self._then(answer)
+            successor = self._then(answer if target is None else answer.value)
         echo(self._call, *filter(None, [self._target]), **self._keywords)
         self.hand_over(lambda: successor)
 
@@ -101,7 +91,3 @@ class RunPanel(Panel):
         FreeCAD.Console.PrintWarning(f"{self._title}: {message}\n")
         markup = qt.paragraphs(message.splitlines(), qt.BAD)
         self.hand_over(lambda: MessagePanel(self._title, self._icon, markup))
-
-    def reject(self) -> None:
-        self._watcher.stop()
-        self.close()

@@ -3,15 +3,26 @@
 from collections.abc import Sequence
 from typing import Any
 
+import FreeCADGui
 import numpy as np
 from pivy import coin
 
 from ..arrays import Floats, Ints
+from ..document.shapes import DocumentObject
 from ..output.sketch import Sketch
 from ..spatial.frame import Frame
 
 Node = Any
+_GLOW = 0.12  # so that faces which are turned from the light still show on a dark background
+_LONGEST_LINE = 24  # letters
 _LEGEND = -0.96, -0.91, -0.35, 0.45  # left, right, bottom and top, in the window's own range of 2
+
+
+def window_of(obj: DocumentObject) -> Any:
+    """A 3D view of its document; None if all are closed."""
+    document = FreeCADGui.getDocument(obj.Document.Name)
+    windows = [document.ActiveView, *document.mdiViewsOfType("Gui::View3DInventor")]
+    return next((each for each in windows if hasattr(each, "getSceneGraph")), None)
 
 
 def group(*children: Node) -> Node:
@@ -54,24 +65,87 @@ def _loops(indices: Ints) -> Ints:
     return np.column_stack([indices, np.full(len(indices), -1)]).ravel()
 
 
-def coloured(sketch: Sketch, frame: Frame, palette: Floats, shades: Ints) -> Node:
-    """`shades` gives the colour of each cell in the `palette` (k, 3)."""
-    if not len(sketch.quads):
+def _faces(corners: Ints) -> Node:
+    faces = coin.SoIndexedFaceSet()
+    _filled(faces.coordIndex, _loops(corners))
+    return faces
+
+
+def _bound(kind: type, how: str) -> Node:
+    binding = kind()
+    binding.value = getattr(kind, how)
+    return binding
+
+
+def _lit(colours: Floats | Sequence[Sequence[float]]) -> Node:
+    node = _colours(colours)
+    node.emissiveColor = (_GLOW,) * 3
+    return node
+
+
+def faceted(points: Floats, corners: Ints, colours: Floats, shades: Ints) -> Node:
+    """`shades` tells which of the `colours` (k, 3) each face has."""
+    if not len(corners):
         return group()
-    binding, faces = coin.SoMaterialBinding(), coin.SoIndexedFaceSet()
-    binding.value = coin.SoMaterialBinding.PER_FACE_INDEXED
-    _filled(faces.coordIndex, _loops(sketch.quads))
-    _filled(faces.materialIndex, shades[sketch.cells])
+    faces, binding = _faces(corners), _bound(coin.SoMaterialBinding, "PER_FACE_INDEXED")
+    _filled(faces.materialIndex, shades)
+    return group(_unpickable(), _lit(colours), binding, _points(points), faces)
+
+
+def smooth(points: Floats, triangles: Ints, normals: Floats, colours: Floats) -> Node:
+    """With a normal and a colour for each point."""
+    if not len(triangles):
+        return group()
+    _filled((turned := coin.SoNormal()).vector, normals)
+    bindings = (
+        _bound(k, "PER_VERTEX_INDEXED") for k in (coin.SoMaterialBinding, coin.SoNormalBinding)
+    )
     return group(
-        _unpickable(), _colours(palette), binding, _points(frame.in_document(sketch.points)), faces
+        _unpickable(), _lit(colours), turned, *bindings, _points(points), _faces(triangles)
     )
 
 
-def outlined(sketch: Sketch, frame: Frame, colour: Sequence[float]) -> Node:
+def painted(points: Floats, triangles: Ints, colour: Sequence[float]) -> Node:
+    """Over a face that is drawn already."""
+    offset = coin.SoPolygonOffset()
+    offset.factor = offset.units = -2
+    return group(
+        _unpickable(), _unlit(), offset, _colours([colour]), _points(points), _faces(triangles)
+    )
+
+
+def box(corners: Floats, colour: Sequence[float]) -> Node:
+    """One that can be seen through, between two opposite `corners`."""
+    place, cube, material = coin.SoTranslation(), coin.SoCube(), _lit([colour])
+    place.translation, material.transparency = corners.mean(axis=0).tolist(), 0.4
+    cube.width, cube.height, cube.depth = np.ptp(corners, axis=0).tolist()
+    return group(_unpickable(), material, place, cube)
+
+
+def arrow(tip: Floats, vector: Floats, colour: Sequence[float]) -> Node:
+    """It is seen even inside a part."""
+    length, place, back = float(np.linalg.norm(vector)), coin.SoTransform(), coin.SoTranslation()
+    place.translation, place.scaleFactor = (tip - vector / 6).tolist(), (length,) * 3
+    place.rotation = coin.SbRotation(coin.SbVec3f(0, 1, 0), coin.SbVec3f(*vector.tolist()))
+    head, shaft = coin.SoCone(), coin.SoCylinder()
+    head.height, head.bottomRadius, shaft.height, shaft.radius = 1 / 3, 0.12, 2 / 3, 0.04
+    back.translation = 0, -1 / 2, 0
+    darker = [0.6 * np.array(colour)]
+    return on_top(_unpickable(), _unlit(), _colours(darker), place, head, back, shaft)
+
+
+def on_top(*children: Node) -> Node:
+    node = coin.SoAnnotation()
+    for child in children:
+        node.addChild(child)
+    return node
+
+
+def outlined(sketch: Sketch, frame: Frame, colour: Sequence[float], width: int = 1) -> Node:
     if not len(sketch.quads):
         return group()
     lines, style = coin.SoIndexedLineSet(), coin.SoDrawStyle()
-    style.lineWidth = 1
+    style.lineWidth = width
     _filled(lines.coordIndex, _loops(sketch.quads[:, [0, 1, 2, 3, 0]]))
     return group(
         _unpickable(),
@@ -92,9 +166,7 @@ def legend(
     camera.viewportMapping = coin.SoCamera.LEAVE_ALONE
     camera.nearDistance, camera.farDistance = 0.1, 2
     font.size, font.name = 14, "Sans"
-    overlay = coin.SoAnnotation()
-    for node in (_unpickable(), camera, _unlit(), font):
-        overlay.addChild(node)
+    overlay = on_top(_unpickable(), camera, _unlit(), font)
 
     def patch(x0: float, x1: float, y0: float, y1: float, colour: Floats | Sequence[float]) -> None:
         corners = np.array([[x0, y0, 0], [x1, y0, 0], [x1, y1, 0], [x0, y1, 0]])
@@ -118,7 +190,11 @@ def legend(
     for height, tick in zip(np.linspace(bottom, top, len(ticks)), ticks, strict=True):
         write(right + 0.015, height - 0.012, tick)
     for number, line in enumerate(reversed(title), 1):
-        write(left, top + 0.06 * number, line)
+        write(
+            left,
+            top + 0.06 * number,
+            line if len(line) <= _LONGEST_LINE else f"...{line[3 - _LONGEST_LINE :]}",
+        )
     if extra:
         patch(left, right, bottom - 0.11, bottom - 0.06, extra[1])
         write(right + 0.015, bottom - 0.1, extra[0])

@@ -1,4 +1,4 @@
-"""The panel of a study: its settings, its grid, and all that is missing or doubtful."""
+"""The panel of a study: its settings, its grid, and all that is missing or amiss."""
 
 from collections.abc import Callable
 from typing import Any
@@ -6,107 +6,91 @@ from typing import Any
 import numpy as np
 
 from ..document.appraisal import suggest_grid_rotation
-from ..document.fem.material import complete_material, lacks_strength
-from ..document.fem.properties import fem_type
-from ..document.fem.reader import MATERIAL, members
+from ..document.fem.material import modulus_of, typical_match
+from ..document.fem.reader import material_cards
 from ..document.on_copy import Outcome
-from ..document.shapes import DocumentObject
+from ..document.shapes import DocumentObject, workpiece_of
 from ..document.study import configure, make_study
 from ..errors import LatticeError
-from ..mechanics.material import TYPICAL_MATERIALS
 from ..output.sketch import boxes
 from ..runtime.packages import MANIFOLD
-from . import form, qt, scene
+from ..study.starting import likely_process, safe_settings
+from ..translation import tr
+from . import form, qt, scene, transactions
 from .console import echo
 from .job_panels import grading, optimizing
+from .material_offer import MaterialOffer
 from .package_offer import PackageOffer
-from .panel import Panel, debounced
-from .qt import translate
-from .study_form import StudyForms, analyses_in
-from .watching import Watcher
+from .panel import Panel
+from .study_form import StudyForms, analyses_in, offered_objects
 
-_GRID_COLOUR = 0.05, 0.25, 0.6
+_GRID_COLOUR = 0.0, 0.45, 0.95
 
 
 class StudyPanel(Panel):
     """Edits go straight into the study, in a transaction that Cancel takes back."""
 
-    def __init__(self, study: DocumentObject, is_new: bool = False) -> None:
-        self.study, self._is_new = study, is_new
-        self._made: dict[str, Any] = {}
+    def __init__(self, study: DocumentObject, new: dict[str, Any] | None = None) -> None:
+        """A `new` study was just made with these settings, in the transaction that is open."""
+        super().__init__(study, *offered_objects(study.Document))
+        self.study, self._is_new, self._made = study, new is not None, new or {}
         """The settings that were changed, for the console."""
         self._refused: dict[str, Any] = {}
-        self._completed: list[tuple[DocumentObject, str]] = []
-        if is_new:
-            self._made = {
-                "part": study.Part,
-                "analyses": study.Analyses,
-                "cell_size": study.CellSize.Value,
-            }
-        else:
-            study.Document.openTransaction(translate("Lattice", "Edit Study"))
+        if not self._is_new:
+            study.Document.openTransaction(tr("Edit Study"))
         if not study.Analyses and (found := analyses_in(study.Document)[:1]):
             configure(study, analyses=found)
             self._made["analyses"] = found
 
-        self.forms, self.findings = StudyForms(study, self._change), qt.label()
-        self.optimize = form.button(
-            "optimize", translate("Lattice", "Optimize"), lambda: self._leave_for(optimizing)
-        )
-        self.typical, self.graded = form.Form(), form.Form()
-        self.typical.add(
-            "typical",
-            translate("Lattice", "Typical values of"),
-            form.choice(list(TYPICAL_MATERIALS)),
-            "Al 2024-T3",
-        )
-        self._offer = form.row(
-            self.typical, form.button("complete", translate("Lattice", "Use"), self._complete)
-        )
-        self.graded.add(
-            "density", translate("Lattice", "Even density"), form.number(0.01, 1, 0.05, 3), 0.3
-        )
-        self.graded.add(
-            "points", translate("Lattice", "or CSV of points"), form.path("CSV (*.csv *.txt)"), ""
-        )
-        grade = form.button("grade", translate("Lattice", "Grade"), self._grade)
-        own = qt.label(translate("Lattice", "0 stands for the process's own figure."))
-        turn = form.button("turn", translate("Lattice", "Turn the grid to print best"), self._turn)
-        self._manifold = PackageOffer(MANIFOLD, lambda: self._change({}))
+        self.forms = StudyForms(study, self._change)
+        self.findings, self.warnings = qt.label(), qt.label()
+        self.optimize = form.button("optimize", tr("Optimize"), lambda: self._leave_for(optimizing))
+        self._offer, self.graded = MaterialOffer(study, self._complete), form.Form()
+        self.graded.add("density", tr("Uniform density"), form.number(0.01, 1, 0.05, 3), 0.3)
+        self.graded.add("points", tr("or CSV of points"), form.path("CSV (*.csv *.txt)"), "")
+        grade = form.button("grade", tr("Grade"), self._grade)
+        own = qt.label(tr("0 stands for the process's own figure."))
+        turn = form.button("turn", tr("Turn the grid to print best"), self._turn)
+        self._manifold = PackageOffer(self, MANIFOLD, lambda: self._change({}))
         self.form = qt.page(
-            translate("Lattice", "Lattice study"),
+            study.Label,
             "study",
-            self.forms.main,
-            self.findings,
-            self._offer,
             self.optimize,
+            self.findings,
+            self._offer.widget,
+            self.forms.main,
+            self.warnings,
             self._manifold.widget,
-            form.folded(translate("Lattice", "More options"), self.forms.rare),
+            form.folded(tr("More options"), self.forms.rare),
             form.folded(
-                translate("Lattice", "Printing"),
+                tr("Printing"),
                 form.row(own, self.forms.printing, turn, down=True),
             ),
-            form.folded(
-                translate("Lattice", "Without optimizing"), form.row(self.graded, grade, down=True)
-            ),
+            form.folded(tr("Without optimizing"), form.row(self.graded, grade, down=True)),
         )
         self._grid = study.ViewObject.Proxy.root
-        self._watcher = Watcher(lambda done, message: None, self._reviewed, self._refuse)
-        self._review = debounced(lambda: self._watcher.call(study, "review", {}), 400)
+        self._watcher = self.watcher(self._reviewed, self._refuse)
+        self.on_closing.callback(self._grid.removeAllChildren)
+        self._review = self.debounced(lambda: self._watcher.call(study, "review", {}), 400)
         self._change({})
 
     @classmethod
     def for_part(cls, part: DocumentObject, analyses: list[DocumentObject]) -> "StudyPanel":
-        part.Document.openTransaction(translate("Lattice", "New Study"))
-        try:
-            return cls(make_study(part, analyses), is_new=True)
-        except LatticeError:
-            part.Document.abortTransaction()
-            raise
+        """A new study, which starts safe."""
+        analyses = analyses or analyses_in(part.Document)[:1]
+        card = next(material_cards(analyses), None)
+        process = likely_process(card and modulus_of(card), card and typical_match(card))
+        part.Document.recompute()
+        (workpiece := workpiece_of(part)).check()
+        settings = safe_settings(workpiece, process)
+        with transactions.begun(part.Document, tr("New Study")):
+            study = make_study(part, analyses, **settings)
+            return cls(study, {"part": part, "analyses": analyses, **settings})
 
     def _change(self, settings: dict[str, Any]) -> None:
         self._watcher.stop()
         self._review.stop()
+        self.warnings.clear()
         self._refused |= settings
         try:
             configure(self.study, **self._refused)
@@ -114,10 +98,10 @@ class StudyPanel(Panel):
             self._refuse(str(error))
         else:
             self._made, self._refused = self._made | self._refused, {}
-            self.findings.setText(qt.paragraphs([translate("Lattice", "Checking…")]))
+            self.findings.setText(qt.paragraphs([tr("Checking…")]))
             self.optimize.setEnabled(True)
             self._review.start()
-        self._offer.setVisible(not self.study.YieldStrength and bool(self._weak_materials()))
+        self._offer.refresh()
 
     def _turn(self) -> None:
         try:
@@ -128,20 +112,14 @@ class StudyPanel(Panel):
             self.forms.rare["grid_rotation"] = rotation.toEuler()
             self._change({"grid_rotation": rotation})
 
-    def _weak_materials(self) -> list[DocumentObject]:
-        found = (obj for analysis in self.study.Analyses for obj in members(analysis))
-        return [obj for obj in found if fem_type(obj) == MATERIAL and lacks_strength(obj)]
-
     def _complete(self) -> None:
+        self.reread()
         try:
-            for obj in self._weak_materials():
-                complete_material(obj, self.typical["typical"])
-                self._completed.append((obj, self.typical["typical"]))
+            self.forms.main["yield_strength"] = strength = self._offer.accepted()
         except LatticeError as error:
             self._refuse(str(error))
         else:
-            self.forms.main["yield_strength"] = self.study.YieldStrength
-            self._change({"yield_strength": self.study.YieldStrength})
+            self._change({"yield_strength": strength})
 
     def _refuse(self, message: str) -> None:
         self.findings.setText(qt.paragraphs(message.splitlines(), qt.BAD))
@@ -149,9 +127,12 @@ class StudyPanel(Panel):
 
     def _reviewed(self, outcome: Outcome) -> None:
         review = outcome.value
-        ready = translate("Lattice", "Ready: {} cells.").format(len(review.cells))
-        head = qt.paragraphs(review.problems, qt.BAD) or qt.paragraphs([ready], qt.GOOD)
-        self.findings.setText(head + qt.paragraphs(review.warnings, qt.DOUBT))
+        ready, colour = tr("Ready: {count} cells.", count=len(review.cells)), qt.GOOD
+        if review.warnings:
+            ready, colour = f"{ready} {tr('Read the warnings below.')}", qt.WARNING
+        head = qt.paragraphs(review.problems, qt.BAD) or qt.paragraphs([ready], colour)
+        self.findings.setText(head)
+        self.warnings.setText(qt.paragraphs(review.warnings, qt.WARNING))
         self.optimize.setEnabled(not review.problems)
         self._grid.removeAllChildren()
         if review.frame:
@@ -170,10 +151,8 @@ class StudyPanel(Panel):
         self.reread()
         if self._refused:
             return False
-        self._tidy()
-        self.study.Document.recompute()
-        self.study.Document.commitTransaction()
-        for obj, name in self._completed:
+        transactions.commit(self.study.Document)
+        for obj, name in self._offer.completed:
             echo("complete_material", obj, name)
         if self._is_new:
             echo("make_study", self._made.pop("part"), self._made.pop("analyses"), **self._made)
@@ -181,18 +160,10 @@ class StudyPanel(Panel):
             echo("configure", self.study, **self._made)
         return True
 
-    def _tidy(self) -> None:
-        self._review.stop()
-        self._watcher.stop()
-        self._grid.removeAllChildren()
-
     def accept(self) -> None:
         if self._commit():
             self.close()
 
     def reject(self) -> None:
-        self._tidy()
-        document = self.study.Document
-        document.abortTransaction()
-        document.recompute()
         self.close()
+        transactions.abort(self.study.Document)

@@ -5,10 +5,18 @@ from typing import Any, ClassVar
 
 from PySide import QtCore
 
+from ..document.fem.markers import is_marker
+from ..document.filled import Filled
 from ..document.proxy import view_makers
+from ..document.result import Design, dependants
 from ..document.shapes import DocumentObject
-from ..output.plots import FIELDS
+from ..output.colouring import FIELDS
+from ..translation import locale_sources
+from .lifetimes import exists
 from .qt import icon_path
+from .user_locale import users_locale
+
+_WHILE_OPENING = 100  # milliseconds between looks at whether a document is all there
 
 
 class View:
@@ -16,6 +24,10 @@ class View:
 
     def attach(self, view: Any) -> None:
         self.view = view
+
+    def attach_late(self, view: Any) -> None:
+        self.attach(view)
+        view.signalChangeIcon()
 
     def getIcon(self) -> str:
         stale = getattr(self.view.Object, "OutOfDate", False)
@@ -29,6 +41,11 @@ class View:
         from .commands import open_panel_of
 
         return open_panel_of(view.Object)
+
+    def canDelete(self, obj: DocumentObject) -> bool:
+        """Whether what it links to may go with no question: a study takes it along."""
+        own = self.view.Object
+        return obj in (getattr(own, "Study", None), getattr(own, "Design", None))
 
     def dumps(self) -> None:
         return None
@@ -65,6 +82,11 @@ class _SceneView(View):
         self.root = group()
         view.addDisplayMode(self.root, "Default")
 
+    def attach_late(self, view: Any) -> None:
+        super().attach_late(view)
+        view.DisplayMode = self.getDisplayModes(view)
+        view.DisplayMode = self.getDefaultDisplayMode()
+
     def getDisplayModes(self, view: Any) -> list[str]:
         return ["Default"]
 
@@ -75,64 +97,118 @@ class _SceneView(View):
 class CheckView(_SceneView):
     icon = "verify"
 
+    def updateData(self, obj: DocumentObject, name: str) -> None:
+        super().updateData(obj, name)
+        if name in ("PackedField", "Identity") and (design := getattr(obj, "Design", None)):
+            with suppress(AttributeError):  # while a document opens, it may have no view yet
+                design.ViewObject.Proxy.redraw_soon()
+
 
 class StudyView(_SceneView):
     icon = "study"
 
     def claimChildren(self) -> list[DocumentObject]:
-        study = self.view.Object
-        return [obj for obj in dict.fromkeys(study.InList) if getattr(obj, "Study", None) == study]
+        return dependants(self.view.Object)
+
+    def onDelete(self, view: Any, elements: object) -> bool:
+        """Its result and the rest go with it, in the same step of undo; but none that is in use."""
+        study = view.Object
+        children = dependants(study)
+        for obj in [each for each in children if set(each.InList) <= set(children)]:
+            study.Document.removeObject(obj.Name)
+        if study.Part:
+            study.Part.Visibility = True
+        return True
 
 
 class DesignView(_SceneView):
+    """Only one result of a document is shown at a time, since there is one place for a legend."""
+
     icon = "result"
     _CHOICES: ClassVar = {
         "Field": (list(FIELDS), "What the colours stand for"),
-        "Show": (["struts", "cells"], "A sketch of the struts, or the cells as boxes"),
+        "Show": (["printed", "struts", "cells"], "The built part, or a sketch of struts or cells"),
         "Section": (
             ["none", "x", "y", "z"],
             "The axis of the grid that the section plane is square to",
         ),
     }
+    _OTHERS: ClassVar = {
+        "SectionDepth": ("Percent", "How much is cut away", 50),
+        "Deformed": ("Bool", "Whether it is drawn as the loads bend it, exaggerated", False),
+    }
 
     def attach(self, view: Any) -> None:
+        from .result_display import ResultDisplay
+
         self._due = False
         super().attach(view)
+        self.display = ResultDisplay(view, self.root)
+        self.complete()
+        self.redraw_soon()
+
+    def complete(self) -> None:
+        """Add what it lacks. Opening a document brings back the choices that it was saved with."""
+        view = self.view
         for name, (choices, tooltip) in self._CHOICES.items():
             if name not in view.PropertiesList:
                 view.addProperty("App::PropertyEnumeration", name, "Lattice", tooltip)
                 setattr(view, name, choices)
-        if "SectionDepth" not in view.PropertiesList:
-            view.addProperty(
-                "App::PropertyPercent", "SectionDepth", "Lattice", "How much is cut away"
-            )
-            view.SectionDepth = 50
-        self._redraw_soon()
+            elif set(choices) - set(known := view.getEnumerationsOfProperty(name)):
+                value = getattr(view, name)
+                setattr(view, name, list(dict.fromkeys([*choices, *known])))
+                setattr(view, name, value)
+        for name, (kind, tooltip, default) in self._OTHERS.items():
+            if name not in view.PropertiesList:
+                view.addProperty(f"App::Property{kind}", name, "Lattice", tooltip)
+                setattr(view, name, default)
+        if view.SelectionStyle != "BoundBox":  # or one colour would hide all others
+            view.SelectionStyle = "BoundBox"
 
     def updateData(self, obj: DocumentObject, name: str) -> None:
         super().updateData(obj, name)
         if name in ("Identity", "OutOfDate"):
-            self._redraw_soon()
+            self.redraw_soon()
 
     def onChanged(self, view: Any, name: str) -> None:
-        if name in (*self._CHOICES, "SectionDepth"):
-            self._redraw_soon()
+        if name in (*self._CHOICES, *self._OTHERS, "Visibility"):
+            self.redraw_soon()
 
-    def _redraw_soon(self) -> None:
+    def redraw_soon(self) -> None:
         """Once, after all properties have been set."""
         if not getattr(self, "_due", True):
             self._due = True
             QtCore.QTimer.singleShot(0, self._redraw)
 
     def _redraw(self) -> None:
-        from .result_scene import result_scene
-
         self._due, design = False, None
         with suppress(ReferenceError, RuntimeError):  # it may have been deleted meanwhile
             design = self.view.Object if self.view.Object.Centres else None
-        if design:
-            self.root.removeAllChildren()
-            self.root.addChild(result_scene(design, self.view))
+        if design and exists(design) and design.Visibility:
+            if design.Document.Restoring:
+                QtCore.QTimer.singleShot(_WHILE_OPENING, self.redraw_soon)
+                return
+            self.complete()
+            self._hide_other_results()
+            self.display.redraw()
+
+    def _hide_other_results(self) -> None:
+        own = self.view.Object
+        for other in filter(Design.owns, own.Document.Objects):
+            if other != own and other.Visibility:
+                other.Visibility = False
+                part = getattr(other.Study, "Part", None)
+                if part and part != getattr(own.Study, "Part", None):
+                    part.Visibility = True
+
+    def hide_rivals(self) -> None:
+        """All that is drawn in its place: other results, its part and its solids, and markers."""
+        self._hide_other_results()
+        if part := getattr(self.view.Object.Study, "Part", None):
+            solids = filter(Filled.owns, part.Document.Objects)
+            own = [each for each in solids if each.Study and each.Study.Part == part]
+            for obj in [part, *own, *filter(is_marker, part.Document.Objects)]:
+                obj.Visibility = False
 
 
 _VIEWS = {
@@ -142,12 +218,15 @@ _VIEWS = {
 
 def install_views() -> None:
     view_makers.append(_give_view)
+    locale_sources.append(users_locale)
 
 
 def _give_view(obj: DocumentObject) -> None:
-    """A document that was saved headless has none."""
+    """A document that was saved headless has none, nor one that was saved without the workbench."""
     view = obj.ViewObject
     if view and not isinstance(view.Proxy, View):
         visible = obj.Visibility
         view.Proxy = _VIEWS.get(f"{obj.LatticeType}View", ConditionView)()
+        if not hasattr(view.Proxy, "view"):  # FreeCAD attaches only the first that it is given
+            view.Proxy.attach_late(view)
         view.Visibility = visible

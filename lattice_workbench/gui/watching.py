@@ -14,6 +14,7 @@ from ..errors import InputError, LatticeError
 from ..files import SCRATCH_PREFIX
 from ..progress import Progress
 from ..runtime.background import Job
+from ..translation import tr
 
 
 class Watcher:
@@ -28,15 +29,22 @@ class Watcher:
         self._folder: str | None = None
         self._timer = QtCore.QTimer(interval=50)
         self._timer.timeout.connect(self._poll)
-        QtCore.QCoreApplication.instance().aboutToQuit.connect(self.stop)
 
-    def call(self, target: DocumentObject | None, function: str, keywords: dict[str, Any]) -> None:
+    def call(
+        self,
+        target: DocumentObject | None,
+        function: str,
+        keywords: dict[str, Any],
+        recompute: bool = True,
+    ) -> None:
         """Call a function of the API, on the `target` in a copy of its document if there is one."""
         self.stop()
         try:
             if target is None:
                 self._job = Job(function, **keywords)
             else:
+                if recompute:
+                    target.Document.recompute()
                 copy = self._save_copy(target.Document)
                 self._job = Job(
                     "document.on_copy:call_on_copy", copy, target.Name, function, keywords
@@ -46,13 +54,13 @@ class Watcher:
             self._failed(str(error))
         else:
             self._timer.start()
+            QtCore.QCoreApplication.instance().aboutToQuit.connect(self.stop)
 
     def _save_copy(self, document: Any) -> str:
-        document.recompute()
         try:
             self._folder = tempfile.mkdtemp(prefix=SCRATCH_PREFIX)
         except OSError as error:
-            raise InputError(f"Cannot make a working folder: {error}.") from error
+            raise InputError(tr("Cannot make a working folder: {why}.", why=error)) from error
         self._copy = Path(self._folder, "copy.FCStd")
         if document.OutList and document.FileName:  # links to other files are relative
             self._copy = Path(document.FileName).with_name(f"{Path(self._folder).name}.FCStd")
@@ -73,7 +81,9 @@ class Watcher:
             self._finished(job.answer)
 
     def stop(self) -> None:
-        self._timer.stop()
+        if self._timer.isActive():
+            self._timer.stop()
+            QtCore.QCoreApplication.instance().aboutToQuit.disconnect(self.stop)
         if self._job:
             self._job.stop()
         if self._copy:

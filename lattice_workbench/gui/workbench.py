@@ -5,9 +5,10 @@ from typing import Any
 
 import FreeCADGui
 
+from ..translation import tr
 from .commands import Examples, commands
 from .preferences_page import PreferencesPage
-from .qt import ICONS, translate
+from .qt import ICONS
 
 _CELLS = [
     "Lattice_UnitCell",
@@ -24,10 +25,14 @@ _FEM = [
         for kind in ("Fixed", "Displacement", "Force", "Pressure", "SelfWeight")
     ),
 ]
-_STUDY = [f"Lattice_{name}" for name in ("NewStudy", "Optimize", "Refine", "Fill", "Verify")]
-_APPRAISAL = [
-    f"Lattice_{name}" for name in ("Compare", "TradeOff", "Printability", "Export", "Report")
+_JOB = [
+    ["Lattice_Guide", "Lattice_Examples"],
+    [*_FEM, "Lattice_OnFaces", "Lattice_WithinMarker"],
+    [f"Lattice_{name}" for name in ("NewStudy", "Optimize", "Refine", "Verify")],
+    [f"Lattice_{name}" for name in ("Compare", "TradeOff", "Printability")],
+    [f"Lattice_{name}" for name in ("Export", "Fill", "Report")],
 ]
+"""In the order of the work: start, load, size, appraise, hand over."""
 
 
 def initialize(workbench: Any) -> None:
@@ -40,17 +45,7 @@ def initialize(workbench: Any) -> None:
     FreeCADGui.addCommand("Lattice_Examples", Examples())
     FreeCADGui.addPreferencePage(PreferencesPage, "Graded Lattice")
 
-    items = [
-        *_CELLS,
-        "Separator",
-        *_FEM,
-        "Lattice_OnFaces",
-        "Lattice_WithinMarker",
-        "Separator",
-        *_STUDY,
-        *_APPRAISAL,
-        "Separator",
-        "Lattice_Examples",
-    ]
-    workbench.appendToolbar(translate("Workbench", "Graded Lattice"), items)
-    workbench.appendMenu(translate("Workbench", "&Lattice"), items)
+    job = [item for group in _JOB for item in ("Separator", *group)][1:]
+    workbench.appendToolbar(tr("Graded Lattice"), job)
+    workbench.appendToolbar(tr("Lattice cells"), _CELLS)
+    workbench.appendMenu(tr("&Lattice"), [*job, "Separator", *_CELLS])

@@ -15,6 +15,7 @@ from ..arrays import Floats
 from ..errors import SolverError
 from ..mechanics.limits import DEVIATORIC
 from ..mechanics.material import Material
+from ..translation import tr
 from .models import CellModel
 
 _MOST_STEPS, _REMEMBERED = 300, 12
@@ -96,7 +97,7 @@ class Specimen:
             weights = np.linalg.lstsq(products, np.ones(len(misses)), rcond=1e-12)[0]
             relief = np.tensordot(weights / weights.sum(), answers, 1)
         raise SolverError(
-            "A cell's plastic test did not converge. Give its material some hardening."
+            tr("A cell's plastic test did not converge. Give its material some hardening.")
         )
 
 

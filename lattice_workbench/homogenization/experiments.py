@@ -13,6 +13,7 @@ from ..errors import SolverError
 from ..fe import calculix
 from ..mechanics.limits import von_mises
 from ..mechanics.material import Material
+from ..translation import tr, translatable
 from .models import CellModel
 
 _AXIAL = np.diag([0.0, 0, 1])
@@ -29,11 +30,11 @@ class Experiment:
     amplitudes: tuple[float | None, ...]
 
 
-UNIAXIAL = Experiment("uniaxial", np.array([_AXIAL, _LATERAL]), (1, None))
-SHEAR = Experiment("shear", np.array([_SHEAR]), (1,))
-HYDROSTATIC = Experiment("hydrostatic", np.array([np.eye(3) / 3]), (1,))
+UNIAXIAL = Experiment(translatable("uniaxial"), np.array([_AXIAL, _LATERAL]), (1, None))
+SHEAR = Experiment(translatable("shear"), np.array([_SHEAR]), (1,))
+HYDROSTATIC = Experiment(translatable("hydrostatic"), np.array([np.eye(3) / 3]), (1,))
 STRENGTH_TESTS = UNIAXIAL, SHEAR, HYDROSTATIC
-STIFFNESS = Experiment("stiffness", np.array([_AXIAL, _LATERAL, _SHEAR]), (1, 0, 1))
+STIFFNESS = Experiment(translatable("stiffness"), np.array([_AXIAL, _LATERAL, _SHEAR]), (1, 0, 1))
 """Cubic symmetry keeps stretch and shear apart, so this one solve gives C11, 2 C12 and C44."""
 
 _ELASTIC_STRAIN = 1e-3
@@ -71,7 +72,12 @@ class Rig:
 
         calculix.solve(deck, self._cards(model, experiment, strains.tolist(), True, []), reached)
         if not reached():
-            raise SolverError(f"ccx ended the {experiment.name} test before the cell had yielded.")
+            raise SolverError(
+                tr(
+                    "ccx ended the {test} test before the cell had yielded.",
+                    test=tr(experiment.name),
+                )
+            )
         return offset_stress(*permanent(calculix.printed_bytes(deck)), offset)
 
     def _elastic(
@@ -83,7 +89,9 @@ class Rig:
         )
         _, stresses = _curve(deck, model, experiment)
         if not len(stresses) or not stresses[-1, 0] > 0:
-            raise SolverError(f"ccx ended the {experiment.name} test without a result.")
+            raise SolverError(
+                tr("ccx ended the {test} test without a result.", test=tr(experiment.name))
+            )
         return stresses[-1] / _ELASTIC_STRAIN, deck
 
     def _strains_to_reach(
@@ -142,7 +150,7 @@ def offset_stress(permanent: Floats, stresses: Floats, offset: float) -> float:
     """The stress at `offset`, from a curve's points. Points after the first past it are ignored."""
     count = int(np.argmax(permanent > offset)) + 1
     if count == 1:
-        raise SolverError(f"An offset of {offset:g} is too small to resolve.")
+        raise SolverError(tr("An offset of {offset:g} is too small to resolve.", offset=offset))
     # Stress over the cube root of permanent strain is nearly straight while yield spreads.
     root = np.cbrt(np.maximum(permanent[:count], 0))
     first = int(np.flatnonzero(np.diff(root, prepend=np.inf) <= 0)[-1])

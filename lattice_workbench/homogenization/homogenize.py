@@ -6,7 +6,7 @@ from pathlib import Path
 
 import Part
 
-from ..errors import InputError, require_number
+from ..errors import InputError, one_of, require_number
 from ..fe.gmsh import mesh_solid
 from ..fe.mesh import Mesh
 from ..files import PathLike, working_folder
@@ -15,6 +15,7 @@ from ..geometry.solid.wedge import WEDGE_CELL_SIZE, cell_wedge, crease_points
 from ..mechanics.cell import Cell
 from ..mechanics.material import YIELD_OFFSET, Material, Properties
 from ..progress import Progress, silent, stage
+from ..translation import tr
 from .experiments import STIFFNESS, STRENGTH_TESTS, Rig
 from .models import periodic_model, reduced_model, snapped
 
@@ -34,17 +35,19 @@ def homogenize(
     fillets: str = "own",
     progress: Progress = silent,
 ) -> Properties:
-    """The moduli in MPa of a lattice of `cell` in `material`; with `strength`, its yield stresses.
+    """The `Properties` of a lattice of `cell` in `material`, in MPa, by gmsh and CalculiX.
 
-    `model` is "periodic", the whole cell tied by equations, or "reduced", which uses its mirrors
-    to give the same numbers much sooner. Stiffness alone defaults to the first, strength to the
+    They are its moduli, and with `strength`, which is off by default, its yield stresses too.
+    `model` is "periodic", the whole cell tied by equations, or "reduced", which uses its mirrors to
+    give the same numbers much sooner. Stiffness alone defaults to the first, strength to the
     second. Yield is where the permanent strain reaches `offset`, by default 0.0002. The mesh has
     `elements_per_radius` of a strut, by default 3, and more along its creases. The decks are left
-    in the folder `keep`. `fillets` is as in `cell_shape`.
+    in the folder `keep`, if one is given. `fillets` and `progress` are as in `cell_shape`.
 
         print(lw.homogenize(lw.Cell("BCC", 5.0, 0.5, 0.4), lw.AL_2024_T3).c44)
     """
-    fineness = require_number("number of elements per radius", elements_per_radius, at_least=1)
+    fineness = require_number(tr("number of elements per radius"), elements_per_radius, at_least=1)
+    name = tr("yield offset")
     return homogenize_wedge(
         kernel_shape(cell, None, stage(progress, 0, 0))
         if uses_kernel(fillets)
@@ -52,7 +55,7 @@ def homogenize(
         _sizing(cell, fineness),
         cell.size,
         material,
-        offset=require_number("yield offset", offset, above=0, at_most=0.02) if strength else None,
+        offset=require_number(name, offset, above=0, at_most=0.02) if strength else None,
         model=model or ("reduced" if strength else "periodic"),
         keep=keep,
         progress=progress,
@@ -72,8 +75,14 @@ def homogenize_wedge(
 ) -> Properties:
     """Homogenize any cell of cubic symmetry, given its material within `wedge_region`."""
     if model not in _MODELS:
-        raise InputError(f"Unknown model {model!r}: use {' or '.join(map(repr, _MODELS))}.")
-    build, status = _MODELS[model], (0.0, "Meshing the cell")
+        raise InputError(
+            tr(
+                "Unknown model {model!r}: use {known}.",
+                model=model,
+                known=one_of(map(repr, _MODELS)),
+            )
+        )
+    build, status = _MODELS[model], (0.0, tr("Meshing the cell"))
 
     def tick() -> None:
         progress(*status)
@@ -81,7 +90,7 @@ def homogenize_wedge(
     with working_folder(keep) as folder:
         mesh = _meshed(wedge, sizing, size, folder, tick)
         density = 48 * wedge.Volume / WEDGE_CELL_SIZE**3
-        rig, status = Rig(material, folder, tick), (0.1, "Solving for stiffness")
+        rig, status = Rig(material, folder, tick), (0.1, tr("Solving for stiffness"))
         if model == "periodic":
             c11, twice_c12, c44 = rig.moduli(build(mesh, size, STIFFNESS.modes), STIFFNESS).tolist()
             result = Properties(density, c11, twice_c12 / 2, c44)
@@ -89,10 +98,10 @@ def homogenize_wedge(
             result = Properties.from_moduli(density, *reduced_moduli(rig, mesh, size))
         if offset is not None:
             for step, test in enumerate(STRENGTH_TESTS, 1):
-                status = step / 4, f"Solving for {test.name} yield"
+                status = step / 4, tr("Solving for {test} yield", test=tr(test.name))
                 stress = rig.yield_stress(build(mesh, size, test.modes), test, offset)
                 result = replace(result, **{f"yield_{test.name}": stress})
-    progress(1.0, "Homogenized")
+    progress(1.0, tr("Homogenized"))
     return result
 
 

@@ -14,6 +14,7 @@ from ..progress import Progress, silent
 from ..runtime.background import Job
 from ..runtime.blas import one_blas_thread
 from ..runtime.processes import GMSH
+from ..translation import tr
 from .direct import Specimen
 from .experiments import STRENGTH_TESTS
 from .models import reduced_model
@@ -23,7 +24,7 @@ _USUAL_OFFSET, _POISSON_STEP = 0.02, 0.05
 """Over the yield strain, and in Poisson's ratio: where that ratio's effect on yield is taken."""
 
 
-class Sample(NamedTuple):
+class Measurement(NamedTuple):
     properties: Properties
     trends: Trends
     made_with: dict[str, str]
@@ -36,7 +37,7 @@ def measure(
     fineness: float,
     time_limit: float,
     progress: Progress = silent,
-) -> Sample:
+) -> Measurement:
     """Runs in any Python, such as a Dask worker's, and starts FreeCAD."""
     job = Job("homogenization.sample:in_freecad", cell, material, offset, fineness)
     return job.wait(progress, time_limit)
@@ -45,13 +46,13 @@ def measure(
 @one_blas_thread()
 def in_freecad(
     cell: Cell, material: Material, offset: float, fineness: float, progress: Progress
-) -> Sample:
+) -> Measurement:
     import Part
 
     from .homogenize import wedge_mesh
 
     def tick() -> None:
-        progress(0.0, "Homogenizing")
+        progress(0.0, tr("Homogenizing"))
 
     with working_folder(None) as folder:
         wedge = wedge_mesh(cell, fineness, folder, tick)
@@ -60,7 +61,7 @@ def in_freecad(
         "opencascade": Part.OCC_VERSION,
         "gmsh": GMSH.version(),
     }
-    return Sample(*tested(cell, wedge, material, offset, tick), made_with)
+    return Measurement(*tested(cell, wedge, material, offset, tick), made_with)
 
 
 def tested(

@@ -21,8 +21,9 @@ from ..mechanics.samples import Samples
 from ..progress import Progress, silent
 from ..runtime.packages import DISTRIBUTED
 from ..runtime.processes import POLL_SECONDS, worker_count
+from ..translation import tr
 from .homogenize import ELEMENTS_PER_RADIUS
-from .sample import Sample, measure
+from .sample import Measurement, measure
 
 SAMPLE_NS = (0.0, 0.5, 1.25, 2.25, 3.5, 5.0)
 _CONNECT_SECONDS = 20
@@ -44,22 +45,27 @@ def sweep(
 ) -> Samples:
     """Homogenize every pair of `radii` and `ns` that the library file at `path` still lacks.
 
+    Radii are over the cell size, and by default the `cell_type`'s own. The fillet parameters are by
+    default 0, 0.5, 1.25, 2.25, 3.5 and 5. The `material`, by default `AL_2024_T3`, and the
+    `offset`, `elements_per_radius` and `progress` are those of `homogenize`.
+
     The file is rewritten after each sample, so a sweep that is stopped resumes. Samples that fail,
-    or take over `time_limit` seconds, are named in a SolverError once the rest are done. They run
-    in `workers` local processes, or on a `cluster`: a Dask scheduler's address, or any executor.
-    Radii are over the cell size, and by default the `cell_type`'s own. The `material`, `offset`
-    and `elements_per_radius` are those of `homogenize`. A type of your own then has this library.
+    or take over `time_limit` seconds, by default 1800, are named in a `SolverError` once the rest
+    are done. They run in `workers` local processes, by default as many as the preferences allow, or
+    on a `cluster`: a Dask scheduler's address, or any executor.
+
+    Returns the `Samples` that the file holds. A cell type of your own then has this library.
 
         lw.sweep("PC", "pa12.json", lw.TYPICAL_MATERIALS["PA12"])
     """
     kind = find_cell_type(cell_type)
-    require_number("time limit", time_limit, above=0)
-    require_number("yield offset", offset, above=0, at_most=0.02)
-    require_number("number of elements per radius", elements_per_radius, at_least=1)
+    require_number(tr("time limit"), time_limit, above=0)
+    require_number(tr("yield offset"), offset, above=0, at_most=0.02)
+    require_number(tr("number of elements per radius"), elements_per_radius, at_least=1)
     count = (
         worker_count()
         if workers is None
-        else require_number("number of workers", workers, at_least=1)
+        else require_number(tr("number of workers"), workers, at_least=1)
     )
     points = itertools.product(kind.sample_radii if radii is None else radii, ns)
     cells = {(float(r), float(n)): Cell.from_parameters(kind, 1.0, r, n) for r, n in points}
@@ -76,14 +82,24 @@ def sweep(
                 future.add_done_callback(finished.put)
             while running:
                 done = len(cells) - len(running)
-                progress(done / len(cells), f"{kind.name}: {done} of {len(cells)} samples")
+                progress(
+                    done / len(cells),
+                    tr(
+                        "{cell_type}: {done} of {total} samples",
+                        cell_type=kind.name,
+                        done=done,
+                        total=len(cells),
+                    ),
+                )
                 try:
                     future = finished.get(timeout=4 * POLL_SECONDS)
                 except queue.Empty:
                     continue
                 radius, n = at = running.pop(future)
-                if error := "It was cancelled." if future.cancelled() else future.exception():
-                    failures.append(f"R/L = {radius:g}, n = {n:g}: {error}")
+                if error := tr("It was cancelled.") if future.cancelled() else future.exception():
+                    failures.append(
+                        tr("R/L = {radius:g}, n = {n:g}: {error}", radius=radius, n=n, error=error)
+                    )
                 else:
                     samples.rows[at], trends, samples.made_with = future.result()
                     samples.trends[at] = trends.columns
@@ -92,18 +108,23 @@ def sweep(
             for future in running:
                 future.cancel()
     if failures:
-        head = f"{len(failures)} of {len(cells)} samples failed; the others are in {path}."
+        head = tr(
+            "{count} of {total} samples failed; the others are in {path}.",
+            count=len(failures),
+            total=len(cells),
+            path=path,
+        )
         raise SolverError("\n".join([head, *sorted(failures)]))
     with suppress(InputError):  # some of a grid is no library yet
         offered(Library(samples))
-    progress(1.0, f"{kind.name}: all {len(cells)} samples")
+    progress(1.0, tr("{cell_type}: all {total} samples", cell_type=kind.name, total=len(cells)))
     return samples
 
 
 @contextmanager
 def _submitting(
     cluster: str | Executor | None, workers: int
-) -> Iterator[tuple[Callable[..., Future], Callable[..., Sample]]]:
+) -> Iterator[tuple[Callable[..., Future], Callable[..., Measurement]]]:
     """How to submit a task, and the task."""
     if cluster is None:
         stopped = threading.Event()
@@ -129,7 +150,9 @@ def _dask_client(address: str) -> Any:
     try:
         return client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
-        raise InputError(f"No Dask scheduler answers at {address!r}: {error}") from error
+        raise InputError(
+            tr("No Dask scheduler answers at {address!r}: {error}", address=address, error=error)
+        ) from error
 
 
 def _resumed(wanted: Samples, path: Path) -> Samples:
@@ -139,7 +162,10 @@ def _resumed(wanted: Samples, path: Path) -> Samples:
     found = Samples.load(path)
     if replace(found, made_with={}, rows={}, trends={}) != wanted:
         raise InputError(
-            f"{path} holds a sweep of another cell type, material, offset or mesh. "
-            "Give another path, or delete it to start again."
+            tr(
+                "{path} holds a sweep of another cell type, material, offset or mesh. "
+                "Give another path, or delete it to start again.",
+                path=path,
+            )
         )
     return found

@@ -18,7 +18,7 @@ _BENDING = np.kron([[4, 2], [2, 4]], np.eye(3))
 _POISSON_RATIO = 0.3
 
 
-class Frame(NamedTuple):
+class BeamResponse(NamedTuple):
     """The last axis of each is that of a unit of each stress."""
 
     strains: Floats
@@ -27,7 +27,7 @@ class Frame(NamedTuple):
     """(struts, 6)."""
 
 
-def solved_frame(kind: CellType, radius: float) -> Frame:
+def solved_frame(kind: CellType, radius: float) -> BeamResponse:
     """The unknowns are the cell's strain, and then how each joint moves and turns."""
     count = 6 + 6 * len(kind.joints)
     moves, turns = np.eye(count)[6:].reshape(-1, 2, 3, count).swapaxes(0, 1)
@@ -48,4 +48,4 @@ def solved_frame(kind: CellType, radius: float) -> Frame:
     free = np.r_[:6, 9:count]  # the first joint is held
     answers = np.zeros((count, 6))
     answers[free] = np.linalg.solve(stiffness[np.ix_(free, free)], np.eye(len(free), 6))
-    return Frame(answers[:6], (tensions @ answers)[:, 0])
+    return BeamResponse(answers[:6], (tensions @ answers)[:, 0])

@@ -6,6 +6,7 @@ from fractions import Fraction
 
 from ..errors import InputError
 from ..files import PathLike, read_text
+from ..translation import tr
 from .graph import Strut
 
 VERSION = 1
@@ -25,34 +26,56 @@ def read_struts(path: PathLike) -> list[Strut]:
     for number, raw in enumerate(read_text(path, _LARGEST_MB).splitlines(), 1):
         line = _COMMENT.split(unicodedata.normalize("NFKC", raw).lower())[0]
         line = line.replace("\N{MINUS SIGN}", "-").replace("\N{FRACTION SLASH}", "/").strip()
-        where, words = f"Line {number} of {path}, {raw.strip()[:60]!r},", _words(line)
+        words, quoted = _words(line), raw.strip()[:60]
         if (version := _VERSION.fullmatch(line)) and int(version[1]) > VERSION:
-            raise InputError(f"A newer Graded Lattice wrote {path}. Update the workbench.")
+            raise InputError(
+                tr("A newer Graded Lattice wrote {path}. Update the workbench.", path=path)
+            )
         if version or not words:
             continue
         if not struts and sum(map(bool, map(_NUMBER.fullmatch, words))) < min(3, len(words)):
-            columns = _headings(words, where) or columns
+            if _is_misordered(words):
+                raise InputError(
+                    tr(
+                        "Line {number} of {path}, {quoted!r}, has another order. "
+                        "Name the columns {columns}.",
+                        number=number,
+                        path=path,
+                        quoted=quoted,
+                        columns=", ".join(_COLUMNS),
+                    )
+                )
+            # A title, or other names for the columns in their usual order, change nothing.
+            columns = words if set(words) >= set(_COLUMNS) else columns
             continue
         row = dict(zip(columns, words, strict=False))
         if len(words) != len(columns) or not all(_NUMBER.fullmatch(row[c]) for c in _COLUMNS):
-            raise InputError(f"{where} is not six numbers: x, y and z of one end and of the other.")
+            raise InputError(
+                tr(
+                    "Line {number} of {path}, {quoted!r}, is not six numbers: "
+                    "x, y and z of one end and of the other.",
+                    number=number,
+                    path=path,
+                    quoted=quoted,
+                )
+            )
         x, y, z, u, v, w = (float(Fraction(row[c].replace(",", "."))) for c in _COLUMNS)
         struts.append(((x, y, z), (u, v, w)))
     if not struts:
         raise InputError(
-            f"{path} has no strut. Each is a line of six numbers, such as 0 0 0 1 0 0."
+            tr(
+                "{path} has no strut. Each is a line of six numbers, such as 0 0 0 1 0 0.",
+                path=path,
+            )
         )
     return struts
 
 
-def _headings(words: list[str], where: str) -> list[str] | None:
-    """None for a title, or for other names of the columns in their usual order."""
-    if set(words) >= set(_COLUMNS):
-        return words
-    axes = re.findall("[xyz]", "".join(words))
-    if sorted(axes) == list("xxyyzz") and axes != list("xyzxyz"):
-        raise InputError(f"{where} has another order. Name the columns {', '.join(_COLUMNS)}.")
-    return None
+def _is_misordered(headings: list[str]) -> bool:
+    """Whether they are not the columns' own names, and have the axes in an unusual order."""
+    axes = "".join(re.findall("[xyz]", "".join(headings)))
+    is_named = set(headings) >= set(_COLUMNS)
+    return not is_named and sorted(axes) == list("xxyyzz") and axes != "xyzxyz"
 
 
 def _words(line: str) -> list[str]:

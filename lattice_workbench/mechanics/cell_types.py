@@ -11,9 +11,10 @@ from scipy.optimize import brentq
 
 from ..arrays import Floats, Ints, unit
 from ..errors import InputError
+from ..translation import tr
 from .fillet import excess_volume
-from .graph import Strut, joints_and_steps, name_point, nearest_approach, strut_families
-from .sharp_joint import Star
+from .graph import Strut, joints_and_steps, name_coordinates, nearest_approach, strut_families
+from .sharp_joint import JointType
 
 MAX_N = 5.0
 """The fillet parameter n runs from 0, a sharp joint, to this."""
@@ -24,6 +25,7 @@ _LIGHTEST, _THICKEST = 0.036, 0.93
 """The design range: from that density, to that share of the `widest` radius, as the paper's are."""
 _MOST_OF_BALL = 0.85
 _SAMPLE_RADII = 10
+_CLOSING = 0.3  # how closely samples crowd where the windows close, if for thin struts it is 1
 _NAME = re.compile(r"\w([\w +-]{0,38}[\w+])?")
 
 
@@ -37,12 +39,19 @@ class Paper(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class CellType:
-    """A lattice with the symmetry of a cube."""
+    """A lattice with the symmetry of a cube, as `define_cell_type` and `Cell.kind` give it.
+
+    Its lengths are shares of the cell size.
+
+        print(lw.Cell("Kelvin", 5.0, 0.3).kind.radius_range)
+    """
 
     name: str
+    """What stands for it in arguments and in files."""
     families: tuple[Strut, ...]
     """One strut of each. The cube's mirrors make the rest."""
     paper: Paper | None = None
+    """What the paper lays down for it, if it is one of the paper's two."""
     mean_power: float = 1.0
     """A graded cell is as stiff as the uniform one with this power mean of its joints' radii.
 
@@ -57,6 +66,7 @@ class CellType:
 
     @property
     def is_shipped(self) -> bool:
+        """Whether it comes with the workbench, and is not one of your own."""
         return CELL_TYPES.get(self.name) is self
 
     @property
@@ -102,6 +112,7 @@ class CellType:
 
     @cached_property
     def strut_lengths(self) -> Floats:
+        """(s,): one for each of the `struts`."""
         return self.lengths[self.struts[:, 0], self.struts[:, 2]]
 
     @cached_property
@@ -112,14 +123,15 @@ class CellType:
         return np.stack([self.joints[start], self.joints[start] + steps], axis=1)
 
     @cached_property
-    def stars(self) -> tuple[Star, ...]:
+    def joint_types(self) -> tuple[JointType, ...]:
         """For each joint. Those with the same arms have the same."""
-        star = cache(lambda *arms: Star(self.directions, arms, bool(self.paper)))
-        return tuple(star(*np.flatnonzero(row).tolist()) for row in self.lengths)
+        joint_type = cache(lambda *arms: JointType(self.directions, arms, bool(self.paper)))
+        return tuple(joint_type(*np.flatnonzero(row).tolist()) for row in self.lengths)
 
     @cached_property
     def reaches(self) -> Floats:
-        return np.array([star.reach for star in self.stars])
+        """(j,): how far along its arms each joint goes, over the sum of strut and fillet radius."""
+        return np.array([joint_type.reach for joint_type in self.joint_types])
 
     @cached_property
     def touching(self) -> float:
@@ -135,7 +147,7 @@ class CellType:
     @cached_property
     def largest_ball(self) -> float:
         """The greatest fillet radius, over the strut radius."""
-        return min(star.largest_ball for star in self.stars)
+        return min(joint_type.largest_ball for joint_type in self.joint_types)
 
     @cached_property
     def sample_radii(self) -> tuple[float, ...]:
@@ -147,18 +159,22 @@ class CellType:
             thinnest = brentq(lambda r: self.density(r, 0.0) - _LIGHTEST, 1e-6, thinnest)
         # Properties change fastest for thin struts, and as the windows close.
         fine = np.linspace(max(thinnest, THINNEST_STRUT), thickest, 1000)
-        scale = np.log(fine) - 0.3 * np.log(self.widest - fine)
+        scale = np.log(fine) - _CLOSING * np.log(self.widest - fine)
         radii = np.interp(np.linspace(scale[0], scale[-1], _SAMPLE_RADII), scale, fine)
         return tuple(float(f"{radius:.3g}") for radius in radii)
 
     @property
     def radius_range(self) -> tuple[float, float]:
+        """The least and the greatest strut radius of a design."""
         return self.sample_radii[0], self.sample_radii[-1]
 
     def fillet(self, radius: Floats | float, n: Floats | float) -> Floats:
-        """The fillet law: the fillet radius for a strut radius and a fillet parameter.
+        """The fillet law: the fillet radius for a strut `radius` and a fillet parameter `n`.
 
-        But for the paper's own laws, at n = 5 it is half of the room, or most of the largest ball.
+        Both radii are over the cell size, and arrays give arrays. But for the paper's own laws, at
+        n = 5 it is half of the room, or most of the largest ball.
+
+            print(cell.kind.fillet(0.1, 5))
         """
         radius = np.asarray(radius, dtype=float)
         if self.paper:
@@ -167,10 +183,15 @@ class CellType:
         return n / MAX_N * room * ball / (room**4 + ball**4) ** 0.25
 
     def density(self, radius: Floats | float, fillet: Floats | float) -> Floats:
-        """The share of a cell that is solid."""
+        """The share of a cell that is solid, with that strut `radius` and `fillet` radius.
+
+        Both are over the cell size, and arrays give arrays.
+
+            print(cell.kind.density(0.1, 0.05))
+        """
         return np.pi * radius**2 * self.strut_lengths.sum() + sum(
-            self.stars.count(star) * excess_volume(star, radius, fillet)
-            for star in dict.fromkeys(self.stars)
+            self.joint_types.count(joint_type) * excess_volume(joint_type, radius, fillet)
+            for joint_type in dict.fromkeys(self.joint_types)
         )
 
     @cached_property
@@ -231,10 +252,14 @@ def checked_cell_type(name: str, struts: Iterable[Any]) -> CellType:
     """The same, but nothing comes to know it by its name."""
     if not isinstance(name, str) or not _NAME.fullmatch(name := name.strip()):
         raise InputError(
-            f"A cell type's name has up to 40 letters, digits, spaces, + and -, unlike {name!r}."
+            tr(
+                "A cell type's name has up to 40 letters, digits, spaces, + and -, "
+                "unlike {name!r}.",
+                name=name,
+            )
         )
     if name.lower() in map(str.lower, [*CELL_TYPES, AUTO]):
-        raise InputError(f"The name {name!r} is taken. Give the cell type another.")
+        raise InputError(tr("The name {name!r} is taken. Give the cell type another.", name=name))
     return _own(name, strut_families(struts))
 
 
@@ -245,8 +270,12 @@ def _own(name: str, families: tuple[Strut, ...]) -> CellType:
         gap, place = nearest_approach(kind.segments, kind.segments)
         place = place if gap / 2 == kind.touching else kind.joints[kind.reaches.argmax()]
         raise InputError(
-            f"The struts at {name_point(place)} are too near each other: they would run together "
-            f"at a radius of {kind.touching:.2g} of the cell."
+            tr(
+                "The struts at {place} are too near each other: "
+                "they would run together at a radius of {radius:.2g} of the cell.",
+                place=name_coordinates(place),
+                radius=kind.touching,
+            )
         )
     return kind
 
@@ -269,6 +298,10 @@ def find_cell_type(name: str | CellType) -> CellType:
     known = {each.lower(): kind for each, kind in CELL_TYPES.items()} | _defined
     if (key := str(name).strip().lower()) not in known:
         raise InputError(
-            f"Unknown cell type {name!r}: use {', '.join(known_cell_types())}, or define your own."
+            tr(
+                "Unknown cell type {name!r}: use {known}, or define your own.",
+                name=name,
+                known=", ".join(known_cell_types()),
+            )
         )
     return known[key]

@@ -11,6 +11,8 @@ _FAINTEST = 0.2  # of the thinnest radius
 _FADING = np.array([2, 3, 3, 3, 2, 2, 2])
 """The powers of the radius with which the QUANTITIES fall. A faint cell is not worth its weight,
 and is the further from its limits the fainter it is, so that they do not keep it."""
+_SOLID_STRENGTHS = np.array([1, 3**-0.5, 10])
+"""Over the yield strength. A solid does not yield under pressure, and ten is near enough."""
 
 
 class Continuum(Library):
@@ -20,7 +22,7 @@ class Continuum(Library):
         self, library: Library, lattice: tuple[float, float], void: bool, solid: bool
     ) -> None:
         super().__init__(library.samples)
-        self.lattice = thinnest, thickest = lattice
+        self.lattice = self._real_radii = thinnest, thickest = lattice
         self._solid = thickest / np.sqrt(float(self.kind.density(thickest, 0.0)))
         self.radius_range = (
             thinnest * (_FAINTEST if void else 1),
@@ -31,8 +33,7 @@ class Continuum(Library):
         real = radius.clip(*self.lattice)
         values, by_radius, by_n = super().curves(real, n, material)
         beyond, span = np.log(radius / real)[:, None], np.log(self._solid / self.lattice[1])
-        # A solid does not yield under pressure, which Hill's surface comes near enough to.
-        strengths = material.yield_strength * np.array([1, 3**-0.5, 10])
+        strengths = material.yield_strength * _SOLID_STRENGTHS
         rises = np.log([1, *material.cubic_moduli, *strengths] / values) / span
         powers = np.where(beyond > 0, rises, _FADING)
         return Curves(
@@ -40,10 +41,6 @@ class Continuum(Library):
             np.where(np.abs(beyond) > 1e-9, powers, by_radius),
             by_n * (1 - beyond.clip(0) / span),
         )
-
-    def _shape(self, radius: Floats, n: Floats, offset: float) -> Curves:
-        values, by_radius, by_n = super()._shape(real := radius.clip(*self.lattice), n, offset)
-        return Curves(values, by_radius * (real == radius)[:, None], by_n)
 
     def buckling_force(self, radius: Floats, material: Material) -> tuple[Floats, Floats]:
         force, slope = super().buckling_force(real := radius.clip(*self.lattice), material)

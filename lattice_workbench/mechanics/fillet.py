@@ -16,7 +16,7 @@ from numpy.polynomial import Chebyshev, chebyshev
 from ..arrays import Floats, unit
 from . import bezier
 from .corner_patch import ALONG_SIDE, Side, corner_net
-from .sharp_joint import Ellipse, Star, in_turn, radial
+from .sharp_joint import Ellipse, JointType, in_turn, radial
 
 _BLEND_DEGREE, _SERIES_DEGREE = 8, 24
 _LARGEST_SHARE = 0.985  # of r / (R + r)
@@ -45,42 +45,45 @@ class Fillet(NamedTuple):
 
 
 @lru_cache(maxsize=4096)
-def unit_fillet(star: Star, radius: float) -> Fillet:
+def unit_fillet(joint_type: JointType, radius: float) -> Fillet:
     """The fillet of that radius between struts of radius 1."""
-    nets = {e: _blend_net(e, radius, star.as_kernel) for e in {c.ellipse for c in star.creases}}
+    nets = {
+        e: _blend_net(e, radius, joint_type.as_kernel)
+        for e in {c.ellipse for c in joint_type.creases}
+    }
     ends = np.array([[0.0], [1.0]]), ALONG_SIDE[None]
     outward = {e: -unit(bezier.surface_normals(net, *ends) + 1e-150) for e, net in nets.items()}
     blends, sides = [], {}
-    for crease in star.creases:
+    for crease in joint_type.creases:
         net, normals = nets[crease.ellipse], outward[crease.ellipse]
         blends.append(net := bezier.moved(net, crease.frame, np.zeros(3)))
         for corner, arc, own in zip(crease.corners, net[[0, -1]], normals, strict=True):
             sides[(corner, *crease.arms)] = Side(arc / arc[0, 3], own @ crease.frame)
     corners = []
-    for corner, arms in star.nooks if radius else ():
+    for corner, arms in joint_type.nooks if radius else ():
         for a, b in in_turn(arms):
             if (corner, a, b) not in sides and (corner, b, a) not in sides:
-                sides[corner, a, b] = _diagonal(star, corner, a, b, radius)
+                sides[corner, a, b] = _diagonal(joint_type, corner, a, b, radius)
         own = [sides.get((corner, a, b)) or sides[corner, b, a].reversed for a, b in in_turn(arms)]
-        corners.append(corner_net(own, star.corners[corner]))
+        corners.append(corner_net(own, joint_type.corners[corner]))
     return Fillet(np.array(blends), corners, sides)
 
 
-def quick_poles(star: Star, radius: float) -> Floats:
+def quick_poles(joint_type: JointType, radius: float) -> Floats:
     """The `poles` of `unit_fillet` to 2e-5 of R + r, and much sooner. They serve for triangles."""
     share = radius / (1 + radius)
     if not 0 < share < _LARGEST_SHARE:
-        return unit_fillet(star, radius).poles
+        return unit_fillet(joint_type, radius).poles
     terms = np.cos(np.arange(_SERIES_DEGREE + 1) * np.arccos(2 * share / _LARGEST_SHARE - 1))
-    return np.tensordot(terms, _pole_series(star), 1) * [1, 1, 1, 1 - share]
+    return np.tensordot(terms, _pole_series(joint_type), 1) * [1, 1, 1, 1 - share]
 
 
 @cache
-def _pole_series(star: Star) -> Floats:
+def _pole_series(joint_type: JointType) -> Floats:
     """Chebyshev coefficients of the poles at R + r = 1, over r."""
     nodes = chebyshev.chebpts1(_SERIES_DEGREE + 1)
     shares = (nodes + 1) * _LARGEST_SHARE / 2
-    poles = [unit_fillet(star, share / (1 - share)).poles for share in shares]
+    poles = [unit_fillet(joint_type, share / (1 - share)).poles for share in shares]
     scales = np.where([1, 1, 1, 0], 1 - shares[:, None, None], 1)
     return np.tensordot(
         np.linalg.inv(chebyshev.chebvander(nodes, _SERIES_DEGREE)), scales * poles, 1
@@ -127,10 +130,12 @@ def _kernel_arcs(ellipse: Ellipse, crease: Floats, radius: float) -> tuple[Float
     return section(low + (high - low) * before / (before - after))[:2]
 
 
-def _diagonal(star: Star, corner: int, a: int, b: int, ball: float) -> Side:
+def _diagonal(joint_type: JointType, corner: int, a: int, b: int, ball: float) -> Side:
     """The great arc on the ball in a corner, between the places where it touches two arms."""
-    normals = np.array([radial(star.corners[corner], star.directions[arm]) for arm in (a, b)])
-    centre = (1 + ball) * star.corners[corner] / np.linalg.norm(normals[0])
+    normals = np.array(
+        [radial(joint_type.corners[corner], joint_type.directions[arm]) for arm in (a, b)]
+    )
+    centre = (1 + ball) * joint_type.corners[corner] / np.linalg.norm(normals[0])
     first, last = unit(normals)
     weight = np.linalg.norm(first + last) / 2
     on_sphere = np.array([[*first, 1], [*unit(first + last), weight], [*last, 1]])
@@ -140,39 +145,41 @@ def _diagonal(star: Star, corner: int, a: int, b: int, ball: float) -> Side:
     )
 
 
-def excess_volume(star: Star, radius: Floats | float, fillet: Floats | float) -> Floats:
+def excess_volume(joint_type: JointType, radius: Floats | float, fillet: Floats | float) -> Floats:
     """A joint's volume, less that of its arms taken as whole cylinders from the centre."""
     wide = np.asarray(radius + fillet)
-    return wide**3 * _excess_series(star)(fillet / wide)
+    return wide**3 * _excess_series(joint_type)(fillet / wide)
 
 
 @cache
-def _excess_series(star: Star) -> Chebyshev:
+def _excess_series(joint_type: JointType) -> Chebyshev:
     """The excess volume at R + r = 1, over r."""
-    exact = np.vectorize(lambda share: (1 - share) ** 3 * _unit_excess(star, share / (1 - share)))
+    exact = np.vectorize(
+        lambda share: (1 - share) ** 3 * _unit_excess(joint_type, share / (1 - share))
+    )
     return Chebyshev.interpolate(exact, _SERIES_DEGREE, domain=[0, _LARGEST_SHARE])
 
 
-def _unit_excess(star: Star, radius: float) -> float:
+def _unit_excess(joint_type: JointType, radius: float) -> float:
     """By the divergence theorem: a third of the flux of x through the joint's surface."""
     nodes, weights = np.polynomial.legendre.leggauss(16)
     at, weights = (nodes + 1) / 2, weights / 2
-    fillet = unit_fillet(star, radius)
-    fluxes = weights @ patch_fluxes(star, fillet, at)[1].sum(axis=0) @ weights
+    fillet = unit_fillet(joint_type, radius)
+    fluxes = weights @ patch_fluxes(joint_type, fillet, at)[1].sum(axis=0) @ weights
     # Of each arm's cylinder, the part below the blends' edges is missing.
-    feet, turning = blend_feet(star, fillet, at)
-    axes = star.directions[[crease.arms for crease in star.creases]]
+    feet, turning = blend_feet(joint_type, fillet, at)
+    axes = joint_type.directions[[crease.arms for crease in joint_type.creases]]
     missing = np.einsum("csni,csi,cn,n->", feet, axes, turning, weights)
     return float(fluxes - missing) / 3
 
 
-def patch_fluxes(star: Star, fillet: Fillet, at: Floats) -> tuple[Floats, Floats]:
+def patch_fluxes(joint_type: JointType, fillet: Fillet, at: Floats) -> tuple[Floats, Floats]:
     """On each patch, at those shares of both its sides: the points (p, n, n, 3), and the flux of x
     outward there, for a unit of both shares."""
     u, v = np.meshgrid(at, at, indexing="ij")
     sets = [(fillet.blends, 1.0, -1)]
     for sides, squeeze in ((3, 1 - u), (4, 1.0)):
-        pairs = zip(fillet.corners, star.nooks, strict=False)
+        pairs = zip(fillet.corners, joint_type.nooks, strict=False)
         if nets := [net for net, nook in pairs if len(nook.arms) == sides]:
             sets.append((np.array(nets), squeeze, 1))
     points = [bezier.surface_points(nets, u, v * squeeze) for nets, squeeze, _ in sets]
@@ -183,9 +190,9 @@ def patch_fluxes(star: Star, fillet: Fillet, at: Floats) -> tuple[Floats, Floats
     return np.vstack(points), np.vstack(fluxes)
 
 
-def blend_feet(star: Star, fillet: Fillet, at: Floats) -> tuple[Floats, Floats]:
+def blend_feet(joint_type: JointType, fillet: Fillet, at: Floats) -> tuple[Floats, Floats]:
     """At those u: the points (creases, 2, n, 3) where blends leave their two arms, and how fast
     (creases, n) they turn about them."""
     feet = bezier.curve_points(fillet.blends[:, :, [0, -1]].swapaxes(1, 2), at)
-    tangents = np.array([c.ellipse.tangents(np.append(at, [0, 1])) for c in star.creases])
+    tangents = np.array([c.ellipse.tangents(np.append(at, [0, 1])) for c in joint_type.creases])
     return feet, 2 * np.diff(tangents[:, -2:]) / (1 + tangents[:, :-2] ** 2)

@@ -17,11 +17,20 @@ _EQUATIONS_26_TO_28 = (4, 0), (3, 0), (2, 0), (1, 0), (1, 1)
 
 @dataclass(frozen=True)
 class PolynomialFit:
-    """A property over the parent's (Eq. 15), as the sum of coefficient R^i n^j over `powers`."""
+    """A property over the parent's (Eq. 15), as the sum of coefficient R^i n^j over `powers`.
+
+    Call it with a `relative_radius` and a fillet parameter `n`, or arrays of them, for its value.
+    It prints as its formula.
+
+        print(lw.library("BCC").polynomial_fits()["c44"](0.1, 4))
+    """
 
     powers: Powers
+    """The (i, j) of each term."""
     coefficients: tuple[float, ...]
+    """One for each term."""
     r_squared: float
+    """The share of the samples' variance that it explains."""
 
     def __call__(self, relative_radius: Floats | float, n: Floats | float) -> Floats:
         return _terms(self.powers, relative_radius, n) @ np.array(self.coefficients)

@@ -12,6 +12,7 @@ from scipy.optimize import nnls
 
 from ..arrays import Floats, Ints, components, unit
 from ..errors import InputError, require_vector
+from ..translation import tr
 
 Point = tuple[float, float, float]
 Strut = tuple[Point, Point]
@@ -39,8 +40,12 @@ def strut_families(struts: Iterable[Any]) -> tuple[Strut, ...]:
         families.setdefault(frozenset(map(_periodic, _images(strut))), []).append(strut)
     if sum(map(len, families)) > MOST_STRUTS:
         raise InputError(
-            f"With their mirror images there are {sum(map(len, families))} struts in the cell, "
-            f"and it may have {MOST_STRUTS}."
+            tr(
+                "With their mirror images there are {count} struts in the cell, "
+                "and it may have {most}.",
+                count=sum(map(len, families)),
+                most=MOST_STRUTS,
+            )
         )
     if any(len(own) > 1 for own in families.values()):
         for family, own in families.items():
@@ -89,7 +94,7 @@ def nearest_approach(ones: Floats, others: Floats) -> tuple[float, Floats]:
     return min(found, key=lambda each: each[0])
 
 
-def name_point(point: Iterable[float]) -> str:
+def name_coordinates(point: Iterable[float]) -> str:
     return f"({', '.join(f'{round(x, 4) + 0.0:g}' for x in point)})"
 
 
@@ -110,22 +115,37 @@ def _checked(struts: Iterable[Any]) -> Ints:
         try:
             start, end = strut
         except (TypeError, ValueError):
-            raise InputError(f"Strut {number} must be two points, not {strut!r}.") from None
-        ends = np.array([require_vector(f"end of strut {number}", each) for each in (start, end)])
+            raise InputError(
+                tr("Strut {number} must be two points, not {strut!r}.", number=number, strut=strut)
+            ) from None
+        name = tr("end of strut {number}", number=number)
+        ends = np.array([require_vector(name, each) for each in (start, end)])
         if np.abs(ends - 0.5).max() > 0.5 + _SNAP:
             raise InputError(
-                f"Strut {number}, {_named(ends * _STEPS)}, leaves the cell. "
-                "Its ends must be from 0 to 1 along each axis."
+                tr(
+                    "Strut {number}, {span}, leaves the cell. "
+                    "Its ends must be from 0 to 1 along each axis.",
+                    number=number,
+                    span=_named(ends * _STEPS),
+                )
             )
         fractions = np.round(ends * _FRACTIONS) / _FRACTIONS
         ends = np.where(np.abs(ends - fractions) < _SNAP, fractions, ends.round(4))
         if (ends[0] == ends[1]).all():
-            raise InputError(f"Strut {number} starts and ends at {name_point(ends[0])}.")
+            raise InputError(
+                tr(
+                    "Strut {number} starts and ends at {place}.",
+                    number=number,
+                    place=name_coordinates(ends[0]),
+                )
+            )
         if number > 10 * MOST_STRUTS:
-            raise InputError(f"There are too many struts: a cell may have {MOST_STRUTS}.")
+            raise InputError(
+                tr("There are too many struts: a cell may have {most}.", most=MOST_STRUTS)
+            )
         found.append(np.round(ends * _STEPS))
     if not found:
-        raise InputError("A cell type needs at least one strut.")
+        raise InputError(tr("A cell type needs at least one strut."))
     return np.array(found, dtype=int)
 
 
@@ -152,7 +172,7 @@ def _wrapped(place: Ints) -> _Place:
 
 def _named(strut: Any) -> str:
     start, end = np.reshape(strut, (2, 3)) / _STEPS
-    return f"from {name_point(start)} to {name_point(end)}"
+    return tr("from {start} to {end}", start=name_coordinates(start), end=name_coordinates(end))
 
 
 def _arms(struts: Ints) -> _Arms:
@@ -165,8 +185,12 @@ def _arms(struts: Ints) -> _Arms:
 def _require_whole(family: frozenset[_Place], given: list[_Place]) -> None:
     if missing := family - set(map(_periodic, given)):
         raise InputError(
-            f"The cell lacks the symmetry of a cube: it has a strut {_named(given[0])}, but not "
-            f"its image {_named(min(missing))}. Give all struts, or only one of each family."
+            tr(
+                "The cell lacks the symmetry of a cube: it has a strut {span}, but not its image "
+                "{image}. Give all struts, or only one of each family.",
+                span=_named(given[0]),
+                image=_named(min(missing)),
+            )
         )
 
 
@@ -174,15 +198,20 @@ def _require_no_crossing(chosen: Ints, every: Ints) -> None:
     gap, place = nearest_approach(chosen / _STEPS, every / _STEPS)
     if gap < 1e-9:
         raise InputError(
-            f"The cell crosses itself between joints, at {name_point(place)}. "
-            "End the struts there, so that they make a joint."
+            tr(
+                "The cell crosses itself between joints, at {place}. "
+                "End the struts there, so that they make a joint.",
+                place=name_coordinates(place),
+            )
         )
     for joint, steps in _arms(every).items():
         axes = unit(np.array(list(steps), dtype=float))
         if np.triu(axes @ axes.T, 1).max() > 1 - 1e-12:
             raise InputError(
-                f"The cell crosses itself: two struts from {name_point(np.divide(joint, _STEPS))} "
-                "lie along each other."
+                tr(
+                    "The cell crosses itself: two struts from {place} lie along each other.",
+                    place=name_coordinates(np.divide(joint, _STEPS)),
+                )
             )
 
 
@@ -201,10 +230,14 @@ def _require_connected(arms: _Arms) -> None:
     first, *others = list(arms) + [(x + _STEPS, y, z) for x, y, z in arms]
     for other in others:
         if labels[number[other]] != labels[number[first]]:
-            here, there = (name_point(np.divide(each, _STEPS)) for each in (first, other))
+            here, there = (name_coordinates(np.divide(each, _STEPS)) for each in (first, other))
             raise InputError(
-                f"The cell is disconnected: no struts lead from {here} to {there}, so the lattice "
-                "would fall apart."
+                tr(
+                    "The cell is disconnected: no struts lead from {here} to {there}, "
+                    "so the lattice would fall apart.",
+                    here=here,
+                    there=there,
+                )
             )
 
 
@@ -213,8 +246,19 @@ def _require_balanced(arms: _Arms) -> None:
     for joint, steps in sorted(arms.items()):
         axes = unit(np.array(list(steps), dtype=float)).T
         if nnls(axes, -axes.sum(axis=1))[1] > 1e-9:
-            fault = "a strut ends in the air" if len(steps) == 1 else "all struts leave to one side"
+            place = name_coordinates(np.divide(joint, _STEPS))
+            if len(steps) == 1:
+                raise InputError(
+                    tr(
+                        "The cell is a mechanism at {place}: a strut ends in the air, so nothing "
+                        "there balances a force along one of them. Add a strut on the other side.",
+                        place=place,
+                    )
+                )
             raise InputError(
-                f"The cell is a mechanism at {name_point(np.divide(joint, _STEPS))}: {fault}, so "
-                "nothing there balances a force along one of them. Add a strut on the other side."
+                tr(
+                    "The cell is a mechanism at {place}: all struts leave to one side, so nothing "
+                    "there balances a force along one of them. Add a strut on the other side.",
+                    place=place,
+                )
             )

@@ -16,7 +16,7 @@ from scipy.spatial import cKDTree
 from ..arrays import Bools, Floats, Ints, Sites
 from .cell_types import CellType
 from .fillet import excess_volume
-from .sharp_joint import Star
+from .sharp_joint import JointType
 
 MOST_DROPPED = 0.05
 """If trimming leaves a greater share of a lattice loose, it has fallen apart."""
@@ -55,14 +55,16 @@ class Lattice:
         own = Sites(whole_places(kind, kind.joints))
         return own.find(whole_places(kind, self.joints) % len(_marks(kind)))
 
-    def star(self, joint: int) -> Star:
-        return self.kind.stars[self.sorts[joint]]
+    def joint_type(self, joint: int) -> JointType:
+        return self.kind.joint_types[self.sorts[joint]]
 
-    def by_star(self, joints: Ints) -> Iterator[tuple[Star, Ints]]:
-        """Each star, and the indices among `joints` of those that have it."""
-        stars = self.kind.stars
-        firsts = np.array([stars.index(star) for star in stars])[self.sorts[joints]]
-        return ((stars[k], np.flatnonzero(firsts == k)) for k in np.unique(firsts))
+    def by_joint_type(self, joints: Ints) -> Iterator[tuple[JointType, Ints]]:
+        """Each joint type, and the indices among `joints` of those that have it."""
+        joint_types = self.kind.joint_types
+        firsts = np.array([joint_types.index(joint_type) for joint_type in joint_types])[
+            self.sorts[joints]
+        ]
+        return ((joint_types[k], np.flatnonzero(firsts == k)) for k in np.unique(firsts))
 
     @cached_property
     def has_arm(self) -> Bools:
@@ -71,7 +73,7 @@ class Lattice:
 
     @cached_property
     def reach(self) -> Floats:
-        """That of each joint's star."""
+        """That of each joint's type."""
         return self.kind.reaches[self.sorts]
 
     @cached_property
@@ -132,8 +134,8 @@ class Lattice:
 
     def core_volumes(self) -> Floats:
         volumes = self.has_arm.sum(axis=1) * np.pi * self.radius**2 * self.ring_distance
-        for star, own in self.by_star(np.arange(len(volumes))):
-            volumes[own] += excess_volume(star, self.radius[own], self.fillet[own])
+        for joint_type, own in self.by_joint_type(np.arange(len(volumes))):
+            volumes[own] += excess_volume(joint_type, self.radius[own], self.fillet[own])
         return volumes
 
     def cone_volumes(self) -> Floats:
@@ -152,7 +154,7 @@ class Lattice:
 def ring_distance(
     kind: CellType, reach: Floats | float, radius: Floats | float, fillet: Floats | float
 ) -> Floats:
-    """Of a joint whose star has that `reach`."""
+    """Of a joint whose type has that `reach`."""
     wide = radius + fillet
     return reach * wide + np.minimum(_RING_GAP, reach * (kind.touching - wide) / 2)
 

@@ -46,7 +46,7 @@ class Columns(NamedTuple):
 @cache
 def columns(kind: CellType) -> Columns:
     """A flat joint cannot keep its struts from leaving their plane, so it adds to their length."""
-    is_flat = np.array([star.is_flat for star in kind.stars])
+    is_flat = np.array([joint_type.is_flat for joint_type in kind.joint_types])
     lengths = kind.strut_lengths * (1 + is_flat[kind.struts[:, :2]].sum(axis=1))
     every = np.column_stack([solved_frame(kind, _SLENDER).tensions, lengths])
     distinct = every[np.sort(np.unique(every.round(5) + 0.0, axis=0, return_index=True)[1])]

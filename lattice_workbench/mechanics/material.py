@@ -1,57 +1,76 @@
 """The parent material, and the effective properties of a lattice made of it."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..arrays import Floats
 from ..errors import InputError, require_number
+from ..translation import tr
 
 YIELD_OFFSET = 2e-4
 """The permanent strain at which a lattice counts as yielded: the paper's 0.02 %."""
 
 _PAPER_HARDENING = 4746.7 / 70e3
+_ALIKE = 1.35  # the factor by which the moduli in data sheets of one material differ
 
 
 @dataclass(frozen=True)
 class Material:
-    """An isotropic, bilinear material. Moduli and strength are in MPa, density in kg/m^3.
+    """An isotropic, bilinear material with that `poisson_ratio`.
 
-    With no `tangent_modulus` it hardens as Al 2024-T3 does, at 6.8 % of its Young's modulus.
+    `youngs_modulus`, `yield_strength` and `tangent_modulus` are in MPa. With no `tangent_modulus`
+    it hardens as Al 2024-T3 does, at 6.8 % of its Young's modulus. With no `density` in kg/m^3,
+    masses and frequencies are not known.
+
+        steel = lw.Material(210e3, 0.3, 355, density=7850)
     """
 
     youngs_modulus: float
+    """In MPa."""
     poisson_ratio: float
+    """Between -1 and 0.5."""
     yield_strength: float
+    """In MPa."""
     tangent_modulus: float | None = None
+    """The slope of stress over strain beyond yield, in MPa."""
     density: float | None = None
+    """In kg/m^3."""
 
     def __post_init__(self) -> None:
         modulus = require_number(
-            "Young's modulus in MPa", self.youngs_modulus, above=0, at_most=2e6
+            tr("Young's modulus in MPa"), self.youngs_modulus, above=0, at_most=2e6
         )
-        require_number("Poisson's ratio", self.poisson_ratio, above=-1, below=0.5)
+        require_number(tr("Poisson's ratio"), self.poisson_ratio, above=-1, below=0.5)
         require_number(
-            f"yield strength in MPa, for a Young's modulus of {modulus:g} MPa (check both units),",
+            tr(
+                "yield strength in MPa, for a Young's modulus of {modulus:g} MPa "
+                "(check both units),",
+                modulus=modulus,
+            ),
             self.yield_strength,
             above=0,
             below=modulus,
         )
         if self.tangent_modulus is not None:
-            require_number("tangent modulus", self.tangent_modulus, at_least=0, below=modulus)
+            require_number(tr("tangent modulus"), self.tangent_modulus, at_least=0, below=modulus)
         if self.density is not None:
-            require_number("density in kg/m^3", self.density, at_least=30, at_most=25e3)
+            require_number(tr("density in kg/m^3"), self.density, at_least=30, at_most=25e3)
 
     @property
     def shear_modulus(self) -> float:
+        """In MPa."""
         return self.youngs_modulus / (2 * (1 + self.poisson_ratio))
 
     @property
     def bulk_modulus(self) -> float:
+        """In MPa."""
         return self.youngs_modulus / (3 * (1 - 2 * self.poisson_ratio))
 
     @property
     def yield_strain(self) -> float:
+        """The yield strength over Young's modulus."""
         return self.yield_strength / self.youngs_modulus
 
     @property
@@ -69,6 +88,7 @@ class Material:
 
 
 AL_2024_T3 = Material(70e3, 0.3, 326.0, tangent_modulus=4746.7, density=2780.0)
+"""The paper's aluminium: 70 GPa, yielding at 326 MPa. The shipped libraries were swept in it."""
 
 TYPICAL_MATERIALS = {
     "Al 2024-T3": AL_2024_T3,
@@ -80,7 +100,12 @@ TYPICAL_MATERIALS = {
     "PETG": Material(1900.0, 0.38, 40.0, density=1270.0),
     "resin": Material(2200.0, 0.38, 40.0, density=1180.0),
 }
-"""Typical values only: those of printed material depend on the machine, direction and treatment."""
+"""A `Material` by name: Al 2024-T3, Ti-6Al-4V, AlSi10Mg, 316L, PA12, PLA, PETG and resin.
+
+Typical values only: those of printed material depend on the machine, direction and treatment.
+
+    print(lw.TYPICAL_MATERIALS["PA12"].yield_strength)
+"""
 
 
 def is_layered(material: Material) -> bool:
@@ -103,35 +128,70 @@ def typical_material(name: str) -> Material:
     for known, material in TYPICAL_MATERIALS.items():
         if letters(known) == letters(str(name)):
             return material
-    raise InputError(f"Unknown material {name!r}: use {', '.join(TYPICAL_MATERIALS)}.")
+    raise InputError(
+        tr("Unknown material {name!r}: use {known}.", name=name, known=", ".join(TYPICAL_MATERIALS))
+    )
+
+
+def is_as_stiff(typical: str, youngs_modulus: float) -> bool:
+    """Whether a material with that modulus in MPa could be the `typical` one of that name."""
+    return 1 / _ALIKE < youngs_modulus / typical_material(typical).youngs_modulus < _ALIKE
+
+
+def matching_typical(name: str, youngs_modulus: float | None) -> str | None:
+    """The one of the TYPICAL_MATERIALS that a material is named after, if it is as stiff.
+
+    Stiffness alone tells nothing: all aluminium has the same, and yields at from 30 to 500 MPa.
+    """
+    for known in TYPICAL_MATERIALS:
+        spelled = r"[\W_]*".join(filter(str.isalnum, known))
+        if re.search(rf"(?<![a-z0-9]){spelled}(?![a-z0-9])", name, re.IGNORECASE):
+            return known if not youngs_modulus or is_as_stiff(known, youngs_modulus) else None
+    return None
 
 
 @dataclass(frozen=True)
 class Properties:
-    """A lattice as a material of cubic symmetry, in MPa. Yield stresses are None unless tested."""
+    """A lattice as a material of cubic symmetry, in MPa. Yield stresses are None unless tested.
+
+    `c11`, `c12` and `c44` are its elastic constants along the axes of the cell.
+
+        print(lw.library("BCC").properties(0.1, 4).youngs_modulus)
+    """
 
     relative_density: float
+    """The share of the cell that is material."""
     c11: float
+    """Normal stress over the strain along it."""
     c12: float
+    """Normal stress over a strain across it."""
     c44: float
+    """Shear stress over engineering shear strain."""
     yield_uniaxial: float | None = None
+    """Under stress along an axis of the cell."""
     yield_shear: float | None = None
+    """Under shear between two axes of the cell."""
     yield_hydrostatic: float | None = None
+    """Under equal stress along all three axes."""
 
     @classmethod
     def from_moduli(
         cls, density: float, bulk: float, tetragonal: float, shear: float, *strengths: float
     ) -> "Properties":
-        """From the bulk modulus, (C11 - C12) / 2 and C44, and the yield stresses if any."""
+        """From the relative `density`, three moduli, and the three yield `strengths` if any.
+
+        The moduli are the `bulk` one, the `tetragonal` (C11 - C12) / 2, and the `shear` one, C44.
+        """
         return cls(density, bulk + 4 / 3 * tetragonal, bulk - 2 / 3 * tetragonal, shear, *strengths)
 
     @classmethod
     def of_solid(cls, material: Material) -> "Properties":
-        """The parent material's own stiffness."""
+        """The parent `material`'s own stiffness."""
         return cls.from_moduli(1.0, *material.cubic_moduli.tolist())
 
     @property
     def bulk_modulus(self) -> float:
+        """(C11 + 2 C12) / 3."""
         return (self.c11 + 2 * self.c12) / 3
 
     @property
@@ -146,14 +206,16 @@ class Properties:
 
     @property
     def shear_modulus(self) -> float:
+        """The same as `c44`."""
         return self.c44
 
     @property
     def poisson_ratio(self) -> float:
+        """Under stress along an axis of the cell."""
         return self.c12 / (self.c11 + self.c12)
 
     def modulus_along(self, directions: Floats) -> Floats:
-        """Young's modulus (...) along unit directions (..., 3)."""
+        """Young's modulus (...) along unit `directions` (..., 3)."""
         x, y, z = np.moveaxis(directions**2, -1, 0)
         anisotropy = 1 / self.tetragonal_modulus - 1 / self.c44
         return 1 / (1 / self.youngs_modulus - anisotropy * (x * y + y * z + z * x))

@@ -10,11 +10,22 @@ from scipy import ndimage
 
 from ..arrays import Floats, unit
 from ..errors import InputError, require_number
+from ..translation import tr, translatable
 from .cell_types import CellType
 from .lattice import clearance
 
 _STEPS = 24  # along a cell, which puts points in the middles of its windows
 _ROUNDING = 1e-6
+_NAMES = {
+    "flat_strut_diameter": (translatable("flat strut diameter"), "mm"),
+    "slanted_strut_diameter": (translatable("slanted strut diameter"), "mm"),
+    "upright_strut_diameter": (translatable("upright strut diameter"), "mm"),
+    "overhang_angle": (translatable("overhang angle"), ""),
+    "max_bridge": (translatable("max bridge"), "mm"),
+    "min_opening": (translatable("min opening"), "mm"),
+    "min_drain_diameter": (translatable("min drain diameter"), "mm"),
+}
+"""What messages call each figure, and its unit."""
 
 
 @dataclass(frozen=True)
@@ -33,9 +44,9 @@ class Printer:
     min_drain_diameter: float = 0.0
 
     def __post_init__(self) -> None:
-        for name in FIGURES:
-            require_number(name.replace("_", " "), getattr(self, name), at_least=0)
-        require_number("overhang angle", self.overhang_angle, at_most=90)
+        for key, (name, measure) in _NAMES.items():
+            require_number(tr(name), getattr(self, key), at_least=0, unit=measure)
+        require_number(tr("overhang angle"), self.overhang_angle, at_most=90)
 
     def least_radius(self, kind: CellType, cell_size: float, up: Floats) -> float:
         """In cells, if the part grows `up` along the grid's axes. A joint's arms share a radius."""
@@ -89,7 +100,9 @@ def find_process(name: str | None) -> str:
     """Its name among the PROCESSES, given in any letter case."""
     known = {each.lower(): each for each in PROCESSES}
     if (key := str(name).strip().lower()) not in known:
-        raise InputError(f"Unknown process {name!r}: use {', '.join(PROCESSES)}.")
+        raise InputError(
+            tr("Unknown process {name!r}: use {known}.", name=name, known=", ".join(PROCESSES))
+        )
     return known[key]
 
 

@@ -1,7 +1,7 @@
-"""The anatomy of a sharp joint: a *star* of cylinders of radius 1 that leave one point.
+"""The anatomy of a sharp joint: cylinders of radius 1 that leave one point.
 
 Neighbouring arms meet in a crease, which is part of an ellipse, and creases meet in corners. If all
-arms lie in one plane, the star is *flat*: its two corners are points at which they all touch.
+arms lie in one plane, the joint is *flat*: its two corners are points at which they all touch.
 """
 
 from collections.abc import Iterator, Sequence
@@ -96,7 +96,7 @@ class Nook(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Star:
+class JointType:
     """Its arms must not all leave to one side."""
 
     directions: Floats

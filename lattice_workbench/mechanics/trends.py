@@ -12,6 +12,7 @@ from scipy.interpolate import PchipInterpolator
 
 from ..arrays import Floats
 from ..errors import InputError
+from ..translation import tr
 from .yield_surface import TERMS, is_closed
 
 OFFSETS = 0.003, 0.012, 0.05, 0.2
@@ -60,7 +61,11 @@ class Trends(NamedTuple):
         if not sound.all():
             row, column = np.argwhere(~sound)[0]
             raise InputError(
-                f"The library's trends at R/L = {radii[row]:g}, n = {ns[column]:g} are impossible."
+                tr(
+                    "The library's trends at R/L = {radius:g}, n = {n:g} are impossible.",
+                    radius=radii[row],
+                    n=ns[column],
+                )
             )
 
     def log_yield(self, offset: float) -> Floats:

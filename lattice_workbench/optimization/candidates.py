@@ -6,16 +6,22 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-HEADINGS = "Cell type", "Volume fraction", "Compliance, N mm", "Displacement, mm", ""
+from ..translation import amount, tr, users_unit
 
 
 class Candidate(NamedTuple):
+    """What one cell type gave, in a study that left the choice to the optimizer."""
+
     cell_type: str
+    """Its name."""
     reason: str
     """Why it is not feasible, or cannot be made. Empty if it is feasible."""
     volume_fraction: float
+    """NaN if it cannot be made, as the next two are."""
     compliance: float
+    """In N mm."""
     max_displacement: float
+    """In mm."""
     as_built: bool
     """Whether these are of the refined, built part, and not predicted."""
 
@@ -33,11 +39,25 @@ def packed(candidates: Sequence[Candidate]) -> dict[str, Any]:
     }
 
 
+def table(candidates: Sequence[Candidate], chosen: str) -> list[Sequence[str]]:
+    """Their rows, under headings."""
+    headings = (
+        tr("Cell type"),
+        tr("Volume fraction"),
+        tr("Compliance, {unit}", unit=users_unit("N mm")[1]),
+        tr("Displacement, {unit}", unit=users_unit("mm")[1]),
+        "",
+    )
+    return [headings, *rows(candidates, chosen)]
+
+
 def rows(candidates: Sequence[Candidate], chosen: str) -> Iterator[list[str]]:
+    sizes = 1, users_unit("N mm")[0], users_unit("mm")[0]
     for name, reason, *figures, as_built in candidates:
-        said = ["chosen"] * (name == chosen) + ["as built" if as_built else "predicted"]
-        remark = ", ".join(said + ["not feasible"] * bool(reason))
+        said = [tr("chosen")] * (name == chosen) + [tr("as built") if as_built else tr("predicted")]
+        remark = ", ".join(said + [tr("not feasible")] * bool(reason))
         if math.isnan(figures[0]):
             yield [name, "", "", "", reason]
         else:
-            yield [name, *(f"{each:.{4 if each < 1e4 else 6}g}" for each in figures), remark]
+            shown = np.divide(figures, sizes)
+            yield [name, *(amount(x, ".4g" if x < 1e4 else ".6g") for x in shown), remark]

@@ -5,66 +5,90 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ..tables import aligned
+from ..translation import amount, tr, users_unit
 from .as_built import Verification
 from .result import Result
 
-HEADINGS = "", "Mass, g", "Volume fraction", "Displacement, mm", "Safety factor", "Found"
+
+def headings() -> list[str]:
+    """Of each `Performance.row`."""
+    return [
+        "",
+        tr("Mass, {unit}", unit=users_unit("g")[1]),
+        tr("Volume fraction"),
+        tr("Displacement, {unit}", unit=users_unit("mm")[1]),
+        tr("Safety factor"),
+        tr("Found"),
+    ]
 
 
-class Design(NamedTuple):
+class Performance(NamedTuple):
+    """The main figures of one design, in a comparison or a trade-off."""
+
     mass: float
     """In kg; NaN if the material has no density."""
     volume_fraction: float
+    """The share of the part that is material."""
     max_displacement: float
+    """In mm."""
     compliance: float
+    """In N mm."""
     safety_factor: float
     """The multiple of the loads at which it yields or buckles."""
     feasible: bool
+    """Whether it meets the study's limits."""
     as_built: bool
     """Whether these are of the built part, and not predicted."""
 
     @classmethod
-    def of(cls, result: Result) -> "Design":
-        """As built, if it was checked whole."""
-        if (check := result.as_built) and check.whole and not math.isnan(check.usage):
-            return cls.checked(result.mass, result.volume_fraction, check)._replace(
-                feasible=result.feasible
-            )
-        factor = 1 / max(result.max_hill, result.max_buckling)
-        factor = min(factor, result.whole_buckling_factor or math.inf)
-        figures = result.max_displacement, result.compliance, factor, result.feasible
-        return cls(result.mass, result.volume_fraction, *figures, False)
+    def of(cls, result: Result) -> "Performance":
+        """That of a `result`: as built, if it was checked whole."""
+        known = result.whole_check or result
+        figures = known.max_displacement, known.compliance, result.safety_factor, result.feasible
+        return cls(result.mass, result.volume_fraction, *figures, known is not result)
 
     @classmethod
-    def checked(cls, mass: float, volume_fraction: float, check: Verification) -> "Design":
-        factor = min(check.yield_load_factor, check.buckling_load_factor)  # unless that is NaN
-        figures = check.max_displacement, check.compliance, factor, not check.fails
+    def checked(cls, mass: float, volume_fraction: float, check: Verification) -> "Performance":
+        figures = check.max_displacement, check.compliance, check.strength_factor, not check.fails
         return cls(mass, volume_fraction, *figures, True)
 
     def row(self, name: str) -> list[str]:
-        figures = 1000 * self.mass, self.volume_fraction, self.max_displacement, self.safety_factor
-        how = ("as built" if self.as_built else "predicted") + ", fails" * (not self.feasible)
-        return [name, *("" if math.isnan(each) else f"{each:.4g}" for each in figures), how]
+        mass, moved = 1000 * self.mass / users_unit("g")[0], self.max_displacement
+        figures = mass, self.volume_fraction, moved / users_unit("mm")[0], self.safety_factor
+        how = tr("as built") if self.as_built else tr("predicted")
+        how = how if self.feasible else tr("{how}, fails", how=how)
+        return [name, *("" if math.isnan(each) else amount(each, ".4g") for each in figures), how]
 
 
 class Comparison(NamedTuple):
-    design: Design
-    solid: Design
-    uniform: Design
-    """The even lattice that is nearest the design in mass, with the study's skin and pads."""
+    """Three versions of one part, as `compare` returns them. It prints as a table."""
+
+    design: Performance
+    """The study's result."""
+    solid: Performance
+    """The part with no lattice."""
+    uniform: Performance
+    """The uniform lattice that is nearest the design in mass, with the study's skin and pads."""
 
     def rows(self) -> Iterator[list[str]]:
-        return map(Design.row, self, ("This design", "The solid part", "A uniform lattice"))
+        return map(
+            Performance.row,
+            self,
+            (tr("This design"), tr("The solid part"), tr("A uniform lattice")),
+        )
 
     @property
     def warnings(self) -> list[str]:
+        """A sentence, if only one of the two lattices was solved as built."""
         if self.design.as_built == self.uniform.as_built:
             return []
-        return ["Only one of the two lattices was solved as built, so they compare only roughly."]
+        return [
+            tr("Only one of the two lattices was solved as built, so they compare only roughly.")
+        ]
 
     def __str__(self) -> str:
         return "\n".join([table(self.rows()), *self.warnings])
 
 
 def table(rows: Iterator[list[str]]) -> str:
-    return "\n".join(aligned([HEADINGS, *rows]))
+    return "\n".join(aligned([headings(), *rows]))

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints, components, square_to
 from ..mechanics.lattice import Lattice
-from ..mechanics.sharp_joint import Star
+from ..mechanics.sharp_joint import JointType
 from ..spatial.body import Body
 from ..spatial.distance import Distance
 
@@ -92,19 +92,19 @@ class Connections:
         """(j, a): arms are joined at the centre, or by the web between two of them."""
         lattice, arms = self.lattice, len(self.lattice.kind.directions)
         pairs = []
-        for star, joints in lattice.by_star(np.arange(len(lattice.joints))):
-            joined = np.ones((len(joints), len(star.creases)), dtype=bool)
+        for joint_type, joints in lattice.by_joint_type(np.arange(len(lattice.joints))):
+            joined = np.ones((len(joints), len(joint_type.creases)), dtype=bool)
             outside = ~self.centred[joints]
-            joined[outside] = self._has_webs(star, joints[outside])
+            joined[outside] = self._has_webs(joint_type, joints[outside])
             joint, crease = np.nonzero(joined)
             pairs.append(
-                arms * joints[joint, None] + np.array([c.arms for c in star.creases])[crease]
+                arms * joints[joint, None] + np.array([c.arms for c in joint_type.creases])[crease]
             )
         return components(arms * len(lattice.joints), np.vstack(pairs)).reshape(-1, arms)
 
-    def _has_webs(self, star: Star, joints: Ints) -> Bools:
+    def _has_webs(self, joint_type: JointType, joints: Ints) -> Bools:
         """(joints, creases)."""
-        lattice, creases = self.lattice, star.creases
+        lattice, creases = self.lattice, joint_type.creases
         outward, _, sideways = np.stack([crease.frame for crease in creases], axis=1)[..., None, :]
         angles = np.array([crease.ellipse.angles(_WEB) for crease in creases])[..., None]
         peaks = np.array([crease.ellipse.peak for crease in creases])[:, None, None]

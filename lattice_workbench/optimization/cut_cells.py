@@ -16,7 +16,7 @@ from .connections import STATIONS, Connections
 from .design import Layout
 from .stubs import useful_struts
 
-_DENSITY = 0.3  # of the even lattice that is looked at, since the design is not yet known
+_DENSITY = 0.3  # of the uniform lattice that is looked at, since the design is not yet known
 
 
 def carrying_weights(layout: Layout) -> Floats:

@@ -16,6 +16,7 @@ from ..errors import InputError
 from ..mechanics.cell_types import MAX_N
 from ..mechanics.continuum import Continuum
 from ..mechanics.lattice import Lattice, joints_of, members, struts_through
+from ..translation import tr, translatable
 from .problem import Problem
 
 N_STEP = 0.5
@@ -31,23 +32,34 @@ def radius_range(problem: Problem) -> tuple[float, float]:
         return thinnest, thickest
     if goal.min_strut_diameter > 2 * thickest * size:
         raise InputError(
-            f"Struts of {goal.min_strut_diameter:g} mm do not fit a {size:g} mm "
-            f"{library.kind.name} cell. Use cells of at least "
-            f"{np.ceil(goal.min_strut_diameter / (2 * thickest) * 10) / 10:g} mm."
+            tr(
+                "Struts of {diameter:g mm} do not fit a {size:g mm} {cell_type} cell. "
+                "Use cells of at least {least:g mm}.",
+                diameter=goal.min_strut_diameter,
+                size=size,
+                cell_type=library.kind.name,
+                least=np.ceil(goal.min_strut_diameter / (2 * thickest) * 10) / 10,
+            )
         )
     printer, kind = problem.printer, library.kind
     printed = printer.least_radius(kind, size, problem.up)
     least = max(thinnest, goal.min_strut_diameter / (2 * size), printed)
     if least > (most := min(thickest, printer.greatest_radius(kind, size))):
         spanless = replace(printer, max_bridge=0.0).least_radius(kind, size, problem.up)
-        cause, cure = (
-            ("", "larger") if spanless == printed else (" to shorten its bridges", "smaller")
-        )
-        raise InputError(
-            f"The process cannot print {size:g} mm {kind.name} cells. Struts must be "
-            f"{2 * size * least:.3g} mm thick{cause}, and at most {max(2 * size * most, 0):.3g} mm "
-            f"to leave the cells open. Use {cure} cells, or turn the grid."
-        )
+        if spanless == printed:
+            refusal = translatable(
+                "The process cannot print {size:g mm} {cell_type} cells. Struts must be "
+                "{least:.3g mm} thick, and at most {most:.3g mm} to leave the cells open. "
+                "Use larger cells, or turn the grid."
+            )
+        else:
+            refusal = translatable(
+                "The process cannot print {size:g mm} {cell_type} cells. "
+                "Struts must be {least:.3g mm} thick to shorten its bridges, and at most "
+                "{most:.3g mm} to leave the cells open. Use smaller cells, or turn the grid."
+            )
+        least, most = 2 * size * least, max(2 * size * most, 0)
+        raise InputError(tr(refusal, size=size, cell_type=kind.name, least=least, most=most))
     return least, most
 
 

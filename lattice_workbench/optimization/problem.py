@@ -6,11 +6,12 @@ from functools import cached_property
 from ..analysis.load_case import LoadCase
 from ..analysis.space import Space
 from ..arrays import Floats
-from ..errors import InputError, require_number
+from ..errors import InputError, one_of, require_number
 from ..mechanics.library import Library
 from ..mechanics.material import Material
 from ..mechanics.printer import Printer
 from ..mechanics.yield_surface import CRITERIA
+from ..translation import tr
 
 OBJECTIVES = "stiffness", "mass"
 BUCKLING_RULES = "all", "paper"
@@ -49,18 +50,23 @@ class Goal:
         for name, choices in choosing.items():
             if (value := getattr(self, name)) not in choices:
                 raise InputError(
-                    f"{name} must be {' or '.join(map(repr, choices))}, not {value!r}."
+                    tr(
+                        "{name} must be {known}, not {value!r}.",
+                        name=name,
+                        known=one_of(map(repr, choices)),
+                        value=value,
+                    )
                 )
-        require_number("volume fraction", self.volume_fraction, above=0, at_most=1)
-        require_number("safety factor", self.safety_factor, at_least=1)
-        require_number("buckling safety factor", self.buckling_safety_factor, at_least=1)
-        require_number("least strut diameter", self.min_strut_diameter, at_least=0)
-        require_number("greatest displacement", self.max_displacement, at_least=0)
-        require_number("least frequency", self.min_frequency, at_least=0)
+        require_number(tr("volume fraction"), self.volume_fraction, above=0, at_most=1)
+        require_number(tr("safety factor"), self.safety_factor, at_least=1)
+        require_number(tr("buckling safety factor"), self.buckling_safety_factor, at_least=1)
+        require_number(tr("least strut diameter"), self.min_strut_diameter, at_least=0, unit="mm")
+        require_number(tr("greatest displacement"), self.max_displacement, at_least=0, unit="mm")
+        require_number(tr("least frequency"), self.min_frequency, at_least=0)
 
     @property
     def cell_limits(self) -> dict[str, float]:
-        """The greatest Hill stress and buckling factor."""
+        """The greatest Hill stress and buckling utilization."""
         return {"hill": 1 / self.safety_factor, "buckling": 1 / self.buckling_safety_factor}
 
 
@@ -80,11 +86,14 @@ class Problem:
             for case in self.cases:
                 if case.has_weight:
                     raise InputError(
-                        f"{case.name!r} has self weight, but the material has no density."
+                        tr(
+                            "{case!r} has self weight, but the material has no density.",
+                            case=case.name,
+                        )
                     )
             if self.goal.min_frequency:
                 raise InputError(
-                    "The study has a least frequency, but the material has no density."
+                    tr("The study has a least frequency, but the material has no density.")
                 )
 
     @cached_property

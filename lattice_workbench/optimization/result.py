@@ -9,8 +9,13 @@ import numpy as np
 from ..arrays import Floats
 from ..mechanics.cell_types import CellType, cell_type_of
 from ..tables import aligned
+from ..translation import amount, tr
 from .as_built import Verification
-from .candidates import HEADINGS, Candidate, rows
+from .candidates import Candidate, table
+
+
+def _inverse(usage: float) -> float:
+    return 1 / usage if usage else np.inf
 
 
 def _no_rows() -> Floats:
@@ -19,33 +24,47 @@ def _no_rows() -> Floats:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
-    """In mm, N and MPa, along the document's axes. Fields by cell are the worst of all load cases.
+    """A design and how it performs, as `optimize`, `refine`, `grade` and `result_of` return it.
 
-    A design that was graded with no loads is not analysed: its measures are NaN, and it is not
-    `feasible`.
+    It is in mm, N and MPa, along the document's axes. Fields by cell are the worst of all load
+    cases. A design that was graded with no loads is not analysed: its measures are NaN, and it is
+    not `feasible`.
+
+        print(lw.optimize(study).headline)
     """
 
     feasible: bool
+    """Whether it meets its limits. Only `is_cleared` says that its built part was found to."""
     reason: str
     """Why it is not feasible, where, and what to change. Empty if it is."""
     warnings: tuple[str, ...]
+    """What may make it wrong, or not what is wanted."""
     volume_fraction: float
+    """The share of the part that is material, solid regions included."""
     volume: float
+    """Of that material, in mm^3."""
     mass: float
     """In kg; NaN if the material has no density."""
 
     centres: Floats
+    """(n, 3), of the cells. The fields by cell have a row for each."""
     share: Floats
     """How much of each cell is lattice. With `solid_share`, how much is inside the part."""
     solid_share: Floats
+    """How much of each cell is skin, pad or other solid."""
     strut_radius: Floats
+    """By cell, in mm."""
     fillet_radius: Floats
+    """By cell, in mm."""
     relative_density: Floats
+    """By cell, the share of its lattice that is material."""
 
     joints: Floats
     """(j, 3): the joints as they are built, in cells along the grid's axes."""
     joint_radius: Floats
+    """The strut radius at each of the `joints`, in mm."""
     joint_fillet: Floats
+    """The fillet radius at each of the `joints`, in mm."""
 
     hill: Floats
     """Hill's stress, which is 1 at yield; in solid, von Mises stress over the yield strength.
@@ -53,14 +72,17 @@ class Result:
     Once refined, it is the loads over those at which the built part yields there.
     """
     buckling: Floats
-    """Compression over the buckling load, in each cell's worst strut."""
+    """The buckling utilization: compression over the buckling load, in each cell's worst strut."""
     displacement: Floats
     """(n, 3), of each cell's centre."""
     max_displacement: float = np.nan
+    """The greatest of any point, in mm."""
     compliances: Floats = field(default_factory=lambda: np.zeros(0))
     """F.u / 2 of each load case."""
     loads: Floats = field(default_factory=_no_rows)
+    """(cases, 3): the total force of each load case."""
     reactions: Floats = field(default_factory=_no_rows)
+    """(cases, 3): the total force of the supports in each load case."""
     history: Floats = field(default_factory=_no_rows)
     """The compliance, volume fraction and greatest share of a limit, at each step of the search."""
     stubs: Floats = field(default_factory=_no_rows)
@@ -70,7 +92,7 @@ class Result:
     support_reactions: Floats = field(default_factory=_no_rows)
     """(k, 3): the force of each support, case after case. A pin support has one for each bore."""
     frequencies: Floats = field(default_factory=lambda: np.zeros(0))
-    """The lowest natural ones in Hz, however the load cases hold it. None with no density."""
+    """The lowest four natural ones of any load case, in Hz. Empty with no density."""
     whole_buckling_factor: float = 0.0
     """The multiple of the loads at which it is predicted to buckle as a whole; 0 if not known."""
     solid_levels: Floats = field(default_factory=lambda: np.zeros((0, 4)))
@@ -78,23 +100,33 @@ class Result:
     empty_cells: Floats = field(default_factory=_no_rows)
     """Those that it has left out. Both are by their corners, in cells as the `joints` are."""
     cell_type: str = ""
+    """Its name. If the study left the choice to the optimizer, it is the one that won."""
     cell_struts: Floats = field(default_factory=lambda: np.zeros((0, 2, 3)))
     """One of each family, if the cell type is the user's."""
     tried_types: tuple[str, ...] = ()
+    """The `cell_type` of each of the `candidates`."""
     tried_reasons: tuple[str, ...] = ()
+    """The `reason` of each of the `candidates`."""
     tried_figures: Floats = field(default_factory=lambda: np.zeros((0, 4)))
-    """These three hold the `candidates`."""
+    """The other four fields of each of the `candidates`."""
+    advised_volume_fraction: float = 0.0
+    """If it is not feasible, a volume fraction at which it would be. 0 if none was found."""
+    advised_load_share: float = 0.0
+    """Or else, the share of the loads that it would bear. 0 for no change."""
+    advised_min_frequency: float = 0.0
+    """With that share, the `min_frequency` in Hz that it would meet. 0 for no change."""
     as_built: Verification | None = field(default=None, metadata={"stored": False})
     """The last check of the built part. None if there has been none."""
 
     def checked(self, check: Verification | None) -> "Result":
-        """With that check. A design whose built part fails is not feasible."""
+        """A copy with that `check`. A design whose built part fails is not feasible."""
         if check and check.fails and self.feasible:
             return replace(self, as_built=check, feasible=False, reason=check.reason)
         return replace(self, as_built=check)
 
     @cached_property
     def kind(self) -> CellType:
+        """The cell type itself, of which `cell_type` is the name."""
         return cell_type_of(self.cell_type, self.cell_struts if len(self.cell_struts) else None)
 
     @property
@@ -109,7 +141,7 @@ class Result:
 
     def candidate_rows(self) -> list[Sequence[str]]:
         """With their headings, for people to read. Empty if there was no choice."""
-        return [HEADINGS, *rows(self.candidates, self.cell_type)] if self.tried_types else []
+        return table(self.candidates, self.cell_type) if self.tried_types else []
 
     @property
     def is_cleared(self) -> bool:
@@ -120,10 +152,85 @@ class Result:
     def verdict(self) -> str:
         """Whether it is feasible, and how much that says of the built part."""
         if not self.feasible:
-            return f"NOT FEASIBLE. {self.reason}"
+            return tr("NOT FEASIBLE. {reason}", reason=self.reason)
         if self.as_built:
-            return f"Feasible. {self.as_built.verdict}"
-        return "Feasible. That is of an even material: the built part is unchecked. Refine it."
+            return tr("Feasible. {verdict}", verdict=self.as_built.verdict)
+        return tr("Feasible as a homogenized material: the built part is unchecked. Refine it.")
+
+    @property
+    def whole_check(self) -> Verification | None:
+        """The last check, if that judged all of the built part."""
+        check = self.as_built
+        return check if check and check.whole and not np.isnan(check.usage) else None
+
+    @property
+    def predicted_yield_load_factor(self) -> float:
+        """The multiple of the loads at which its first cell yields."""
+        return _inverse(self.max_hill)
+
+    @property
+    def predicted_buckling_load_factor(self) -> float:
+        """The multiple of the loads at which a strut buckles, or the whole part."""
+        return min(_inverse(self.max_buckling), self.whole_buckling_factor or np.inf)
+
+    @property
+    def all_warnings(self) -> list[str]:
+        """Its `warnings`, and those of its last check."""
+        return list(
+            dict.fromkeys(self.warnings + (self.as_built.warnings if self.as_built else ()))
+        )
+
+    @property
+    def safety_factor(self) -> float:
+        """The multiple of the loads at which it yields or buckles: as built, if that was checked.
+
+        Of what a check has left out, the prediction counts. NaN if it has no loads.
+        """
+        buckles = self.predicted_buckling_load_factor
+        if check := self.whole_check:
+            is_known = not np.isnan(check.buckling_load_factor)
+            return check.strength_factor if is_known else min(check.strength_factor, buckles)
+        partly = self.as_built.strength_factor if self.as_built else np.nan
+        return float(np.fmin(min(self.predicted_yield_load_factor, buckles), partly))
+
+    @property
+    def outcome(self) -> str:
+        """Whether it passes or fails, and whether that is known of the built part."""
+        check = self.as_built
+        if not len(self.compliances):
+            return tr("Not analysed, as it has no loads")
+        if self.is_cleared:
+            return tr("Passes as built")
+        if self.feasible and check:
+            return tr("Passes as predicted, only partly checked as built")
+        if self.feasible:
+            return tr("Passes as predicted, unchecked as built")
+        if self.rounds or (check and check.fails):
+            return tr("Fails as built")
+        if check and check.passes:
+            return tr("Fails as predicted, though its check as built passes")
+        return tr("Fails as predicted, unchecked as built")
+
+    @property
+    def headline(self) -> str:
+        """One line: the `outcome`, the safety factor, the mass, and the greatest displacement."""
+        share = self.volume_fraction
+        if np.isnan(self.mass):
+            said = [tr("{share:.0%} of the solid part's mass", share=share)]
+        else:
+            said = [
+                tr(
+                    "mass {mass:.4g g}, {share:.0%} of the solid part's {solid:.4g g}",
+                    mass=1000 * self.mass,
+                    share=share,
+                    solid=1000 * self.mass / share,
+                )
+            ]
+        if len(self.compliances):
+            moved = (self.whole_check or self).max_displacement
+            said.insert(0, tr("safety factor {factor:.3g}", factor=self.safety_factor))
+            said.append(tr("greatest displacement {moved:.3g mm}", moved=moved))
+        return f"{self.outcome}: {'; '.join(said)}."
 
     @property
     def compliance(self) -> float:
@@ -137,14 +244,17 @@ class Result:
 
     @property
     def max_hill(self) -> float:
+        """The greatest `hill` of any cell."""
         return float(self.hill.max())
 
     @property
     def max_buckling(self) -> float:
+        """The greatest buckling utilization of any cell, which is 1 at buckling."""
         return float(self.buckling.max())
 
     @property
     def iterations(self) -> int:
+        """How many steps its `history` has."""
         return len(self.history)
 
     def __repr__(self) -> str:
@@ -153,27 +263,46 @@ class Result:
     def figures(self) -> dict[str, str]:
         """The main figures that it has, with their units, for people to read."""
         figures = {
-            "cells": (len(self.centres), ""),
-            "cells filled": ((self.solid_levels[:, 3] > 0).sum() or np.nan, ""),
-            "cells left out": (len(self.empty_cells) or np.nan, ""),
-            "volume fraction": (self.volume_fraction, ""),
-            "mass": (1000 * self.mass, "g"),
-            "compliance": (self.compliance, "N mm"),
-            "greatest Hill stress": (self.max_hill, ""),
-            "greatest buckling factor": (self.max_buckling, ""),
-            "greatest displacement": (self.max_displacement, "mm"),
-            "lowest frequency": (min(self.frequencies, default=np.nan), "Hz"),
-            "iterations": (self.iterations or np.nan, ""),
-            "rounds of refining": (self.rounds or np.nan, ""),
+            tr("cells"): (len(self.centres), ""),
+            tr("cells filled"): ((self.solid_levels[:, 3] > 0).sum() or np.nan, ""),
+            tr("cells left out"): (len(self.empty_cells) or np.nan, ""),
+            tr("volume fraction"): (self.volume_fraction, ""),
+            tr("mass"): (1000 * self.mass, " g"),
+            tr("greatest displacement"): (self.max_displacement, " mm"),
+            tr("lowest frequency"): (min(self.frequencies, default=np.nan), " Hz"),
+            tr("greatest Hill stress"): (self.max_hill, ""),
+            tr("buckling utilization"): (self.max_buckling, ""),
+            tr("compliance"): (self.compliance, " N mm"),
+            tr("iterations"): (self.iterations or np.nan, ""),
+            tr("rounds of refining"): (self.rounds or np.nan, ""),
         }
         return {
-            name: f"{value:.{4 if value < 1e4 else 6}g} {units}".rstrip()
-            for name, (value, units) in figures.items()
+            name: amount(value, f".{4 if value < 1e4 else 6}g{unit}")
+            for name, (value, unit) in figures.items()
             if not np.isnan(value)
         }
 
+    @property
+    def figures_heading(self) -> str:
+        """What the `figures` are of. Those of a check that came later are in `as_built`."""
+        if self.rounds or not len(self.compliances):
+            return tr("As built:")
+        return tr("As predicted, for a homogenized material:")
+
+    def explanations(self) -> list[str]:
+        """A sentence on each of the `figures` that is not an everyday one."""
+        if not len(self.compliances):
+            return []
+        return [
+            tr("Hill stress is the load over that at which a cell yields, so 1 is yield."),
+            tr("Buckling utilization is the load over that at which it buckles, so 1 is buckling."),
+            tr("Compliance is the energy that the loads store in the part. Less is stiffer."),
+        ]
+
     def __str__(self) -> str:
-        lines = [self.verdict]
+        lines = [f"{tr('Feasible.') if self.feasible else tr('NOT FEASIBLE.')} {self.headline}"]
+        lines += filter(None, [self.reason or (self.as_built.reason if self.as_built else "")])
+        lines.append(self.figures_heading)
         lines += [f"{name:26}{text}" for name, text in self.figures().items()]
-        lines += aligned(self.candidate_rows())
-        return "\n".join(lines + [f"Warning: {warning}" for warning in self.warnings])
+        lines += aligned(self.candidate_rows()) + self.explanations()
+        return "\n".join(lines + [tr("Warning: {text}", text=each) for each in self.warnings])

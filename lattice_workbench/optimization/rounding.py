@@ -4,6 +4,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..progress import Progress
+from ..translation import tr
 from .as_built import SLACK
 from .design import N_STEP, Layout
 from .model import Model
@@ -45,7 +46,7 @@ def round_design(model: Model, found: Response, built: BuiltVolume, progress: Pr
             return built.fraction(radii[rungs], n)
 
         for _ in range(_REPAIRS if repairable else 1):
-            progress(1.0 - 0.5 ** len(tried), "Rounding the radii")
+            progress(1.0 - 0.5 ** len(tried), tr("Rounding the radii"))
             # Joints that were thickened for a limit stay so; the others give the volume back.
             low, high = -0.03 / rung, 0.5
             for _ in range(16):

@@ -13,19 +13,21 @@ from ..errors import InputError, Problems
 from ..mechanics.cell_types import MAX_N
 from ..mechanics.lattice import MOST_DROPPED
 from ..progress import Progress, announced, stage, steadily
+from ..translation import tr, translatable
 from .design import Layout
 from .model import Model
 from .problem import Problem
 from .response import Response
 from .result import Result
-from .rounding import COARSE_RUNG, ladder, round_design
+from .rounding import COARSE_RUNG, holds, ladder, round_design
 from .search import Search
 from .shape_warnings import hanging_warnings, shape_warnings
-from .verdict import failure, require_enough_volume
+from .verdict import failure, fits_volume, require_enough_volume
 from .volume import BuiltVolume
 
+_NEARLY = 1.01  # of the allowed volume: more is no fault of rounding
 _FEW_SIZES = 64
-_UNCONVERGED = (
+_UNCONVERGED = translatable(
     "The search did not converge: it was stopped at its last step, so a better design may exist. "
     "The figures are those of the design that it had reached."
 )
@@ -47,9 +49,10 @@ def check_problem(problem: Problem, walls: float = 0.0) -> None:
                 require_enough_volume(layout, problem.goal, walls)
 
 
-def response_of(problem: Problem, result: Result) -> Response:
-    """The analysis of a design that was found earlier."""
+def response_of(problem: Problem, result: Result, limits_whole: bool = False) -> Response:
+    """The analysis of a design that was found earlier. `limits_whole` is as for a `Model`."""
     model = Model(problem)
+    model.limits_whole = limits_whole
     own = cKDTree(result.joints).query(model.layout.joints)[1]
     radius, fillet = (
         r[own] / problem.space.cell_size for r in (result.joint_radius, result.joint_fillet)
@@ -59,19 +62,29 @@ def response_of(problem: Problem, result: Result) -> Response:
 
 
 def optimize_problem(problem: Problem, progress: Progress) -> Result:
-    model = steadily(announced("Laying out the cells", lambda: Model(problem)), progress)
+    model = steadily(announced(tr("Laying out the cells"), lambda: Model(problem)), progress)
     search = Search(model, stage(progress, 0.02, 0.95))
     _require_consistent_supports(search.response)
-    converged = search.run()
-    progress(0.95, "Measuring the volume")
+    result = _rounded(model, search, search.run(), stage(progress, 0.95, 0.98))
+    nearly = fits_volume(result.volume_fraction / _NEARLY, problem.goal)
+    if not result.feasible and nearly and holds(search.response.worst_usage):
+        # Only rounding has broken a limit, as it may where there are few joints.
+        converged = search.run_with_more_room(stage(progress, 0.98, 0.99))
+        again = _rounded(model, search, converged, stage(progress, 0.99, 1))
+        result = again if again.feasible else result
+    return result
+
+
+def _rounded(model: Model, search: Search, converged: bool, progress: Progress) -> Result:
+    progress(0.0, tr("Measuring the volume"))
     found = search.response
     built = BuiltVolume(model.layout, found.radius, found.n)
     model.weigh(found.radius, found.n, built.fraction(found.radius, found.n))
-    response = round_design(model, found, built, stage(progress, 0.95, 0.99))
-    limited = problem.goal.objective == "stiffness"
+    response = round_design(model, found, built, progress)
+    limited = model.problem.goal.objective == "stiffness"
     reason = failure(response, built.fraction(response.radius, response.n) if limited else None)
     result = _analysed(response, built, reason)
-    warnings = result.warnings if converged else (*result.warnings, _UNCONVERGED)
+    warnings = result.warnings if converged else (*result.warnings, tr(_UNCONVERGED))
     return replace(result, warnings=warnings, history=np.array(search.history))
 
 
@@ -88,10 +101,15 @@ def grade_problem(problem: Problem, density: Callable[[Floats], Floats], n: floa
     wrong = beyond & (np.isnan(wanted) | space.cavity.contains(layout.joints) | beyond.all())
     if wrong.any():
         raise InputError(
-            f"The grading asks for a relative density of {wanted[wrong][0]:g} at "
-            f"{space.frame.name_place(layout.joints[wrong][0])}, "
-            f"but this {kind.name} lattice has from "
-            f"{np.ceil(densities[0] * 1e3) / 1e3:g} to {np.floor(densities[-1] * 1e3) / 1e3:g}."
+            tr(
+                "The grading asks for a relative density of {wanted:g} at {place}, but this "
+                "{kind} lattice has from {least:g} to {most:g}.",
+                wanted=wanted[wrong][0],
+                place=space.frame.name_place(layout.joints[wrong][0]),
+                kind=kind.name,
+                least=np.ceil(densities[0] * 1e3) / 1e3,
+                most=np.floor(densities[-1] * 1e3) / 1e3,
+            )
         )
     radius, ns = np.interp(wanted, densities, radii), np.full(len(wanted), min(n, MAX_N))
     if len(np.unique(radius)) > _FEW_SIZES:
@@ -105,7 +123,7 @@ def grade_problem(problem: Problem, density: Callable[[Floats], Floats], n: floa
 
 
 def uniform_result(problem: Problem, fraction: float) -> Result:
-    """The even lattice, with full fillets if any, that is nearest that volume `fraction`."""
+    """The uniform lattice, with full fillets if any, that is nearest that volume `fraction`."""
     layout = (model := Model(problem)).layout
     ones, radii = np.ones(len(layout.joints)), np.geomspace(*layout.radius_range, 100)
     radius, n = radii[50] * ones, layout.n_range[1] * ones
@@ -127,8 +145,11 @@ def _require_consistent_supports(response: Response) -> None:
     for boundary, u in zip(response.model.boundaries, response.displacements, strict=True):
         if np.abs(boundary.held @ u - boundary.distances).max() > 0.01 * np.abs(u).max():
             raise InputError(
-                f"The supports of {boundary.case.name!r} prescribe different displacements to "
-                "places within a cell of each other. Move them apart, or use smaller cells."
+                tr(
+                    "The supports of {case!r} prescribe different displacements to places within "
+                    "a cell of each other. Move them apart, or use smaller cells.",
+                    case=boundary.case.name,
+                )
             )
 
 
@@ -145,12 +166,15 @@ def described(
     warnings = []
     if built.loose_share > MOST_DROPPED:
         warnings.append(
-            f"About {built.loose_share:.0%} of the lattice is loose, where the part is too thin "
-            "for its cells, so it cannot be built. Use smaller cells, move the grid, or add a skin."
+            tr(
+                "About {share:.0%} of the lattice is loose, where the part is too thin for its "
+                "cells, so it cannot be built. Use smaller cells, move the grid, or add a skin.",
+                share=built.loose_share,
+            )
         )
     return Result(
         feasible=False,
-        reason="It has no loads, so its strength was not checked.",
+        reason=tr("It has no loads, so its strength was not checked."),
         warnings=tuple(warnings),
         volume_fraction=fraction,
         volume=volume,
@@ -190,12 +214,16 @@ def _analysed(response: Response, built: BuiltVolume, reason: str) -> Result:
     warnings = [*shape_warnings(space), *hanging_warnings(grid), *result.warnings]
     if "buckling" not in response.limits and buckling.max() > 1:
         warnings.append(
-            f"Struts reach {buckling.max():.2f} times their buckling load, which the paper's "
-            f"formulation does not limit in {model.layout.kind.name} cells."
+            tr(
+                "Struts reach {usage:.2f} times their buckling load, which the paper's "
+                "formulation does not limit in {kind} cells.",
+                usage=buckling.max(),
+                kind=model.layout.kind.name,
+            )
         )
     if not all(each.modes.converged for each in response.vibrations):
         warnings.append(
-            "The search for the natural frequencies did not converge: they may be lower."
+            tr("The search for the natural frequencies did not converge: they may be lower.")
         )
     return replace(
         result,

@@ -9,6 +9,7 @@ from scipy.optimize import Bounds, brentq, minimize
 from ..arrays import Floats
 from ..mechanics.library import DENSITY
 from ..progress import Progress, StepMessage
+from ..translation import tr
 from .model import Model
 from .response import Measures, Response
 from .verdict import require_enough_volume
@@ -22,8 +23,9 @@ _MEASURED_ROUNDS = 0, 1, 3, 6, 10, 13
 """When the built volume is sampled anew. That is slow, and later designs differ little."""
 _GLANCE, _NEAR = 1, 0.8
 """After this round and the last, it looks whether the whole part is so near to buckling."""
-_MARGIN = 0.003
-"""The search stays this far within the limits, to leave room for rounding the radii."""
+_MARGIN, _WIDE_MARGIN = 0.003, 0.012
+"""The search stays this far within the limits, to leave room for rounding the radii.
+The second is for when that was not enough."""
 _SETTLED = 1e-3  # a round that changes the objective by less than this share is the last
 _TOLERANCE = 3e-4  # of each solve. The objective's error is its square
 _N_SCALE = 0.004  # the change of radius that matters about as much as a change of 1 in n
@@ -36,6 +38,14 @@ _FIRST_PENALTY, _LAST_PENALTY, _PENALTY_GROWTH = 10.0, 1e5, 2.5
 _FAR_OVER, _NO_NEARER, _PATIENCE = 0.03, 0.97, 3
 """No design meets a limit that is passed by this share, and by this share of the last round's
 excess, for this many rounds."""
+_GOOD_FALL = 4  # a round that divides the excess by this much needs no greater penalty
+_ACTIVE = 0.8  # a cell that uses more of a limit may meet it within the round
+_LINE_STEPS = 8  # of one line search. SciPy's 20 could use up most of a round
+_UNUSED, _UNLOADED = 1e-9, 1e-12
+"""Floors on a usage and a measure, which keep the logarithm of an idle cell's finite."""
+_SAME = 1e-13  # scaling a design and scaling it back changes it by less than this share
+_USUAL_STEPS = 120  # their number is not known ahead, so progress nears its end at this pace
+_SURVEY_ROUNDS = 10  # a survey is only to show a shape, so its limits need not settle
 
 
 class Step(NamedTuple):
@@ -57,7 +67,7 @@ class Search:
         self._solid = grid.space.solid_volume / grid.space.volume
         self._for_mass = self._goal.objective == "mass"
         self._count = float(grid.space.volume)
-        self._round = 0
+        self._round, self._margin = 0, _MARGIN
 
         self._ranges = np.array([layout.radius_range, layout.n_range])
         start = np.array([[self._uniform_radius()], [np.mean(layout.n_range)]])
@@ -68,7 +78,7 @@ class Search:
         self._volume_multiplier, self._penalty = 1.0, _FIRST_PENALTY
 
     def _uniform_radius(self) -> float:
-        """The radius at which an even lattice has the volume that is allowed."""
+        """The radius at which a uniform lattice has the volume that is allowed."""
         layout = self._model.layout
         thinnest, thickest = layout.radius_range
         if self._for_mass:
@@ -95,10 +105,10 @@ class Search:
             steps = self._descend()
             self._multipliers = self._pressures()
             self._volume_multiplier = self._volume_pressure()
-            before, excess = excess, self.response.worst_usage - 1 + _MARGIN
+            before, excess = excess, self.response.worst_usage - 1 + self._margin
             objective = self._volume() if self._for_mass else self.response.softness
             settled = abs(objective - last) < _SETTLED * self._scale
-            settled &= excess < _MARGIN and self._meets_volume()
+            settled &= excess < self._margin and self._meets_volume()
             if (settled or self._round in (_GLANCE, rounds - 1)) and self._nears_buckling():
                 stalled, excess = 0, np.inf
                 continue
@@ -107,7 +117,7 @@ class Search:
             stalled = stalled + 1 if excess > max(_FAR_OVER, _NO_NEARER * before) else 0
             if stalled == _PATIENCE:
                 return True
-            if excess > max(_MARGIN / 2, before / 4):
+            if excess > max(self._margin / 2, before / _GOOD_FALL):
                 # A round that was over at once had too little to do.
                 growth = _PENALTY_GROWTH ** (
                     2 if steps <= 2 * _WINDOW and excess > _FAR_OVER else 1
@@ -115,6 +125,11 @@ class Search:
                 self._penalty = min(self._penalty * growth, _LAST_PENALTY)
             last = objective
         return False
+
+    def run_with_more_room(self, progress: Progress) -> bool:
+        """As `run`, from where it has ended, but further within the limits."""
+        self._margin, self._progress = _WIDE_MARGIN, progress
+        return self.run()
 
     def _nears_buckling(self) -> bool:
         """Whether the whole part has come near to that, which is then a limit from now on."""
@@ -159,7 +174,7 @@ class Search:
                 jac=True,
                 method="L-BFGS-B",
                 bounds=Bounds(*((self._ranges[:, side, None] * scales).ravel() for side in (0, 1))),
-                options={"maxfun": _STEPS_PER_ROUND, "maxls": 8, "ftol": 0, "gtol": 0},
+                options={"maxfun": _STEPS_PER_ROUND, "maxls": _LINE_STEPS, "ftol": 0, "gtol": 0},
             )
         self._move_to(best)
         return len(merits) - 1
@@ -175,7 +190,7 @@ class Search:
             ],
             axis=0,
         )
-        steepness = (worst > 0.8) * (2 / self.response.cell_radius) ** 2
+        steepness = (worst > _ACTIVE) * (2 / self.response.cell_radius) ** 2
         limits = (
             self._penalty * _STIFFENING * (layout.to_joints.T @ (layout.to_cells.T @ steepness))
         )
@@ -183,7 +198,7 @@ class Search:
         return np.stack([scale, _N_SCALE * scale])
 
     def _move_to(self, design: Floats) -> None:
-        if not np.allclose(design, self._design, 1e-13, 0):
+        if not np.allclose(design, self._design, _SAME, 0):
             self._design, self.response = design, self._analyse(design)
 
     def _analyse(self, design: Floats) -> Response:
@@ -212,7 +227,7 @@ class Search:
         return {
             name: (
                 self._multipliers[name]
-                + self._penalty_of(name) * (np.log(usage.clip(1e-9)) + _MARGIN)
+                + self._penalty_of(name) * (np.log(usage.clip(_UNUSED)) + self._margin)
             ).clip(0)
             for name, usage in self.response.usage.items()
         }
@@ -235,7 +250,7 @@ class Search:
         for name, pressures in self._pressures().items():
             if pressures.any():
                 merit += float((pressures**2).sum()) / (2 * self._penalty_of(name))
-                weights[name] = pressures / response.measures[name].clip(1e-12)
+                weights[name] = pressures / response.measures[name].clip(_UNLOADED)
         slopes = response.gradient(by_softness, by_volume * self._model.built_share, weights)
         self._report()
         return merit, np.array([self._model.layout.to_joints.T @ row for row in slopes])
@@ -245,14 +260,14 @@ class Search:
             float(self.response.compliances.sum()), self._volume(), self.response.worst_usage
         )
         self.history.append(step)
-        message = StepMessage.of(f"Step {len(self.history)}", step)
-        self._progress(1 - np.exp(-len(self.history) / 120), message)
+        message = StepMessage.of(tr("Step {number}", number=len(self.history)), step)
+        self._progress(1 - np.exp(-len(self.history) / _USUAL_STEPS), message)
 
 
 class Survey(Search):
     """Of cells that need not be lattice, and so are not built. It is only to show a shape."""
 
-    most_rounds = 10
+    most_rounds = _SURVEY_ROUNDS
 
     @property
     def radius(self) -> Floats:

@@ -5,6 +5,7 @@ import numpy as np
 from ..analysis.grid import Grid
 from ..analysis.space import Space
 from ..spatial.sampling import surface_samples
+from ..translation import tr
 
 TRUSTED_CELLS = 4
 """Walls with fewer cells across get a warning. The paper finds 8 to be good to 5 %."""
@@ -23,10 +24,15 @@ def shape_warnings(space: Space) -> list[str]:
     if len(thin) > _NOTEWORTHY * len(points):
         typical = thin[np.argsort(thickness[thin])[len(thin) // 4]]
         said.append(
-            f"Under {len(thin) / len(points):.0%} of its surface the lattice is less than "
-            f"{TRUSTED_CELLS} cells thick, and only {thickness[typical]:.1f} at "
-            f"{space.frame.name_place(points[typical])}. Stiffness and stress are rough estimates "
-            "there. Refine the design, or use smaller cells."
+            tr(
+                "Under {share:.0%} of its surface the lattice is less than {least} cells thick, "
+                "and only {thickness:.1f} at {place}. Stiffness and stress are rough estimates "
+                "there. Refine the design, or use smaller cells.",
+                share=len(thin) / len(points),
+                least=TRUSTED_CELLS,
+                thickness=thickness[typical],
+                place=space.frame.name_place(points[typical]),
+            )
         )
     return said
 
@@ -36,7 +42,9 @@ def hanging_warnings(grid: Grid) -> list[str]:
     if shares.sum() < _LEAST_HANGING:
         return []
     return [
-        f"Near {grid.space.frame.name_place(grid.centres[shares.argmax()])} the part hangs on less "
-        "than a hundredth of a cell. The prediction takes it as well joined, and so overrates it. "
-        "Use smaller cells, or thicken the part there."
+        tr(
+            "Near {place} the part hangs on less than a hundredth of a cell. The prediction takes "
+            "it as well joined, and so overrates it. Use smaller cells, or thicken the part there.",
+            place=grid.space.frame.name_place(grid.centres[shares.argmax()]),
+        )
     ]

@@ -13,6 +13,7 @@ from ..analysis.loads import Region, sample
 from ..arrays import Bools, Floats, Ints
 from ..errors import InputError
 from ..spatial.distance import Distance, as_triangles
+from ..translation import tr
 from .connections import Connections
 
 
@@ -42,8 +43,10 @@ def find_stubs(joined: Connections, walls: Distance | None, regions: Sequence[Re
     ends, some = lattice.struts[:, :2], joined.present.any(axis=1)
     if not useful.any():
         raise InputError(
-            'Every strut of the lattice is a stub, so stubs="remove" would leave nothing. '
-            "Use smaller cells, or keep the stubs."
+            tr(
+                'Every strut of the lattice is a stub, so stubs="remove" would leave nothing. '
+                "Use smaller cells, or keep the stubs."
+            )
         )
     # A strut that is wholly outside goes only if it would keep a useless joint in being.
     removed, idle = some & ~useful | ~lattice.kept_struts, np.zeros(len(lattice.joints), dtype=bool)

@@ -1,9 +1,10 @@
-"""Why a design fails its limits, and what to change."""
+"""Why a design fails its limits."""
 
 import numpy as np
 
-from ..errors import InputError
+from ..errors import InputError, all_of
 from ..mechanics.continuum import Continuum
+from ..translation import tr, translatable
 from .design import Layout
 from .problem import Goal
 from .response import Response
@@ -11,14 +12,22 @@ from .rounding import holds
 from .volume import BuiltVolume
 
 _GLANCE = 20_000  # samples, which give a volume to a few percent
-FREQUENCY_CURE = (
-    "Lower the least frequency, allow more material, add a skin, or hold the part in more places."
-)
 _WORDS = {
-    "hill": ("The lattice is over its yield limit in {cells}", "Hill stress"),
-    "solid": ("The solid is over its yield limit in {cells}", "stress over yield strength"),
-    "buckling": ("Struts are over their buckling limit in {cells}", "buckling factor"),
-    "displacement": ("The part moves too far", "displacement in mm"),
+    "hill": translatable(
+        "The lattice is over its yield limit in {count} of its cells: the Hill stress is "
+        "{found:.3g} against {limit:.3g} at {place} in {case!r}."
+    ),
+    "solid": translatable(
+        "The solid is over its yield limit in {count} of its cells: the stress over the yield "
+        "strength is {found:.3g} against {limit:.3g} at {place} in {case!r}."
+    ),
+    "buckling": translatable(
+        "Struts are over their buckling limit in {count} of the cells: the buckling utilization "
+        "is {found:.3g} against {limit:.3g} at {place} in {case!r}."
+    ),
+    "displacement": translatable(
+        "The part moves too far: by {found:.3g mm} against {limit:.3g mm} at {place} in {case!r}."
+    ),
 }
 
 
@@ -33,14 +42,19 @@ def require_enough_volume(layout: Layout, goal: Goal, walls: float = 0.0) -> Non
         return
     least = walls + (1 - walls) * BuiltVolume(layout, *lightest).fraction(*lightest)
     if least > goal.volume_fraction:
-        causes = [f"its thinnest {layout.kind.name} lattice"]
+        causes = [tr("its thinnest {kind} lattice", kind=layout.kind.name)]
         if (thinnest := layout.radius_range[0]) > layout.library.radius_range[0]:
-            causes.append(f"struts of {2 * space.cell_size * thinnest:.4g} mm")
+            causes.append(tr("struts of {size:.4g mm}", size=2 * space.cell_size * thinnest))
         if solid := walls + space.solid_volume / space.volume:
-            causes.append(f"the {solid:.1%} that stays solid")
+            causes.append(tr("the {share:.1%} that stays solid", share=solid))
         raise InputError(
-            f"A volume fraction of {goal.volume_fraction:g} is below the least that the part can "
-            f"have with {' and '.join(causes)}. Use at least {np.ceil(least * 1e3) / 1e3:g}."
+            tr(
+                "A volume fraction of {given:g} is below the least that the part can have with "
+                "{causes}. Use at least {least:g}.",
+                given=goal.volume_fraction,
+                causes=all_of(causes),
+                least=np.ceil(least * 1e3) / 1e3,
+            )
         )
 
 
@@ -57,50 +71,52 @@ def failure(response: Response, volume_fraction: float | None) -> str:
             continue
         places = model.probe_points if name == "displacement" else grid.centres
         place = places[model.structure.solid_cells[index] if name == "solid" else index]
-        count = sum(
-            not holds(worst) for worst in usage.max(axis=0).reshape(usage.shape[1], -1).max(axis=1)
-        )
-        what, measure = _WORDS[name]
+        by_cell = usage.max(axis=0).reshape(usage.shape[1], -1).max(axis=1)
         said.append(
-            f"{what.format(cells=f'{count} cells' if count > 1 else '1 cell')}: the {measure} is "
-            f"{response.measures[name].max():.3g} against {response.limits[name]:.3g} at "
-            f"{grid.space.frame.name_place(place)} in {model.problem.cases[case].name!r}."
+            tr(
+                _WORDS[name],
+                count=sum(not holds(worst) for worst in by_cell),
+                found=response.measures[name].max(),
+                limit=response.limits[name],
+                place=grid.space.frame.name_place(place),
+                case=model.problem.cases[case].name,
+            )
         )
-    if said:
-        return " ".join([*said, _advice(response)])
-    return "" if volume_fraction is None else excess_volume(volume_fraction, goal)
+    failed = " ".join(said)
+    return failed if volume_fraction is None else with_excess_volume(failed, volume_fraction, goal)
 
 
 def _of_the_whole(response: Response, name: str, row: int) -> str:
     problem, found = response.model.problem, 1 / response.measures[name].max()
     if name == "period":
-        return (
-            f"It vibrates at {found:.4g} Hz against {problem.goal.min_frequency:g} "
-            f"Hz, as it is held in {problem.cases[problem.vibrating_cases[row]].name!r}."
+        return tr(
+            "It vibrates at {found:.4g} Hz against {least:g} Hz, as it is held in {case!r}.",
+            found=found,
+            least=problem.goal.min_frequency,
+            case=problem.cases[problem.vibrating_cases[row]].name,
         )
-    return f"It buckles as a whole at {found:.3g} times the loads of {problem.cases[row].name!r}."
-
-
-def excess_volume(fraction: float, goal: Goal) -> str:
-    """Why a design that meets its limits has too much volume. Empty if it has not."""
-    if goal.objective == "mass" or holds(fraction / goal.volume_fraction):
-        return ""
-    return (
-        f"The limits hold only at a volume fraction of {fraction:.3f}, above the "
-        f"{goal.volume_fraction:g} allowed. Raise the volume fraction."
+    return tr(
+        "It buckles as a whole at {found:.3g} times the loads of {case!r}.",
+        found=found,
+        case=problem.cases[row].name,
     )
 
 
-def _advice(response: Response) -> str:
-    layout = response.model.layout
-    ones = np.ones(len(layout.joints))
-    thickest = Response(response.model, layout.radius_range[1] * ones, layout.n_range[1] * ones)
-    if not holds(response.usage.get("period", np.zeros(1)).max()):
-        return FREQUENCY_CURE
-    lighter = f"reduce the loads to {np.floor(100 / response.worst_usage):g} % or less"
-    if holds(thickest.worst_usage):
-        return f"A heavier lattice would hold: raise the volume fraction, or {lighter}."
-    return (
-        "Even the thickest lattice fails. Spread the load or the support over a larger area, keep "
-        f"that region solid, use a stronger material, or {lighter}."
+def fits_volume(fraction: float, goal: Goal) -> bool:
+    return goal.objective == "mass" or holds(fraction / goal.volume_fraction)
+
+
+def with_excess_volume(failed: str, fraction: float, goal: Goal) -> str:
+    """Adds to the limits that have `failed`, if any, that the design has too much volume."""
+    if fits_volume(fraction, goal):
+        return failed
+    figures = {"found": fraction, "allowed": goal.volume_fraction}
+    if failed:
+        over = translatable(
+            "And its volume fraction is {found:.4g}, above the {allowed:g} allowed."
+        )
+        return f"{failed} {tr(over, **figures)}"
+    only = translatable(
+        "The limits hold only at a volume fraction of {found:.4g}, above the {allowed:g} allowed."
     )
+    return tr(only, **figures)

@@ -62,17 +62,17 @@ class BuiltVolume:
     def _core_shares(self, lattice: Lattice, joints: Ints, loose: Bools, spread: Floats) -> Floats:
         """(2, n): how much of each is inside, and how much is inside but loose."""
         offsets = np.zeros((len(joints), 2 * spread.shape[1], 3))
-        for star, own in lattice.by_star(joints):
+        for joint_type, own in lattice.by_joint_type(joints):
             cores = joints[own]
             points = partial(
                 core_points,
-                star,
+                joint_type,
                 lattice.radius[cores],
                 lattice.fillet[cores],
                 lattice.ring_distance[cores],
             )
             half = points(spread[own, :, :2])
-            other = -half if star.is_centric else points(1 - spread[own, :, :2])
+            other = -half if joint_type.is_centric else points(1 - spread[own, :, :2])
             offsets[own] = np.hstack([half, other])
         built = self._space.cavity.contains(lattice.joints[joints, None] + offsets)
         heights = offsets @ lattice.kind.directions.T - ~lattice.has_arm[joints, None]

@@ -9,9 +9,13 @@ from ..files import PathLike
 from ..mechanics.cell_types import CELL_TYPES, MAX_N
 from ..mechanics.library import DENSITY, MODULI, Library, library
 from ..mechanics.material import AL_2024_T3, Material
+from ..translation import tr, translatable
 from . import plots
 
-_TITLES = "Bulk modulus", "Young's modulus, softest to stiffest direction"
+_TITLES = (
+    translatable("Bulk modulus"),
+    translatable("Young's modulus, softest to stiffest direction"),
+)
 
 
 def hashin_shtrikman(density: Floats, material: Material) -> tuple[Floats, Floats]:
@@ -31,10 +35,11 @@ def cell_chart(
     libraries: Iterable[Library] = (),
     figure: plots.Figure | None = None,
 ) -> plots.Figure:
-    """The stiffness of the shipped cell types, and of those `libraries`, in this `material`.
+    """A matplotlib figure of the stiffness of the shipped cell types, over their density.
 
+    They are in this `material`, by default `AL_2024_T3`, with any more `libraries` beside them.
     Each has full fillets, and is over the Hashin-Shtrikman bound at its density. It is drawn on a
-    new matplotlib `figure` unless one is given, and written to `path` as PNG if that is.
+    new `figure` unless one is given, and written to `path` as PNG if that is.
 
         lw.cell_chart("cells.png", lw.TYPICAL_MATERIALS["PA12"])
     """
@@ -53,13 +58,18 @@ def cell_chart(
         for_young.plot(density, along, density, across, "--", color=line.get_color())
     for axes, title in zip((for_bulk, for_young), _TITLES, strict=True):
         axes.axhline(1, color="black", label="Hashin-Shtrikman")
-        axes.set(xlabel="Relative density", ylabel="Over the bound", xlim=(0, 0.95), ylim=(0, None))
-        axes.set_title(title, fontsize="medium")
+        axes.set(
+            xlabel=tr("Relative density"),
+            ylabel=tr("Over the bound"),
+            xlim=(0, 0.95),
+            ylim=(0, None),
+        )
+        axes.set_title(tr(title), fontsize="medium")
         axes.grid(alpha=0.3)
     for_bulk.legend(loc="lower right", fontsize="small")
     styles = [for_young.plot([], [], style, color="grey")[0] for style in ("-", "--")]
     for_young.legend(
-        styles, ["along an edge", "along a diagonal"], loc="lower right", fontsize="small"
+        styles, [tr("along an edge"), tr("along a diagonal")], loc="lower right", fontsize="small"
     )
     if path is not None:
         plots.save(figure, path)

@@ -1,28 +1,25 @@
 """Plots, on matplotlib figures that no window system knows of."""
 
 import io
+from functools import cache
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Bools, Floats
 from ..files import PathLike, replacing
 from ..mechanics.material import Properties
 from ..optimization.result import Result
 from ..runtime.packages import MATPLOTLIB
 from ..spatial.frame import Frame
+from ..translation import tr, users_unit
+from .colouring import FIELDS, field_title, field_values
 
 Figure: TypeAlias = Any
 Axes: TypeAlias = Any
-FIELDS = {
-    "relative_density": "Relative density",
-    "strut_radius": "Strut radius, mm",
-    "fillet_radius": "Fillet radius, mm",
-    "hill": "Hill stress",
-    "buckling": "Buckling factor",
-    "displacement": "Displacement, mm",
-}
-COLOURS, OVER_LIMIT = "viridis", "#ff1f8f"
+OVER_LIMIT = "#ff1fd0"
+_TURBO = 0.2, 0.85
+"""The part of that colour map which is bright enough to show on any background."""
 BLUE, ORANGE = "#2a6fb0", "#d9730d"
 
 
@@ -31,11 +28,22 @@ def new_figure(width: float, height: float, dpi: float = 130) -> Figure:
     return MATPLOTLIB.module(".figure").Figure((width, height), dpi=dpi, layout="constrained")
 
 
-def palette(count: int) -> Floats:
-    """RGB (count + 1, 3) from low to high, and last the colour of what is over a limit."""
+@cache
+def colour_map() -> Any:
     cm, colors = map(MATPLOTLIB.module, (".cm", ".colors"))
-    scale = cm.ScalarMappable(cmap=COLOURS).to_rgba(np.arange(count))
-    return np.vstack([scale[:, :3], colors.to_rgb(OVER_LIMIT)])
+    scale = cm.ScalarMappable(colors.Normalize(0, 1), "turbo").to_rgba(np.linspace(*_TURBO, 256))
+    return colors.ListedColormap(scale).with_extremes(over=OVER_LIMIT)
+
+
+def shades(shares: Floats, over: Bools | bool = False) -> Floats:
+    """RGB (n, 3) of shares of the scale, but for those that are `over` a limit."""
+    return colour_map()(np.where(over, 2.0, shares))[:, :3]
+
+
+def colour_bar(axes: Axes, title: str, low: float, high: float) -> None:
+    cm, colors = map(MATPLOTLIB.module, (".cm", ".colors"))
+    scale = cm.ScalarMappable(colors.Normalize(low, high), colour_map())
+    axes.figure.colorbar(scale, ax=axes, label=title, shrink=0.6, panchor=False)
 
 
 def png(figure: Figure) -> bytes:
@@ -50,15 +58,6 @@ def save(figure: Figure, path: PathLike) -> None:
         partial.write_bytes(png(figure))
 
 
-def field_values(result: Result, name: str) -> Floats:
-    """The density of a design with filled cells is that of lattice and solid together."""
-    values = getattr(result, name)
-    if name == "relative_density" and len(result.solid_levels):
-        inside = (result.share + result.solid_share).clip(1e-12)
-        return (values * result.share + result.solid_share) / inside
-    return np.linalg.norm(values, axis=1) if values.ndim > 1 else values
-
-
 def plot_field(
     axes: Axes, result: Result, frame: Frame, name: str, limit: float | None = None
 ) -> None:
@@ -68,14 +67,22 @@ def plot_field(
     counts = cells.max(axis=0) + 1
     across, up = np.delete([0, 1, 2], min((1, 2, 0), key=lambda axis: counts[axis]))
     image = np.full((counts[up], counts[across]), np.nan)
-    np.fmax.at(image, (cells[:, up], cells[:, across]), field_values(result, name))
-    extent = 0, counts[across] * frame.cell_size, 0, counts[up] * frame.cell_size
+    values = field_values(result, name) / users_unit(FIELDS[name][1])[0]
+    np.fmax.at(image, (cells[:, up], cells[:, across]), values)
+    size, unit = users_unit("mm")
+    width, height = counts[[across, up]] * frame.cell_size / size
     top = 1.001 * limit if limit else np.nanmax(image) or 1
     shown = axes.imshow(
-        image, COLOURS, vmin=0, vmax=top, origin="lower", extent=extent, interpolation="nearest"
+        image,
+        colour_map(),
+        vmin=0,
+        vmax=top,
+        origin="lower",
+        extent=(0, width, 0, height),
+        interpolation="nearest",
     )
-    shown.set_cmap(shown.get_cmap().with_extremes(over=OVER_LIMIT))
-    axes.set(title=FIELDS[name], xlabel=f"grid {'xyz'[across]}, mm", ylabel=f"grid {'xyz'[up]}, mm")
+    x, y = (tr("grid {axis}, {unit}", axis="xyz"[axis], unit=unit) for axis in (across, up))
+    axes.set(title=field_title(name), xlabel=x, ylabel=y)
     axes.figure.colorbar(
         shown, axes.inset_axes([1.03, 0, 0.03, 1]), extend="max" if limit else "neither"
     )
@@ -85,12 +92,13 @@ def plot_convergence(figure: Figure, history: Floats) -> None:
     """`history` (steps, 3) is as in a result."""
     above, below = figure.subplots(2, sharex=True)
     steps = np.arange(1, len(history) + 1)
-    above.semilogy(steps, history[:, 0], color=BLUE)
-    above.set_ylabel("Compliance, N mm")
-    below.plot(steps, history[:, 2], color=ORANGE, label="Share of the limits")
-    below.plot(steps, history[:, 1], color=BLUE, label="Volume fraction")
+    size, unit = users_unit("N mm")
+    above.semilogy(steps, history[:, 0] / size, color=BLUE)
+    above.set_ylabel(tr("Compliance, {unit}", unit=unit))
+    below.plot(steps, history[:, 2], color=ORANGE, label=tr("Share of the limits"))
+    below.plot(steps, history[:, 1], color=BLUE, label=tr("Volume fraction"))
     below.axhline(1, color="grey", linewidth=0.6)
-    below.set(xlabel="Step", ylim=(0, 2))
+    below.set(xlabel=tr("Step"), ylim=(0, 2))
     below.legend(loc="upper right", fontsize="small")
 
 
@@ -100,23 +108,28 @@ def plot_hill_histogram(axes: Axes, result: Result, limit: float) -> None:
     axes.hist(
         result.hill, 20, range=span, weights=100 * shares / shares.sum(), color=BLUE, rwidth=0.92
     )
-    axes.axvline(limit, color=OVER_LIMIT, label="Limit")
-    axes.set(xlabel="Hill stress", ylabel="Share of the part, %")
+    axes.axvline(limit, color=OVER_LIMIT, label=tr("Limit"))
+    axes.set(xlabel=tr("Hill stress"), ylabel=tr("Share of the part, %"))
     axes.legend()
 
 
 def plot_directional_stiffness(figure: Figure, properties: Properties) -> None:
     """Young's modulus in a face of the cell, and in the plane through its diagonals."""
     axes, angle = figure.add_subplot(polar=True), np.linspace(0, 2 * np.pi, 361)
+    size, unit = users_unit("GPa")
     planes = {
-        "In a face": ([1, 0, 0], BLUE),
-        "Diagonally": ([0.5**0.5, 0.5**0.5, 0], ORANGE),
+        tr("In a face"): ([1, 0, 0], BLUE),
+        tr("Diagonally"): ([0.5**0.5, 0.5**0.5, 0], ORANGE),
     }
     for label, (sideways, colour) in planes.items():
         directions = np.outer(np.cos(angle), sideways) + np.outer(np.sin(angle), [0, 0, 1])
-        axes.plot(angle, properties.modulus_along(directions) / 1000, color=colour, label=label)
+        moduli = properties.modulus_along(directions) / 1000 / size
+        axes.plot(angle, moduli, color=colour, label=label)
     axes.set_xticklabels([])
     axes.set_yticks(axes.get_yticks()[1::2])
     axes.legend(
-        title="Young's modulus, GPa", loc="center left", bbox_to_anchor=(1, 0.5), frameon=False
+        title=tr("Young's modulus, {unit}", unit=unit),
+        loc="center left",
+        bbox_to_anchor=(1, 0.5),
+        frameon=False,
     )

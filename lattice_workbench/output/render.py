@@ -9,59 +9,72 @@ from ..arrays import Floats, batches, ranges, unit
 from ..spatial.clipping import vector_areas
 from ..spatial.mesh import TriangleMesh
 
+FROM_ABOVE = 0.45, -1.0, 0.5
 _LIGHT = unit(np.array([-0.35, 0.55, 0.75]))
 _OVERSAMPLING = 2
+_DEPTH_STEPS = 16  # to a pixel
 
 
-def render(
-    mesh: TriangleMesh,
-    colour: Callable[[Floats], Floats],
-    width: int = 1400,
-    toward: tuple[float, float, float] = (0.45, -1.0, 0.5),
-) -> Floats:
-    """RGB (rows, columns, 3) as seen from `toward`, given the `colour` of points (n, 3)."""
-    seen = _view(mesh, width, toward)(mesh.points)
-    columns, rows = (_OVERSAMPLING * (seen.max(axis=0)[:2] // _OVERSAMPLING + 1)).astype(int)
+class Rendering:
+    """What each pixel shows of a mesh that is seen from `toward`, with z up."""
 
-    # Each pixel keeps the greatest of depth and triangle, packed into one number.
-    nearest = np.full(rows * columns, -1, dtype=np.int64)
-    for batch in batches(len(mesh.triangles), 100_000):
-        corners = seen[mesh.triangles[batch]]
-        facing = np.flatnonzero(vector_areas(corners)[:, 2] > 1e-9)
-        x, y, depth, triangle = _pixels(corners[facing])
-        packed = (16 * depth).clip(0).astype(np.int64) << 32 | (facing[triangle] + batch.start)
-        np.maximum.at(nearest, y * columns + x, packed)
+    def __init__(
+        self, mesh: TriangleMesh, width: int = 1400, toward: tuple[float, ...] = FROM_ABOVE
+    ) -> None:
+        out = unit(np.array(toward))
+        right = unit(np.cross([0, 0, 1], out))
+        self._turn = np.array([right, np.cross(out, right), out]).T
+        seen = mesh.points @ self._turn
+        self._low, sizes = seen.min(axis=0), np.ptp(seen, axis=0)[:2]
+        self._scale = _OVERSAMPLING * (width - 2) / (sizes * [1, 1.4]).max()
+        seen = self._scale * (seen - self._low)
+        columns, rows = (_OVERSAMPLING * (seen.max(axis=0)[:2] // _OVERSAMPLING + 1)).astype(int)
 
-    covered = nearest >= 0
-    shown, which = np.unique(nearest[covered] & 0xFFFFFFFF, return_inverse=True)
-    lit = 0.4 + 0.6 * (unit(vector_areas(seen[mesh.triangles[shown]])) @ _LIGHT).clip(0)
-    image = np.ones((rows * columns, 3))
-    image[covered] = (colour(mesh.points[mesh.triangles[shown]].mean(axis=1)) * lit[:, None])[which]
-    image[covered] *= _openness((nearest >> 32).reshape(rows, columns) / 16).ravel()[covered, None]
-    blocks = image.reshape(rows // _OVERSAMPLING, _OVERSAMPLING, -1, _OVERSAMPLING, 3)
-    return blocks.mean(axis=(1, 3))[::-1]
+        # Each pixel keeps the greatest of depth and triangle, packed into one number.
+        nearest = np.full(rows * columns, -1, dtype=np.int64)
+        for batch in batches(len(mesh.triangles), 100_000):
+            corners = seen[mesh.triangles[batch]]
+            facing = np.flatnonzero(vector_areas(corners)[:, 2] > 1e-9)
+            x, y, depth, triangle = _pixels(corners[facing])
+            packed = (_DEPTH_STEPS * depth).clip(0).astype(np.int64) << 32
+            np.maximum.at(nearest, y * columns + x, packed | (facing[triangle] + batch.start))
+
+        self._covered = (nearest := nearest.reshape(rows, columns)) >= 0
+        self._depth = (nearest >> 32) / _DEPTH_STEPS
+        self.triangles = nearest[self._covered] & 0xFFFFFFFF
+        """For each pixel that shows one."""
+        shown, which = np.unique(self.triangles, return_inverse=True)
+        normals = unit(vector_areas(seen[mesh.triangles[shown]]))
+        self._lit = (0.45 + 0.55 * (normals @ _LIGHT).clip(0))[which]
+
+    @property
+    def points(self) -> Floats:
+        """Those (n, 3) of the mesh that the pixels show."""
+        y, x = np.nonzero(self._covered)
+        seen = np.column_stack([x, y, self._depth[self._covered]])
+        return (seen / self._scale + self._low) @ self._turn.T
+
+    def image(self, colours: Floats) -> Floats:
+        """RGB (rows, columns, 3), given the `colours` (n, 3) of its `points`."""
+        rows, columns = self._covered.shape
+        image = np.ones((rows, columns, 3))
+        image[self._covered] = (
+            colours * (self._lit * _openness(self._depth)[self._covered])[:, None]
+        )
+        blocks = image.reshape(rows // _OVERSAMPLING, _OVERSAMPLING, -1, _OVERSAMPLING, 3)
+        return blocks.mean(axis=(1, 3))[::-1]
+
+    def projected(self, points: Floats) -> Floats:
+        """The column and the row (n, 2) at which its image has these points."""
+        x, y, _ = (self._scale * (points @ self._turn - self._low)).T
+        return np.column_stack([x, len(self._covered) - y]) / _OVERSAMPLING
 
 
-def projected(
-    mesh: TriangleMesh, points: Floats, width: int, toward: tuple[float, float, float]
-) -> Floats:
-    """The column and the row (n, 2) at which its picture has these points."""
-    view = _view(mesh, width, toward)
-    x, y, _ = view(points).T / _OVERSAMPLING
-    return np.column_stack([x, view(mesh.points)[:, 1].max() / _OVERSAMPLING - y])
-
-
-def _view(
-    mesh: TriangleMesh, width: int, toward: tuple[float, float, float]
-) -> Callable[[Floats], Floats]:
-    out = unit(np.array(toward))
-    right = unit(np.cross([0, 0, 1], out))
-    seen = mesh.points @ (turn := np.array([right, np.cross(out, right), out]).T)
-    low, scale = (
-        seen.min(axis=0),
-        _OVERSAMPLING * (width - 2) / (np.ptp(seen, axis=0)[:2] * [1, 1.4]).max(),
-    )
-    return lambda points: scale * (points @ turn - low)
+def render(mesh: TriangleMesh, colour: Callable[[Floats], Floats], width: int = 1400) -> Floats:
+    """RGB (rows, columns, 3), given the `colour` of the middles (n, 3) of triangles."""
+    seen = Rendering(mesh, width)
+    shown, which = np.unique(seen.triangles, return_inverse=True)
+    return seen.image(colour(mesh.points[mesh.triangles[shown]].mean(axis=1))[which])
 
 
 def _pixels(corners: Floats) -> tuple[Floats, ...]:

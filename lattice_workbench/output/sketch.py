@@ -24,6 +24,14 @@ class Sketch(NamedTuple):
     """The cell that each belongs to."""
 
 
+def joined(first: Sketch, second: Sketch) -> Sketch:
+    return Sketch(
+        np.vstack([first.points, second.points]),
+        np.vstack([first.quads, second.quads + len(first.points)]),
+        np.concatenate([first.cells, second.cells]),
+    )
+
+
 def boxes(cells: Ints, shown: Bools) -> Sketch:
     """The outer faces of the `shown` ones among cells (n, 3)."""
     corners, owners, chosen = (

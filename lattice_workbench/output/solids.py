@@ -11,6 +11,7 @@ import FreeCAD
 import Part
 
 from ..geometry.solid.kernel import KERNEL_ERRORS
+from ..translation import tr
 
 _PCURVES, _UNIT = "write.surfacecurve.mode", "write.step.unit"
 _END = b"END-ISO-10303-21;"
@@ -36,7 +37,7 @@ def write_step(solid: Part.Shape, path: Path) -> None:
         solid.exportStep(str(long))
         _shorten(long, path)
     except KERNEL_ERRORS as error:
-        raise OSError(errno.EIO, f"{error}. Check the free space") from error
+        raise OSError(errno.EIO, tr("{error}. Check the free space", error=error)) from error
     finally:
         Part.setStaticValue(_PCURVES, settings.GetInt("WriteSurfaceCurveMode", 1))
         Part.setStaticValue(_UNIT, {1: "M", 2: "INCH"}.get(settings.GetInt("Unit"), "MM"))

@@ -8,6 +8,7 @@ from ..arrays import batches
 from ..progress import Progress, silent
 from ..spatial.clipping import vector_areas
 from ..spatial.mesh import TriangleMesh
+from ..translation import tr
 
 FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("spare", "<u2")])
 
@@ -17,7 +18,7 @@ def write_stl(mesh: TriangleMesh, path: Path, progress: Progress = silent) -> No
     with path.open("wb") as file:
         file.write(b"Graded Lattice, in mm".ljust(80) + len(mesh.triangles).to_bytes(4, "little"))
         for batch in batches(len(mesh.triangles), 50_000):
-            progress(batch.start / len(mesh.triangles), "Writing the file")
+            progress(batch.start / len(mesh.triangles), tr("Writing the file"))
             corners = points[mesh.triangles[batch]]
             areas, facets = vector_areas(corners), np.zeros(len(corners), FACET)
             facets["corners"] = corners

@@ -13,6 +13,7 @@ from ..mechanics.lattice import Lattice
 from ..progress import Progress, silent
 from ..spatial.frame import Frame
 from ..spatial.mesh import TriangleMesh
+from ..translation import tr
 
 _BATCH = 50_000  # rows
 _XML = '<?xml version="1.0" encoding="UTF-8"?>\n'
@@ -31,7 +32,7 @@ def write_3mf(mesh: TriangleMesh, name: str, path: Path, progress: Progress = si
     def texts() -> Iterator[str]:
         count = (len(mesh.points) + len(mesh.triangles)) / _BATCH + 8
         for done, text in enumerate(_object(1, name, mesh)):
-            progress(done / count, "Writing the file")
+            progress(done / count, tr("Writing the file"))
             yield text
 
     # Not every slicer reads ZIP64, so it is used only where the text may pass 2 GB.

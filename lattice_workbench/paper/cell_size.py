@@ -23,6 +23,7 @@ from ..mechanics.material import AL_2024_T3, Material
 from ..progress import Progress, silent, ticker
 from ..runtime.blas import one_blas_thread
 from ..spatial.body import WHOLE_CELL
+from ..translation import tr
 from .octant import STRAIN, on
 
 TESTS = "compression", "shear"
@@ -30,15 +31,25 @@ _BRICKS = 10  # along an octant of the homogenized cube
 
 
 class SizePoint(NamedTuple):
+    """The strain energy of a cube of lattice, as `cell_size_sensitivity` finds it.
+
+    The cube is solved in detail, and as a homogenized material.
+
+        print(lw.paper.cell_size_sensitivity(cell, counts=[1])[0].difference)
+    """
+
     cells: int
+    """Along each edge of the cube."""
     test: str
+    """"compression" or "shear"."""
     detailed: float
+    """With every strut meshed, in N mm."""
     homogenized: float
-    """Both in N mm."""
+    """As a homogenized material, in N mm."""
 
     @property
     def difference(self) -> float:
-        """Eq. (17), with its sign."""
+        """Eq. (17), with its sign: by what share the homogenized energy is the greater."""
         return self.homogenized / self.detailed - 1
 
 
@@ -50,22 +61,28 @@ def cell_size_sensitivity(
     elements_per_radius: float = 1.0,
     progress: Progress = silent,
 ) -> list[SizePoint]:
-    """A cube with free sides is bonded between two plates, which press it or slide by 0.1 % of it.
+    """How far homogenization errs on cubes of few cells: a `SizePoint` for each cube and test.
 
-    The homogenized stiffness is that of the same mesh, so only the cell size makes a difference.
+    The cubes are of that `cell` and `material`, by default `AL_2024_T3`, with `counts` cells along
+    an edge, by default 1 to 8. Each has free sides, and is bonded between two plates, which press
+    it or slide by 0.1 % of it. The mesh has `elements_per_radius` of a strut, by default 1. The
+    homogenized stiffness is that of the same mesh, so only the cell size makes a difference.
+    `progress` is a callback such as `TerminalProgress`.
+
+        points = lw.paper.cell_size_sensitivity(lw.Cell("PC", 5.0, 1.0), counts=[1, 2])
     """
-    require_number("number of elements per radius", elements_per_radius, at_least=1)
+    require_number(tr("number of elements per radius"), elements_per_radius, at_least=1)
     found = []
     with working_folder() as folder:
-        tick = ticker(progress, 0, "Homogenizing the cell")
+        tick = ticker(progress, 0, tr("Homogenizing the cell"))
         wedge = wedge_mesh(cell, elements_per_radius, folder, tick, even=True)
         moduli = reduced_moduli(Rig(material, folder, tick), wedge, cell.size)
         unit_energies = {test: _homogenized(moduli, test) for test in TESTS}
         whole = wedge.images(SYMMETRIES)
         for done, count in enumerate(counts):
-            half = cell.size * require_number("number of cells", count, at_least=1) / 2
+            half = cell.size * require_number(tr("number of cells"), count, at_least=1) / 2
             mesh = _octant_of_cube(whole, cell.size, count)
-            tick = ticker(progress, done / len(counts), f"{count} cells a side")
+            tick = ticker(progress, done / len(counts), tr("{count} cells a side", count=count))
             statics = Statics(mesh.nodes, mesh.elements, material, folder / "cube.inp", tick)
             for test in TESTS:
                 moves, forces = statics.solve(_between_plates(mesh.nodes, half, test))

@@ -18,6 +18,7 @@ from ..output.render import render
 from ..progress import Progress, silent, ticker
 from ..runtime.blas import one_blas_thread
 from ..spatial.mesh import TriangleMesh
+from ..translation import tr
 from . import octant
 
 _QUARTERS = [[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]]
@@ -31,11 +32,18 @@ def plot_stress_contours(
     elements_per_radius: float = 3.0,
     progress: Progress = silent,
 ) -> dict[str, float]:
-    """Write a PNG file, and return each test's peak stress over the mean stress on the lattice."""
+    """Draw Figure 12: the von Mises stress in a `cell` under the three tests.
+
+    The picture is written to `path` as PNG. The `material` is by default `AL_2024_T3`, and
+    `elements_per_radius` and `progress` are as in `homogenize`. Returns the peak stress over the
+    mean stress on the lattice, by test: "uniaxial", "shear" and "hydrostatic".
+
+        peaks = lw.paper.plot_stress_contours(lw.Cell("PC", 5.0, 1.0, 0.4), "stress.png")
+    """
     lattice = homogenize(cell, material, model="reduced", elements_per_radius=elements_per_radius)
     figure, peaks, half, ratio = new_figure(10, 3.1), {}, cell.size / 2, lattice.poisson_ratio
     with working_folder() as folder:
-        tick = ticker(progress, 0.3, "Solving the three tests")
+        tick = ticker(progress, 0.3, tr("Solving the three tests"))
         mesh = wedge_mesh(cell, elements_per_radius, folder, tick).images(PERMUTATIONS)
         whole, points = mesh.images(FLIPS), cKDTree(mesh.point_places().reshape(-1, 3))
         skin = TriangleMesh(whole.nodes, whole.surface()[:, _QUARTERS].reshape(-1, 3))
@@ -61,9 +69,9 @@ def plot_stress_contours(
             colours = scale.to_rgba(stress)[:, :3]
             axes.clear()
             axes.imshow(render(skin, partial(_mirrored, points, colours), 600))
-            axes.set_title(name.capitalize())
+            axes.set_title(tr(name).capitalize())
             axes.set_axis_off()
-            figure.colorbar(scale, ax=axes, shrink=0.8, label="von Mises / mean stress")
+            figure.colorbar(scale, ax=axes, shrink=0.8, label=tr("von Mises / mean stress"))
     save(figure, path)
     return peaks
 

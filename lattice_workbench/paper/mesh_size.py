@@ -19,6 +19,7 @@ from ..mechanics.material import AL_2024_T3, Material
 from ..output.fields import BRICK_CORNERS
 from ..progress import Progress, silent, ticker
 from ..spatial.body import Body
+from ..translation import tr
 from . import octant
 
 ELEMENTS = "C3D4", "C3D10", "C3D8"
@@ -26,12 +27,25 @@ ELEMENTS = "C3D4", "C3D10", "C3D8"
 
 
 class MeshPoint(NamedTuple):
+    """The stiffness of a cell on one mesh, as `mesh_sensitivity` finds it.
+
+    The mesh is of an octant of the cell.
+
+        print(lw.paper.mesh_sensitivity(cell, elements_per_radius=[2])[0].c11)
+    """
+
     element: str
+    """By CalculiX's name."""
     elements_per_radius: float
+    """Of a strut."""
     nodes: int
+    """How many the mesh has."""
     c11: float
+    """In MPa."""
     c12: float
+    """In MPa."""
     c44: float
+    """In MPa."""
 
 
 def mesh_sensitivity(
@@ -41,18 +55,32 @@ def mesh_sensitivity(
     elements: Sequence[str] = ELEMENTS,
     progress: Progress = silent,
 ) -> list[MeshPoint]:
-    """The stiffness, in MPa, of an octant of the cell for each kind of element at each fineness."""
+    """The stiffness of a `cell`, as a `MeshPoint` for each kind of element at each fineness.
+
+    The `material` is by default `AL_2024_T3`. The meshes have `elements_per_radius` of a strut, by
+    default 2, 4, 6 and 8. The `elements` are by default all of "C3D4" and "C3D10", which are linear
+    and quadratic tetrahedra, and "C3D8", voxels. `progress` is a callback such as
+    `TerminalProgress`.
+
+        points = lw.paper.mesh_sensitivity(cell, elements_per_radius=[2, 4], elements=["C3D4"])
+    """
     if unknown := set(elements) - set(ELEMENTS):
-        raise InputError(f"Unknown element {unknown.pop()!r}: use {', '.join(ELEMENTS)}.")
+        raise InputError(
+            tr(
+                "Unknown element {name!r}: use {known}.",
+                name=unknown.pop(),
+                known=", ".join(ELEMENTS),
+            )
+        )
     half, found = cell.size / 2, list[MeshPoint]()
     with working_folder() as folder:
         for element in elements:
             for fineness in elements_per_radius:
-                require_number("number of elements per radius", fineness, at_least=1)
+                require_number(tr("number of elements per radius"), fineness, at_least=1)
                 tick = ticker(
                     progress,
                     len(found) / len(elements) / len(elements_per_radius),
-                    f"{element}, {fineness:g} to a radius",
+                    tr("{element}, {fineness:g} to a radius", element=element, fineness=fineness),
                 )
                 nodes, cells = (
                     _voxels(cell, fineness)

@@ -8,13 +8,14 @@ from pathlib import Path
 from ..errors import SolverError
 from ..files import SCRATCH_PREFIX
 from ..progress import Progress, silent, ticker
+from ..translation import tr, translatable
 from .packages import PACKAGES
 from .processes import Program, run
 
 _MAJOR, _MINOR = sys.version_info[:2]
 _PYTHON = Program(
     (f"python{_MAJOR}.{_MINOR}", "python", "python3"),
-    "Put a Python that has pip on PATH.",
+    translatable("Put a Python that has pip on PATH."),
     folders=(Path(sys.base_prefix, "bin"),),
 )
 
@@ -31,7 +32,7 @@ def package_folder(user_data: str) -> Path:
 
 def install_package(name: str, folder: Path, progress: Progress = silent) -> None:
     """Have pip download one of the `PACKAGES` into `folder`."""
-    package, tick = PACKAGES[name], ticker(progress, 0.0, f"Installing {name}")
+    package, tick = PACKAGES[name], ticker(progress, 0.0, tr("Installing {name}", name=name))
     install = [
         *("-m", "pip", "install", "--target", str(folder), "--upgrade"),
         *("--no-user", "--no-input", "--disable-pip-version-check", "--no-warn-conflicts"),
@@ -47,9 +48,15 @@ def install_package(name: str, folder: Path, progress: Progress = silent) -> Non
             if not package.is_new_enough(record.name.removeprefix(f"{name}-")):
                 shutil.rmtree(record)
     except OSError as error:
-        raise SolverError(f"Cannot install {name} in {folder}: {error}.") from error
+        raise SolverError(
+            tr("Cannot install {name} in {folder}: {error}.", name=name, folder=folder, error=error)
+        ) from error
     except SolverError as error:
         raise SolverError(
-            f"Cannot install {name}. That takes pip (Debian: python3-pip) and a connection to "
-            f"the Python Package Index.\n{error}"
+            tr(
+                "Cannot install {name}. That takes pip (Debian: python3-pip) and a connection to "
+                "the Python Package Index.\n{error}",
+                name=name,
+                error=error,
+            )
         ) from error

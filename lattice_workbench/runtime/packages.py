@@ -6,6 +6,7 @@ from types import ModuleType
 from typing import NamedTuple
 
 from ..errors import MissingPackage, SolverError
+from ..translation import tr, translatable
 
 
 class Package(NamedTuple):
@@ -20,14 +21,16 @@ class Package(NamedTuple):
     @property
     def advice(self) -> str:
         if not self.licence:
-            return (
+            return tr(
                 "Install it with the Addon Manager, with the pip of FreeCAD's Python, "
-                f"or as Debian's python3-{self.name}."
+                "or as Debian's python3-{name}.",
+                name=self.name,
             )
-        return (
-            f'Press "Install {self.name}" in the panel that needs it, run "lattice-workbench '
-            f'install {self.name}", or install "{self.requirement}" with the pip of FreeCAD\'s '
-            "Python."
+        return tr(
+            'Press "Install {name}" in the panel that needs it, run "lattice-workbench install '
+            '{name}", or install "{requirement}" with the pip of FreeCAD\'s Python.',
+            name=self.name,
+            requirement=self.requirement,
         )
 
     def version(self) -> str | None:
@@ -50,12 +53,17 @@ class Package(NamedTuple):
         """Its version, or what is wrong and how to put that right."""
         if (version := self.version()) and self.is_new_enough(version):
             return version
-        fault = f"{version} is too old" if version else "missing"
-        return f"{fault}. It is for {self.use}. {self.advice}"
+        fault = tr("{version} is too old.", version=version) if version else tr("missing.")
+        return " ".join([fault, tr("It is for {use}.", use=tr(self.use)), self.advice])
 
     def missing(self) -> MissingPackage:
         return MissingPackage(
-            f"Graded Lattice needs the Python package {self.name} for {self.use}. {self.advice}"
+            tr(
+                "Graded Lattice needs the Python package {name} for {use}. {advice}",
+                name=self.name,
+                use=tr(self.use),
+                advice=self.advice,
+            )
         )
 
     def module(self, part: str = "") -> ModuleType:
@@ -66,11 +74,18 @@ class Package(NamedTuple):
             raise self.missing() from error
 
 
-ESSENTIAL = Package("numpy", "everything"), Package("scipy", "everything")
-MATPLOTLIB = Package("matplotlib", "pictures and reports")
-DISTRIBUTED = Package("distributed", "sweeps on a cluster")
-MESHIO = Package("meshio", "homogenizing, and verifying with CalculiX", "MIT", "meshio", ("rich",))
-MANIFOLD = Package("manifold3d", "fast STL and 3MF files", "Apache 2.0", "manifold3d>=4")
+ESSENTIAL = (
+    Package("numpy", translatable("everything")),
+    Package("scipy", translatable("everything")),
+)
+MATPLOTLIB = Package("matplotlib", translatable("pictures and reports"))
+DISTRIBUTED = Package("distributed", translatable("sweeps on a cluster"))
+MESHIO = Package(
+    "meshio", translatable("homogenizing, and verifying with CalculiX"), "MIT", "meshio", ("rich",)
+)
+MANIFOLD = Package(
+    "manifold3d", translatable("fast STL and 3MF files"), "Apache 2.0", "manifold3d>=4"
+)
 PACKAGES = {each.name: each for each in (*ESSENTIAL, MATPLOTLIB, MESHIO, DISTRIBUTED, MANIFOLD)}
 
 has_manifold = MANIFOLD.is_usable
@@ -85,7 +100,7 @@ def require_essentials() -> None:
         raise package.missing()
 
 
-def require_manifold(work: str) -> None:
-    """Refuse the `work`, which begins a sentence, unless manifold3d is there."""
+def require_manifold(refusal: str) -> None:
+    """The `refusal` is a sentence that says what needs manifold3d."""
     if not has_manifold():
-        raise SolverError(f"{work} needs manifold3d. {MANIFOLD.advice}")
+        raise SolverError(f"{refusal} {MANIFOLD.advice}")

@@ -16,6 +16,7 @@ from pathlib import Path
 from .. import preferences
 from ..errors import SolverError
 from ..preferences import Preference
+from ..translation import tr, translatable
 
 POLL_SECONDS = 0.05
 _NO_WINDOW = getattr(subprocess, "CREATE_NO_WINDOW", 0)
@@ -39,8 +40,12 @@ class Program:
             if found := _which(chosen):
                 return found
             raise SolverError(
-                f"{chosen} is not a program. Correct the path of {self.names[0]} in the "
-                "preferences of Graded Lattice, or clear it."
+                tr(
+                    "{path} is not a program. Correct the path of {program} in the preferences of "
+                    "Graded Lattice, or clear it.",
+                    path=chosen,
+                    program=self.names[0],
+                )
             )
         is_standard = self.fem_standard and self.fem_standard.get() and _fem_has_switches()
         places = [self.fem_path.get()] if self.fem_path and not is_standard else []
@@ -50,7 +55,13 @@ class Program:
         for place in filter(None, [*places, *self.names]):
             if found := _which(place):
                 return found
-        raise SolverError(f"The program {self.names[0]} was not found. {self.advice}")
+        raise SolverError(
+            tr(
+                "The program {program} was not found. {advice}",
+                program=self.names[0],
+                advice=tr(self.advice),
+            )
+        )
 
     def version(self) -> str:
         command = [self.locate(), self.version_flag]
@@ -59,7 +70,9 @@ class Program:
                 command, capture_output=True, timeout=60, creationflags=_NO_WINDOW
             )
         except (OSError, subprocess.TimeoutExpired) as error:
-            raise SolverError(f"{command[0]} does not run: {error}") from error
+            raise SolverError(
+                tr("{program} does not run: {error}", program=command[0], error=error)
+            ) from error
         found = re.search(rb"\d+(\.\d+)+", said.stdout + said.stderr)
         return found[0].decode() if found else "unknown"
 
@@ -80,7 +93,7 @@ def _fem_has_switches() -> bool:
 
 CCX = Program(
     ("ccx",),
-    "Install CalculiX (Debian: calculix-ccx), or give its path in the preferences.",
+    translatable("Install CalculiX (Debian: calculix-ccx), or give its path in the preferences."),
     preferences.CCX_PATH,
     preferences.FEM_CCX_PATH,
     preferences.FEM_STANDARD_CCX,
@@ -88,13 +101,13 @@ CCX = Program(
 )
 GMSH = Program(
     ("gmsh",),
-    "Install Gmsh (Debian: gmsh), or give its path in the preferences.",
+    translatable("Install Gmsh (Debian: gmsh), or give its path in the preferences."),
     preferences.GMSH_PATH,
     preferences.FEM_GMSH_PATH,
     preferences.FEM_STANDARD_GMSH,
 )
 FREECADCMD = Program(
-    ("freecadcmd", "FreeCADCmd"), "Install FreeCAD, and put its bin folder on PATH."
+    ("freecadcmd", "FreeCADCmd"), translatable("Install FreeCAD, and put its bin folder on PATH.")
 )
 
 
@@ -131,7 +144,9 @@ def started(
                 start_new_session=family,
             )
     except OSError as error:
-        raise SolverError(f"Cannot start {command[0]}: {error.strerror}.") from error
+        raise SolverError(
+            tr("Cannot start {program}: {error}.", program=command[0], error=error.strerror)
+        ) from error
     try:
         yield process
     finally:
@@ -167,7 +182,11 @@ def run(
         while process.poll() is None and not has_enough():
             if time.monotonic() > deadline:
                 raise SolverError(
-                    f"{name} did not finish within {time_limit:g} s. Try a smaller model."
+                    tr(
+                        "{name} did not finish within {seconds:g} s. Try a smaller model.",
+                        name=name,
+                        seconds=time_limit,
+                    )
                 )
             time.sleep(POLL_SECONDS)
         status = process.poll()
@@ -177,7 +196,19 @@ def run(
         said = " ".join(lines[marked[0] : marked[0] + 3] if marked else lines[-3:])
         if status and status < 0:
             raise SolverError(
-                f"{name} was ended by signal {-status}, perhaps for want of memory. "
-                f"Try a smaller model. {said}".strip()
+                tr(
+                    "{name} was ended by signal {signal}, perhaps for want of memory. "
+                    "Try a smaller model. {output}",
+                    name=name,
+                    signal=-status,
+                    output=said,
+                ).strip()
             )
-        raise SolverError(f"{name} failed (exit status {status}): {said}")
+        raise SolverError(
+            tr(
+                "{name} failed (exit status {status}): {output}",
+                name=name,
+                status=status,
+                output=said,
+            )
+        )

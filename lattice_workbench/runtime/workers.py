@@ -23,6 +23,7 @@ from typing import Any, TypeVar
 from ..errors import LatticeError, SolverError
 from ..files import SCRATCH_PREFIX
 from ..leftovers import watched_for_leftovers
+from ..translation import locale_settings, tr
 from .processes import FREECADCMD, POLL_SECONDS, started
 
 Task = TypeVar("Task")
@@ -42,13 +43,15 @@ class Worker:
             try:
                 folder = Path(tempfile.mkdtemp(prefix=SCRATCH_PREFIX))
             except OSError as error:
-                raise SolverError(f"Cannot make a working folder: {error}.") from error
+                raise SolverError(
+                    tr("Cannot make a working folder: {error}.", error=error)
+                ) from error
             stack.callback(shutil.rmtree, folder, ignore_errors=True)
             self._log = folder / "worker.log"
             settings = {"LATTICE_WORKBENCH_START": str(Path(__file__).with_name("_serve.py"))}
             # All that the worker leaves behind is then in this folder, even if it is killed.
             settings |= dict.fromkeys(("TMPDIR", "TEMP", "TMP", "FREECAD_USER_TEMP"), str(folder))
-            settings |= stack.enter_context(watched_for_leftovers(folder))
+            settings |= stack.enter_context(watched_for_leftovers(folder)) | locale_settings()
             command = [FREECADCMD.locate(), "-c", _START]
             self._process = stack.enter_context(started(command, self._log, settings, True, family))
             self._cleanup = stack.pop_all()
@@ -82,7 +85,8 @@ class Worker:
         said = ""
         with suppress(OSError):
             said = self._log.read_text(errors="replace").strip()[-300:]
-        inbox.put((self, "ended", SolverError(f"A FreeCAD worker process crashed. {said}".strip())))
+        crash = tr("A FreeCAD worker process crashed. {output}", output=said)
+        inbox.put((self, "ended", SolverError(crash.strip())))
 
 
 Inbox = queue.Queue[tuple[Worker, str, Any]]
@@ -135,7 +139,10 @@ class Pool:
                 worker = min(busy, key=lambda worker: busy[worker][1])
                 if time.monotonic() < busy[worker][1]:
                     continue
-                kind, value = "ended", SolverError(f"OpenCascade took over {time_limit:g} s.")
+                kind, value = (
+                    "ended",
+                    SolverError(tr("OpenCascade took over {seconds:g} s.", seconds=time_limit)),
+                )
             if kind == "fault":
                 raise RuntimeError(value)
             if kind == "ended" and worker in self._workers:

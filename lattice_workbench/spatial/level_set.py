@@ -18,7 +18,7 @@ from ..arrays import Bools, Floats, Ints
 from .mesh import TriangleMesh
 from .tetrahedra import CUBE_CORNERS, EDGES, Tetrahedra, edge_ends, edge_keys, is_even
 
-Field = Callable[[Floats], tuple[Floats, Floats]]
+ScalarField = Callable[[Floats], tuple[Floats, Floats]]
 """Values (n,) and gradients (n, 3), never longer than 1, at points (n, 3)."""
 
 _ASKEW = np.array([0.3137, 0.2719, 0.4142])  # keeps the first points off faces at round places
@@ -66,7 +66,7 @@ class LevelSet:
     """Of the value 0, which must lie within the `bounds` (2, 3)."""
 
     def __init__(
-        self, field: Field, bounds: Floats, spacing: float, tolerance: float, marks: Marks
+        self, field: ScalarField, bounds: Floats, spacing: float, tolerance: float, marks: Marks
     ) -> None:
         self._field, self._tolerance, self._marks = field, tolerance, marks
         self._zero = _NEAR_ZERO * tolerance
@@ -270,7 +270,7 @@ def _is_behind(loops: Floats, points: Floats) -> Bools:
 
 
 def _roots(
-    field: Field, ends: Floats, values: Floats, gradients: Floats, zero: float
+    field: ScalarField, ends: Floats, values: Floats, gradients: Floats, zero: float
 ) -> tuple[Floats, Floats]:
     """Where the field is `zero` or less in size between ends (2, n, 3), and its gradient there."""
     start, run = ends[0], ends[1] - ends[0]
@@ -297,7 +297,7 @@ _ROOT_STEPS = 60  # every fourth halves the bracket, if Newton's method has not 
 _OFF_ENDS = 1e-5  # so that no two roots are in one place
 
 
-def _cubes_near_zero(field: Field, origin: Floats, extent: float, spacing: float) -> Ints:
+def _cubes_near_zero(field: ScalarField, origin: Floats, extent: float, spacing: float) -> Ints:
     """The corners of the cubes in which the field may be zero, found by halving larger ones."""
     cubes = np.zeros((1, 3), dtype=int)
     for size in 2 ** np.arange(int(np.ceil(np.log2(extent / spacing + 1))))[::-1]:

@@ -7,6 +7,12 @@ import numpy as np
 
 from ..arrays import Floats, Ints, batches, coincident, components
 
+_JUMPS = 4  # each doubles how far a point has run down. More would only leave fewer links
+_BATCH = 20_000  # triangles, whose coordinates then stay in the processor's cache
+_STRIP_SPACING = 7.0  # over 2 pi, so that one key sorts by strip and then by angle
+_ANGLE_DECIMALS, _TIE_BREAK = 5, 2e-6
+"""Points that differ only by rounding are abreast, and the lower loop's then comes first."""
+
 
 @dataclass(frozen=True, eq=False)
 class TriangleMesh:
@@ -64,7 +70,7 @@ class TriangleMesh:
         # Each point first runs down to a lower neighbour, which leaves few links to follow.
         root, (a, b, c) = np.arange(len(self.points), dtype=np.int32), self.triangles.T.copy()
         root[a] = root[b] = root[c] = np.minimum(np.minimum(a, b), c)
-        for _ in range(4):
+        for _ in range(_JUMPS):
             root = root[root]
         a, b, c = root[a], root[b], root[c]
         mixed = (a != b) | (b != c)
@@ -98,7 +104,7 @@ class TriangleMesh:
         """From the first point to each triangle."""
         x, y, z = (self.points - self.points[:1]).T.copy()
         volumes = np.zeros(len(self.triangles))
-        for batch in batches(len(volumes), 20_000):
+        for batch in batches(len(volumes), _BATCH):
             a, b, c = self.triangles[batch].T.copy()
             (xb, yb, zb), (xc, yc, zc) = ((x[k], y[k], z[k]) for k in (b, c))
             volumes[batch] = (
@@ -153,7 +159,8 @@ def zipped(strip: Ints, upper: Ints, angle: Floats, point: Ints) -> Ints:
     For each point, the arguments give its strip, whether it is in the loop that is further along
     the axis, its angle about the axis from 0 to 2 pi, and its index.
     """
-    order = np.argsort(strip * 7.0 + angle.round(5) + 2e-6 * upper, kind="stable")
+    keys = strip * _STRIP_SPACING + angle.round(_ANGLE_DECIMALS) + _TIE_BREAK * upper
+    order = np.argsort(keys, kind="stable")
     strip, upper, point = strip[order], upper[order], point[order]
     steps, before = np.arange(len(order)), []
     for side in (0, 1):

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..arrays import Bools, Floats, Ints, components, unit
+from ..translation import translatable
 from .body import Body
 from .clipping import vector_areas
 from .crossing import first_crossing
@@ -13,14 +14,26 @@ from .mesh import TriangleMesh
 
 _PROBES = 500
 _BODY_SIZE = 2  # in cells, for which a `Body` is quick to set up and to ask
+_NO_SIZE = translatable("{name!r} has only triangles of no size near {place}.")
+_ONE_SIDED = translatable("{name!r} has no inside and outside near {place}.")
+_CROSSING = translatable("{name!r} crosses itself near {place}.")
+_TOUCHING = translatable("{name!r} crosses or touches itself near {place}.")
+_FLAT = translatable("{name!r} has a surface that encloses nothing near {place}.")
+_SEVERAL = translatable("{name!r} is {count} separate bodies, the smallest near {place}.")
+_INSIDE_OUT = translatable("{name!r} has a separate body that is inside out near {place}.")
+_OPEN = translatable("{name!r} is open along {count} edges, one of them near {place}.")
+_BRANCHING = translatable("{name!r} has more than two triangles on an edge near {place}.")
 
 
 class Flaw(Exception):
-    """What is wrong with a mesh, in words that follow its name, and a point at which it is."""
+    """What is wrong with a mesh, and a point at which it is.
 
-    def __init__(self, words: str, place: Floats) -> None:
-        super().__init__(words)
-        self.place = place
+    The `sentence` is translatable. Its fields are the mesh's `name`, the `place`, and the `count`.
+    """
+
+    def __init__(self, sentence: str, place: Floats, count: int = 0) -> None:
+        super().__init__(sentence)
+        self.sentence, self.place, self.count = sentence, place, count
 
 
 class Shells(NamedTuple):
@@ -38,7 +51,7 @@ def closed_shells(mesh: TriangleMesh) -> Shells:
     proper = (mesh.triangles != np.roll(mesh.triangles, 1, axis=1)).all(axis=1)
     mesh = TriangleMesh(mesh.points, mesh.triangles[proper])
     if not proper.any():
-        raise Flaw("has only triangles of no size", mesh.points[0])
+        raise Flaw(_NO_SIZE, mesh.points[0])
     if len(mesh.border()):  # many files give each face, or each triangle, points of its own
         mesh = mesh.welded(_noise(mesh) / 10)[0]
 
@@ -51,7 +64,7 @@ def closed_shells(mesh: TriangleMesh) -> Shells:
     ).reshape(2, count)
     corners = mesh.corners
     if (own == opposite).any():
-        raise Flaw("has no inside and outside", corners[first[clash][0] // 3].mean(axis=0))
+        raise Flaw(_ONE_SIDED, corners[first[clash][0] // 3].mean(axis=0))
 
     shares = np.bincount(own, np.linalg.norm(vector_areas(corners), axis=1), 2 * count)
     outvoted = np.where(
@@ -68,7 +81,7 @@ def require_one_body(shells: Shells) -> None:
     """Raises a `Flaw` unless nothing crosses, and all shells but one are voids in that one."""
     corners, noise = shells.mesh.corners, _noise(shells.mesh)
     if (place := first_crossing(corners, noise)) is not None:
-        raise Flaw("crosses itself", place)
+        raise Flaw(_CROSSING, place)
 
     areas = vector_areas(corners)
     sizes = np.linalg.norm(areas, axis=1)
@@ -78,10 +91,10 @@ def require_one_body(shells: Shells) -> None:
     largest = by_size[np.unique(shells.labels[by_size], return_index=True)[1]]
     places = corners[largest].mean(axis=1)
     if flat.any():
-        raise Flaw("has a surface that encloses nothing", places[flat][0])
+        raise Flaw(_FLAT, places[flat][0])
     if len(bodies := np.flatnonzero(volumes > 0)) > 1:
         smallest = bodies[volumes[bodies].argmin()]
-        raise Flaw(f"is {len(bodies)} separate bodies, the smallest", places[smallest])
+        raise Flaw(_SEVERAL, places[smallest], len(bodies))
 
     # This finds a void that is not in the body, and what crosses exactly along edges.
     running = np.cumsum(sizes)
@@ -91,8 +104,7 @@ def require_one_body(shells: Shells) -> None:
     buried = _enclosed(centres + noise * unit(areas[probed]), corners)
     if buried.any():
         stray = buried.argmax() < len(largest) and volumes[buried.argmax()] < 0
-        words = "has a separate body that is inside out" if stray else "crosses or touches itself"
-        raise Flaw(words, centres[buried.argmax()])
+        raise Flaw(_INSIDE_OUT if stray else _TOUCHING, centres[buried.argmax()])
 
 
 def _enclosed(points: Floats, corners: Floats) -> Bools:
@@ -118,11 +130,8 @@ def _paired_sides(mesh: TriangleMesh) -> Ints:
     tails, heads = mesh.triangles.ravel(), np.roll(mesh.triangles, -1, axis=1).ravel()
     keys = np.minimum(tails, heads).astype(np.int64) * len(mesh.points) + np.maximum(tails, heads)
     _, sides, counts = np.unique(keys, return_index=True, return_counts=True)
-    for faulty, words in (
-        (sides[counts == 1], "is open along {} edges, one of them"),
-        (sides[counts > 2], "has more than two triangles on an edge"),
-    ):
+    for faulty, sentence in ((sides[counts == 1], _OPEN), (sides[counts > 2], _BRANCHING)):
         if len(faulty):
             ends = mesh.points[[tails[faulty[0]], heads[faulty[0]]]]
-            raise Flaw(words.format(len(faulty)), ends.mean(axis=0))
+            raise Flaw(sentence, ends.mean(axis=0), len(faulty))
     return keys.argsort().reshape(-1, 2).T

@@ -5,7 +5,7 @@ from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 from ..arrays import Floats
-from ..errors import GeometryError, InputError, SolverError
+from ..errors import GeometryError, InputError, SolverError, one_of
 from ..geometry.solid.trimming import require_buildable
 from ..mechanics.lattice import Lattice
 from ..optimization.result import Result
@@ -13,7 +13,8 @@ from ..progress import Progress, Resumable, announced, stage, steadily
 from ..runtime.packages import MANIFOLD, has_manifold
 from ..spatial.mesh import TriangleMesh
 from ..spatial.precision import rounded, step_of
-from .filling import first_sentence, meshed_solid, meshes_can_mend
+from ..translation import tr
+from .filling import meshed_solid, meshes_can_mend
 from .setup import Setup
 
 if TYPE_CHECKING:
@@ -22,7 +23,9 @@ if TYPE_CHECKING:
 DEFAULT_TOLERANCE = 0.004
 """Of a mesh, as a share of the cell size."""
 ROUTES = "mesh", "exact"
-SLOW_ROUTE = f"manifold3d is missing, so the slow, exact route is taken. {MANIFOLD.advice}"
+_SHOWN_TOLERANCE = 0.012
+"""Of a mesh that is only looked at."""
+_MOST_SHOWN_STRUTS = 40_000  # which take about four million triangles
 _VOLUME_AGREEMENT = 0.01
 
 
@@ -45,9 +48,15 @@ def chosen_route(route: str | None) -> str:
     if route is None:
         return "mesh" if has_manifold() else "exact"
     if route not in ROUTES:
-        raise InputError(f"route must be {' or '.join(map(repr, ROUTES))}, not {route!r}.")
+        raise InputError(
+            tr(
+                "route must be {routes}, not {route!r}.",
+                routes=one_of(map(repr, ROUTES)),
+                route=route,
+            )
+        )
     if route == "mesh" and not has_manifold():
-        raise SolverError(f"The mesh route needs manifold3d. {MANIFOLD.advice}")
+        raise SolverError(tr("The mesh route needs manifold3d. {advice}", advice=MANIFOLD.advice))
     return route
 
 
@@ -59,10 +68,13 @@ def printable(
     mesh, warnings, taken = build(setup, result, tolerance, stage(progress, 0, 0.95))
     if (step := step_of(mesh)) > tolerance:
         warnings.append(
-            f"The file holds places only to {step:.2g} mm, which is coarser than the tolerance. "
-            "If the part is far from the origin, move it nearer."
+            tr(
+                "The file holds places only to {step:.2g mm}, which is coarser than the tolerance. "
+                "If the part is far from the origin, move it nearer.",
+                step=step,
+            )
         )
-    rounding = announced("Rounding the mesh", lambda: rounded(mesh))
+    rounding = announced(tr("Rounding the mesh"), lambda: rounded(mesh))
     return Printable(steadily(rounding, stage(progress, 0.95, 1)), warnings, taken)
 
 
@@ -74,12 +86,28 @@ def built_triangles(setup: Setup, result: Result, progress: Progress) -> Floats:
     return setup.frame.in_cells(_by_solids(setup, result, tolerance, progress).mesh.corners)
 
 
+def why_not_shown(setup: Setup) -> str:
+    """Why there is no picture of its built part. Empty if there can be one."""
+    if not has_manifold():
+        return tr("Showing the built part needs manifold3d. {advice}", advice=MANIFOLD.advice)
+    if setup.cell_count * len(setup.library.kind.struts) > _MOST_SHOWN_STRUTS:
+        return tr("The built part has too many struts to be shown. Its print file has them all.")
+    return ""
+
+
+def shown_mesh(setup: Setup, result: Result, progress: Progress) -> TriangleMesh:
+    """The print file with fewer triangles, in cells along the grid's axes."""
+    if objection := why_not_shown(setup):
+        raise InputError(objection)
+    return _meshed(setup, result, _SHOWN_TOLERANCE * setup.frame.cell_size, progress).mesh
+
+
 def _meshed(setup: Setup, result: Result, tolerance: float, progress: Progress) -> "Built":
     from ..geometry.mesh.building import build_mesh
 
     frame = setup.frame
     require_buildable(setup.cell_count, size := frame.cell_size)
-    progress(0.0, "Meshing the part")
+    progress(0.0, tr("Meshing the part"))
     part = setup.part.mesh_within(tolerance / size)
     cavity = setup.interior.cavity(stage(progress, 0.05, 0.4))
     rest = stage(progress, 0.4 if cavity else 0.1, 1)
@@ -91,7 +119,7 @@ def _by_meshes(setup: Setup, result: Result, tolerance: float, progress: Progres
     built, frame = _meshed(setup, result, tolerance, progress), setup.frame
     warnings = build_warnings(built.volume, built.fragments, result)
     if built.voids and setup.settings.drain_holes:
-        warnings.append(f"Closed voids that no drain hole reaches: {built.voids}.")
+        warnings.append(tr("Closed voids that no drain hole reaches: {count}.", count=built.voids))
     return Printable(built.mesh.scaled(frame.cell_size).placed(frame.matrix), warnings, "mesh")
 
 
@@ -102,7 +130,7 @@ def _by_solids(setup: Setup, result: Result, tolerance: float, progress: Progres
     except GeometryError as error:
         if not meshes_can_mend(error):
             raise
-        failure = f"{first_sentence(error)} So the mesh route was taken."
+        failure = tr("{fault} So the mesh route was taken.", fault=error.fault)
     else:
         return Printable(mesh, build_warnings(trimmed.volume, trimmed.fragments, result), "exact")
     made = _by_meshes(setup, result, tolerance, progress.rest())
@@ -113,16 +141,24 @@ def build_warnings(
     volume: float, fragments: Sequence[tuple[float, str]], result: Result
 ) -> list[str]:
     """Given the volume that was built, and what was left out of it."""
-    said = [f"Not feasible: {result.reason}"] if result.fails else []
+    said = [tr("Not feasible: {reason}", reason=result.reason)] if result.fails else []
     if fragments:
         lost = sum(volume for volume, _ in fragments)
         said.append(
-            f"Loose fragments left out: {len(fragments)}, {lost / volume:.2%} "
-            f"of the volume. The largest was near {fragments[0][1]}."
+            tr(
+                "Loose fragments left out: {count}, {share:.2%} of the volume. The largest was "
+                "near {place}.",
+                count=len(fragments),
+                share=lost / volume,
+                place=fragments[0][1],
+            )
         )
     if abs(error := volume / result.volume - 1) > _VOLUME_AGREEMENT:
         said.append(
-            f"The volume as built differs from the result's by {error:+.1%}. "
-            "Optimize again, or use smaller cells."
+            tr(
+                "The volume as built differs from the result's by {error:+.1%}. Optimize again, "
+                "or use smaller cells.",
+                error=error,
+            )
         )
     return said

@@ -8,6 +8,7 @@ from ..optimization.candidates import Candidate, packed
 from ..optimization.problem import Goal
 from ..optimization.result import Result
 from ..progress import Progress, stage
+from ..translation import tr
 from .setup import Setup
 
 Sizing = Callable[[Setup, Progress], Result]
@@ -46,7 +47,7 @@ def rivals(chosen: Result, aim: str) -> list[str]:
 def no_type_will_do(reasons: dict[str, str]) -> InputError:
     if len(set(reasons.values())) == 1:
         return InputError(next(iter(reasons.values())))
-    return InputError("\n".join(["No cell type will do.", *map(": ".join, reasons.items())]))
+    return InputError("\n".join([tr("No cell type will do."), *map(": ".join, reasons.items())]))
 
 
 def labelled(name: str, progress: Progress) -> Progress:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..optimization.comparison import Comparison, Design
+from ..optimization.comparison import Comparison, Performance
 from ..optimization.model import Model
 from ..optimization.response import Response
 from ..optimization.result import Result
@@ -13,6 +13,7 @@ from ..optimization.run import uniform_result
 from ..optimization.shaping import Shaping
 from ..output.trade_off import TradeOff
 from ..progress import Progress, stage
+from ..translation import tr
 from ..verification.grid.lump import ROUGH_BRICKS
 from ..verification.grid.solving import BuiltPart
 from ..verification.plan import grid_plan
@@ -30,15 +31,15 @@ _KEPT = "safety_factor", "buckling_safety_factor", "strength", "yield_strength",
 def compared(setup: Setup, result: Result, built: bool, progress: Progress) -> Comparison:
     """The uniform lattice is solved as `built`, or else predicted."""
     solid, plain = _solid(setup, stage(progress, 0, 0.4)), setup.shaped(Shaping())
-    progress(0.4, "Analysing a uniform lattice")
+    progress(0.4, tr("Analysing a uniform lattice"))
     uniform = uniform_result(plain.problem(stage(progress, 0.4, 0.45)), result.volume_fraction)
     if built:
         check = verified_on_grid(plain, uniform, grid_plan(uniform), True, stage(progress, 0.5, 1))
         uniform = replace(uniform, as_built=check, feasible=not check.fails)
-    return Comparison(Design.of(result), solid, Design.of(uniform))
+    return Comparison(Performance.of(result), solid, Performance.of(uniform))
 
 
-def _solid(setup: Setup, progress: Progress) -> Design:
+def _solid(setup: Setup, progress: Progress) -> Performance:
     """On the grid of a verification, whose cells need not be the lattice's."""
     size = setup.settings.cell_size * max(setup.cell_count / _SOLID_CELLS, 1) ** (1 / 3)
     settings = Settings("PC", size, **{name: getattr(setup.settings, name) for name in _KEPT})
@@ -48,7 +49,7 @@ def _solid(setup: Setup, progress: Progress) -> Design:
     part = BuiltPart(bare.part.mesh.corners, model, stage(progress, 0, 0.6), ROUGH_BRICKS)
     cases, ones = part.solved(1, stage(progress, 0.6, 1)), np.ones(len(model.layout.joints))
     check = part.verification(cases, Response(model, model.layout.radius_range[1] * ones, ones))
-    return Design.checked(
+    return Performance.checked(
         1e-9 * given.workpiece.volume * (bare.material.density or np.nan), 1.0, check
     )
 
@@ -62,5 +63,7 @@ def traded_off(
         settings = replace(definition.settings, objective="stiffness", volume_fraction=fraction)
         setup = Setup(replace(definition, settings=settings))
         result = optimized(setup, stage(own, 0, 0.1) if refine else own)
-        designs.append(Design.of(refined(setup, result, stage(own, 0.1, 1)) if refine else result))
+        designs.append(
+            Performance.of(refined(setup, result, stage(own, 0.1, 1)) if refine else result)
+        )
     return TradeOff(tuple(designs))

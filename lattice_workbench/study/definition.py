@@ -11,6 +11,7 @@ import Part
 from ..arrays import Floats
 from ..errors import InputError
 from ..mechanics.material import Material
+from ..translation import tr
 from .settings import Settings
 from .workpiece import Marker, Named, Workpiece
 
@@ -83,7 +84,7 @@ class Definition:
         """With no analysis, that of the library."""
         materials = {material for analysis in self.analyses for material in analysis.materials}
         if len(materials) > 1:
-            raise InputError("The study has materials that differ. A lattice is made of one.")
+            raise InputError(tr("The study has materials that differ. A lattice is made of one."))
         if materials:
             return materials.pop()
         own = next(iter(self.settings.libraries.values())).samples.material

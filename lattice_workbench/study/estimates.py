@@ -14,22 +14,32 @@ from ..mechanics.lattice import ring_distance
 from ..optimization.result import Result
 from ..runtime.pace import slowness
 from ..runtime.processes import worker_count
+from ..translation import tr
 
 _SAMPLED_CELLS = 7
 _CURVED_CUT = 0.013  # MB, of the splines on an arm that a curved face cuts
 
 
 class Estimate(NamedTuple):
+    """What an export would take, as `estimate_export` returns it.
+
+    Its figures are good to a factor of about two. It prints as a phrase.
+
+        print(lw.estimate_export(study, "part.stl").megabytes)
+    """
+
     megabytes: float
+    """The size of the file."""
     seconds: float
+    """The time to build and write it."""
 
     def __str__(self) -> str:
-        time = (
-            f"{self.seconds / 60:.0f} minutes"
-            if self.seconds > 100
-            else f"{max(self.seconds, 1):.0f} s"
-        )
-        return f"about {float(f'{self.megabytes:.2g}'):g} MB and {time}"
+        size = float(f"{self.megabytes:.2g}")
+        if self.seconds > 100:
+            return tr(
+                "about {size:g} MB and {minutes:.0f} minutes", size=size, minutes=self.seconds / 60
+            )
+        return tr("about {size:g} MB and {seconds:.0f} s", size=size, seconds=max(self.seconds, 1))
 
 
 class Cost(NamedTuple):
@@ -68,7 +78,10 @@ class Work:
         return _written(triangles, cost, 0.05 + meshing + self._wall_seconds + cutting)
 
     def as_solid(self, cost: Cost, is_built: bool) -> Estimate:
-        fillets = sum(len(star.creases) + len(star.nooks) for star in self.result.kind.stars)
+        fillets = sum(
+            len(joint_type.creases) + len(joint_type.nooks)
+            for joint_type in self.result.kind.joint_types
+        )
         cells = np.sqrt(self.result.share).sum()  # a cut cell has more than its share of faces
         faces = cells * (1.5 * self._arms + fillets * bool(self.result.joint_fillet.any()))
         building = 0 if is_built else self._trimming_seconds + 2e-4 * faces
@@ -134,9 +147,9 @@ class Work:
                 sizes[cell] / self.cell_size
                 for sizes in (result.strut_radius, result.fillet_radius)
             )
-            for star in kind.stars:
-                length = float(ring_distance(kind, star.reach, radius, fillet))
-                mesh, rings = core_mesh(star, radius, fillet, length, tolerance)
+            for joint_type in kind.joint_types:
+                length = float(ring_distance(kind, joint_type.reach, radius, fillet))
+                mesh, rings = core_mesh(joint_type, radius, fillet, length, tolerance)
                 counts.append(len(mesh.triangles) + rings.size)
         return len(kind.joints) * float(np.mean(counts))
 

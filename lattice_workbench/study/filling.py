@@ -12,6 +12,7 @@ from ..progress import Progress, Resumable, stage
 from ..runtime.packages import has_manifold
 from ..runtime.processes import worker_count
 from ..spatial.mesh import TriangleMesh
+from ..translation import tr
 from .setup import Setup
 
 if TYPE_CHECKING:
@@ -37,7 +38,7 @@ def trimmed_lattice(setup: Setup, lattice: Lattice, volume: float, progress: Pro
     except GeometryError as error:
         if not meshes_can_mend(error):
             raise
-        failure = first_sentence(error)
+        failure = error.fault
     traced = _traced(setup, lattice, progress.rest())
     return Filling(traced.trimmed, [f"{failure} {_blemishes(traced)}"])
 
@@ -55,14 +56,9 @@ def meshes_can_mend(error: GeometryError) -> bool:
     return has_manifold() and not isinstance(error, FallsApartError)
 
 
-def first_sentence(error: GeometryError) -> str:
-    """What went wrong, without the advice, which a user who gets a result has no need of."""
-    return str(error).partition(". ")[0].removesuffix(".") + "."
-
-
 def _exactly_trimmed(setup: Setup, lattice: Lattice, volume: float, progress: Progress) -> Trimmed:
     require_buildable(setup.cell_count, setup.frame.cell_size)
-    progress(0.0, "Preparing the part")
+    progress(0.0, tr("Preparing the part"))
     regions = setup.interior.exact_regions(volume, stage(progress, 0, 0.1))
     return trim(lattice, regions, worker_count(), stage(progress, 0.1, 1))
 
@@ -76,14 +72,21 @@ def _traced(setup: Setup, lattice: Lattice, progress: Progress) -> "Traced":
 
 def _blemishes(traced: "Traced") -> str:
     said = [
-        "So the solid was traced from a mesh: where struts are cut, its edges are only "
-        f"within {traced.tolerance:.2g} mm of their faces."
+        tr(
+            "So the solid was traced from a mesh: where struts are cut, "
+            "its edges are only within {tolerance:.2g mm} of their faces.",
+            tolerance=traced.tolerance,
+        )
     ]
     if traced.wall_facets:
-        said.append(f"Its inner walls are {traced.wall_facets:,} flat facets.")
+        said.append(tr("Its inner walls are {count:,} flat facets.", count=traced.wall_facets))
     if traced.faceted_faces:
         names = ", ".join(f"Face{number + 1}" for number in traced.faceted_faces)
-        said.append(f"Of the part's own faces, these are faceted in places: {names}.")
+        said.append(
+            tr("Of the part's own faces, these are faceted in places: {names}.", names=names)
+        )
     if traced.strut_facets:
-        said.append(f"Cut struts and joints have {traced.strut_facets:,} flat faces.")
+        said.append(
+            tr("Cut struts and joints have {count:,} flat faces.", count=traced.strut_facets)
+        )
     return " ".join(said)

@@ -11,6 +11,7 @@ from ..arrays import Floats
 from ..errors import InputError, require_number
 from ..files import PathLike
 from ..tables import read_table
+from ..translation import tr, translatable
 
 Grading = float | Callable[[float, float, float], float] | PathLike
 """A relative density; a function of x, y and z in mm that gives one; or a CSV file of points."""
@@ -29,13 +30,14 @@ def density_field(
         return _interpolation(table[:, :3], table[:, 3], str(grading), part, warnings)
     if callable(grading):
         return lambda points: np.array([_asked(grading, *point) for point in points.tolist()])
-    density = require_number("relative density", grading, above=0, at_most=1)
+    density = require_number(tr("relative density"), grading, above=0, at_most=1)
     return lambda points: np.full(len(points), density)
 
 
 def _asked(function: Callable[[float, float, float], float], x: float, y: float, z: float) -> float:
     return require_number(
-        f"density that the grading gives at ({x:g}, {y:g}, {z:g})", function(x, y, z)
+        tr("density that the grading gives at ({x:g}, {y:g}, {z:g})", x=x, y=y, z=z),
+        function(x, y, z),
     )
 
 
@@ -47,11 +49,21 @@ def _interpolation(
     Points on one line or in one plane grade the lattice along that alone.
     """
     if np.abs(points).max() > _FURTHEST:
-        raise InputError(f"{source} has a point that is over {_FURTHEST:g} mm away.")
+        raise InputError(
+            tr("{source} has a point that is over {most:g} mm away.", source=source, most=_FURTHEST)
+        )
     points, first, same = np.unique(points, axis=0, return_index=True, return_inverse=True)
     if (differs := values != values[first][same.ravel()]).any():
         x, y, z = points[same.ravel()[differs][0]]
-        raise InputError(f"{source} gives two densities at ({x:g}, {y:g}, {z:g}).")
+        raise InputError(
+            tr(
+                "{source} gives two densities at ({x:g}, {y:g}, {z:g}).",
+                source=source,
+                x=x,
+                y=y,
+                z=z,
+            )
+        )
     values, centre = values[first], points.mean(axis=0)
     _, spreads, axes = np.linalg.svd(points - centre, full_matrices=False)
     axes = axes[spreads > 1e-4 * spreads[0]]
@@ -78,14 +90,21 @@ def _misses(points: Floats, part: Floats, source: str) -> Iterator[str]:
     shared -= np.maximum(points.min(axis=0), part.min(axis=0))
     span, length = np.ptp(points, axis=0), np.ptp(part, axis=0)
     if (span < _LEAST_COVER * length).all():
-        fault = f"span only {span[0]:.3g} mm, where the part spans {length[0]:.3g} mm"
+        fault = translatable(
+            "The points of {source} span only {span:.3g} mm, "
+            "where the part spans {length:.3g} mm, so they hardly grade it."
+        )
     elif (length < _LEAST_COVER**2 * span).all():
-        fault = f"span {span[0]:.3g} mm, where the part spans only {length[0]:.3g} mm"
+        fault = translatable(
+            "The points of {source} span {span:.3g} mm, "
+            "where the part spans only {length:.3g} mm, so they hardly grade it."
+        )
     elif (shared < _LEAST_COVER * np.minimum(span, length)).any():
-        fault = "miss the part, or nearly"
+        fault = translatable(
+            "The points of {source} miss the part, or nearly, so they hardly grade it."
+        )
     else:
         return
-    yield (
-        f"The points of {source} {fault}, so they hardly grade it. "
-        "They must be in mm, along the document's axes."
-    )
+    # The file is in mm whatever the user's units are, so these lengths are too.
+    advice = tr("They must be in mm, along the document's axes.")
+    yield f"{tr(fault, source=source, span=span[0], length=length[0])} {advice}"

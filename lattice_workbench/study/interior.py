@@ -22,6 +22,7 @@ from ..progress import Progress, silent, stage, ticker
 from ..runtime.packages import has_manifold
 from ..spatial.body import Body
 from ..spatial.mesh import TriangleMesh
+from ..translation import tr, translatable
 from .settings import Settings
 from .workpiece import PartOnGrid, Place
 
@@ -29,7 +30,7 @@ if TYPE_CHECKING:
     from ..geometry.mesh.building import Cavity
     from ..geometry.mesh.division import Division
 
-_OFFSETTING = "Making the solid regions with OpenCascade"
+_OFFSETTING = translatable("Making the solid regions with OpenCascade")
 _AGREEMENT = 0.01
 """The share of a lattice's volume by which two cavities may differ. As struts fill some of the
 difference, the volume as built is then still within 1 % of the result's."""
@@ -39,7 +40,7 @@ class UnlikeRegionsError(GeometryError):
     """OpenCascade's `regions` hold more solid than they should, by a `share` of the lattice."""
 
     def __init__(self, regions: Regions, share: float) -> None:
-        super().__init__("OpenCascade's solid regions are not those of the result.")
+        super().__init__(tr("OpenCascade's solid regions are not those of the result."))
         self.regions, self.share = regions, share
 
 
@@ -60,7 +61,7 @@ class Interior:
 
     def __post_init__(self) -> None:
         if self.settings.drain_holes and not self.walls:
-            raise InputError("Drain holes need a skin to go through.")
+            raise InputError(tr("Drain holes need a skin to go through."))
 
     @cached_property
     def padded(self) -> Sequence[Place]:
@@ -112,7 +113,7 @@ class Interior:
             division = self.division(progress)
             cavity, solid = Body(division.cavity.corners), Body(division.solid.corners)
             return Space(frame, cavity, solid, division.interface, self.part.body)
-        progress(0.0, _OFFSETTING)
+        progress(0.0, tr(_OFFSETTING))
         regions = self.regions
         shared = [regions.cavity_triangles[face] for face in regions.interface]
         interface = np.vstack([np.zeros((0, 3, 3)), *shared])
@@ -146,9 +147,9 @@ class Interior:
         if not (self.walls and has_manifold()):
             return self.regions
         if self.walls.grown:
-            raise GeometryError("The solid that the optimizer has added has no exact faces.")
+            raise GeometryError(tr("The solid that the optimizer has added has no exact faces."))
         recipe, division = self._recipe, self.division(stage(progress, 0, 0.3))
-        tick = ticker(progress, 0.3, _OFFSETTING)
+        tick = ticker(progress, 0.3, tr(_OFFSETTING))
         regions = regions_in_time(recipe, division.holes, tick)
         tick()
         # Both as meshes, whose chords lose about as much from the one as from the other.

@@ -7,10 +7,11 @@ import numpy as np
 
 from ..analysis.bore import Bore, bores_of
 from ..analysis.load_case import LoadCase, Support
-from ..analysis.loads import BearingLoad, Load, Mass, Region, RemoteLoad, RoundLoad, sample
+from ..analysis.loads import BearingTraction, Load, Mass, Region, RemoteTraction, RoundLoad, sample
 from ..arrays import Floats, unit
 from ..errors import InputError
 from ..spatial.frame import Frame, name_direction
+from ..translation import tr
 from .definition import Analysis, Condition
 
 _ASKEW = 0.02  # the share of a pin's force that may be along it, as when its angles are rounded
@@ -58,17 +59,20 @@ def _load(condition: Condition, regions: list[Region], frame: Frame) -> Load:
     force = _on_grid(condition.force, condition, frame)
     if condition.kind == "remote":
         moment = frame.turned_back(condition.moment) / frame.cell_size
-        return RemoteLoad(
+        return RemoteTraction(
             name, region, force, point=_point(condition, region, frame), moment=moment
         )
     if condition.kind == "bearing":
         if abs(unit(force) @ (bore := _one_bore(name, regions)).axis) > _ASKEW:
             raise InputError(
-                f"{name!r} has some of its force along its bore, whose axis is "
-                f"{name_direction(frame.turned(bore.axis))}. A pin presses only square to that: "
-                "add the rest as a force."
+                tr(
+                    "{name!r} has some of its force along its bore, whose axis is {direction}. "
+                    "A pin presses only square to that: add the rest as a force.",
+                    name=name,
+                    direction=name_direction(frame.turned(bore.axis)),
+                )
             )
-        return BearingLoad(name, region, force, bore=bore)
+        return BearingTraction(name, region, force, bore=bore)
     return Load(name, region, force, condition.pressure)
 
 
@@ -83,8 +87,12 @@ def _in_its_sense(bore: Bore, condition: Condition, frame: Frame) -> Bore:
 def _one_bore(name: str, regions: list[Region]) -> Bore:
     if len(bores := bores_of(name, regions)) > 1:
         raise InputError(
-            f"{name!r} acts on {len(bores)} cylinders that differ in their axes or diameters. "
-            "Give each a load of its own."
+            tr(
+                "{name!r} acts on {count} cylinders that differ in their axes or diameters. "
+                "Give each a load of its own.",
+                name=name,
+                count=len(bores),
+            )
         )
     return bores[0][0]
 

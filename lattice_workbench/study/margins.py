@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from ..optimization.as_built import Verification
+from ..translation import tr
 from .setup import Setup
 
 _FIRST_YIELD, _BARE_YIELD = 1.4, 1.8
@@ -14,14 +15,20 @@ def with_narrow_margins(check: Verification, setup: Setup) -> Verification:
     is_limit = goal.strength == "first_yield" and check.solver == "grid"
     if is_limit and check.first_yield_load_factor < _FIRST_YIELD * goal.safety_factor:
         said.append(
-            f"The highest stress is near {check.peak_place}. The grid may overrate the load of "
-            f"first yield by {_FIRST_YIELD - 1:.0%} at a sharp inner corner, or where the surface "
-            "cuts a strut to a neck. Verify with CalculiX, or raise the safety factor."
+            tr(
+                "The highest stress is near {place}. The grid may overrate the load of first "
+                "yield by {share:.0%} at a sharp inner corner, or where the surface cuts a strut "
+                "to a neck. Verify with CalculiX, or raise the safety factor.",
+                place=check.peak_place,
+                share=_FIRST_YIELD - 1,
+            )
         )
     if check.yield_load_factor < _BARE_YIELD * goal.safety_factor and setup.bare_load:
         said.append(
-            f"{setup.bare_load.name!r} acts on bare struts. Where the surface cuts one to a "
-            "sliver, that may bend for good before the check says so. Give it a pad or a skin "
-            "to act on."
+            tr(
+                "{name!r} acts on bare struts. Where the surface cuts one to a sliver, that may "
+                "bend for good before the check says so. Give it a pad or a skin to act on.",
+                name=setup.bare_load.name,
+            )
         )
     return replace(check, warnings=tuple(said))

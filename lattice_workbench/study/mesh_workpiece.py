@@ -21,6 +21,7 @@ from ..spatial.clipping import vector_areas
 from ..spatial.frame import Frame
 from ..spatial.mesh import TriangleMesh
 from ..spatial.soundness import Flaw, Shells, closed_shells, require_one_body
+from ..translation import tr
 from .workpiece import SAME, Marker, Named, Place
 
 _MARKER_DEFLECTION = 5 * SAME
@@ -41,7 +42,9 @@ class MeshWorkpiece:
     @cached_property
     def _shells(self) -> Shells:
         if not np.isfinite(self.drawn.points).all():
-            raise InputError(f"{self.name!r} has points that are not numbers. Repair the mesh.")
+            raise InputError(
+                tr("{name!r} has points that are not numbers. Repair the mesh.", name=self.name)
+            )
         with self._refusing():
             return closed_shells(self.drawn)
 
@@ -50,10 +53,12 @@ class MeshWorkpiece:
         try:
             yield
         except Flaw as flaw:
-            raise InputError(
-                f"{self.name!r} {flaw} near {Frame(1.0, self.matrix).name_place(flaw.place)}. "
+            place = Frame(1.0, self.matrix).name_place(flaw.place)
+            fault = tr(flaw.sentence, name=self.name, place=place, count=flaw.count)
+            advice = tr(
                 "A part must be one closed body: the Mesh workbench can repair or split it."
-            ) from None
+            )
+            raise InputError(f"{fault} {advice}") from None
 
     @property
     def warnings(self) -> list[str]:
@@ -61,15 +66,25 @@ class MeshWorkpiece:
             return []
         count = len(self._shells.labels)
         return [
-            f"{turned} of the {count} triangles of {self.name!r} faced inward, and were turned."
+            tr(
+                "{turned} of the {count} triangles of {name!r} faced inward, and were turned.",
+                turned=turned,
+                count=count,
+                name=self.name,
+            )
         ]
 
     @property
     def solid(self) -> Part.Shape:
-        cure = "Export an STL or 3MF file by the mesh route, or make a study of a solid."
+        cure = tr("Export an STL or 3MF file by the mesh route, or make a study of a solid.")
         if not has_manifold():
-            cure = f"With manifold3d it can have walls, and be exported. {MANIFOLD.advice}"
-        raise InputError(f"{self.name!r} is a mesh, and this needs a solid. {cure}")
+            cure = tr(
+                "With manifold3d it can have walls, and be exported. {advice}",
+                advice=MANIFOLD.advice,
+            )
+        raise InputError(
+            tr("{name!r} is a mesh, and this needs a solid. {advice}", name=self.name, advice=cure)
+        )
 
     @cached_property
     def surface(self) -> TriangleMesh:
@@ -129,7 +144,7 @@ class MeshOnGrid:
         return Body(self.mesh.corners)
 
     def overlaps(self, solid: Part.Shape) -> bool:
-        require_manifold("Keeping some of a mesh solid")
+        require_manifold(tr("Keeping some of a mesh solid needs manifold3d."))
         from ..geometry.mesh.marking import shared_volume
 
         return shared_volume(self.mesh, self._in_cells(solid, DEFLECTION)) > SAME**2
@@ -137,13 +152,17 @@ class MeshOnGrid:
     def places(self, name: str, shapes: Sequence[Named]) -> list[Place]:
         if shapes:
             raise InputError(
-                f"{name!r} acts on faces, edges or vertices, and the mesh {self.workpiece.name!r} "
-                "has none. Let it act within a marker instead."
+                tr(
+                    "{name!r} acts on faces, edges or vertices, and the mesh {part!r} has none. "
+                    "Let it act within a marker instead.",
+                    name=name,
+                    part=self.workpiece.name,
+                )
             )
         return []
 
     def marked(self, marker: Marker, faces: Sequence[Place]) -> list[Place]:
-        require_manifold("A marker on a mesh")
+        require_manifold(tr("A marker on a mesh needs manifold3d."))
         from ..geometry.mesh.marking import surface_within
 
         shape = moved(marker.shape, self.placement.inverse())

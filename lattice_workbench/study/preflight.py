@@ -1,4 +1,4 @@
-"""All that is wrong or doubtful about a study, before it is optimized."""
+"""All that would stop a study, and its warnings, before it is optimized."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -16,30 +16,42 @@ from ..optimization.run import check_problem
 from ..optimization.shape_warnings import shape_warnings
 from ..progress import Progress
 from ..spatial.frame import Frame
+from ..translation import tr
 from .choosing import no_type_will_do
 from .definition import Definition
 from .setup import Setup
 
+_LEAST_SHOWN = 1e-3  # of a cell. One that holds less of the part would look empty
+
 
 @dataclass
 class Review:
+    """What `review` finds in a study, before anything is solved.
+
+    The study can be optimized if it has no `problems`.
+
+        print(lw.review(study).problems)
+    """
+
     problems: list[str] = field(default_factory=list)
     """What would stop `optimize`."""
-    doubts: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    """What would not stop it, but may make its result wrong or not what is wanted."""
     frame: Frame | None = None
+    """Where the grid lies, unless it cannot be laid. Its `in_document` takes cells to mm."""
     cells: Ints = field(default_factory=lambda: np.zeros((0, 3), dtype=int))
     """The corner (n, 3) of each cell that holds some of the part, in the `frame`."""
 
     @property
-    def warnings(self) -> list[str]:
-        """The `doubts`, by the name that results and exports give them."""
-        return self.doubts
+    def doubts(self) -> list[str]:
+        """Another name for the `warnings`."""
+        return self.warnings
 
 
 def reviewed(read: Callable[[bool], Definition], progress: Progress) -> Review:
     """`read` gives the study with its loads or without, and raises what is wrong with it."""
     found = Review()
-    progress(0.0, "Laying out the cells")
+    progress(0.0, tr("Laying out the cells"))
     with _listed(found.problems):
         definition = read(True)
     with _listed(found.problems):
@@ -47,7 +59,7 @@ def reviewed(read: Callable[[bool], Definition], progress: Progress) -> Review:
             definition = read(False)  # its cells can be shown all the same
         setup = Setup(definition, rough=True)
         cells, weights = setup.part.body.quadrature
-        found.frame, found.cells = setup.frame, cells[weights.sum(axis=1) > 1e-3]
+        found.frame, found.cells = setup.frame, cells[weights.sum(axis=1) > _LEAST_SHOWN]
         if complete:
             _check_any(setup, found, progress)
     return found
@@ -66,20 +78,22 @@ def _check_any(setup: Setup, found: Review, progress: Progress) -> None:
 
 def _check(setup: Setup, found: Review, progress: Progress) -> None:
     """The walls are only sampled: meshing them takes longer than a panel should wait."""
-    progress(0.3, "Checking the supports and loads")
+    progress(0.3, tr("Checking the supports and loads"))
     part, walls = setup.part.body, setup.interior.walls
     problem, cavity = setup.problem_in(Space(setup.frame, part)), SampledCavity(part, walls)
-    found.doubts = setup.warnings(bool(walls) and cavity.is_sealed) + shape_warnings(problem.space)
-    progress(0.6, "Checking the volume")
+    found.warnings = setup.warnings(bool(walls) and cavity.is_sealed) + shape_warnings(
+        problem.space
+    )
+    progress(0.6, tr("Checking the volume"))
     if not walls:
         check_problem(problem)
         return
     if not cavity.share:
-        raise InputError(NO_ROOM)
+        raise InputError(tr(NO_ROOM))
     # Which struts are stubs cannot be told without the walls that they end in.
     check_problem(replace(problem, goal=replace(problem.goal, stubs="keep")), 1 - cavity.share)
     if walls.drains:
-        progress(0.8, "Looking for room for the drain holes")
+        progress(0.8, tr("Looking for room for the drain holes"))
         drain_holes(part, [cavity], walls, setup.library.kind, setup.frame)
 
 

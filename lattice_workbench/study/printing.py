@@ -6,28 +6,27 @@ import numpy as np
 from ..arrays import Sites
 from ..geometry import printability as found
 from ..mechanics.cell_types import CellType
-from ..optimization.result import Result
 from ..progress import Progress, stage
-from .building import DEFAULT_TOLERANCE, chosen_route, printable
+from ..translation import tr
+from .building import DEFAULT_TOLERANCE
+from .products import Products
 from .settings import Settings
-from .setup import Setup
 
 _TURNED = 0.5  # degrees by which a grid may be off its best without a word
+_BENEATH = 0.02  # cells below a ceiling: clear of its own facets, and yet in what lies against it
 
 
-def printability_of(setup: Setup, result: Result, progress: Progress) -> found.Printability:
+def printability_of(made: Products, progress: Progress) -> found.Printability:
+    setup, result, mesh = made.setup, made.result, made.printable(stage(progress, 0, 0.7)).mesh
     settings, frame = setup.settings, setup.frame
     printer, up, size = settings.printer, settings.up, frame.cell_size
-    mesh = printable(
-        setup, result, chosen_route(None), DEFAULT_TOLERANCE * size, stage(progress, 0, 0.7)
-    ).mesh
-    progress(0.7, "Looking for what needs support")
+    progress(0.7, tr("Looking for what needs support"))
     undrained, flat = list(found.closed_spaces(mesh)), np.zeros((0, 3, 3))
     if (space := setup.interior.space()).solid:
         plate, solid = (mesh.points @ up).min(), frame.in_document(space.solid.triangles)
         flat = found.overhangs(solid, up, printer.overhang_angle, plate, size)
         if printer.max_bridge >= size and len(flat):  # then the lattice carries its ceilings
-            beneath = frame.in_cells(flat.mean(axis=1) - 0.02 * size * up)
+            beneath = frame.in_cells(flat.mean(axis=1) - _BENEATH * size * up)
             is_carried = space.cavity.contains(beneath)
             if len(empty := result.empty_cells.astype(int)):
                 is_carried &= Sites(empty).find(np.floor(beneath).astype(int)) < 0
@@ -39,7 +38,7 @@ def printability_of(setup: Setup, result: Result, progress: Progress) -> found.P
         )
     islands = found.islands(mesh, up, size) if printer.overhang_angle else np.zeros((0, 3))
     turn = best_turn(settings, setup.library.kind, setup.placement.Rotation)
-    advice = "The lattice would print better on a turned grid. Ask for the suggested rotation."
+    advice = tr("The lattice would print better on a turned grid. Ask for the suggested rotation.")
     advice *= bool(np.degrees(turn.Angle) > _TURNED)
     return found.Printability(islands, flat, undrained, mesh, up, advice)
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import GeometryError, SolverError
+from ..optimization.advice import for_least_mass
 from ..optimization.as_built import SLACK, Verification
 from ..optimization.candidates import Candidate, packed
 from ..optimization.model import Model
@@ -16,8 +17,9 @@ from ..optimization.result import Result
 from ..optimization.run import described, response_of
 from ..optimization.search import Step
 from ..optimization.shaping import Shaping
-from ..optimization.verdict import FREQUENCY_CURE, excess_volume
+from ..optimization.verdict import fits_volume, with_excess_volume
 from ..progress import Progress, StepMessage, stage
+from ..translation import tr
 from ..verification.grid.demands import demands
 from ..verification.grid.figures import built_result
 from ..verification.grid.lump import ROUGH_BRICKS, verdict_bricks
@@ -64,8 +66,7 @@ def refined(setup: Setup, start: Result, progress: Progress) -> Result:
         except (GeometryError, SolverError) as error:
             table[name] = Candidate.refused(name, str(error))
     table |= {each.cell_type: each.as_candidate() for each in found if table}
-    progress(1.0, (best := best_of(found, setup.settings.goal)).verdict)
-    return replace(best, **packed(list(table.values())))
+    return replace(best_of(found, setup.settings.goal), **packed(list(table.values())))
 
 
 def _with_plain(setup: Setup, start: Result, progress: Progress) -> Result:
@@ -79,7 +80,7 @@ def _with_plain(setup: Setup, start: Result, progress: Progress) -> Result:
         is_behind = objective_of(first, goal) > _FAR_AHEAD * objective_of(plain, goal)
         if not first.feasible or (is_behind and plain.feasible):
             other = _refined(setup, plain, stage(progress, 0.65, 1))
-            found.append(replace(other, warnings=(*other.warnings, NO_GAIN)))
+            found.append(replace(other, warnings=(*other.warnings, tr(NO_GAIN))))
     return best_of(found, goal)
 
 
@@ -89,9 +90,9 @@ def _refined(setup: Setup, start: Result, progress: Progress) -> Result:
     loop = _Loop(setup, model := found.model, stage(progress, 0.02, 0.99))
     rough = loop.run(Sizes.measured(model.layout, found.radius, found.n), ROUGH_BRICKS)
     best = loop.run(rough.sizes, verdict_bricks(model.layout.kind))
-    check = replace(best.check, reason=best.check.reason.replace(REFINE, _cure(best, model)))
+    check = replace(best.check, reason=best.check.reason.removesuffix(tr(REFINE)).strip())
     check = with_narrow_margins(check, setup)
-    reason = check.reason or excess_volume(best.result.volume_fraction, model.problem.goal)
+    reason = with_excess_volume(check.reason, best.result.volume_fraction, model.problem.goal)
     known = setup.warnings(setup.interior.is_sealed, predicted=False)
     return replace(
         best.result,
@@ -104,6 +105,16 @@ def _refined(setup: Setup, start: Result, progress: Progress) -> Result:
         rounds=len(loop.history),
         as_built=check,
     )
+
+
+def least_fraction_as_built(setup: Setup, failing: Result, progress: Progress) -> float:
+    """The volume fraction at which a design passes once it may grow; 0 if it does not."""
+    found = response_of(for_least_mass(setup.problem()), failing)
+    sizes = Sizes.measured(found.model.layout, found.radius, found.n)
+    best = _Loop(setup, found.model, progress).run(sizes, ROUGH_BRICKS)
+    if best.usage > _NEARLY:
+        return 0.0
+    return max(best.result.volume_fraction, failing.volume_fraction)
 
 
 class _Loop:
@@ -136,7 +147,7 @@ class _Loop:
                 rounds.append(self._round(sizes, bricks))
             except (GeometryError, SolverError) as error:
                 self.warnings.append(
-                    f"Refining was cut short, as a step could not be built. {error}"
+                    tr("Refining was cut short, as a step could not be built. {why}", why=error)
                 )
                 break
         best = _best(rounds, allowed)
@@ -145,9 +156,10 @@ class _Loop:
     def _round(self, sizes: Sizes, bricks: int) -> _Round:
         number, model, (radius, n, volume) = len(self.history) + 1, self._model, sizes
         start, end = 1 - 0.75 ** (number - 1), 1 - 0.75**number
+        name = tr("Round {number}", number=number)
 
         def progress(done: float, message: str) -> None:
-            self._progress(min(start + done * (end - start), end), f"Round {number}: {message}")
+            self._progress(min(start + done * (end - start), end), f"{name}: {message}")
 
         result = described(model.problem, model.layout, radius, n, volume)
         triangles = built_triangles(self._setup, result, stage(progress, 0, 0.1))
@@ -162,9 +174,9 @@ class _Loop:
         asked = demands(part, cases, model, radius, n, stage(progress, 0.9, 1))
 
         self.history.append(step := Step(check.compliance, fraction, check.usage))
-        self._progress(end, StepMessage.of(f"Round {number}", step))
+        self._progress(end, StepMessage.of(name, step))
         objective, usage = fraction if self._for_mass else check.compliance, check.usage
-        if excess_volume(fraction, self._goal):
+        if not fits_volume(fraction, self._goal):
             usage = max(usage, fraction / self._goal.volume_fraction)
         result = built_result(result, part, cases, check, model)
         return _Round(sizes, result, check, asked, objective, usage)
@@ -191,17 +203,3 @@ def _has_stalled(rounds: Sequence[_Round], allowed: float, will_do: bool) -> boo
         return False
     earlier = rounds[: -2 if best.usage <= allowed else -3]
     return bool(earlier) and not _is_better(best, _best(earlier, allowed), allowed)
-
-
-def _cure(best: _Round, model: Model) -> str:
-    if min(best.check.frequencies, default=np.inf) * (1 + SLACK) < model.problem.goal.min_frequency:
-        return f"No sizing was found that holds. {FREQUENCY_CURE}"
-    lighter = f"reduce the loads to {np.floor(100 / best.check.usage):g} % or less"
-    overloaded = best.sizes.radius[best.demands.yielding > 1]
-    can_grow = (overloaded < model.layout.radius_range[1] * (1 - 1e-6)).all()
-    if can_grow and model.problem.goal.objective == "stiffness":
-        return f"No sizing was found that holds. Raise the volume fraction, or {lighter}."
-    return (
-        "No sizing was found that holds. Keep that region solid, give it a thicker pad or skin, "
-        f"use a stronger material, or {lighter}."
-    )

@@ -11,6 +11,7 @@ from ..mechanics.cell_types import AUTO, CELL_TYPES
 from ..mechanics.library import Library, carried_library, library
 from ..mechanics.printer import FIGURES, Printer, printer_for
 from ..optimization.problem import Goal
+from ..translation import tr
 
 
 @dataclass(frozen=True)
@@ -61,11 +62,16 @@ class Settings:
                 with problems.collected():
                     getattr(self, derived)
             with problems.collected():
-                require_number("cell size", self.cell_size, at_least=0.01)
-            sizes = "skin_thickness", "pad_thickness", "drain_diameter", "drain_holes"
-            for key in (*sizes, "yield_strength"):
+                require_number(tr("cell size"), self.cell_size, at_least=0.01, unit="mm")
+            for name, value, measure in (
+                (tr("skin thickness"), self.skin_thickness, "mm"),
+                (tr("pad thickness"), self.pad_thickness, "mm"),
+                (tr("drain diameter"), self.drain_diameter, "mm"),
+                (tr("drain holes"), self.drain_holes, ""),
+                (tr("yield strength"), self.yield_strength, "MPa"),
+            ):
                 with problems.collected():
-                    require_number(key.replace("_", " "), getattr(self, key), at_least=0)
+                    require_number(name, value, at_least=0, unit=measure)
 
     @cached_property
     def goal(self) -> Goal:
@@ -76,17 +82,23 @@ class Settings:
         printer = printer_for(self.process, **{name: getattr(self, name) for name in FIGURES})
         if 0 < self.drain_diameter < printer.min_drain_diameter:
             raise InputError(
-                f"Drain holes of {self.drain_diameter:g} mm are under the process's least, "
-                f"{printer.min_drain_diameter:g} mm. Widen them, or change min_drain_diameter."
+                tr(
+                    "Drain holes of {diameter:g mm} are under the process's least, {least:g mm}. "
+                    "Widen them, or change min_drain_diameter.",
+                    diameter=self.drain_diameter,
+                    least=printer.min_drain_diameter,
+                )
             )
         return printer
 
     @cached_property
     def up(self) -> Floats:
         """The build direction, of length 1."""
-        direction = np.array([require_number("build direction", x) for x in self.build_direction])
+        direction = np.array(
+            [require_number(tr("build direction"), x) for x in self.build_direction]
+        )
         if direction.shape != (3,) or not direction.any():
-            raise InputError("The build direction must be three numbers that are not all 0.")
+            raise InputError(tr("The build direction must be three numbers that are not all 0."))
         return unit(direction / np.abs(direction).max())
 
     @cached_property
@@ -99,12 +111,19 @@ class Settings:
             return own
         if self.cell_type not in CELL_TYPES:
             raise InputError(
-                f"The study has no library for its {self.cell_type!r} cells. Sweep one, or give "
-                "its file."
+                tr(
+                    "The study has no library for its {cell_type!r} cells. "
+                    "Sweep one, or give its file.",
+                    cell_type=self.cell_type,
+                )
             )
         # That of the user's own cell type stays in the study, while a shipped one is tried.
         if mismatched := own.keys() & CELL_TYPES.keys():
             raise InputError(
-                f"The study's library is for {mismatched.pop()} cells, not {self.cell_type}."
+                tr(
+                    "The study's library is for {other} cells, not {cell_type}.",
+                    other=mismatched.pop(),
+                    cell_type=self.cell_type,
+                )
             )
         return {self.cell_type: library(self.cell_type)}

@@ -23,6 +23,7 @@ from ..optimization.shaping import Shaping
 from ..progress import Progress, silent
 from ..spatial.distance import Distance
 from ..spatial.frame import Frame
+from ..translation import tr, translatable
 from .definition import Condition, Definition
 from .fingerprint import fingerprint
 from .interior import Interior
@@ -51,7 +52,10 @@ class Setup:
         self.frame = Frame(size, np.reshape(self.placement.toMatrix().A, (4, 4)))
         self.cell_count = workpiece.volume / size**3 + workpiece.area / size**2 / 4
         """An estimate."""
-        require_few_cells(self.cell_count, size, MOST_CELLS, "analysed")
+        refusal = translatable(
+            "That is about {cells:,.0f} cells, and at most {most:,} can be analysed."
+        )
+        require_few_cells(self.cell_count, size, MOST_CELLS, refusal)
         self.part = workpiece.on_grid(self.placement, self.frame, rough)
         self.shaping = Shaping()
 
@@ -79,7 +83,7 @@ class Setup:
     def library(self) -> Library:
         if self.cell_type == AUTO:
             raise InputError(
-                'Only the optimizer can choose a cell type. Give one in place of "auto".'
+                tr('Only the optimizer can choose a cell type. Give one in place of "auto".')
             )
         return self.settings.libraries[self.cell_type]
 
@@ -102,10 +106,23 @@ class Setup:
             return places
         if marked := self.part.marked(marker, places):
             return marked
-        what = "its faces" if places else f"the surface of {self.definition.workpiece.name!r}"
+        if places:
+            raise InputError(
+                tr(
+                    "{name!r} acts on nothing: its marker {marker!r} holds none of its faces. "
+                    "Move the marker, or make it larger.",
+                    name=condition.name,
+                    marker=marker.name,
+                )
+            )
         raise InputError(
-            f"{condition.name!r} acts on nothing: its marker {marker.name!r} holds none of "
-            f"{what}. Move the marker, or make it larger."
+            tr(
+                "{name!r} acts on nothing: its marker {marker!r} holds none of the surface of "
+                "{part!r}. Move the marker, or make it larger.",
+                name=condition.name,
+                marker=marker.name,
+                part=self.definition.workpiece.name,
+            )
         )
 
     @cached_property
@@ -118,7 +135,7 @@ class Setup:
     def skinned(self) -> list[Place]:
         """The faces that have a skin, unless all or none do."""
         faces = [Named(name, f) for name, shape in self.definition.skin_faces for f in shape.Faces]
-        return self.part.places("The skin", faces) if self.settings.skin_thickness else []
+        return self.part.places(tr("The skin"), faces) if self.settings.skin_thickness else []
 
     @cached_property
     def bodies(self) -> list[Part.Shape]:
@@ -128,7 +145,10 @@ class Setup:
             solids = [] if shape.isNull() else moved(shape, self.placement.inverse()).Solids
             if not any(map(self.part.overlaps, solids)):
                 raise InputError(
-                    f"{name!r}, which is to stay solid, is not a solid that overlaps the part."
+                    tr(
+                        "{name!r}, which is to stay solid, is not a solid that overlaps the part.",
+                        name=name,
+                    )
                 )
             found += solids
         return found
@@ -146,26 +166,33 @@ class Setup:
         )
 
     def warnings(self, is_sealed: bool, predicted: bool = True) -> list[str]:
-        """What is doubtful, and can be told without an analysis; also of what is `predicted`."""
+        """Those that can be told without an analysis; also of what is `predicted`."""
         analyses = self.definition.analyses
         said = [warning for analysis in analyses for warning in analysis.warnings]
         said += self.definition.workpiece.warnings
         said += self._idle_loads
         if analyses and predicted:
-            said += self.library.doubts(self.material)
+            said += self.library.warnings(self.material)
         if predicted and (bare := self.bare_load):
             said.append(
-                f"{bare.name!r} acts on the bare ends of struts, which bend more than is "
-                "predicted. Give it a pad or a skin to act on."
+                tr(
+                    "{name!r} acts on the bare ends of struts, which bend more than is predicted. "
+                    "Give it a pad or a skin to act on.",
+                    name=bare.name,
+                )
             )
         if analyses and (is_layered(self.material) or self.settings.process in ("FDM", "resin")):
             said.append(
-                "Printed plastic is weaker across its layers than along them, filament often by "
-                "half. The analysis takes it as alike in all directions: give the weakest strength."
+                tr(
+                    "Printed plastic is weaker across its layers than along them, "
+                    "filament often by "
+                    "half. The analysis takes it as alike in all directions: "
+                    "give the weakest strength."
+                )
             )
         if is_sealed:
             said.append(
-                "The skin is closed, so powder or resin will be trapped. Ask for drain holes."
+                tr("The skin is closed, so powder or resin will be trapped. Ask for drain holes.")
             )
         return said
 
@@ -215,7 +242,7 @@ class Setup:
         said = []
         for case in self._cases:
             if len(idle := idle_loads(case)) == len(case.loads) and not case.has_weight:
-                raise InputError(f"{idle[0]} Move the load, or the support.")
+                raise InputError(tr("{fault} Move the load, or the support.", fault=idle[0]))
             said += idle
         return said
 
@@ -226,8 +253,13 @@ def _grid_placement(definition: Definition) -> FreeCAD.Placement:
     lengths = high - low
     if lengths.max() < size * (1 - SAME):
         raise InputError(
-            f"{workpiece.name!r} is {lengths.max():.3g} mm long, which is less than one "
-            f"cell of {size:g} mm. Use smaller cells, or check the part's units."
+            tr(
+                "{part!r} is {length:.3g mm} long, which is less than one cell of {size:g mm}. "
+                "Use smaller cells, or check the part's units.",
+                part=workpiece.name,
+                length=lengths.max(),
+                size=size,
+            )
         )
     if not definition.settings.centre_grid:
         return definition.grid

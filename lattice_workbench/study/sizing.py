@@ -10,27 +10,30 @@ from ..optimization.run import grade_problem, optimize_problem
 from ..optimization.shaping import Shaping, shapings
 from ..progress import Progress, stage
 from ..runtime.packages import MANIFOLD, has_manifold
+from ..translation import tr, translatable
 from .building import built_triangles
 from .choosing import best_of, best_type
 from .grading import Grading, density_field
 from .setup import Setup
 
-NO_GAIN = "No cell was filled or left out, as that gained nothing."
-NO_ANALYSIS = "The study has no analysis. Give it one with a material, supports and loads."
+NO_GAIN = translatable("No cell was filled or left out, as that gained nothing.")
+NO_ANALYSIS = translatable(
+    "The study has no analysis. Give it one with a material, supports and loads."
+)
 
 
 def optimized(setup: Setup, progress: Progress) -> Result:
     if not setup.definition.analyses:
-        raise InputError(NO_ANALYSIS)
+        raise InputError(tr(NO_ANALYSIS))
     goal = setup.settings.goal
     if goal.allow_solid and not has_manifold():
-        raise SolverError(f"allow_solid needs manifold3d. {MANIFOLD.advice}")
+        raise SolverError(tr("allow_solid needs manifold3d. {advice}", advice=MANIFOLD.advice))
     if setup.cell_type == AUTO:
-        return _announced(best_type(setup, optimized, stage(progress, 0, 0.99)), progress)
+        return best_type(setup, optimized, progress)
     if not (goal.allow_solid or goal.allow_void):
-        return _announced(plain_optimum(setup, stage(progress, 0, 0.99)), progress)
+        return plain_optimum(setup, progress)
     found = [best := (plain := plain_optimum(setup, stage(progress, 0, 0.2)))]
-    said = [NO_GAIN]
+    said = [tr(NO_GAIN)]
     for tier in shapings(setup.problem(), stage(progress, 0.2, 0.4)):
         for shaping in tier if best is plain or not best.feasible else []:
             start = 0.25 + 0.14 * (len(found) + len(said) - 1)
@@ -43,7 +46,7 @@ def optimized(setup: Setup, progress: Progress) -> Result:
         best = best_of(found, goal)
     if best is plain:
         best = replace(plain, warnings=(*plain.warnings, " ".join(said[:2])))
-    return _announced(best, progress)
+    return best
 
 
 def plain_optimum(setup: Setup, progress: Progress) -> Result:
@@ -55,7 +58,7 @@ def plain_optimum(setup: Setup, progress: Progress) -> Result:
 def _shaped_optimum(plain: Setup, shaping: Shaping, progress: Progress) -> Result:
     result = plain_optimum(setup := plain.shaped(shaping), stage(progress, 0, 0.9))
     if setup.interior.is_sealed and not plain.interior.is_sealed:
-        raise GeometryError("The solid that was tried would have closed a cavity.")
+        raise GeometryError(tr("The solid that was tried would have closed a cavity."))
     if has_manifold() and setup.cell_count < MOST_BUILT:
         built_triangles(setup, result, stage(progress, 0.9, 1))  # it raises unless it is one body
     return result
@@ -63,14 +66,14 @@ def _shaped_optimum(plain: Setup, shaping: Shaping, progress: Progress) -> Resul
 
 def graded(setup: Setup, density: Grading, n: float | None, progress: Progress) -> Result:
     n = MAX_N * setup.settings.fillets if n is None else n
-    n = require_number("fillet parameter n", n, at_least=0, at_most=MAX_N)
-    doubts: list[str] = []
-    field = density_field(density, setup.frame.in_document(setup.part.mesh.points), doubts)
+    n = require_number(tr("fillet parameter n"), n, at_least=0, at_most=MAX_N)
+    said: list[str] = []
+    field = density_field(density, setup.frame.in_document(setup.part.mesh.points), said)
     problem = setup.problem(stage(progress, 0, 0.6))
-    progress(0.6, "Grading the cells")
+    progress(0.6, tr("Grading the cells"))
     result = grade_problem(problem, field, n)
-    result = replace(result, warnings=(*doubts, *result.warnings))
-    return _announced(_warned(setup, result), progress)
+    result = replace(result, warnings=(*said, *result.warnings))
+    return _warned(setup, result)
 
 
 def _warned(setup: Setup, result: Result) -> Result:
@@ -80,8 +83,3 @@ def _warned(setup: Setup, result: Result) -> Result:
         solid_levels=setup.shaping.levels,
         empty_cells=setup.shaping.empty,
     )
-
-
-def _announced(result: Result, progress: Progress) -> Result:
-    progress(1.0, "Feasible" if result.feasible else f"Not feasible: {result.reason}")
-    return result

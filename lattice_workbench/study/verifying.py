@@ -16,12 +16,13 @@ from ..optimization.run import response_of
 from ..progress import Progress, stage, ticker
 from ..runtime.packages import MESHIO
 from ..runtime.processes import CCX, GMSH, worker_count
+from ..translation import tr
 from ..verification.grid.solving import BuiltPart
 from ..verification.meshed import analyse
 from ..verification.plan import Plan, Window, sizing
 from ..verification.submodel import within
 from .building import built_triangles, lattice_of
-from .filling import first_sentence, meshes_can_mend
+from .filling import meshes_can_mend
 from .interior import UnlikeRegionsError
 from .margins import with_narrow_margins
 from .setup import Setup
@@ -32,7 +33,7 @@ _MENDING = 0.04  # of a cell: the elements where gmsh's facets have crossed
 def verified_on_grid(
     setup: Setup, result: Result, job: Plan, buckling: bool, progress: Progress
 ) -> Verification:
-    progress(0.0, f"Verifying {job}")
+    progress(0.0, tr("Verifying {job}", job=job))
     response = response_of(setup.problem(stage(progress, 0, 0.05)), result)
     triangles = built_triangles(setup, result, stage(progress, 0.05, 0.1))
     part = BuiltPart(triangles, response.model, stage(progress, 0.1, 0.6))
@@ -49,18 +50,18 @@ def verified_by_calculix(
     keep: PathLike | None,
     progress: Progress,
 ) -> Verification:
-    progress(0.0, f"Verifying {job}")
+    progress(0.0, tr("Verifying {job}", job=job))
     for program in (GMSH, CCX):
         program.locate()
     MESHIO.module()
     require_buildable(job.cells, setup.frame.cell_size)
     response = response_of(setup.problem(), result)
     with working_folder(keep) as folder:
-        mesh, doubts = solid_mesh(
+        mesh, said = solid_mesh(
             setup, result, job.window, elements_per_radius, folder, stage(progress, 0, 0.5)
         )
         found = analyse(mesh, response, job.window, buckling, folder, stage(progress, 0.5, 0.99))
-    return with_narrow_margins(replace(found, warnings=(*found.warnings, *doubts)), setup)
+    return with_narrow_margins(replace(found, warnings=(*found.warnings, *said)), setup)
 
 
 def solid_mesh(
@@ -71,31 +72,37 @@ def solid_mesh(
     folder: Path,
     progress: Progress,
 ) -> tuple[Mesh, list[str]]:
-    """In mm along the grid's axes, with what is doubtful about it."""
+    """In mm along the grid's axes, with any warnings."""
     lattice = lattice_of(setup, result)
-    regions, doubts = _regions(setup, result, stage(progress, 0, 0.04))
+    regions, warnings = _regions(setup, result, stage(progress, 0, 0.04))
     if window:
         lattice, regions = within(window, lattice, setup.part.solid, regions)
     trimmed = trim(lattice, regions, worker_count(), stage(progress, 0.04, 0.3))
     solid = assemble(trimmed, stage(progress, 0.3, 0.4))
     sizes = sizing(lattice, setup.frame.cell_size, elements_per_radius, folder)
-    tick, mending = ticker(progress, 0.4, "Meshing the solid"), _MENDING * setup.frame.cell_size
-    return mesh_solid(solid, trimmed.volume, sizes, folder, tick, mending), doubts
+    tick, mending = ticker(progress, 0.4, tr("Meshing the solid")), _MENDING * setup.frame.cell_size
+    return mesh_solid(solid, trimmed.volume, sizes, folder, tick, mending), warnings
 
 
 def _regions(setup: Setup, result: Result, progress: Progress) -> tuple[Regions, list[str]]:
-    """With what is doubtful about them."""
+    """With any warnings."""
     try:
         return setup.interior.exact_regions(result.volume, progress), []
     except UnlikeRegionsError as error:
         return error.regions, [
-            "The skin and pads that were analysed are OpenCascade's, which are not quite those "
-            f"that are built. They differ by {error.share:+.1%} of the volume."
+            tr(
+                "The skin and pads that were analysed are OpenCascade's, which are not quite those "
+                "that are built. They differ by {share:+.1%} of the volume.",
+                share=error.share,
+            )
         ]
     except GeometryError as error:
         if not meshes_can_mend(error):
             raise
         raise GeometryError(
-            f"{first_sentence(error)} CalculiX cannot verify the part, since gmsh needs exact "
-            "walls. Verify it on the grid, or try a slightly different thickness."
+            tr(
+                "{fault} CalculiX cannot verify the part, since gmsh needs exact walls. Verify it "
+                "on the grid, or try a slightly different thickness.",
+                fault=error.fault,
+            )
         ) from error

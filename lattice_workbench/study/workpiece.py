@@ -21,6 +21,7 @@ from ..spatial.clipping import vector_areas
 from ..spatial.frame import Frame
 from ..spatial.mesh import TriangleMesh
 from ..spatial.sampling import surface_samples
+from ..translation import tr
 
 SAME = 1e-4
 """Places that are closer than this share of a cell are one."""
@@ -142,15 +143,24 @@ class SolidWorkpiece:
         solids = shape.Solids
         if not solids or len(Part.Compound(solids).Faces) < len(shape.Faces):
             raise InputError(
-                f"{name} has faces that bound no solid. Close it, and make it a solid."
+                tr(
+                    "{name} has faces that bound no solid. Close it, and make it a solid.",
+                    name=name,
+                )
             )
         if not all(solid.isValid() and solid.Volume > 0 for solid in solids):
-            raise InputError(f"{name} is not a valid solid. Part > Check geometry shows where.")
+            raise InputError(
+                tr("{name} is not a valid solid. Part > Check geometry shows where.", name=name)
+            )
         if len(solids) > 1:
             solids = solids[0].fuse(solids[1:]).removeSplitter().Solids
         if len(solids) != 1:
             raise InputError(
-                f"{name} is {len(solids)} solids that do not touch. Give each a study of its own."
+                tr(
+                    "{name} is {count} solids that do not touch. Give each a study of its own.",
+                    name=name,
+                    count=len(solids),
+                )
             )
         return solids[0]
 
@@ -209,10 +219,24 @@ class SolidOnGrid:
         found: list[Part.Shape] = []
         for label, drawn in shapes:
             if not (left := self._on_surface(shape := moved(drawn, self.placement.inverse()))):
-                is_buried = self.solid.distToShape(shape)[0] < near
+                if self.solid.distToShape(shape)[0] < near:
+                    raise InputError(
+                        tr(
+                            "{name!r} acts on {element}, which is buried in {part!r}. "
+                            "Select the part's own faces, edges or vertices.",
+                            name=name,
+                            element=label,
+                            part=self.workpiece.name,
+                        )
+                    )
                 raise InputError(
-                    f"{name!r} acts on {label}, which is {'buried in' if is_buried else 'not on'} "
-                    f"{self.workpiece.name!r}. Select the part's own faces, edges or vertices."
+                    tr(
+                        "{name!r} acts on {element}, which is not on {part!r}. "
+                        "Select the part's own faces, edges or vertices.",
+                        name=name,
+                        element=label,
+                        part=self.workpiece.name,
+                    )
                 )
             found += [new for each in left for new in self._apart_from(each, found)]
         return list(map(self._place, found))
@@ -250,8 +274,12 @@ class SolidOnGrid:
             inside = surface.common(tool.Solids, near).Faces
         except KERNEL_ERRORS as error:
             raise GeometryError(
-                f"OpenCascade cannot find what of {self.workpiece.name!r} is within "
-                f"{marker.name!r}. Move the marker a little."
+                tr(
+                    "OpenCascade cannot find what of {part!r} is within {marker!r}.",
+                    part=self.workpiece.name,
+                    marker=marker.name,
+                ),
+                advice=tr("Move the marker a little."),
             ) from error
         return [self._place(face) for face in inside if face.Area > near * face.Length]
 

@@ -15,6 +15,7 @@ from ..analysis.space import Space
 from ..arrays import Bools, Floats, Ints, Sites, unit
 from ..geometry.solid.regions import DEFLECTION
 from ..spatial.clipping import clip_triangles, vector_areas
+from ..translation import tr
 
 ON = 3 * DEFLECTION
 """Tessellations of one face are no further apart than this."""
@@ -107,16 +108,24 @@ class Contact:
         faces = np.intersect1d(touched := self.lying_in(region), self._firm)
         if self._areas[faces].sum() < (1 - _NOTEWORTHY) * self._areas[touched].sum():
             self.warnings.append(
-                f"{name!r} meets crumbs of lattice that dangle by thin necks, and may break off. "
-                "Their share was given to firmer struts. Give it a pad or a skin to act on."
+                tr(
+                    "{name!r} meets crumbs of lattice that dangle by thin necks, and may break "
+                    "off. Their share was given to firmer struts. "
+                    "Give it a pad or a skin to act on.",
+                    name=name,
+                )
             )
         faces = faces if len(faces) else self._firm
         tree = cKDTree(self._centres[faces])
         gaps = tree.query(points)[0]
         if gaps.max() > 1:
             self.warnings.append(
-                f"{name!r} acts up to {gaps.max():.1f} cells from the nearest material on the "
-                "part's surface, and was moved there. Give it a pad or a skin to act on."
+                tr(
+                    "{name!r} acts up to {gap:.1f} cells from the nearest material on the part's "
+                    "surface, and was moved there. Give it a pad or a skin to act on.",
+                    name=name,
+                    gap=gaps.max(),
+                )
             )
         lists = tree.query_ball_point(points, np.hypot(gaps, 2 * _SPREAD))
         point = np.repeat(np.arange(len(points)), list(map(len, lists)))

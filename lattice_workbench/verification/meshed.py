@@ -14,6 +14,7 @@ from ..optimization.whole_part import MODES
 from ..progress import Progress
 from ..spatial.clipping import vector_areas
 from ..spatial.frame import Frame
+from ..translation import tr
 from .grid.lump import Lump
 from .loading import Loader
 from .plan import Window
@@ -45,7 +46,10 @@ def analyse(
     statics = Statics(nodes, mesh.elements, problem.material, deck, tick)
     volumes = mesh.nodal_volumes().clip(0) / frame.cell_size**3
     for number, case in enumerate(problem.cases):
-        status = number / count, f"Solving {len(nodes):,} nodes for {case.name!r}"
+        status = (
+            number / count,
+            tr("Solving {nodes:,} nodes for {case!r}", nodes=len(nodes), case=case.name),
+        )
         loading = loader.loading(number)
         u, free = statics.solve(loading)[0], loader.free_motions(number)
         compliance = np.nan
@@ -55,7 +59,7 @@ def analyse(
         if free.shape[1]:
             predicted = frame.turned(loader.from_grid @ response.motions[number])
             u = u - (free @ ((u - predicted).ravel() @ free)).reshape(-1, 3)
-        status = (number + 0.4) / count, "Solving for buckling"
+        status = (number + 0.4) / count, tr("Solving for buckling")
         factor = statics.buckling_load_factor(loading, volumes, _SPECK) if buckling else np.nan
         readings = readings_of(mesh, frame.turned_back(u), problem, window)
         found = Finding(Strength(readings, problem.yield_offset), compliance, factor)
@@ -64,7 +68,7 @@ def analyse(
             and number in problem.vibrating_cases
             and (problem.goal.min_frequency or case.masses)
         ):
-            status = (number + 0.8) / count, "Solving for the natural frequencies"
+            status = (number + 0.8) / count, tr("Solving for the natural frequencies")
             masses = [
                 (
                     mass.mass,
@@ -86,8 +90,11 @@ def analyse(
 def _neck_warnings(lump: Lump, frame: Frame) -> list[str]:
     places = [lump.cells[k].cell + 0.5 for k, _, section in lump.sections if section.is_neck]
     return [
-        f"The surface cuts the lattice to thin necks, as in the cell at {frame.name_place(place)}. "
-        "Only the grid follows how they yield, which may be far sooner. Verify on the grid too."
+        tr(
+            "The surface cuts the lattice to thin necks, as in the cell at {place}. Only the grid "
+            "follows how they yield, which may be far sooner. Verify on the grid too.",
+            place=frame.name_place(place),
+        )
         for place in places[:1]
     ]
 

@@ -11,6 +11,7 @@ from ..mechanics.lattice import Lattice
 from ..optimization.result import Result
 from ..runtime.pace import slowness
 from ..spatial.frame import Frame
+from ..translation import tr
 from .grid.assembly import MOST_KEPT_BYTES
 from .grid.lump import BRICKS, verdict_bricks
 
@@ -25,6 +26,11 @@ _NODES_PER_CELL, _BYTES_PER_CELL, _SECONDS_PER_CELL, _SLOWING = 1200, 3.5e6, 0.1
 """On the grid, where a cell takes twice as long in a part of that many."""
 _USUAL_STRUTS = 8  # in a cell. More make more pieces, and larger sections between cells
 _INSIDE_BYTES = 4.5e6  # of each cell, for as many as keep their insides
+_BASE_GIGABYTES = 0.3  # FreeCAD and the libraries, before any cell
+_CROWDING_POWER = 0.75  # memory grows more slowly than time with the struts in a cell
+_TRACE = 1e-3  # a cell with a smaller share of solid has too little to add nodes
+_MOSTLY_INSIDE, _LAST_RESORT = 0.5, 1e-3
+"""A cell with less inside is a poor middle for a submodel, so its stress counts this little."""
 
 
 class Window(NamedTuple):
@@ -38,21 +44,37 @@ class Window(NamedTuple):
 
 
 class Plan(NamedTuple):
-    """Its figures are good to a factor of about two."""
+    """What `verify` would analyse, as `estimate_verification` returns it.
+
+    Its figures are good to a factor of about two. It prints as a phrase.
+
+        print(lw.estimate_verification(study).gigabytes)
+    """
 
     window: Window | None
-    """None if the whole solid is analysed."""
+    """The cells of a submodel, from `low` up to but without `high`. None for the whole solid."""
     cells: int
+    """How many are analysed."""
     nodes: int
+    """Of their finite elements."""
     gigabytes: float
+    """The memory that it takes."""
     seconds: float
+    """The time that it takes."""
     solver: str = "calculix"
+    """"grid" or "calculix", whichever would be used."""
 
     def __str__(self) -> str:
-        scope = "a submodel of the most stressed cells" if self.window else "the whole solid"
-        return (
-            f"{scope}: {self.cells:,} cells, about {float(f'{self.nodes:.2g}'):,.0f} nodes, "
-            f"{max(self.gigabytes, 0.1):.1f} GB and {max(self.seconds / 60, 1):.0f} min"
+        return tr(
+            "{scope}: {cells:,} cells, about {nodes:,.0f} nodes, "
+            "{gigabytes:.1f} GB and {minutes:.0f} min",
+            scope=tr("a submodel of the most stressed cells")
+            if self.window
+            else tr("the whole solid"),
+            cells=self.cells,
+            nodes=float(f"{self.nodes:.2g}"),
+            gigabytes=max(self.gigabytes, 0.1),
+            minutes=max(self.seconds / 60, 1),
         )
 
 
@@ -61,8 +83,8 @@ def grid_plan(result: Result) -> Plan:
     seconds = _SECONDS_PER_CELL * cells * (1 + cells / _SLOWING) * (2 + len(result.compliances)) / 3
     finer = (verdict_bricks(result.kind) / BRICKS) ** 3
     seconds *= crowding * finer
-    held = cells * _BYTES_PER_CELL * crowding**0.75 * finer
-    gigabytes = 0.3 + (held + min(cells * _INSIDE_BYTES * finer, MOST_KEPT_BYTES)) / 1e9
+    held = cells * _BYTES_PER_CELL * crowding**_CROWDING_POWER * finer
+    gigabytes = _BASE_GIGABYTES + (held + min(cells * _INSIDE_BYTES * finer, MOST_KEPT_BYTES)) / 1e9
     return Plan(
         None, cells, int(cells * _NODES_PER_CELL * finer), gigabytes, seconds * slowness(), "grid"
     )
@@ -75,10 +97,11 @@ def plan(result: Result, frame: Frame, most_nodes: float, fineness: float) -> Pl
     slenderness = kind.strut_lengths.mean() / 2 * frame.cell_size / result.strut_radius
     per_arm = _NODES_PER_ARM + _NODES_PER_SLENDERNESS * slenderness * fineness**2
     nodes = 2 * len(kind.struts) * per_arm * result.share
-    nodes += _NODES_PER_SOLID_CELL * fineness**2 * (result.solid_share > 1e-3)
+    nodes += _NODES_PER_SOLID_CELL * fineness**2 * (result.solid_share > _TRACE)
     window, chosen = None, np.ones(len(nodes), dtype=bool)
     if nodes.sum() > most_nodes:
-        worst = np.maximum(result.hill, result.buckling) * np.where(inside >= 0.5, 1, 1e-3)
+        weights = np.where(inside >= _MOSTLY_INSIDE, 1, _LAST_RESORT)
+        worst = np.maximum(result.hill, result.buckling) * weights
         cell = np.floor(centres[worst.argmax()]).astype(int)
         window = Window(cell - 1, cell + 2)
         wider = Window(cell - 2, cell + 3)

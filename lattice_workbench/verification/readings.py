@@ -16,6 +16,8 @@ _PER_OCTAVE, _LOWEST = 8, -10
 FACTORS = 2 ** (_LOWEST + np.arange(32 * _PER_OCTAVE) / _PER_OCTAVE)
 """The multiples of a load at which the excess over yield is tabulated."""
 
+SPOTS = 3
+"""Along an octant: the cubes by which its stress is drawn."""
 _BINS = 16
 """Along a cell. A peak is read from the linear field that best fits the 2 x 2 x 2 around it."""
 _LEAST_WINDOW = 0.5 / _BINS**3
@@ -58,6 +60,8 @@ class Readings(NamedTuple):
     """(n, 4): the greatest von Mises stress, and its place."""
     furthest: Floats
     """(n, 6): the greatest displacement, and its place."""
+    spots: Floats
+    """(n, SPOTS^3): the von Mises stress of each, or 0 if it is empty. At the surface, its peak."""
 
     @property
     def volumes(self) -> Floats:
@@ -97,6 +101,7 @@ def read(sample: Sample) -> Readings:
         members * lattice @ stresses,
         np.column_stack([own_peaks.max(axis=1), cell + probes[own_peaks.argmax(axis=1)]]),
         np.column_stack([moves[furthest], cell + points[furthest]]),
+        _spot_stresses(points, volumes, mises, probes, peaks),
     )
     return Readings(*(column[found.volumes > 0] for column in found))
 
@@ -115,6 +120,20 @@ def _weighted_basis(cell: Ints, points: Floats, volumes: Floats) -> tuple[Bools,
 
 def _octant(points: Floats) -> Ints:
     return (points >= 0.5) @ [4, 2, 1]
+
+
+def _spot_stresses(
+    points: Floats, volumes: Floats, mises: Floats, probes: Floats, peaks: Floats
+) -> Floats:
+    def spot(places: Floats) -> Ints:
+        index = (2 * SPOTS * places).astype(int).clip(0, 2 * SPOTS - 1)
+        return index // SPOTS @ [4, 2, 1] * SPOTS**3 + index % SPOTS @ [SPOTS**2, SPOTS, 1]
+
+    count, own = 8 * SPOTS**3, spot(points)
+    held, greatest = np.bincount(own, volumes, count), np.zeros(count)
+    means = np.bincount(own, volumes * mises, count) / held.clip(_LEAST_WINDOW)
+    np.maximum.at(greatest, spot(probes), peaks)
+    return np.where(greatest > 0, greatest, means).reshape(8, -1).astype(np.float32)
 
 
 def _smoothed(points: Floats, volumes: Floats, stresses: Floats, probes: Floats) -> Floats:

@@ -21,7 +21,7 @@ _LEAST_VOLUME = 1e-3
 _SHARPEST = 0.2  # a mean stress under this share of the peak is that of some idle material
 
 
-class Regions:
+class YieldRegions:
     def __init__(self, readings: Readings) -> None:
         self._readings, count = readings, len(readings.octants)
         corners = readings.octants[:, None] - CORNERS
@@ -84,8 +84,8 @@ class Strength:
         self.readings, self._offset, self._blur = readings, offset, blur
 
     @cached_property
-    def regions(self) -> Regions:
-        return Regions(self.readings)
+    def regions(self) -> YieldRegions:
+        return YieldRegions(self.readings)
 
     @cached_property
     def region_factors(self) -> Floats:

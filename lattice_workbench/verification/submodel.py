@@ -9,6 +9,7 @@ from ..errors import GeometryError
 from ..geometry.solid.kernel import KERNEL_ERRORS
 from ..geometry.solid.regions import Regions
 from ..mechanics.lattice import Lattice
+from ..translation import tr
 from .plan import Window
 
 
@@ -31,7 +32,8 @@ def within(
     except KERNEL_ERRORS as error:
         place = regions.frame.name_place((window.low + window.high) / 2)
         raise GeometryError(
-            f"OpenCascade cannot cut a submodel out at {place}. Move the grid a little."
+            tr("OpenCascade cannot cut a submodel out at {place}.", place=place),
+            advice=tr("Move the grid a little."),
         ) from error
     return replace(
         lattice,

@@ -12,17 +12,25 @@ from ..optimization.problem import Problem
 from ..optimization.response import Response
 from ..optimization.rounding import holds
 from ..optimization.whole_part import MODES
+from ..translation import tr, translatable
+from .field import BuiltField
 from .readings import Readings, joined
 from .strength import Strength
 
 _AGREEMENT = 0.1
 _FAILURES = {
-    "yield": "It yields",
-    "first_yield": "Its first spot yields",
-    "buckling": "It buckles",
-    "displacement": "It reaches its displacement limit",
+    "yield": translatable("It yields{where} at {factor:.3g} times the loads of {case!r}{wanted}."),
+    "first_yield": translatable(
+        "Its first spot yields{where} at {factor:.3g} times the loads of {case!r}{wanted}."
+    ),
+    "buckling": translatable(
+        "It buckles{where} at {factor:.3g} times the loads of {case!r}{wanted}."
+    ),
+    "displacement": translatable(
+        "It reaches its displacement limit{where} at {factor:.3g} times the loads of {case!r}."
+    ),
 }
-REFINE = "Refine the design, which adds material there."
+REFINE = translatable("Refine the design, which adds material there.")
 
 
 class Finding(NamedTuple):
@@ -58,17 +66,21 @@ class Margin(NamedTuple):
         return self.wanted / self.factor
 
     def described(self, problem: Problem) -> str:
+        case, place, frame = problem.cases[self.case].name, self.place, problem.space.frame
         if self.limit == "frequency":
-            return (
-                f"It vibrates at {self.factor:.4g} Hz as it is held in "
-                f"{problem.cases[self.case].name!r}, where {self.wanted:g} Hz is asked."
+            return tr(
+                "It vibrates at {found:.4g} Hz as it is held in {case!r}, where {least:g} Hz is "
+                "asked.",
+                found=self.factor,
+                case=case,
+                least=self.wanted,
             )
-        frame = problem.space.frame
-        where = "" if self.place is None else f" near {frame.name_place(self.place)}"
-        wanted = f", where {self.wanted:g} times is asked" * (self.wanted != 1)
-        return (
-            f"{_FAILURES[self.limit]}{where} at {self.factor:.3g} times the loads of "
-            f"{problem.cases[self.case].name!r}{wanted}."
+        return tr(
+            _FAILURES[self.limit],
+            where="" if place is None else tr(" near {place}", place=frame.name_place(place)),
+            factor=self.factor,
+            case=case,
+            wanted=tr(", where {factor:g} times is asked", factor=self.wanted) * (self.wanted != 1),
         )
 
 
@@ -117,24 +129,28 @@ def judged(
     cells = len(np.unique(grid.cell_of[present]))
     buckling = float(np.min([each.buckling for each in findings]))
     if said := failures(found, problem):
-        said.append(REFINE)
+        said.append(tr(REFINE))
     elif not whole:
         said = [
-            f"Only {cells:,} of its {len(grid.largest):,} cells were checked, for yield, "
-            "and they pass. Use larger cells to have it checked whole."
+            tr(
+                "Only {cells:,} of its {count:,} cells were checked, for yield, and they pass. "
+                "Use larger cells to have it checked whole.",
+                cells=cells,
+                count=len(grid.largest),
+            )
         ]
     elif np.isnan(buckling):
-        said = ["Buckling was not checked. All other limits hold."]
+        said = [tr("Buckling was not checked. All other limits hold.")]
 
     compliance = sum(each.compliance for each in findings)
     predicted = float(response.compliances.sum())
-    doubts = list(dict.fromkeys(warnings))
-    if abs(compliance / predicted - 1) > _AGREEMENT:
-        doubts.append(
-            f"The solid's compliance is {compliance / predicted:.2f} times the predicted."
+    warnings = list(dict.fromkeys(warnings))
+    if abs((ratio := compliance / predicted) - 1) > _AGREEMENT:
+        warnings.append(
+            tr("The solid's compliance is {ratio:.2f} times the predicted.", ratio=ratio)
         )
     if buckling < problem.goal.buckling_safety_factor:
-        doubts.append(f"The solid buckles at {buckling:.2f} times its loads.")
+        warnings.append(tr("The solid buckles at {factor:.2f} times its loads.", factor=buckling))
     peak = everything.peaks[everything.peaks[:, 0].argmax()]
     moved = frame.cell_size * np.linalg.norm(everything.furthest[:, :3], axis=1).max()
     compression = response.measures["buckling"][:, present].max()
@@ -155,7 +171,7 @@ def judged(
         yielded_share=float(yielded.sum() / findings[0].readings.volumes.sum()),
         buckling_load_factor=buckling,
         predicted_buckling_load_factor=float(1 / compression) if compression > 0 else np.inf,
-        warnings=tuple(doubts),
+        warnings=tuple(warnings),
         passes=not said,
         reason=" ".join(said),
         safety_factor=float(min(each.factor for each in found if each.limit != "frequency")),
@@ -165,6 +181,8 @@ def judged(
         error_estimate=error_estimate,
         solver=solver,
         frequencies=tuple(sorted(f for each in findings for f in each.frequencies)[:MODES]),
+        strength=problem.goal.strength,
+        packed_field=BuiltField.of([each.strength for each in findings], problem).packed(),
     )
 
 

@@ -1,3 +1,4 @@
+import FreeCAD
 import FreeCADGui as Gui
 import pytest
 from PySide import QtCore, QtGui
@@ -25,3 +26,4 @@ def workbench(tidy):
     wait_for(lambda: not Gui.Control.activeDialog())
     Gui.Selection.clearSelection()
     assert "Traceback" not in report.toPlainText()
+    assert not FreeCAD.getActiveTransaction()

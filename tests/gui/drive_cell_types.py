@@ -20,6 +20,7 @@ from lattice_workbench import preferences
 from lattice_workbench.document.fem.builder import add_shape
 
 
+@pytest.mark.slow
 def test_a_drawn_cell_is_swept_and_given_to_the_study(document, folder):
     study = cantilever(document, (10, 10, 10), 10)
     wire = add_shape(document, "Wire", Part.makePolygon([(0, 0, 0), (8, 0, 0)]))
@@ -51,6 +52,7 @@ def test_a_drawn_cell_is_swept_and_given_to_the_study(document, folder):
     assert "lw.define_cell_type('Edges', [App.ActiveDocument" in console().toPlainText()
 
 
+@pytest.mark.slow
 def test_the_best_type_is_chosen_and_drawn(document):
     preferences.REFINE.set(False)
     study = cantilever(document, (20, 10, 10), 40)

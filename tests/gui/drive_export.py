@@ -55,7 +55,7 @@ def test_the_record_is_that_of_the_file(study, folder, chosen, taken):
     mesh = Mesh.Mesh(str(folder / "part.stl"))
     assert shown["Route"] == taken
     assert shown["Triangles"] == QtCore.QLocale().toString(mesh.CountFacets)
-    assert FreeCAD.Units.Quantity(shown["Volume"]).Value == pytest.approx(mesh.Volume, 1e-3)
+    assert float(shown["Volume"].removesuffix(" mm³")) == pytest.approx(mesh.Volume, 1e-3)
     assert (f"route='{taken.lower()}'" in console().toPlainText()) == (chosen == taken)
 
 

@@ -10,7 +10,6 @@ from PySide import QtCore, QtGui
 from user_actions import (
     Buttons,
     command,
-    console,
     enter,
     field,
     handle_events,
@@ -18,6 +17,7 @@ from user_actions import (
     panel,
     photograph,
     press,
+    recorded,
     select,
     type_into,
     unfold,
@@ -49,6 +49,7 @@ def complaints():
     return [line for line in text.splitlines() if "constraint" in line or "exception" in line]
 
 
+@pytest.mark.slow
 def test_a_mesh_is_held_loaded_and_optimized_and_again_as_a_macro(document, folder):
     part = as_mesh(
         document, Part.makeBox(30, 10, 10).cut(Part.makeCylinder(2, 10, Vector(24, 5, 0)))
@@ -76,11 +77,11 @@ def test_a_mesh_is_held_loaded_and_optimized_and_again_as_a_macro(document, fold
 
     command("NewStudy")
     unfold()
-    enter(cell_type="PC", cell_size=5, stubs="Remove")
+    enter(cell_type="PC", cell_size=5, process="none")
     wait_to_read("Ready: 24 cells")
     assert field("part").currentText() == "Scan"
     press("optimize")
-    wait_to_read("The built part passes")
+    wait_to_read("Passes as built")
     photograph("mesh_result")
     press(Buttons.Close)
     result = lw.result_of(document.LatticeStudy)
@@ -90,9 +91,7 @@ def test_a_mesh_is_held_loaded_and_optimized_and_again_as_a_macro(document, fold
     assert document.LatticeDesign.ViewObject.Proxy.root.getNumChildren() == 1
     assert not complaints()
 
-    lines = [line.removeprefix(">>> ") for line in console().toPlainText().splitlines()]
-    recorded = [line for line in lines if line.startswith(("lw.", "import lattice", "App.Active"))]
-    assert_replayed(recorded, result, folder)
+    assert_replayed(recorded(), result, folder)
 
 
 def test_a_marker_goes_to_a_click_and_cancel_takes_it_back(document):
@@ -146,6 +145,7 @@ def test_marked_objects_are_undone_edited_and_opened_again(document, folder, mad
     assert not complaints()
 
 
+@pytest.mark.slow
 def test_a_pin_and_a_mass_go_on_selected_faces_and_the_design_is_appraised(document):
     from test_loads import lever
 

@@ -15,17 +15,20 @@ from user_actions import (
     Buttons,
     answering,
     command,
-    console,
     enter,
     field,
     in_next_dialog,
     is_enabled,
+    look_at_all,
     message,
+    open_panel,
     panel,
     photograph,
     press,
+    recorded,
     rendered,
     select,
+    shown_as_printed,
     unfold,
     wait_for,
     wait_to_read,
@@ -33,8 +36,19 @@ from user_actions import (
 
 import lattice_workbench as lw
 from lattice_workbench import preferences
+from lattice_workbench.gui import user_locale
 
-NEEDING = "Homogenize", "NewStudy", "Optimize", "Refine", "Fill", "Verify", "Export", "Report"
+NEEDING = [
+    "Homogenize",
+    "Guide",
+    "NewStudy",
+    "Optimize",
+    "Refine",
+    "Verify",
+    "Export",
+    "Fill",
+    "Report",
+]
 
 
 def is_drawn(obj):
@@ -43,12 +57,16 @@ def is_drawn(obj):
 
 def test_the_toolbar_has_all_commands_and_each_says_what_it_needs():
     actions = Gui.getMainWindow().findChild(QtGui.QToolBar, "Graded Lattice").actions()
-    assert len([action for action in actions if not action.icon().isNull()]) == 25
+    assert len([action for action in actions if not action.icon().isNull()]) == 21
+    order = [action.objectName().removeprefix("Lattice_") for action in actions]
+    assert [name for name in order if name in NEEDING] == NEEDING[1:]
+    assert len(Gui.getMainWindow().findChild(QtGui.QToolBar, "Lattice cells").actions()) == 5
     for name in NEEDING:
         assert not is_enabled(name)
         assert "Needs" in Gui.Command.get(f"Lattice_{name}").getInfo()["toolTip"]
 
 
+@pytest.mark.slow
 def test_from_a_new_document_to_a_file_and_again_as_a_macro(document, folder):
     part = box(document, (20, 10, 10))
     lw.add_force(analysis := held(part), part, RIGHT, force=(0, 0, -80))
@@ -61,13 +79,13 @@ def test_from_a_new_document_to_a_file_and_again_as_a_macro(document, folder):
 
     select(part)
     command("NewStudy")
-    enter(cell_type="PC", cell_size="0.5 cm", volume_fraction=0.35)
+    enter(cell_type="PC", cell_size="0.5 cm", volume_fraction=0.35, process="SLS")
     wait_to_read("no yield strength")
     photograph("missing")
     press("complete")
     wait_to_read("Ready: 16 cells")
     press("optimize")
-    wait_to_read("The built part passes")
+    wait_to_read("Passes as built")
     photograph("refined")
     press(Buttons.Close)
     study = document.LatticeStudy
@@ -91,9 +109,7 @@ def test_from_a_new_document_to_a_file_and_again_as_a_macro(document, folder):
         press(Buttons.Close)
         path.unlink()
 
-    lines = [line.removeprefix(">>> ") for line in console().toPlainText().splitlines()]
-    recorded = [line for line in lines if line.startswith(("lw.", "import lattice"))]
-    assert_replayed(recorded, result, folder)
+    assert_replayed(recorded(), result, folder)
     assert (folder / "part.3mf").exists()
 
     for undone in ("LatticeFilled", "LatticeCheck", "LatticeDesign", "LatticeStudy"):
@@ -106,15 +122,18 @@ def test_from_a_new_document_to_a_file_and_again_as_a_macro(document, folder):
     document.save()
     FreeCAD.closeDocument(document.Name)
     opened = FreeCAD.openDocument(str(folder / "start.FCStd"))
-    wait_for(lambda: is_drawn(opened.LatticeDesign))
+    opened.LatticeDesign.ViewObject.show()
+    shown_as_printed(opened.LatticeDesign)
     assert lw.is_up_to_date(opened.LatticeStudy)
     assert opened.LatticeFilled.Shape.Volume == pytest.approx(result.volume, 0.02)
 
 
+@pytest.mark.slow
 def test_the_bracket_example_shows_its_grid_its_convergence_and_every_field():
     preferences.REFINE.set(False)
     command("ExampleBracket")
     study = FreeCAD.ActiveDocument.LatticeStudy
+    look_at_all()
     study.ViewObject.Proxy.doubleClicked(study.ViewObject)
     wait_to_read("Ready")
     assert is_drawn(study)
@@ -122,15 +141,16 @@ def test_the_bracket_example_shows_its_grid_its_convergence_and_every_field():
     press("optimize")
     wait_for(lambda: len(getattr(panel(), "history", [])) > 25 and panel().plot.isVisible())
     photograph("run")
-    wait_to_read("the built part is unchecked")
-    photograph("result")
+    wait_to_read("unchecked as built")
+    shown_as_printed(study.Document.LatticeDesign)
+    photograph("unchecked")
     seen = [rendered()]
-    for name in ("Strut radius, mm", "Fillet radius, mm", "Buckling factor", "Displacement, mm"):
+    enter(Show="Struts")
+    for name in ("Strut radius", "Fillet radius", "Buckling utilization", "Displacement"):
         enter(Field=name)
         seen.append(rendered())
     enter(Field="Hill stress", Show="Cells", Section="Y")
-    assert len({*seen, rendered()}) == 6
-    photograph("section")
+    assert len({pixels.tobytes() for pixels in (*seen, rendered())}) == 6
 
 
 def test_cancel_ends_the_processes_and_leaves_the_document(document):
@@ -216,7 +236,7 @@ def test_exporting_an_infeasible_or_outdated_design_asks_first(document, folder)
     assert [path.name for path in folder.iterdir()] == ["cells.csv"]
 
 
-def test_an_even_lattice_is_graded_and_verified(document):
+def test_a_uniform_lattice_is_graded_and_verified(document):
     study = cantilever(document, (10, 10, 10), 10, cell_type="PC")
     Gui.activeView().viewIsometric()
     Gui.activeView().fitAll()
@@ -224,13 +244,13 @@ def test_an_even_lattice_is_graded_and_verified(document):
     unfold()
     photograph("options")
     press("grade")
-    wait_to_read("the built part is unchecked")
+    wait_to_read("unchecked as built")
     press(Buttons.Close)
     command("Verify")
     assert "the whole solid" in message()
     press(Buttons.Ok)
     wait_to_read("Predicted")
-    assert "The built part passes" in message()
+    assert "Passes as built" in message()
     photograph("verify")
     assert document.LatticeCheck.PredictedCompliance == pytest.approx(
         document.LatticeDesign.Compliance
@@ -265,7 +285,26 @@ def test_preferences_are_saved():
 
 def test_a_document_that_was_saved_headless_is_shown():
     document = FreeCAD.openDocument(str(Path(__file__).parent.parent / "data/format_1.FCStd"))
-    wait_for(lambda: is_drawn(document.LatticeDesign))
+    document.LatticeDesign.ViewObject.show()  # FreeCAD opens such a document with all hidden
+    shown_as_printed(document.LatticeDesign)
     assert len(document.LatticeStudy.ViewObject.claimChildren()) == 3
     document.LatticeFilled.ViewObject.show()
     assert document.LatticeFilled.ViewObject.getBoundingBox().XLength == pytest.approx(15, 0.01)
+
+
+def test_what_another_process_finds_is_told_in_the_users_language(document, folder, monkeypatch):
+    """It comes last, since Qt's own buttons stay in that language."""
+    english = "{name!r} has no material. Add one, with a yield strength."
+    (folder / "GradedLattice_de.ts").write_text(
+        f"<TS><message><source>{english}</source>"
+        "<translation>{name!r} hat kein Material.</translation></message></TS>"
+    )
+    monkeypatch.setattr(user_locale, "CATALOGUES", folder)
+    study, before = cantilever(document), Gui.getLocale()
+    document.removeObject(member(study, "Material").Name)
+    Gui.setLocale("German")
+    try:
+        open_panel(study)
+        wait_to_read("hat kein Material")
+    finally:
+        Gui.setLocale(before)

@@ -2,14 +2,19 @@
 
 import os
 import time
+from contextlib import contextmanager
 from pathlib import Path
 
+import FreeCAD
 import FreeCADGui as Gui
+import numpy as np
+from matplotlib.image import imread
 from PySide import QtCore, QtGui
 
 Buttons = QtGui.QDialogButtonBox
-_PATIENCE_SECONDS = 200
+_PATIENCE_SECONDS = int(os.environ.get("GUI_PATIENCE", 300))
 _POLL_MILLISECONDS = 30
+_REDRAW_MILLISECONDS = 200  # for which a panel puts off redrawing
 
 
 def wait_for(condition):
@@ -78,6 +83,45 @@ def press(button):
     """A standard button of the task panel, or one of the panel's own by its name."""
     wait_for(lambda: _pressable(button)).click()
     handle_events()
+
+
+def click_at(*point):
+    """With the left button, where the 3D view shows that point of the document."""
+    handle_events()
+    pixel = Gui.activeView().getPointOnScreen(FreeCAD.Vector(*point))
+    x, y = np.divide(pixel, Gui.activeView().getSize())  # Qt's pixels may be larger
+    window = Gui.getMainWindow().findChild(QtGui.QMdiArea).activeSubWindow()
+    view, left = window.findChild(QtGui.QGraphicsView).viewport(), QtCore.Qt.LeftButton
+    place = QtCore.QPointF(x * view.width(), (1 - y) * view.height())
+    handle_events(QtGui.QApplication.doubleClickInterval() + _POLL_MILLISECONDS)
+    for kind, held in (
+        (QtCore.QEvent.MouseMove, QtCore.Qt.NoButton),
+        (QtCore.QEvent.MouseButtonPress, left),
+        (QtCore.QEvent.MouseButtonRelease, left),
+    ):
+        event = QtGui.QMouseEvent(kind, place, held, held, QtCore.Qt.NoModifier)
+        QtGui.QApplication.sendEvent(view, event)
+    handle_events()
+
+
+def look_at_all():
+    Gui.activeView().viewIsometric()
+    Gui.activeView().fitAll()
+    camera = Gui.activeView().getCameraNode()  # a legend and a panel cover the sides
+    camera.scaleHeight(1.3)
+    aside = 0.09 * camera.height.getValue() * np.array([1, 1, 0]) / 2**0.5
+    camera.position = (camera.position.getValue().getValue() + aside).tolist()
+
+
+def open_panel(obj):
+    obj.ViewObject.Proxy.doubleClicked(obj.ViewObject)
+
+
+def shown_as_printed(design):
+    """Its display, once that has the built part."""
+    display = design.ViewObject.Proxy.display
+    wait_for(lambda: display.is_printed)
+    return display
 
 
 def field(key):
@@ -164,11 +208,35 @@ def photograph(name):
 
 
 def rendered():
-    """The pixels of the 3D view, drawn now."""
+    """The pixels (rows, columns, 3) of the 3D view, drawn now."""
+    handle_events(_REDRAW_MILLISECONDS)
     handle_events()
-    Gui.activeView().saveImage("view.bmp", 400, 300)
-    return Path("view.bmp").read_bytes()
+    Gui.activeView().saveImage("view.png", 600, 450, "White")
+    return np.round(255 * imread("view.png")[..., :3]).astype(int)
 
 
 def console():
     return Gui.getMainWindow().findChild(QtGui.QPlainTextEdit, "Python console")
+
+
+def recorded():
+    """The lines of the console that a macro needs."""
+    lines = [line.removeprefix(">>> ") for line in console().toPlainText().splitlines()]
+    return [line for line in lines if line.startswith(("lw.", "import lattice", "App.Active"))]
+
+
+def report_view():
+    return Gui.getMainWindow().findChild(QtGui.QTextEdit, "Report view")
+
+
+@contextmanager
+def units(schema):
+    """From FreeCAD 1.0 on, a document has its own."""
+    before = FreeCAD.Units.getSchema()
+    if hasattr(FreeCAD.ActiveDocument, "UnitSystem"):
+        FreeCAD.ActiveDocument.UnitSystem = schema
+    FreeCAD.Units.setSchema(schema)
+    try:
+        yield
+    finally:
+        FreeCAD.Units.setSchema(before)

@@ -9,6 +9,7 @@ from FreeCAD import Vector
 
 from ...errors import InputError, require_number, require_vector
 from ...mechanics.material import AL_2024_T3, Material
+from ...translation import tr
 from ..proxy import Proxy, set_all
 from ..shapes import DocumentObject, References, container_placement, global_shape, is_mesh
 from .conditions import Acceleration, BearingLoad, PinSupport, PointMass, RemoteLoad
@@ -19,9 +20,12 @@ from .material import material_card
 def add_analysis(
     document: Any, material: Material = AL_2024_T3, name: str = "Al 2024-T3"
 ) -> DocumentObject:
-    """Add a FEM analysis to the `document`, with the `material` in it under that `name`.
+    """Add a FEM analysis to the `document`, and return it.
 
-    analysis = lw.add_analysis(document, lw.TYPICAL_MATERIALS["PA12"], "PA12")
+    It holds the `material`, by default `AL_2024_T3`, under the label `name`, by default "Al
+    2024-T3". Supports and loads are added to it next.
+
+        analysis = lw.add_analysis(document, lw.TYPICAL_MATERIALS["PA12"], "PA12")
     """
     analysis, card = ObjectsFem.makeAnalysis(document), ObjectsFem.makeMaterialSolid(document)
     card.Label, card.Material = name, material_card(material, name)
@@ -36,15 +40,20 @@ def add_support(
     axes: str = "xyz",
     within: DocumentObject | None = None,
 ) -> DocumentObject:
-    """Add a support to the `analysis`, which holds `obj` along some of the document's `axes`.
+    """Add a support to the `analysis`, and return it.
 
-    It acts on the `elements`: faces, edges or vertices, such as "Face1". With a marker `within`,
-    a solid in the document, it acts on the surface that is in or on that solid: of the faces that
-    are named, or with none of the whole part. A mesh has no faces, and so needs a marker.
+    It holds `obj` along some of the document's `axes`, by default all of "xyz". It acts on the
+    `elements`: faces, edges or vertices, such as "Face1". With a marker `within`, a solid in the
+    document, it acts on the surface that is in or on that solid: of the faces that are named, or
+    with none of the whole part. A mesh has no faces, and so needs a marker.
+
+        lw.add_support(analysis, part, "Face1")
     """
     locate = _locator(obj, elements, within)
     if not axes or axes.strip("xyz"):
-        raise InputError(f"A support's axes must be some of x, y and z, not {axes!r}.")
+        raise InputError(
+            tr("A support's axes must be some of x, y and z, not {axes!r}.", axes=axes)
+        )
     if axes == "xyz":
         support = ObjectsFem.makeConstraintFixed(analysis.Document)
     else:
@@ -63,14 +72,17 @@ def add_force(
     force: tuple[float, float, float],
     within: DocumentObject | None = None,
 ) -> DocumentObject:
-    """Add a `force` on `obj` to the `analysis`: the total, in N along the document's axes.
+    """Add a force on `obj` to the `analysis`, and return it.
 
-    It is spread evenly over the `elements`, or the surface `within` a marker, as in `add_support`.
+    The `force` is the total, in N along the document's axes. It is spread evenly over the
+    `elements`, or the surface `within` a marker, as in `add_support`.
+
+        lw.add_force(analysis, part, "Face2", force=(0, 0, -150))
     """
     document, vector = analysis.Document, Vector(*force)
     locate = _locator(obj, elements, within)
     if not vector.Length > 0:
-        raise InputError(f"A force of {force} N has no direction.")
+        raise InputError(tr("A force of {force} N has no direction.", force=force))
     arrow = add_shape(document, "Direction", Part.makeLine(Vector(), vector / vector.Length))
     arrow.Visibility = False
     load = ObjectsFem.makeConstraintForce(document)
@@ -88,9 +100,12 @@ def add_pressure(
     pressure: float,
     within: DocumentObject | None = None,
 ) -> DocumentObject:
-    """Add a `pressure` on `obj` to the `analysis`, in MPa. A positive one pushes into the part.
+    """Add a pressure on `obj` to the `analysis`, and return it.
 
-    It acts square to the `faces`, or to the surface `within` a marker, as in `add_support`.
+    The `pressure` is in MPa, and a positive one pushes into the part. It acts square to the
+    `faces`, or to the surface `within` a marker, as in `add_support`.
+
+        lw.add_pressure(analysis, part, "Face6", pressure=0.5)
     """
     locate = _locator(obj, faces, within)
     load = ObjectsFem.makeConstraintPressure(analysis.Document)
@@ -102,32 +117,45 @@ def add_pressure(
 
 
 def add_self_weight(analysis: DocumentObject) -> DocumentObject:
-    """Add the part's own weight to the `analysis`, along -z. Its material needs a density."""
+    """Add the part's own weight to the `analysis`, and return that load.
+
+    It acts along -z. The material needs a density.
+
+        lw.add_self_weight(analysis)
+    """
     load = ObjectsFem.makeConstraintSelfWeight(analysis.Document)
     analysis.addObject(load)
     return load
 
 
 def add_acceleration(analysis: DocumentObject, acceleration: Point) -> DocumentObject:
-    """Add an `acceleration` in m/s^2, which pulls the part and its masses along it as gravity does.
+    """Add an acceleration to the `analysis`, and return it.
 
-    A part in a lift that starts upward at 1 g has (0, 0, -19.6). Its material needs a density.
+    The `acceleration` is in m/s^2 along the document's axes, and pulls the part and its masses
+    along it as gravity does. The material needs a density. For a part in a lift that starts upward
+    at 1 g:
+
+        lw.add_acceleration(analysis, (0, 0, -19.6))
     """
-    values = {"acceleration": require_vector("acceleration", acceleration)}
+    values = {"acceleration": require_vector(tr("acceleration"), acceleration)}
     return _add_own(Acceleration, analysis, lambda _: None, values)
 
 
 def add_rotation(
     analysis: DocumentObject, frequency: float, axis: Point = (0, 0, 1), point: Point = (0, 0, 0)
 ) -> DocumentObject:
-    """Add FEM's centrifugal load: `frequency` turns a second, about the `axis` through a `point`.
+    """Add FEM's centrifugal load to the `analysis`, and return it.
 
-    lw.add_rotation(analysis, 3000 / 60, axis=(0, 1, 0))
+    The part makes `frequency` turns a second about the direction `axis`, by default z, through a
+    `point` in mm, by default the origin. The material needs a density.
+
+        lw.add_rotation(analysis, 3000 / 60, axis=(0, 1, 0))
     """
-    start, along = Vector(require_vector("point", point)), Vector(require_vector("axis", axis))
-    frequency = require_number("frequency", frequency, above=0)
+    start = Vector(require_vector(tr("point"), point))
+    along = Vector(require_vector(tr("axis"), axis))
+    frequency = require_number(tr("frequency"), frequency, above=0)
     if not along.Length:
-        raise InputError("An axis of (0, 0, 0) has no direction.")
+        raise InputError(tr("An axis of (0, 0, 0) has no direction."))
     line = add_shape(analysis.Document, "Axis", Part.makeLine(start, start + along.normalize()))
     load = ObjectsFem.makeConstraintCentrif(analysis.Document)
     line.Visibility, load.RotationAxis = False, [(line, "Edge1")]
@@ -143,13 +171,15 @@ def add_bearing_load(
     force: Point,
     within: DocumentObject | None = None,
 ) -> DocumentObject:
-    """Add a pin that presses on half of a bore, with a `force` in N square to its axis.
+    """Add a pin that presses on half of a bore of the `part` to the `analysis`, and return it.
 
-    The `faces`, or the surface `within` a marker, lie on one cylinder, as both ears of a clevis do.
+    The `force` is in N along the document's axes, and must be square to the bore's. The `faces`, or
+    the surface `within` a marker as in `add_support`, lie on one cylinder, as both ears of a clevis
+    do.
 
-        lw.add_bearing_load(analysis, part, "Face7", "Face9", force=(0, 0, -2000))
+        lw.add_bearing_load(analysis, part, "Face7", force=(0, 0, -2000))
     """
-    values = {"force": require_vector("force", force)}
+    values = {"force": require_vector(tr("force"), force)}
     return _add_own(BearingLoad, analysis, _locator(part, faces, within), values)
 
 
@@ -162,13 +192,18 @@ def add_remote_load(
     moment: Point = (0, 0, 0),
     within: DocumentObject | None = None,
 ) -> DocumentObject:
-    """Add a `force` in N at a `point` in mm, and a `moment` in N mm, which the `faces` take.
+    """Add a load that acts on the `part` from a distance to the `analysis`, and return it.
 
-    With no point, the force is at their middle. They stay free to deform.
+    The `force` in N and the `moment` in N mm are along the document's axes, and by default zero.
+    The force is at a `point` in mm, by default the middle of the faces. The `faces`, or the surface
+    `within` a marker as in `add_support`, take both, and stay free to deform.
 
         lw.add_remote_load(analysis, part, "Face2", point=(90, 5, 5), force=(0, 0, -50))
     """
-    values = {"force": require_vector("force", force), "moment": require_vector("moment", moment)}
+    values = {
+        "force": require_vector(tr("force"), force),
+        "moment": require_vector(tr("moment"), moment),
+    }
     return _add_own(RemoteLoad, analysis, _locator(part, faces, within), values | _at(point))
 
 
@@ -179,9 +214,12 @@ def add_pin_support(
     axial: bool = False,
     within: DocumentObject | None = None,
 ) -> DocumentObject:
-    """Hold cylindrical `faces` radially. Each is free to turn, and unless `axial` to slide.
+    """Add a support that holds bores of the `part` radially to the `analysis`, and return it.
 
-    lw.add_pin_support(analysis, part, "Face7")
+    It acts on cylindrical `faces`, or the surface `within` a marker as in `add_support`. Each is
+    free to turn. It is free to slide along its axis too, unless `axial` is true.
+
+        lw.add_pin_support(analysis, part, "Face7")
     """
     return _add_own(PinSupport, analysis, _locator(part, faces, within), {"axial": bool(axial)})
 
@@ -194,18 +232,20 @@ def add_mass(
     point: Point | None = None,
     within: DocumentObject | None = None,
 ) -> DocumentObject:
-    """Fix a `mass` in kg to the `faces`, at a `point` in mm, or else at their middle.
+    """Add a mass that is fixed to the `part` to the `analysis`, and return it.
 
-    It lowers the natural frequencies, and has weight if the analysis has gravity or rotation.
+    The `mass` is in kg. The `faces`, or the surface `within` a marker as in `add_support`, carry it
+    at a `point` in mm, by default their middle. It lowers the natural frequencies, and has weight
+    if the analysis has gravity or rotation.
 
         lw.add_mass(analysis, part, "Face2", mass=0.25)
     """
-    values = {"mass": require_number("mass in kg", mass, above=0), **_at(point)}
+    values = {"mass": require_number(tr("mass in kg"), mass, above=0), **_at(point)}
     return _add_own(PointMass, analysis, _locator(part, faces, within), values)
 
 
 def _at(point: Point | None) -> dict[str, Any]:
-    return {} if point is None else {"centred": False, "point": require_vector("point", point)}
+    return {} if point is None else {"centred": False, "point": require_vector(tr("point"), point)}
 
 
 def _add_own(
@@ -236,7 +276,10 @@ def _locator(
         return lambda condition: mark(condition, obj, elements, marker)
     if is_mesh(obj):
         raise InputError(
-            f"{obj.Label!r} is a mesh, which has no faces to name. Give a marker: within=a_solid."
+            tr(
+                "{name!r} is a mesh, which has no faces to name. Give a marker: within=a_solid.",
+                name=obj.Label,
+            )
         )
     references = _references(obj, elements)
     return lambda condition: setattr(condition, "References", references)
@@ -251,7 +294,7 @@ def _references(obj: DocumentObject, elements: tuple[str, ...]) -> References:
         obj.Placement, linked.Visibility = container_placement(linked), shown
     obj.Document.recompute()
     if missing := [name for name in elements if global_shape(obj, name).isNull()]:
-        raise InputError(f"{obj.Label!r} has no {missing[0]}.")
+        raise InputError(tr("{name!r} has no {element}.", name=obj.Label, element=missing[0]))
     return [(obj, elements)]
 
 

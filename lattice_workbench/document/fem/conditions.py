@@ -3,6 +3,7 @@
 They stand in a FEM analysis like its own, but its solvers pass over them.
 """
 
+from ...translation import translatable
 from ..proxy import Property, Proxy
 
 _REFERENCES = Property("References", "LinkSubListGlobal", "Condition", "Where it acts")
@@ -14,12 +15,12 @@ _POINT = (
 
 
 class BearingLoad(Proxy):
-    label = "Bearing load"
+    label = translatable("Bearing load")
     properties = _REFERENCES, _FORCE
 
 
 class RemoteLoad(Proxy):
-    label = "Remote load"
+    label = translatable("Remote load")
     properties = (
         _REFERENCES,
         _FORCE,
@@ -29,7 +30,7 @@ class RemoteLoad(Proxy):
 
 
 class PinSupport(Proxy):
-    label = "Pin support"
+    label = translatable("Pin support")
     properties = (
         _REFERENCES,
         Property("Axial", "Bool", "Condition", "Whether it is held along its axis too"),
@@ -37,12 +38,12 @@ class PinSupport(Proxy):
 
 
 class PointMass(Proxy):
-    label = "Point mass"
+    label = translatable("Point mass")
     properties = _REFERENCES, Property("Mass", "Float", "Condition", "In kg"), *_POINT
 
 
 class Acceleration(Proxy):
-    label = "Acceleration"
+    label = translatable("Acceleration")
     properties = (
         Property("Acceleration", "Vector", "Condition", "In m/s^2. It pulls as gravity does"),
     )

@@ -10,6 +10,7 @@ from FreeCAD import Vector
 
 from ...errors import InputError
 from ...spatial.frame import name_direction
+from ...translation import tr
 from ..shapes import DocumentObject, container_placement, global_placement, referenced_shapes
 
 _DATUMS = {
@@ -28,7 +29,10 @@ def direction_of(force: DocumentObject, first: Part.Shape | None, warnings: list
         found = _linked(force) * (-1 if force.Reversed else 1)
     elif first is None or not stored.Length:
         raise InputError(
-            f"{force.Label!r} has no direction. Select an edge or a face to give it one."
+            tr(
+                "{name!r} has no direction. Select an edge or a face to give it one.",
+                name=force.Label,
+            )
         )
     elif first.ShapeType != "Face":
         return _unlinked(force, warnings)
@@ -38,8 +42,13 @@ def direction_of(force: DocumentObject, first: Part.Shape | None, warnings: list
         found = _as_fem_has_it(force)
     if force.References and not (other := _as_fem_has_it(force)).isEqual(found, 1e-4):
         warnings.append(
-            f"{force.Label!r} is taken along {name_direction(found)}, as its geometry lies. "
-            f"FEM's own solvers would take {name_direction(other)}."
+            tr(
+                "{name!r} is taken along {direction}, as its geometry lies. "
+                "FEM's own solvers would take {other}.",
+                name=force.Label,
+                direction=name_direction(found),
+                other=name_direction(other),
+            )
         )
     return found
 
@@ -55,8 +64,11 @@ def _unlinked(force: DocumentObject, warnings: list[str]) -> Vector:
     stored = force.DirectionVector
     if force.Reversed and stored.isEqual(Vector(0, 0, 1), 1e-12):
         warnings.append(
-            f"{force.Label!r} is reversed but has no direction, and is taken along -z. "
-            "FEM itself would take +z: give it a direction."
+            tr(
+                "{name!r} is reversed but has no direction, and is taken along -z. "
+                "FEM itself would take +z: give it a direction.",
+                name=force.Label,
+            )
         )
         return -stored
     return stored
@@ -77,7 +89,9 @@ def _linked(force: DocumentObject) -> Vector:
             return edge.Curve.Direction
         if chord.Length > (1 - _STRAIGHT) * edge.Length:
             return chord.normalize()
-    raise InputError(f"The direction of {force.Label!r} must be a straight edge or a flat face.")
+    raise InputError(
+        tr("The direction of {name!r} must be a straight edge or a flat face.", name=force.Label)
+    )
 
 
 def _middle(face: Part.Face) -> tuple[float, float]:

@@ -10,34 +10,57 @@ from FreeCAD import Placement, Rotation, Vector
 
 from ...errors import InputError, require_number
 from ...study.workpiece import Marker, Named
+from ...translation import tr
+from ..proxy import Property
 from ..shapes import DocumentObject, global_shape, is_mesh, named_shapes
 
 Point = Sequence[float]
 _THINNEST = 1e-4  # mm
 _COLOUR, _TRANSPARENCY = (1.0, 0.55, 0.1), 60
+_MARKED = (
+    Property(
+        "Within", "LinkGlobal", "Marker", "The solid inside which it acts on the part's surface"
+    ),
+    Property("ActsOn", "LinkSubListGlobal", "Marker", "The part, or those of its faces that count"),
+)
 
 
 def require_markable(part: DocumentObject, faces: Sequence[str], marker: DocumentObject) -> None:
     if getattr(marker, "Document", None) != part.Document:
-        raise InputError(f"A marker must be a solid in the document of the part, not {marker!r}.")
+        raise InputError(
+            tr(
+                "A marker must be a solid in the document of the part, not {marker!r}.",
+                marker=marker,
+            )
+        )
     if marker == part:
-        raise InputError(f"{part.Label!r} cannot be its own marker. Draw a box or a cylinder.")
+        raise InputError(
+            tr("{part!r} cannot be its own marker. Draw a box or a cylinder.", part=part.Label)
+        )
     part.Document.recompute()
     marker_of(marker)
     for name in faces:
         if (shape := global_shape(part, name)).isNull() or shape.ShapeType != "Face":
-            cure = "Name none for a mesh." if is_mesh(part) else "A marker takes in only faces."
-            raise InputError(f"{part.Label!r} has no face {name!r}. {cure}")
+            cure = (
+                tr("Name none for a mesh.")
+                if is_mesh(part)
+                else tr("A marker takes in only faces.")
+            )
+            raise InputError(
+                tr(
+                    "{part!r} has no face {name!r}. {advice}",
+                    part=part.Label,
+                    name=name,
+                    advice=cure,
+                )
+            )
 
 
 def mark(
     condition: DocumentObject, part: DocumentObject, faces: Sequence[str], marker: DocumentObject
 ) -> None:
-    for name, kind, tooltip in (
-        ("Within", "Link", "The solid inside which it acts on the part's surface"),
-        ("ActsOn", "LinkSubList", "The part, or those of its faces that count"),
-    ):
-        condition.addProperty(f"App::Property{kind}Global", name, "Marker", tooltip)
+    for each in _MARKED:
+        condition.addProperty(f"App::Property{each.kind}", each.name, each.group, each.tooltip)
     condition.Within, condition.ActsOn = marker, [(part, tuple(faces) or ("",))]
 
 
@@ -53,23 +76,31 @@ def read_marked(condition: DocumentObject) -> tuple[list[Named], Marker]:
     """The faces that count, which are none if all do, and the marker."""
     label = repr(condition.Label)
     if condition.Within is None:
-        raise InputError(f"The marker of {label} was deleted. Choose a solid as its Within.")
+        raise InputError(
+            tr("The marker of {name} was deleted. Choose a solid as its Within.", name=label)
+        )
     if not condition.ActsOn:
-        raise InputError(f"What {label} acted on was deleted. Choose the part as its ActsOn.")
+        raise InputError(
+            tr("What {name} acted on was deleted. Choose the part as its ActsOn.", name=label)
+        )
     references = [*condition.ActsOn, *condition.References]
     named = [(obj, [name]) for obj, names in references for name in names if name]
     faces = named_shapes(condition, named)
     if any(face.shape.ShapeType != "Face" for face in faces):
-        raise InputError(f"{label} has a marker, and so can act only on faces.")
+        raise InputError(tr("{name} has a marker, and so can act only on faces.", name=label))
     return faces, marker_of(condition.Within)
 
 
 def marker_of(obj: DocumentObject) -> Marker:
     if "Invalid" in obj.State:
-        raise InputError(f"The marker {obj.Label!r} failed to recompute. Repair it first.")
+        raise InputError(
+            tr("The marker {name!r} failed to recompute. Repair it first.", name=obj.Label)
+        )
     shape = global_shape(obj)
     if shape.isNull() or not shape.Solids or not all(s.Volume > 0 for s in shape.Solids):
-        raise InputError(f"The marker {obj.Label!r} is not a solid. Use a box or a cylinder.")
+        raise InputError(
+            tr("The marker {name!r} is not a solid. Use a box or a cylinder.", name=obj.Label)
+        )
     return Marker(obj.Label, shape)
 
 
@@ -79,7 +110,9 @@ def add_box(document: Any, start: Point, end: Point) -> DocumentObject:
     sizes = [abs(b - a) for a, b in zip(start, end, strict=True)]
     if min(sizes) < _THINNEST:
         axis = "xyz"[sizes.index(min(sizes))]
-        raise InputError(f"The box has no thickness along {axis}. Let it reach out of the part.")
+        raise InputError(
+            tr("The box has no thickness along {axis}. Let it reach out of the part.", axis=axis)
+        )
     box = _add_marker(document, "Part::Box")
     box.Length, box.Width, box.Height = sizes
     box.Placement = Placement(Vector(*map(min, start, end)), Rotation())
@@ -90,9 +123,9 @@ def add_cylinder(document: Any, start: Point, end: Point, diameter: float) -> Do
     """A marker between the centres of its two ends, in mm."""
     _require_finite(start, end)
     axis = Vector(*end) - Vector(*start)
-    require_number("cylinder's diameter", diameter, at_least=_THINNEST)
+    require_number(tr("cylinder's diameter"), diameter, at_least=_THINNEST, unit="mm")
     if axis.Length < _THINNEST:
-        raise InputError("The cylinder has no length: its two ends are at one point.")
+        raise InputError(tr("The cylinder has no length: its two ends are at one point."))
     cylinder = _add_marker(document, "Part::Cylinder")
     cylinder.Radius, cylinder.Height = diameter / 2, axis.Length
     cylinder.Placement = Placement(Vector(*start), Rotation(Vector(0, 0, 1), axis))
@@ -101,7 +134,7 @@ def add_cylinder(document: Any, start: Point, end: Point, diameter: float) -> Do
 
 def _require_finite(start: Point, end: Point) -> None:
     for value in (*start, *end):
-        require_number("marker's coordinate", value)
+        require_number(tr("marker's coordinate"), value)
 
 
 def _add_marker(document: Any, kind: str) -> DocumentObject:

@@ -8,19 +8,20 @@ from FreeCAD import Units
 
 from ...errors import InputError
 from ...geometry.solid.shapes import measures
-from ...mechanics.material import Material, typical_material
+from ...mechanics.material import Material, is_as_stiff, matching_typical, typical_material
 from ...study.fingerprint import agree
 from ...study.workpiece import SolidWorkpiece, Workpiece
+from ...translation import tr, translatable
 from ..shapes import DocumentObject, referenced_shapes
 
 _LEAST_YIELD_STRAIN = 1e-4
 _NEARLY = 1e-4  # of the part's volume
 _TYPICAL = "TypicalValuesOf"
 _ENTRIES = {
-    "YoungsModulus": ("Young's modulus", "MPa", "70 GPa"),
-    "PoissonRatio": ("Poisson's ratio", "", "0.3"),
-    "YieldStrength": ("yield strength", "MPa", "326 MPa"),
-    "Density": ("density", "kg/m^3", "2780 kg/m^3"),
+    "YoungsModulus": (translatable("Young's modulus"), "MPa", "70 GPa"),
+    "PoissonRatio": (translatable("Poisson's ratio"), "", "0.3"),
+    "YieldStrength": (translatable("yield strength"), "MPa", "326 MPa"),
+    "Density": (translatable("density"), "kg/m^3", "2780 kg/m^3"),
 }
 
 
@@ -37,13 +38,21 @@ def materials_of(
         return found
     if not found + rest:
         raise InputError(
-            f"The References of the material {cards[0].Label!r} are not on {part.name!r}. "
-            "Clear them, or select the part's solid."
+            tr(
+                "The References of the material {material!r} are not on {part!r}. Clear them, or "
+                "select the part's solid.",
+                material=cards[0].Label,
+                part=part.name,
+            )
         )
     if not rest:
         warnings.append(
-            f"The References of the material {found[0].Label!r} are only some of {part.name!r}. "
-            "It is taken for all of it."
+            tr(
+                "The References of the material {material!r} are only some of {part!r}. It is "
+                "taken for all of it.",
+                material=found[0].Label,
+                part=part.name,
+            )
         )
     return found + rest
 
@@ -61,29 +70,42 @@ def _share(card: DocumentObject, part: Workpiece) -> float:
 def read_material(obj: DocumentObject, yield_strength: float = 0.0) -> Material:
     """A `yield_strength` overrides its own."""
     if getattr(obj, "Category", "Solid") != "Solid":
-        raise InputError(f"The material {obj.Label!r} is a fluid. Use a solid one.")
+        raise InputError(tr("The material {name!r} is a fluid. Use a solid one.", name=obj.Label))
     values = {key: _entry(obj, key) for key in _ENTRIES}
     if not (yield_strength or values["YieldStrength"]):
         raise InputError(
-            f"The material {obj.Label!r} has no yield strength. Give the study one, in MPa: "
-            "its yield_strength is kept when FEM's material panel is used."
+            tr(
+                "The material {name!r} has no yield strength. Give the study one: its "
+                "yield_strength is kept when FEM's material panel is used.",
+                name=obj.Label,
+            )
         )
     values["YieldStrength"] = yield_strength or values["YieldStrength"]
     for key, (name, _, example) in _ENTRIES.items():
         if key != "Density" and values[key] is None:
             raise InputError(
-                f"The material {obj.Label!r} has no {name}. Give it {key}, such as {example}."
+                tr(
+                    "The material {name!r} has no {entry}. Give it {key}, such as {example}.",
+                    name=obj.Label,
+                    entry=tr(name),
+                    key=key,
+                    example=example,
+                )
             )
     modulus, ratio, strength, density = (value or 0.0 for value in values.values())
     try:
         if 0 < strength < _LEAST_YIELD_STRAIN * modulus:
             raise InputError(
-                f"No material has a Young's modulus of {modulus:g} MPa and yields at "
-                f"{strength:g} MPa. Check both units."
+                tr(
+                    "No material has a Young's modulus of {modulus:g MPa} and yields at "
+                    "{strength:g MPa}. Check both units.",
+                    modulus=modulus,
+                    strength=strength,
+                )
             )
         return Material(modulus, ratio, strength, density=density or None)
     except InputError as error:
-        raise InputError(f"In the material {obj.Label!r}: {error}") from None
+        raise InputError(tr("In the material {name!r}: {why}", name=obj.Label, why=error)) from None
 
 
 def lacks_strength(obj: DocumentObject) -> bool:
@@ -93,12 +115,25 @@ def lacks_strength(obj: DocumentObject) -> bool:
         return False
 
 
+def modulus_of(obj: DocumentObject) -> float | None:
+    """Young's, in MPa, if it has one that can be read."""
+    try:
+        return _entry(obj, "YoungsModulus")
+    except InputError:
+        return None
+
+
+def typical_match(obj: DocumentObject) -> str | None:
+    """The name of the typical material that it is, if any."""
+    return matching_typical(obj.Material.get("Name") or obj.Label, modulus_of(obj))
+
+
 def complete_material(obj: DocumentObject, name: str) -> None:
     """Give the FEM material `obj` the entries that it lacks, from that `name` in TYPICAL_MATERIALS.
 
     FEM's panel would drop a yield strength, so the studies of that material are given it too.
 
-    lw.complete_material(document.MaterialSolid, "AlSi10Mg")
+        lw.complete_material(document.MaterialSolid, "AlSi10Mg")
     """
     card = material_card(typical_material(name), name)
     lacking = {key: card[key] for key in _ENTRIES if not _entry(obj, key)}
@@ -112,12 +147,25 @@ def complete_material(obj: DocumentObject, name: str) -> None:
 
 def material_warnings(obj: DocumentObject, yield_strength: float) -> Iterator[str]:
     if name := obj.Material.get(_TYPICAL):
-        yield f"{obj.Label!r} has typical values of {name}. Check them against your supplier's."
+        yield tr(
+            "{name!r} has typical values of {typical}. Check them against your supplier's.",
+            name=obj.Label,
+            typical=name,
+        )
+        if not is_as_stiff(name, _entry(obj, "YoungsModulus") or 0.0):
+            yield tr(
+                "By its Young's modulus, {name!r} is not {typical}. Give its own yield strength.",
+                name=obj.Label,
+                typical=name,
+            )
     own = _entry(obj, "YieldStrength")
     if own and yield_strength and not math.isclose(own, yield_strength, rel_tol=1e-4):
-        yield (
-            f"The study's yield strength of {yield_strength:g} MPa is used, "
-            f"and not the {own:g} MPa of {obj.Label!r}."
+        yield tr(
+            "The study's yield strength of {used:g MPa} is used, and not the {own:g MPa} of "
+            "{name!r}.",
+            used=yield_strength,
+            own=own,
+            name=obj.Label,
         )
 
 
@@ -144,5 +192,13 @@ def _entry(obj: DocumentObject, key: str) -> float | None:
     except ValueError:
         quantity = None
     if quantity is None or quantity.Unit != one.Unit:
-        raise InputError(f"The {name} of {obj.Label!r} is {text!r}. Write it like {example}.")
+        raise InputError(
+            tr(
+                "The {entry} of {name!r} is {text!r}. Write it like {example}.",
+                entry=tr(name),
+                name=obj.Label,
+                text=text,
+                example=example,
+            )
+        )
     return quantity.Value / one.Value

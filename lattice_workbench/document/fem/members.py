@@ -10,6 +10,7 @@ import Part
 from ...arrays import Floats, unit
 from ...errors import InputError, require_number
 from ...study.definition import Analysis, Condition, Spin
+from ...translation import tr
 from ..shapes import DocumentObject, named_shapes, referenced_shapes
 from .directions import direction_of
 from .markers import is_marked, read_marked
@@ -23,23 +24,29 @@ EARTH = 9.80665
 def _magnitude(obj: DocumentObject, name: str, units: str) -> float:
     if value := value_of(obj, name, units):
         return value
-    cause = ""
+    if name == "Force":
+        said = [tr("The force of {name!r} is zero.", name=obj.Label)]
+    else:
+        said = [tr("The pressure of {name!r} is zero.", name=obj.Label)]
     if not hasattr(getattr(obj, name), "getValueAs"):
-        cause = " FreeCAD 0.20 reads it so from files that were saved by FreeCAD 0.21 or later."
-    raise InputError(
-        f"The {name.lower()} of {obj.Label!r} is zero.{cause} Give it a value, or delete it."
-    )
+        said.append(
+            tr("FreeCAD 0.20 reads it so from files that were saved by FreeCAD 0.21 or later.")
+        )
+    raise InputError(" ".join([*said, tr("Give it a value, or delete it.")]))
 
 
-def _located(obj: DocumentObject, kinds: tuple[str, ...] = ("Face", "Edge", "Vertex")) -> Condition:
+def _located(obj: DocumentObject, only_faces: bool = False) -> Condition:
     """Where it acts, and as yet not how."""
     if is_marked(obj):
         faces, marker = read_marked(obj)
         return Condition(obj.Label, faces, marker=marker)
     shapes = named_shapes(obj, obj.References)
-    if not shapes or any(each.shape.ShapeType not in kinds for each in shapes):
+    kinds = {each.shape.ShapeType for each in shapes}
+    if only_faces and kinds != {"Face"}:
+        raise InputError(tr("{name!r} must act on a face. Select one for it.", name=obj.Label))
+    if not kinds or kinds - {"Face", "Edge", "Vertex"}:
         raise InputError(
-            f"{obj.Label!r} must act on a {' or '.join(kinds).lower()}. Select one for it."
+            tr("{name!r} must act on a face or edge or vertex. Select one for it.", name=obj.Label)
         )
     return Condition(obj.Label, shapes)
 
@@ -62,13 +69,21 @@ def _displacement(obj: DocumentObject, analysis: Analysis) -> None:
         value_of(obj, f"{x}Rotation", "deg") for x in turns if not getattr(obj, f"rot{x}Fix", False)
     ):
         raise InputError(
-            f"{obj.Label!r} prescribes a rotation, which a solid's points do not have."
+            tr(
+                "{name!r} prescribes a rotation, which a solid's points do not have.",
+                name=obj.Label,
+            )
         )
     if not distances:
-        raise InputError(f"{obj.Label!r} holds no direction. Fix x, y or z, or delete it.")
+        raise InputError(
+            tr("{name!r} holds no direction. Fix x, y or z, or delete it.", name=obj.Label)
+        )
     if turns:
         analysis.warnings.append(
-            f"{obj.Label!r} holds rotations, which has no effect on a solid, as in FEM."
+            tr(
+                "{name!r} holds rotations, which has no effect on a solid, as in FEM.",
+                name=obj.Label,
+            )
         )
     analysis.conditions.append(replace(_located(obj), distances=distances))
 
@@ -77,7 +92,10 @@ def _of_one_kind(obj: DocumentObject) -> Condition:
     located = _located(obj)
     if len({each.shape.ShapeType for each in located.shapes}) > 1:
         raise InputError(
-            f"{obj.Label!r} mixes faces, edges and vertices. Give each kind a force of its own."
+            tr(
+                "{name!r} mixes faces, edges and vertices. Give each kind a force of its own.",
+                name=obj.Label,
+            )
         )
     return located
 
@@ -91,7 +109,7 @@ def _force(obj: DocumentObject, analysis: Analysis) -> None:
 
 def _pressure(obj: DocumentObject, analysis: Analysis) -> None:
     pressure = _magnitude(obj, "Pressure", "MPa") * (-1 if obj.Reversed else 1)
-    analysis.conditions.append(replace(_located(obj, ("Face",)), pressure=pressure))
+    analysis.conditions.append(replace(_located(obj, only_faces=True), pressure=pressure))
 
 
 def _self_weight(obj: DocumentObject, analysis: Analysis) -> None:
@@ -103,19 +121,20 @@ def _self_weight(obj: DocumentObject, analysis: Analysis) -> None:
     else:
         size, direction = EARTH, np.array([obj.Gravity_x, obj.Gravity_y, obj.Gravity_z])
     if not 0 < abs(size) * np.linalg.norm(direction) < math.inf:
-        raise InputError(f"The gravity of {obj.Label!r} is zero or not a number.")
+        raise InputError(tr("The gravity of {name!r} is zero or not a number.", name=obj.Label))
     if analysis.gravity.any():
-        analysis.warnings.append(f"{obj.Label!r} is added to another self weight.")
+        analysis.warnings.append(tr("{name!r} is added to another self weight.", name=obj.Label))
     analysis.gravity = analysis.gravity + size * unit(direction)
 
 
 def _vector(obj: DocumentObject, name: str) -> Floats:
-    return np.array([require_number(f"{name} of {obj.Label!r}", x) for x in getattr(obj, name)])
+    called = tr("{property} of {name!r}", property=name, name=obj.Label)
+    return np.array([require_number(called, x) for x in getattr(obj, name)])
 
 
 def _require_some(obj: DocumentObject, *amounts: Floats) -> None:
     if not np.any(amounts):
-        raise InputError(f"{obj.Label!r} is zero. Give it a value, or delete it.")
+        raise InputError(tr("{name!r} is zero. Give it a value, or delete it.", name=obj.Label))
 
 
 def _point(obj: DocumentObject) -> Floats | None:
@@ -124,7 +143,7 @@ def _point(obj: DocumentObject) -> Floats | None:
 
 def _bearing_load(obj: DocumentObject, analysis: Analysis) -> None:
     _require_some(obj, force := _vector(obj, "Force"))
-    analysis.conditions.append(replace(_located(obj, ("Face",)), kind="bearing", force=force))
+    analysis.conditions.append(replace(_located(obj, only_faces=True), kind="bearing", force=force))
 
 
 def _remote_load(obj: DocumentObject, analysis: Analysis) -> None:
@@ -142,12 +161,13 @@ def _add_remote(
 
 
 def _pin_support(obj: DocumentObject, analysis: Analysis) -> None:
-    located, distances = _located(obj, ("Face",)), dict.fromkeys([0, 2] if obj.Axial else [0], 0.0)
+    located = _located(obj, only_faces=True)
+    distances = dict.fromkeys([0, 2] if obj.Axial else [0], 0.0)
     analysis.conditions.append(replace(located, kind="pin", distances=distances, is_round=True))
 
 
 def _point_mass(obj: DocumentObject, analysis: Analysis) -> None:
-    mass = require_number(f"mass of {obj.Label!r}, in kg,", obj.Mass, above=0)
+    mass = require_number(tr("mass of {name!r}, in kg,", name=obj.Label), obj.Mass, above=0)
     analysis.conditions.append(
         replace(_of_one_kind(obj), kind="mass", mass=mass, point=_point(obj))
     )
@@ -166,8 +186,11 @@ def _rigid_body(obj: DocumentObject, analysis: Analysis) -> None:
         return
     if held.any():
         raise InputError(
-            f"{obj.Label!r} holds only some motions of a rigid body, or turns it, which is not "
-            "understood. Hold all six, or use a pin support or a displacement support."
+            tr(
+                "{name!r} holds only some motions of a rigid body, or turns it, which is not "
+                "understood. Hold all six, or use a pin support or a displacement support.",
+                name=obj.Label,
+            )
         )
     kinds = ("Force", "N"), ("Moment", "N*mm")
     amounts = np.array([[value_of(obj, kind + x, units) for x in "XYZ"] for kind, units in kinds])
@@ -175,15 +198,18 @@ def _rigid_body(obj: DocumentObject, analysis: Analysis) -> None:
         obj, analysis, _vector(obj, "ReferenceNode"), *amounts * (np.array(modes) == "Load")
     )
     analysis.warnings.append(
-        f"{obj.Label!r} is taken as a remote load, which leaves its faces free to deform. "
-        "FEM's own solvers make them rigid, and so find the part stiffer."
+        tr(
+            "{name!r} is taken as a remote load, which leaves its faces free to deform. "
+            "FEM's own solvers make them rigid, and so find the part stiffer.",
+            name=obj.Label,
+        )
     )
 
 
 def _centrifugal(obj: DocumentObject, analysis: Analysis) -> None:
     lines = referenced_shapes(obj, obj.RotationAxis)
     if len(lines) != 1 or not isinstance(getattr(lines[0], "Curve", None), Part.Line):
-        raise InputError(f"The axis of {obj.Label!r} must be one straight edge.")
+        raise InputError(tr("The axis of {name!r} must be one straight edge.", name=obj.Label))
     line, frequency = lines[0].Curve, value_of(obj, "RotationFrequency", "1/s")
     _require_some(obj, np.array(frequency))
     analysis.spins.append(

@@ -12,6 +12,7 @@ import FreeCAD
 import ObjectsFem
 
 from ...errors import InputError, require_number
+from ...translation import tr, translatable
 from ..shapes import DocumentObject
 
 _KNOWN = re.compile(
@@ -24,11 +25,20 @@ _KNOWN = re.compile(
     "|LatticeType|FormatVersion|Moment|Centred|Point|Axial|Mass|Acceleration"
 )
 _REFUSED = {
-    "EnableAmplitude": "has an amplitude. Switch that off, and give it its greatest value",
-    "useFlowSurfaceForce": "takes a force from a flow. Switch that off, and add a pressure",
-    **{f"has{x}Formula": "has a formula, which is not understood. Give it a number" for x in "XYZ"},
+    "EnableAmplitude": translatable(
+        "{name!r} has an amplitude. Switch that off, and give it its greatest value ({property})."
+    ),
+    "useFlowSurfaceForce": translatable(
+        "{name!r} takes a force from a flow. Switch that off, and add a pressure ({property})."
+    ),
+    **dict.fromkeys(
+        ["hasXFormula", "hasYFormula", "hasZFormula"],
+        translatable(
+            "{name!r} has a formula, which is not understood. Give it a number ({property})."
+        ),
+    ),
 }
-_RIGID = "a rigid body"
+_RIGID = translatable("a rigid body")
 _NUMBERS = {"Float": "value", "Bool": "value", "PropertyRotation": "A"}
 _RAMP = ["0,0", "1,1"]
 """The amplitude that changes nothing."""
@@ -46,10 +56,16 @@ def value_of(obj: DocumentObject, name: str, units: str) -> float:
     if not number and (lost := getattr(obj, "LostOnOpening", {}).get(name)):
         saved = float(lost) / FreeCAD.Units.Quantity(f"1 {units}").Value
         raise InputError(
-            f"The {name} of {obj.Label!r} is zero, since FreeCAD 0.20 cannot read it from a newer "
-            f"file. Enter it again: it was {saved:g} {units}."
+            tr(
+                "The {property} of {name!r} is zero, since FreeCAD 0.20 cannot read it from a "
+                "newer file. Enter it again: it was {saved:g} {units}.",
+                property=name,
+                name=obj.Label,
+                saved=saved,
+                units=units,
+            )
         )
-    return require_number(f"{name} of {obj.Label!r}", number)
+    return require_number(tr("{property} of {name!r}", property=name, name=obj.Label), number)
 
 
 def require_understood(obj: DocumentObject) -> None:
@@ -57,13 +73,17 @@ def require_understood(obj: DocumentObject) -> None:
     for name, value in getattr(obj, "LostOnOpening", {}).items():
         if name in ("Rotation", _RIGID) or (value == "true" and name in ("Suppressed", *_REFUSED)):
             raise InputError(
-                f"{obj.Label!r} was saved with {name}, which this FreeCAD cannot read. "
-                "Delete it, and make it anew if it is wanted."
+                tr(
+                    "{name!r} was saved with {property}, which this FreeCAD cannot read. "
+                    "Delete it, and make it anew if it is wanted.",
+                    name=obj.Label,
+                    property=tr(name),
+                )
             )
     ramps = [text.replace(" ", "") for text in getattr(obj, "AmplitudeValues", [])] == _RAMP
-    for name, fault in _REFUSED.items():
+    for name, refusal in _REFUSED.items():
         if getattr(obj, name, False) and not (name == "EnableAmplitude" and ramps):
-            raise InputError(f"{obj.Label!r} {fault} ({name}).")
+            raise InputError(tr(refusal, name=obj.Label, property=name))
 
 
 def unknown_properties(obj: DocumentObject) -> Iterator[str]:
@@ -73,7 +93,11 @@ def unknown_properties(obj: DocumentObject) -> Iterator[str]:
             value = getattr(obj, name)
             defaults = {} if hasattr(obj, "LatticeType") else _defaults(fem_type(obj))
             if repr(value) != defaults[name] if name in defaults else _is_set(value):
-                yield f"{obj.Label!r} has the property {name}, which is not understood or used."
+                yield tr(
+                    "{name!r} has the property {property}, which is not understood or used.",
+                    name=obj.Label,
+                    property=name,
+                )
 
 
 def _is_set(value: Any) -> bool:

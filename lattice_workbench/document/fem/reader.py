@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from ...errors import InputError, Problems
 from ...study.definition import Analysis
 from ...study.workpiece import Workpiece
+from ...translation import tr, translatable
 from ..shapes import DocumentObject, is_part, is_solid
 from .material import material_warnings, materials_of, read_material
 from .members import READERS
@@ -13,13 +14,13 @@ from .transforms import TRANSFORM
 
 MATERIAL = "Fem::MaterialCommon"
 _RIGID_BODY = "Fem::ConstraintRigidBody"
-_UNHELD = "The part is not held in {}. Add a support."
-_UNLOADED = (
-    "{} has no load. Add a force, a pressure or self weight; a prescribed displacement "
-    "is not enough, because a weaker part resists it less."
+_UNHELD = translatable("The part is not held in {name!r}. Add a support.")
+_UNLOADED = translatable(
+    "{name!r} has no load. Add a force, a pressure or self weight; a prescribed displacement is "
+    "not enough, because a weaker part resists it less."
 )
 _NEEDS = {
-    (MATERIAL,): "{} has no material. Add one, with a yield strength.",
+    (MATERIAL,): translatable("{name!r} has no material. Add one, with a yield strength."),
     ("Fem::ConstraintFixed", "Fem::ConstraintDisplacement", "PinSupport", _RIGID_BODY): _UNHELD,
     (
         *(f"Fem::Constraint{kind}" for kind in ("Force", "Pressure", "SelfWeight", "Centrif")),
@@ -41,7 +42,7 @@ def read_analysis(
 ) -> Analysis:
     """Refuses all that is wrong with it at once. A `yield_strength` overrides its material's."""
     if not obj.isDerivedFrom("Fem::FemAnalysis"):
-        raise InputError(f"{obj.Label!r} is not a FEM analysis.")
+        raise InputError(tr("{name!r} is not a FEM analysis.", name=obj.Label))
     note_losses(obj.Document)
     analysis, found = Analysis(obj.Label), list(members(obj))
     cards = [member for member in found if fem_type(member) == MATERIAL]
@@ -57,31 +58,44 @@ def read_analysis(
         present = set(map(fem_type, found))
         for kinds, lack in _NEEDS.items():
             if present.isdisjoint(kinds):
-                problems.messages.append(lack.format(repr(obj.Label)))
+                problems.messages.append(tr(lack, name=obj.Label))
         with problems.collected():
             require_understood(obj)
     supports = [each.is_support for each in analysis.conditions]
     pushed = [not (each.is_support or each.mass) for each in analysis.conditions]
     if not any(supports) or not (any(pushed) or analysis.gravity.any() or analysis.spins):
-        raise InputError((_UNLOADED if any(supports) else _UNHELD).format(repr(obj.Label)))
+        raise InputError(tr(_UNLOADED if any(supports) else _UNHELD, name=obj.Label))
     return analysis
 
 
 def _read_member(member: DocumentObject, group: DocumentObject, analysis: Analysis) -> None:
     if (kind := fem_type(member)) not in READERS:
         raise InputError(
-            f"{member.Label!r} ({kind}) is not understood. Take it out of {group.Label!r}, which "
-            "may hold a material, fixed and displacement supports, forces, pressures, self "
-            "weight, transforms, rigid bodies, centrifugal loads and the workbench's own."
+            tr(
+                "{name!r} ({kind}) is not understood. Take it out of {analysis!r}, which may hold "
+                "a material, fixed and displacement supports, forces, pressures, self weight, "
+                "transforms, rigid bodies, centrifugal loads and the workbench's own.",
+                name=member.Label,
+                kind=kind,
+                analysis=group.Label,
+            )
         )
     require_understood(member)
     READERS[kind](member, analysis)
     analysis.warnings += unknown_properties(member)
     if member not in group.Group:
         analysis.warnings.append(
-            f"{member.Label!r} is in a sub-group of {group.Label!r}. It counts here, though FEM's "
-            "own solvers skip it. Take it out of the analysis if it is not wanted."
+            tr(
+                "{name!r} is in a sub-group of {analysis!r}. It counts here, though FEM's own "
+                "solvers skip it. Take it out of the analysis if it is not wanted.",
+                name=member.Label,
+                analysis=group.Label,
+            )
         )
+
+
+def material_cards(analyses: Iterable[DocumentObject]) -> Iterator[DocumentObject]:
+    return (obj for each in analyses for obj in members(each) if fem_type(obj) == MATERIAL)
 
 
 def members(group: DocumentObject) -> Iterator[DocumentObject]:

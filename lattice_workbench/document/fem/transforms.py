@@ -10,6 +10,7 @@ from ...arrays import Floats
 from ...errors import InputError
 from ...geometry.solid.shapes import alike
 from ...study.definition import Analysis, Condition
+from ...translation import tr
 from ..shapes import DocumentObject, named_shapes
 
 TRANSFORM = "Fem::ConstraintTransform"
@@ -30,8 +31,12 @@ def apply_transform(obj: DocumentObject, analysis: Analysis) -> None:
             return
         if each.axes is not None or (off and not each.distances):
             raise InputError(
-                f"{each.name!r} acts on faces with different axes, those of {label} among them. "
-                "Give each face a support or a force of its own, and at most one transform."
+                tr(
+                    "{name!r} acts on faces with different axes, those of {transform} among them. "
+                    "Give each face a support or a force of its own, and at most one transform.",
+                    name=each.name,
+                    transform=label,
+                )
             )
         changed.append(each)
         yield replace(each, shapes=on, axes=axes, is_round=is_round)
@@ -39,7 +44,9 @@ def apply_transform(obj: DocumentObject, analysis: Analysis) -> None:
 
     analysis.conditions = [new for each in analysis.conditions for new in transformed(each)]
     if not changed:
-        analysis.warnings.append(f"{label} does nothing: no support or force acts on its faces.")
+        analysis.warnings.append(
+            tr("{transform} does nothing: no support or force acts on its faces.", transform=label)
+        )
 
 
 def _along(obj: DocumentObject) -> Floats:
@@ -55,8 +62,11 @@ def _axes(obj: DocumentObject) -> Floats:
         angles = Vector(*(float(getattr(obj, f"{x}_rot")) for x in "XYZ"))
         if np.count_nonzero(angles) > 1:
             raise InputError(
-                f"{obj.Label!r} turns about several axes, which FEM 0.20 combines wrongly. "
-                "Turn it about one, or use a later FreeCAD."
+                tr(
+                    "{name!r} turns about several axes, which FEM 0.20 combines wrongly. "
+                    "Turn it about one, or use a later FreeCAD.",
+                    name=obj.Label,
+                )
             )
         turn = Rotation(angles, -angles.Length) if angles.Length else Rotation()
     return np.array([turn.multVec(Vector(*axis)) for axis in np.eye(3)])

@@ -11,6 +11,7 @@ from ...arrays import Bools, Floats, Ints, groups
 from ...mechanics.lattice import Lattice
 from ...progress import Progress
 from ...spatial.mesh import TriangleMesh, zipped
+from ...translation import tr
 from ..seams import TURN
 from .core import CoreMesh, core_mesh
 
@@ -37,7 +38,7 @@ class Blocks:
         self._cores: list[tuple[Ints, Ints]] = []
         points, start = [np.zeros((0, 3))], 0
         for done, alike in enumerate(joints[group] for group in sizes):
-            progress(done / len(sizes), "Meshing the joints")
+            progress(done / len(sizes), tr("Meshing the joints"))
             mesh, rings = _core(lattice, alike[0], tolerance)
             self._cores.append((alike, mesh.triangles))
             self._first_point[alike] = start + len(mesh.points) * np.arange(len(alike))
@@ -99,13 +100,13 @@ def _strip(lower: int, upper: int) -> Ints:
 
 
 def _core(lattice: Lattice, joint: int, tolerance: float) -> CoreMesh:
-    star, lopped = lattice.star(joint), lattice.lopped[joint, lattice.has_arm[joint]]
+    joint_type, lopped = lattice.joint_type(joint), lattice.lopped[joint, lattice.has_arm[joint]]
     radius, fillet, length = (
         float(each[joint]) for each in (lattice.radius, lattice.fillet, lattice.ring_distance)
     )
-    mesh, rings = core_mesh(star, radius, fillet, length, tolerance)
+    mesh, rings = core_mesh(joint_type, radius, fillet, length, tolerance)
     others = mesh.points[rings[~lopped].ravel()]
-    for arm in star.axes[lopped]:
+    for arm in joint_type.axes[lopped]:
         height = max(lattice.lop_distance[joint], (others @ arm).max(initial=0) + _CLEAR)
         mesh = _lopped(mesh, arm, height)
     return CoreMesh(mesh, rings)

@@ -10,14 +10,14 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ...arrays import Bools, Ints
-from ...errors import GeometryError
 from ...mechanics.lattice import Lattice
 from ...progress import Progress, stage
 from ...spatial.body import Body
 from ...spatial.distance import Distance
 from ...spatial.frame import Frame
 from ...spatial.mesh import TriangleMesh
-from ..fragments import NO_STRUT, Fragment, require_one_piece
+from ...translation import tr
+from ..fragments import Fragment, no_strut, require_one_piece
 from .blocks import Blocks
 from .booleans import evaluated, to_manifold, to_tagged
 
@@ -26,6 +26,7 @@ LATTICE, CAP, PART, WALL = range(4)
 _SPECK = 1e-3
 """A void or a loose bit of wall with less volume is an accident of the cut, and nothing to tell."""
 _NOTHING = 1e-10  # the volume that rounding gives a flat shell, where two faces only touch
+_SLACK = 4  # tolerances about a block's ball: its points stand outside the true surface
 
 
 class Cavity(NamedTuple):
@@ -55,12 +56,12 @@ def build_mesh(
     progress: Progress,
 ) -> Built:
     """Struts and fillets are within `tolerance` of their surfaces; the part's triangles stay."""
-    progress(0.0, "Finding the joints at the surface")
+    progress(0.0, tr("Finding the joints at the surface"))
     whole, near = sort_blocks(lattice, cavity.mesh if cavity else part, tolerance)
     blocks = Blocks(lattice, whole | near, tolerance, stage(progress, 0.1, 0.2))
     cut, tags = _cut(blocks, near, part, cavity, stage(progress, 0.2, 0.8))
 
-    progress(0.8, "Joining the mesh")
+    progress(0.8, tr("Joining the mesh"))
     copied = blocks.surface(whole)[0]
     index = len(blocks.points) + np.arange(len(cut.points))
     if len(rims := np.unique(cut.triangles[tags == CAP])):
@@ -70,7 +71,7 @@ def build_mesh(
         np.vstack([blocks.points, cut.points]),
         np.vstack([index[cut.triangles[tags != CAP]], copied]),
     )
-    progress(0.9, "Looking for loose pieces")
+    progress(0.9, tr("Looking for loose pieces"))
     kept, volume, fragments, voids = one_piece(
         mesh, np.flatnonzero(tags[tags != CAP] == WALL), frame, cavity
     )
@@ -88,7 +89,8 @@ def sort_blocks(lattice: Lattice, cavity: TriangleMesh, tolerance: float) -> tup
     )
     radii = np.concatenate([lattice.radius, lattice.radius[lattice.struts[:, :2]].max(axis=1)])
     near = (
-        Distance(corners).nearest(centres, tolerance)[0] < np.hypot(lengths, radii) + 4 * tolerance
+        Distance(corners).nearest(centres, tolerance)[0]
+        < np.hypot(lengths, radii) + _SLACK * tolerance
     )
     kept = np.concatenate([lattice.kept_joints, lattice.kept_struts])
     return kept & ~near & Body(corners).contains(centres), kept & near
@@ -97,7 +99,7 @@ def sort_blocks(lattice: Lattice, cavity: TriangleMesh, tolerance: float) -> tup
 def _cut(
     blocks: Blocks, near: Bools, part: TriangleMesh, cavity: Cavity | None, progress: Progress
 ) -> tuple[TriangleMesh, Ints]:
-    message = f"Trimming {near.sum():,} joints and struts"
+    message = tr("Trimming {count:,} joints and struts", count=near.sum())
     progress(0.0, message)
     surface, caps = blocks.surface(near)[0], blocks.caps(near)
     closed = TriangleMesh(blocks.points, np.vstack([surface, caps])).compacted()
@@ -120,7 +122,7 @@ def one_piece(
     `walls` are the triangles that bound solid regions.
     """
     if not len(mesh.triangles):
-        raise GeometryError(NO_STRUT)
+        raise no_strut()
     shell, volumes = mesh.shells()
     first = np.zeros(len(volumes), dtype=int)
     first[shell] = mesh.triangles[:, 0]

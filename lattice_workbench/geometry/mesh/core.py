@@ -14,17 +14,21 @@ from scipy import sparse
 from ...arrays import Floats, Ints, coincident, sum_by, unit
 from ...mechanics import bezier
 from ...mechanics.fillet import excess_volume, quick_poles, unit_fillet
-from ...mechanics.sharp_joint import Crease, Star
+from ...mechanics.sharp_joint import Crease, JointType
 from ...spatial.clipping import vector_areas
 from ...spatial.mesh import TriangleMesh, zipped
 from ..seams import TURN, arm_seam, ring_angles, strut_frame
 
-_LEAST_SIDES = 8
+_LEAST_SIDES = 8  # so that a thin strut is still round, however loose the tolerance
 _SAG_AROUND, _SAG_ACROSS = 1.2, 0.75
 """Of chords, over the tolerance. Around a strut, a third of the sag is inside the surface. Across
 a blend, it must leave room for the longer chords of the corners."""
 _SHARP = 1e-4  # a fillet of this share of the radius is too small to have triangles
-_PROBES = 8
+_PROBES = 8  # steps each way over a blend, at which its curvature is sampled
+_RATIO_DECIMALS = 1  # of a logarithm: fillets within a tenth of each other share their sags
+_ANY_FILLET = 0.5  # all fillets are joined alike, and this one's points are well apart
+_SAME_POINT = 1e-8  # in radii: where patches meet, their points differ only by rounding
+_WHOLE_STEPS = 1e-6  # so that rounding adds no step to a crease that has a whole number of them
 
 
 class CoreMesh(NamedTuple):
@@ -57,38 +61,39 @@ class _Pattern(NamedTuple):
 
 
 def core_mesh(
-    star: Star, radius: float, fillet: float, length: float, tolerance: float
+    joint_type: JointType, radius: float, fillet: float, length: float, tolerance: float
 ) -> CoreMesh:
     """The core at the origin, within `tolerance` of its true surface. Its rings are at `length`."""
-    sides, across, swollen, ratio = _layout(star, radius, fillet, length, tolerance)
-    pattern = _pattern(star, sides, across)
-    points = swollen * bezier.cartesian(pattern.shares @ quick_poles(star, ratio))
+    sides, across, swollen, ratio = _layout(joint_type, radius, fillet, length, tolerance)
+    pattern = _pattern(joint_type, sides, across)
+    points = swollen * bezier.cartesian(pattern.shares @ quick_poles(joint_type, ratio))
     rings = (
-        radius * _swelling([TURN / sides] * sides) * pattern.spokes + length * star.axes[:, None]
+        radius * _swelling([TURN / sides] * sides) * pattern.spokes
+        + length * joint_type.axes[:, None]
     )
     mesh = TriangleMesh(np.vstack([points, *rings]), pattern.triangles)
     # Where a foot is out of line with its ring the strip between bulges, and it makes up for that.
-    fixed = pattern.feet if _creases_to_an_arm(star) else pattern.feet[:0]
+    fixed = pattern.feet if _creases_to_an_arm(joint_type) else pattern.feet[:0]
     if across > 1 or not len(fixed):
-        caps = len(star.arms) * np.pi * radius**2 * length / 3
-        wanted = 2 * caps + float(excess_volume(star, radius, fillet))
+        caps = len(joint_type.arms) * np.pi * radius**2 * length / 3
+        wanted = 2 * caps + float(excess_volume(joint_type, radius, fillet))
         _inflate(mesh, np.setdiff1d(np.arange(len(points)), fixed), wanted, tolerance)
     return CoreMesh(mesh, pattern.rings)
 
 
 def core_patches(
-    star: Star, radius: float, fillet: float, length: float, tolerance: float
+    joint_type: JointType, radius: float, fillet: float, length: float, tolerance: float
 ) -> Patches:
     """Of the `core_mesh` with the same arguments."""
-    return _pattern(star, *_layout(star, radius, fillet, length, tolerance)[:2]).patches
+    return _pattern(joint_type, *_layout(joint_type, radius, fillet, length, tolerance)[:2]).patches
 
 
 def _layout(
-    star: Star, radius: float, fillet: float, length: float, tolerance: float
+    joint_type: JointType, radius: float, fillet: float, length: float, tolerance: float
 ) -> tuple[int, int, float, float]:
     """The `_divisions`, the radius at which the points stand, and the fillet's share of that."""
-    sides, across = _divisions(star, radius, fillet, length, tolerance)
-    swollen = radius * _foot_swelling(star, sides)
+    sides, across = _divisions(joint_type, radius, fillet, length, tolerance)
+    swollen = radius * _foot_swelling(joint_type, sides)
     ratio = (radius + fillet) / swollen - 1  # this offsets the fillets as much as the struts
     if ratio < _SHARP:
         return sides, 0, swollen, 0
@@ -101,13 +106,13 @@ def _swelling(steps: list[float]) -> float:
 
 
 @cache
-def _foot_swelling(star: Star, sides: int) -> float:
-    counts = [(crease.ellipse.span, _steps_along(crease, sides)) for crease in star.creases]
+def _foot_swelling(joint_type: JointType, sides: int) -> float:
+    counts = [(crease.ellipse.span, _steps_along(crease, sides)) for crease in joint_type.creases]
     return _swelling([span / count for span, count in counts for _ in range(count)])
 
 
 def _steps_along(crease: Crease, sides: int) -> int:
-    return math.ceil(crease.ellipse.span * sides / TURN - 1e-6)
+    return math.ceil(crease.ellipse.span * sides / TURN - _WHOLE_STEPS)
 
 
 def _inflate(mesh: TriangleMesh, free: Ints, wanted: float, most: float) -> None:
@@ -121,34 +126,37 @@ def _inflate(mesh: TriangleMesh, free: Ints, wanted: float, most: float) -> None
 
 
 def _divisions(
-    star: Star, radius: float, fillet: float, length: float, tolerance: float
+    joint_type: JointType, radius: float, fillet: float, length: float, tolerance: float
 ) -> tuple[int, int]:
     """How many sides each arm has, and how many steps there are across each blend."""
     sags = np.array([radius * TURN**2 / 8, 0.0])
     if fillet > _SHARP * radius:
-        sags = np.maximum(sags, radius * _sags(star, round(math.log(fillet / radius), 1)))
+        log_ratio = round(math.log(fillet / radius), _RATIO_DECIMALS)
+        sags = np.maximum(sags, radius * _sags(joint_type, log_ratio))
     # A sharp joint grows with its struts, and must still end well short of its rings.
-    room = fillet + (length - star.reach * (radius + fillet)) / star.reach / 2
+    room = fillet + (length - joint_type.reach * (radius + fillet)) / joint_type.reach / 2
     allowed = min(_SAG_AROUND * tolerance, room), _SAG_ACROSS * tolerance
     sides, across = np.sqrt(sags / allowed)
     # With an even number of sides the ends of a strut line up. They do with regular creases too.
-    step = math.lcm(2, _creases_to_an_arm(star) or 1)
+    step = math.lcm(2, _creases_to_an_arm(joint_type) or 1)
     return step * math.ceil(max(sides, _LEAST_SIDES) / step), max(math.ceil(across), 1)
 
 
 @cache
-def _creases_to_an_arm(star: Star) -> int:
+def _creases_to_an_arm(joint_type: JointType) -> int:
     """0 unless they all go equally far round."""
-    counts = TURN / np.array([crease.ellipse.span for crease in star.creases])
+    counts = TURN / np.array([crease.ellipse.span for crease in joint_type.creases])
     return round(counts[0]) * np.allclose(counts, round(counts[0]))
 
 
 @cache
-def _sags(star: Star, log_ratio: float) -> Floats:
+def _sags(joint_type: JointType, log_ratio: float) -> Floats:
     """How far the blends between struts of radius 1 would be from one chord: along them, if they
     went all round, and across."""
-    blends, found = unit_fillet(star, math.exp(log_ratio)).blends, []
-    for ellipse, net in {c.ellipse: n for c, n in zip(star.creases, blends, strict=True)}.items():
+    blends, found = unit_fillet(joint_type, math.exp(log_ratio)).blends, []
+    for ellipse, net in {
+        c.ellipse: n for c, n in zip(joint_type.creases, blends, strict=True)
+    }.items():
         u, v = ellipse.even_steps(_PROBES), np.linspace(0, 1, _PROBES + 1)
         grid = bezier.surface_points(net, u[:, None], v[None])
         ends = [(grid[2:, 1:-1], grid[:-2, 1:-1]), (grid[1:-1, 2:], grid[1:-1, :-2])]
@@ -174,23 +182,23 @@ def _grid(along: int, across: int, sides: int) -> tuple[Ints, Ints]:
     return steps.reshape(2, -1)[:, used], (np.cumsum(used) - 1)[kept]
 
 
-def _patch_grids(star: Star, sides: int, across: int) -> list[tuple[Floats, Ints]]:
+def _patch_grids(joint_type: JointType, sides: int, across: int) -> list[tuple[Floats, Ints]]:
     """The places (n, 2) and outward triangles of all blends, and then of all corners."""
     grids = []
-    for crease in star.creases:
+    for crease in joint_type.creases:
         along = _steps_along(crease, sides)
         (i, j), triangles = _grid(along, across, 4)
         places = np.column_stack([crease.ellipse.even_steps(along)[i], j / max(across, 1)])
         grids.append((places, triangles[:, ::-1]))
-    for nook in star.nooks if across else ():
+    for nook in joint_type.nooks if across else ():
         steps, triangles = _grid(across, across, len(nook.arms))
         grids.append((steps.T / across, triangles))
     return grids
 
 
-def _spokes(star: Star, arm: int, sides: int) -> Floats:
+def _spokes(joint_type: JointType, arm: int, sides: int) -> Floats:
     """(sides, 3). The arm's own seam is on one of them."""
-    (axis, across), split = strut_frame(star, arm), arm_seam(star, arm)[1]
+    (axis, across), split = strut_frame(joint_type, arm), arm_seam(joint_type, arm)[1]
     angles = TURN * np.arange(sides)[:, None] / sides
     if split:
         angles[1 + np.abs(angles[1:] - split).argmin()] = split
@@ -198,29 +206,36 @@ def _spokes(star: Star, arm: int, sides: int) -> Floats:
 
 
 @cache
-def _pattern(star: Star, sides: int, across: int) -> _Pattern:
-    fillet, grids = unit_fillet(star, 0.5 * bool(across)), _patch_grids(star, sides, across)
+def _pattern(joint_type: JointType, sides: int, across: int) -> _Pattern:
+    fillet, grids = (
+        unit_fillet(joint_type, _ANY_FILLET * bool(across)),
+        _patch_grids(joint_type, sides, across),
+    )
     pairs = zip(fillet.nets, grids, strict=True)
     blocks = [sparse.csr_matrix(bezier.pole_shares(net, *places.T)) for net, (places, _) in pairs]
     shares = sparse.block_diag(blocks, format="csr")
-    labels = coincident(every := bezier.cartesian(shares @ fillet.poles), 1e-8)
+    labels = coincident(every := bezier.cartesian(shares @ fillet.poles), _SAME_POINT)
     distinct = np.unique(labels, return_index=True)[1]
     of_patches = np.split(labels, np.cumsum([len(places) for places, _ in grids])[:-1])
     triangles, corners = [], []
     for own, (places, three) in zip(of_patches, grids, strict=True):
-        # In a flat star, blends end in a point.
+        # In a flat joint, blends end in a point.
         three = three[(own[three] != np.roll(own[three], 1, axis=1)).all(axis=1)]
         triangles.append(own[three])
         corners.append(places[three])
-    triangles += [labels[:0].reshape(0, 3)] * (len(star.creases) + len(star.nooks) - len(grids))
+    triangles += [labels[:0].reshape(0, 3)] * (
+        len(joint_type.creases) + len(joint_type.nooks) - len(grids)
+    )
 
-    feet, spokes = [], np.array([_spokes(star, arm, sides) for arm in star.arms])
-    rings = len(distinct) + np.arange(len(star.arms) * sides).reshape(-1, sides)
-    for arm, ring, own_spokes in zip(star.arms, rings, spokes, strict=True):
-        edges = [of_patches[k].reshape(-1, across + 1)[:, -end] for k, end in star.creases_of(arm)]
+    feet, spokes = [], np.array([_spokes(joint_type, arm, sides) for arm in joint_type.arms])
+    rings = len(distinct) + np.arange(len(joint_type.arms) * sides).reshape(-1, sides)
+    for arm, ring, own_spokes in zip(joint_type.arms, rings, spokes, strict=True):
+        edges = [
+            of_patches[k].reshape(-1, across + 1)[:, -end] for k, end in joint_type.creases_of(arm)
+        ]
         feet.append(foot := np.unique(np.concatenate(edges)))
-        angles = ring_angles(star, arm, np.vstack([every[distinct[foot]], own_spokes]))
-        is_forward = arm < len(star.directions) // 2
+        angles = ring_angles(joint_type, arm, np.vstack([every[distinct[foot]], own_spokes]))
+        is_forward = arm < len(joint_type.directions) // 2
         upper = np.repeat([0, 1] if is_forward else [1, 0], [len(foot), sides])
         triangles.append(zipped(0 * upper, upper, angles, np.hstack([foot, ring])))
     numbers = np.repeat(np.arange(len(triangles)), list(map(len, triangles)))

@@ -16,6 +16,7 @@ from ...spatial.distance import as_triangles
 from ...spatial.frame import Frame
 from ...spatial.mesh import TriangleMesh
 from ...spatial.offsets import Offset
+from ...translation import tr, translatable
 from ..drains import Hole, drain_holes
 from ..walls import NO_ROOM, Layer, Walls
 from .booleans import evaluated, to_manifold, to_mesh, to_tagged
@@ -27,14 +28,15 @@ _SIMPLIFIED = 0.15
 """Of that tolerance. Simplifying strays by up to twice as much as it is told."""
 _THIN_GAP, _THIN_IN_CELLS = 0.5, 0.1
 """A cavity is filled in if it is thinner on average than both half a wall and a tenth of a cell."""
-_LEAST_VOLUME = 1e-3
+_LEAST_VOLUME = 1e-3  # in cells: a smaller room is an accident of the offsets, whatever its shape
 _COAT, _COAT_TOLERANCE = 0.25, 0.4
 """Of that gap, and of itself: too thin to reach through a wall, and of no shape that matters."""
 _SMOOTH, _POCKET = 0.01, 2.0
 """How far a grown solid is simplified; and the volume up to which its pockets are filled."""
 _BEYOND = 1.0  # cells by which an open hollow overshoots the part
 _HOLE_SIDES = 32  # which leave a hole 0.5 % narrow
-_MESSAGE = "Making the skin and the solid regions"
+_OFFSETS_SHARE = 0.8  # of the progress: the booleans that follow them are quicker
+_MESSAGE = translatable("Making the skin and the solid regions")
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +95,7 @@ def divide(
     pocket = _POCKET if walls.grown else 0.0
     thin = [r for r in rooms if r.is_thinner(gap) or (r.is_sealed and r.mesh.volume < pocket)]
     if len(thin) == len(rooms):
-        raise InputError(NO_ROOM)
+        raise InputError(tr(NO_ROOM))
     if thin:
         rooms, solid = divider.split(hollow := divider.filled(hollow, thin, gap))
     holes = []
@@ -102,7 +104,7 @@ def divide(
         holes = drain_holes(divider.enclosure(part), cavities, walls, kind, frame)
         drilled = Manifold.batch_boolean([to_manifold(hollow), *map(_drill, holes)], OpType.Add)
         rooms, solid = divider.split(hollow := divider.mesh(drilled))
-    progress(1.0, _MESSAGE)
+    progress(1.0, tr(_MESSAGE))
     return Division(
         hollow,
         TriangleMesh.joined([room.mesh for room in rooms]),
@@ -132,9 +134,9 @@ class _Divider:
             space = Manifold.cube(high - low).translate(low)
         taken = []
         for number, (triangles, thickness) in enumerate(layers, 1):
-            self._done = 0.8 * number / (len(layers) + 1)
+            self._done = _OFFSETS_SHARE * number / (len(layers) + 1)
             taken.append(self._simplified(self._offset(thickness).around(triangles), thickness))
-        self._done = 0.8
+        self._done = _OFFSETS_SHARE
         for body in self._walls.bodies:
             self._tick()
             taken.append(to_manifold(standing_proud(body, part)))
@@ -186,7 +188,7 @@ class _Divider:
         return evaluated(solid, lambda _: self._tick())
 
     def _tick(self) -> None:
-        self._progress(self._done, _MESSAGE)
+        self._progress(self._done, tr(_MESSAGE))
 
 
 def _merged(layers: Sequence[Layer], skin: float) -> Iterator[tuple[Floats, float]]:

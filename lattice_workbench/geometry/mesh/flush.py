@@ -10,7 +10,9 @@ from ...spatial.mesh import TriangleMesh
 PROUD = 0.012
 """In cells: twice the gap that two meshes of one curved face may have between them."""
 _PARALLEL = 0.95  # the cosine of the angle that their facets may have between them
-_SAMPLES = 3000
+_SAMPLES = 3000  # points over a mesh, besides one on each triangle, for where large ones meet
+_YIELDING = 0.02  # the weight of a triangle that is not lifted, which must give way to one that is
+_ANCHOR = 1e-3  # or a point of a flat face would be free to slide
 
 
 def standing_proud(body: TriangleMesh, part: TriangleMesh) -> TriangleMesh:
@@ -38,7 +40,7 @@ def standing_proud(body: TriangleMesh, part: TriangleMesh) -> TriangleMesh:
 def _moves(mesh: TriangleMesh, normals: Floats, lifts: Floats) -> Floats:
     """Of the points, to lift some triangles. The others keep their planes if they can."""
     corners, count = mesh.triangles.ravel(), len(mesh.points)
-    weighted = np.where(lifts, 1, 0.02)[:, None] * normals
+    weighted = np.where(lifts, 1, _YIELDING)[:, None] * normals
     stiffness = sum_by(corners, np.repeat(weighted[:, :, None] * normals[:, None], 3, 0), count)
     pull = sum_by(corners, np.repeat(weighted * lifts[:, None], 3, 0), count)
-    return np.linalg.solve(stiffness + 1e-3 * np.eye(3), pull[..., None])[..., 0]
+    return np.linalg.solve(stiffness + _ANCHOR * np.eye(3), pull[..., None])[..., 0]

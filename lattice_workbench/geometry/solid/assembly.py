@@ -7,6 +7,7 @@ import numpy as np
 import Part
 
 from ...progress import Progress, reported, stage
+from ...translation import tr
 from .blocks import End
 from .brep.editing import Substitution, closed_shells
 from .brep.topology import Coedge, Placed, Shift
@@ -27,13 +28,15 @@ def assemble(trimmed: Trimmed, progress: Progress) -> Part.Shape:
     copies: Counter[Hashable] = Counter()
     cores: dict[int, tuple[Joint, Shift]] = {}
     joints = np.flatnonzero(trimmed.whole[:count]).tolist()
-    for joint in reported(joints, stage(progress, 0, 0.1), "Building the joints"):
+    for joint in reported(joints, stage(progress, 0, 0.1), tr("Building the joints")):
         end = End.of(lattice, size, joint)
-        shape = end.star, end.radius, end.fillet
+        shape = end.joint_type, end.radius, end.fillet
         key = shape, copies[shape] // _COPIES
         copies[shape] += 1
         if key not in templates:
-            templates[key] = build_joint(end.star, np.zeros(3), end.radius, end.fillet, end.length)
+            templates[key] = build_joint(
+                end.joint_type, np.zeros(3), end.radius, end.fillet, end.length
+            )
         cores[joint] = template, shift = templates[key], Shift(end.centre)
         faces += [Placed(face, shift) for face in template.faces]
 
@@ -44,7 +47,7 @@ def assemble(trimmed: Trimmed, progress: Progress) -> Part.Shape:
         return template.rings[arm].shifted(shift)
 
     struts = lattice.struts[trimmed.whole[count:]].tolist()
-    for start, stop, arm in reported(struts, stage(progress, 0.1, 0.2), "Building the struts"):
+    for start, stop, arm in reported(struts, stage(progress, 0.1, 0.2), tr("Building the struts")):
         faces.append(Placed(cone_face(ring(start, arm), ring(stop, arm + half))))
 
     shared = Substitution()
@@ -55,9 +58,9 @@ def assemble(trimmed: Trimmed, progress: Progress) -> Part.Shape:
                 shared.edges[old] = [Coedge(new, True, None, own.shift)]
                 shared.merge_vertex(old.start, new.start, own.shift)
     cut_faces = trimmed.faces + [face for piece, *_ in trimmed.separate for face in piece.outside]
-    shared.apply(reported(cut_faces, stage(progress, 0.2, 0.25), "Joining the cut pieces"))
+    shared.apply(reported(cut_faces, stage(progress, 0.2, 0.25), tr("Joining the cut pieces")))
 
     shells = closed_shells([*map(Placed, cut_faces), *faces], stage(progress, 0.25, 0.4))
     text = solid_text(shells, stage(progress, 0.4, 0.8))
-    progress(0.8, "Loading the solid")
+    progress(0.8, tr("Loading the solid"))
     return shape_from_text(text)

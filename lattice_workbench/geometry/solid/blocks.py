@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from ...arrays import Floats
 from ...mechanics.cell_types import CellType
 from ...mechanics.lattice import Lattice
-from ...mechanics.sharp_joint import Star
+from ...mechanics.sharp_joint import JointType
 from ..seams import strut_frame
 from .brep import records
 from .brep.editing import Copier
@@ -33,11 +33,11 @@ class End:
         return cls(lattice.kind, int(lattice.sorts[joint]), size * lattice.joints[joint], *sizes)
 
     @property
-    def star(self) -> Star:
-        return self.kind.stars[self.sort]
+    def joint_type(self) -> JointType:
+        return self.kind.joint_types[self.sort]
 
     def ring(self, arm: int) -> Ring:
-        return arm_ring(self.star, arm, self.centre, self.radius, self.length)
+        return arm_ring(self.joint_type, arm, self.centre, self.radius, self.length)
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,8 +57,8 @@ class Block:
         """A core's are numbered by their arms, and a cone's are 0 and 1."""
         first, *others = self.ends
         if not others:
-            return {arm: first.ring(arm) for arm in first.star.arms}
-        opposite = self.arm + len(first.star.directions) // 2
+            return {arm: first.ring(arm) for arm in first.joint_type.arms}
+        opposite = self.arm + len(first.joint_type.directions) // 2
         return {0: first.ring(self.arm), 1: others[0].ring(opposite)}
 
     def closed(self) -> tuple[list[Face], dict[int, Ring]]:
@@ -67,15 +67,15 @@ class Block:
             low, high = (rings := self.rings()).values()
             return [cone_face(low, high), cap_face(low, -low.axis), cap_face(high, low.axis)], rings
         (end,) = self.ends
-        joint = build_joint(end.star, end.centre, end.radius, end.fillet, end.length)
+        joint = build_joint(end.joint_type, end.centre, end.radius, end.fillet, end.length)
         return joint.closed(), joint.rings
 
     def lop_planes(self) -> list[Geometry]:
         """With their normals outward."""
-        centre, star = self.ends[0].centre, self.ends[0].star
-        arms = star.directions
+        centre, joint_type = self.ends[0].centre, self.ends[0].joint_type
+        arms = joint_type.directions
         return [
-            records.plane(centre + distance * arms[arm], arms[arm], strut_frame(star, arm)[1])
+            records.plane(centre + distance * arms[arm], arms[arm], strut_frame(joint_type, arm)[1])
             for arm, distance in self.lopped.items()
         ]
 

@@ -13,12 +13,13 @@ import Part
 
 from ...arrays import Floats
 from ...progress import Progress, reported, stage
+from ...translation import tr, translatable
 from .brep.editing import OpenEdgeError, Substitution
 from .brep.loops import followed, nested
 from .brep.topology import Coedge, Edge, Face, Vertex
 from .brep.writer import outlines
 
-_BONDING = "Joining the lattice to the solid regions"
+_BONDING = translatable("Joining the lattice to the solid regions")
 _SAMPLES = 17
 _SAME = 1e-5  # of the cell size
 _BETWEEN_SAMPLES = 2
@@ -43,7 +44,7 @@ def bond(
 ) -> list[Face]:
     """The `solid` faces, less the `footprints` on each. `rims` lie along edges of the cavity."""
     covers: dict[Edge, dict[Edge, _Cover]] = defaultdict(dict)
-    for face, prints in reported(footprints.items(), stage(progress, 0, 0.3), _BONDING):
+    for face, prints in reported(footprints.items(), stage(progress, 0, 0.3), tr(_BONDING)):
         edges = list(dict.fromkeys(coedge.edge for coedge in face.coedges()))
         for rim in dict.fromkeys(c.edge for p in prints for c in p.coedges() if c.edge in rims):
             if rim.curve:
@@ -61,7 +62,7 @@ def bond(
             [part for coedge in wire for part in _along(coedge, stretches)] for wire in face.wires
         ]
     merged.apply(solid)
-    for face in reported(solid, stage(progress, 0.3, 1), _BONDING):
+    for face in reported(solid, stage(progress, 0.3, 1), tr(_BONDING)):
         faces += _without(face, footprints[face]) if face in footprints else [face]
     return faces
 
@@ -92,7 +93,7 @@ def _covered(
             and np.linalg.norm(rim.middle - np.array(originals[edge].valueAt(middle))) < near
         ):
             return edge, _Cover(rim.first, rim.last, Coedge(rim, True))
-    raise OpenEdgeError("The lattice does not meet the solid's edge.", rim.middle)
+    raise OpenEdgeError(tr("The lattice does not meet the solid's edge."), rim.middle)
 
 
 def _split(edge: Edge, covers: list[_Cover], merged: Substitution, same: float) -> list[_Cover]:
@@ -109,7 +110,7 @@ def _split(edge: Edge, covers: list[_Cover], merged: Substitution, same: float) 
 
     def bare(first: float, last: float, start: Vertex, end: Vertex) -> _Cover:
         if first >= last:
-            raise OpenEdgeError("The lattice overlaps itself on the solid's edge.", start.point)
+            raise OpenEdgeError(tr("The lattice overlaps itself on the solid's edge."), start.point)
         tolerance = _BETWEEN_SAMPLES * edge.tolerance
         for vertex in (start, end):
             vertex.tolerance = max(vertex.tolerance, tolerance)
@@ -187,6 +188,8 @@ def _chained(coedges: list[Coedge], paths: Floats) -> list[list[int]]:
     following = []
     for index, coedge in enumerate(coedges):
         if not (choices := leaving[coedge.head]):
-            raise OpenEdgeError("The lattice's outline on the solid is open.", coedge.head.point)
+            raise OpenEdgeError(
+                tr("The lattice's outline on the solid is open."), coedge.head.point
+            )
         following.append(choices.pop(int(np.abs(paths[choices, 0] - paths[index, -1]).argmin())))
     return followed(following)

@@ -11,10 +11,13 @@ from ...mechanics.lattice import Lattice
 from ...progress import Progress, silent, stage
 from ...runtime.blas import one_blas_thread
 from ...spatial.frame import Frame
+from ...translation import tr
 from .assembly import assemble
 from .kernel_fillets import kernel_shape, uses_kernel
 from .regions import Regions
 from .trimming import require_buildable, trim
+
+_VOLUME_ERROR = 2e-3  # the true volume is known, so a greater miss means that a cut went wrong
 
 
 @one_blas_thread()
@@ -25,15 +28,22 @@ def cell_shape(
     fillets: str = "own",
     progress: Progress = silent,
 ) -> Part.Shape:
-    """The solid of a `cell` with a corner at the origin. `repeats` are its counts along x, y and z.
+    """The Part solid of a `cell`, in mm, with a corner at the origin.
 
-    With `fillets` as "kernel" and not "own", OpenCascade's `makeFillet` makes them, where it can.
+    `repeats` are its counts along x, y and z, by default one of each. With `fillets` as "kernel"
+    and not the default "own", OpenCascade's `makeFillet` makes them, where it can. `progress` is a
+    callback such as `TerminalProgress`.
 
         block = lw.cell_shape(lw.Cell("PC", 5.0, 1.0, 0.4), repeats=(3, 2, 2))
     """
     counts = np.asarray(repeats)
     if counts.shape != (3,) or counts.dtype.kind not in "iu" or counts.min() < 1:
-        raise InputError(f"The repeats must be three whole numbers from 1 up, not {repeats!r}.")
+        raise InputError(
+            tr(
+                "The repeats must be three whole numbers from 1 up, not {repeats!r}.",
+                repeats=repeats,
+            )
+        )
     if uses_kernel(fillets):
         return kernel_shape(cell, counts.tolist(), progress)
     require_buildable(float(counts.prod(dtype=float)), cell.size)
@@ -41,6 +51,6 @@ def cell_shape(
     lattice = Lattice.uniform(cell.kind, cells, cell.relative_radius, cell.relative_fillet)
     box = Regions(Frame(cell.size), Part.makeBox(*(cell.size * counts).tolist()))
     trimmed = trim(lattice, box, 0, stage(progress, 0, 0.5))
-    if abs(trimmed.volume / (cell.relative_density * box.cavity.Volume) - 1) > 2e-3:
-        raise GeometryError(f"OpenCascade could not cut {cell} at its faces.")
+    if abs(trimmed.volume / (cell.relative_density * box.cavity.Volume) - 1) > _VOLUME_ERROR:
+        raise GeometryError(tr("OpenCascade could not cut {cell} at its faces.", cell=cell))
     return assemble(trimmed, stage(progress, 0.5, 1))

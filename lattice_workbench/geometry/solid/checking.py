@@ -10,13 +10,14 @@ from ...errors import GeometryError
 from ...progress import Progress
 from ...runtime.workers import Pool
 from ...spatial.frame import Frame
+from ...translation import tr, translatable
 from .brep.topology import Face
 from .brep.writer import shape_from_text, shell_text
 from .kernel import KERNEL_ERRORS
 
 _BATCH = 500  # faces, which take under a second
 _SECONDS = 300.0  # a face with thousands of holes takes a minute
-_MESSAGE = "Checking the faces"
+_MESSAGE = translatable("Checking the faces")
 
 
 def require_valid(faces: Sequence[Face], frame: Frame, workers: int, progress: Progress) -> None:
@@ -25,8 +26,11 @@ def require_valid(faces: Sequence[Face], frame: Frame, workers: int, progress: P
     if not all(verdicts):
         point = next(faces[verdicts.index(False)].coedges()).tail.point
         raise GeometryError(
-            f"The lattice leaves an invalid face near {frame.name_place(point / frame.cell_size)}. "
-            "Move the grid's origin a little."
+            tr(
+                "The lattice leaves an invalid face near {place}.",
+                place=frame.name_place(point / frame.cell_size),
+            ),
+            advice=tr("Move the grid's origin a little."),
         )
 
 
@@ -34,10 +38,13 @@ def are_valid(faces: Sequence[Face], pool: Pool, progress: Progress) -> list[boo
     """None is, in a batch on which OpenCascade crashes or hangs."""
     lots, texts = [faces[batch] for batch in batches(len(faces), _BATCH)], list[str]()
     for lot in lots:
-        progress(0.3 * len(texts) / len(lots), _MESSAGE)
+        progress(0.3 * len(texts) / len(lots), tr(_MESSAGE))
         texts.append(shell_text(lot))
     answers = pool.map(
-        _verdicts, texts, lambda done: progress(0.3 + 0.7 * done / len(lots), _MESSAGE), _SECONDS
+        _verdicts,
+        texts,
+        lambda done: progress(0.3 + 0.7 * done / len(lots), tr(_MESSAGE)),
+        _SECONDS,
     )
     verdicts = []
     for lot, answer in zip(lots, answers, strict=True):

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ...arrays import Bools, Floats, components
-from ...errors import GeometryError
 from ...mechanics.lattice import Lattice
 from ...progress import Progress, reported, stage
-from ..fragments import NO_STRUT, require_one_piece
+from ...translation import tr
+from ..fragments import no_strut, require_one_piece
 from .blocks import Piece
 from .bonding import bond
 from .brep.editing import require_closed_wires
@@ -17,7 +17,7 @@ from .brep.reader import read_solids
 from .brep.topology import Face
 from .proximity import block_centres
 from .regions import Regions
-from .stitching import Member, Port, Seams
+from .stitching import JointArm, Member, Seams
 from .strut import Ring
 
 
@@ -33,7 +33,7 @@ class Trimmed:
     """All other faces, but for those of `separate`."""
     separate: list[tuple[Piece, Piece, Floats]]
     """Pieces that meet only whole blocks, each with its original and how far it is from that."""
-    open_rings: dict[Port, Ring]
+    open_rings: dict[JointArm, Ring]
     """Where those faces end at a whole block."""
     volume: float
     fragments: list[tuple[float, str]] = field(default_factory=list)
@@ -66,7 +66,7 @@ def joined(
     solid_shapes = regions.solid.Solids if regions.solid else []
     volumes = np.hstack([volumes, [p.volume for p in origins], [s.Volume for s in solid_shapes]])
     if not volumes.any():
-        raise GeometryError(NO_STRUT)
+        raise no_strut()
     labels = components(len(volumes), np.array(links))
     totals = np.bincount(labels, volumes)
     kept = labels == totals.argmax()
@@ -102,7 +102,7 @@ def joined(
     solid_faces = [face for solid in solids for face in solid]
     faces = bond(solid_faces, originals, footprints, rims, size, stage(progress, 0.3, 0.7))
     faces += [face for piece in pieces if piece in bound for face in piece.outside]
-    require_closed_wires(reported(faces, stage(progress, 0.7, 1), "Checking the seams"))
+    require_closed_wires(reported(faces, stage(progress, 0.7, 1), tr("Checking the seams")))
     return Trimmed(
         lattice,
         size,

@@ -10,7 +10,7 @@ from ...arrays import Floats, unit
 from ...mechanics import bezier
 from ...mechanics.corner_patch import OUTLINES
 from ...mechanics.fillet import unit_fillet
-from ...mechanics.sharp_joint import Star, in_turn, radial
+from ...mechanics.sharp_joint import JointType, in_turn, radial
 from ..seams import TURN, arm_seam, strut_frame
 from .brep import records
 from .brep.topology import TOLERANCE, Coedge, Edge, Face, Vertex
@@ -26,44 +26,49 @@ _BLEND_SIDES = [
 class Joint:
     """The faces of a joint, open at one ring for each arm."""
 
-    star: Star
+    joint_type: JointType
     faces: list[Face]
     rings: dict[int, Ring]
 
     def closed(self) -> list[Face]:
-        caps = (cap_face(ring, self.star.directions[arm]) for arm, ring in self.rings.items())
+        caps = (cap_face(ring, self.joint_type.directions[arm]) for arm, ring in self.rings.items())
         return [*self.faces, *caps]
 
 
 def build_joint(
-    star: Star, centre: Floats, radius: float, fillet: float, length: Floats | float
+    joint_type: JointType, centre: Floats, radius: float, fillet: float, length: Floats | float
 ) -> Joint:
     """The joint whose arms end `length` from its centre, beyond the fillets. All in mm.
 
-    There may be a length for each of the star's directions.
+    There may be a length for each of its type's directions.
     """
-    builder, lengths = _Builder(star, centre, radius, fillet), length + 0 * star.directions[:, 0]
-    rings = {arm: arm_ring(star, arm, centre, radius, lengths[arm]) for arm in star.arms}
+    builder, lengths = (
+        _Builder(joint_type, centre, radius, fillet),
+        length + 0 * joint_type.directions[:, 0],
+    )
+    rings = {
+        arm: arm_ring(joint_type, arm, centre, radius, lengths[arm]) for arm in joint_type.arms
+    }
     faces = [builder.arm(arm, ring, lengths[arm]) for arm, ring in rings.items()]
     if fillet:
-        faces += map(builder.blend, range(len(star.creases)))
-        faces += map(builder.corner, range(len(star.nooks)))
-    return Joint(star, faces, rings)
+        faces += map(builder.blend, range(len(joint_type.creases)))
+        faces += map(builder.corner, range(len(joint_type.nooks)))
+    return Joint(joint_type, faces, rings)
 
 
-def arm_ring(star: Star, arm: int, centre: Floats, radius: float, length: float) -> Ring:
+def arm_ring(joint_type: JointType, arm: int, centre: Floats, radius: float, length: float) -> Ring:
     """The ring at which an arm of the joint at `centre` ends."""
-    middle = centre + length * star.directions[arm]
-    return Ring.new(middle, *strut_frame(star, arm), radius, arm_seam(star, arm)[1])
+    middle = centre + length * joint_type.directions[arm]
+    return Ring.new(middle, *strut_frame(joint_type, arm), radius, arm_seam(joint_type, arm)[1])
 
 
 class _Builder:
     """Makes each vertex and edge once. With no fillet, neighbouring arms share theirs."""
 
-    def __init__(self, star: Star, centre: Floats, radius: float, fillet: float) -> None:
-        self.star, self.centre, self.radius = star, centre, radius
+    def __init__(self, joint_type: JointType, centre: Floats, radius: float, fillet: float) -> None:
+        self.joint_type, self.centre, self.radius = joint_type, centre, radius
         self.sharp = not fillet
-        self.fillet = unit_fillet(star, fillet / radius)
+        self.fillet = unit_fillet(joint_type, fillet / radius)
         self.tolerance = max(TOLERANCE, 2e-6 * (radius + fillet))  # that of the fitted pcurves
         self.blends = self._placed(self.fillet.blends)
         self._vertices: dict[tuple[int, int | None], Vertex] = {}
@@ -73,14 +78,14 @@ class _Builder:
         return bezier.moved(net, self.radius * np.eye(3), self.centre)
 
     def _vertex(self, corner: int, arm: int, pole: Floats) -> Vertex:
-        key = corner, None if self.sharp or self.star.is_pole(corner) else arm
+        key = corner, None if self.sharp or self.joint_type.is_pole(corner) else arm
         if key not in self._vertices:
             self._vertices[key] = Vertex(bezier.cartesian(pole), self.tolerance)
         return self._vertices[key]
 
     def _track(self, number: int, side: int) -> Edge:
         """Where a blend touches its crease's first (0) or second (1) arm."""
-        crease = self.star.creases[number]
+        crease = self.joint_type.creases[number]
         (start, end), side = crease.corners, 0 if self.sharp else side
         key = number, side
         if key not in self._edges:
@@ -94,28 +99,28 @@ class _Builder:
         if (key := (corner, a, b)) not in self._edges:
             poles = self._placed(self.fillet.sides[key].arc)
             ends = self._vertex(corner, a, poles[0]), self._vertex(corner, b, poles[-1])
-            curve = None if self.star.is_pole(corner) else records.rational_curve(poles)
+            curve = None if self.joint_type.is_pole(corner) else records.rational_curve(poles)
             self._edges[key] = Edge(curve, 0, 1, *ends, self.tolerance)
         return self._edges[key]
 
     def _track_pcurve(self, number: int, side: int, start: float) -> str:
         """The path of a track on its arm's cylinder, where it takes up the angles from `start`."""
-        crease = self.star.creases[number]
+        crease = self.joint_type.creases[number]
         ellipse, poles = crease.ellipse, self.fillet.blends[number, :, 0]
 
         def path(t: Floats) -> tuple[Floats, Floats]:
             gone = ellipse.angles(t) - ellipse.first
-            height = bezier.curve_points(poles, t) @ self.star.directions[crease.arms[0]]
+            height = bezier.curve_points(poles, t) @ self.joint_type.directions[crease.arms[0]]
             return start + (ellipse.span - gone if side else gone), self.radius * height
 
         return records.fitted_pcurve(path)
 
     def arm(self, arm: int, ring: Ring, length: float) -> Face:
-        direction, (corner, split) = self.star.directions[arm], arm_seam(self.star, arm)
-        toward = unit(radial(self.star.corners[corner], direction))
+        direction, (corner, split) = self.joint_type.directions[arm], arm_seam(self.joint_type, arm)
+        toward = unit(radial(self.joint_type.corners[corner], direction))
         wire = [
             Coedge(self._track(number, side), not side, self._track_pcurve(number, side, start))
-            for number, side, start in _around_arm(self.star, arm)
+            for number, side, start in _around_arm(self.joint_type, arm)
         ]
         foot = wire[0].tail
         line = records.line(self.centre + self.radius * toward, direction)
@@ -131,14 +136,14 @@ class _Builder:
         return Face(records.cone(self.centre, direction, toward, self.radius, 0), [wire])
 
     def blend(self, number: int) -> Face:
-        crease = self.star.creases[number]
+        crease = self.joint_type.creases[number]
         start, end = (self._arc(corner, *crease.arms) for corner in crease.corners)
         edges = self._track(number, 0), end, self._track(number, 1), start
         wire = [Coedge(edge, k < 2, _BLEND_SIDES[k]) for k, edge in enumerate(edges)]
         return Face(records.rational_patch(self.blends[number]), [wire], outward=False)
 
     def corner(self, number: int) -> Face:
-        (corner, arms), wire = self.star.nooks[number], []
+        (corner, arms), wire = self.joint_type.nooks[number], []
         for side, (a, b) in enumerate(in_turn(arms)):
             forward = (corner, a, b) in self.fillet.sides
             edge = self._arc(corner, a, b) if forward else self._arc(corner, b, a)
@@ -147,14 +152,16 @@ class _Builder:
 
 
 @cache
-def _around_arm(star: Star, arm: int) -> list[tuple[int, int, float]]:
+def _around_arm(joint_type: JointType, arm: int) -> list[tuple[int, int, float]]:
     """Its `creases_of`, anticlockwise from its seam, each with the angle at which it starts."""
-    following = {star.creases[k].corners[side]: (k, side) for k, side in star.creases_of(arm)}
-    corner, angle, found = arm_seam(star, arm)[0], 0.0, []
+    following = {
+        joint_type.creases[k].corners[side]: (k, side) for k, side in joint_type.creases_of(arm)
+    }
+    corner, angle, found = arm_seam(joint_type, arm)[0], 0.0, []
     for _ in following:
         number, side = following[corner]
         found.append((number, side, angle))
-        crease = star.creases[number]
+        crease = joint_type.creases[number]
         corner, angle = crease.corners[1 - side], angle + crease.ellipse.span
     return found
 

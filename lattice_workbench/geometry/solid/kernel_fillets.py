@@ -11,11 +11,12 @@ import Part
 from FreeCAD import Placement, Rotation, Vector
 
 from ...arrays import Floats
-from ...errors import GeometryError, InputError, SolverError
+from ...errors import GeometryError, InputError, SolverError, one_of
 from ...mechanics.cell import Cell
-from ...mechanics.sharp_joint import Star
+from ...mechanics.sharp_joint import JointType
 from ...progress import Progress
 from ...runtime.background import Job
+from ...translation import tr
 from ..seams import strut_frame
 from .brep.writer import shape_from_text
 from .kernel import KERNEL_ERRORS
@@ -32,14 +33,22 @@ _latest: dict[Hashable, str] = {}
 
 def uses_kernel(fillets: str) -> bool:
     if fillets not in BUILDERS:
-        raise InputError(f"fillets must be {' or '.join(map(repr, BUILDERS))}, not {fillets!r}.")
+        raise InputError(
+            tr(
+                "fillets must be {known}, not {fillets!r}.",
+                known=one_of(map(repr, BUILDERS)),
+                fillets=fillets,
+            )
+        )
     return fillets == "kernel"
 
 
 def kernel_shape(cell: Cell, repeats: Sequence[int] | None, progress: Progress) -> Part.Shape:
     """That many cells from the origin; or with None, the `cell_wedge`."""
     if repeats is not None and np.prod(repeats, dtype=float) > _MOST_CELLS:
-        raise InputError(f"OpenCascade's fillets serve for {_MOST_CELLS} cells at most.")
+        raise InputError(
+            tr("OpenCascade's fillets serve for {most} cells at most.", most=_MOST_CELLS)
+        )
     key = cell, cell.kind, repeats and tuple(repeats)
     try:
         if key not in _latest:
@@ -49,9 +58,15 @@ def kernel_shape(cell: Cell, repeats: Sequence[int] | None, progress: Progress) 
             _latest[key] = text
     except (GeometryError, SolverError) as error:
         raise GeometryError(
-            f"OpenCascade's makeFillet cannot build this {cell.cell_type} cell, with struts of "
-            f"radius {cell.strut_radius:g} mm and fillets of {cell.fillet_radius:g} mm. {error} "
-            'Use fillets="own", which builds every cell that fits.'
+            tr(
+                "OpenCascade's makeFillet cannot build this {cell_type} cell, with struts of "
+                "radius {radius:g mm} and fillets of {fillet:g mm}. "
+                '{error} Use fillets="own", which builds every cell that fits.',
+                cell_type=cell.cell_type,
+                radius=cell.strut_radius,
+                fillet=cell.fillet_radius,
+                error=error,
+            )
         ) from error
     return shape_from_text(_latest[key]).Solids[0]
 
@@ -71,27 +86,32 @@ def built(cell: Cell, repeats: Sequence[int] | None, progress: Progress) -> str:
     try:
         pieces = []
         for done, (k, place) in enumerate(places):
-            progress(done / len(places), "Filleting with OpenCascade")
+            progress(done / len(places), tr("Filleting with OpenCascade"))
             if k not in joints:
-                joints[k] = kernel_joint(kind.stars[k], *radii, size * lengths[k])
+                joints[k] = kernel_joint(kind.joint_types[k], *radii, size * lengths[k])
             pieces.append(joints[k].translated(Vector(*size * place)).common(region))
         solid = pieces[0].fuse(pieces[1:]) if len(pieces) > 1 else pieces[0]
     except KERNEL_ERRORS as error:
-        raise GeometryError(f"It says: {str(error).strip()}.") from error
+        raise GeometryError(tr("It says: {error}.", error=str(error).strip())) from error
     error_in_volume = abs(solid.Volume / (cell.relative_density * region.Volume) - 1)
     if len(solid.Solids) != 1 or not solid.isValid() or error_in_volume > _VOLUME_ERROR:
-        raise GeometryError("Its joints do not cut and join into one valid solid.")
+        raise GeometryError(tr("Its joints do not cut and join into one valid solid."))
     if repeats is not None:
         solid = solid.copy()
         solid.scale(cell.size / size)
     return solid.exportBrepToString()
 
 
-def kernel_joint(star: Star, radius: float, fillet: float, lengths: Floats) -> Part.Shape:
+def kernel_joint(
+    joint_type: JointType, radius: float, fillet: float, lengths: Floats
+) -> Part.Shape:
     """At the origin, with arms of those `lengths` in each direction."""
-    half, lengths = len(star.directions) // 2, lengths * np.isin(range(len(lengths)), star.arms)
+    half, lengths = (
+        len(joint_type.directions) // 2,
+        lengths * np.isin(range(len(lengths)), joint_type.arms),
+    )
     first, *others = (
-        _rod(*strut_frame(star, arm), radius, lengths[arm], lengths[arm + half])
+        _rod(*strut_frame(joint_type, arm), radius, lengths[arm], lengths[arm + half])
         for arm in range(half)
         if lengths[arm] or lengths[arm + half]
     )
@@ -101,7 +121,7 @@ def kernel_joint(star: Star, radius: float, fillet: float, lengths: Floats) -> P
         return sharp
     joint = sharp.makeFillet(fillet, creases)
     if not joint.isValid() or joint.Volume <= sharp.Volume:
-        raise GeometryError("Its joint is not a valid solid.")
+        raise GeometryError(tr("Its joint is not a valid solid."))
     return joint
 
 

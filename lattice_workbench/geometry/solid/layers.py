@@ -12,6 +12,7 @@ from ...errors import GeometryError
 from ...spatial.body import Body
 from ...spatial.frame import Frame
 from ...spatial.sampling import surface_samples
+from ...translation import tr
 from .kernel import KERNEL_ERRORS
 from .regions import DEFLECTION, triangles_in_cells
 
@@ -92,8 +93,10 @@ def without(solid: Part.Shape, choices: Iterable[Part.Shape], frame: Frame) -> P
                     return left
     place = frame.name_place(np.array(probes[0]) / frame.cell_size)
     raise GeometryError(
-        f"OpenCascade cannot make the solid region near {place}. Try a slightly different "
-        "thickness, or model that region as a body to keep solid."
+        tr("OpenCascade cannot make the solid region near {place}.", place=place),
+        advice=tr(
+            "Try a slightly different thickness, or model that region as a body to keep solid."
+        ),
     )
 
 
@@ -223,6 +226,10 @@ def _require_covered(
     bare = body.contains(points[:, None] - depths[:, None] * normals[:, None]).any(axis=1)
     if bare.any():
         raise GeometryError(
-            f"OpenCascade cannot make a layer of {thickness:g} mm near "
-            f"{frame.name_place(points[bare][0])}. Try a thinner one, or leave that face out."
+            tr(
+                "OpenCascade cannot make a layer of {thickness:g mm} near {place}.",
+                thickness=thickness,
+                place=frame.name_place(points[bare][0]),
+            ),
+            advice=tr("Try a thinner one, or leave that face out."),
         )

@@ -16,12 +16,13 @@ from ...progress import Progress, stage
 from ...runtime.workers import Pool
 from ...spatial.frame import Frame
 from ...spatial.mesh import TriangleMesh, zipped
+from ...translation import tr
 from ..mesh.core import core_mesh
 from ..seams import ring_angles
 from .blocks import End
 from .brep.topology import Face
 from .brep.writer import shape_from_text, shell_text
-from .stitching import Port
+from .stitching import JointArm
 from .tessellation import indexed_triangles, triangulate
 from .trimming import Trimmed
 
@@ -43,13 +44,16 @@ def mesh_lattice(
         for _ in range(4):
             mesh = _mesh(trimmed, tolerance, pool, progress)
             if len(faulty := mesh.faulty_points()):
-                trouble = f"is not closed near {frame.name_place(mesh.points[faulty[0]] / size)}"
+                fault = tr(
+                    "The mesh is not closed near {place}.",
+                    place=frame.name_place(mesh.points[faulty[0]] / size),
+                )
             elif abs(error := mesh.volume / trimmed.volume - 1) > _VOLUME_ERROR:
-                trouble = f"misses the solid's volume by {error:.1%}"
+                fault = tr("The mesh misses the solid's volume by {error:.1%}.", error=error)
             else:
                 return mesh.placed(frame.matrix)
             tolerance *= 0.7
-    raise GeometryError(f"The mesh {trouble}. Move the grid's origin a little, or export STEP.")
+    raise GeometryError(fault, advice=tr("Move the grid's origin a little, or export STEP."))
 
 
 def _mesh(trimmed: Trimmed, tolerance: float, pool: Pool, progress: Progress) -> TriangleMesh:
@@ -58,13 +62,13 @@ def _mesh(trimmed: Trimmed, tolerance: float, pool: Pool, progress: Progress) ->
 
     sizes = defaultdict(list)
     for joint in np.flatnonzero(trimmed.whole[:count]).tolist():
-        sizes[lattice.star(joint), lattice.radius[joint], lattice.fillet[joint]].append(joint)
+        sizes[lattice.joint_type(joint), lattice.radius[joint], lattice.fillet[joint]].append(joint)
     own_rings: dict[int, Ints] = {}
     start = sum(len(mesh.points) for mesh in meshes)
     for done, joints in enumerate(sizes.values()):
-        progress(0.7 + 0.2 * done / len(sizes), "Meshing the joints")
+        progress(0.7 + 0.2 * done / len(sizes), tr("Meshing the joints"))
         end = End.of(lattice, size, joints[0])
-        mesh, rings = core_mesh(end.star, end.radius, end.fillet, end.length, tolerance)
+        mesh, rings = core_mesh(end.joint_type, end.radius, end.fillet, end.length, tolerance)
         meshes.append(mesh.copies(size * lattice.joints[joints]))
         own_rings |= {joint: rings + start + k * len(mesh.points) for k, joint in enumerate(joints)}
         start += len(meshes[-1].points)
@@ -73,7 +77,7 @@ def _mesh(trimmed: Trimmed, tolerance: float, pool: Pool, progress: Progress) ->
     def ring(joint: int, arm: int) -> Ints:
         if joint not in own_rings:
             return cut_rings[joint, arm]
-        return own_rings[joint][lattice.star(joint).arms.index(arm)]
+        return own_rings[joint][lattice.joint_type(joint).arms.index(arm)]
 
     half, strips = len(lattice.kind.directions) // 2, []
     for first, last, arm in lattice.struts[trimmed.whole[count:]].tolist():
@@ -81,20 +85,20 @@ def _mesh(trimmed: Trimmed, tolerance: float, pool: Pool, progress: Progress) ->
     for (joint, arm), cut in cut_rings.items():
         if joint in own_rings:  # it ends a little short, and a strip leads on to the cut strut
             end = End.of(lattice, size, joint)
-            gap = end.length - end.star.reach * (end.radius + end.fillet)
-            mesh.points[ring(joint, arm)] -= gap / 2 * end.star.directions[arm]
+            gap = end.length - end.joint_type.reach * (end.radius + end.fillet)
+            mesh.points[ring(joint, arm)] -= gap / 2 * end.joint_type.directions[arm]
             lower, higher = (ring(joint, arm), cut)[:: 1 if arm < half else -1]
             strips.append((joint, arm % half, lower, higher))
     if not strips:
         return mesh
 
-    progress(0.9, "Meshing the struts")
+    progress(0.9, tr("Meshing the struts"))
     loops = [loop for strip in strips for loop in strip[2:]]
     strip, upper = np.divmod(np.repeat(np.arange(len(loops)), list(map(len, loops))), 2)
     point, (joint_of, arm_of) = np.concatenate(loops), np.array([s[:2] for s in strips])[strip].T
     offsets, angle = mesh.points[point] - size * lattice.joints[joint_of], np.zeros(len(point))
     for arm in range(half):
-        angle[arm_of == arm] = ring_angles(lattice.star(0), arm, offsets[arm_of == arm])
+        angle[arm_of == arm] = ring_angles(lattice.joint_type(0), arm, offsets[arm_of == arm])
     return TriangleMesh(
         mesh.points, np.vstack([mesh.triangles, zipped(strip, upper, angle, point)])
     )
@@ -102,7 +106,7 @@ def _mesh(trimmed: Trimmed, tolerance: float, pool: Pool, progress: Progress) ->
 
 def _cut_meshes(
     trimmed: Trimmed, tolerance: float, pool: Pool, progress: Progress
-) -> tuple[list[TriangleMesh], dict[Port, Ints]]:
+) -> tuple[list[TriangleMesh], dict[JointArm, Ints]]:
     """The meshes of all that was cut, and the indices in them of each open ring's points."""
     offsets = defaultdict(list)
     for _, original, offset in trimmed.separate:
@@ -114,7 +118,7 @@ def _cut_meshes(
     answers = pool.map(
         _mesh_shell,
         [(shell_text(faces), tolerance) for faces, _ in groups],
-        lambda done: progress(done / len(groups), "Meshing the trimmed joints"),
+        lambda done: progress(done / len(groups), tr("Meshing the trimmed joints")),
         _SECONDS,
     )
     meshes, border, start = [], [], 0

@@ -10,6 +10,7 @@ from ...errors import GeometryError
 from ...runtime.workers import Pool
 from ...spatial.distance import Distance, scattered
 from ...spatial.frame import Frame
+from ...translation import tr
 from ..drains import Hole
 from .brep.writer import shape_from_text
 from .drains import drilled
@@ -76,7 +77,9 @@ def _packed_regions(_: None, task: tuple[Recipe, str, Sequence[Hole]]) -> str:
     try:
         regions = recipe.regions(recipe.cavity(), holes)
     except KERNEL_ERRORS as error:
-        raise GeometryError(f"OpenCascade cannot make the solid regions: {error}.") from error
+        raise GeometryError(
+            tr("OpenCascade cannot make the solid regions: {error}.", error=error)
+        ) from error
     return _packed([regions.cavity.Solids, regions.solid.Solids if regions.solid else []])
 
 
@@ -97,6 +100,9 @@ def _require_thick(cavity: Part.Shape, part: Part.Shape, skin: float, frame: Fra
     # Either of the two meshes may be nearer to the other than its surface is, but not both.
     if depths.min() + DEFLECTION < _THINNEST * skin / frame.cell_size:
         raise GeometryError(
-            f"OpenCascade's skin is too thin near {frame.name_place(points[depths.argmin()])}. "
-            "Try a slightly different thickness."
+            tr(
+                "OpenCascade's skin is too thin near {place}.",
+                place=frame.name_place(points[depths.argmin()]),
+            ),
+            advice=tr("Try a slightly different thickness."),
         )

@@ -11,7 +11,7 @@ import numpy as np
 from ...arrays import Bools, Floats, Ints, unit
 from ...mechanics.lattice import Lattice
 from ...spatial.clipping import vector_areas
-from ..contact import Surface
+from ..contact import DicedSurface
 from .regions import DEFLECTION, Regions
 from .turning import Pose, pose_of
 
@@ -22,7 +22,7 @@ _TANGENT = 0.98
 
 
 @dataclass(frozen=True)
-class Contact:
+class Encounter:
     faces: tuple[int, ...]
     """Those of the cavity, with the flat ones first."""
     convex: bool
@@ -39,7 +39,7 @@ class Surroundings:
         self._body, self._flat, self._interface = regions.cavity_body, flat, regions.interface
         face_of = np.repeat(np.arange(len(flat)), [len(t) for t in regions.cavity_triangles])
         margins = np.where(flat, _CLEARANCE, 3 * DEFLECTION)[face_of]
-        self._surface = Surface(self._body.triangles, margins)
+        self._surface = DicedSurface(self._body.triangles, margins)
         self._faces = face_of[self._surface.sources]
         self._normals = unit(vector_areas(self._body.triangles[self._surface.sources]))
         self._planes = np.zeros((len(flat), 4))
@@ -48,7 +48,7 @@ class Surroundings:
             normal = unit(vector_areas(triangles).sum(axis=0))
             self._planes[face] = *normal, -triangles[0, 0] @ normal
 
-    def classify(self, lattice: Lattice, blocks: Ints) -> tuple[Bools, dict[int, Contact]]:
+    def classify(self, lattice: Lattice, blocks: Ints) -> tuple[Bools, dict[int, Encounter]]:
         """Which of the `blocks` are there whole, and the contacts of those that may be cut."""
         pairs = self._surface.contacts(lattice, blocks)
         touched, starts = np.unique(pairs[:, 0], return_index=True)
@@ -59,7 +59,7 @@ class Surroundings:
         contacts = {block: self._contact(lattice, block, pieces) for block, pieces in near.items()}
         return inside & ~np.isin(blocks, list(near)), contacts
 
-    def _contact(self, lattice: Lattice, block: int, pieces: Ints) -> Contact:
+    def _contact(self, lattice: Lattice, block: int, pieces: Ints) -> Encounter:
         joints, arm = ends_of(lattice, block)
         found = np.unique(self._faces[pieces])
         flat, curved = found[self._flat[found]], found[~self._flat[found]]
@@ -68,13 +68,13 @@ class Surroundings:
         sizes = (*lattice.radius[joints], *lattice.fillet[joints])
         convex = self._is_convex(flat, curved, pieces)
         if not convex or len(curved) or not self._is_reached(lattice, block, flat):
-            return Contact(faces, convex, (sizes, block))
+            return Encounter(faces, convex, (sizes, block))
         normals, depths = self._planes[flat, :3], self._planes[flat] @ [*centre, 1]
         likeness = sizes, arm, arms.tobytes(), faces, tuple(depths.round(9).tolist())
         if len(joints) == 2:
-            return Contact(faces, convex, likeness)
+            return Encounter(faces, convex, likeness)
         pose = pose_of(lattice.kind, sizes, arms[0], faces, normals, depths)
-        return Contact(faces, convex, likeness, pose)
+        return Encounter(faces, convex, likeness, pose)
 
     def _is_convex(self, flat: Ints, curved: Ints, pieces: Ints) -> bool:
         """Whether all edges between these faces are convex, and at most one face is curved."""
@@ -120,6 +120,6 @@ def block_centres(lattice: Lattice) -> Floats:
 def _rings(lattice: Lattice, block: int) -> tuple[Floats, Floats, Floats]:
     """The centres, axes and radii of a block's rings."""
     (joints, arm), axes = ends_of(lattice, block), lattice.kind.directions
-    axes = np.array([axes[arm], -axes[arm]]) if len(joints) == 2 else lattice.star(block).axes
+    axes = np.array([axes[arm], -axes[arm]]) if len(joints) == 2 else lattice.joint_type(block).axes
     centres = lattice.joints[joints] + lattice.ring_distance[joints, None] * axes
     return centres, axes, lattice.radius[joints]

@@ -11,6 +11,7 @@ from ...arrays import Floats
 from ...errors import GeometryError, InputError
 from ...spatial.body import Body
 from ...spatial.frame import Frame
+from ...translation import tr
 from ..walls import NO_ROOM
 from .tessellation import face_triangles
 
@@ -30,7 +31,7 @@ class Regions:
     def divided(cls, frame: Frame, part: Part.Shape, cavity: Part.Shape) -> "Regions":
         """Split the part along the surface of a cavity within it, so that the two share faces."""
         if not cavity.Solids or cavity.Volume < 1e-3 * frame.cell_size**3:
-            raise InputError(NO_ROOM)
+            raise InputError(tr(NO_ROOM))
         cells, (_, *inner) = part.generalFuse(cavity.Solids)
         # A solid that nothing cuts is listed with no pieces.
         pairs = zip(inner, cavity.Solids, strict=True)
@@ -43,8 +44,8 @@ class Regions:
             or abs(total / part.Volume - 1) + abs(regions.cavity.Volume / cavity.Volume - 1) > 1e-3
         ):
             raise GeometryError(
-                "OpenCascade cannot divide the part into lattice and solid. "
-                "Try a slightly different thickness."
+                tr("OpenCascade cannot divide the part into lattice and solid."),
+                advice=tr("Try a slightly different thickness."),
             )
         return regions
 
@@ -104,7 +105,7 @@ def closed_body(
     slack = 2 * deflection * shape.Area / cell_size**2
     if not all(map(len, faces)) or abs(body.volume - shape.Volume / cell_size**3) > slack:
         raise GeometryError(
-            "OpenCascade cannot triangulate every face of the part. Repair it: Part > Check "
-            "geometry shows where."
+            tr("OpenCascade cannot triangulate every face of the part."),
+            advice=tr("Repair it: Part > Check geometry shows where."),
         )
     return body

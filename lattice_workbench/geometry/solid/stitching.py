@@ -19,7 +19,7 @@ from .brep.editing import Substitution
 from .brep.topology import Coedge, Edge, Face, Vertex
 from .strut import Ring
 
-Port = tuple[int, int]
+JointArm = tuple[int, int]
 Member = int | Piece
 """A whole block, by its number, or a piece of a cut one."""
 
@@ -37,7 +37,7 @@ class _Rim(NamedTuple):
 class Seams:
     substitution: Substitution = field(default_factory=Substitution)
     """Makes the pieces of cones share the edges of the pieces of cores."""
-    open_rings: dict[Port, tuple[Piece, Ring]] = field(default_factory=dict)
+    open_rings: dict[JointArm, tuple[Piece, Ring]] = field(default_factory=dict)
     """Where a piece meets a whole block."""
     links: list[tuple[Member, Member]] = field(default_factory=list)
     misfits: set[int] = field(default_factory=set)

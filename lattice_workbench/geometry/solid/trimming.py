@@ -11,13 +11,14 @@ from ...errors import GeometryError, LatticeError, SolverError, require_few_cell
 from ...mechanics.lattice import Lattice
 from ...progress import Progress, reported, stage
 from ...runtime.workers import Pool
+from ...translation import tr, translatable
 from .blocks import Block, End, Piece
 from .brep.editing import OpenEdgeError
 from .brep.reader import read_solids
 from .cutter import Cutter
 from .cutting import cut_block
 from .joining import Trimmed, joined
-from .proximity import Contact, Surroundings, ends_of
+from .proximity import Encounter, Surroundings, ends_of
 from .regions import Regions
 from .stitching import stitch
 from .turning import Pose, turned
@@ -37,11 +38,12 @@ MOST_CELLS = 50_000
 
 
 def require_buildable(cells: float, cell_size: float) -> None:
-    require_few_cells(cells, cell_size, MOST_CELLS, "built")
+    refusal = translatable("That is about {cells:,.0f} cells, and at most {most:,} can be built.")
+    require_few_cells(cells, cell_size, MOST_CELLS, refusal)
 
 
 def trim(lattice: Lattice, regions: Regions, workers: int, progress: Progress) -> Trimmed:
-    progress(0.0, "Finding the joints at the surface")
+    progress(0.0, tr("Finding the joints at the surface"))
     cutter = Cutter(regions.cavity.exportBrepToString(), regions.cavity_body, regions.cell_size)
     with Pool(workers, cutter) as pool:
         return _Trimmer(lattice, regions, pool, _onward(progress)).trimmed()
@@ -73,13 +75,13 @@ class _Trimmer:
         self._regions, self._pool, self._progress = regions, pool, progress
         self._size = regions.cell_size
         self._cavity = [face for solid in read_solids(regions.cavity).solids for face in solid]
-        progress(0.0, "Finding the joints at the surface")
+        progress(0.0, tr("Finding the joints at the surface"))
         flat = np.array([face.surface.is_flat for face in self._cavity])
         self._surroundings = Surroundings(regions, flat)
         self._kept = np.append(lattice.kept_joints, lattice.kept_struts)
         self._whole = np.zeros_like(self._kept)
         self._nudges = np.zeros(len(lattice.joints), dtype=int)
-        self._contacts: dict[int, Contact] = {}
+        self._contacts: dict[int, Encounter] = {}
         self._cuts: dict[Hashable, _Cut] = {}
         self._copies: dict[int, dict[Piece, tuple[Piece, Floats]]] = {}
 
@@ -91,7 +93,7 @@ class _Trimmer:
             lattice, whole = self._lattice, self._whole
             pieces = {block: list(copies) for block, copies in self._copies.items()}
             seams = stitch(lattice, self._size, whole, pieces, stage(self._progress, 0.93, 0.96))
-            misfits, cause = seams.misfits, "Neighbouring pieces do not fit."
+            misfits, cause = seams.misfits, tr("Neighbouring pieces do not fit.")
             if not misfits:
                 origins = {k: v for copies in self._copies.values() for k, v in copies.items()}
                 self._copies.clear()  # joining changes them
@@ -109,7 +111,7 @@ class _Trimmer:
             self._contacts.pop(block, None)
             self._copies.pop(block, None)
         for batch in batches(len(blocks), _CLASSIFIED_AT_ONCE):
-            progress(batch.start / len(blocks), "Finding the joints at the surface")
+            progress(batch.start / len(blocks), tr("Finding the joints at the surface"))
             whole, contacts = self._surroundings.classify(self._lattice, blocks[batch])
             self._whole[blocks[batch]] = whole
             self._contacts |= contacts
@@ -132,8 +134,11 @@ class _Trimmer:
         worst = max(joints, key=lambda joint: self._nudges[joint])
         place = self._regions.name_place(self._size * self._lattice.joints[worst])
         return GeometryError(
-            f"The lattice cannot be trimmed to the part near {place}. {cause} "
-            "Move the grid's origin a little, or check the part's faces there."
+            tr("The lattice cannot be trimmed to the part near {place}.", place=place),
+            advice=tr(
+                "{cause} Move the grid's origin a little, or check the part's faces there.",
+                cause=cause,
+            ),
         )
 
     def _cut_all(self, progress: Progress) -> None:
@@ -155,7 +160,12 @@ class _Trimmer:
 
     def _cut(self, numbers: list[int], progress: Progress, before: int, total: int) -> None:
         def tick(done: int) -> None:
-            progress(done / len(numbers), f"Trimming: {before + done} of {total} joints and struts")
+            progress(
+                done / len(numbers),
+                tr(
+                    "Trimming: {done} of {total} joints and struts", done=before + done, total=total
+                ),
+            )
 
         blocks, failed = list(map(self._block, numbers)), {}
         answers = self._pool.map(cut_block, blocks, tick, _BOOLEAN_SECONDS)
@@ -191,7 +201,7 @@ class _Trimmer:
     def _place_all(self, progress: Progress) -> None:
         """Give each block its own copy of the pieces that were cut for its like."""
         missing = sorted(self._contacts.keys() - self._copies.keys())
-        for number in reported(missing, progress, "Placing the trimmed joints"):
+        for number in reported(missing, progress, tr("Placing the trimmed joints")):
             contact = self._contacts[number]
             if contact.likeness not in self._cuts:
                 source, block = self._cuts[_shape_of(contact)], self._block(number)
@@ -206,6 +216,6 @@ class _Trimmer:
             self._copies[number] = {piece.moved(offset): (piece, offset) for piece in cut.pieces}
 
 
-def _shape_of(contact: Contact) -> Hashable:
+def _shape_of(contact: Encounter) -> Hashable:
     """Equal for blocks of which only one needs to be cut."""
     return contact.pose.shape if contact.pose else contact.likeness

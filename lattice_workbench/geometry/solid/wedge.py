@@ -13,6 +13,7 @@ from ...mechanics import bezier
 from ...mechanics.cell import Cell
 from ...mechanics.cell_types import CellType
 from ...mechanics.fillet import unit_fillet
+from ...translation import tr
 from .brep.topology import Placed
 from .brep.writer import solid_shape
 from .joint import build_joint
@@ -55,7 +56,7 @@ def crease_points(cell: Cell) -> Floats:
     """(n, 3), in cells: along the creases in the wedge, or the middles of their blends."""
     points, ratio = [], cell.fillet_radius / cell.strut_radius
     for number, place in wedge_joints(cell.kind):
-        blends = unit_fillet(cell.kind.stars[number], ratio).blends
+        blends = unit_fillet(cell.kind.joint_types[number], ratio).blends
         middles = bezier.surface_points(blends, np.linspace(0, 1, 33), np.array([0.5]))
         points.append(place + cell.relative_radius * middles.reshape(-1, 3))
     every = np.vstack(points)
@@ -69,10 +70,12 @@ def cell_wedge(cell: Cell) -> Part.Shape:
     radii = size * cell.relative_radius, 0.0 if is_sharp else size * cell.relative_fillet
     for number, place in wedge_joints(cell.kind):
         lengths = size * joint_lengths(cell.kind)[number]
-        joint = build_joint(cell.kind.stars[number], size * place, *radii, lengths)
+        joint = build_joint(cell.kind.joint_types[number], size * place, *radii, lengths)
         pieces.append(solid_shape([list(map(Placed, joint.closed()))]).common(region))
     wedge = pieces[0].fuse(pieces[1:]) if len(pieces) > 1 else pieces[0]
     expected = cell.relative_density * region.Volume
     if len(wedge.Solids) != 1 or not wedge.isValid() or abs(wedge.Volume / expected - 1) > 2e-3:
-        raise GeometryError(f"OpenCascade could not cut {cell} along its mirror planes.")
+        raise GeometryError(
+            tr("OpenCascade could not cut {cell} along its mirror planes.", cell=cell)
+        )
     return wedge.Solids[0]

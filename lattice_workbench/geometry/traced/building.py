@@ -11,6 +11,7 @@ from ...progress import Progress, Resumable, stage, steadily
 from ...runtime.workers import Pool
 from ...spatial.frame import Frame
 from ...spatial.mesh import TriangleMesh
+from ...translation import tr
 from ..mesh.building import Cavity
 from ..solid.trimming import Trimmed
 from .cutting import PART, WALL, cut_lattice
@@ -63,5 +64,6 @@ def trace(
             tracer.faceted_faces(),
         )
     raise GeometryError(
-        f"The lattice gives no valid faces near {place}. Move the grid's origin a little."
+        tr("The lattice gives no valid faces near {place}.", place=place),
+        advice=tr("Move the grid's origin a little."),
     )

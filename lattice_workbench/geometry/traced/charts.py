@@ -108,7 +108,7 @@ def block_charts(
             size * np.diff(lattice.radius[[start, end]])[0],
         )
         angle = math.atan2(flare, math.dist(low, high)) if abs(flare) > _SAME * size else 0.0
-        cone = _Cone(low, *strut_frame(lattice.star(start), arm), radius, angle)
+        cone = _Cone(low, *strut_frame(lattice.joint_type(start), arm), radius, angle)
         yield cone.charted(cut, triangles[blocks >= count][own], size)
     cored = triangles[blocks < count]
     shapes = np.column_stack([lattice.radius, lattice.fillet, lattice.has_arm])
@@ -122,20 +122,23 @@ def _core_charts(
 ) -> Iterator[Charted]:
     """For triangles of cores that have one shape."""
     joints = cut.owners[triangles]
-    star = lattice.star(joints[0])
+    joint_type = lattice.joint_type(joints[0])
     radius, fillet, length = (
         float(each[joints[0]]) for each in (lattice.radius, lattice.fillet, lattice.ring_distance)
     )
-    corners = core_mesh(star, radius, fillet, length, tolerance).mesh.corners
-    numbers, places = core_patches(star, radius, fillet, length, tolerance)
+    corners = core_mesh(joint_type, radius, fillet, length, tolerance).mesh.corners
+    numbers, places = core_patches(joint_type, radius, fillet, length, tolerance)
     found, gaps = _holding(corners, cut.source_corners(triangles) - lattice.joints[joints, None])
     triangles, joints, found = (each[gaps < _SAME] for each in (triangles, joints, found))
 
-    nets, patches = unit_fillet(star, fillet / radius).nets, len(star.creases) + len(star.nooks)
+    nets, patches = (
+        unit_fillet(joint_type, fillet / radius).nets,
+        len(joint_type.creases) + len(joint_type.nooks),
+    )
     for number, on_patch in groups(numbers[found]):
         if number < patches:
             net = bezier.moved(nets[number], size * radius * np.eye(3), np.zeros(3))
-            geometry, outward = records.rational_patch(net), number >= len(star.creases)
+            geometry, outward = records.rational_patch(net), number >= len(joint_type.creases)
         for joint, own in groups(joints[on_patch]):
             centre, chosen, held = (
                 lattice.joints[joint],
@@ -150,7 +153,7 @@ def _core_charts(
                 located = _interpolated(cut.corners(chosen) - centre, corners[held], places[held])
                 yield Charted(chart, chosen, located)
             else:
-                frame = strut_frame(star, star.arms[number - patches])
+                frame = strut_frame(joint_type, joint_type.arms[number - patches])
                 yield _Cone(size * centre, *frame, size * radius, 0.0).charted(cut, chosen, size)
 
 

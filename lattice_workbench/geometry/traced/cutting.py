@@ -11,6 +11,7 @@ from ...progress import Progress, stage
 from ...spatial.clipping import vector_areas
 from ...spatial.frame import Frame
 from ...spatial.mesh import TriangleMesh
+from ...translation import tr
 from ..fragments import Fragment
 from ..mesh.blocks import Blocks
 from ..mesh.booleans import Tagged, evaluated, to_manifold, to_tagged
@@ -55,7 +56,7 @@ def cut_lattice(
     frame: Frame,
     progress: Progress,
 ) -> Cut:
-    progress(0.0, "Finding the joints at the surface")
+    progress(0.0, tr("Finding the joints at the surface"))
     inside, near = sort_blocks(lattice, cavity.mesh if cavity else part, tolerance)
     blocks = Blocks(lattice, inside | near, tolerance, stage(progress, 0.1, 0.2))
     surface, owners = blocks.surface(inside | near)
@@ -74,7 +75,7 @@ def cut_lattice(
     )
     cut, sources = _boolean(struts, part, hollow, len(surface), stage(progress, 0.2, 0.7))
 
-    progress(0.7, "Joining the mesh")
+    progress(0.7, tr("Joining the mesh"))
     index, capping = len(blocks.points) + np.arange(len(cut.points)), sources == len(owners)
     if len(rims := np.unique(cut.triangles[capping])):
         rings = np.unique(blocks.caps(inside))
@@ -85,7 +86,7 @@ def cut_lattice(
     walls = np.flatnonzero(owners[sources] == WALL)
     kept, volume, fragments, _ = one_piece(TriangleMesh(points, triangles), walls, frame, cavity)
 
-    progress(0.85, "Removing slivers")
+    progress(0.85, tr("Removing slivers"))
     triangles, sources = triangles[kept], sources[kept]
     whole = _uncut(TriangleMesh(points, triangles), sources, originals, owners, inside)
     whole[: len(lattice.joints)] &= ~lattice.lopped.any(axis=1)
@@ -101,7 +102,7 @@ def _boolean(
     struts: Tagged, part: TriangleMesh, hollow: TriangleMesh, first: int, progress: Progress
 ) -> Tagged:
     """The part's triangles are tagged from `first` on, and then the hollow's."""
-    message = "Trimming the lattice as a mesh"
+    message = tr("Trimming the lattice as a mesh")
     progress(0.0, message)
     lattice = to_manifold(*struts)
     progress(0.3, message)

@@ -11,11 +11,12 @@ from ...errors import GeometryError
 from ...mechanics.lattice import Lattice
 from ...progress import Progress, stage
 from ...runtime.workers import Pool
+from ...translation import tr
 from ..solid.blocks import End
 from ..solid.brep.reader import read_solids
 from ..solid.brep.topology import Face
 from ..solid.checking import are_valid
-from ..solid.stitching import Port
+from ..solid.stitching import JointArm
 from ..solid.strut import Ring
 from ..solid.trimming import Trimmed
 from .charts import Chart, Charted, block_charts, groups, part_charts
@@ -39,7 +40,7 @@ class UntraceableError(GeometryError):
     """Even single triangles give no valid faces at `point`."""
 
     def __init__(self, point: Floats) -> None:
-        super().__init__("The mesh has a triangle that is too small to be a face.")
+        super().__init__(tr("The mesh has a triangle that is too small to be a face."))
         self.point = point
 
 
@@ -54,7 +55,7 @@ class Tracer:
         """Of the tail of each side."""
         self._pinned = np.zeros(len(cut.points), dtype=bool)
         self._edges = Edges(self._points, self._sides)
-        self._rings: dict[Port, Ring] = {}
+        self._rings: dict[JointArm, Ring] = {}
         self._valid: dict[int, Face] = {}
         self._part_faces: list[Face | None] = []
         self.facet_owners = np.zeros(0, dtype=int)
@@ -110,7 +111,7 @@ class Tracer:
 
     def _add(self, found: Iterable[Charted], progress: Progress) -> None:
         for chart, triangles, places in found:
-            progress(0.0, "Finding the true surfaces")
+            progress(0.0, tr("Finding the true surfaces"))
             self._chart[triangles], self._level[triangles] = len(self._charts), CURVED
             self._places[self._sides.of(triangles)] = places.reshape(-1, 2)
             self._charts.append(chart)
@@ -128,7 +129,7 @@ class Tracer:
         if not len(own):
             return []
         self._pin_rings(own[~loose[sides.twins[own] // 3]])
-        progress(0.0, "Tracing the faces")
+        progress(0.0, tr("Tracing the faces"))
         outlines = Outlines(sides, own, self._joined(own, loose), self._pinned)
 
         keys, planes = self._keys(outlines, loose), self._planes(outlines, own[::3] // 3)
@@ -136,7 +137,7 @@ class Tracer:
         for region, key in enumerate(keys):
             if key not in self._valid:
                 if not len(new) % _FACES_PER_TICK:
-                    progress(0.5 * region / len(keys), "Tracing the faces")
+                    progress(0.5 * region / len(keys), tr("Tracing the faces"))
                 new[region] = self._face(outlines, region, planes[region], loose)
         made = {region: face for region, face in new.items() if face}
         verdicts = are_valid(list(made.values()), pool, stage(progress, 0.5, 1))

@@ -20,6 +20,7 @@ from ...errors import SolverError
 from ...optimization.model import Model
 from ...progress import Progress, ticker
 from ...runtime.threads import in_threads
+from ...translation import tr
 from .lump import Lump, Outside
 from .ports import Neck, Patch, Port, Section, means, polynomials
 from .substructure import TIE, Push, Substructure
@@ -63,7 +64,7 @@ class Assembly:
         self._areas: list[float] = []
         self.necks: list[Neck] = []
 
-        progress(0.0, "Tying the cells together")
+        progress(0.0, tr("Tying the cells together"))
         for lower, upper, section in lump.sections:
             self._add_section(lower, upper, section)
         self._held: dict[bytes, list[list[Port]]] = {}
@@ -175,7 +176,7 @@ class Assembly:
         return pushes
 
     def _condense(self, progress: Progress) -> None:
-        kept, message = 0, f"Condensing {len(self.cells):,} cells"
+        kept, message = 0, tr("Condensing {count:,} cells", count=len(self.cells))
         for cell in in_threads(Substructure.condense, self.cells, progress, message):
             if (kept := kept + cell.size) > MOST_KEPT_BYTES:
                 cell.forget()
@@ -213,8 +214,11 @@ class Assembly:
         scale = np.linalg.cholesky(np.einsum("nij,nik->jk", self.rigid, self.rigid))
         if np.linalg.matrix_rank(np.linalg.solve(scale, np.vstack(rows).T), 1e-8) < 6:
             raise SolverError(
-                f"The supports of {self._model.problem.cases[case].name!r} meet too little of the "
-                "built part to hold it. Give them a pad or a skin to act on."
+                tr(
+                    "The supports of {case!r} meet too little of the built part to hold it. "
+                    "Give them a pad or a skin to act on.",
+                    case=self._model.problem.cases[case].name,
+                )
             )
 
     def weights(self, case: int, places: Floats) -> Floats:
@@ -260,7 +264,9 @@ class Assembly:
     def solve(self, case: int, progress: Progress, loads: list[Floats] | None = None) -> Solution:
         """Under the case's own loads; or under these, with its supports at rest."""
         name = self._model.problem.cases[case].name
-        stiffness = self.factored(case, ticker(progress, 0.0, f"Solving for {name!r}"))
+        stiffness = self.factored(
+            case, ticker(progress, 0.0, tr("Solving for {case!r}", case=name))
+        )
         multiples = self.loads(case) if loads is None else loads
         forces = self._forces(multiples)
         for hold in self._holds[case] if loads is None else []:

@@ -14,6 +14,7 @@ from scipy.sparse.linalg import ArpackNoConvergence, LinearOperator, eigsh
 from ...analysis.dissection import Dissection, unknowns
 from ...arrays import Floats
 from ...errors import SolverError
+from ...translation import tr
 from .assembly import Solution
 from .substructure import Substructure
 
@@ -91,5 +92,5 @@ def _greatest(operator: Callable[[Floats], Floats], size: int, count: int) -> tu
         shift = abs(eigsh(shifted, 1, which="LM", **options)[0][0])
         values, vectors = eigsh(shifted, count, which="LA", **options)
     except ArpackNoConvergence as error:
-        raise SolverError("The search for the buckling load did not converge.") from error
+        raise SolverError(tr("The search for the buckling load did not converge.")) from error
     return values - (1 - _TOLERANCE) * shift, vectors

@@ -11,6 +11,7 @@ from ...mechanics.cell_types import CellType
 from ...progress import Progress
 from ...spatial.clipping import clip_triangles, vector_areas
 from ...spatial.voxels import voxelized
+from ...translation import tr
 from ..contact import Contact, face_outward
 from .pieces import Pieces
 from .ports import Patch, sections
@@ -36,7 +37,7 @@ class Lump:
         """With that many `bricks` along a cell. It has about `count` cells."""
         self.cells: list[Pieces] = []
         for voxels in voxelized(triangles, VOXELS_PER_BRICK * bricks):
-            progress(min(len(self.cells) / count, 1), "Laying a grid over the built part")
+            progress(min(len(self.cells) / count, 1), tr("Laying a grid over the built part"))
             if len(pieces := Pieces(voxels, bricks)):
                 self.cells.append(pieces)
         self._sites = Sites(np.array([pieces.cell for pieces in self.cells]))
@@ -81,8 +82,10 @@ class Lump:
     def require_whole(self) -> None:
         if self.crumbs > _MOST_CRUMBS:
             raise SolverError(
-                "The built part hangs together by threads that are too fine for the grid. "
-                "Use smaller cells, move the grid, or add a skin."
+                tr(
+                    "The built part hangs together by threads that are too fine for the grid. "
+                    "Use smaller cells, move the grid, or add a skin."
+                )
             )
 
     def beneath(self, centres: Floats, areas: Floats) -> tuple[Ints, Ints, Bools]:

@@ -15,13 +15,14 @@ from ...optimization.model import Model
 from ...optimization.response import Response
 from ...progress import Progress, silent, stage, ticker
 from ...runtime.threads import in_threads
+from ...translation import tr
 from ..readings import Readings, Sample, joined, read
 from ..strength import Strength
 from ..verdict import Finding, judged
 from .assembly import Assembly, Solution
 from .bricks import tuning
 from .buckling import Mode, lowest_modes, own_shapes
-from .doubts import narrow_gaps
+from .gaps import narrow_gaps
 from .lump import VOXELS_PER_BRICK, Lump, Outside, verdict_bricks
 from .necks import with_necks
 from .vibration import Tone, lowest_tones
@@ -63,7 +64,7 @@ class BuiltPart:
         bricks = bricks or verdict_bricks(problem.library.kind)
         lump = Lump(triangles, bricks, len(model.grid.cells), stage(progress, 0, 0.3))
         lump.require_whole()
-        progress(0.3, "Finding where the supports and loads act")
+        progress(0.3, tr("Finding where the supports and loads act"))
         outside = Outside(lump, triangles, problem.space)
         self.assembly = Assembly(lump, outside, model, stage(progress, 0.35, 1))
         self._blur = tuning(problem.library.kind).blur / bricks
@@ -88,7 +89,7 @@ class BuiltPart:
         for case in range(count := len(problem.cases)):
             found = self._solved(case, modes, stage(progress, case / count, (case + 1) / count))
             if (vibrating or problem.goal.min_frequency) and case in problem.vibrating_cases:
-                tick = ticker(progress, (case + 0.9) / count, "Finding the natural frequencies")
+                tick = ticker(progress, (case + 0.9) / count, tr("Finding the natural frequencies"))
                 tones = lowest_tones(self.assembly, case, problem, tick)
                 finding = found.finding._replace(frequencies=tuple(t.frequency for t in tones))
                 found = found._replace(finding=finding, tones=tones)
@@ -105,12 +106,12 @@ class BuiltPart:
         solution = assembly.solve(case, stage(progress, 0, 0.1))
         work, message = (
             partial(self._read, solution, bool(modes)),
-            f"Reading the stresses of {name!r}",
+            tr("Reading the stresses of {case!r}", case=name),
         )
         read_cells = in_threads(work, range(len(cells)), stage(progress, 0.1, 0.8), message)
         readings, energies, stressed = zip(*read_cells, strict=True)
         strength = Strength(joined(readings), self._problem.yield_offset, self._blur)
-        tick = ticker(progress, 0.8, f"Finding which necks yield under {name!r}")
+        tick = ticker(progress, 0.8, tr("Finding which necks yield under {case!r}", case=name))
         strength.region_factors = with_necks(
             assembly, case, solution, strength, self._problem, tick
         )
@@ -122,7 +123,7 @@ class BuiltPart:
         unresolved = abs(1 - sum(energies) * assembly.energy_unit / stored)
         if not modes:
             return Solved(finding, solution, by_loads, [], unresolved)
-        tick = ticker(progress, 0.8, f"Finding where {name!r} buckles")
+        tick = ticker(progress, 0.8, tr("Finding where {case!r} buckles", case=name))
         finding = finding._replace(buckling=np.inf)
         if found := lowest_modes(cells, assembly.factored(case, tick), stressed, modes, tick):
             place = cells[found[0].energies.argmax()].centres.mean(axis=0)
@@ -175,7 +176,7 @@ class BuiltPart:
             return work - (moves[1::2] * pulls).sum(axis=2)
 
         numbers = range(len(self.assembly.cells))
-        return np.hstack(list(in_threads(in_cell, numbers, progress, "Resizing the joints")))
+        return np.hstack(list(in_threads(in_cell, numbers, progress, tr("Resizing the joints"))))
 
 
 def _strains(slopes: Floats) -> Floats:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...analysis.dissection import Dissection, Element, Step, spread_back, unknowns
+from ...analysis.dissection import Dissection, Element, Elimination, spread_back, unknowns
 from ...arrays import Floats, Ints, groups, sum_by
 from ...mechanics.beams import PAIRS
 from ...optimization.problem import Problem
@@ -70,7 +70,7 @@ class Substructure:
         moments = sum_by(octant, volumes[:, None] * pieces.points, len(self.octants))
         self.centres = pieces.cell + moments / self.volumes[:, None]
         """Of the octants, in the whole grid."""
-        self._steps: list[Step] | None = None
+        self._steps: list[Elimination] | None = None
 
     def condense(self) -> "Substructure":
         found = Dissection(self._elements(), self.node_count)

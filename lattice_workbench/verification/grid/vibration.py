@@ -18,6 +18,7 @@ from ...errors import SolverError
 from ...optimization.problem import Problem
 from ...optimization.whole_part import MODES
 from ...runtime.threads import in_threads
+from ...translation import tr
 from .assembly import Assembly, Solution
 
 _TOLERANCE = 1e-3
@@ -74,7 +75,7 @@ def lowest_tones(
         start = np.random.default_rng(0).standard_normal(size)
         values, pushes = eigsh(operator, MODES + _SPARE, v0=start, tol=_TOLERANCE)
     except ArpackNoConvergence as error:
-        raise SolverError("The search for the natural frequencies did not converge.") from error
+        raise SolverError(tr("The search for the natural frequencies did not converge.")) from error
     pushes = balanced(pushes) / np.sqrt(values)
     ports, moves = (np.column_stack(each) for each in zip(*map(moved, pushes.T), strict=True))
     ports -= assembly.rigid.reshape(-1, 6) @ free @ (drift @ moves)

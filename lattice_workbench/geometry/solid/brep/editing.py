@@ -9,6 +9,7 @@ import numpy as np
 from ....arrays import Floats, components
 from ....errors import GeometryError
 from ....progress import Progress, reported, silent
+from ....translation import tr
 from .topology import Coedge, Edge, Face, Geometry, Placed, Shift, Vertex
 
 
@@ -102,7 +103,7 @@ def closed_shells(faces: Sequence[Placed], progress: Progress = silent) -> list[
     unmatched: dict[tuple[Edge, Shift | None], tuple[int, bool]] = {}
     matched = set()
     pairs: list[int] = []
-    for index, (face, placed) in enumerate(reported(faces, progress, "Closing the solid")):
+    for index, (face, placed) in enumerate(reported(faces, progress, tr("Closing the solid"))):
         for wire in face.wires:
             for edge, forward, _, shift in wire:
                 if edge.curve is None:
@@ -137,5 +138,5 @@ def require_closed_wires(faces: Iterable[Face]) -> None:
 
 def _open_edge(edge: Edge, shift: Shift | None) -> OpenEdgeError:
     return OpenEdgeError(
-        "The surface does not close.", edge.start.point + (shift.vector if shift else 0)
+        tr("The surface does not close."), edge.start.point + (shift.vector if shift else 0)
     )

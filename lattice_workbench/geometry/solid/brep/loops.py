@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ....arrays import Bools, Floats
+from ....translation import tr
 from .editing import OpenEdgeError
 from .topology import Coedge
 
@@ -37,7 +38,7 @@ def nested(wires: Sequence[Wire], polygons: Sequence[Floats]) -> list[list[Wire]
             if areas[k] > -areas[hole] and encloses(polygons[k], probes).mean() >= 0.5
         )
         if (parent := next(around, None)) is None:
-            raise OpenEdgeError("A hole lies outside its face.", wires[hole][0].tail.point)
+            raise OpenEdgeError(tr("A hole lies outside its face."), wires[hole][0].tail.point)
         groups[parent].append(wires[hole])
     return list(groups.values())
 

@@ -7,11 +7,12 @@ import Part
 
 from ....arrays import Floats
 from ....progress import Progress, reported, silent, stage
+from ....translation import tr, translatable
 from .records import numbers
 from .topology import Coedge, Edge, Face, Geometry, Placed, Shift, Vertex
 
 _XY_PLANE = "1 0 0 0 0 0 1 1 0 0 0 1 0"
-_WRITING = "Writing the solid"
+_WRITING = translatable("Writing the solid")
 
 
 def solid_shape(shells: Sequence[Sequence[Placed]]) -> Part.Shape:
@@ -21,8 +22,8 @@ def solid_shape(shells: Sequence[Sequence[Placed]]) -> Part.Shape:
 
 def solid_text(shells: Sequence[Sequence[Placed]], progress: Progress = silent) -> str:
     faces = dict.fromkeys(placed.face for shell in shells for placed in shell)
-    writer = _Writer(reported(faces, stage(progress, 0, 0.3), _WRITING))
-    for face in reported(faces, stage(progress, 0.3, 0.8), _WRITING):
+    writer = _Writer(reported(faces, stage(progress, 0, 0.3), tr(_WRITING)))
+    for face in reported(faces, stage(progress, 0.3, 0.8), tr(_WRITING)):
         writer.face(face)
     written = [writer.shell(shell) for shell in shells]
     writer.add("So\n", "0100000", [("+", shell, 0) for shell in written])
@@ -121,7 +122,7 @@ class _Writer:
             self._surfaces.section("Surfaces"),
             f"Triangulations 0\n\nTShapes {count}",
         ]
-        for head, children in reported(self._shapes, progress, _WRITING):
+        for head, children in reported(self._shapes, progress, tr(_WRITING)):
             links = " ".join([f"{sign}{count - index} {at}" for sign, index, at in children])
             lines.append(f"{head}\n{links} *")
         lines.append("\n+1 0\n")

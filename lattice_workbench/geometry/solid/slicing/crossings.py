@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....arrays import Floats
+from ....translation import tr
 from ..brep.evaluation import Curve, curve_of
 from ..brep.topology import Edge, Vertex
 from .sheets import ACCURACY, Sheet, UnsliceableError
@@ -24,7 +25,7 @@ class Stretch(NamedTuple):
     inside: bool
 
 
-class Course(NamedTuple):
+class Passage(NamedTuple):
     """An edge's stretches in order, some points (n, 3) on it, and its least distance."""
 
     stretches: list[Stretch]
@@ -40,26 +41,26 @@ class _Bracket(NamedTuple):
     heights: Floats
 
 
-def courses(edges: Sequence[Edge], sheet: Sheet, size: float) -> dict[Edge, Course]:
-    found: dict[Edge, Course] = {}
+def passages(edges: Sequence[Edge], sheet: Sheet, size: float) -> dict[Edge, Passage]:
+    found: dict[Edge, Passage] = {}
     brackets: list[_Bracket] = []
     for count in _SAMPLES:
         at = np.linspace([e.first for e in edges], [e.last for e in edges], count).T
         points = np.array([path_of(edge)(row) for edge, row in zip(edges, at, strict=True)])
         heights = sheet.heights(points.reshape(-1, 3)).height.reshape(at.shape)
         if np.abs(heights[:, [0, -1]]).min() < _CLEARANCE * size:
-            raise UnsliceableError("The surface passes through a vertex.")
+            raise UnsliceableError(tr("The surface passes through a vertex."))
         grazing, inside = _grazing(heights, _CLEARANCE * size), heights < 0
         nearest = np.abs(heights).min(axis=1)
         for k in np.flatnonzero(~grazing).tolist():
             edges[k].middle = points[k, count // 2]
-            found[edges[k]] = Course([Stretch(edges[k], inside[k, 0])], points[k], nearest[k])
+            found[edges[k]] = Passage([Stretch(edges[k], inside[k, 0])], points[k], nearest[k])
         for k, step in np.argwhere(np.diff(inside) & ~grazing[:, None]).tolist():
             brackets.append(_Bracket(edges[k], at[k, step : step + 2], heights[k, step : step + 2]))
         if not (edges := [edges[k] for k in np.flatnonzero(grazing)]):
             break
     else:
-        raise UnsliceableError("The surface grazes an edge.")
+        raise UnsliceableError(tr("The surface grazes an edge."))
 
     if brackets:
         for bracket, root, point in zip(brackets, *_roots(brackets, sheet, size), strict=True):
@@ -96,7 +97,7 @@ def _roots(brackets: list[_Bracket], sheet: Sheet, size: float) -> tuple[Floats,
         was, now = now, sheet.heights(points).height
         if np.abs(now).max() < 1e-3 * ACCURACY * size:
             return new, points
-    raise UnsliceableError("An edge's crossing cannot be found.")
+    raise UnsliceableError(tr("An edge's crossing cannot be found."))
 
 
 def _split(edge: Edge, at: float, vertex: Vertex) -> tuple[Edge, Edge]:

@@ -6,13 +6,14 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ....arrays import Floats
+from ....translation import tr
 from ..brep.editing import OpenEdgeError
 from ..brep.evaluation import curve_of, surface_of
 from ..brep.loops import encloses, followed, nested
 from ..brep.topology import Coedge, Edge, Face
 from .contours import PROBES, contours, join
-from .crossings import Course, courses, path_of
-from .sections import Section, Sketch, sections
+from .crossings import Passage, passages, path_of
+from .sections import RoughSection, SectionEdge, sections
 from .sheets import Sheet, UnsliceableError
 
 _OVERHANG = 0.06  # of a face's box, so that contours run on past its edges
@@ -43,28 +44,28 @@ class _Remnant:
     def probes(self) -> Floats:
         return surface_of(self.face.surface).points(self.box[0] + PROBES * self.box[1])
 
-    def sketched(self, heights: Floats) -> list[Sketch]:
+    def sketched(self, heights: Floats) -> list[RoughSection]:
         """The section from the end of each run, given the heights at the `probes`."""
         lines, islands = contours(heights)
         if len(islands):
             shares = np.linspace(0, 1, _OUTLINE_SAMPLES)
             outline = np.vstack([self.places(c, shares) for c in self.face.coedges()])
             if encloses(outline @ [1, 1j], islands @ [1, 1j]).any():
-                raise UnsliceableError("The surface may cut a face without meeting its edges.")
+                raise UnsliceableError(tr("The surface may cut a face without meeting its edges."))
         if not self.runs:
             return []
         starts = np.vstack([self.places(run[-1], np.ones(1)) for run in self.runs])
         ends = np.vstack([self.places(run[0], np.zeros(1)) for run in self.runs])
         if (ways := join(lines, starts, ends)) is None:
-            raise UnsliceableError("The crossings of a face's edges cannot be paired.")
+            raise UnsliceableError(tr("The crossings of a face's edges cannot be paired."))
         self.onward = [k for k, _ in ways]
         low, span = self.box
         return [
-            Sketch(self.face.surface, low + way * span, run[-1].head, self.runs[k][0].tail)
+            RoughSection(self.face.surface, low + way * span, run[-1].head, self.runs[k][0].tail)
             for run, (k, way) in zip(self.runs, ways, strict=True)
         ]
 
-    def faces(self, cuts: list[Section]) -> list[Face]:
+    def faces(self, cuts: list[SectionEdge]) -> list[Face]:
         sides = [
             [*run, Coedge(cut.edge, True, cut.on_face)]
             for run, cut in zip(self.runs, cuts, strict=True)
@@ -81,14 +82,14 @@ def sliced(faces: Sequence[Face], sheet: Sheet, size: float) -> list[Face]:
     if not faces:
         return []
     if any(len(face.wires) > 1 for face in faces):
-        raise UnsliceableError("A face has a hole.")
-    found = courses(list(dict.fromkeys(c.edge for f in faces for c in f.coedges())), sheet, size)
+        raise UnsliceableError(tr("A face has a hole."))
+    found = passages(list(dict.fromkeys(c.edge for f in faces for c in f.coedges())), sheet, size)
     kept, remnants = [], []
     for face in faces:
         own = [found[coedge.edge] for coedge in face.coedges()]
-        if all(stretch.inside for course in own for stretch in course.stretches):
+        if all(stretch.inside for passage in own for stretch in passage.stretches):
             kept.append(face)
-        outline, runs = np.vstack([course.points for course in own]), _runs(face, found)
+        outline, runs = np.vstack([passage.points for passage in own]), _runs(face, found)
         if runs or min(c.nearest for c in own) < np.ptp(outline, axis=0).max() / 2:
             remnants.append(_Remnant(face, _box(face, outline), runs))
     if not remnants:
@@ -112,7 +113,7 @@ def _box(face: Face, outline: Floats) -> Floats:
     return np.array([places.min(axis=0) - _OVERHANG * span, (1 + 2 * _OVERHANG) * span])
 
 
-def _runs(face: Face, found: dict[Edge, Course]) -> list[list[Coedge]]:
+def _runs(face: Face, found: dict[Edge, Passage]) -> list[list[Coedge]]:
     parts = [
         Coedge(stretch.edge, forward, pcurve) if stretch.inside else None
         for edge, forward, pcurve, _ in face.coedges()
@@ -130,7 +131,7 @@ def _runs(face: Face, found: dict[Edge, Course]) -> list[list[Coedge]]:
     return list(filter(None, runs))
 
 
-def _lids(rims: list[tuple[Section, bool]], sheet: Sheet) -> list[Face]:
+def _lids(rims: list[tuple[SectionEdge, bool]], sheet: Sheet) -> list[Face]:
     """The faces in the sheet that these sections bound, each run through forward or not."""
     coedges = [Coedge(cut.edge, forward, cut.on_sheet) for cut, forward in rims]
     paths = [cut.outline[:: 1 if forward else -1] @ [1, 1j] for cut, forward in rims]
@@ -142,5 +143,5 @@ def _lids(rims: list[tuple[Section, bool]], sheet: Sheet) -> list[Face]:
             [np.concatenate([paths[k] for k in loop]) for loop in loops],
         )
     except OpenEdgeError as error:
-        raise UnsliceableError("A cut runs round the surface.") from error
+        raise UnsliceableError(tr("A cut runs round the surface.")) from error
     return [Face(sheet.surface, wires, sheet.outward) for wires in groups]

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.interpolate import make_interp_spline
 
 from ....arrays import Floats, unit
+from ....translation import tr
 from ..brep import records
 from ..brep.evaluation import surface_of
 from ..brep.topology import TOLERANCE, Edge, Geometry, Vertex
@@ -22,7 +23,7 @@ _XYZ, _ON_FACE, _ON_SHEET = slice(0, 3), slice(3, 5), slice(5, 7)
 """The columns of a node."""
 
 
-class Sketch(NamedTuple):
+class RoughSection(NamedTuple):
     """The rough `way` (n, 2) of a section over a face's `surface`, with the inside on its left."""
 
     surface: Geometry
@@ -31,7 +32,7 @@ class Sketch(NamedTuple):
     end: Vertex
 
 
-class Section(NamedTuple):
+class SectionEdge(NamedTuple):
     """An edge, its pcurves, and points (n, 2) along the one on the sheet."""
 
     edge: Edge
@@ -40,9 +41,9 @@ class Section(NamedTuple):
     outline: Floats
 
 
-def sections(sketches: Sequence[Sketch], sheet: Sheet, size: float) -> list[Section]:
+def sections(sketches: Sequence[RoughSection], sheet: Sheet, size: float) -> list[SectionEdge]:
     """Each is a spline through nodes on both surfaces, which are doubled until it is accurate."""
-    found: dict[int, Section] = {}
+    found: dict[int, SectionEdge] = {}
     left = np.arange(len(sketches))
     nodes = _settled(sketches, np.array([_spread(sketch) for sketch in sketches]), sheet, size)
     while True:
@@ -59,12 +60,12 @@ def sections(sketches: Sequence[Sketch], sheet: Sheet, size: float) -> list[Sect
         if done.all():
             return [found[k] for k in range(len(sketches))]
         if finer.shape[1] > _MOST_NODES:
-            raise UnsliceableError("A cut is not smooth.")
+            raise UnsliceableError(tr("A cut is not smooth."))
         left = left[~done]
         nodes = _settled([sketches[k] for k in left], finer[~done, :, _ON_FACE], sheet, size)
 
 
-def _spread(sketch: Sketch) -> Floats:
+def _spread(sketch: RoughSection) -> Floats:
     """The first nodes, evenly along the way."""
     points = surface_of(sketch.surface).points(sketch.way)
     gone = np.append(0, np.linalg.norm(np.diff(points, axis=0), axis=1).cumsum())
@@ -72,14 +73,14 @@ def _spread(sketch: Sketch) -> Floats:
     return np.column_stack([np.interp(at, gone, column) for column in sketch.way.T])
 
 
-def _points(sketches: Sequence[Sketch], uv: Floats) -> Floats:
+def _points(sketches: Sequence[RoughSection], uv: Floats) -> Floats:
     """For places (sketches, ..., 2) on the surface of each."""
     rows = zip(sketches, uv.reshape(len(uv), -1, 2), strict=True)
     points = [surface_of(sketch.surface).points(row) for sketch, row in rows]
     return np.reshape(points, (*uv.shape[:-1], 3))
 
 
-def _settled(sketches: Sequence[Sketch], uv: Floats, sheet: Sheet, size: float) -> Floats:
+def _settled(sketches: Sequence[RoughSection], uv: Floats, sheet: Sheet, size: float) -> Floats:
     """The nodes (sketches, n, 7) that places reach by Newton's steps straight down the slope."""
     for _ in range(_MOST_STEPS):
         nearby = _points(sketches, uv[:, None] + _DIFFERENCE)
@@ -95,7 +96,7 @@ def _settled(sketches: Sequence[Sketch], uv: Floats, sheet: Sheet, size: float) 
             break
         steepness = (uphill * slopes).sum(axis=2).clip(1e-12)
         uv = uv - uphill * (heights.height.reshape(steepness.shape) / steepness)[..., None]
-    raise UnsliceableError("The surface grazes a face.")
+    raise UnsliceableError(tr("The surface grazes a face."))
 
 
 class _Splines(NamedTuple):
@@ -112,7 +113,9 @@ def _splines(count: int) -> _Splines:
     return _Splines(basis.t, basis.c, basis(np.linspace(0, 1, 2 * count - 1)))
 
 
-def _section(sketch: Sketch, nodes: Floats, sheet: Sheet, error: float, size: float) -> Section:
+def _section(
+    sketch: RoughSection, nodes: Floats, sheet: Sheet, error: float, size: float
+) -> SectionEdge:
     points, tolerance = nodes[:, _XYZ], max(TOLERANCE, ACCURACY * size + _SAFETY * error)
     length = float(np.linalg.norm(np.diff(points, axis=0), axis=1).sum())
     if _is_straight(nodes, 1e-3 * ACCURACY * size):
@@ -126,7 +129,7 @@ def _section(sketch: Sketch, nodes: Floats, sheet: Sheet, error: float, size: fl
         gap = float(np.linalg.norm(vertex.point - point))
         vertex.tolerance = max(vertex.tolerance, tolerance + gap)
     middle = (points[0] + points[-1]) / 2 if curve.is_flat else points[len(points) // 2]
-    return Section(
+    return SectionEdge(
         Edge(curve, 0, length, sketch.start, sketch.end, tolerance, middle=middle),
         None if sketch.surface.is_flat else records.spline(knots, poles[:, _ON_FACE]),
         None if sheet.surface.is_flat else records.spline(knots, poles[:, _ON_SHEET]),

@@ -9,6 +9,7 @@ from scipy.spatial import cKDTree
 from ....arrays import Floats, Ints, unit
 from ....errors import GeometryError
 from ....mechanics import bezier
+from ....translation import tr
 from ..brep.topology import Geometry
 
 ACCURACY = 1e-6
@@ -72,7 +73,7 @@ class CurvedSheet:
             for low, high, knots in zip(self._low, self._high, _knots(face), strict=True)
         ]
         if not any(self._tile(face, spans, *tiling, _TILE_ERROR * size) for tiling in _TILINGS):
-            raise UnsliceableError("The face is too intricate to be tiled.")
+            raise UnsliceableError(tr("The face is too intricate to be tiled."))
         self._seeds = self._sown(_SEED_SPACING * size)
         self._tree = cKDTree(self.points(self._seeds), compact_nodes=False)
 

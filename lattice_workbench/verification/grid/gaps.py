@@ -6,6 +6,7 @@ import numpy as np
 
 from ...analysis.space import Space
 from ...spatial.sampling import surface_samples
+from ...translation import tr
 
 _SAMPLES, _NOTEWORTHY = 2000, 0.005
 """Of the surface: the points that look for a gap, and the share of them that must find one."""
@@ -21,7 +22,10 @@ def narrow_gaps(space: Space, voxel: float) -> Iterator[str]:
     (narrow,) = np.nonzero((inside & was_outside).any(axis=1))
     if len(narrow) > _NOTEWORTHY * len(points):
         yield (
-            f"The part has a gap of under {voxel * space.cell_size:.2g} mm at "
-            f"{space.frame.name_place(points[narrow[len(narrow) // 2]])}. "
-            "The grid may join its two sides, and so overrate the part. Verify with CalculiX."
+            tr(
+                "The part has a gap of under {gap:.2g mm} at {place}. "
+                "The grid may join its two sides, and so overrate the part. Verify with CalculiX.",
+                gap=voxel * space.cell_size,
+                place=space.frame.name_place(points[narrow[len(narrow) // 2]]),
+            )
         )

@@ -1,0 +1,239 @@
+"""The whole job in one panel: from a part to a study with ordinary FEM objects, which is run."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+import FreeCADGui
+import numpy as np
+from PySide import QtCore, QtGui
+
+from ..document.fem.builder import add_analysis
+from ..document.on_copy import Outcome
+from ..document.shapes import DocumentObject, is_mesh, workpiece_of
+from ..document.study import make_study
+from ..errors import InputError, LatticeError, Problems
+from ..mechanics.material import TYPICAL_MATERIALS, Material
+from ..runtime.packages import MANIFOLD
+from ..study.starting import SAFETY_FACTOR, likely_process, safe_settings
+from ..translation import tr
+from . import form, qt, scene, transactions
+from .console import echo
+from .guide_places import Load, Step, Support
+from .job_panels import optimizing
+from .package_offer import PackageOffer
+from .panel import Buttons, Panel
+from .study_form import objectives, processes
+
+_OWN = "own"
+_OWN_ONLY = "youngs_modulus", "poisson_ratio", "density"
+_FIRST_FRACTION = 0.4
+
+
+class GuidePanel(Panel):
+    """The document changes only once Run has been pressed, and nothing is found wrong."""
+
+    def __init__(self, part: DocumentObject) -> None:
+        super().__init__(part)
+        workpiece_of(part).check()
+        self._part, self._overlay, self._is_process_chosen = part, scene.group(), False
+        self._supports: list[Support] = []
+        self._loads: list[Load] = []
+        self._picking = QtGui.QButtonGroup()
+        self._held, self._loaded = form.row(down=True), form.row(down=True)
+        self.material, self.job, self.message = self._material_form(), self._job_form(), qt.label()
+        self.message.hide()
+        self._add_load()
+        self._add_support()
+        more = [form.button("more_loads", tr("Another load"), self._add_load)]
+        if is_mesh(part):
+            more.insert(0, form.button("more_supports", tr("Another support"), self._add_support))
+        self._inputs = form.row(
+            qt.heading(tr("1. Material")),
+            self.material,
+            qt.heading(tr("2. Where it is held")),
+            self._held,
+            qt.heading(tr("3. What loads it")),
+            self._loaded,
+            form.row(*more),
+            qt.heading(tr("4. How it is printed")),
+            self.job,
+            down=True,
+        )
+        self._manifold = PackageOffer(self, MANIFOLD, lambda: None)
+        title = tr("Lattice for {part}", part=part.Label)
+        self.form = qt.page(title, "guide", self.message, self._inputs, self._manifold.widget)
+        self._review = self.watcher(self._reviewed, self._refuse)
+        self._study: DocumentObject = None
+        self._steps: list[Step] = []
+
+    def show(self) -> None:
+        super().show()
+        self._part.Visibility = True
+        if window := scene.window_of(self._part):
+            (graph := window.getSceneGraph()).addChild(self._overlay)
+            self.on_closing.callback(graph.removeChild, self._overlay)
+        FreeCADGui.Selection.clearSelection()  # or a click on the part would change nothing
+        FreeCADGui.Selection.addObserver(self)
+        self.on_closing.callback(FreeCADGui.Selection.removeObserver, self)
+
+    def modifyStandardButtons(self, box: QtGui.QDialogButtonBox) -> None:
+        box.button(Buttons.Ok).setText(tr("Run"))
+
+    def _material_form(self) -> form.Form:
+        options = form.Form(self._material_edited)
+        names = {None: tr("Choose one")} | {name: name for name in TYPICAL_MATERIALS}
+        names[_OWN] = tr("Your own values")
+        options.add("material", tr("Material"), form.choice(names), None)
+        typical = tr("A typical value. Type your supplier's over it.")
+        for key, text, field, tooltip in (
+            ("youngs_modulus", tr("Young's modulus"), form.measure("MPa", 0, 2e6), ""),
+            ("poisson_ratio", tr("Poisson's ratio"), form.number(0, 0.49, 0.01), ""),
+            ("density", tr("Density"), form.measure("kg/m³", 0, 25e3), ""),
+            ("yield_strength", tr("Yield strength"), form.measure("MPa", 0, 1e5), typical),
+        ):
+            options.add(key, text, field, 0.3 * (key == "poisson_ratio"), tooltip)
+            options.show_row(key, False)
+        return options
+
+    def _material_edited(self, key: str) -> None:
+        options, name = self.material, self.material["material"]
+        if key == "material":
+            for each in (*_OWN_ONLY, "yield_strength"):
+                options.show_row(each, name == _OWN if each in _OWN_ONLY else bool(name))
+                if name in TYPICAL_MATERIALS:
+                    options[each] = getattr(TYPICAL_MATERIALS[name], each)
+                elif each != "poisson_ratio":
+                    options[each] = 0
+        if not self._is_process_chosen and options["youngs_modulus"]:
+            self.job["process"] = likely_process(options["youngs_modulus"], name)
+
+    def _job_form(self) -> form.Form:
+        def edited(key: str) -> None:
+            self._is_process_chosen |= key == "process"
+            options.show_row("volume_fraction", options["objective"] == "stiffness")
+
+        options = form.Form(edited)
+        printed = {key: text for key, text in processes().items() if key != "none"}
+        options.add("process", tr("Process"), form.choice(printed), likely_process(None))
+        options.add("objective", tr("Goal"), form.choice(objectives()), "mass")
+        share = tr("The mass, as a share of the solid part's")
+        options.add(
+            "volume_fraction",
+            tr("Volume fraction"),
+            form.number(0.01, 1, 0.05),
+            _FIRST_FRACTION,
+            share,
+        )
+        options.add("safety_factor", tr("Safety factor"), form.number(1, 100, 0.1), SAFETY_FACTOR)
+        edited("objective")
+        return options
+
+    def _add_support(self) -> None:
+        self._supports.append(support := Support(self._part, len(self._supports), self._draw))
+        self._begin_picking(support, self._held)
+
+    def _add_load(self) -> None:
+        self._loads.append(load := Load(self._part, len(self._loads), self._draw))
+        self._begin_picking(load, self._loaded)
+
+    def _begin_picking(self, condition: Support | Load, box: QtGui.QWidget) -> None:
+        box.layout().addWidget(condition.places.widget)
+        self._picking.addButton(condition.places.button)
+        condition.places.button.setChecked(True)
+
+    @property
+    def _conditions(self) -> list[Support | Load]:
+        return [*self._supports, *self._loads]
+
+    def addSelection(self, document: str, name: str, element: str, point: Sequence[float]) -> None:
+        """A click in a Body names its last feature, and one on a link what that is linked to."""
+        source, face = self._part.getLinkedObject(True), re.search(r"Face\d+$", element)
+        owners = filter(None, [self._part, source, getattr(source, "Tip", None)])
+        is_on_part = (document, name) in [(obj.Document.Name, obj.Name) for obj in owners]
+        if is_on_part and not self._study and (any(point) if is_mesh(self._part) else face):
+            picking = next(each for each in self._conditions if each.places.button.isChecked())
+            picking.places.pick(face[0] if face else "", np.array(point))
+        QtCore.QTimer.singleShot(0, FreeCADGui.Selection.clearSelection)
+
+    def _draw(self) -> None:
+        self._overlay.removeAllChildren()
+        for each in self._conditions:
+            self._overlay.addChild(each.drawn())
+
+    def _chosen_material(self) -> tuple[Material, str]:
+        values = self.material.values()
+        if not (name := values.pop("material")):
+            raise InputError(tr("Choose a material."))
+        if name == _OWN:
+            values["density"] = values["density"] or None
+            return Material(**values), tr("Material")
+        return replace(TYPICAL_MATERIALS[name], yield_strength=values["yield_strength"]), name
+
+    def accept(self) -> None:
+        if self._study is not None:
+            return
+        self.reread()
+        try:
+            with Problems() as problems:
+                with problems.collected():
+                    material = self._chosen_material()
+                if not any(each.places for each in self._supports):
+                    problems.messages.append(
+                        tr("Nothing is held. Press Held faces, and click them.")
+                    )
+                if not any(each.places or each.size for each in self._loads):
+                    problems.messages.append(
+                        tr("It has no load. Press Loaded faces, and click them.")
+                    )
+                for load in self._loads:
+                    with problems.collected():
+                        load.check()
+            with transactions.begun(self._part.Document, tr("Guided Lattice")):
+                self._make(*material)
+        except LatticeError as error:
+            self._refuse(str(error))
+            return
+        self._inputs.setEnabled(False)
+        self._say(qt.paragraphs([tr("Checking…")]))
+        self._review.call(self._study, "review", {})
+
+    def _make(self, material: Material, name: str) -> None:
+        part, document = self._part, self._part.Document
+        analysis = add_analysis(document, material, name)
+        self._steps = [lambda: echo("add_analysis", document, material, name)]
+        for each in self._conditions:
+            self._steps += each.added(analysis) if each.places else []
+        settings = safe_settings(workpiece_of(part), self.job["process"]) | self.job.values()
+        document.recompute()
+        self._study = make_study(part, analysis, **settings)
+        self._steps.append(lambda: echo("make_study", part, analysis, **settings))
+
+    def _reviewed(self, outcome: Outcome) -> None:
+        if problems := outcome.value.problems:
+            self._refuse("\n".join(problems))
+            return
+        transactions.commit(self._part.Document)
+        for step in self._steps:
+            step()
+        self.subjects.append(self._study)
+        self.hand_over(lambda: optimizing(self._study))
+
+    def _refuse(self, message: str) -> None:
+        self._take_back()
+        self._inputs.setEnabled(True)
+        self._say(qt.paragraphs(message.splitlines(), qt.BAD))
+
+    def _say(self, markup: str) -> None:
+        self.message.setText(markup)
+        self.message.show()
+        qt.scroll_to(self.message)
+
+    def _take_back(self) -> None:
+        if self._study is not None:
+            self._study = None
+            transactions.abort(self._part.Document)
+
+    def reject(self) -> None:
+        self.close()
+        self._take_back()

@@ -1,0 +1,225 @@
+"""What the 3D view shows of a result. Places are in cells, along the axes of the grid."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints
+from ..document.check import checked_result
+from ..document.on_copy import Outcome
+from ..document.result import current_setup, frame_of
+from ..document.study import checked_settings, read_settings
+from ..errors import LatticeError
+from ..output import sketch
+from ..output.colouring import Colouring, Fields
+from ..output.plots import shades
+from ..progress import silent
+from ..runtime.packages import has_manifold
+from ..spatial.mesh import TriangleMesh
+from ..spatial.rays import first_hit
+from ..translation import amount, tr
+from . import scene
+from .lifetimes import Vigil
+from .watching import Watcher
+
+if TYPE_CHECKING:
+    from ..geometry.mesh.display import Cutaway, Shaded
+
+MOST_STRUT_CELLS = 12_000  # of eight struts
+"""More cells than this are shown as boxes."""
+_DEFORMATION = 0.08  # of the part's length, by which the point that moves furthest is drawn to move
+_SHADES, _TICKS = 32, 5
+_PROBED = 1.0, 1.0, 1.0
+
+
+class _Section(NamedTuple):
+    """What lies at least `offset` along the `normal` is shown."""
+
+    normal: tuple[float, ...]
+    offset: float
+
+
+class ResultDisplay:
+    """The built part takes some seconds, in another process. Meanwhile it shows a sketch."""
+
+    def __init__(self, view: Any, root: scene.Node) -> None:
+        self._view, self._root, self._probed = view, root, scene.group()
+        self._watcher = Watcher(silent, self._built, self._not_built)
+        self._vigil: Vigil | None = None
+        self._asked_for = ""
+        """The identity of the result whose built part it has, or is waiting for."""
+        self._cutaway: Cutaway | None = None
+        self._shaded: dict[_Section | None, Shaded] = {}
+        self._surface: tuple[TriangleMesh, Floats] | None = None
+        """What is drawn, undeformed; and its points as they are drawn."""
+        self.fields: Fields | None = None
+        self.remark = ""
+        """Why the built part is not shown."""
+        self.is_printed = False
+        self.redrawn: Callable[[], object] = lambda: None
+
+    def redraw(self) -> None:
+        design, view = self._view.Object, self._view
+        goal = None
+        if design.Study and not design.OutOfDate:
+            with suppress(LatticeError):
+                goal = checked_settings(read_settings(design.Study)).goal
+        self.fields = fields = Fields(checked_result(design), frame_of(design), goal)
+        if design.Identity != self._asked_for:
+            self._forget()
+        if view.Show == "printed" and not self._asked_for:
+            self._build()
+        self.is_printed = view.Show == "printed" and self._cutaway is not None
+        section, factor = self._section(fields), self._exaggeration(fields) * view.Deformed
+        draw = self._printed if self.is_printed else self._sketch
+        part, colouring = draw(fields, section, factor)
+        self._probed.removeAllChildren()
+        self._root.removeAllChildren()
+        self._root.addChild(
+            scene.group(part, self._probed, self._legend(fields, colouring, factor))
+        )
+        self.redrawn()
+
+    def _build(self) -> None:
+        design = self._view.Object
+        if design.OutOfDate or not design.Study:
+            self.remark = tr("It is a sketch, since the result is out of date.")
+        elif not has_manifold():
+            self.remark = tr("It is a sketch. Showing the built part needs manifold3d.")
+        else:
+            self._asked_for, self._vigil = design.Identity, Vigil([design], self._forget)
+            self.remark = tr("It is a sketch, until the part has been built for the view…")
+            self._watcher.call(design.Study, "built_view", {}, recompute=False)
+
+    def _forget(self) -> None:
+        self._watcher.stop()
+        if self._vigil:
+            self._vigil.stop()
+        self._asked_for, self._cutaway, self._shaded, self.remark = "", None, {}, ""
+
+    def _built(self, outcome: Outcome) -> None:
+        from ..geometry.mesh.display import Cutaway
+
+        try:
+            self._cutaway, self.remark = Cutaway(outcome.value), ""
+        except LatticeError as error:
+            self._not_built(str(error))
+        else:
+            self.redraw()
+
+    def _not_built(self, why: str) -> None:
+        self.remark = tr("It is a sketch. {why}", why=why)
+        if self._view.Object.OutOfDate:  # it may be changed back
+            self._asked_for = ""
+        self.redrawn()
+
+    def _section(self, fields: Fields) -> _Section | None:
+        """It takes away the side that faces the usual, isometric view."""
+        if self._view.Section == "none":
+            return None
+        normal = np.diag([-1.0, 1.0, -1.0])["xyz".index(self._view.Section)]
+        heights = (fields.cells + 0.5) @ normal
+        low, high = heights.min() - 0.5, heights.max() + 0.5
+        return _Section(tuple(normal), low + self._view.SectionDepth / 100 * (high - low))
+
+    def _exaggeration(self, fields: Fields) -> float:
+        if not fields.motion or not (furthest := np.abs(fields.motion.moves).max()):
+            return 0.0
+        length = np.ptp(fields.cells, axis=0).max() + 1
+        return max(float(f"{_DEFORMATION * length / furthest:.1g}"), 1.0)
+
+    def _field(self, fields: Fields) -> str:
+        """A sketch has one colour to a cell, which cannot stand for the stresses in it."""
+        name = fields.shown_for(self._view.Field)
+        return "hill" if name == "stress" and not self.is_printed else name
+
+    def _placed(self, fields: Fields, mesh: TriangleMesh, factor: float) -> Floats:
+        """Its points in the document, as they are drawn."""
+        points = mesh.points
+        if factor and fields.motion:
+            points = points + factor * fields.motion.at(points)
+        self._surface = mesh, points
+        return fields.frame.in_document(points)
+
+    def _printed(
+        self, fields: Fields, section: _Section | None, factor: float
+    ) -> tuple[scene.Node, Colouring]:
+        assert self._cutaway
+        if section not in self._shaded:
+            self._shaded = {section: self._cutaway.shaded(*section or ())}
+        mesh, normals = self._shaded[section]
+        colouring = fields.colouring(self._view.Field, mesh.points)
+        points, normals = self._placed(fields, mesh, factor), fields.frame.turned(normals)
+        colours = shades(colouring.shares, colouring.over)
+        return scene.smooth(points, mesh.triangles, normals, colours), colouring
+
+    def _sketch(
+        self, fields: Fields, section: _Section | None, factor: float
+    ) -> tuple[scene.Node, Colouring]:
+        result, cells = fields.result, fields.cells
+        shown = result.share + result.solid_share > 0
+        if section:
+            shown &= (cells + 0.5) @ section.normal >= section.offset
+        struts = len(cells) * max(len(result.kind.struts) / 8, 1)
+        if self._view.Show == "cells" or struts > MOST_STRUT_CELLS:
+            drawn = sketch.boxes(cells, shown)
+        else:
+            filled = shown & (result.solid_share > 0.5) & bool(len(result.solid_levels))
+            drawn = sketch.joined(self._struts(fields, shown), sketch.boxes(cells, filled))
+        colouring = fields.colouring(self._field(fields), cells + 0.5, np.arange(len(cells)))
+        points = self._placed(fields, TriangleMesh(drawn.points, _halves(drawn.quads)), factor)
+        colours = shades(colouring.shares, colouring.over)
+        return scene.faceted(points, drawn.quads, colours, drawn.cells), colouring
+
+    def _struts(self, fields: Fields, shown: Bools) -> sketch.Sketch:
+        result, design, part = fields.result, self._view.Object, None
+        with suppress(LatticeError):
+            part = None if design.OutOfDate else current_setup(design.Study).part.body
+        inside, radius = result.share + result.solid_share, result.strut_radius / design.CellSize
+        shown = shown & ((inside > 0.4) | bool(part))
+        return sketch.prisms(
+            result.kind, fields.cells, radius, shown, inside < 0.999, part, result.stubs
+        )
+
+    def _legend(self, fields: Fields, colouring: Colouring, factor: float) -> scene.Node:
+        design, name = self._view.Object, self._field(fields)
+        title = [(design.Study or design).Label]
+        if design.OutOfDate:
+            title.append(tr("OUT OF DATE"))
+        elif fields.result.fails:
+            title.append(tr("FAILS"))
+        title += [tr("Sketch")] * (not self.is_printed)
+        title += [tr("Deformed {factor:,.0f} times", factor=factor)] * bool(factor)
+        title += [colouring.title] + [tr("(predicted)")] * (not fields.is_as_built(name))
+        ticks = [
+            amount(x, ".3g" if x < 1e3 else ",.0f")
+            for x in np.linspace(colouring.low, colouring.high, _TICKS)
+        ]
+        over = (tr("Over a limit"), shades(np.ones(1), True)[0]) if fields.over.any() else None
+        return scene.legend(title, shades(np.linspace(0, 1, _SHADES)), ticks, over)
+
+    def probe(self, start: Floats, end: Floats) -> Floats | None:
+        """The first place on a line of the document. Its cell is outlined."""
+        self._probed.removeAllChildren()
+        if not self._surface or not self.fields:
+            return None
+        (mesh, drawn), frame = self._surface, self.fields.frame
+        hit = first_hit(
+            TriangleMesh(drawn, mesh.triangles), *frame.in_cells(np.array([start, end]))
+        )
+        if hit is None:
+            return None
+        corners, weights = mesh.triangles[hit[0]], hit[1]
+        place = weights @ mesh.points[corners]
+        inward = np.cross(*np.diff(mesh.points[corners], axis=0))
+        place = place - 1e-3 * inward / np.linalg.norm(inward)  # a face may lie between two cells
+        box = sketch.boxes(self.fields.cells[self.fields.cell_at(place[None])], np.ones(1, bool))
+        box = box._replace(points=box.points + weights @ drawn[corners] - place)
+        self._probed.addChild(scene.on_top(scene.outlined(box, frame, _PROBED, 2)))
+        return place
+
+
+def _halves(quads: Ints) -> Ints:
+    return quads[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3)

@@ -1,0 +1,59 @@
+"""The language, the decimal mark and the units that the user has chosen in FreeCAD."""
+
+from functools import cache
+
+import FreeCAD
+import FreeCADGui
+from PySide import QtCore
+
+from ..translation import CATALOGUES, Locale
+
+_INCH, _POUND, _POUND_FORCE = 25.4, 0.45359237, 4.4482216152605  # in mm, kg and N
+_PSI = _POUND_FORCE / _INCH**2
+_IMPERIAL_LENGTHS = {'"': "in", "in": "in", "ft": "ft"}
+
+
+def users_locale() -> Locale:
+    language = FreeCADGui.supportedLocales().get(FreeCADGui.getLocale(), "")
+    mark = QtCore.QLocale().decimalPoint()
+    return Locale(_catalogue(language), mark, _units(FreeCAD.Units.getSchema()))
+
+
+@cache
+def _catalogue(language: str) -> str:
+    path = CATALOGUES / f"GradedLattice_{language}.ts"
+    return str(path) if path.is_file() else ""
+
+
+@cache
+def _units(schema: int) -> dict[str, tuple[float, str]]:
+    """One unit for each quantity, whatever its size, so that figures can be compared.
+
+    Most schemas name none for forces, and write mm*kg/s^2. They get those of their lengths' system.
+    """
+
+    def written(quantity: str) -> tuple[float, str]:
+        return FreeCAD.Units.schemaTranslate(FreeCAD.Units.Quantity(quantity), schema)[1:]
+
+    size, symbol = written("20 mm")
+    is_imperial, symbol = symbol in _IMPERIAL_LENGTHS, _IMPERIAL_LENGTHS.get(symbol, symbol)
+    force, of_force = (_POUND_FORCE, "lbf") if is_imperial else (1.0, "N")
+    units = {
+        "mm": (size, symbol),
+        "mm²": (size**2, f"{symbol}²"),
+        "mm³": (size**3, f"{symbol}³"),
+        "N": (force, of_force),
+        "N mm": (force * size, f"{of_force} {symbol}"),
+    }
+    if is_imperial:
+        units |= {
+            "MPa": (1000 * _PSI, "ksi") if written("100 MPa")[1] == "ksi" else (_PSI, "psi"),
+            "GPa": (_PSI, "ksi"),
+            "g": (1000 * _POUND, "lb"),
+            "kg": (_POUND, "lb"),
+            "kg/m³": (_POUND / (size / 1000) ** 3, f"lb/{symbol}³"),
+            "m/s²": (size / 1000, f"{symbol}/s²"),
+        }
+    elif (mass := written("100 g"))[1] != "g":
+        units |= {"g": (1000 * mass[0], mass[1]), "kg": mass}
+    return units
