@@ -21,6 +21,7 @@ UNITS = "mm", "mm²", "mm³", "N", "N mm", "MPa", "GPa", "g", "kg", "kg/m³", "m
 """Those that a locale may replace."""
 _VARIABLE = "LATTICE_WORKBENCH_LOCALE"
 _WITH_UNIT = re.compile(rf"(\S*) ({'|'.join(UNITS)})")
+_SMALL_POWER = re.compile(r"e\+0[1-6]$")  # 49000 psi is easier read than 4.9e+04
 
 
 class Locale(NamedTuple):
@@ -88,6 +89,8 @@ class _Formatter(string.Formatter):
 
     def _plain(self, value: Any, form: str) -> str:
         text = format(value, form)
+        if form.endswith("g") and _SMALL_POWER.search(text):
+            text = f"{float(text):.0f}"
         if isinstance(value, Real) and self._locale.decimal_mark == ",":
             return text.replace(",", "\N{NARROW NO-BREAK SPACE}").replace(".", ",")
         return text

@@ -6,6 +6,7 @@ import numpy as np
 import Part
 import pytest
 from generated_parts import loaded_study
+from marks import slow
 from parts import RIGHT, TOP, box, cantilever, held, member
 
 import lattice_workbench as lw
@@ -18,6 +19,7 @@ from lattice_workbench.geometry.mesh.display import Cutaway
 from lattice_workbench.mechanics.printer import PROCESSES
 from lattice_workbench.output.colouring import Fields
 from lattice_workbench.output.plots import shades
+from lattice_workbench.output.probe import probed
 from lattice_workbench.output.render import Rendering
 from lattice_workbench.spatial.mesh import TriangleMesh
 from lattice_workbench.spatial.rays import first_hit
@@ -79,7 +81,10 @@ def test_the_stress_of_a_tie_is_its_force_over_its_struts(document, solver):
     middles = fields.frame.in_cells(np.array([[5, 2.5, 2.5], [10, 2.5, 2.5]]))
     expected = 100 / (np.pi * result.strut_radius[0] ** 2)
     assert fields.colouring("stress", middles).values == pytest.approx(expected, 0.05)
-    assert fields.built.greatest_stress == pytest.approx(check.max_von_mises, 0.05)
+    assert (fields.hidden_peak or fields.built.greatest_stress) == pytest.approx(
+        check.max_von_mises, 0.05
+    )
+    assert bool(fields.hidden_peak) == (solver == "grid")
     thirds = check.max_displacement * np.array([1, 2]) / 3
     assert fields.colouring("displacement", middles).values == pytest.approx(thirds, 0.05)
 
@@ -94,6 +99,37 @@ def test_the_cells_over_a_limit_are_those_of_the_built_part(document):
     assert fields.yielding.max() == pytest.approx(1 / check.yield_load_factor)
     assert fields.over[fields.cells[:, 0].argmin()]
     assert not fields.over[fields.cells[:, 0].argmax()]
+
+
+def test_the_greatest_stress_is_that_of_first_yield(document):
+    lw.grade(study := cantilever(document, (15, 5, 5), 5, cell_type="PC"), 0.2)
+    check = lw.verify(study, buckling=False)
+    at_first_yield = lw.AL_2024_T3.yield_strength / check.first_yield_load_factor
+    assert check.max_von_mises == pytest.approx(at_first_yield)
+
+
+@pytest.mark.parametrize("solver", ["grid", slow("calculix")])
+def test_a_column_that_buckles_as_built_is_marked_at_its_foot(document, solver):
+    part = box(document, (30, 5, 5))
+    lw.add_force(analysis := held(part), part, RIGHT, force=(-30, 0, 0))
+    study = lw.make_study(part, analysis, "PC", 5.0, buckling_safety_factor=1.2)
+    result = lw.grade(study, 0.1)
+    foot, tip = fields_of(study).cells[result.centres[:, 0].argsort()[[0, -1]]] + 0.5
+    assert dict(probed(fields_of(study), foot))["Buckles at"].endswith("(predicted)")
+    lw.verify(study, solver=solver, buckling=False)
+    assert not fields_of(study).over.any()
+    assert not fields_of(study).is_as_built("buckling")
+
+    check, fields = lw.verify(study, solver=solver), fields_of(study)
+    factor = check.buckling_load_factor
+    euler = np.pi**2 * 70e3 * np.pi / 4 * result.strut_radius[0] ** 4 / 60**2
+    assert euler < 30 * factor < 2 * euler  # its joints stiffen the rod
+    shown = fields.colouring("buckling", np.array([foot, tip]))
+    assert shown.high == pytest.approx(1 / factor)
+    assert shown.over.tolist() == [True, False]
+    assert "It buckles near" in check.reason
+    assert dict(probed(fields, foot))["Buckles at"].startswith(f"{factor:.3g} times")
+    assert dict(probed(fields, tip))["Buckles at"] == f"no less than {factor:.3g} times the loads"
 
 
 def test_a_motion_that_is_linear_is_met_exactly_even_beyond_its_points():

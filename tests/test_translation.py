@@ -161,6 +161,14 @@ class TestInAnotherLanguageAndUnits:
         )
 
 
+@pytest.mark.parametrize(
+    ("value", "text"),
+    [(999.6, "1000"), (-49_016, "-49000"), (9.87e6, "9870000"), (1e9, "1e+09"), (1e-6, "1e-06")],
+)
+def test_thousands_are_written_out(value, text):
+    assert tr("{stress:.3g MPa}", stress=value) == f"{text} MPa"
+
+
 def test_extracting_again_keeps_the_translations(catalogue, tmp_path):
     text = catalogue.read_text("utf-8").replace(">Joining the mesh<", ">Gone<")
     (tmp_path / catalogue.name).write_text(text, "utf-8")

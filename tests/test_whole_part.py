@@ -119,7 +119,7 @@ def test_a_least_frequency_holds_in_the_built_part_and_calculix_agrees(document,
 def test_a_frequency_that_nothing_reaches_fails_with_its_cure(document):
     study = cantilever(document, (20, 5, 5), 1, cell_type="PC", min_frequency=1e6)
     assert "lower the least frequency to" in lw.optimize(study).reason
-    assert "where 1e+06 Hz is asked" in lw.verify(study).reason
+    assert "where 1000000 Hz is asked" in lw.verify(study).reason
     weightless = replace(lw.AL_2024_T3, density=None)
     study = cantilever(document, material=weightless, min_frequency=9)
     assert "no density" in lw.review(study).problems[0]

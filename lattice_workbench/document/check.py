@@ -27,7 +27,7 @@ _TOOLTIPS = {
     "predicted_max_displacement": "Of the homogenized model, in mm",
     "max_hill": "From the solid's mean stress in each cell",
     "predicted_max_hill": "Of the same cells in the homogenized model",
-    "max_von_mises": "Smoothed over an eighth of a cell, in MPa",
+    "max_von_mises": "That of the spot which yields first, in MPa",
     "yielded_share": "How much of the material is over the yield strength",
     "buckling_load_factor": "The multiple of the loads at which the solid buckles",
     "warnings": "What to look out for",

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from operator import itemgetter
 from pathlib import Path
 
 import numpy as np
@@ -60,8 +61,10 @@ class Statics:
             )
         return tables[0][0][: len(self.nodes), 1:], tables[1][0][: len(self.nodes), 1:]
 
-    def buckling_load_factor(self, loading: Loading, volumes: Floats, speck: float) -> float:
-        """The multiple of the loads at which the mesh buckles; infinite if none was found.
+    def buckling_modes(
+        self, loading: Loading, volumes: Floats, speck: float
+    ) -> list[tuple[float, Floats]]:
+        """The lowest, rising: for each the multiple of the loads, and its shape (n, 3).
 
         Each node stands for some of the `volumes`. A mode that moves less than a `speck` of them,
         such as a feather edge, does not count. If all do, the highest is given, which is safe.
@@ -73,11 +76,15 @@ class Statics:
             raise SolverError(
                 tr("ccx ended without its buckling modes. Check the free disk space.")
             )
-        squares = ((shape[: len(self.nodes), 1:] ** 2).sum(axis=1) for shape in shapes)
-        moved = [volumes @ each / each.max() for each in squares]
-        modes = [mode for mode in zip(factors.tolist(), moved, strict=True) if mode[0] > 0]
-        highest = max(modes)[0] if modes else np.inf
-        return _BUCKLING_LOAD * min((f for f, size in modes if size > speck), default=highest)
+
+        def moved(shape: Floats) -> float:
+            squares = (shape**2).sum(axis=1)
+            return float(volumes @ squares / squares.max())
+
+        moves = (shape[: len(self.nodes), 1:] for shape in shapes)
+        found = zip((_BUCKLING_LOAD * factors).tolist(), moves, strict=True)
+        modes = sorted((mode for mode in found if mode[0] > 0), key=itemgetter(0))
+        return [mode for mode in modes if moved(mode[1]) > speck] or modes[-1:]
 
     def frequencies(
         self, loading: Loading, masses: Sequence[tuple[float, Floats]], count: int

@@ -193,10 +193,9 @@ class ResultDisplay:
         title += [tr("Sketch")] * (not self.is_printed)
         title += [tr("Deformed {factor:,.0f} times", factor=factor)] * bool(factor)
         title += [colouring.title] + [tr("(predicted)")] * (not fields.is_as_built(name))
-        ticks = [
-            amount(x, ".3g" if x < 1e3 else ",.0f")
-            for x in np.linspace(colouring.low, colouring.high, _TICKS)
-        ]
+        if name == "stress" and fields.hidden_peak:
+            title.append(tr("Peaks to {stress:.3g MPa}", stress=fields.hidden_peak))
+        ticks = [amount(x, ".3g") for x in np.linspace(colouring.low, colouring.high, _TICKS)]
         over = (tr("Over a limit"), shades(np.ones(1), True)[0]) if fields.over.any() else None
         return scene.legend(title, shades(np.linspace(0, 1, _SHADES)), ticks, over)
 

@@ -9,7 +9,7 @@ import numpy as np
 from ..document.check import checked_result
 from ..document.shapes import DocumentObject
 from ..document.study import configure
-from ..optimization.result import Result
+from ..optimization.result import OUT_OF_DATE, Result
 from ..output.colouring import FIELDS
 from ..output.probe import probed
 from ..translation import tr, users_unit
@@ -161,7 +161,7 @@ def verdict(design: DocumentObject) -> str:
     """The line with which a result opens, and why it fails."""
     result = checked_result(design)
     if design.OutOfDate:
-        return qt.headline(_out_of_date(), qt.BAD)
+        return qt.headline(tr(OUT_OF_DATE), qt.BAD)
     if result.fails:
         return qt.headline(result.headline, qt.BAD) + qt.paragraphs([result.reason], qt.BAD)
     if result.is_cleared or not result.feasible:
@@ -191,10 +191,6 @@ def _candidates(result: Result) -> str:
     return qt.paragraphs([chosen]) + qt.table(rows) + qt.paragraphs(reasons)
 
 
-def _out_of_date() -> str:
-    return tr("Out of date: the part, a load or a setting has changed.")
-
-
 def filled_panel(filled: DocumentObject) -> Panel:
     lines = [tr("The lattice is one solid of {volume:.6g mm³}.", volume=filled.Volume)]
     if filled.Visibility:
@@ -210,13 +206,13 @@ def filled_panel(filled: DocumentObject) -> Panel:
                 label=filled.Label,
             )
         )
-    markup = qt.paragraphs([_out_of_date()] * filled.OutOfDate, qt.BAD) + qt.paragraphs(lines)
+    markup = qt.paragraphs([tr(OUT_OF_DATE)] * filled.OutOfDate, qt.BAD) + qt.paragraphs(lines)
     return MessagePanel(tr("Fill"), "fill", markup + qt.paragraphs(filled.Warnings, qt.WARNING))
 
 
 def check_panel(check: DocumentObject) -> Panel:
     if check.OutOfDate or not (found := checked_result(check.Design).as_built):
-        return MessagePanel(tr("Verification"), "verify", qt.headline(_out_of_date(), qt.BAD))
+        return MessagePanel(tr("Verification"), "verify", qt.headline(tr(OUT_OF_DATE), qt.BAD))
     show_alone(check.Design)
     markup = verdict(check.Design)
     markup += qt.table([("", tr("As built"), tr("Predicted")), *found.comparisons()])

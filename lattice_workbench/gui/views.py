@@ -3,6 +3,7 @@
 from contextlib import suppress
 from typing import Any, ClassVar
 
+import FreeCAD
 from PySide import QtCore
 
 from ..document.fem.markers import is_marker
@@ -14,6 +15,7 @@ from ..output.colouring import FIELDS
 from ..translation import locale_sources
 from .lifetimes import exists
 from .qt import icon_path
+from .tree import Regrouper, regroup
 from .user_locale import users_locale
 
 _WHILE_OPENING = 100  # milliseconds between looks at whether a document is all there
@@ -36,6 +38,8 @@ class View:
     def updateData(self, obj: DocumentObject, name: str) -> None:
         if name == "OutOfDate":
             obj.ViewObject.signalChangeIcon()
+        elif name == "Study" and obj.Study and not obj.Document.Restoring:
+            regroup(obj.Study)
 
     def doubleClicked(self, view: Any) -> bool:
         from .commands import open_panel_of
@@ -219,6 +223,7 @@ _VIEWS = {
 def install_views() -> None:
     view_makers.append(_give_view)
     locale_sources.append(users_locale)
+    FreeCAD.addDocumentObserver(Regrouper())
 
 
 def _give_view(obj: DocumentObject) -> None:

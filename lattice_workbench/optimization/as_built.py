@@ -39,7 +39,7 @@ class Verification:
     predicted_max_hill: float
     """That of the same cells in the homogenized model."""
     max_von_mises: float
-    """Smoothed over an eighth of a cell, so that it stays finite at sharp corners."""
+    """That of the spot which yields first. It stays finite at sharp corners."""
     peak_place: str
     """Where the `max_von_mises` is, as text."""
     yielded_share: float
@@ -164,7 +164,7 @@ class Verification:
             )
         )
         if self.solver == "grid":
-            said[-1] += " " + tr("The grid blurs peaks, which only the loads of yield allow for.")
+            said[-1] += " " + tr("That peak is an estimate, as the grid blurs sharp corners.")
         if not math.isnan(self.buckling_load_factor):
             said.append(
                 tr("The buckling load factor is the multiple of the loads at which it buckles.")

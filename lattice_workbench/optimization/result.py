@@ -9,9 +9,11 @@ import numpy as np
 from ..arrays import Floats
 from ..mechanics.cell_types import CellType, cell_type_of
 from ..tables import aligned
-from ..translation import amount, tr
+from ..translation import amount, tr, translatable
 from .as_built import Verification
 from .candidates import Candidate, table
+
+OUT_OF_DATE = translatable("Out of date: the part, a load or a setting has changed.")
 
 
 def _inverse(usage: float) -> float:

@@ -5,15 +5,14 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import cKDTree
 
-from ..arrays import Bools, Floats, Ints, Sites
+from ..arrays import Bools, Floats, Ints
 from ..optimization.as_built import SLACK
 from ..optimization.problem import Goal
 from ..optimization.result import Result
 from ..spatial.frame import Frame
 from ..translation import tr, translatable, users_unit
-from ..verification.field import BuiltField, Motion
+from ..verification.field import BuiltField, Motion, cell_at
 
 FIELDS = {
     "stress": (translatable("Von Mises stress"), "MPa"),
@@ -87,32 +86,44 @@ class Fields:
         return Motion.through(self.frame.in_cells(self.result.centres), moves)
 
     def cell_at(self, places: Floats) -> Ints:
-        """The one that holds each place, or else the nearest."""
-        sites = Sites(self.cells)
-        numbers = np.argsort(sites.find(self.cells))
-        found = sites.find(np.floor(places).astype(int))
-        cells, beyond = numbers[found], found < 0
-        cells[beyond] = cKDTree(self.cells + 0.5).query(places[beyond])[1]
-        return cells
+        return cell_at(self.cells, places)
 
     @cached_property
     def yielding(self) -> Floats:
         """By cell, the loads over those at which it yields: as built, if that is known."""
         if not self.built:
             return np.nan_to_num(self.result.hill)
-        usage = np.zeros(len(self.cells))
-        np.maximum.at(usage, self.cell_at(self.built.cells + 0.5), self.built.yielding)
-        return usage
+        return self._by_cell(self.built.cells, self.built.yielding)
+
+    @cached_property
+    def buckling(self) -> Floats:
+        """By cell, its utilization: as built, if that is known."""
+        if not self.built or not self._has_built_buckling:
+            return np.nan_to_num(self.result.buckling)
+        return self._by_cell(self.built.cells, self.built.buckling)
+
+    def _by_cell(self, cells: Ints, values: Floats) -> Floats:
+        greatest = np.zeros(len(self.cells))
+        np.maximum.at(greatest, self.cell_at(cells + 0.5), values)
+        return greatest
 
     @cached_property
     def over(self) -> Bools:
         """Which cells are over a limit."""
-        result, goal = self.result, self.goal or Goal()
+        goal = self.goal or Goal()
         usage = self.yielding * goal.safety_factor
-        is_limited = goal.buckling == "all" or result.kind.buckles_in_paper
-        if result.rounds or (is_limited and not result.is_cleared):
-            usage = np.fmax(usage, result.buckling * goal.buckling_safety_factor)
+        is_limited = goal.buckling == "all" or self.result.kind.buckles_in_paper
+        if is_limited or self.is_as_built("buckling"):
+            usage = np.maximum(usage, self.buckling * goal.buckling_safety_factor)
         return usage > 1 + SLACK
+
+    @property
+    def hidden_peak(self) -> float:
+        """The check's greatest stress in MPa, if the colours stop short of it, and else 0."""
+        if not self.built or not (check := self.result.whole_check):
+            return 0.0
+        is_hidden = check.max_von_mises > (1 + _ALIKE) * self.built.greatest_stress
+        return check.max_von_mises * is_hidden
 
     def shown_for(self, name: str) -> str:
         """The field itself, or else the nearest to it that the result has."""
@@ -123,8 +134,16 @@ class Fields:
     def is_as_built(self, name: str) -> bool:
         """Whether the values that are shown for that field are more than a prediction."""
         name = self.shown_for(name)
-        known = {"stress": True, "hill": self.built, "displacement": self._has_built_motion}
-        return bool(self.result.rounds or name not in _ANALYSED or known.get(name))
+        known = {
+            "hill": self.built,
+            "buckling": self._has_built_buckling,
+            "displacement": self._has_built_motion,
+        }
+        return bool(self.result.rounds or known.get(name, True))
+
+    @property
+    def _has_built_buckling(self) -> bool:
+        return self.built is not None and not np.isnan(self.built.buckling).any()
 
     @property
     def _has_built_motion(self) -> bool:
@@ -141,7 +160,8 @@ class Fields:
             values = self.frame.cell_size * np.linalg.norm(self.built.motion.at(places), axis=1)
             high = (self.result.whole_check or self.result).max_displacement
         else:
-            by_cell = self.yielding if name == "hill" else field_values(self.result, name)
+            usages = {"hill": self.yielding, "buckling": self.buckling}
+            by_cell = usages[name] if name in usages else field_values(self.result, name)
             values, high = by_cell[cells], by_cell.max()
             low = 0.0 if name in _ANALYSED else by_cell.min()
         if high - low <= _ALIKE * high:

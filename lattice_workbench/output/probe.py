@@ -8,6 +8,7 @@ from ..translation import amount, tr
 from .colouring import Fields
 
 _FAR = 100  # a safety factor over this says no more than that
+_IN_MODE = 0.5  # of the greatest utilization, in a cell that takes part in the first buckling
 
 
 def probed(fields: Fields, place: Floats) -> Iterator[tuple[str, str]]:
@@ -27,8 +28,17 @@ def probed(fields: Fields, place: Floats) -> Iterator[tuple[str, str]]:
         yield shown.title, _sourced(amount(shown.values[0], ".3g"), fields, name)
     yielding = _margin(fields.yielding[cell], goal.safety_factor)
     yield tr("Yields at"), _sourced(yielding, fields, "hill")
-    buckling = _margin(result.buckling[cell], goal.buckling_safety_factor)
-    yield tr("Buckles at"), _sourced(buckling, fields, "buckling")
+    yield tr("Buckles at"), _buckling(fields, cell, goal.buckling_safety_factor)
+
+
+def _buckling(fields: Fields, cell: int, wanted: float) -> str:
+    """Only the lowest modes of a built part are found, so a cell outside them has only a bound."""
+    own, worst = fields.buckling[cell], fields.buckling.max()
+    if not fields.is_as_built("buckling"):
+        return _sourced(_margin(own, wanted), fields, "buckling")
+    if own >= _IN_MODE * worst or worst * _FAR < 1:
+        return _margin(worst, wanted)
+    return tr("no less than {factor:.3g} times the loads", factor=1 / worst)
 
 
 def _sourced(text: str, fields: Fields, name: str) -> str:

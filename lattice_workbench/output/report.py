@@ -11,6 +11,7 @@ import numpy as np
 
 from ..geometry.printability import Printability
 from ..optimization.comparison import Comparison, headings
+from ..optimization.result import OUT_OF_DATE
 from ..spatial.mesh import TriangleMesh
 from ..translation import amount, tr
 from . import checklist, picture, plots
@@ -87,8 +88,7 @@ def _verdict(report: Report) -> Iterator[str]:
     result = report.fields.result
     yield _tag("p", report.byline)
     if report.fields.goal is None:
-        stale = tr("Out of date: the part, a load or a setting has changed since.")
-        yield _tag("p", stale, "headline bad")
+        yield _tag("p", tr(OUT_OF_DATE), "headline bad")
     else:
         style = "good" if result.is_cleared else "bad" if result.fails else "warning"
         yield _tag("p", result.headline, f"headline {style}")
@@ -114,13 +114,10 @@ def _built(report: Report) -> Iterator[str]:
     picture.plot_built(figure := plots.new_figure(9, 5.5), mesh, fields, "stress", 1000)
     yield _image(figure, tr("The part as it will be printed"))
     if fields.built:
-        yield _tag(
-            "p",
-            tr(
-                "The colours are its own stresses, the greatest of all load cases. "
-                "Peaks at sharp corners are smoothed."
-            ),
-        )
+        said = [tr("The colours are its own stresses, the greatest of all load cases.")]
+        if peak := fields.hidden_peak:
+            said.append(tr("They blur sharp corners, which may reach {peak:.3g MPa}.", peak=peak))
+        yield _tag("p", " ".join(said))
     elif not fields.is_as_built("stress"):
         yield _tag("p", tr("The colours are predicted for each cell, and 1 is yield."))
 

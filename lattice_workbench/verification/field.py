@@ -15,7 +15,7 @@ from scipy.spatial import cKDTree
 
 from ..arrays import Floats, Ints, Sites, batches
 from ..optimization.problem import Problem
-from .readings import SPOTS, Readings
+from .readings import SPOTS, Buckle, Readings
 from .strength import Strength
 
 _LEVELS = 255  # of stress, which is stored in a byte
@@ -64,29 +64,41 @@ class BuiltField:
 
     octants: Ints
     stresses: Floats
-    """(octants, spots): von Mises's in MPa, and 0 where there is no material."""
+    """(octants, spots): von Mises's in MPa, and 0 where there is no material.
+
+    They are not made up for the blur of peaks, which would overstate those of plain struts.
+    """
     cells: Ints
     yielding: Floats
     """For each of the `cells`, the loads over those at which it yields."""
+    buckling: Floats
+    """Its utilization in the lowest modes; NaN if they were not looked for."""
     case: str
     motion: Motion
 
     @classmethod
-    def of(cls, cases: Sequence[Strength], problem: Problem) -> "BuiltField":
+    def of(
+        cls, cases: Sequence[Strength], modes: Sequence[Buckle] | None, problem: Problem
+    ) -> "BuiltField":
         readings = [case.readings for case in cases]
         found = [case.yield_factors() for case in cases]
         if problem.goal.strength == "first_yield":
             found += [(case.peak_factors, case.readings.centres) for case in cases]
         factors, places = map(np.concatenate, zip(*found, strict=True))
-        cells = Sites(np.floor(places).astype(int))
-        yielding = np.zeros(len(cells))
-        np.maximum.at(yielding, cells.find(np.floor(places).astype(int)), 1 / factors)
+        cells = Sites(np.floor(places).astype(int)).points
+        yielding, buckling = np.zeros(len(cells)), np.full(len(cells), np.nan)
+        np.maximum.at(yielding, cell_at(cells, places), 1 / factors)
+        if modes is not None:
+            buckling[:] = 0
+            for mode in modes:
+                np.maximum.at(buckling, cell_at(cells, mode.places), mode.utilizations)
         far = np.argmax([np.linalg.norm(each.furthest[:, :3], axis=1).max() for each in readings])
         return cls(
             readings[0].octants,
             problem.material.yield_strength * np.max([each.spots for each in readings], axis=0),
-            cells.points,
+            cells,
             yielding,
+            buckling,
             problem.cases[far].name,
             Motion.of(readings[far]),
         )
@@ -117,6 +129,7 @@ class BuiltField:
             step=step,
             cells=self.cells.astype(np.int32),
             yielding=self.yielding,
+            buckling=self.buckling,
             case=self.case,
             centres=self.motion.centres.astype(np.float32),
             moves=self.motion.moves.astype(np.float32),
@@ -132,9 +145,15 @@ class BuiltField:
                 held["levels"] * float(held["step"]),
                 held["cells"],
                 held["yielding"],
+                held["buckling"],
                 str(held["case"]),
                 Motion(*(held[name].astype(float) for name in Motion._fields)),
             )
+
+
+def cell_at(cells: Ints, places: Floats) -> Ints:
+    """The number of the cell that holds each place, or else of the nearest."""
+    return cKDTree(cells + 0.5).query(places, workers=-1)[1]
 
 
 def _nearest(tree: cKDTree, places: Floats, count: int) -> tuple[Ints, Floats]:

@@ -7,6 +7,7 @@ import numpy as np
 from ..arrays import Floats, groups, unit
 from ..fe.mesh import Mesh
 from ..fe.static import Statics
+from ..mechanics.limits import von_mises
 from ..optimization.as_built import Verification
 from ..optimization.problem import Problem
 from ..optimization.response import Response
@@ -18,7 +19,7 @@ from ..translation import tr
 from .grid.lump import Lump
 from .loading import Loader
 from .plan import Window
-from .readings import Readings, Sample, joined, read
+from .readings import Buckle, Readings, Sample, joined, read
 from .strength import Strength
 from .verdict import Finding, judged
 
@@ -60,9 +61,12 @@ def analyse(
             predicted = frame.turned(loader.from_grid @ response.motions[number])
             u = u - (free @ ((u - predicted).ravel() @ free)).reshape(-1, 3)
         status = (number + 0.4) / count, tr("Solving for buckling")
-        factor = statics.buckling_load_factor(loading, volumes, _SPECK) if buckling else np.nan
+        buckles = None
+        if buckling:
+            lowest = statics.buckling_modes(loading, volumes, _SPECK)[:1]
+            buckles = [_buckle(mesh, *mode, problem) for mode in lowest]
         readings = readings_of(mesh, frame.turned_back(u), problem, window)
-        found = Finding(Strength(readings, problem.yield_offset), compliance, factor)
+        found = Finding(Strength(readings, problem.yield_offset), compliance, buckles)
         if (
             not window
             and number in problem.vibrating_cases
@@ -85,6 +89,17 @@ def analyse(
         findings.append(found)
     warnings = [*loader.contact.warnings, *_neck_warnings(loader.lump, frame)]
     return judged(findings, response, not window, "calculix", len(nodes), warnings)
+
+
+def _buckle(mesh: Mesh, factor: float, shape: Floats, problem: Problem) -> Buckle:
+    """A cell takes part by its energy of distortion: what moves furthest may only be carried."""
+    frame = problem.space.frame
+    places, volumes, _, stresses = mesh.sampled(frame.turned_back(shape), problem.material)
+    places = places / frame.cell_size
+    cells = list(groups(np.floor(places).astype(int)))
+    energies = volumes * von_mises(stresses) ** 2
+    centres = np.array([places[cell].mean(axis=0) for cell in cells])
+    return Buckle(factor, centres, np.array([energies[cell].sum() for cell in cells]))
 
 
 def _neck_warnings(lump: Lump, frame: Frame) -> list[str]:

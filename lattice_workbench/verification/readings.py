@@ -72,6 +72,25 @@ class Readings(NamedTuple):
         return self.moments[:, 0, 1:] / self.volumes[:, None]
 
 
+class Buckle(NamedTuple):
+    """A mode of buckling."""
+
+    factor: float
+    """The multiple of the loads that brings it about."""
+    places: Floats
+    shares: Floats
+    """How much each of the `places` takes part in it, on any scale."""
+
+    @property
+    def place(self) -> Floats:
+        return self.places[self.shares.argmax()]
+
+    @property
+    def utilizations(self) -> Floats:
+        """The loads over those of buckling at its `place`, and less at the others."""
+        return self.shares / self.shares.max() / self.factor
+
+
 def joined(parts: Sequence[Readings]) -> Readings:
     return Readings(*map(np.concatenate, zip(*parts, strict=True)))
 

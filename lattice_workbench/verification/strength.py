@@ -117,10 +117,12 @@ class Strength:
         factors, places = self.yield_factors()
         return float(factors.min()), places[factors.argmin()]
 
-    def first_yield(self) -> tuple[float, Floats]:
+    def first_spot(self) -> tuple[float, Floats]:
         peak = self.peak_factors.argmin()
-        spot = float(self.peak_factors[peak]), self.readings.peaks[peak, 1:]
-        return min(spot, self.yielding(), key=itemgetter(0))
+        return float(self.peak_factors[peak]), self.readings.peaks[peak, 1:]
+
+    def first_yield(self) -> tuple[float, Floats]:
+        return min(self.first_spot(), self.yielding(), key=itemgetter(0))
 
 
 def _sharpened(factors: Floats, mean_stresses: Floats, blur: float) -> Floats:

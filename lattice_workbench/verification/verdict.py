@@ -1,6 +1,7 @@
 """Whether the built part meets its limits, from what either solver found."""
 
 from collections.abc import Iterator, Sequence
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ from ..optimization.rounding import holds
 from ..optimization.whole_part import MODES
 from ..translation import tr, translatable
 from .field import BuiltField
-from .readings import Readings, joined
+from .readings import Buckle, Readings, joined
 from .strength import Strength
 
 _AGREEMENT = 0.1
@@ -34,13 +35,19 @@ REFINE = translatable("Refine the design, which adds material there.")
 
 
 class Finding(NamedTuple):
-    """Of one load case. What was not found is NaN."""
+    """Of one load case. What was not looked for is NaN, or None."""
 
     strength: Strength
     compliance: float
-    buckling: float = np.nan
-    buckles_at: Floats | None = None
+    buckles: Sequence[Buckle] | None = None
+    """The lowest modes, rising. There are none if no load makes it buckle."""
     frequencies: tuple[float, ...] = ()
+
+    @property
+    def buckling(self) -> float:
+        if self.buckles is None:
+            return np.nan
+        return self.buckles[0].factor if self.buckles else np.inf
 
     @property
     def readings(self) -> Readings:
@@ -92,9 +99,8 @@ def margins(findings: Sequence[Finding], problem: Problem, whole: bool = True) -
         if goal.strength == "first_yield":
             factor, place = found.strength.first_yield()
             yield Margin("first_yield", factor, goal.safety_factor, place, case)
-        if not np.isnan(found.buckling):
-            wanted = goal.buckling_safety_factor
-            yield Margin("buckling", found.buckling, wanted, found.buckles_at, case)
+        for mode in (found.buckles or [])[:1]:
+            yield Margin("buckling", mode.factor, goal.buckling_safety_factor, mode.place, case)
         if goal.max_displacement and whole:
             move, place = found.furthest()
             factor = goal.max_displacement / (problem.space.cell_size * np.linalg.norm(move))
@@ -151,11 +157,13 @@ def judged(
         )
     if buckling < problem.goal.buckling_safety_factor:
         warnings.append(tr("The solid buckles at {factor:.2f} times its loads.", factor=buckling))
-    peak = everything.peaks[everything.peaks[:, 0].argmax()]
+    spot, peak = min((each.strength.first_spot() for each in findings), key=itemgetter(0))
     moved = frame.cell_size * np.linalg.norm(everything.furthest[:, :3], axis=1).max()
     compression = response.measures["buckling"][:, present].max()
     hill, predicted_hill = _hill_stresses(findings, response)
     yielded = np.max([each.readings.yielded for each in findings], axis=0)
+    modes = None if np.isnan(buckling) else [m for each in findings for m in each.buckles or []]
+    field = BuiltField.of([each.strength for each in findings], modes, problem)
     return Verification(
         whole=whole,
         cells=cells,
@@ -166,8 +174,8 @@ def judged(
         predicted_max_displacement=float(np.linalg.norm(response.probed, axis=2).max()),
         max_hill=hill,
         predicted_max_hill=predicted_hill,
-        max_von_mises=float(peak[0] * strength),
-        peak_place=frame.name_place(peak[1:]),
+        max_von_mises=strength / spot,
+        peak_place=frame.name_place(peak),
         yielded_share=float(yielded.sum() / findings[0].readings.volumes.sum()),
         buckling_load_factor=buckling,
         predicted_buckling_load_factor=float(1 / compression) if compression > 0 else np.inf,
@@ -182,7 +190,7 @@ def judged(
         solver=solver,
         frequencies=tuple(sorted(f for each in findings for f in each.frequencies)[:MODES]),
         strength=problem.goal.strength,
-        packed_field=BuiltField.of([each.strength for each in findings], problem).packed(),
+        packed_field=field.packed(),
     )
 
 

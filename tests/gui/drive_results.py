@@ -1,6 +1,7 @@
 """What the view and the panel say of a result."""
 
 import re
+from functools import partial
 
 import FreeCAD
 import numpy as np
@@ -9,6 +10,7 @@ import pytest
 from FreeCAD import Vector
 from parts import RIGHT, box, cantilever, furthest_face, held, member
 from programs import manifold_hidden
+from PySide import QtGui
 from user_actions import (
     Buttons,
     click_at,
@@ -24,6 +26,7 @@ from user_actions import (
     rendered,
     select,
     shown_as_printed,
+    tree_item,
     wait_for,
     wait_to_read,
 )
@@ -58,6 +61,10 @@ def probed():
     return dict(re.findall("<tr><td>(.*?)&nbsp;&nbsp;</td><td>(.*?)&nbsp;", message()))
 
 
+def stands_under(child, study):
+    return (item := tree_item(child)) and item.parent() == tree_item(study)
+
+
 def lug(document):
     """With a bore, pads and a skin on one face."""
     shape = Part.makeBox(20, 10, 15).fuse(
@@ -80,7 +87,8 @@ def test_the_built_part_is_shown_cut_deformed_and_probed(document):
     display = shown_as_printed(design)
     assert f"Passes as built: safety factor {check.strength_factor:.3g}; mass" in message()
     assert "Von Mises stress, MPa" in legend(design)
-    assert f"{check.max_von_mises:.3g}" in legend(design)
+    assert f"{display.fields.built.greatest_stress:.3g}" in legend(design)
+    assert f"Peaks to {check.max_von_mises:.3g} MPa" in legend(design)
     study.Analyses[0].Visibility = False
     for obj in study.Analyses[0].Group:
         obj.Visibility = False
@@ -162,6 +170,25 @@ def test_of_two_studies_one_is_shown_with_its_own_legend(document):
     press(Buttons.Close)
     command("Export")
     assert "Diagonal" in message()
+
+
+def test_what_is_made_of_a_study_stands_under_it_in_the_tree(document):
+    study = cantilever(document, (10, 10, 10), 10, cell_type="PC")
+    wait_for(lambda: tree_item(study))
+    preferences.REFINE.set(False)
+    select(study)
+    command("Optimize")
+    wait_to_read("Passes")
+    wait_for(lambda: stands_under(document.LatticeDesign, study))
+    press(Buttons.Close)
+    document.undo()
+    has_arrow = QtGui.QTreeWidgetItem.ShowIndicator
+    wait_for(lambda: tree_item(study).childIndicatorPolicy() != has_arrow)
+    document.redo()
+    wait_for(lambda: stands_under(document.LatticeDesign, study))
+    for make, name in (lw.verify, "LatticeCheck"), (lw.fill, "LatticeFilled"):
+        make(study)
+        wait_for(partial(stands_under, document.getObject(name), study))
 
 
 def test_fill_shows_a_solid_of_many_cells_as_its_mesh(document):

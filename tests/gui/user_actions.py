@@ -117,6 +117,14 @@ def open_panel(obj):
     obj.ViewObject.Proxy.doubleClicked(obj.ViewObject)
 
 
+def tree_item(obj):
+    """The first in the tree of the model with its label."""
+    trees = Gui.getMainWindow().findChildren(QtGui.QTreeWidget)
+    trees = [each for each in trees if each.metaObject().className().startswith("Gui::TreeWidget")]
+    flags = QtCore.Qt.MatchExactly | QtCore.Qt.MatchRecursive
+    return next((item for tree in trees for item in tree.findItems(obj.Label, flags)), None)
+
+
 def shown_as_printed(design):
     """Its display, once that has the built part."""
     display = design.ViewObject.Proxy.display

@@ -18,12 +18,11 @@ def built_result(
 ) -> Result:
     grid, frame = model.grid, model.problem.space.frame
     hill, buckling = np.zeros((2, len(grid.cells)))
-    cells = grid.locate(np.array([cell.pieces.cell + 0.5 for cell in part.assembly.cells]))
     for case in cases:
         factors, places = case.finding.strength.yield_factors()
         np.maximum.at(hill, grid.locate(places), 1 / factors)
-        for mode in case.modes:
-            np.maximum.at(buckling, cells, mode.energies / mode.energies.max() / mode.factor)
+        for mode in case.finding.buckles or []:
+            np.maximum.at(buckling, grid.locate(mode.places), mode.utilizations)
 
     moves = np.array([_mean_moves(case, model) for case in cases])
     furthest = np.linalg.norm(moves, axis=2).argmax(axis=0)

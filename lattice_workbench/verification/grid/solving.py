@@ -16,7 +16,7 @@ from ...optimization.response import Response
 from ...progress import Progress, silent, stage, ticker
 from ...runtime.threads import in_threads
 from ...translation import tr
-from ..readings import Readings, Sample, joined, read
+from ..readings import Buckle, Readings, Sample, joined, read
 from ..strength import Strength
 from ..verdict import Finding, judged
 from .assembly import Assembly, Solution
@@ -124,10 +124,9 @@ class BuiltPart:
         if not modes:
             return Solved(finding, solution, by_loads, [], unresolved)
         tick = ticker(progress, 0.8, tr("Finding where {case!r} buckles", case=name))
-        finding = finding._replace(buckling=np.inf)
-        if found := lowest_modes(cells, assembly.factored(case, tick), stressed, modes, tick):
-            place = cells[found[0].energies.argmax()].centres.mean(axis=0)
-            finding = finding._replace(buckling=found[0].factor, buckles_at=place)
+        found = lowest_modes(cells, assembly.factored(case, tick), stressed, modes, tick)
+        places = np.array([cell.centres.mean(axis=0) for cell in cells])
+        finding = finding._replace(buckles=[Buckle(m.factor, places, m.energies) for m in found])
         return Solved(finding, solution, by_loads, found, unresolved)
 
     def _read(

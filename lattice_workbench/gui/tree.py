@@ -1,0 +1,24 @@
+"""Keeping what is made of a study under it in the tree.
+
+Those objects link to the study, and FreeCAD asks for its children only when it changes itself.
+"""
+
+from typing import Any
+
+from ..document.shapes import DocumentObject
+from ..document.study import Study
+
+
+def regroup(study: DocumentObject) -> None:
+    if view := study.ViewObject:
+        view.ShowInTree = view.ShowInTree
+
+
+class Regrouper:
+    """An observer of documents, for the objects that come back with undo and redo."""
+
+    def slotUndoDocument(self, document: Any) -> None:
+        for study in filter(Study.owns, document.Objects):
+            regroup(study)
+
+    slotRedoDocument = slotUndoDocument
