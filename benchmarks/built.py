@@ -35,10 +35,20 @@ _WIDE_STEPS = np.array([0.55, 0.7, 0.9, 1.05, 1.2, 1.4, 1.8, 2.2])
 """Of a plastic run, as multiples of the load at which the grid says that the part yields."""
 _GENERATED = {f"generated part {seed}": seed for seed in (0, 8, 15, 31, 33, 40, 52)}
 """Bare ones, whose solids are small enough for that."""
+_OTHER_TYPES = "octet", "FCC", "Kelvin"
 _OF_TYPES = {
     f"{kind} bar": (Part.makeBox(16, 7, 10), (0, 0, -40), {"cell_type": kind})
-    for kind in ("octet", "FCC", "Kelvin")
+    for kind in _OTHER_TYPES
 }
+_SMALL_OF_TYPES = {
+    f"{name}, {kind}": (Part.makeBox(*size), force, {"cell_type": kind, "volume_fraction": 0.45})
+    for name, size, force in (
+        ("refined tie", (11, 5, 5), (300, 0, 0)),
+        ("refined stub", (10, 5, 7), (0, 20, -100)),
+    )
+    for kind in _OTHER_TYPES
+}
+"""Small enough for a plastic run."""
 
 
 def design(name: str, size: Callable[[Any], object] = lw.optimize) -> Any:
@@ -129,7 +139,7 @@ def strength() -> None:
 def _study(name: str) -> Any:
     if name in _GENERATED:
         return loaded_study(FreeCAD.newDocument(), _GENERATED[name])
-    if name in (shapes := SHAPES | SOLIDS | CUT | _OF_TYPES):
+    if name in (shapes := SHAPES | SOLIDS | CUT | _OF_TYPES | _SMALL_OF_TYPES):
         shape, force, settings = shapes[name]
         return loaded(FreeCAD.newDocument(), shape, force, **settings)
     part, kind, *others = name.split(", ")
@@ -215,6 +225,12 @@ def cell_types() -> None:
     agreement(_OF_TYPES)
 
 
+def type_strength() -> None:
+    """As `strength`, for those types."""
+    rows = (_against_plastic_run(name, _WIDE_STEPS, 1.0) for name in _SMALL_OF_TYPES)
+    print_table(["", "plastic run", "estimate"], rows)
+
+
 def shaping() -> None:
     """The built part of the optimum, without solid and empty cells and with them."""
 
@@ -235,4 +251,14 @@ def clevis() -> None:
 
 
 if __name__ == "__main__":
-    run_chosen(refining, agreement, convergence, strength, beams, cell_types, shaping, clevis)
+    run_chosen(
+        refining,
+        agreement,
+        convergence,
+        strength,
+        beams,
+        cell_types,
+        type_strength,
+        shaping,
+        clevis,
+    )

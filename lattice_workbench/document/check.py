@@ -1,6 +1,7 @@
 """Verifying a study, and keeping the answer. Saved documents name its module and class."""
 
 from dataclasses import MISSING, fields
+from typing import ClassVar
 
 from ..errors import InputError, one_of, require_number
 from ..files import PathLike
@@ -21,13 +22,13 @@ _ROUNDS, _PATIENCE = 3, 10
 """Refining takes about as long as so many verifications. It is the default up to these minutes."""
 _TOOLTIPS = {
     "whole": "Whether the whole solid was analysed, and not a submodel",
-    "compliance": "Of the solid, in N mm",
-    "predicted_compliance": "Of the homogenized model, in N mm",
-    "max_displacement": "Of the solid, in mm",
-    "predicted_max_displacement": "Of the homogenized model, in mm",
+    "compliance": "Of the solid",
+    "predicted_compliance": "Of the homogenized model",
+    "max_displacement": "Of the solid",
+    "predicted_max_displacement": "Of the homogenized model",
     "max_hill": "From the solid's mean stress in each cell",
     "predicted_max_hill": "Of the same cells in the homogenized model",
-    "max_von_mises": "That of the spot which yields first, in MPa",
+    "max_von_mises": "That of the spot which yields first",
     "yielded_share": "How much of the material is over the yield strength",
     "buckling_load_factor": "The multiple of the loads at which the solid buckles",
     "warnings": "What to look out for",
@@ -45,6 +46,13 @@ _TOOLTIPS = {
 class Check(Derived):
     label = translatable("Lattice verification")
     properties = (*Derived.properties, *record_properties(Verification, "Verification", _TOOLTIPS))
+    units: ClassVar = {
+        "Compliance": "N*mm",
+        "PredictedCompliance": "N*mm",
+        "MaxDisplacement": "mm",
+        "PredictedMaxDisplacement": "mm",
+        "MaxVonMises": "MPa",
+    }
 
 
 def estimate_verification(

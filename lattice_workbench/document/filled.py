@@ -1,5 +1,7 @@
 """The lattice solid as a document object. Saved documents name this module and class."""
 
+from typing import ClassVar
+
 import Part
 
 from ..translation import translatable
@@ -16,13 +18,14 @@ class Filled(Derived):
     base = "Part::FeaturePython"
     properties = (
         *Derived.properties,
-        output("Volume", "Float", "Lattice", "In mm^3"),
+        output("Volume", "Float", "Lattice", "Of the solid"),
         output(
             "DroppedFragments", "Integer", "Lattice", "How many loose bits of strut were left out"
         ),
-        output("DroppedVolume", "Float", "Lattice", "Their volume, in mm^3"),
+        output("DroppedVolume", "Float", "Lattice", "Their volume"),
         output("Warnings", "StringList", "Lattice", "What to look out for"),
     )
+    units: ClassVar = {"Volume": "mm^3", "DroppedVolume": "mm^3"}
 
 
 def set_solid(filled: DocumentObject, solid: Part.Shape) -> None:

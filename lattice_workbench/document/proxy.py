@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import Field, fields
+from functools import cache
 from typing import Any, ClassVar, NamedTuple, get_origin
 
 import FreeCAD
@@ -11,6 +12,7 @@ import numpy as np
 from ..errors import InputError
 from ..translation import tr
 from .shapes import DocumentObject
+from .twins import Twin
 
 FORMAT_VERSION = 1
 _READ_ONLY, _HIDDEN, _OUTPUT = 1, 4, 8
@@ -121,6 +123,8 @@ class Proxy:
     label: ClassVar[str]
     base: ClassVar[str] = "App::FeaturePython"
     properties: ClassVar[Sequence[Property]] = ()
+    units: ClassVar[Mapping[str, str]] = {}
+    """Of the properties that are bare numbers or vectors. The editor shows their twins."""
 
     @classmethod
     def create(cls, document: Any) -> DocumentObject:
@@ -170,6 +174,23 @@ class Proxy:
                     setattr(obj, name, list(default) if kind == "Enumeration" else default)
             elif kind == "Enumeration":
                 add_choices(obj, name, default)
+        for twin, own in cls._twins().items():
+            twin.complete(obj, own.tooltip, own.mode)
+
+    @classmethod
+    @cache
+    def _twins(cls) -> dict[Twin, Property]:
+        return {
+            Twin(each.name, cls.units[each.name], each.group, axis): each
+            for each in cls.properties
+            if each.name in cls.units
+            for axis in ("xyz" if each.kind == "Vector" else [""])
+        }
+
+    def onChanged(self, obj: DocumentObject, name: str) -> None:
+        for twin in self._twins():
+            if name in (twin.number, twin.name) and twin.is_ready(obj):
+                (twin.follow if name == twin.number else twin.lead)(obj)
 
     def onDocumentRestored(self, obj: DocumentObject) -> None:
         self._complete(obj)

@@ -25,14 +25,14 @@ _SHAPES: dict[str, tuple[int, ...]] = dict.fromkeys(
 )
 _SHAPES |= {"solid_levels": (-1, 4), "tried_figures": (-1, 4), "cell_struts": (-1, 2, 3)}
 _TOOLTIPS = {
-    "feasible": "Whether every limit holds",
+    "feasible": "Whether every limit held when it was sized. A later verification may overrule it",
     "reason": "Why it is not feasible, and what to change",
     "warnings": "What to look out for",
     "cell_type": "That of the lattice",
     "volume_fraction": "The share of the part that is material",
-    "volume": "In mm^3",
-    "mass": "In kg",
-    "max_displacement": "In mm",
+    "volume": "Of its material",
+    "mass": "Of the part as it is printed",
+    "max_displacement": "The greatest of any point",
     "frequencies": "The lowest natural ones, in Hz",
 }
 
@@ -44,7 +44,7 @@ class Design(Proxy):
         output(
             "OutOfDate", "Bool", "Result", "Whether the part, a load or a setting has changed since"
         ),
-        output("Compliance", "Float", "Result", "F.u / 2 in N mm, summed over the load cases"),
+        output("Compliance", "Float", "Result", "F.u / 2, summed over the load cases"),
         output("MaxHill", "Float", "Result", "The greatest Hill stress, which is 1 at yield"),
         output(
             "MaxBuckling",
@@ -58,6 +58,12 @@ class Design(Proxy):
         output("CellSize", "Float", "Result", "As it was in the study, in mm", True),
         *record_properties(Result, "Result", _TOOLTIPS),
     )
+    units: ClassVar = {
+        "Compliance": "N*mm",
+        "Volume": "mm^3",
+        "Mass": "kg",
+        "MaxDisplacement": "mm",
+    }
 
     def execute(self, obj: DocumentObject) -> None:
         if obj.OutOfDate != (stale := not is_current(obj)):

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import fields
-from typing import Any
+from typing import Any, ClassVar
 
 import FreeCAD
 
@@ -58,12 +58,7 @@ class Study(Proxy):
             "The share of the part that is material, skin included",
             0.3,
         ),
-        Property(
-            "YieldStrength",
-            "Float",
-            "Goal",
-            "0 for that of the analysis's material. It is stored in MPa",
-        ),
+        Property("YieldStrength", "Float", "Goal", "0 for that of the analysis's material"),
         Property("SafetyFactor", "Float", "Goal", "Against yield", 1.0),
         Property(
             "Strength",
@@ -146,6 +141,7 @@ class Study(Proxy):
             True,
         ),
     )
+    units: ClassVar = {"YieldStrength": "MPa"}
 
 
 def make_study(

@@ -1,7 +1,7 @@
 """A cell as a parametric object. Saved documents name this module and class."""
 
 from dataclasses import astuple
-from typing import Any
+from typing import Any, ClassVar
 
 import FreeCAD
 import numpy as np
@@ -42,6 +42,8 @@ FIGURES = (
     "yield_shear",
     "yield_hydrostatic",
 )
+_PURE = "relative_density", "poisson_ratio"
+_SOURCES = "Library", "Homogenized"
 _INPUTS = (
     Property("CellType", "Enumeration", "Cell", "The arrangement of the struts", tuple(CELL_TYPES)),
     Property("CellSize", "Length", "Cell", "The edge of the cubic cell", 10.0),
@@ -70,8 +72,8 @@ class UnitCell(Proxy):
     properties = (
         *_INPUTS,
         *(
-            output(source + property_name(name), "Float", source, "Moduli and stresses are in MPa")
-            for source in ("Library", "Homogenized")
+            output(source + property_name(name), "Float", source, "Of a lattice of such cells")
+            for source in _SOURCES
             for name in FIGURES
         ),
         output("Struts", "FloatList", "Cell", "One of each family, of the user's own type", True),
@@ -79,6 +81,12 @@ class UnitCell(Proxy):
         output("OutOfDate", "Bool", "Homogenized", "Whether the cell has changed since"),
         output("Fingerprint", "String", "Homogenized", "Of the cell that was homogenized", True),
     )
+    units: ClassVar = {
+        source + property_name(name): "MPa"
+        for source in _SOURCES
+        for name in FIGURES
+        if name not in _PURE
+    }
 
     def execute(self, obj: DocumentObject) -> None:
         self.require(obj)

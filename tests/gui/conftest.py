@@ -14,6 +14,8 @@ def workbench(tidy):
     }
     side = [docks[name] for name in ("Combo View", "Model", "Tasks") if name in docks]
     side = [dock for dock in side if dock.parent() == Gui.getMainWindow()]  # not 1.1's overlay
+    for dock in side:
+        dock.show()
     Gui.getMainWindow().resizeDocks(side, [370] * len(side), QtCore.Qt.Horizontal)
     docks["Python console"].hide()
     console().clear()

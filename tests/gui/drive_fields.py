@@ -1,8 +1,10 @@
 """What is typed reaches the document, and what is not typed stays as it was."""
 
+import re
 from contextlib import contextmanager
 
 import FreeCAD
+import FreeCADGui as Gui
 import pytest
 from parts import cantilever
 from PySide import QtCore, QtGui
@@ -14,13 +16,17 @@ from user_actions import (
     focus,
     leave_field,
     panel,
+    photograph,
     press,
+    select,
     strike,
     type_into,
     unfold,
+    units,
     wait_for,
 )
 
+import lattice_workbench as lw
 from lattice_workbench.document.study import read_settings
 from lattice_workbench.gui.form import Form
 
@@ -102,3 +108,45 @@ def test_ok_stores_a_cell_though_no_edit_was_reported():
     press(Buttons.Ok)
     cell = FreeCAD.ActiveDocument.LatticeUnitCell
     assert (cell.CellSize.Value, cell.StrutRadius.Value) == (8, 1.25)
+
+
+def editor_rows():
+    """The property editor of the selection's data, and the index of each value by its name."""
+    views = Gui.getMainWindow().findChildren(QtGui.QTreeView)
+    editors = [each for each in views if each.inherits("Gui::PropertyEditor::PropertyEditor")]
+    (editor,) = wait_for(lambda: [each for each in editors if each.isVisible()])
+    model = editor.model()
+
+    def rows(parent):
+        for row in range(model.rowCount(parent)):
+            if not editor.isRowHidden(row, parent):
+                yield model.index(row, 0, parent).data(), model.index(row, 1, parent)
+                yield from rows(model.index(row, 0, parent))
+
+    return editor, dict(rows(QtCore.QModelIndex()))
+
+
+def test_the_property_editor_has_the_users_units(document):
+    study = cantilever(document, (10, 10, 10), 10, cell_type="PC", yield_strength=68.94757)
+    mass = lw.add_mass(study.Analyses[0], study.Part, "Face2", mass=0.45359237)
+    lw.grade(study, 0.3)
+    with units(3):
+        select(study)
+        wait_for(lambda: "Yield Strength" in editor_rows()[1])
+        assert re.fullmatch(r"10,?000\.\d+ psi", editor_rows()[1]["Yield Strength"].data())
+        select(document.LatticeDesign)
+        wait_for(lambda: "Volume" in editor_rows()[1])
+        assert editor_rows()[1]["Volume"].data() == "0.02 in^3"
+        photograph("properties")
+        select(mass)
+        wait_for(lambda: "Centred" in editor_rows()[1])
+        editor, rows = editor_rows()
+        assert rows["Mass"].data() == "1.00 lb"
+        editor.setCurrentIndex(rows["Mass"])
+        editor.edit(rows["Mass"])
+        type_into(wait_for(lambda: editor.indexWidget(rows["Mass"])), "3")
+        strike(QtGui.QApplication.focusWidget(), QtCore.Qt.Key_Return)
+        Gui.Selection.clearSelection()
+        wait_for(lambda: round(mass.Mass, 2) == 1.36)  # the editor of 0.20 keeps two decimals
+        wait_for(lambda: not FreeCAD.getActiveTransaction())
+    assert not lw.is_up_to_date(study)

@@ -3,11 +3,13 @@
 They stand in a FEM analysis like its own, but its solvers pass over them.
 """
 
+from typing import ClassVar
+
 from ...translation import translatable
 from ..proxy import Property, Proxy
 
 _REFERENCES = Property("References", "LinkSubListGlobal", "Condition", "Where it acts")
-_FORCE = Property("Force", "Vector", "Condition", "In N, along the document's axes")
+_FORCE = Property("Force", "Vector", "Condition", "Along the document's axes")
 _POINT = (
     Property("Centred", "Bool", "Condition", "Whether it is at the middle of its faces", True),
     Property("Point", "VectorDistance", "Condition", "Where it is otherwise, in the document"),
@@ -17,6 +19,7 @@ _POINT = (
 class BearingLoad(Proxy):
     label = translatable("Bearing load")
     properties = _REFERENCES, _FORCE
+    units: ClassVar = {"Force": "N"}
 
 
 class RemoteLoad(Proxy):
@@ -24,9 +27,10 @@ class RemoteLoad(Proxy):
     properties = (
         _REFERENCES,
         _FORCE,
-        Property("Moment", "Vector", "Condition", "In N mm, about the document's axes"),
+        Property("Moment", "Vector", "Condition", "About the document's axes"),
         *_POINT,
     )
+    units: ClassVar = {"Force": "N", "Moment": "N*mm"}
 
 
 class PinSupport(Proxy):
@@ -39,11 +43,15 @@ class PinSupport(Proxy):
 
 class PointMass(Proxy):
     label = translatable("Point mass")
-    properties = _REFERENCES, Property("Mass", "Float", "Condition", "In kg"), *_POINT
+    properties = (
+        _REFERENCES,
+        Property("Mass", "Float", "Condition", "Of what is fixed to the part there"),
+        *_POINT,
+    )
+    units: ClassVar = {"Mass": "kg"}
 
 
 class Acceleration(Proxy):
     label = translatable("Acceleration")
-    properties = (
-        Property("Acceleration", "Vector", "Condition", "In m/s^2. It pulls as gravity does"),
-    )
+    properties = (Property("Acceleration", "Vector", "Condition", "It pulls as gravity does"),)
+    units: ClassVar = {"Acceleration": "m/s^2"}

@@ -22,7 +22,7 @@ _KNOWN = re.compile(
     "|(rot)?[xyz](Fix|Free)|[xyz](Rotation|Displacement(Formula)?)|has[XYZ]Formula"
     "|useFlowSurfaceForce|Rotation(Axis|Frequency)?|[XYZ]_rot|TransformType|Axis|BasePoint"
     "|(Name|Ref)Displ|(Force|Moment|(Transl|Rot)ationalMode)[XYZ]|Displacement|ReferenceNode"
-    "|LatticeType|FormatVersion|Moment|Centred|Point|Axial|Mass|Acceleration"
+    "|LatticeType|FormatVersion|Moment|Centred|Point|Axial|Mass|Acceleration|Condition_.*"
 )
 _REFUSED = {
     "EnableAmplitude": translatable(
