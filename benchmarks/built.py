@@ -24,7 +24,7 @@ from lattice_workbench.mechanics.cell_types import CELL_TYPES
 
 sys.path.append(str(Path(__file__).parent.parent / "tests"))
 from generated_parts import loaded_study
-from plastic import CUT, SOLIDS, plastic_load_factor
+from plastic import CUT, OF_ANY_TYPE, SOLIDS, plastic_load_factor
 from shapes import SHAPES, loaded
 
 _FIGURES = ["compliance", "max_displacement"]
@@ -40,15 +40,11 @@ _OF_TYPES = {
     f"{kind} bar": (Part.makeBox(16, 7, 10), (0, 0, -40), {"cell_type": kind})
     for kind in _OTHER_TYPES
 }
-_SMALL_OF_TYPES = {
-    f"{name}, {kind}": (Part.makeBox(*size), force, {"cell_type": kind, "volume_fraction": 0.45})
-    for name, size, force in (
-        ("refined tie", (11, 5, 5), (300, 0, 0)),
-        ("refined stub", (10, 5, 7), (0, 20, -100)),
-    )
+_OF_TYPES_SMALL = {
+    f"{name}, {kind}": (shape, force, settings | {"cell_type": kind})
+    for name, (shape, force, settings) in OF_ANY_TYPE.items()
     for kind in _OTHER_TYPES
 }
-"""Small enough for a plastic run."""
 
 
 def design(name: str, size: Callable[[Any], object] = lw.optimize) -> Any:
@@ -139,7 +135,7 @@ def strength() -> None:
 def _study(name: str) -> Any:
     if name in _GENERATED:
         return loaded_study(FreeCAD.newDocument(), _GENERATED[name])
-    if name in (shapes := SHAPES | SOLIDS | CUT | _OF_TYPES | _SMALL_OF_TYPES):
+    if name in (shapes := SHAPES | SOLIDS | CUT | _OF_TYPES | _OF_TYPES_SMALL):
         shape, force, settings = shapes[name]
         return loaded(FreeCAD.newDocument(), shape, force, **settings)
     part, kind, *others = name.split(", ")
@@ -227,7 +223,7 @@ def cell_types() -> None:
 
 def type_strength() -> None:
     """As `strength`, for those types."""
-    rows = (_against_plastic_run(name, _WIDE_STEPS, 1.0) for name in _SMALL_OF_TYPES)
+    rows = (_against_plastic_run(name, _WIDE_STEPS, 1.0) for name in _OF_TYPES_SMALL)
     print_table(["", "plastic run", "estimate"], rows)
 
 

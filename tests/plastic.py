@@ -89,3 +89,14 @@ CUT = {
     ),
 }
 """BCC solids whose surfaces cut through joints, and leave slivers and necks."""
+
+STOUT, PA12 = {"volume_fraction": 0.45}, {"material": lw.TYPICAL_MATERIALS["PA12"]}
+OF_ANY_TYPE = {
+    "refined tie": (BOX(11, 5, 5), (300, 0, 0), STOUT),
+    "refined stub": (BOX(10, 5, 7), (0, 20, -100), STOUT),
+    "refined PA12 post": (BOX(10, 5, 5), (-110, 0, -4), LEAST | PA12),
+    "rod": (rod(3.6, 11), (80, 0, -30), STOUT),
+    "skinned block": (BOX(9, 5, 6), (0, 0, -150), {"volume_fraction": 0.65, "skin_thickness": 0.4}),
+    "turned block": (BOX(10, 5, 6), (200, 0, -20), STOUT | {"grid_rotation": turned(20)}),
+}
+"""Small enough for cells of many struts. The blur of those was fitted on the first two."""

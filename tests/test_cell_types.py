@@ -54,6 +54,7 @@ def test_a_lightest_part_is_refined_until_it_passes(document, kind):
     result = lw.refine(study)
     assert result.is_cleared
     assert 0.85 < result.as_built.usage < 1.01
+    assert f"The joints of {kind} cells are small" in " ".join(result.warnings)
 
 
 @pytest.mark.parametrize("kind", CELL_TYPES.values(), ids=CELL_TYPES)

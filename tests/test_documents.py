@@ -11,8 +11,9 @@ from programs import manifold_hidden
 
 import lattice_workbench as lw
 from lattice_workbench.document.reading import definition_of
-from lattice_workbench.document.result import design_of
+from lattice_workbench.document.result import design_of, frame_of
 from lattice_workbench.document.study import Study, checked_settings, read_settings
+from lattice_workbench.output.colouring import Fields
 from lattice_workbench.study.fingerprint import agree, fingerprint
 from lattice_workbench.study.settings import Settings
 
@@ -56,6 +57,19 @@ def test_a_document_of_format_1_from_freecad_0_20_opens_whole_and_gives_the_same
     assert again.loads[:, :2] == pytest.approx(stored.loads[:, :2], abs=1e-9)
     assert again.loads[0, 2] + 20 == pytest.approx(-9.81 * stored.mass, 0.01)
     assert again.compliance == pytest.approx(stored.compliance, 0.005)
+
+
+def test_a_refined_document_opens_with_its_loads_and_the_field_of_its_check():
+    study = FreeCAD.openDocument(str(DATA / "refined_1.FCStd")).LatticeStudy
+    result, load = lw.result_of(study), study.Document.LatticeRemoteLoad
+    assert lw.is_up_to_date(study)
+    assert result.is_cleared
+    assert (tuple(load.Force), study.Process) == ((0, 10, -60), "metal")
+    assert load.Condition_ForceZ.getValueAs("N").Value == pytest.approx(-60)
+    fields, stored = Fields(result, frame_of(design_of(study))), result.as_built
+    assert fields.yielding.max() == pytest.approx(1 / stored.yield_load_factor)
+    assert fields.buckling.max() == pytest.approx(1 / stored.buckling_load_factor)
+    assert lw.verify(study).compliance == pytest.approx(stored.compliance, 0.01)
 
 
 def test_a_library_file_of_format_1_opens():

@@ -7,7 +7,7 @@ import pytest
 from generated_parts import loaded_study
 from marks import slow
 from parts import BOTTOM, RIGHT, TOP, box, cantilever, held
-from plastic import CUT, SOLIDS, plastic_load_factor
+from plastic import CUT, OF_ANY_TYPE, SOLIDS, plastic_load_factor
 from shapes import ell, fork, loaded, rod, turned
 
 import lattice_workbench as lw
@@ -92,6 +92,17 @@ def test_the_load_at_which_it_yields_is_that_of_a_plastic_run(document):
     lw.grade(study, 0.25)
     said = lw.verify(study, buckling=False).yield_load_factor
     assert 0.8 < said / plastic_load_factor(study, said * np.array([0.9, 1.05, 1.25])) < 1.05
+
+
+@pytest.mark.parametrize(
+    ("kind", "plastic_run"), [slow("octet", 2.32), ("FCC", 2.58), slow("Kelvin", 2.64)]
+)
+def test_cells_with_small_joints_yield_when_a_plastic_run_does(document, kind, plastic_run):
+    """The tuning of BCC gives 14 to 22 % more."""
+    shape, force, settings = OF_ANY_TYPE["refined tie"]
+    check = lw.refine(loaded(document, shape, force, cell_type=kind, **settings)).as_built
+    assert 0.9 < check.yield_load_factor / plastic_run < 1.05
+    assert "are small" not in " ".join(check.warnings)
 
 
 @pytest.mark.slow

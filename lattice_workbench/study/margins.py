@@ -4,9 +4,10 @@ from dataclasses import replace
 
 from ..optimization.as_built import Verification
 from ..translation import tr
+from ..verification.grid.bricks import WELL_RESOLVED
 from .setup import Setup
 
-_FIRST_YIELD, _BARE_YIELD = 1.4, 1.8
+_FIRST_YIELD, _BARE_YIELD, _OTHER_CELLS = 1.4, 1.8, 1.25
 """The most by which those loads have been overrated, against CalculiX."""
 
 
@@ -29,6 +30,16 @@ def with_narrow_margins(check: Verification, setup: Setup) -> Verification:
                 "{name!r} acts on bare struts. Where the surface cuts one to a sliver, that may "
                 "bend for good before the check says so. Give it a pad or a skin to act on.",
                 name=setup.bare_load.name,
+            )
+        )
+    kind = setup.library.kind.name
+    if kind not in WELL_RESOLVED and check.yield_load_factor < _OTHER_CELLS * goal.safety_factor:
+        said.append(
+            tr(
+                "The joints of {kind} cells are small, and a check may overrate their yield load "
+                "by {share:.0%}, most of all in plastics. Let the safety factor allow for that.",
+                kind=kind,
+                share=_OTHER_CELLS - 1,
             )
         )
     return replace(check, warnings=tuple(said))

@@ -75,13 +75,15 @@ def reaching(offset: float, permanent: Floats, multiples: Floats) -> Floats:
 class Strength:
     """Multiples of one load case."""
 
-    def __init__(self, readings: Readings, offset: float, blur: float = 0.0) -> None:
+    def __init__(
+        self, readings: Readings, offset: float, region_blur: float = 0.0, spot_blur: float = 0.0
+    ) -> None:
         """The solver blurs peaks of stress.
 
-        A region's is too low by its ratio to the mean to the power `blur`, and a spot's by half
-        as much again.
+        That of a region or a spot is too low by its ratio to the mean, to the power of its blur.
         """
-        self.readings, self._offset, self._blur = readings, offset, blur
+        self.readings, self._offset = readings, offset
+        self._region_blur, self._spot_blur = region_blur, spot_blur
 
     @cached_property
     def regions(self) -> YieldRegions:
@@ -91,7 +93,7 @@ class Strength:
     def region_factors(self) -> Floats:
         """None is below that of its first spot, which a speck of high stress could make it."""
         factors, greatest = self.regions.yield_factors(self._offset), self.regions.greatest
-        factors = _sharpened(factors, greatest(1 / self.section_factors), self._blur)
+        factors = _sharpened(factors, greatest(1 / self.section_factors), self._region_blur)
         return np.maximum(factors, 1 / greatest(1 / self.peak_factors))
 
     @cached_property
@@ -105,7 +107,7 @@ class Strength:
     def peak_factors(self) -> Floats:
         """At which each octant first yields anywhere."""
         factors = 1 / self.readings.peaks[:, 0].clip(1e-300)
-        return _sharpened(factors, 1 / self.section_factors, 1.5 * self._blur)
+        return _sharpened(factors, 1 / self.section_factors, self._spot_blur)
 
     def yield_factors(self) -> tuple[Floats, Floats]:
         """Those of the regions and then the sections, and their places."""

@@ -22,11 +22,15 @@ class Tuning(NamedTuple):
 
     counted: float
     """The stiffness that is left to strain that no quadratic fits."""
-    blur: float
-    """How much peaks of stress are blurred, times the number of bricks along a cell."""
+    region_blur: float
+    """How much the stress that yields a region is blurred, times the bricks along a cell."""
+    spot_blur: float
+    """The same of the stress at a spot."""
 
 
-_ALONG_AXES, _SLANTING = Tuning(0.02, 0.6), Tuning(0.2, 1.0)
+_ALONG_AXES, _SLANTING = Tuning(0.02, 0.6, 0.9), Tuning(0.2, 1.0, 1.5)
+WELL_RESOLVED, _OTHERS_BLUR = ("PC", "BCC"), 3.0
+"""Other cells have more joints, with smaller fillets, whose stress falls between the bricks."""
 
 _EVERY = np.array(sorted(itertools.product(range(4), repeat=3), key=sum))
 _POWERS = _EVERY[(_EVERY * (_EVERY > 1)).sum(axis=1) <= 3]
@@ -73,7 +77,8 @@ def quadratic_fits(products: Floats) -> Floats:
 
 
 def tuning(kind: CellType) -> Tuning:
-    return _ALONG_AXES if np.abs(kind.directions).max(axis=1).min() > 0.999 else _SLANTING
+    found = _ALONG_AXES if np.abs(kind.directions).max(axis=1).min() > 0.999 else _SLANTING
+    return found if kind.name in WELL_RESOLVED else found._replace(region_blur=_OTHERS_BLUR)
 
 
 def stiffness(products: Floats, fits: Floats, poisson_ratio: float, counted: float) -> Floats:

@@ -67,7 +67,8 @@ class BuiltPart:
         progress(0.3, tr("Finding where the supports and loads act"))
         outside = Outside(lump, triangles, problem.space)
         self.assembly = Assembly(lump, outside, model, stage(progress, 0.35, 1))
-        self._blur = tuning(problem.library.kind).blur / bricks
+        tuned = tuning(problem.library.kind)
+        self._blurs = tuned.region_blur / bricks, tuned.spot_blur / bricks
         voxel = 1 / (VOXELS_PER_BRICK * bricks)
         self.warnings = (
             *dict.fromkeys(outside.contact.warnings),
@@ -110,7 +111,7 @@ class BuiltPart:
         )
         read_cells = in_threads(work, range(len(cells)), stage(progress, 0.1, 0.8), message)
         readings, energies, stressed = zip(*read_cells, strict=True)
-        strength = Strength(joined(readings), self._problem.yield_offset, self._blur)
+        strength = Strength(joined(readings), self._problem.yield_offset, *self._blurs)
         tick = ticker(progress, 0.8, tr("Finding which necks yield under {case!r}", case=name))
         strength.region_factors = with_necks(
             assembly, case, solution, strength, self._problem, tick
