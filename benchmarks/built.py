@@ -24,7 +24,7 @@ from lattice_workbench.mechanics.cell_types import CELL_TYPES
 
 sys.path.append(str(Path(__file__).parent.parent / "tests"))
 from generated_parts import loaded_study
-from plastic import CUT, OF_ANY_TYPE, SOLIDS, plastic_load_factor
+from plastic import CUT, OF_ANY_TYPE, PA12, SOLIDS, plastic_load_factor
 from shapes import SHAPES, loaded
 
 _FIGURES = ["compliance", "max_displacement"]
@@ -38,6 +38,10 @@ _GENERATED = {f"generated part {seed}": seed for seed in (0, 8, 15, 31, 33, 40, 
 _OTHER_TYPES = "octet", "FCC", "Kelvin"
 _OF_TYPES = {
     f"{kind} bar": (Part.makeBox(16, 7, 10), (0, 0, -40), {"cell_type": kind})
+    for kind in _OTHER_TYPES
+}
+_POSTS = {
+    f"{kind} post": (Part.makeBox(10, 5, 5), (-5, 0, 0), PA12 | {"cell_type": kind})
     for kind in _OTHER_TYPES
 }
 _OF_TYPES_SMALL = {
@@ -90,8 +94,13 @@ def _off(found: float, true: float) -> str:
     return f"{found / true - 1:+.1%}"
 
 
+def _thin(study: Any) -> None:
+    lw.grade(study, 0.09)
+
+
 def _compared(name: str, fineness: float) -> list[object]:
-    grid, meshed = (_verified(name, lw.refine, each) for each in (0, fineness))
+    size = _thin if name in _POSTS else lw.refine
+    grid, meshed = (_verified(name, size, each) for each in (0, fineness))
     if "error" in meshed:
         return [name, meshed["error"][:60]]
     errors = [_off(grid[each], meshed[each]) for each in _FIGURES]
@@ -135,7 +144,7 @@ def strength() -> None:
 def _study(name: str) -> Any:
     if name in _GENERATED:
         return loaded_study(FreeCAD.newDocument(), _GENERATED[name])
-    if name in (shapes := SHAPES | SOLIDS | CUT | _OF_TYPES | _OF_TYPES_SMALL):
+    if name in (shapes := SHAPES | SOLIDS | CUT | _OF_TYPES | _POSTS | _OF_TYPES_SMALL):
         shape, force, settings = shapes[name]
         return loaded(FreeCAD.newDocument(), shape, force, **settings)
     part, kind, *others = name.split(", ")
@@ -217,8 +226,8 @@ def beams() -> None:
 
 
 def cell_types() -> None:
-    """The grid against CalculiX, for the types that it was not tuned on."""
-    agreement(_OF_TYPES)
+    """The grid against CalculiX, for the types other than PC and BCC."""
+    agreement([*_OF_TYPES, *_POSTS])
 
 
 def type_strength() -> None:

@@ -1,5 +1,6 @@
 """The shipped cell types beyond the paper's, through the whole chain; and the choice among all."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import FreeCAD
@@ -23,9 +24,11 @@ from programs import cli
 from shapes import loaded, rod, turned
 
 import lattice_workbench as lw
+from lattice_workbench.document.reading import setup_of
 from lattice_workbench.mechanics.cell_types import CELL_TYPES
 from lattice_workbench.mechanics.lattice import Lattice, members, struts_through
 from lattice_workbench.mechanics.printer import window
+from lattice_workbench.study.margins import with_narrow_margins
 
 KINDS = "octet", "FCC", "Kelvin"
 LONG_KINDS = slow("octet"), "FCC", slow("Kelvin")
@@ -152,4 +155,9 @@ def test_struts_under_pressure_buckle_when_the_built_part_does(document, kind):
         lw.add_support(analysis, part, held, axes=axis)
         lw.add_pressure(analysis, part, pressed, pressure=0.1)
     result = lw.grade(study := lw.make_study(part, analysis, kind, 5.0), 0.08, 2)
-    assert 0.95 < result.max_buckling * lw.verify(study).buckling_load_factor < 1.15
+    check = lw.verify(study)
+    assert 0.95 < result.max_buckling * check.buckling_load_factor < 1.15
+    for share, warnings in (0.9, 1), (0.5, 0):
+        lw.configure(study, buckling_safety_factor=share * check.buckling_load_factor)
+        said = with_narrow_margins(replace(check, warnings=()), setup_of(study)).warnings
+        assert " ".join(said).count("overrate the buckling load") == warnings
