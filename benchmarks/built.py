@@ -48,6 +48,10 @@ _OF_TYPES_SMALL = {
     f"{name}, {kind}": (shape, force, settings | {"cell_type": kind})
     for name, (shape, force, settings) in OF_ANY_TYPE.items()
     for kind in _OTHER_TYPES
+} | {
+    f"{name}, sharp {kind}": (shape, force, settings | {"cell_type": kind, "fillets": False})
+    for name, (shape, force, settings) in list(OF_ANY_TYPE.items())[:2]
+    for kind in ("BCC", "PC")
 }
 
 
@@ -231,7 +235,7 @@ def cell_types() -> None:
 
 
 def type_strength() -> None:
-    """As `strength`, for those types."""
+    """As `strength`, for those types and for sharp joints."""
     rows = (_against_plastic_run(name, _WIDE_STEPS, 1.0) for name in _OF_TYPES_SMALL)
     print_table(["", "plastic run", "estimate"], rows)
 

@@ -111,6 +111,7 @@ def test_a_twin_that_was_changed_without_the_workbench_is_set_back_with_a_warnin
             new.writestr(name, before + twin + after.replace(b'value="0.25', b'value="7.25', 1))
     mass = FreeCAD.openDocument(str(folder / "edited.FCStd")).LatticePointMass
     assert (mass.Mass, mass.Condition_Mass.Value) == (0.25, 0.25)
+    assert "Touched" in mass.State
     assert "The Mass of 'Point mass' was changed without" in "".join(capfd.readouterr())
 
 

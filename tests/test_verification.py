@@ -95,12 +95,14 @@ def test_the_load_at_which_it_yields_is_that_of_a_plastic_run(document):
 
 
 @pytest.mark.parametrize(
-    ("kind", "plastic_run"), [slow("octet", 2.32), ("FCC", 2.58), slow("Kelvin", 2.64)]
+    ("kind", "plastic_run"),
+    [slow("octet", 2.32), ("FCC", 2.58), slow("Kelvin", 2.64), ("BCC", 0.947), slow("PC", 3.86)],
 )
-def test_cells_with_small_joints_yield_when_a_plastic_run_does(document, kind, plastic_run):
-    """The tuning of BCC gives 14 to 22 % more."""
+def test_small_or_sharp_joints_yield_when_a_plastic_run_does(document, kind, plastic_run):
+    """The tuning of filleted BCC and PC gives 9 to 26 % more."""
     shape, force, settings = OF_ANY_TYPE["refined tie"]
-    check = lw.refine(loaded(document, shape, force, cell_type=kind, **settings)).as_built
+    settings = settings | {"cell_type": kind, "fillets": kind not in ("BCC", "PC")}
+    check = lw.refine(loaded(document, shape, force, **settings)).as_built
     assert 0.9 < check.yield_load_factor / plastic_run < 1.05
     assert "are small" not in " ".join(check.warnings)
 

@@ -27,7 +27,7 @@ class Twin(NamedTuple):
 
     def complete(self, obj: DocumentObject, tooltip: str, mode: int) -> None:
         """Add it if it is missing. FreeCAD saves no unit with it, so that is set each time."""
-        was_touched = "Touched" in obj.State
+        is_due = "Touched" in obj.State
         if self.name not in obj.PropertiesList:
             obj.addProperty("App::PropertyQuantity", self.name, self.group, tooltip, mode)
         elif not self._agrees(obj):
@@ -39,11 +39,12 @@ class Twin(NamedTuple):
                 value=self._wanted(obj).UserString,
             )
             FreeCAD.Console.PrintWarning(f"{said}\n")
+            is_due = True  # a formula may have changed it, and must then run again
         setattr(obj, self.name, self._wanted(obj).Value)
         setattr(obj, self.name, self._one.Unit)  # last, since it then leads its number
         has_formula = any(self.number in path.split(".") for path, _ in obj.ExpressionEngine)
         obj.setPropertyStatus(self.number, "-Hidden" if has_formula else "Hidden")
-        if not was_touched:
+        if not is_due:
             obj.purgeTouched()
 
     def is_ready(self, obj: DocumentObject) -> bool:

@@ -163,7 +163,7 @@ class _Loop:
 
         result = described(model.problem, model.layout, radius, n, volume)
         triangles = built_triangles(self._setup, result, stage(progress, 0, 0.1))
-        part = BuiltPart(triangles, model, stage(progress, 0.1, 0.6), bricks)
+        part = BuiltPart(triangles, model, stage(progress, 0.1, 0.6), bricks, n.max())
         modes = _MODES if self._buckling > _FAR else int(bricks > ROUGH_BRICKS)
         cases = part.solved(modes, stage(progress, 0.6, 0.9), vibrating=bricks > ROUGH_BRICKS)
         model.weigh(radius, n, fraction := result.volume_fraction)

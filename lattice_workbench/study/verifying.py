@@ -36,7 +36,7 @@ def verified_on_grid(
     progress(0.0, tr("Verifying {job}", job=job))
     response = response_of(setup.problem(stage(progress, 0, 0.05)), result)
     triangles = built_triangles(setup, result, stage(progress, 0.05, 0.1))
-    part = BuiltPart(triangles, response.model, stage(progress, 0.1, 0.6))
+    part = BuiltPart(triangles, response.model, stage(progress, 0.1, 0.6), n=response.n.max())
     cases = part.solved(int(buckling), stage(progress, 0.6, 0.99), vibrating=True)
     return with_narrow_margins(part.verification(cases, response), setup)
 

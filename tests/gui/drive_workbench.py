@@ -30,6 +30,7 @@ from user_actions import (
     select,
     shown_as_printed,
     unfold,
+    units,
     wait_for,
     wait_to_read,
 )
@@ -190,21 +191,20 @@ def test_a_unit_cell_shows_its_properties_as_they_change():
 
 
 def test_fields_follow_the_unit_schema_and_the_decimal_mark(document):
-    schema, locale = FreeCAD.Units.getSchema(), QtCore.QLocale()
-    FreeCAD.Units.setSchema(3)  # decimal inches
+    locale = QtCore.QLocale()
     QtCore.QLocale.setDefault(german := QtCore.QLocale(QtCore.QLocale.German))
     Gui.getMainWindow().setLocale(german)
     try:
-        select(box(document))
-        command("NewStudy")
-        enter(cell_size="0,25 in", volume_fraction="0,45")
-        assert "in" in field("cell_size").text()
-        assert document.LatticeStudy.CellSize.Value == pytest.approx(6.35)
-        assert document.LatticeStudy.VolumeFraction == 0.45
-        press(Buttons.Cancel)
-        assert not document.getObject("LatticeStudy")
+        with units(3):  # decimal inches
+            select(box(document))
+            command("NewStudy")
+            enter(cell_size="0,25 in", volume_fraction="0,45")
+            assert "in" in field("cell_size").text()
+            assert document.LatticeStudy.CellSize.Value == pytest.approx(6.35)
+            assert document.LatticeStudy.VolumeFraction == 0.45
+            press(Buttons.Cancel)
+            assert not document.getObject("LatticeStudy")
     finally:
-        FreeCAD.Units.setSchema(schema)
         QtCore.QLocale.setDefault(locale)
         Gui.getMainWindow().setLocale(locale)
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Floats
-from ...mechanics.cell_types import CellType
+from ...mechanics.cell_types import MAX_N, CellType
 
 _VOID = 1e-8
 """The stiffness of a brick's empty part, which steadies nodes that are far from its material."""
@@ -29,8 +29,10 @@ class Tuning(NamedTuple):
 
 
 _ALONG_AXES, _SLANTING = Tuning(0.02, 0.6, 0.9), Tuning(0.2, 1.0, 1.5)
-WELL_RESOLVED, _OTHERS_BLUR = ("PC", "BCC"), 3.0
+WELL_RESOLVED = "PC", "BCC"
 """Other cells have more joints, with smaller fillets, whose stress falls between the bricks."""
+_SHARP, _SHARP_BLUR = 1.0, 3.0
+"""So does that of any lattice whose fillet parameters are all under the first."""
 
 _EVERY = np.array(sorted(itertools.product(range(4), repeat=3), key=sum))
 _POWERS = _EVERY[(_EVERY * (_EVERY > 1)).sum(axis=1) <= 3]
@@ -76,9 +78,11 @@ def quadratic_fits(products: Floats) -> Floats:
     return np.linalg.solve(rows[..., :QUADRATIC], rows)
 
 
-def tuning(kind: CellType) -> Tuning:
+def tuning(kind: CellType, n: float = MAX_N) -> Tuning:
+    """`n` is the greatest fillet parameter of the lattice."""
     found = _ALONG_AXES if np.abs(kind.directions).max(axis=1).min() > 0.999 else _SLANTING
-    return found if kind.name in WELL_RESOLVED else found._replace(region_blur=_OTHERS_BLUR)
+    is_resolved = kind.name in WELL_RESOLVED and n >= _SHARP
+    return found if is_resolved else found._replace(region_blur=_SHARP_BLUR)
 
 
 def stiffness(products: Floats, fits: Floats, poisson_ratio: float, counted: float) -> Floats:

@@ -9,6 +9,7 @@ from scipy.linalg import block_diag
 
 from ...arrays import Floats
 from ...mechanics.beams import PAIRS
+from ...mechanics.cell_types import MAX_N
 from ...mechanics.limits import CUBIC_MODES
 from ...optimization.as_built import Verification
 from ...optimization.model import Model
@@ -59,7 +60,9 @@ class BuiltPart:
         model: Model,
         progress: Progress,
         bricks: int | None = None,
+        n: float = MAX_N,
     ) -> None:
+        """It has that many `bricks` along a cell, and `n` is its greatest fillet parameter."""
         self._problem = problem = model.problem
         bricks = bricks or verdict_bricks(problem.library.kind)
         lump = Lump(triangles, bricks, len(model.grid.cells), stage(progress, 0, 0.3))
@@ -67,7 +70,7 @@ class BuiltPart:
         progress(0.3, tr("Finding where the supports and loads act"))
         outside = Outside(lump, triangles, problem.space)
         self.assembly = Assembly(lump, outside, model, stage(progress, 0.35, 1))
-        tuned = tuning(problem.library.kind)
+        tuned = tuning(problem.library.kind, n)
         self._blurs = tuned.region_blur / bricks, tuned.spot_blur / bricks
         voxel = 1 / (VOXELS_PER_BRICK * bricks)
         self.warnings = (
