@@ -45,8 +45,7 @@ def test_the_workbench(folder, tmp_path, marks):
     log = folder / "gui.log"
     if "GUI_TESTS" in os.environ and done.returncode == pytest.ExitCode.NO_TESTS_COLLECTED:
         return
-    assert (done.returncode, log.exists()) == (0, True), (
-        log.exists() and log.read_text()
-    ) or done.stderr
-    assert " passed" in log.read_text()
+    told = log.read_text() if log.exists() else ""
+    assert done.returncode == 0, f"{told}\n{done.stderr}"  # a crash is told only there
+    assert " passed" in told
     assert "Traceback" not in done.stderr

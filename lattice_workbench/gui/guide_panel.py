@@ -33,6 +33,8 @@ _FIRST_FRACTION = 0.4
 class GuidePanel(Panel):
     """The document changes only once Run has been pressed, and nothing is found wrong."""
 
+    buttons = Buttons.Cancel
+
     def __init__(self, part: DocumentObject) -> None:
         super().__init__(part)
         workpiece_of(part).check()
@@ -62,7 +64,8 @@ class GuidePanel(Panel):
         )
         self._manifold = PackageOffer(self, MANIFOLD, lambda: None)
         title = tr("Lattice for {part}", part=part.Label)
-        self.form = qt.page(title, "guide", self.message, self._inputs, self._manifold.widget)
+        run = form.button("run", tr("Run"), self.accept)
+        self.form = qt.page(title, "guide", run, self.message, self._inputs, self._manifold.widget)
         self._review = self.watcher(self._reviewed, self._refuse)
         self._study: DocumentObject = None
         self._steps: list[Step] = []
@@ -76,9 +79,6 @@ class GuidePanel(Panel):
         FreeCADGui.Selection.clearSelection()  # or a click on the part would change nothing
         FreeCADGui.Selection.addObserver(self)
         self.on_closing.callback(FreeCADGui.Selection.removeObserver, self)
-
-    def modifyStandardButtons(self, box: QtGui.QDialogButtonBox) -> None:
-        box.button(Buttons.Ok).setText(tr("Run"))
 
     def _material_form(self) -> form.Form:
         options = form.Form(self._material_edited)
@@ -227,7 +227,6 @@ class GuidePanel(Panel):
     def _say(self, markup: str) -> None:
         self.message.setText(markup)
         self.message.show()
-        qt.scroll_to(self.message)
 
     def _take_back(self) -> None:
         if self._study is not None:

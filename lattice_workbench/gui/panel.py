@@ -63,7 +63,10 @@ class Panel:
             _end_stray_transaction()
 
     def debounced(self, action: Callable[[], object], milliseconds: int) -> QtCore.QTimer:
-        """A timer that acts once, a while after it was last started."""
+        """A timer that acts once, a while after it was last started.
+
+        Give it a method: PySide would keep a lambda for ever, and the panel with it.
+        """
         timer = QtCore.QTimer(singleShot=True, interval=milliseconds)
         timer.timeout.connect(action)
         self.on_closing.callback(timer.stop)

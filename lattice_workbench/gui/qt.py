@@ -64,14 +64,6 @@ def table(rows: Iterable[Iterable[Any]]) -> str:
     return f'<table width="100%">{lines}</table>'
 
 
-def scroll_to(widget: QtGui.QWidget) -> None:
-    area = widget.parentWidget()
-    while area and not isinstance(area, QtGui.QScrollArea):
-        area = area.parentWidget()
-    if area:
-        area.ensureWidgetVisible(widget)
-
-
 def picture() -> QtGui.QLabel:
     widget = QtGui.QLabel(alignment=QtCore.Qt.AlignCenter)
     widget.setSizePolicy(QtGui.QSizePolicy.Ignored, QtGui.QSizePolicy.Fixed)

@@ -71,7 +71,7 @@ class StudyPanel(Panel):
         self._grid = study.ViewObject.Proxy.root
         self._watcher = self.watcher(self._reviewed, self._refuse)
         self.on_closing.callback(self._grid.removeAllChildren)
-        self._review = self.debounced(lambda: self._watcher.call(study, "review", {}), 400)
+        self._review = self.debounced(self._start_review, 400)
         self._change({})
 
     @classmethod
@@ -124,6 +124,9 @@ class StudyPanel(Panel):
     def _refuse(self, message: str) -> None:
         self.findings.setText(qt.paragraphs(message.splitlines(), qt.BAD))
         self.optimize.setEnabled(False)
+
+    def _start_review(self) -> None:
+        self._watcher.call(self.study, "review", {})
 
     def _reviewed(self, outcome: Outcome) -> None:
         review = outcome.value

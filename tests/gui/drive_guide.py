@@ -61,7 +61,7 @@ def test_a_part_reaches_its_print_file_in_twelve_clicks(document, folder):
         (1, lambda: enter(force=12)),
         (2, lambda: enter(process="MJF")),
         (0, lambda: photograph("guide")),
-        (1, lambda: press(Buttons.Ok)),
+        (1, lambda: press("run")),
         (0, lambda: wait_to_read("Passes as built: safety factor")),
         (0, lambda: shown_as_printed(document.LatticeDesign) and photograph("guided")),
         (1, lambda: press("save")),
@@ -89,7 +89,7 @@ def test_it_says_all_that_is_missing_and_a_refusal_leaves_the_document(document)
     select(part := box(document, (20, 10, 10)))
     look_at_all()
     command("Guide")
-    press(Buttons.Ok)
+    press("run")
     for words in ("Choose a material", "Nothing is held", "It has no load"):
         assert words in message()
     enter(material="AlSi10Mg")
@@ -98,16 +98,16 @@ def test_it_says_all_that_is_missing_and_a_refusal_leaves_the_document(document)
         click_at(*point)
     press("loaded")
     click_at(20, 5, 5)
-    press(Buttons.Ok)
+    press("run")
     assert "A load is zero" in message()
     enter(force=10, objective="Greatest stiffness", volume_fraction=0.05)
-    press(Buttons.Ok)
+    press("run")
     wait_to_read("Use at least")
     assert "Face3" in message()
     assert "Face6" not in message()
     assert (document.Objects, document.UndoCount) == ([part], 0)
     enter(volume_fraction=0.6)
-    press(Buttons.Ok)
+    press("run")
     press(Buttons.Cancel)
     assert document.Objects == [part]
 
@@ -122,6 +122,8 @@ def test_a_mesh_takes_two_loads_and_ones_own_material_in_inches(document, folder
         command("Guide")
         enter(material="Your own values", youngs_modulus=10e6, yield_strength=40e3, density=0.1)
         assert field("yield_strength").text() == "40000 psi"
+        press("run")
+        assert "Nothing is held" in message()
         enter(held_size="0.5 in")
         click_at(2, 6, 12)
         press("loaded")
@@ -131,7 +133,7 @@ def test_a_mesh_takes_two_loads_and_ones_own_material_in_inches(document, folder
         click_at(27, 0, 6)
         enter(direction1="Force along +Y", force1=5)
         photograph("guide_mesh")
-        press(Buttons.Ok)
+        press("run")
         wait_to_read("Passes as predicted, unchecked as built")
         photograph("inches")
         shown = " ".join(label.text() for label in panel().form.findChildren(QtGui.QLabel))

@@ -1,6 +1,8 @@
 """Closing, deleting and reopening at awkward times."""
 
+import gc
 import tempfile
+import weakref
 
 import FreeCAD
 import FreeCADGui as Gui
@@ -66,9 +68,11 @@ def assert_all_is_over():
 @pytest.mark.parametrize("name", PANELS)
 def test_a_panel_closes_with_its_document(document, name):
     PANELS[name](graded(document))
-    wait_for(panel)
+    closed = weakref.ref(wait_for(panel))
     FreeCAD.closeDocument(document.Name)
     assert_all_is_over()
+    gc.collect()
+    assert closed() is None
 
 
 def test_the_view_stops_building_when_its_document_closes(document):
