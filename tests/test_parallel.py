@@ -41,7 +41,8 @@ def outcome(folder, arguments, **files):
 
 
 def test_each_chosen_test_runs_once_and_two_at_a_time(folder):
-    files = dict.fromkeys(("test_a", "test_b"), NOTING + MEETING)
+    # They meet first: a worker that is ahead takes another's last test, and would then hold both.
+    files = dict.fromkeys(("test_a", "test_b"), MEETING + NOTING)
     status, counts, _ = outcome(folder, "--processes 2 -k 'not 4'", **files)
     assert (status, counts) == (0, {"passed": 10, "deselected": 2})
     assert len({note.read_text() for note in folder.glob("*.ran")}) == 2
