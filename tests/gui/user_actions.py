@@ -49,8 +49,16 @@ def message():
 
 
 def wait_to_read(words):
-    """A job's panel gives way to the next one, which must have the words."""
-    wait_for(lambda: words in message() or (panel() and type(panel()).__name__ == "MessagePanel"))
+    """A job's panel gives way to the next one, which must have the words.
+
+    The job's own last message may have them too, before its result is in the document.
+    """
+
+    def is_told():
+        kind = type(panel()).__name__
+        return kind == "MessagePanel" or (kind != "RunPanel" and words in message())
+
+    wait_for(is_told)
     assert words in message()
 
 
