@@ -62,7 +62,7 @@ published: dev-tools  ## the STL and 3MF files in the folder PARTS, against Prus
 	@$(call RUN,benchmarks/published.py $(PARTS))
 
 fuzz: tools  ## damaged files against the parsers; ARGS are the first seed and a count
-	@$(call RUN,tests/fuzzing.py $(or $(ARGS),0 10000))
+	@$(call RUN,tests/support/fuzzing.py $(or $(ARGS),0 10000))
 
 paper: tools  ## the paper's studies, into docs/figures
 	@$(call RUN,benchmarks/paper.py $(ARGS))
@@ -78,7 +78,7 @@ translations:  ## bring a language's file up to date with the code; ARGS is its 
 
 screenshots: dev-tools
 	mkdir -p build/screenshots
-	@SCREENSHOTS=build/screenshots $(call RUN,-m pytest tests/test_gui.py)
+	@SCREENSHOTS=build/screenshots $(call RUN,-m pytest tests/gui/test_gui.py)
 	cd build/screenshots && cp guide.png result.png section.png study.png cell.png ../../docs/figures
 
 dist:  ## a zip for FreeCAD's Mod folder, of what is committed

@@ -13,7 +13,7 @@ from resumable import kept, print_table, run_chosen
 import lattice_workbench as lw
 from lattice_workbench.study.starting import BARE_LATTICE
 
-sys.path.append(str(Path(__file__).parent.parent / "tests"))
+sys.path.append(str(Path(__file__).parent.parent / "tests" / "support"))
 from mixed_loads import usages_at_yield
 
 BETWEEN = {

@@ -18,12 +18,12 @@ from isolated import run_isolated
 from resumable import kept, place_for, print_table, run_chosen
 
 import lattice_workbench as lw
+from lattice_workbench.cells.cell_types import CELL_TYPES
 from lattice_workbench.cli.job_file import parse_setting
 from lattice_workbench.document.fem.builder import add_shape
-from lattice_workbench.mechanics.cell_types import CELL_TYPES
 from lattice_workbench.study.starting import BARE_LATTICE
 
-sys.path.append(str(Path(__file__).parent.parent / "tests"))
+sys.path.append(str(Path(__file__).parent.parent / "tests" / "support"))
 from generated_parts import loaded_study
 from plastic import CUT, OF_ANY_TYPE, PA12, SOLIDS, plastic_load_factor
 from shapes import SHAPES, loaded

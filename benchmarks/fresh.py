@@ -6,11 +6,11 @@ import numpy as np
 
 import lattice_workbench as lw
 from lattice_workbench.arrays import Floats
-from lattice_workbench.files import working_folder
 from lattice_workbench.homogenization.direct import Specimen
 from lattice_workbench.homogenization.experiments import STRENGTH_TESTS
 from lattice_workbench.homogenization.homogenize import ELEMENTS_PER_RADIUS, wedge_mesh
 from lattice_workbench.homogenization.models import reduced_model
+from lattice_workbench.paths import working_folder
 from lattice_workbench.progress import silent, ticker
 
 

@@ -5,9 +5,9 @@ import sys
 import time
 
 import lattice_workbench as lw
+from lattice_workbench.cells.cell_types import CELL_TYPES
+from lattice_workbench.cells.library import shipped_path
 from lattice_workbench.homogenization.sweep import SAMPLE_NS
-from lattice_workbench.mechanics.cell_types import CELL_TYPES
-from lattice_workbench.mechanics.library import shipped_path
 
 for name in sys.argv[1:] or CELL_TYPES:
     start, used = time.perf_counter(), sum(os.times()[:4])

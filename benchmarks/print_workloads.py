@@ -11,7 +11,7 @@ from real_parts import BUILT, study_of
 
 import lattice_workbench as lw
 from lattice_workbench.document.result import current_setup
-from lattice_workbench.output.stl import write_stl
+from lattice_workbench.files.stl import write_stl
 from lattice_workbench.spatial.mesh import TriangleMesh
 from lattice_workbench.study.building import lattice_of
 

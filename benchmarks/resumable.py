@@ -39,7 +39,7 @@ def _sources() -> set[Path]:
     unread = list(ROOT.glob("benchmarks/*.py"))
     while unread:
         for name in _imported_by(unread.pop()):
-            if (path := ROOT / "tests" / f"{name}.py").is_file() and path not in found:
+            if (path := ROOT / "tests" / "support" / f"{name}.py").is_file() and path not in found:
                 found.add(path)
                 unread.append(path)
     return found

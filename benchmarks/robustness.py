@@ -14,7 +14,7 @@ from resumable import kept, print_table, run_chosen
 
 import lattice_workbench as lw
 
-sys.path.append(str(Path(__file__).parent.parent / "tests"))
+sys.path.append(str(Path(__file__).parent.parent / "tests" / "support"))
 from generated_parts import KINDS, default_study, generated_study, loaded_study
 from mesh_files import printed_volume
 from parts import member

@@ -18,7 +18,7 @@ from FreeCAD import Vector
 import lattice_workbench as lw
 from lattice_workbench.study.starting import BARE_LATTICE
 
-sys.path.append(str(Path(__file__).parent.parent / "tests"))
+sys.path.append(str(Path(__file__).parent.parent / "tests" / "support"))
 from grid_deck import solve_with_calculix
 from parts import box, cantilever, model_of, random_response
 

@@ -51,7 +51,7 @@ TASKS = {
 }
 """The names under each heading. A record that has no public name follows what returns it."""
 MODULES = {"examples": "Example parts", "paper": "The studies of the paper"}
-CONSTANTS = "lattice_workbench.mechanics.material"
+CONSTANTS = "lattice_workbench.problem.material"
 """The module that defines those of the API, since a value does not tell."""
 INNER = "Curves", "JointType", "Paper", "TriangleMesh", "Window"
 """Classes that records hold, but that only the workbench needs the whole of."""

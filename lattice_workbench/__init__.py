@@ -93,6 +93,9 @@ else:
     import FreeCAD  # Part and Fem cannot be imported before it
 
     from . import examples, paper
+    from .cells.cell import Cell
+    from .cells.library import Library, library
+    from .cells.properties import Properties
     from .document.appraisal import compare, printability, suggest_grid_rotation, trade_off
     from .document.check import estimate_verification, verify
     from .document.exporting import Export, estimate_export, export, export_all
@@ -114,21 +117,19 @@ else:
     from .document.jobs import fill, grade, is_up_to_date, optimize, refine, result_of, review
     from .document.new_study import make_study, suggest_cell_size
     from .document.own_cells import define_cell_type
-    from .document.reviving import revive_documents
+    from .document.restoring import restore_lost_proxies
     from .document.study import configure
     from .document.unit_cell import configure_cell, homogenize_cell, make_cell
+    from .files.cell_chart import cell_chart
     from .geometry.solid.cell_shape import cell_shape
     from .homogenization.homogenize import homogenize
     from .homogenization.sweep import sweep
-    from .mechanics.cell import Cell
-    from .mechanics.library import Library, library
-    from .mechanics.material import AL_2024_T3, TYPICAL_MATERIALS, Material, Properties
-    from .optimization.as_built import Verification
-    from .optimization.result import Result
-    from .output.cell_chart import cell_chart
+    from .problem.material import AL_2024_T3, TYPICAL_MATERIALS, Material
+    from .results.result import Result
+    from .verdict.verification import Verification
 
     if FreeCAD.GuiUp:
         from .gui.views import install_views
 
         install_views()
-    revive_documents()
+    restore_lost_proxies()

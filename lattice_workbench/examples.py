@@ -17,7 +17,7 @@ from .document.fem.builder import (
 )
 from .document.new_study import make_study
 from .document.shapes import DocumentObject
-from .mechanics.material import TYPICAL_MATERIALS
+from .problem.material import TYPICAL_MATERIALS
 from .study.starting import BARE_LATTICE
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from .arrays import Floats
 from .errors import InputError
-from .files import PathLike, read_text
+from .paths import PathLike, read_text
 from .translation import tr
 
 _LARGEST_MB = 50

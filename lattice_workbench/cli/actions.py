@@ -16,7 +16,7 @@ from ..document.on_copy import save_copy
 from ..document.shapes import is_mesh, workpiece_of
 from ..document.unit_cell import FIGURES
 from ..errors import Problems
-from ..files import replacing, require_apart, require_writable
+from ..paths import replacing, require_apart, require_writable
 from ..progress import Progress
 from ..study.mesh_workpiece import MeshWorkpiece
 from . import sources

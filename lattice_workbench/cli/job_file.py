@@ -13,11 +13,11 @@ from ..document.proxy import keyword_of
 from ..document.shapes import DocumentObject, global_shape, is_mesh
 from ..document.study import Study
 from ..errors import InputError, Problems
-from ..files import read_text
-from ..mechanics.material import Material, typical_material
+from ..migrations import VERSIONS, require_readable
+from ..paths import read_text
+from ..problem.material import Material, typical_material
 from . import values
 
-VERSION = 1
 _LARGEST_MB, _LONGEST_LINE = 1, 20_000
 _MOST_CONDITIONS = 2000  # over all load cases
 _ENTRY = re.compile(r"([A-Za-z][\w' -]*)= ?(.*)")
@@ -138,11 +138,8 @@ def _sections(path: str) -> list[_Section]:
 
 def _require_known_version(text: str, path: str) -> None:
     if not (found := re.fullmatch(r"([1-9]\d{0,5})([.,]0*)?", text)):
-        raise InputError(f"The version of {path} must be {VERSION}, not {text!r}.")
-    if int(found[1]) > VERSION:
-        raise InputError(
-            f"{path} is of version {text}, for a newer Graded Lattice. Update the workbench."
-        )
+        raise InputError(f"The version of {path} must be {VERSIONS['job']}, not {text!r}.")
+    require_readable("job", int(found[1]), path)
 
 
 def _cases(sections: list[_Section], path: str) -> list[str]:

@@ -13,7 +13,7 @@ from ..document.new_study import make_study
 from ..document.shapes import DocumentObject
 from ..document.study import Study, configure
 from ..errors import InputError
-from ..files import require_apart
+from ..paths import require_apart
 from .job_file import parse_setting, read_job
 
 

@@ -4,23 +4,23 @@ from collections.abc import Iterable
 
 import FreeCAD
 
+from ..cells.cell_types import AUTO
 from ..errors import InputError, require_number
-from ..files import PathLike, require_writable
+from ..files.trade_off import TradeOff
 from ..geometry.printability import Printability
-from ..mechanics.cell_types import AUTO
-from ..mechanics.printer import Printer
-from ..optimization.comparison import Comparison
-from ..output.trade_off import TradeOff
+from ..paths import PathLike, require_writable
+from ..problem.printer import Printer
 from ..progress import Progress, silent
+from ..results.comparison import Comparison
 from ..runtime.calls import long_call
 from ..runtime.memory import refuse
 from ..spatial.frame import Frame
 from ..study.comparing import compared, traded_off
+from ..study.plan import grid_shortage
 from ..study.printing import best_turn, printability_of
 from ..study.products import Products
 from ..study.room import require_room_to_optimize
 from ..translation import tr
-from ..verification.plan import grid_shortage
 from .jobs import result_of
 from .reading import definition_of, setup_of
 from .result import Design, current_setup, dependant

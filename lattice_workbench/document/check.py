@@ -4,19 +4,15 @@ from dataclasses import MISSING, fields, replace
 from typing import ClassVar
 
 from ..errors import InputError, one_of, require_number
-from ..files import PathLike, require_writable_folder
-from ..optimization.as_built import Verification
-from ..optimization.result import Result
 from ..optimization.rounding import holds
+from ..paths import PathLike, require_writable_folder
 from ..progress import Progress, silent
+from ..results.result import Result
 from ..runtime.calls import long_call
 from ..runtime.memory import refuse
 from ..runtime.packages import MANIFOLD, has_manifold
 from ..study.choosing import rivals
-from ..study.verifying import verified_on_grid
-from ..study.verifying_solid import verified_by_calculix
-from ..translation import tr, translatable
-from ..verification.plan import (
+from ..study.plan import (
     SOLVERS,
     Plan,
     affordable_nodes,
@@ -26,6 +22,10 @@ from ..verification.plan import (
     is_beyond_the_grid,
     plan,
 )
+from ..study.verifying import verified_on_grid
+from ..study.verifying_solid import verified_by_calculix
+from ..translation import tr, translatable
+from ..verdict.verification import Verification
 from .failures import known_failures, note
 from .intact import whole_or_not_at_all
 from .proxy import output, record_properties, store_record, stored_fields

@@ -5,13 +5,13 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from ..errors import InputError, SolverError
-from ..optimization.result import OUT_OF_DATE, Result
 from ..progress import Progress, Stored
+from ..results.result import OUT_OF_DATE, Result
 from ..runtime.memory import refuse
 from ..study.choosing import labelled
+from ..study.plan import grid_plan, grid_shortage
 from ..study.verifying import verified_on_grid
 from ..translation import tr, translatable
-from ..verification.plan import grid_plan, grid_shortage
 from .check import is_released, verify
 from .jobs import result_of
 from .result import current_setup

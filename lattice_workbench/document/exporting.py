@@ -11,13 +11,13 @@ from typing import NamedTuple
 import Part
 
 from ..errors import InputError, NotReplaced, Problems, require_number
-from ..files import PathLike, replacing, require_writable
-from ..optimization.result import Result
-from ..output import fields, picture, stl, three_mf
-from ..output.colouring import Fields
-from ..output.report import write_report
-from ..output.solids import write_brep, write_step
+from ..files import fields, picture, stl, three_mf
+from ..files.colouring import Fields
+from ..files.report import write_report
+from ..files.solids import write_brep, write_step
+from ..paths import PathLike, replacing, require_writable
 from ..progress import Progress, silent, stage
+from ..results.result import Result
 from ..runtime.calls import long_call
 from ..runtime.packages import MANIFOLD
 from ..spatial.mesh import TriangleMesh

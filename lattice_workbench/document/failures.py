@@ -8,8 +8,8 @@ import json
 from dataclasses import asdict
 from typing import Any
 
-from ..optimization.as_built import Verification
 from ..study.fingerprint import agree
+from ..verdict.verification import Verification
 from .result import sizes_of
 from .shapes import DocumentObject
 

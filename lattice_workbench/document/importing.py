@@ -10,11 +10,11 @@ import numpy as np
 import Part
 
 from ..errors import InputError
-from ..files import PathLike
+from ..files.meshes.stl import read_stl
+from ..files.meshes.three_mf import Plate, PrintedObject, read_3mf
 from ..geometry.mending import Mended, combined, listed_bodies, mended
 from ..geometry.solid.kernel import KERNEL_ERRORS
-from ..mesh_files.stl import read_stl
-from ..mesh_files.three_mf import Plate, PrintedObject, read_3mf
+from ..paths import PathLike
 from ..runtime.calls import long_call
 from ..spatial.flaws import GRAZING, Flaw
 from ..spatial.frame import Frame

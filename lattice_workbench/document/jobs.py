@@ -1,8 +1,8 @@
 """What can be done with a study: optimize, refine or grade it, and fill its part."""
 
 from ..geometry.solid.assembly import assemble
-from ..optimization.result import Result
 from ..progress import Progress, Resumable, Stored, silent, stage
+from ..results.result import Result
 from ..runtime.calls import long_call
 from ..spatial.mesh import TriangleMesh
 from ..study.advising import advised

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
+from ..cells.cell_types import CellType
 from ..errors import InputError, LatticeError
-from ..mechanics.cell_types import CellType
 from ..study import starting
 from ..study.cell_size import suggested_size
 from ..study.setup import Setup

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import Part
 
+from ..cells.cell_file import read_struts
+from ..cells.cell_types import CellType, cell_type_of, remember
+from ..cells.graph import name_coordinates
 from ..errors import InputError, require_number
-from ..mechanics.cell_file import read_struts
-from ..mechanics.cell_types import CellType, cell_type_of, remember
-from ..mechanics.graph import name_coordinates
 from ..translation import tr
 from .shapes import global_shape
 

@@ -12,7 +12,7 @@ import numpy as np
 from ..errors import InputError
 from ..translation import tr
 from .shapes import DocumentObject
-from .twins import Twin
+from .unit_properties import UnitProperty
 
 FORMAT_VERSION = 2
 _READ_ONLY, _HIDDEN, _OUTPUT = 1, 4, 8
@@ -176,23 +176,23 @@ class Proxy:
                     setattr(obj, name, list(default) if kind == "Enumeration" else default)
             elif kind == "Enumeration":
                 add_choices(obj, name, default)
-        for twin, own in cls._twins().items():
-            twin.complete(obj, own.tooltip, own.mode)
+        for quantity, own in cls._unit_properties().items():
+            quantity.complete(obj, own.tooltip, own.mode)
 
     @classmethod
     @cache
-    def _twins(cls) -> dict[Twin, Property]:
+    def _unit_properties(cls) -> dict[UnitProperty, Property]:
         return {
-            Twin(each.name, cls.units[each.name], each.group, axis): each
+            UnitProperty(each.name, cls.units[each.name], each.group, axis): each
             for each in cls.properties
             if each.name in cls.units
             for axis in ("xyz" if each.kind == "Vector" else [""])
         }
 
     def onChanged(self, obj: DocumentObject, name: str) -> None:
-        for twin in self._twins():
-            if name in (twin.number, twin.name) and twin.is_ready(obj):
-                (twin.follow if name == twin.number else twin.lead)(obj)
+        for quantity in self._unit_properties():
+            if name in (quantity.number, quantity.name) and quantity.is_ready(obj):
+                (quantity.follow if name == quantity.number else quantity.lead)(obj)
 
     def onDocumentRestored(self, obj: DocumentObject) -> None:
         self._complete(obj)

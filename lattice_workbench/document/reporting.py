@@ -8,21 +8,21 @@ import FreeCAD
 import numpy as np
 
 from ..errors import Cancelled, LatticeError, all_of
-from ..mechanics.material import Material
-from ..mechanics.printer import Printer
-from ..output.colouring import Fields
-from ..output.picture import Mark
-from ..output.report import LoadSheet, Report
+from ..files.colouring import Fields
+from ..files.picture import Mark
+from ..files.report import LoadSheet, Report
+from ..problem.material import Material
+from ..problem.printer import Printer
 from ..progress import Progress, Value, stage
 from ..spatial.frame import name_direction
 from ..study.building import why_not_shown
 from ..study.comparing import compared
 from ..study.definition import Analysis, Condition
+from ..study.plan import grid_plan
 from ..study.printing import printability_of
 from ..study.products import Products
 from ..study.setup import Setup
 from ..translation import amount, tr, translatable
-from ..verification.plan import grid_plan
 from .check import checked_result
 from .fem.reader import material_cards
 from .proxy import keyword_of

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..errors import InputError, LatticeError
 from ..geometry.solid.shapes import matrix_of, placement_of
-from ..optimization.result import Result
+from ..results.result import Result
 from ..spatial.frame import Frame
 from ..study.definition import Definition
 from ..study.fingerprint import agree, fingerprint

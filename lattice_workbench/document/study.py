@@ -5,12 +5,11 @@ from typing import Any, ClassVar
 
 import FreeCAD
 
+from ..cells.cell_types import AUTO, CELL_TYPES, find_cell_type
+from ..cells.library import Library, carried_library, library
 from ..errors import InputError, Problems, require_number, require_vector
-from ..mechanics.cell_types import AUTO, CELL_TYPES, find_cell_type
-from ..mechanics.library import Library, carried_library, library
-from ..mechanics.printer import PROCESSES, find_process
-from ..mechanics.yield_surface import CRITERIA
-from ..optimization.problem import BUCKLING_RULES, OBJECTIVES, STRENGTH_RULES, STUB_RULES
+from ..problem.goal import BUCKLING_RULES, CRITERIA, OBJECTIVES, STRENGTH_RULES, STUB_RULES
+from ..problem.printer import PROCESSES, find_process
 from ..study.settings import Settings
 from ..translation import tr, translatable
 from .proxy import Property, Proxy, add_choices, keyword_of, output, plain_value, set_all

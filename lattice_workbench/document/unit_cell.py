@@ -6,14 +6,15 @@ from typing import Any, ClassVar
 import FreeCAD
 import numpy as np
 
+from ..cells.cell import Cell
+from ..cells.cell_types import CELL_TYPES, CellType, cell_type_of, find_cell_type
+from ..cells.library import library
+from ..cells.properties import Properties
 from ..errors import InputError, LatticeError, require_number
 from ..geometry.solid.cell_shape import cell_shape
 from ..geometry.solid.kernel_fillets import BUILDERS, uses_kernel
 from ..homogenization.homogenize import homogenize
-from ..mechanics.cell import Cell
-from ..mechanics.cell_types import CELL_TYPES, CellType, cell_type_of, find_cell_type
-from ..mechanics.library import library
-from ..mechanics.material import TYPICAL_MATERIALS, Properties, typical_material
+from ..problem.material import TYPICAL_MATERIALS, typical_material
 from ..progress import Progress, silent
 from ..translation import tr, translatable
 from .proxy import (

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..errors import SolverError
-from ..mechanics.material import Material
+from ..problem.material import Material
 from ..runtime.processes import CCX, run
 from ..translation import tr
 

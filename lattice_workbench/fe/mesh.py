@@ -7,9 +7,8 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats, Ints, coincident
-from ..mechanics.beams import PAIRS
-from ..mechanics.limits import CUBIC_MODES
-from ..mechanics.material import Material
+from ..problem.material import Material
+from ..problem.stress import CUBIC_MODES, PAIRS
 from ..spatial.clipping import simplex_rule
 
 _EDGES = [(0, 1), (1, 2), (2, 0), (0, 3), (1, 3), (2, 3)]

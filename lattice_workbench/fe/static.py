@@ -10,7 +10,7 @@ from scipy.linalg import qr
 
 from ..arrays import Bools, Floats, Ints
 from ..errors import SolverError
-from ..mechanics.material import Material
+from ..problem.material import Material
 from ..translation import tr
 from . import calculix
 from .calculix import Term, number

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..arrays import Floats, Ints, batches, unit
-from ..mechanics.lattice import Lattice
+from ..design.lattice import Lattice
 from ..spatial.clipping import clip_triangles, vector_areas
 
 _DIVISIONS = 2  # of a cell, so that no piece of a triangle reaches far from its centre

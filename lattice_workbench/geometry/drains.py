@@ -7,9 +7,9 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..arrays import Bools, Floats, square_to, unit
+from ..cells.cell_types import CellType
+from ..cells.periodic import clearance
 from ..errors import InputError
-from ..mechanics.cell_types import CellType
-from ..mechanics.lattice import clearance
 from ..spatial.clipping import vector_areas
 from ..spatial.distance import Distance, scattered
 from ..spatial.frame import Frame

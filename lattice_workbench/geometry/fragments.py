@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ..design.lattice import MOST_DROPPED
 from ..errors import GeometryError
-from ..mechanics.lattice import MOST_DROPPED
 from ..translation import tr
 
 

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 
 from ..arrays import Floats, unit
-from ..mechanics.sharp_joint import JointType, radial
+from ..cells.sharp_joint import JointType, radial
 
 TURN = 2 * math.pi
 

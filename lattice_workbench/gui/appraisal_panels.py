@@ -4,10 +4,10 @@ import numpy as np
 
 from ..document.shapes import DocumentObject
 from ..errors import InputError
+from ..files.picture import plot_printability
+from ..files.trade_off import TradeOff
 from ..geometry.printability import Printability
-from ..optimization.comparison import Comparison, headings
-from ..output.picture import plot_printability
-from ..output.trade_off import TradeOff
+from ..results.comparison import Comparison, headings
 from ..translation import tr
 from . import form, qt
 from .asking import Asking

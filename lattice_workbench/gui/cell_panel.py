@@ -5,6 +5,8 @@ import math
 import FreeCAD
 import FreeCADGui
 
+from ..cells.cell import Cell
+from ..cells.cell_types import MAX_N, find_cell_type, known_cell_types
 from ..document.proxy import property_name
 from ..document.shapes import DocumentObject
 from ..document.unit_cell import (
@@ -16,10 +18,8 @@ from ..document.unit_cell import (
     make_cell,
 )
 from ..errors import LatticeError
-from ..mechanics.cell import Cell
-from ..mechanics.cell_types import MAX_N, find_cell_type, known_cell_types
-from ..mechanics.material import TYPICAL_MATERIALS
-from ..output.plots import plot_directional_stiffness
+from ..files.plots import plot_directional_stiffness
+from ..problem.material import TYPICAL_MATERIALS
 from ..translation import tr, users_unit
 from . import form, qt, transactions
 from .console import echo

@@ -7,9 +7,9 @@ from typing import Any
 import FreeCAD
 import FreeCADGui
 
+from ..cells.cell_types import CellType
 from ..document.proxy import plain_value
-from ..mechanics.cell_types import CellType
-from ..mechanics.material import Material
+from ..problem.material import Material
 
 
 class _Inert:

@@ -14,8 +14,8 @@ from ..document.on_copy import Outcome
 from ..document.reading import workpiece_under
 from ..document.shapes import DocumentObject, is_mesh, workpiece_of
 from ..errors import InputError, LatticeError, Problems
-from ..mechanics.layers import layer_share
-from ..mechanics.material import TYPICAL_MATERIALS, Material
+from ..problem.layers import layer_share
+from ..problem.material import TYPICAL_MATERIALS, Material
 from ..runtime.packages import MANIFOLD
 from ..study.starting import SAFETY_FACTOR, likely_process, window_settings
 from ..translation import tr

@@ -6,8 +6,8 @@ from .. import preferences
 from ..document.check import estimate_verification, slow_to_refine
 from ..document.shapes import DocumentObject
 from ..runtime.packages import MESHIO
+from ..study.plan import affordable_nodes
 from ..translation import tr
-from ..verification.plan import affordable_nodes
 from . import form
 from .asking import Asking
 from .panel import Panel

@@ -4,15 +4,15 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from ..cells.cell_types import CellType, checked_cell_type, find_cell_type, known_cell_types
+from ..cells.library import Library, offered, own_libraries
+from ..cells.samples import Samples
 from ..document.own_cells import define_cell_type, struts_of
 from ..document.shapes import DocumentObject
 from ..document.study import configure
 from ..errors import InputError
-from ..mechanics.cell_types import CellType, checked_cell_type, find_cell_type, known_cell_types
-from ..mechanics.library import Library, offered, own_libraries
-from ..mechanics.material import TYPICAL_MATERIALS, YIELD_OFFSET
-from ..mechanics.samples import Samples
-from ..output.cell_chart import cell_chart
+from ..files.cell_chart import cell_chart
+from ..problem.material import TYPICAL_MATERIALS, YIELD_OFFSET
 from ..runtime.packages import MESHIO
 from ..translation import tr
 from . import form, qt

@@ -10,7 +10,7 @@ from PySide import QtCore
 from ..document.fem import builder, markers
 from ..document.shapes import DocumentObject, is_solid, workpiece_of
 from ..errors import InputError, LatticeError
-from ..mechanics.material import TYPICAL_MATERIALS
+from ..problem.material import TYPICAL_MATERIALS
 from ..study.workpiece import marked_area
 from ..translation import tr
 from . import form, qt, transactions

@@ -6,7 +6,7 @@ from ..document.fem.material import complete_material, lacks_strength, typical_m
 from ..document.fem.reader import material_cards
 from ..document.shapes import DocumentObject
 from ..errors import InputError
-from ..mechanics.material import TYPICAL_MATERIALS
+from ..problem.material import TYPICAL_MATERIALS
 from ..translation import amount, tr
 from . import form
 

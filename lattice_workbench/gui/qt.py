@@ -7,7 +7,7 @@ from typing import Any
 
 from PySide import QtCore, QtGui
 
-from ..output import plots
+from ..files import plots
 
 ICONS = Path(__file__).parent.parent.parent / "resources" / "icons"
 GOOD, WARNING, BAD = "#2d8a43", "#b26a00", "#d32f45"

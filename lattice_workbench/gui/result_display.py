@@ -12,9 +12,9 @@ from ..document.on_copy import Outcome
 from ..document.result import current_setup, frame_of
 from ..document.study import checked_settings, read_settings
 from ..errors import LatticeError
-from ..output import sketch
-from ..output.colouring import Colouring, Fields
-from ..output.plots import shades
+from ..files import sketch
+from ..files.colouring import Colouring, Fields
+from ..files.plots import shades
 from ..progress import silent
 from ..runtime.packages import has_manifold
 from ..spatial.mesh import TriangleMesh

@@ -10,11 +10,11 @@ from ..document.check import checked_result
 from ..document.result import refresh
 from ..document.shapes import DocumentObject
 from ..document.study import configure
-from ..optimization.as_built import ESTIMATES, worded
-from ..optimization.result import OUT_OF_DATE, Result
-from ..output.colouring import FIELDS
-from ..output.probe import probed
+from ..files.colouring import FIELDS
+from ..files.probe import probed
+from ..results.result import OUT_OF_DATE, Result
 from ..translation import tr, users_unit
+from ..verdict.verification import ESTIMATES, worded
 from . import form, qt, scene
 from .console import echo
 from .export_panel import PRINT_FILES, default_path, exporting

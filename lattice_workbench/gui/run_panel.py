@@ -14,7 +14,7 @@ from ..document.on_copy import Interim, Outcome, adopt
 from ..document.result import Design
 from ..document.shapes import DocumentObject
 from ..errors import LatticeError
-from ..output.plots import plot_convergence
+from ..files.plots import plot_convergence
 from ..progress import StepMessage
 from ..translation import tr
 from . import qt

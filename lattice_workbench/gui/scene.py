@@ -9,7 +9,7 @@ from pivy import coin
 
 from ..arrays import Floats, Ints
 from ..document.shapes import DocumentObject
-from ..output.sketch import Sketch
+from ..files.sketch import Sketch
 from ..spatial.frame import Frame
 
 Node = Any

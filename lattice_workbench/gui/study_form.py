@@ -6,14 +6,14 @@ from typing import Any
 
 import FreeCAD
 
+from ..cells.cell_types import AUTO, known_cell_types
+from ..cells.library import carried_library
 from ..document.proxy import keyword_of
 from ..document.setting_names import SETTING_NAMES
 from ..document.shapes import DocumentObject, is_part, is_solid
 from ..document.study import Study, read_settings
 from ..errors import LatticeError
-from ..mechanics.cell_types import AUTO, known_cell_types
-from ..mechanics.library import carried_library
-from ..mechanics.printer import PROCESSES
+from ..problem.printer import PROCESSES
 from ..translation import tr
 from . import form
 

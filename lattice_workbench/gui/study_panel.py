@@ -14,7 +14,7 @@ from ..document.reading import workpiece_under
 from ..document.shapes import DocumentObject
 from ..document.study import configure
 from ..errors import LatticeError
-from ..output.sketch import boxes
+from ..files.sketch import boxes
 from ..runtime.packages import MANIFOLD
 from ..study.starting import likely_process, window_settings
 from ..translation import tr

@@ -11,7 +11,7 @@ from ..document.filled import Filled
 from ..document.proxy import view_makers
 from ..document.result import Design, dependants
 from ..document.shapes import DocumentObject
-from ..output.colouring import FIELDS
+from ..files.colouring import FIELDS
 from ..translation import locale_sources
 from .lifetimes import exists
 from .qt import icon_path

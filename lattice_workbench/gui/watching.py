@@ -11,7 +11,7 @@ from PySide import QtCore
 from ..document.on_copy import save_copy
 from ..document.shapes import DocumentObject
 from ..errors import InputError, LatticeError
-from ..files import SCRATCH_PREFIX
+from ..paths import SCRATCH_PREFIX
 from ..progress import Progress
 from ..runtime.background import Job
 from ..translation import tr

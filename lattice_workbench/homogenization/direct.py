@@ -13,8 +13,8 @@ from scipy.sparse.linalg import splu
 
 from ..arrays import Floats
 from ..errors import SolverError
-from ..mechanics.limits import DEVIATORIC
-from ..mechanics.material import Material
+from ..problem.material import Material
+from ..problem.stress import DEVIATORIC
 from ..translation import tr
 from .models import CellModel
 

@@ -11,8 +11,8 @@ from scipy.interpolate import PchipInterpolator
 from ..arrays import Floats
 from ..errors import SolverError
 from ..fe import calculix
-from ..mechanics.limits import von_mises
-from ..mechanics.material import Material
+from ..problem.material import Material
+from ..problem.stress import von_mises
 from ..translation import tr, translatable
 from .models import CellModel
 

@@ -6,14 +6,15 @@ from pathlib import Path
 
 import Part
 
+from ..cells.cell import Cell
+from ..cells.properties import Properties
 from ..errors import InputError, one_of, require_number
 from ..fe.gmsh import mesh_solid
 from ..fe.mesh import Mesh
-from ..files import PathLike, require_writable_folder, working_folder
 from ..geometry.solid.kernel_fillets import kernel_shape, uses_kernel
 from ..geometry.solid.wedge import WEDGE_CELL_SIZE, cell_wedge, crease_points
-from ..mechanics.cell import Cell
-from ..mechanics.material import YIELD_OFFSET, Material, Properties
+from ..paths import PathLike, require_writable_folder, working_folder
+from ..problem.material import YIELD_OFFSET, Material
 from ..progress import Progress, silent, stage
 from ..runtime.calls import long_call
 from ..translation import tr

@@ -12,9 +12,9 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats, Ints, coincident
+from ..cells.graph import SYMMETRIES
 from ..fe.calculix import Term
 from ..fe.mesh import Mesh
-from ..mechanics.graph import SYMMETRIES
 
 _NEAR = 1e-5  # of the cell size
 PERMUTATIONS = [np.eye(3)[list(order)] for order in itertools.permutations(range(3))]

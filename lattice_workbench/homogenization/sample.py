@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..cells.cell import Cell
+from ..cells.properties import Properties
+from ..cells.trends import OFFSETS, SHAPE_OFFSETS, Trends
 from ..fe.mesh import Mesh
-from ..files import working_folder
-from ..mechanics.cell import Cell
-from ..mechanics.material import Material, Properties
-from ..mechanics.trends import OFFSETS, SHAPE_OFFSETS, Trends
+from ..paths import working_folder
+from ..problem.material import Material
 from ..progress import Progress, silent
 from ..runtime.background import Job
 from ..runtime.calls import long_call

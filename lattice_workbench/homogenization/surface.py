@@ -7,10 +7,10 @@ a little, but the shape is measured in the tests' own strengths, which cancels m
 import numpy as np
 
 from ..arrays import Floats
-from ..mechanics.beams import TENSORS
-from ..mechanics.graph import SYMMETRIES
-from ..mechanics.limits import DEVIATORIC
-from ..mechanics.yield_surface import fitted_shape
+from ..cells.beams import TENSORS
+from ..cells.graph import SYMMETRIES
+from ..cells.yield_surface import fitted_shape
+from ..problem.stress import DEVIATORIC
 from .models import SIXTEENTH
 
 TESTS = np.array([[0.0, 0, 1, 0, 0, 0], [0, 0, 0, 1, 0, 0], [1, 1, 1, 0, 0, 0]])

@@ -12,13 +12,13 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from ..cells.cell import Cell
+from ..cells.cell_types import CellType, find_cell_type
+from ..cells.library import Library, offered
+from ..cells.samples import Samples
 from ..errors import Cancelled, InputError, SolverError, require_number
-from ..files import PathLike, require_writable
-from ..mechanics.cell import Cell
-from ..mechanics.cell_types import CellType, find_cell_type
-from ..mechanics.library import Library, offered
-from ..mechanics.material import AL_2024_T3, YIELD_OFFSET, Material
-from ..mechanics.samples import Samples
+from ..paths import PathLike, require_writable
+from ..problem.material import AL_2024_T3, YIELD_OFFSET, Material
 from ..progress import Progress, silent
 from ..runtime.calls import long_call
 from ..runtime.packages import DISTRIBUTED

@@ -10,14 +10,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import brentq
 
+from ..design.tiling.volume import BuiltVolume
 from ..errors import all_of
+from ..models.homogenized.response import Response
+from ..problem.problem import Problem
 from ..progress import Progress
 from ..translation import tr
-from .problem import Problem
-from .response import Response
 from .rounding import holds
 from .run import optimize_problem
-from .volume import BuiltVolume
 
 PREDICTED_MARGIN = 1.04
 """A new search does not find the very design that the advice came from, and so needs some room."""

@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats
-from .design import Layout
-from .problem import Goal
+from ..design.tiling.layout import Layout
+from ..design.tiling.volume import BuiltVolume
+from ..problem.goal import Goal
 from .resizing import Figure, best_ratios
 from .rounding import COARSE_RUNG, holds, ladder
-from .volume import BuiltVolume
 
 _AIM = 0.96  # the share of a limit that a step aims to use
 _FIRST_STEP, _DAMPING = np.log(2), 0.55
@@ -24,10 +24,10 @@ _MEASUREMENTS, _NEARLY_ALL = 3, 0.996
 """The volume is measured so often at most, until that share of it is used."""
 
 
-class Demands(NamedTuple):
+class Sensitivities(NamedTuple):
     """What a solved part asks of each of its joints."""
 
-    softness: Figure
+    compliance: Figure
     """Minus the potential energy, summed over the load cases, and over the compliance."""
     volume_slopes: Floats
     """Of the volume fraction."""
@@ -72,7 +72,9 @@ class Resizer:
         """For how many rounds in a row each joint has been."""
         self._dearest = _DEAR / 2
 
-    def resized(self, old: Sizes, asked: Demands, fails: bool, late: bool) -> tuple[Sizes, float]:
+    def resized(
+        self, old: Sizes, asked: Sensitivities, fails: bool, late: bool
+    ) -> tuple[Sizes, float]:
         """The next design, and the share that it promises to take from the objective.
 
         When it is `late`, nothing is taken away from a lightest design that `fails`.
@@ -86,7 +88,7 @@ class Resizer:
         volume = Figure(old.volume.fraction(old.radius, n), asked.volume_slopes)
         objective, limits = volume.over(volume.value), [each.over(_AIM) for each in asked.limits]
         if not self._for_mass:
-            objective, (used, slopes) = asked.softness, volume.over(self._goal.volume_fraction)
+            objective, (used, slopes) = asked.compliance, volume.over(self._goal.volume_fraction)
             limits.append(Figure(1 + _FIRMNESS * (used - 1), _FIRMNESS * slopes))
         ratios = best_ratios(objective, limits, allowed.needed, allowed.most, self._dearest)
 
@@ -106,7 +108,7 @@ class Resizer:
             gain += (old.fraction - volume.value) * objective.slopes.sum() / volume.slopes.sum()
         return new, gain
 
-    def _range(self, radius: Floats, asked: Demands, only_growing: bool) -> _Range:
+    def _range(self, radius: Floats, asked: Sensitivities, only_growing: bool) -> _Range:
         thinnest, thickest = self._layout.radius_range
         most = np.minimum(np.exp(self._steps), thickest / radius)
         shrinking = _SHRINKING if self._for_mass or asked.yielding.max() > _AIM else 1

@@ -3,13 +3,13 @@
 import numpy as np
 
 from ..arrays import Floats, Ints
+from ..design.tiling.layout import N_STEP, Layout
+from ..design.tiling.volume import BuiltVolume
+from ..models.homogenized.model import Model
+from ..models.homogenized.response import Response
 from ..progress import Progress
 from ..translation import tr
-from .as_built import SLACK
-from .design import N_STEP, Layout
-from .model import Model
-from .response import Response
-from .volume import BuiltVolume
+from ..verdict.verification import SLACK
 
 COARSE_RUNG = 0.025
 _RUNGS = COARSE_RUNG, COARSE_RUNG / 4, COARSE_RUNG / 32

@@ -6,24 +6,24 @@ from dataclasses import replace
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..analysis.boundary import Boundary
-from ..analysis.grid import Grid
 from ..arrays import Floats
+from ..cells.cell_types import MAX_N
+from ..design.lattice import MOST_DROPPED
+from ..design.tiling.grid import Grid
+from ..design.tiling.layout import N_STEP, Layout
+from ..design.tiling.volume import BuiltVolume
 from ..errors import InputError, Problems
-from ..mechanics.cell_types import MAX_N
-from ..mechanics.lattice import MOST_DROPPED
+from ..models.homogenized.boundary import Boundary
+from ..models.homogenized.model import Model
+from ..models.homogenized.response import Response
+from ..models.homogenized.shape_warnings import hanging_warnings, shape_warnings
+from ..problem.problem import Problem
 from ..progress import Progress, announced, stage, steadily
+from ..results.result import Result
 from ..translation import tr, translatable
-from .design import N_STEP, Layout
-from .model import Model
-from .problem import Problem
-from .response import Response
-from .result import Result
 from .rounding import COARSE_RUNG, holds, ladder, round_design
 from .search import Search
-from .shape_warnings import hanging_warnings, shape_warnings
 from .verdict import failure, fits_volume, require_enough_volume
-from .volume import BuiltVolume
 
 _NEARLY = 1.01  # of the allowed volume: more is no fault of rounding
 _FEW_SIZES = 64

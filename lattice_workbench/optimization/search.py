@@ -7,13 +7,13 @@ import numpy as np
 from scipy.optimize import Bounds, brentq, minimize
 
 from ..arrays import Floats
-from ..mechanics.library import DENSITY
+from ..cells.library import DENSITY
+from ..design.tiling.volume import BuiltVolume
+from ..models.homogenized.model import Model
+from ..models.homogenized.response import Measures, Response
 from ..progress import Progress, StepMessage
 from ..translation import tr
-from .model import Model
-from .response import Measures, Response
 from .verdict import require_enough_volume
-from .volume import BuiltVolume
 
 _ROUNDS, _STEPS_PER_ROUND = 16, 24
 """Multipliers are renewed after each round. Most searches settle in half as many."""
@@ -106,7 +106,7 @@ class Search:
             self._multipliers = self._pressures()
             self._volume_multiplier = self._volume_pressure()
             before, excess = excess, self.response.worst_usage - 1 + self._margin
-            objective = self._volume() if self._for_mass else self.response.softness
+            objective = self._volume() if self._for_mass else self.response.compliance
             settled = abs(objective - last) < _SETTLED * self._scale
             settled &= excess < self._margin and self._meets_volume()
             if (settled or self._round in (_GLANCE, rounds - 1)) and self._nears_buckling():
@@ -151,7 +151,7 @@ class Search:
         built = self._built.fraction(response.radius, response.n)
         if self._model.weigh(response.radius, response.n, built):
             self.response = self._analyse(self._design)
-        self._scale = built if self._for_mass else response.softness
+        self._scale = built if self._for_mass else response.compliance
 
     def _descend(self) -> int:
         """Returns how many steps it took."""
@@ -237,21 +237,23 @@ class Search:
         self._move_to(design)
         response, count = self.response, self._count
         if self._for_mass:
-            merit, by_softness, by_volume = (
+            merit, by_compliance, by_volume = (
                 count * self._volume() / self._scale,
                 0.0,
                 count / self._scale,
             )
         else:
             pressure = self._volume_pressure()
-            merit = count * (response.softness / self._scale + pressure**2 / (2 * _VOLUME_PENALTY))
-            by_softness, by_volume = count / self._scale, count * pressure / self._volume()
+            merit = count * (
+                response.compliance / self._scale + pressure**2 / (2 * _VOLUME_PENALTY)
+            )
+            by_compliance, by_volume = count / self._scale, count * pressure / self._volume()
         weights = {}
         for name, pressures in self._pressures().items():
             if pressures.any():
                 merit += float((pressures**2).sum()) / (2 * self._penalty_of(name))
                 weights[name] = pressures / response.measures[name].clip(_UNLOADED)
-        slopes = response.gradient(by_softness, by_volume * self._model.built_share, weights)
+        slopes = response.gradient(by_compliance, by_volume * self._model.built_share, weights)
         self._report()
         return merit, np.array([self._model.layout.to_joints.T @ row for row in slopes])
 
@@ -275,4 +277,4 @@ class Survey(Search):
         return self._design[0]
 
     def _calibrate(self) -> None:
-        self._scale = self._volume() if self._for_mass else self.response.softness
+        self._scale = self._volume() if self._for_mass else self.response.compliance

@@ -11,14 +11,14 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
-from ..analysis.loads import sample
 from ..arrays import Bools, Floats, Ints, Sites, components, greatest_of_each
-from ..mechanics.continuum import Continuum
+from ..cells.continuum import Continuum
+from ..design.tiling.layout import radius_range
+from ..models.homogenized.cut_cells import surface_areas
+from ..models.homogenized.model import Model
+from ..problem.loads import sample
+from ..problem.problem import Problem
 from ..progress import Progress
-from .cut_cells import surface_areas
-from .design import radius_range
-from .model import Model
-from .problem import Problem
 from .search import Survey
 
 _FILLED, _DENSE, _LOWEST = (0.9, 0.65), 0.2, 0.35

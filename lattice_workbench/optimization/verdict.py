@@ -2,14 +2,14 @@
 
 import numpy as np
 
+from ..cells.continuum import Continuum
+from ..design.tiling.layout import Layout
+from ..design.tiling.volume import BuiltVolume
 from ..errors import NoRoomError, all_of
-from ..mechanics.continuum import Continuum
+from ..models.homogenized.response import Response
+from ..problem.goal import Goal
 from ..translation import tr, translatable
-from .design import Layout
-from .problem import Goal
-from .response import Response
 from .rounding import holds
-from .volume import BuiltVolume
 
 _GLANCE = 20_000  # samples, which give a volume to a few percent
 _WORDS = {

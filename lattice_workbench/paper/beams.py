@@ -9,8 +9,8 @@ from ..document.jobs import optimize, result_of
 from ..document.result import design_of, frame_of
 from ..document.shapes import DocumentObject
 from ..examples import mbb_beam
-from ..files import PathLike, require_writable
-from ..output.plots import BLUE, new_figure, plot_field, save
+from ..files.plots import BLUE, new_figure, plot_field, save
+from ..paths import PathLike, require_writable
 from ..progress import Progress, silent, stage
 from ..translation import tr
 

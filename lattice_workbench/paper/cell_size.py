@@ -6,23 +6,24 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ..analysis.brick import CORNERS, quadratic_forms
-from ..analysis.solvers import Solver
-from ..analysis.stencil import Stencil, add_bricks
 from ..arrays import Floats, Sites, coincident
+from ..cells.cell import Cell
+from ..cells.graph import SYMMETRIES
 from ..errors import require_number
 from ..fe.mesh import Mesh
 from ..fe.static import Loading, Statics
-from ..files import working_folder
 from ..homogenization.experiments import Rig
 from ..homogenization.homogenize import reduced_moduli, wedge_mesh
-from ..mechanics.cell import Cell
-from ..mechanics.graph import SYMMETRIES
-from ..mechanics.limits import CUBIC_MODES
-from ..mechanics.material import AL_2024_T3, Material
+from ..linalg.solvers import Solver
+from ..linalg.stencil import Stencil, add_bricks
+from ..models.homogenized.brick import quadratic_forms
+from ..paths import working_folder
+from ..problem.material import AL_2024_T3, Material
+from ..problem.stress import CUBIC_MODES
 from ..progress import Progress, silent, ticker
 from ..runtime.calls import long_call
 from ..spatial.body import WHOLE_CELL
+from ..spatial.cube import CORNERS
 from ..translation import tr
 from .octant import STRAIN, on
 

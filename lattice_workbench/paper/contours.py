@@ -6,15 +6,15 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..arrays import Floats
+from ..cells.cell import Cell
 from ..fe.static import Statics
-from ..files import PathLike, require_writable, working_folder
+from ..files.plots import new_figure, save
+from ..files.render import render
 from ..homogenization.homogenize import homogenize, wedge_mesh
 from ..homogenization.models import FLIPS, PERMUTATIONS
-from ..mechanics.cell import Cell
-from ..mechanics.limits import von_mises
-from ..mechanics.material import AL_2024_T3, Material
-from ..output.plots import new_figure, save
-from ..output.render import render
+from ..paths import PathLike, require_writable, working_folder
+from ..problem.material import AL_2024_T3, Material
+from ..problem.stress import von_mises
 from ..progress import Progress, silent, ticker
 from ..runtime.calls import long_call
 from ..spatial.mesh import TriangleMesh

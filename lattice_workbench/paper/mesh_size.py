@@ -7,16 +7,16 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Ints, Sites, components
+from ..cells.cell import Cell
 from ..errors import InputError, require_number
 from ..fe.static import Statics
-from ..files import working_folder
+from ..files.fields import BRICK_CORNERS
 from ..geometry.solid.tessellation import face_triangles
 from ..geometry.solid.wedge import WEDGE_CELL_SIZE, cell_wedge
 from ..homogenization.homogenize import wedge_mesh
 from ..homogenization.models import PERMUTATIONS
-from ..mechanics.cell import Cell
-from ..mechanics.material import AL_2024_T3, Material
-from ..output.fields import BRICK_CORNERS
+from ..paths import working_folder
+from ..problem.material import AL_2024_T3, Material
 from ..progress import Progress, silent, ticker
 from ..runtime.calls import long_call
 from ..spatial.body import Body

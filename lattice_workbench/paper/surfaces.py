@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ..files import PathLike, require_writable
-from ..mechanics.cell import Cell
-from ..mechanics.cell_types import MAX_N
-from ..mechanics.fits import parent_values
-from ..mechanics.library import Library
-from ..output.plots import ORANGE, new_figure, save
+from ..cells.cell import Cell
+from ..cells.cell_types import MAX_N
+from ..cells.fits import parent_values
+from ..cells.library import Library
+from ..files.plots import ORANGE, new_figure, save
+from ..paths import PathLike, require_writable
 from ..translation import amount, tr, translatable
 
 _COMPARED = "youngs_modulus", "shear_modulus", "yield_uniaxial", "yield_shear", "yield_hydrostatic"

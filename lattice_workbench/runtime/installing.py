@@ -6,7 +6,7 @@ import tempfile
 from pathlib import Path
 
 from ..errors import SolverError
-from ..files import SCRATCH_PREFIX
+from ..paths import SCRATCH_PREFIX
 from ..progress import Progress, silent, ticker
 from ..translation import tr, translatable
 from .packages import PACKAGES

@@ -23,8 +23,8 @@ from types import TracebackType
 from typing import Any, TypeVar
 
 from ..errors import LatticeError, OutOfMemory, SolverError
-from ..files import SCRATCH_PREFIX
 from ..leftovers import watched_for_leftovers
+from ..paths import SCRATCH_PREFIX
 from ..translation import locale_settings, tr
 from .memory import memory_errors_explained
 from .processes import FREECADCMD, POLL_SECONDS, started

@@ -5,11 +5,11 @@ from dataclasses import replace
 from ..errors import GeometryError, SolverError
 from ..optimization import advice
 from ..optimization.advice import Advice
-from ..optimization.result import Result
 from ..optimization.run import response_of
 from ..optimization.search import Step
 from ..optimization.verdict import fits_volume
 from ..progress import Progress, stage
+from ..results.result import Result
 from ..translation import tr
 from .refining import least_fraction_as_built
 from .setup import Setup

@@ -5,11 +5,12 @@ from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 from ..arrays import Floats
+from ..design.lattice import Lattice
+from ..design.tiling.tiled import tiled_lattice
 from ..errors import GeometryError, InputError, SolverError, one_of
 from ..geometry.limits import require_buildable
-from ..mechanics.lattice import Lattice
-from ..optimization.result import Result
 from ..progress import Progress, Resumable, announced, stage, steadily
+from ..results.result import Result
 from ..runtime.packages import MANIFOLD, has_manifold
 from ..spatial.mesh import TriangleMesh
 from ..spatial.precision import rounded, step_of
@@ -39,7 +40,7 @@ class Printable(NamedTuple):
 def lattice_of(setup: Setup, result: Result) -> Lattice:
     size = setup.frame.cell_size
     radius, fillet = result.joint_radius / size, result.joint_fillet / size
-    return Lattice(setup.library.kind, result.joints, radius, fillet, result.stubs)
+    return tiled_lattice(result.kind, result.joints, result.stubs).resized(radius, fillet)
 
 
 def chosen_route(route: str | None) -> str:

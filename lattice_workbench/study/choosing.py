@@ -4,10 +4,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from ..errors import GeometryError, InputError
-from ..optimization.candidates import Candidate, packed
-from ..optimization.problem import Goal
-from ..optimization.result import Result
+from ..problem.goal import Goal
 from ..progress import Progress, stage
+from ..results.candidates import Candidate, packed
+from ..results.result import Result
 from ..translation import tr
 from .setup import Setup
 

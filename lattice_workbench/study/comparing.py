@@ -5,19 +5,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..optimization.comparison import Comparison, Performance
-from ..optimization.model import Model
-from ..optimization.response import Response
-from ..optimization.result import Result
+from ..files.trade_off import TradeOff
+from ..models.built.solving import BuiltPart
+from ..models.homogenized.model import Model
+from ..models.homogenized.response import Response
+from ..models.voxels.voxel_model import ROUGH_BRICKS
 from ..optimization.run import uniform_result
 from ..optimization.shaping import Shaping
-from ..output.trade_off import TradeOff
 from ..progress import Progress, stage
+from ..results.comparison import Comparison, Performance
+from ..results.result import Result
 from ..translation import tr
-from ..verification.grid.lump import ROUGH_BRICKS
-from ..verification.grid.solving import BuiltPart
-from ..verification.plan import grid_plan
 from .definition import Definition
+from .plan import grid_plan
 from .refining import refined
 from .settings import Settings
 from .setup import Setup

@@ -8,8 +8,8 @@ import numpy as np
 
 from ..arrays import Floats
 from ..errors import InputError
-from ..mechanics.layers import implied_process, layer_share
-from ..mechanics.material import Material
+from ..problem.layers import implied_process, layer_share
+from ..problem.material import Material
 from ..translation import tr
 from .settings import Settings
 from .workpiece import Marker, Named, Workpiece

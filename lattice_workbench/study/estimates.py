@@ -8,9 +8,9 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..arrays import Bools, Floats
+from ..cells.periodic import ring_distance
 from ..geometry.mesh.core import core_mesh
-from ..mechanics.lattice import ring_distance
-from ..optimization.result import Result
+from ..results.result import Result
 from ..runtime.pace import slowness
 from ..runtime.processes import worker_count
 from ..translation import tr

@@ -5,13 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
-from ..analysis.space import Space
 from ..errors import GeometryError
 from ..geometry.drains import drain_holes
 from ..geometry.limits import DEFLECTION
 from ..geometry.solid.offsets import Recipe, regions_in_time
 from ..geometry.solid.regions import Regions, triangles_in_cells
 from ..geometry.solid.tessellation import closed_mesh
+from ..problem.space import Space
 from ..progress import Progress, stage, ticker
 from ..runtime.packages import has_manifold
 from ..spatial.body import Body

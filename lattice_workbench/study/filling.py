@@ -2,13 +2,13 @@
 
 from typing import TYPE_CHECKING, NamedTuple
 
+from ..design.lattice import Lattice
 from ..errors import GeometryError
 from ..geometry.fragments import FallsApartError
 from ..geometry.limits import require_buildable
 from ..geometry.solid.checking import require_valid
 from ..geometry.solid.meshing import mesh_lattice
 from ..geometry.solid.trimming import Trimmed, trim
-from ..mechanics.lattice import Lattice
 from ..progress import Progress, Resumable, stage
 from ..runtime.packages import has_manifold
 from ..runtime.processes import worker_count

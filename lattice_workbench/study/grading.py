@@ -9,7 +9,7 @@ from scipy.spatial import cKDTree
 
 from ..arrays import Floats
 from ..errors import InputError, require_number
-from ..files import PathLike
+from ..paths import PathLike
 from ..tables import read_table
 from ..translation import tr, translatable
 

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..analysis.space import Space
 from ..arrays import Floats
+from ..cells.cell_types import CellType
 from ..errors import InputError
 from ..geometry.grown import grown_solid
 from ..geometry.walls import Layer, Walls
-from ..mechanics.cell_types import CellType
+from ..problem.space import Space
 from ..progress import Progress, silent
 from ..runtime.packages import has_manifold
 from ..spatial.body import Body

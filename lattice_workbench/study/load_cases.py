@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..analysis.bore import Bore, bores_of
-from ..analysis.load_case import LoadCase, Support
-from ..analysis.loads import BearingTraction, Load, Mass, Region, RemoteTraction, RoundLoad, sample
 from ..arrays import Floats, unit
 from ..errors import InputError
+from ..problem.bore import Bore, bores_of
+from ..problem.load_case import LoadCase, Support
+from ..problem.loads import BearingTraction, Load, Mass, Region, RemoteTraction, RoundLoad, sample
 from ..spatial.frame import Frame, name_direction
 from ..translation import tr
 from .definition import Analysis, Condition

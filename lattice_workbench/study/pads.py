@@ -5,9 +5,9 @@ from contextlib import suppress
 
 import numpy as np
 
-from ..analysis.loads import sample
+from ..cells.periodic import strut_axes
 from ..errors import NoRoomError
-from ..mechanics.lattice import strut_axes
+from ..problem.loads import sample
 from ..progress import Value
 from ..spatial.distance import Distance, as_triangles
 from .setup import Setup

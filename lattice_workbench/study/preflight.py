@@ -6,14 +6,14 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..analysis.space import Space
 from ..arrays import Ints
 from ..errors import Cancelled, InputError, LatticeError
 from ..geometry.drains import drain_holes
 from ..geometry.sampled_cavity import SampledCavity
 from ..geometry.walls import no_room
+from ..models.homogenized.shape_warnings import shape_warnings
 from ..optimization.run import check_problem
-from ..optimization.shape_warnings import shape_warnings
+from ..problem.space import Space
 from ..progress import Progress
 from ..spatial.frame import Frame
 from ..translation import tr
@@ -42,11 +42,6 @@ class Review:
     """Where the grid lies, unless it cannot be laid. Its `in_document` takes cells to mm."""
     cells: Ints = field(default_factory=lambda: np.zeros((0, 3), dtype=np.int64))
     """The corner (n, 3) of each cell that holds some of the part, in the `frame`."""
-
-    @property
-    def doubts(self) -> list[str]:
-        """Another name for the `warnings`."""
-        return self.warnings
 
 
 def reviewed(read: Callable[[bool], Definition], progress: Progress) -> Review:

@@ -3,8 +3,9 @@
 import numpy as np
 
 from ..arrays import Floats, Sites
+from ..cells.cell_types import CellType
+from ..cells.printing import best_directions
 from ..geometry import printability as found
-from ..mechanics.cell_types import CellType
 from ..progress import Progress, stage
 from ..spatial.frame import Frame
 from ..translation import tr
@@ -49,7 +50,7 @@ def best_turn(settings: Settings, kind: CellType, grid: Frame) -> tuple[Floats, 
     It takes the first to the second, which is up.
     """
     up = grid.turned_back(np.asarray(settings.up))
-    best = settings.printer.best_directions(kind, settings.cell_size)
+    best = best_directions(settings.printer, kind, settings.cell_size)
     if not len(best) or (nearest := best[(best @ up).argmax()]) @ up > 1 - 1e-12:
         return up, up
     return nearest, up

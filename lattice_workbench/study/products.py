@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from ..optimization.result import Result
 from ..progress import Progress
+from ..results.result import Result
 from .building import DEFAULT_TOLERANCE, Printable, chosen_route, printable
 from .setup import Setup
 

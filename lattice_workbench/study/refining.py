@@ -7,28 +7,28 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import GeometryError, SolverError
+from ..models.built.sensitivities import sensitivities
+from ..models.built.solving import BuiltPart
+from ..models.check import REFINE
+from ..models.homogenized.model import Model
+from ..models.homogenized.response import Response
+from ..models.voxels.voxel_model import ROUGH_BRICKS, verdict_bricks
 from ..optimization.advice import for_least_mass
-from ..optimization.as_built import SLACK, Verification
-from ..optimization.candidates import Candidate, packed
-from ..optimization.model import Model
-from ..optimization.resizer import Demands, Resizer, Sizes
-from ..optimization.response import Response
-from ..optimization.result import Result
+from ..optimization.resizer import Resizer, Sensitivities, Sizes
 from ..optimization.run import described, response_of
 from ..optimization.search import Step
 from ..optimization.shaping import Shaping
 from ..optimization.verdict import fits_volume, with_excess_volume
 from ..progress import Progress, StepMessage, stage
+from ..results.candidates import Candidate, packed
+from ..results.result import Result
 from ..runtime.memory import refuse
 from ..translation import tr
-from ..verification.grid.demands import demands
-from ..verification.grid.figures import built_result
-from ..verification.grid.lump import ROUGH_BRICKS, verdict_bricks
-from ..verification.grid.solving import BuiltPart
-from ..verification.plan import grid_shortage
-from ..verification.verdict import REFINE
+from ..verdict.verification import SLACK, Verification
 from .building import built_triangles
+from .built_figures import built_result
 from .choosing import best_of, labelled, objective_of, rivals
+from .plan import grid_shortage
 from .setup import Setup
 from .sizing import NO_GAIN, optimized, plain_optimum
 
@@ -48,7 +48,7 @@ class _Round(NamedTuple):
     sizes: Sizes
     result: Result
     check: Verification
-    demands: Demands
+    sensitivities: Sensitivities
     objective: float
     usage: float
     """Of the nearest limit. The volume counts as one if it is passed."""
@@ -182,7 +182,9 @@ class _Loop:
             if (will_do and not is_rough) or _has_stalled(rounds, allowed, will_do):
                 break
             late = not is_rough or len(rounds) >= most // 2
-            sizes, gain = self._resizer.resized(last.sizes, last.demands, last.check.fails, late)
+            sizes, gain = self._resizer.resized(
+                last.sizes, last.sensitivities, last.check.fails, late
+            )
             gain -= (last.objective - best.objective) / abs(best.objective)
             if (sizes.radius == last.sizes.radius).all() or (will_do and gain < _PROMISING):
                 break
@@ -219,7 +221,7 @@ class _Loop:
         check = replace(check, warnings=part.warnings)  # none is predicted
         if modes:
             self._buckling = self._goal.buckling_safety_factor / check.buckling_load_factor
-        asked = demands(part, cases, model, radius, n, stage(progress, 0.9, 1))
+        asked = sensitivities(part, cases, model, radius, n, stage(progress, 0.9, 1))
 
         self.history.append(Step(check.compliance, fraction, check.usage))
         objective, usage = fraction if self._for_mass else check.compliance, check.usage

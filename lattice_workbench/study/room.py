@@ -1,7 +1,7 @@
 """Refusing to optimize or build what the free memory cannot hold. Fitted to docs/performance.md."""
 
 from ..geometry.limits import require_buildable
-from ..optimization.result import Result
+from ..results.result import Result
 from ..runtime.memory import require_room
 from .estimates import Cost, Work
 from .setup import Setup

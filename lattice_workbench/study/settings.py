@@ -6,11 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Floats, unit
+from ..cells.cell_types import AUTO, CELL_TYPES
+from ..cells.library import Library, carried_library, library
 from ..errors import InputError, Problems, require_number
-from ..mechanics.cell_types import AUTO, CELL_TYPES
-from ..mechanics.library import Library, carried_library, library
-from ..mechanics.printer import FIGURES, Printer, printer_for
-from ..optimization.problem import Goal
+from ..problem.goal import Goal
+from ..problem.printer import FIGURES, Printer, printer_for
 from ..translation import tr
 
 

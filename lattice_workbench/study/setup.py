@@ -7,18 +7,18 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..analysis.idle_loads import idle_loads
-from ..analysis.load_case import LoadCase
-from ..analysis.loads import sample
-from ..analysis.space import Space
 from ..arrays import Floats
+from ..cells.cell_types import AUTO
+from ..cells.library import Library
 from ..errors import InputError, Problems, require_few_cells
-from ..mechanics.cell_types import AUTO
-from ..mechanics.library import Library
-from ..optimization.problem import Problem
-from ..optimization.result import Result
 from ..optimization.shaping import Shaping
+from ..problem.idle_loads import idle_loads
+from ..problem.load_case import LoadCase
+from ..problem.loads import sample
+from ..problem.problem import Problem
+from ..problem.space import Space
 from ..progress import Progress, silent
+from ..results.result import Result
 from ..spatial.distance import Distance
 from ..spatial.frame import Frame
 from ..translation import tr, translatable

@@ -2,13 +2,13 @@
 
 from dataclasses import replace
 
+from ..cells.cell_types import AUTO, MAX_N
 from ..errors import GeometryError, InputError, SolverError, require_number
 from ..geometry.limits import MOST_CELLS as MOST_BUILT
-from ..mechanics.cell_types import AUTO, MAX_N
-from ..optimization.result import Result
 from ..optimization.run import grade_problem, optimize_problem
 from ..optimization.shaping import Shaping, shapings
 from ..progress import Progress, stage
+from ..results.result import Result
 from ..runtime.packages import MANIFOLD, has_manifold
 from ..translation import tr, translatable
 from .building import built_triangles

@@ -4,8 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from ..cells.cell_types import AUTO, CellType
+from ..cells.printing import greatest_radius, least_radius
 from ..geometry.sampled_cavity import SampledCavity
-from ..mechanics.cell_types import AUTO, CellType
 from .cell_size import LEAST_ACROSS, ROUND_SIZES, suggested_size
 from .pads import reach_of_struts
 from .settings import Settings
@@ -82,8 +83,8 @@ def _least_density(settings: Settings, size: float) -> float:
     """Of its thinnest lattice in cells of that `size`. 1 if that cannot be printed."""
     kind, printer = _kind(settings), settings.printer
     thinnest, thickest = kind.radius_range
-    printed = printer.least_radius(kind, size, settings.up)
+    printed = least_radius(printer, kind, size, settings.up)
     radius = max(thinnest, printed, settings.min_strut_diameter / (2 * size))
-    if radius > min(thickest, printer.greatest_radius(kind, size)):
+    if radius > min(thickest, greatest_radius(printer, kind, size)):
         return 1.0
     return float(kind.density(radius, 0.0))

@@ -1,14 +1,14 @@
 """Solving the built part's print file on a fine grid."""
 
-from ..optimization.as_built import Verification
-from ..optimization.result import Result
+from ..models.built.solving import BuiltPart
 from ..optimization.run import response_of
 from ..progress import Progress, stage
+from ..results.result import Result
 from ..runtime.memory import refuse
 from ..translation import tr
-from ..verification.grid.solving import BuiltPart
-from ..verification.plan import Plan, grid_shortage
+from ..verdict.verification import Verification
 from .building import built_triangles
+from .plan import Plan, grid_shortage
 from .setup import Setup
 
 

@@ -6,24 +6,26 @@ from pathlib import Path
 from ..errors import GeometryError
 from ..fe.gmsh import mesh_solid
 from ..fe.mesh import Mesh
-from ..files import PathLike, working_folder
 from ..geometry.limits import require_buildable
 from ..geometry.solid.assembly import assemble
 from ..geometry.solid.regions import Regions
 from ..geometry.solid.trimming import trim
-from ..optimization.as_built import Verification
-from ..optimization.result import Result
+from ..models.calculix.element_sizes import sizing
+from ..models.calculix.solving import analyse
+from ..models.calculix.submodel import within
+from ..models.calculix.window import Window
 from ..optimization.run import response_of
+from ..paths import PathLike, working_folder
 from ..progress import Progress, stage, ticker
+from ..results.result import Result
 from ..runtime.packages import MESHIO
 from ..runtime.processes import CCX, GMSH, worker_count
 from ..translation import tr
-from ..verification.meshed import analyse
-from ..verification.plan import Plan, Window, sizing
-from ..verification.submodel import within
+from ..verdict.verification import Verification
 from .building import lattice_of
 from .exact_interior import UnlikeRegionsError
 from .filling import meshes_can_mend
+from .plan import Plan
 from .setup import Setup
 
 _MENDING = 0.04  # of a cell: the elements where gmsh's facets have crossed

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 import numpy as np
 
-from ..analysis.loads import Region
 from ..arrays import Floats
+from ..problem.loads import Region
 from ..spatial.body import Body
 from ..spatial.clipping import vector_areas
 from ..spatial.frame import Frame

@@ -16,17 +16,17 @@ import numpy as np
 from manifold3d import Manifold
 from scipy.spatial.transform import Rotation
 
+from lattice_workbench.cells.cell_types import AUTO, CELL_TYPES
 from lattice_workbench.errors import NotReplaced
-from lattice_workbench.files import replacing, require_writable
+from lattice_workbench.files.meshes.stl import read_stl
+from lattice_workbench.files.meshes.three_mf import read_3mf
+from lattice_workbench.files.stl import write_stl
+from lattice_workbench.files.three_mf import write_3mf
 from lattice_workbench.geometry.mending import mended
 from lattice_workbench.geometry.sampled_cavity import SampledCavity
 from lattice_workbench.geometry.walls import Walls
-from lattice_workbench.mechanics.cell_types import AUTO, CELL_TYPES
-from lattice_workbench.mechanics.material import AL_2024_T3
-from lattice_workbench.mesh_files.stl import read_stl
-from lattice_workbench.mesh_files.three_mf import read_3mf
-from lattice_workbench.output.stl import write_stl
-from lattice_workbench.output.three_mf import write_3mf
+from lattice_workbench.paths import replacing, require_writable
+from lattice_workbench.problem.material import AL_2024_T3
 from lattice_workbench.progress import silent
 from lattice_workbench.runtime.blas import blas_threads
 from lattice_workbench.runtime.calls import long_call
@@ -36,6 +36,7 @@ from lattice_workbench.spatial.crossing import first_crossing
 from lattice_workbench.spatial.mesh import TriangleMesh
 from lattice_workbench.study.definition import Analysis, Condition, Definition
 from lattice_workbench.study.mesh_workpiece import MeshWorkpiece
+from lattice_workbench.study.plan import grid_plan
 from lattice_workbench.study.preflight import reviewed
 from lattice_workbench.study.printing import printability_of
 from lattice_workbench.study.products import Products
@@ -46,7 +47,6 @@ from lattice_workbench.study.sizing import graded, optimized
 from lattice_workbench.study.starting import NEW_RULES
 from lattice_workbench.study.verifying import verified_on_grid
 from lattice_workbench.study.workpiece import Marker
-from lattice_workbench.verification.plan import grid_plan
 
 OVERFLOWING = 46_341
 """The least number whose square has over 31 bits."""

@@ -8,7 +8,7 @@ import Part
 from FreeCAD import Vector
 
 from ...errors import InputError, require_number, require_vector
-from ...mechanics.material import AL_2024_T3, Material
+from ...problem.material import AL_2024_T3, Material
 from ...translation import tr
 from ..proxy import Proxy, set_all
 from ..shapes import DocumentObject, References, container_placement, global_shape, is_mesh

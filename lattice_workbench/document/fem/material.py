@@ -8,7 +8,7 @@ from FreeCAD import Units
 
 from ...errors import InputError
 from ...geometry.solid.shapes import measures
-from ...mechanics.material import Material, is_as_stiff, matching_typical, typical_material
+from ...problem.material import Material, is_as_stiff, matching_typical, typical_material
 from ...study.fingerprint import agree
 from ...study.solid_workpiece import SolidWorkpiece
 from ...study.workpiece import Workpiece

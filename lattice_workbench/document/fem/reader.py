@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from ...errors import InputError, Problems
-from ...mechanics.material import typical_name
+from ...problem.material import typical_name
 from ...study.definition import Analysis
 from ...study.workpiece import Workpiece
 from ...translation import tr, translatable

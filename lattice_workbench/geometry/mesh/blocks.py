@@ -8,7 +8,7 @@ from functools import cache
 import numpy as np
 
 from ...arrays import Bools, Floats, Ints, groups
-from ...mechanics.lattice import Lattice
+from ...design.lattice import Lattice
 from ...progress import Progress
 from ...spatial.mesh import TriangleMesh, zipped
 from ...translation import tr

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ...arrays import Bools, Ints
-from ...mechanics.lattice import Lattice
+from ...design.lattice import Lattice
 from ...progress import Progress, stage
 from ...spatial.body import Body
 from ...spatial.distance import Distance

@@ -12,9 +12,9 @@ import numpy as np
 from scipy import sparse
 
 from ...arrays import Floats, Ints, coincident, sum_by, unit
-from ...mechanics import bezier
-from ...mechanics.fillet import excess_volume, quick_poles, unit_fillet
-from ...mechanics.sharp_joint import Crease, JointType
+from ...cells import bezier
+from ...cells.fillet import excess_volume, quick_poles, unit_fillet
+from ...cells.sharp_joint import Crease, JointType
 from ...spatial.clipping import vector_areas
 from ...spatial.mesh import TriangleMesh, zipped
 from ..seams import TURN, arm_seam, ring_angles, strut_frame

@@ -8,7 +8,7 @@ import numpy as np
 from manifold3d import Manifold, OpType
 
 from ...arrays import Bools, Floats, Ints, components, unit
-from ...mechanics.cell_types import CellType
+from ...cells.cell_types import CellType
 from ...progress import Progress
 from ...spatial.clipping import vector_areas
 from ...spatial.distance import as_triangles

@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field
 
 from ...arrays import Floats
-from ...mechanics.cell_types import CellType
-from ...mechanics.lattice import Lattice
-from ...mechanics.sharp_joint import JointType
+from ...cells.cell_types import CellType
+from ...cells.sharp_joint import JointType
+from ...design.lattice import Lattice
 from ..seams import strut_frame
 from .brep import records
 from .brep.editing import Copier

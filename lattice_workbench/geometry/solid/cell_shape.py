@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import Part
 
+from ...cells.cell import Cell
+from ...design.tiling.tiled import uniform_lattice
 from ...errors import GeometryError, InputError
-from ...mechanics.cell import Cell
-from ...mechanics.lattice import Lattice
 from ...progress import Progress, silent, stage
 from ...runtime.calls import long_call
 from ...spatial.frame import Frame
@@ -49,7 +49,7 @@ def cell_shape(
         return kernel_shape(cell, counts.tolist(), progress)
     require_buildable(float(counts.prod(dtype=float)), cell.size)
     cells = np.indices(counts.tolist()).reshape(3, -1).T
-    lattice = Lattice.uniform(cell.kind, cells, cell.relative_radius, cell.relative_fillet)
+    lattice = uniform_lattice(cell.kind, cells, cell.relative_radius, cell.relative_fillet)
     box = Regions(Frame(cell.size), Part.makeBox(*(cell.size * counts).tolist()))
     trimmed = trim(lattice, box, 0, stage(progress, 0, 0.5))
     if abs(trimmed.volume / (cell.relative_density * box.cavity.Volume) - 1) > _VOLUME_ERROR:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ...arrays import Bools, Floats, components
-from ...mechanics.lattice import Lattice
+from ...design.lattice import Lattice
 from ...progress import Progress, reported, stage
 from ...translation import tr
 from ..fragments import no_strut, require_one_piece

@@ -7,10 +7,10 @@ from functools import cache
 import numpy as np
 
 from ...arrays import Floats, unit
-from ...mechanics import bezier
-from ...mechanics.corner_patch import OUTLINES
-from ...mechanics.fillet import unit_fillet
-from ...mechanics.sharp_joint import JointType, in_turn, radial
+from ...cells import bezier
+from ...cells.corner_patch import OUTLINES
+from ...cells.fillet import unit_fillet
+from ...cells.sharp_joint import JointType, in_turn, radial
 from ..seams import TURN, arm_seam, strut_frame
 from .brep import records
 from .brep.topology import TOLERANCE, Coedge, Edge, Face, Vertex

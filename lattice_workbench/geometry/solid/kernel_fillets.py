@@ -11,9 +11,9 @@ import Part
 from FreeCAD import Placement, Rotation, Vector
 
 from ...arrays import Floats
+from ...cells.cell import Cell
+from ...cells.sharp_joint import JointType
 from ...errors import GeometryError, InputError, SolverError, one_of
-from ...mechanics.cell import Cell
-from ...mechanics.sharp_joint import JointType
 from ...progress import Progress
 from ...runtime.background import Job
 from ...translation import tr

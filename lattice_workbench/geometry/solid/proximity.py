@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Bools, Floats, Ints, unit
-from ...mechanics.lattice import Lattice
+from ...design.lattice import Lattice
 from ...spatial.clipping import vector_areas
 from ..contact import DicedSurface
 from ..limits import DEFLECTION

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Bools, Floats
-from ...mechanics.lattice import Lattice
+from ...design.lattice import Lattice
 from ...progress import Progress, reported
 from ..seams import TURN
 from .blocks import End, Piece

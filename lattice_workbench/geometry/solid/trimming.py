@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Floats, Ints, batches
+from ...design.lattice import Lattice
 from ...errors import GeometryError, LatticeError, SolverError
-from ...mechanics.lattice import Lattice
 from ...progress import Progress, reported, stage
 from ...runtime.workers import Pool
 from ...translation import tr

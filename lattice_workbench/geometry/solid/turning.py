@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Floats, Ints
-from ...mechanics.cell_types import CellType
-from ...mechanics.graph import SYMMETRIES
+from ...cells.cell_types import CellType
+from ...cells.graph import SYMMETRIES
 from ..seams import TURN
 from .blocks import Block, Piece
 from .brep import records

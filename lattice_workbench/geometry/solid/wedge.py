@@ -8,11 +8,11 @@ import Part
 from FreeCAD import Vector
 
 from ...arrays import Floats
+from ...cells import bezier
+from ...cells.cell import Cell
+from ...cells.cell_types import CellType
+from ...cells.fillet import unit_fillet
 from ...errors import GeometryError
-from ...mechanics import bezier
-from ...mechanics.cell import Cell
-from ...mechanics.cell_types import CellType
-from ...mechanics.fillet import unit_fillet
 from ...translation import tr
 from .brep.topology import Placed
 from .brep.writer import solid_shape

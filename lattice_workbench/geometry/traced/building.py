@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import Part
 
+from ...design.lattice import Lattice
 from ...errors import GeometryError
-from ...mechanics.lattice import Lattice
 from ...progress import Progress, Resumable, stage, steadily
 from ...runtime.workers import Pool
 from ...spatial.frame import Frame

@@ -10,9 +10,9 @@ import Part
 from scipy.spatial import cKDTree
 
 from ...arrays import Floats, Ints
-from ...mechanics import bezier
-from ...mechanics.fillet import unit_fillet
-from ...mechanics.lattice import Lattice
+from ...cells import bezier
+from ...cells.fillet import unit_fillet
+from ...design.lattice import Lattice
 from ...spatial.distance import Distance
 from ..limits import DEFLECTION
 from ..mesh.core import core_mesh, core_patches

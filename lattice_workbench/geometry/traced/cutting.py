@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ...arrays import Bools, Floats, Ints, components
-from ...mechanics.lattice import Lattice
+from ...design.lattice import Lattice
 from ...progress import Progress, stage
 from ...spatial.clipping import vector_areas
 from ...spatial.frame import Frame

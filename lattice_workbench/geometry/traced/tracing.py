@@ -7,8 +7,8 @@ import Part
 from scipy.spatial import cKDTree
 
 from ...arrays import Bools, Floats, Ints
+from ...design.lattice import Lattice
 from ...errors import GeometryError
-from ...mechanics.lattice import Lattice
 from ...progress import Progress, stage
 from ...runtime.workers import Pool
 from ...translation import tr

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.interpolate import BSpline
 
 from ....arrays import Floats
-from ....mechanics import bezier
+from ....cells import bezier
 from .topology import Geometry
 
 Curve = Callable[[Floats], Floats]

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from ....arrays import Floats
-from ....mechanics import bezier
+from ....cells import bezier
 from .topology import Geometry
 
 _PCURVE_DEGREE = 13

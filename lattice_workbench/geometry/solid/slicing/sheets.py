@@ -7,8 +7,8 @@ import Part
 from scipy.spatial import cKDTree
 
 from ....arrays import Floats, Ints, unit
+from ....cells import bezier
 from ....errors import GeometryError
-from ....mechanics import bezier
 from ....translation import tr
 from ..brep.topology import Geometry
 

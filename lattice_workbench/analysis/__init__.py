@@ -1,1 +1,0 @@
-"""Bricks on a grid: a structure with its supports and loads in, displacements out."""

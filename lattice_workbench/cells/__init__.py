@@ -1,0 +1,1 @@
+"""Unit cells: their types, joints and fillets, and libraries of their homogenized properties."""

@@ -1,0 +1,51 @@
+"""A lattice as an endless frame of slender beams with rigid joints, in a cell of size 1.
+
+Stresses and strains are in the order of `PAIRS`, with engineering shear.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats
+from ..problem.stress import PAIRS
+from .cell_types import CellType
+
+_TENSORS = np.array([np.outer(np.eye(3)[i], np.eye(3)[j]) for i, j in PAIRS])
+TENSORS = (_TENSORS + _TENSORS.swapaxes(1, 2)) / 2
+"""(6, 3, 3): that of a unit of each strain."""
+_BENDING = np.kron([[4, 2], [2, 4]], np.eye(3))
+_POISSON_RATIO = 0.3
+
+
+class BeamResponse(NamedTuple):
+    """The last axis of each is that of a unit of each stress."""
+
+    strains: Floats
+    """(6, 6), if Young's modulus is 1."""
+    tensions: Floats
+    """(struts, 6)."""
+
+
+def solved_frame(kind: CellType, radius: float) -> BeamResponse:
+    """The unknowns are the cell's strain, and then how each joint moves and turns."""
+    count = 6 + 6 * len(kind.joints)
+    moves, turns = np.eye(count)[6:].reshape(-1, 2, 3, count).swapaxes(0, 1)
+    (start, end, arm), lengths = kind.struts.T, kind.strut_lengths[:, None, None]
+    axes = kind.directions[arm]
+    slopes = (moves[end] - moves[start]) / lengths
+    slopes[..., :6] += np.einsum("kij,sj->sik", TENSORS, axes)
+    stretch, twist = axes[:, None] @ slopes, axes[:, None] @ (turns[end] - turns[start])
+    chord = np.cross(axes[..., None], slopes, axis=1)
+    across = np.eye(3) - axes[:, None] * axes[..., None]
+    bends = np.hstack([across @ turns[each] - chord for each in (start, end)])
+
+    area, inertia = np.pi * radius**2, np.pi * radius**4 / 4
+    tensions, moments = area * stretch, inertia / lengths * _BENDING @ bends
+    torques = inertia / (1 + _POISSON_RATIO) / lengths * twist
+    pairs = (lengths * stretch, tensions), (bends, moments), (twist, torques)
+    stiffness = np.sum([np.einsum("sik,sil->kl", *pair) for pair in pairs], axis=0)
+    free = np.r_[:6, 9:count]  # the first joint is held
+    answers = np.zeros((count, 6))
+    answers[free] = np.linalg.solve(stiffness[np.ix_(free, free)], np.eye(len(free), 6))
+    return BeamResponse(answers[:6], (tensions @ answers)[:, 0])

@@ -1,0 +1,98 @@
+"""The cells that a part fills, as bricks that share the corners between which material passes.
+
+A cell has a brick for each of its lobes, so the two sides of a slot are not joined.
+"""
+
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+from scipy.spatial import cKDTree
+
+from ...arrays import Bools, Floats, Ints, Sites, greatest_of_each
+from ...problem.space import Space
+from ...spatial.body import WHOLE_CELL
+from ...spatial.cube import CORNERS, shape_functions
+from .occupancy import Occupancy
+from .sheets import on_sheets, shared_corners, ties
+
+
+class Grid:
+    """Its arrays are by brick, unless they say otherwise."""
+
+    def __init__(self, space: Space) -> None:
+        self.space, self._found = space, (found := Occupancy(space))
+        self.touched: Ints = space.cavity.quadrature[0]
+        """All cells in which there is lattice to build."""
+        cells = found.cells.points[found.lobes.cell]
+        labels = shared_corners(len(cells), found.links)
+        self.bricks = Sites(moved := on_sheets(cells[found.kept], labels[found.kept]))
+        """Where they are on their sheets, as the `nodes` are."""
+        lobes = found.kept[np.argsort(self.bricks.find(moved))]
+        self._brick_of_lobe = found.numbered(lobes)
+
+        self.cells: Ints = cells[lobes]
+        self.cavity_weights, self.solid_weights = found.weights[:, lobes]
+        self.cavity_share, self.solid_share = found.weights[:, lobes].sum(axis=2)
+        self.hangs: Bools = found.hanging[lobes]
+        """Which are taken to be joined to their neighbours, though only slivers hold them."""
+        self.cell_of: Ints = Sites(self.cells).find(self.cells)
+        """Its row among those of a result, which are by cell."""
+        self.largest = greatest_of_each(self.cell_of, self.cavity_share + self.solid_share)
+        """By cell: its largest brick."""
+
+        self.nodes = Sites(self.bricks.points[:, None] + CORNERS)
+        self.corners = self.nodes.find(self.bricks.points[:, None] + CORNERS)
+        self.node_places = np.zeros_like(self.nodes.points)
+        self.node_places[self.corners] = self.cells[:, None] + CORNERS
+        self.ties = ties(self.corners, labels[lobes])
+
+    @cached_property
+    def is_whole(self) -> Bools:
+        """Which are all lattice."""
+        return (self.cavity_weights == WHOLE_CELL).all(axis=1)
+
+    def near_surface(self, points: Floats) -> Bools:
+        """Which points (m, 3) are not at least half a cell deep in whole cells."""
+        if not self.is_whole.any():
+            return np.ones(len(points), dtype=bool)
+        around = np.floor(points[:, None] + 0.98 * (CORNERS - 0.5)).astype(np.int64)
+        return (Sites(self.cells[self.is_whole]).find(around) < 0).any(axis=1)
+
+    @cached_property
+    def centres(self) -> Floats:
+        return self.cells + 0.5
+
+    @cached_property
+    def dofs(self) -> Ints:
+        """(n, 24): each corner's x, y and z in turn."""
+        return (3 * self.corners[..., None] + np.arange(3)).reshape(-1, 24)
+
+    @cached_property
+    def _tree(self) -> cKDTree:
+        return cKDTree(self.centres)
+
+    def locate(self, points: Floats) -> Ints:
+        """The brick that holds each point (m, 3), or else the nearest."""
+        index = self._found.cells.find(np.floor(points).astype(np.int64))
+        known = index >= 0
+        index[known] = self._brick_of_lobe[self._found.lobes.at(points[known], index[known])]
+        index[index < 0] = self._tree.query(points[index < 0])[1]
+        return index
+
+    def interpolation(self, points: Floats) -> sparse.csr_matrix:
+        """From values at the nodes to values at points (m, 3). It is exact for rigid motions."""
+        index = self.locate(points)
+        values = shape_functions(points - self.cells[index])
+        values[np.abs(values) < 1e-9] = 0
+        rows = np.arange(0, values.size + 1, 8)
+        shape = len(points), len(self.nodes)
+        matrix = sparse.csr_matrix((values.ravel(), self.corners[index].ravel(), rows), shape)
+        matrix.eliminate_zeros()
+        return matrix
+
+    def greatest(self, values: Floats) -> Floats:
+        """By cell, of values by brick."""
+        found = values[self.largest]
+        np.maximum.at(found, self.cell_of, values)
+        return found

@@ -1,0 +1,1 @@
+"""The readers of mesh files, and the writers of print files, solids, tables, plots and reports."""

@@ -1,0 +1,170 @@
+"""What a result may be coloured by, on any surface of it. Places are in cells."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints
+from ..models.field import BuiltField, Motion, cell_at
+from ..problem.goal import Goal
+from ..results.result import Result
+from ..spatial.frame import Frame
+from ..translation import tr, translatable, users_unit
+from ..verdict.verification import SLACK
+
+FIELDS = {
+    "stress": (translatable("Von Mises stress"), "MPa"),
+    "relative_density": (translatable("Relative density"), ""),
+    "strut_radius": (translatable("Strut radius"), "mm"),
+    "fillet_radius": (translatable("Fillet radius"), "mm"),
+    "hill": (translatable("Hill stress"), ""),
+    "buckling": (translatable("Buckling utilization"), ""),
+    "displacement": (translatable("Displacement"), "mm"),
+}
+"""The name of each, and its unit. All but the first are known by cell."""
+_ANALYSED = "stress", "hill", "buckling", "displacement"
+_ALIKE = 0.01  # values that differ by a smaller share are shown in one colour
+
+
+def field_title(name: str) -> str:
+    title, unit = FIELDS[name]
+    return f"{tr(title)}, {users_unit(unit)[1]}" if unit else tr(title)
+
+
+def field_values(result: Result, name: str) -> Floats:
+    """By cell. The density of a design with filled cells is that of lattice and solid together."""
+    values = getattr(result, name)
+    if name == "relative_density" and len(result.solid_levels):
+        inside = (result.share + result.solid_share).clip(1e-12)
+        return (values * result.share + result.solid_share) / inside
+    return np.linalg.norm(values, axis=1) if values.ndim > 1 else values
+
+
+class Colouring(NamedTuple):
+    """In the user's units."""
+
+    title: str
+    values: Floats
+    low: float
+    high: float
+    over: Bools
+    """Which places are over a limit."""
+
+    @property
+    def shares(self) -> Floats:
+        """Of the scale."""
+        return ((self.values - self.low) / (self.high - self.low)).clip(0, 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Fields:
+    """Those of a result. With no `goal`, its limits are yield and buckling themselves."""
+
+    result: Result
+    frame: Frame
+    goal: Goal | None = None
+
+    @cached_property
+    def built(self) -> BuiltField | None:
+        check = self.result.whole_check
+        return BuiltField.unpacked(check.packed_field) if check and check.packed_field else None
+
+    @cached_property
+    def cells(self) -> Ints:
+        return np.floor(self.frame.in_cells(self.result.centres)).astype(np.int64)
+
+    @cached_property
+    def motion(self) -> Motion | None:
+        """None if there is none to show: the cells of several load cases each keep their worst."""
+        if self.built:
+            return self.built.motion
+        if len(self.result.compliances) != 1:
+            return None
+        moves = self.frame.turned_back(self.result.displacement) / self.frame.cell_size
+        return Motion.through(self.frame.in_cells(self.result.centres), moves)
+
+    def cell_at(self, places: Floats) -> Ints:
+        return cell_at(self.cells, places)
+
+    @cached_property
+    def yielding(self) -> Floats:
+        """By cell, the loads over those at which it yields: as built, if that is known."""
+        if not self.built:
+            return np.nan_to_num(self.result.hill)
+        return self._by_cell(self.built.cells, self.built.yielding)
+
+    @cached_property
+    def buckling(self) -> Floats:
+        """By cell, its utilization: as built, if that is known."""
+        if not self.built or not self._has_built_buckling:
+            return np.nan_to_num(self.result.buckling)
+        return self._by_cell(self.built.cells, self.built.buckling)
+
+    def _by_cell(self, cells: Ints, values: Floats) -> Floats:
+        greatest = np.zeros(len(self.cells))
+        np.maximum.at(greatest, self.cell_at(cells + 0.5), values)
+        return greatest
+
+    @cached_property
+    def over(self) -> Bools:
+        """Which cells are over a limit."""
+        goal = self.goal or Goal()
+        usage = self.yielding * goal.safety_factor
+        is_limited = goal.buckling == "all" or self.result.kind.buckles_in_paper
+        if is_limited or self.is_as_built("buckling"):
+            usage = np.maximum(usage, self.buckling * goal.buckling_safety_factor)
+        return usage > 1 + SLACK
+
+    @property
+    def hidden_peak(self) -> float:
+        """The check's greatest stress in MPa, if the colours stop short of it, and else 0."""
+        if not self.built or not (check := self.result.whole_check):
+            return 0.0
+        is_hidden = check.max_von_mises > (1 + _ALIKE) * self.built.greatest_stress
+        return check.max_von_mises * is_hidden
+
+    def shown_for(self, name: str) -> str:
+        """The field itself, or else the nearest to it that the result has."""
+        if name in _ANALYSED and not len(self.result.compliances):
+            return "relative_density"
+        return "hill" if name == "stress" and not self.built else name
+
+    def is_as_built(self, name: str) -> bool:
+        """Whether the values that are shown for that field are more than a prediction."""
+        name = self.shown_for(name)
+        known = {
+            "hill": self.built,
+            "buckling": self._has_built_buckling,
+            "displacement": self._has_built_motion,
+        }
+        return bool(self.result.rounds or known.get(name, True))
+
+    @property
+    def _has_built_buckling(self) -> bool:
+        return self.built is not None and not np.isnan(self.built.buckling).any()
+
+    @property
+    def _has_built_motion(self) -> bool:
+        """In every load case."""
+        return bool(self.built) and len(self.result.compliances) == 1
+
+    def colouring(self, name: str, places: Floats, cells: Ints | None = None) -> Colouring:
+        """Of places (n, 3), which are in those `cells` if that is known."""
+        name, cells = self.shown_for(name), self.cell_at(places) if cells is None else cells
+        low = 0.0
+        if self.built and name == "stress":
+            values, high = self.built.stress_at(places), self.built.greatest_stress
+        elif self.built and name == "displacement" and self._has_built_motion:
+            values = self.frame.cell_size * np.linalg.norm(self.built.motion.at(places), axis=1)
+            high = (self.result.whole_check or self.result).max_displacement
+        else:
+            usages = {"hill": self.yielding, "buckling": self.buckling}
+            by_cell = usages[name] if name in usages else field_values(self.result, name)
+            values, high = by_cell[cells], by_cell.max()
+            low = 0.0 if name in _ANALYSED else by_cell.min()
+        if high - low <= _ALIKE * high:
+            low, high = 0.0, 2 * high or 1.0
+        size, over = users_unit(FIELDS[name][1])[0], self.over[cells]
+        return Colouring(field_title(name), values / size, low / size, high / size, over)

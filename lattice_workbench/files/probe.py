@@ -1,0 +1,55 @@
+"""What there is to tell of one place of a result."""
+
+from collections.abc import Iterator
+
+from ..arrays import Floats
+from ..problem.goal import Goal
+from ..translation import amount, tr
+from .colouring import Fields
+
+_FAR = 100  # a safety factor over this says no more than that
+_IN_MODE = 0.5  # of the greatest utilization, in a cell that takes part in the first buckling
+
+
+def probed(fields: Fields, place: Floats) -> Iterator[tuple[str, str]]:
+    """Names and values for people to read, of the cell at a `place` in cells."""
+    result, goal, (cell,) = fields.result, fields.goal or Goal(), fields.cell_at(place[None])
+    yield tr("Cell at"), amount(result.centres[cell].round(2) + 0.0, "g mm")
+    if result.share[cell] > 0:
+        yield tr("Strut radius"), amount(result.strut_radius[cell], ".3g mm")
+        yield tr("Fillet radius"), amount(result.fillet_radius[cell], ".3g mm")
+        yield tr("Relative density"), amount(result.relative_density[cell], ".3g")
+    if result.solid_share[cell] > 0.005:
+        yield tr("Solid share"), amount(result.solid_share[cell], ".0%")
+    if not len(result.compliances):
+        return
+    for name in ["stress", "displacement"] if fields.built else ["displacement"]:
+        shown = fields.colouring(name, place[None])
+        yield shown.title, _sourced(amount(shown.values[0], ".3g"), fields, name)
+    yielding = _margin(fields.yielding[cell], goal.safety_factor)
+    yield tr("Yields at"), _sourced(yielding, fields, "hill")
+    yield tr("Buckles at"), _buckling(fields, cell, goal.buckling_safety_factor)
+
+
+def _buckling(fields: Fields, cell: int, wanted: float) -> str:
+    """Only the lowest modes of a built part are found, so a cell outside them has only a bound."""
+    own, worst = fields.buckling[cell], fields.buckling.max()
+    if not fields.is_as_built("buckling"):
+        return _sourced(_margin(own, wanted), fields, "buckling")
+    if own >= _IN_MODE * worst or worst * _FAR < 1:
+        return _margin(worst, wanted)
+    return tr("no less than {factor:.3g} times the loads", factor=1 / worst)
+
+
+def _sourced(text: str, fields: Fields, name: str) -> str:
+    return text if fields.is_as_built(name) else f"{text} {tr('(predicted)')}"
+
+
+def _margin(usage: float, wanted: float) -> str:
+    if usage * _FAR < 1:
+        return tr("over {factor} times the loads", factor=_FAR)
+    return tr(
+        "{factor:.3g} times the loads, a margin of {margin:+.0%}",
+        factor=1 / usage,
+        margin=1 / (usage * wanted) - 1,
+    )

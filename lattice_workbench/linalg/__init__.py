@@ -1,0 +1,1 @@
+"""Linear algebra for finite elements: sparse factorizations, multigrid and eigensolvers."""

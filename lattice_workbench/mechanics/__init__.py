@@ -1,1 +1,0 @@
-"""Cells, materials and their failure limits, with no FreeCAD in them."""

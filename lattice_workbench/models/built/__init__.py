@@ -1,0 +1,1 @@
+"""The printed part, solved by the finite cell method with static condensation of each cell."""

@@ -1,0 +1,145 @@
+"""The permanent strain that necks leave as they yield. Lengths are in cells, and E is 1.
+
+Where the surface cuts a joint away, its struts may be left joined by webs of fillet. These hold
+too little energy for Neuber's rule to notice, yet let the struts swing once they yield. So each
+overloaded neck is a plastic link in the part, which is otherwise elastic.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+from scipy import sparse
+
+from ...arrays import Floats, Sites
+from ...linalg.dissection import Dissection, unknowns
+from ...problem.problem import Problem
+from ...runtime.threads import in_threads
+from ...spatial.cube import CORNERS
+from ..readings import read_moves
+from ..strength import Strength, reaching
+from ..voxels.ports import Neck
+from .assembly import Assembly, Solution
+from .substructure import Substructure
+
+_MOST_NECKS = 48
+_LEVELS, _BEYOND = 10, 1.35
+"""Loads rise in so many steps, to this multiple of that at which the part would yield anyway."""
+_BENDING = np.sqrt(3) / 1.5  # a rectangle's plastic moment over that at a mean square of 1
+_STEEPNESS = 5  # the power of the load by which Neuber's permanent strain rises
+_LEAST_HARDENING, _STEPS = 1e-3, 25
+
+
+def with_necks(
+    assembly: Assembly,
+    case: int,
+    solution: Solution,
+    strength: Strength,
+    problem: Problem,
+    tick: Callable[[], object],
+) -> Floats:
+    """Its `region_factors`, with the permanent strain that the necks add."""
+    material, factor = problem.weakest_material, strength.yielding()[0]
+    necks = _overloaded(assembly.necks, _BEYOND * factor * solution.ports, material.yield_strain)
+    if not necks:
+        return strength.region_factors
+    links = _Links(necks, assembly.factored(case, tick), solution.ports, material.yield_strain)
+    hardening = max(material.plastic_modulus / material.youngs_modulus, _LEAST_HARDENING)
+    multiples = np.geomspace(links.onset, _BEYOND * factor, _LEVELS + 1)
+    left = np.column_stack([*links.permanent(multiples[1:], hardening, tick)])
+
+    strains = _region_strains(left, necks, assembly.cells, strength, tick)
+
+    finer, own = np.geomspace(multiples[0], multiples[-1], 8 * _LEVELS), strength.region_factors
+    permanent = strains @ [np.interp(finer, multiples, hat) for hat in np.eye(_LEVELS + 1)[1:]]
+    permanent += problem.yield_offset * (finer / own[:, None]) ** _STEEPNESS
+    lowered = np.minimum(own, reaching(problem.yield_offset, permanent, finer))
+    return np.where(strains.any(axis=1), lowered, own)
+
+
+def _region_strains(
+    ports: Floats,
+    necks: Sequence[Neck],
+    cells: Sequence[Substructure],
+    strength: Strength,
+    tick: Callable[[], object],
+) -> Floats:
+    """(regions, k), as the `ports` move (n, k). They are 0 but for those beside the necks."""
+    around = np.argwhere(np.ones([3] * 3)) - 1
+    near = Sites(np.array([neck.cell + around for neck in necks]))
+    cells = [cell for cell in cells if near.find(cell.pieces.cell) >= 0]
+    octants = Sites(np.array([2 * cell.pieces.cell + CORNERS for cell in cells]))
+    moves = np.full((ports.shape[1], len(octants) + 1, 4, 3), np.nan)
+    for cell, own in zip(cells, in_threads(lambda cell: _moves(cell, ports), cells), strict=True):
+        moves[:, octants.find(2 * cell.pieces.cell + CORNERS)] = own
+        tick()
+    moves, regions = moves[:, octants.find(strength.readings.octants)], strength.regions
+    is_known = ~regions.greatest(np.isnan(moves[0, :, 0, 0]))
+    return np.column_stack([is_known * regions.strains(each) for each in np.nan_to_num(moves)])
+
+
+def _scales(neck: Neck, yield_strain: float) -> Floats:
+    """From the gaps between its nodes to stresses whose norm is 1 as it yields right through."""
+    scales = np.full((len(neck.below), 3), np.sqrt(3))
+    scales[:, neck.axis] = 1
+    scales[1:] *= _BENDING
+    return scales.ravel() * neck.stiffness / neck.area / yield_strain
+
+
+def _overloaded(necks: Sequence[Neck], ports: Floats, yield_strain: float) -> list[Neck]:
+    """Those that must shed the most force."""
+    gaps = (ports[unknowns(neck.above)] - ports[unknowns(neck.below)] for neck in necks)
+    shed = [
+        neck.area * (np.linalg.norm(_scales(neck, yield_strain) * gap) - 1)
+        for neck, gap in zip(necks, gaps, strict=True)
+    ]
+    return [necks[k] for k in np.argsort(shed)[::-1][:_MOST_NECKS] if shed[k] > 0]
+
+
+class _Links:
+    """A link's slip is the plastic strain that does work with its stresses."""
+
+    def __init__(
+        self, necks: Sequence[Neck], stiffness: Dissection, ports: Floats, yield_strain: float
+    ) -> None:
+        scales = [_scales(neck, yield_strain) for neck in necks]
+        pulls = []
+        for neck, own in zip(necks, scales, strict=True):
+            rows = unknowns(np.concatenate([neck.above, neck.below]))
+            entries = np.concatenate([own, -own]), (rows, np.tile(np.arange(len(own)), 2))
+            pulls.append(sparse.csc_matrix(entries, (len(ports), len(own))))
+        self._stiffness, self._pulls = stiffness, sparse.hstack(pulls)
+        self._link = np.repeat(np.arange(len(necks)), list(map(len, scales)))
+        self._own = np.concatenate(scales) ** 2 / np.array([n.stiffness for n in necks])[self._link]
+        """The stress that a slip relieves, if the rest of the part stays where it is."""
+        self._relief = np.diag(self._own) - stiffness.flexibility(pulls)
+        self._elastic = self._pulls.T @ ports
+        self.onset = 1 / self._norms(self._elastic).max()
+        """The multiple of the loads at which the first link yields."""
+
+    def _norms(self, values: Floats) -> Floats:
+        """Of each value's link."""
+        return np.sqrt(np.bincount(self._link, values**2))[self._link]
+
+    def permanent(
+        self, multiples: Floats, hardening: float, tick: Callable[[], object]
+    ) -> Iterator[Floats]:
+        """The displacements of the ports that are left by each multiple of the loads."""
+        for multiple in multiples:
+            # Slips are too large at first, and shrink: any error is on the safe side.
+            secants = np.zeros(len(self._link))
+            for _ in range(_STEPS):
+                matrix = self._relief + np.diag(hardening * self._own + secants)
+                slips = np.linalg.solve(matrix, multiple * self._elastic)
+                secants = 1 / self._norms(slips)
+                tick()
+            yield self._stiffness.solve(self._pulls @ slips)
+
+
+def _moves(cell: Substructure, ports: Floats) -> Floats:
+    """(k, 8, 4, 3): those of its octants, as the ports move (n, k) with no load."""
+    pieces, loads = cell.pieces, (0, len(cell.flexibility))
+    inside = cell.inside(np.pad(ports[unknowns(cell.port_nodes)], (loads, (0, 0))))
+    moves = cell.fields(inside, pieces.points, pieces.owners)[0]
+    return read_moves(
+        pieces.cell, pieces.points, pieces.volumes * ~pieces.loose[pieces.owners], moves
+    )

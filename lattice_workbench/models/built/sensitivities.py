@@ -1,0 +1,256 @@
+"""What a solved part asks of each of its joints. Lengths are in cells.
+
+A joint's radius moves the surface of its struts along its normal. So the slope of any energy by
+that radius is an integral over the surface, and costs no further solve.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.spatial import cKDTree
+
+from ...arrays import Bools, Floats, Ints, Sites, unit
+from ...design.lattice import Lattice
+from ...optimization.resizer import Sensitivities
+from ...optimization.resizing import Figure
+from ...problem.problem import MOST_ROTATION, Problem
+from ...problem.rigid_body import rigid_motions
+from ...problem.stress import PAIRS
+from ...progress import Progress, silent
+from ..homogenized.model import Model
+from .assembly import Solution
+from .solving import BuiltPart, Pair, Solved
+
+_CLEAR = 0.02  # of the cavity's surface: what is nearer lies on it, and no radius moves it
+_STATIONS = (np.arange(12) + 0.5) / 12
+_NORM = 6
+"""Of the stress over a joint's surface, by which the joints of one region share its blame."""
+_NEAR = 0.75  # of a limit: what uses less is not watched
+_LEAST_OCTANTS = 4  # of a region whose strain they can show
+_TENSOR = [[PAIRS.index((min(i, j), max(i, j))) for j in range(3)] for i in range(3)]
+
+
+class _Gauge(NamedTuple):
+    """Forces (k, 3) at places. Their work is 1, and goes as the `usage` of some limit does."""
+
+    usage: float
+    places: Floats
+    forces: Floats
+
+
+class _Surface:
+    """That of the built part, shared out among the joints."""
+
+    def __init__(self, part: BuiltPart, model: Model, radius: Floats, n: Floats) -> None:
+        layout, surface = model.layout, part.surface()
+        self.points, areas, normals = surface[:, :3], surface[:, 3], unit(surface[:, 4:] + 1e-12)
+        sides = self.points + _CLEAR * np.array([normals, -normals])
+        moves = np.flatnonzero(model.problem.space.cavity.contains(sides).all(axis=0))
+
+        lattice = layout.lattice(radius, n)
+        ends = lattice.struts[lattice.kept_struts, :2]
+        hats = np.column_stack([1 - _STATIONS, _STATIONS])
+        stations = cKDTree((hats @ lattice.joints[ends]).reshape(-1, 3))
+        strut, station = np.divmod(stations.query(self.points[moves])[1], len(hats))
+        entries = layout.sized_as[ends[strut]].ravel(), np.repeat(moves, 2)
+        shares = (hats[station] * areas[moves, None]).ravel()
+        self.areas = sparse.csr_matrix((shares, entries), (len(radius), len(areas)))
+        """(joints, points)."""
+        in_fillet, growth = _fillet_rises(lattice, self.points, normals, n[layout.sized_as])
+        self.sweeps = sparse.diags(radius) @ self.areas @ sparse.diags(1 + in_fillet * (1 + growth))
+        """The volume that each point gains by the logarithm of each radius."""
+        self.fillet_sweeps = self.areas @ sparse.diags(in_fillet)
+        """The same by each fillet's radius."""
+
+    def octants(self, octants: Ints) -> sparse.csr_matrix:
+        """(points, octants): which of these each is in."""
+        sites = Sites(octants)
+        row = np.argsort(sites.find(octants))
+        found = sites.find(np.floor(2 * self.points).astype(np.int64))
+        (points,) = np.nonzero(found >= 0)
+        entries = np.ones(len(points)), (points, row[found[points]])
+        return sparse.csr_matrix(entries, (len(found), len(octants)))
+
+
+def _fillet_rises(
+    lattice: Lattice, points: Floats, normals: Floats, n: Floats
+) -> tuple[Floats, Floats]:
+    """How far each point moves with its fillet's radius, and that with its strut's."""
+    joint = cKDTree(lattice.joints).query(points)[1]
+    arms, radius, fillet = points - lattice.joints[joint], lattice.radius, lattice.fillet
+    growth = (lattice.kind.fillet(1.01 * radius, n) - fillet) / (0.01 * radius)
+    # The rolling ball's centre moves out as the sum of the two radii does.
+    reach = ((arms * normals).sum(axis=1) + fillet[joint]) / (radius + fillet)[joint]
+    heights = arms @ lattice.kind.directions.T * lattice.has_arm[joint]
+    in_core = heights.max(axis=1) < lattice.ring_distance[joint]
+    # The thinnest BCC joints lose as much fillet as they gain strut, but not over a whole step.
+    return in_core * (reach - 1).clip(0, 1), growth[joint].clip(-1)
+
+
+def sensitivities(
+    part: BuiltPart,
+    cases: Sequence[Solved],
+    model: Model,
+    radius: Floats,
+    n: Floats,
+    progress: Progress,
+) -> Sensitivities:
+    problem, assembly = model.problem, part.assembly
+    goal = problem.goal
+    surface = _Surface(part, model, radius, n)
+
+    def weight(case: int, times: float) -> Callable[[Floats, Floats], Floats]:
+        return lambda places, _: times * assembly.weights(case, places)
+
+    def inertia(square: float) -> Callable[[Floats, Floats], Floats]:
+        return lambda _, moves: square * moves
+
+    pairs = [Pair(c.by_loads, c.by_loads, weight(k, 2)) for k, c in enumerate(cases)]
+    usages = []
+    for number, case in enumerate(cases):
+        for mode in case.modes:
+            pairs.append(Pair(mode.shape, mode.shape))
+            usages.append(goal.buckling_safety_factor / mode.factor)
+        for vibration in case.vibrations if goal.min_frequency else []:
+            half = Solution(vibration.shape.ports / 2, [each / 2 for each in vibration.shape.loads])
+            pairs.append(Pair(vibration.shape, half, inertia(vibration.square)))
+            usages.append(goal.min_frequency / vibration.frequency)
+        gauges = (find(case, problem) for find in (_far_moves, _turns, _strains))
+        for usage, places, forces in chain(*gauges):
+            loads = assembly.balanced(number, assembly.forces_near(places, forces))
+            pairs.append(
+                Pair(case.solution, assembly.solve(number, silent, loads), weight(number, 1))
+            )
+            usages.append(usage)
+    moved = [case.solution for case in cases if case.solution is not case.by_loads]
+    densities = part.growth([*pairs, *(Pair(each, each) for each in moved)], progress)
+    densities, of_moved = densities[: len(pairs)], iter(densities[len(pairs) :])
+    slopes = -(surface.sweeps @ densities.T).T
+
+    compliance = sum(case.finding.compliance for case in cases)
+    stiffness = Figure(compliance, slopes[: len(cases)].sum(axis=0) / 2 * assembly.energy_unit)
+    rows = zip(usages, slopes[len(cases) :], strict=True)
+    # (octants, joints): the area that they have in common.
+    shared = (surface.areas @ surface.octants(cases[0].finding.readings.octants)).T.tocsr()
+    can_grow = radius < model.layout.radius_range[1] * (1 - 1e-6)
+    yielding = []
+    for case, own in zip(cases, densities, strict=False):
+        stresses = _stresses(surface, own if case.solution is case.by_loads else next(of_moved))
+        yielding.append(_yield_usage(case, stresses, shared, can_grow, model))
+    buckling = [_buckling_usage(case, part, shared, radius) for case in cases]
+    energy = densities[: len(cases)].sum(axis=0)
+    in_fillets, in_all = (
+        each @ energy / np.ravel(each.sum(axis=1)).clip(1e-12)
+        for each in (surface.fillet_sweeps, surface.sweeps)
+    )
+    return Sensitivities(
+        stiffness.over(compliance),
+        np.ravel(surface.sweeps.sum(axis=1)) / problem.space.volume,
+        [Figure(usage, usage * row) for usage, row in rows],
+        goal.safety_factor * np.max(yielding, axis=0),
+        goal.buckling_safety_factor * np.max(buckling, axis=0),
+        in_fillets / in_all.clip(1e-300),
+    )
+
+
+def _far_moves(case: Solved, problem: Problem) -> Iterator[_Gauge]:
+    readings, limit = case.finding.readings, problem.goal.max_displacement
+    moves = readings.furthest[:, :3]
+    usage = np.linalg.norm(moves, axis=1) * problem.space.cell_size / (limit or np.inf)
+    for k in _worst(usage, readings.centres, 4, 1.5):
+        yield _Gauge(usage[k], readings.centres[[k]], moves[[k]] / (moves[k] @ moves[k]))
+
+
+def _turns(case: Solved, problem: Problem) -> Iterator[_Gauge]:
+    """Couples on the regions that are nearest to the greatest rotation."""
+    readings, strength = case.finding.readings, case.finding.strength
+    angles = np.linalg.norm(strength.rotations, axis=1)
+    usage = problem.goal.safety_factor * angles / MOST_ROTATION
+    for k in _worst(usage, strength.regions.centres, 4, 1.5):
+        own = strength.regions.members[k].indices
+        places = readings.centres[own]
+        swings = np.cross(strength.rotations[k], places - strength.regions.centres[k])
+        if (work := (swings * readings.moves[own, 0]).sum()) > 0 and len(own) > 1:
+            yield _Gauge(usage[k], places, readings.volumes[own, None] * swings / work)
+
+
+def _strains(case: Solved, problem: Problem) -> Iterator[_Gauge]:
+    """Of the regions that are nearest to yield. They show how other joints can relieve them."""
+    readings, strength = case.finding.readings, case.finding.strength
+    usage = problem.goal.safety_factor / strength.region_factors
+    for k in _worst(usage, strength.regions.centres, 8, 0.7):
+        own = strength.regions.members[k].indices
+        roots, places = np.sqrt(readings.volumes[own, None]), readings.centres[own]
+        moves = (readings.moves[own, 0] / roots).ravel()
+        rigid = (roots[..., None] * rigid_motions(places - places[0])).reshape(-1, 6)
+        strained = moves - rigid @ np.linalg.lstsq(rigid, moves, rcond=None)[0]
+        if len(own) >= _LEAST_OCTANTS:
+            yield _Gauge(usage[k], places, roots * strained.reshape(-1, 3) / (strained @ strained))
+
+
+def _worst(usage: Floats, places: Floats, count: int, spacing: float) -> Iterator[int]:
+    """Some of the places that are near their limit, the nearest first, and none close together."""
+    left = usage > _NEAR * min(max(usage.max(), 0.5), 1)
+    for _ in range(count):
+        if left.any():
+            yield (worst := int((usage * left).argmax()))
+            left &= np.linalg.norm(places - places[worst], axis=1) > spacing
+
+
+def _stresses(surface: _Surface, energies: Floats) -> Floats:
+    """How hard each joint's surface is worked, in no particular unit."""
+    powers = (np.abs(energies) / (np.abs(energies).max() or 1)) ** (_NORM / 2)
+    # Over the area of a small joint at least, lest a speck of surface count as a whole one.
+    areas = np.ravel(surface.areas.sum(axis=1)).clip(0.3)
+    return (surface.areas @ powers / areas) ** (1 / _NORM)
+
+
+def _yield_usage(
+    case: Solved, stresses: Floats, shared: sparse.csr_matrix, can_grow: Bools, model: Model
+) -> Floats:
+    """A region's usage goes whole to its most stressed joint, and in proportion to the others."""
+    strength, problem = case.finding.strength, model.problem
+    by_octant = 1 / strength.section_factors
+    if problem.goal.strength == "first_yield":
+        by_octant = np.maximum(by_octant, 1 / strength.peak_factors)
+    usage = np.concatenate([1 / strength.region_factors, by_octant])
+    areas = sparse.vstack([strength.regions.members @ shared, shared]).tocoo()
+    place, joint = areas.row, areas.col
+    widest = _greatest(place, areas.data, len(usage))
+    blame = stresses[joint] * np.sqrt((3 * areas.data / widest[place]).clip(max=1))
+    worst = _greatest(place, blame, len(usage))
+    # Where a limit is passed, a joint that cannot grow leaves it to the next.
+    passed = usage * problem.goal.safety_factor > 1
+    worst = np.where(passed, _greatest(place, blame * can_grow[joint], len(usage)), worst)
+    shares = (blame / worst[place].clip(1e-300)).clip(max=1)
+    found = _greatest(joint, usage[place] * shares, len(stresses))
+
+    walls = np.flatnonzero(passed & (widest == 0))
+    centres = strength.yield_factors()[1][walls]
+    np.maximum.at(found, cKDTree(model.layout.joints).query(centres)[1], usage[walls])
+    return found
+
+
+def _buckling_usage(
+    case: Solved, part: BuiltPart, shared: sparse.csr_matrix, radius: Floats
+) -> Floats:
+    """No mode is lower than the last found. Joints that are less pressed than its own are safer."""
+    if not case.modes:
+        return np.zeros(len(radius))
+    readings = case.finding.readings
+    forces = -np.linalg.eigvalsh(readings.lattice_stress[:, _TENSOR])[:, 0].clip(max=0)
+    areas = np.ravel(shared.sum(axis=0)).clip(1e-12)
+    pressed = shared.T @ forces / areas / radius**4
+    mode, cells = case.modes[-1], np.array([cell.pieces.cell for cell in part.assembly.cells])
+    busy = Sites(cells[mode.energies > 0.3 * mode.energies.max()]).find(readings.octants // 2) >= 0
+    own = shared.T @ busy > 0.1 * areas
+    return (pressed / (pressed[own].max(initial=0) or np.inf)).clip(max=1) / mode.factor
+
+
+def _greatest(index: Ints, values: Floats, count: int) -> Floats:
+    found = np.zeros(count)
+    np.maximum.at(found, index, values)
+    return found

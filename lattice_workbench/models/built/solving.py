@@ -1,0 +1,189 @@
+"""The built part under its load cases. Lengths are in cells, along the axes of the grid."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import block_diag
+
+from ...arrays import Floats
+from ...cells.cell_types import MAX_N
+from ...problem.stress import CUBIC_MODES, PAIRS
+from ...progress import Progress, silent, stage, ticker
+from ...runtime.threads import in_threads
+from ...translation import tr
+from ...verdict.allowances import allowances
+from ...verdict.verification import Verification
+from ..check import Finding, judged
+from ..homogenized.model import Model
+from ..homogenized.response import Response
+from ..readings import Buckle, Readings, Sample, joined, read
+from ..strength import Strength
+from ..voxels.bricks import tuning
+from ..voxels.voxel_model import VOXELS_PER_BRICK, BoundaryFaces, VoxelModel, verdict_bricks
+from .assembly import Assembly, Solution
+from .buckling import Mode, lowest_modes, own_shapes
+from .gaps import narrow_gaps
+from .necks import with_necks
+from .vibration import VibrationMode, vibration_modes
+
+_LEAST_ERROR = 0.015  # of the stiffness, besides the share of the energy that is unresolved
+
+
+class Solved(NamedTuple):
+    """One load case. Its load factors are lowered by the allowances."""
+
+    finding: Finding
+    solution: Solution
+    by_loads: Solution
+    """With every support at rest. Stiffness is judged by this, and limits by the `solution`."""
+    modes: list[Mode]
+    unresolved: float
+    """The share of the strain energy that is in the ties, or that no brick's quadratic fits."""
+    vibrations: Sequence[VibrationMode] = ()
+
+
+class Pair(NamedTuple):
+    """Two fields, and the force on a unit of material that does work with the second."""
+
+    first: Solution
+    second: Solution
+    pull: Callable[[Floats, Floats], Floats] = lambda places, moves: 0 * moves
+    """Given its places (n, 3), and the first field's displacements there."""
+
+
+class BuiltPart:
+    def __init__(
+        self,
+        triangles: Floats,
+        model: Model,
+        progress: Progress,
+        bricks: int | None = None,
+        n: float = MAX_N,
+    ) -> None:
+        """It has that many `bricks` along a cell, and `n` is its greatest fillet parameter."""
+        self._problem = problem = model.problem
+        bricks = bricks or verdict_bricks(problem.library.kind)
+        voxels = VoxelModel(triangles, bricks, len(model.grid.cells), stage(progress, 0, 0.3))
+        voxels.require_whole()
+        progress(0.3, tr("Finding where the supports and loads act"))
+        boundary = BoundaryFaces(voxels, triangles, problem.space)
+        self.assembly = Assembly(voxels, boundary, model, stage(progress, 0.35, 1))
+        self._allowances = allowances(problem, "grid", n)
+        tuned = tuning(problem.library.kind, n)
+        self._blurs = tuned.region_blur / bricks, tuned.spot_blur / bricks
+        voxel = 1 / (VOXELS_PER_BRICK * bricks)
+        self.warnings = (
+            *dict.fromkeys(boundary.contact.warnings),
+            *narrow_gaps(problem.space, voxel),
+        )
+        moduli = problem.material.cubic_moduli / problem.material.youngs_modulus
+        self._elasticity = np.tensordot(moduli, CUBIC_MODES, 1)
+
+    @property
+    def nodes(self) -> int:
+        return sum(cell.node_count for cell in self.assembly.cells)
+
+    def solved(self, modes: int, progress: Progress, vibrating: bool = False) -> list[Solved]:
+        """Each load case, with that many of its lowest buckling modes.
+
+        Natural frequencies are found if it is `vibrating`, or if they have a limit.
+        """
+        problem, cases = self._problem, []
+        for case in range(count := len(problem.cases)):
+            found = self._solved(case, modes, stage(progress, case / count, (case + 1) / count))
+            if (vibrating or problem.goal.min_frequency) and case in problem.vibrating_cases:
+                tick = ticker(progress, (case + 0.9) / count, tr("Finding the natural frequencies"))
+                vibrations = vibration_modes(self.assembly, case, problem, tick)
+                finding = found.finding._replace(frequencies=tuple(t.frequency for t in vibrations))
+                found = found._replace(finding=finding, vibrations=vibrations)
+            cases.append(found)
+        return cases
+
+    def verification(self, cases: Sequence[Solved], response: Response) -> Verification:
+        findings = [case.finding for case in cases]
+        error = _LEAST_ERROR + max(case.unresolved for case in cases)
+        solver = "grid", self.nodes, self._allowances
+        return judged(findings, response, True, *solver, self.warnings, error)
+
+    def _solved(self, case: int, modes: int, progress: Progress) -> Solved:
+        assembly, cells, name = self.assembly, self.assembly.cells, self._problem.cases[case].name
+        solution = assembly.solve(case, stage(progress, 0, 0.1))
+        work, message = (
+            partial(self._read, solution, bool(modes)),
+            tr("Reading the stresses of {case!r}", case=name),
+        )
+        read_cells = in_threads(work, range(len(cells)), stage(progress, 0.1, 0.8), message)
+        readings, energies, stressed = zip(*read_cells, strict=True)
+        strength = Strength(joined(readings), self._problem.yield_offset, *self._blurs)
+        tick = ticker(progress, 0.8, tr("Finding which necks yield under {case!r}", case=name))
+        strength.region_factors = with_necks(
+            assembly, case, solution, strength, self._problem, tick
+        )
+        by_loads = solution
+        if self._problem.cases[case].moves_a_support:
+            by_loads = assembly.solve(case, silent, solution.loads)
+        finding = Finding(strength.lowered(self._allowances), assembly.compliance(by_loads))
+        stored = assembly.stored(case, solution)
+        unresolved = abs(1 - sum(energies) * assembly.energy_unit / stored)
+        if not modes:
+            return Solved(finding, solution, by_loads, [], unresolved)
+        tick = ticker(progress, 0.8, tr("Finding where {case!r} buckles", case=name))
+        found = lowest_modes(cells, assembly.factored(case, tick), stressed, modes, tick)
+        found = [each._replace(factor=each.factor / self._allowances.buckling) for each in found]
+        places = np.array([cell.centres.mean(axis=0) for cell in cells])
+        finding = finding._replace(buckles=[Buckle(m.factor, places, m.energies) for m in found])
+        return Solved(finding, solution, by_loads, found, unresolved)
+
+    def _read(
+        self, solution: Solution, buckling: bool, number: int
+    ) -> tuple[Readings, float, Floats | None]:
+        """With the cell's strain energy, and its stress stiffness if `buckling`."""
+        cell, problem = self.assembly.cells[number], self._problem
+        values, shift = self.assembly.values([solution], number)
+        shapes = [block_diag(np.eye(len(cell.stiffness)), own_shapes(cell))] if buckling else []
+        inside, pieces = cell.inside(np.column_stack([values, *shapes])), cell.pieces
+        points, owners = pieces.points, pieces.owners
+        (moves,), (slopes,) = cell.fields(inside[..., :1], points, owners)
+        strains, volumes = _strains(slopes), pieces.volumes
+        stresses = strains @ self._elasticity
+        energy = float(volumes @ (stresses * strains).sum(axis=1)) / 2
+        lattice = volumes
+        if solid := problem.space.solid:
+            lattice = volumes * ~np.repeat(solid.contains(pieces.cell + points[::4]), 4)
+        held = points, volumes, moves + shift, stresses / problem.material.yield_strain, lattice
+        joined_up = ~pieces.loose[owners]
+        points, volumes, moves, scaled, lattice = (each[joined_up] for each in held)
+        sample = Sample(pieces.cell, points, volumes, moves, scaled, lattice, pieces.surface[:, :3])
+        stressed = cell.stress_stiffness(stresses, inside[..., 1:]) if buckling else None
+        return read(sample, problem.layers), energy, stressed
+
+    def surface(self) -> Floats:
+        """(n, 7): places on it, the area that each stands for, and its normal."""
+        cells = [cell.pieces for cell in self.assembly.cells]
+        return np.vstack([pieces.surface + np.pad(pieces.cell, (0, 4)) for pieces in cells])
+
+    def growth(self, pairs: Sequence[Pair], progress: Progress) -> Floats:
+        """(pairs, n): what a unit of material on the `surface` would take from a mutual work.
+
+        That is the one field's stress on the other's strain, less the work of the `pull`.
+        """
+
+        def in_cell(number: int) -> Floats:
+            cell = self.assembly.cells[number]
+            values, shifts = self.assembly.values([f for pair in pairs for f in pair[:2]], number)
+            at = cell.pieces.surface[:, :3], cell.pieces.surface_owners
+            moves, slopes = cell.fields(cell.inside(values), *at)
+            strains, moves = _strains(slopes), moves + shifts[:, None]
+            places = at[0] + cell.pieces.cell
+            pulls = [pair.pull(places, u) for pair, u in zip(pairs, moves[::2], strict=True)]
+            work = (strains[::2] @ self._elasticity * strains[1::2]).sum(axis=2)
+            return work - (moves[1::2] * pulls).sum(axis=2)
+
+        numbers = range(len(self.assembly.cells))
+        return np.hstack(list(in_threads(in_cell, numbers, progress, tr("Resizing the joints"))))
+
+
+def _strains(slopes: Floats) -> Floats:
+    return np.stack([slopes[..., i, j] + slopes[..., j, i] * (i != j) for i, j in PAIRS], axis=-1)

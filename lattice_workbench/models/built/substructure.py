@@ -1,0 +1,232 @@
+"""One cell, condensed to its ports. Lengths are in cells, and Young's modulus is 1.
+
+Loads have nodes of their own, whose three values are the multiples of their x, y and z parts. The
+responses to them, with the ports held, are also the shapes in which the cell can buckle by itself.
+"""
+
+import itertools
+from collections.abc import Hashable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Floats, Ints, batches, groups, sum_by
+from ...linalg.dissection import Dissection, Element, Elimination, spread_back, unknowns
+from ...problem.problem import Problem
+from ...problem.stress import PAIRS
+from ..voxels.bricks import QUADRATIC, SIZE, SLOPES, VALUES, quadratic_fits, stiffness, tuning
+from ..voxels.pieces import Pieces
+from ..voxels.ports import Patch, Port, means
+
+TIE = 3e3
+"""The stiffness of a port's springs: that of a layer of 1/3000 of a cell."""
+_BED = 0.05
+"""That which holds a section to its port's polynomial, lest a sliver on it peel off."""
+_POINTS_AT_ONCE = 2_000
+_TENSOR = [[PAIRS.index((min(i, j), max(i, j))) for j in range(3)] for i in range(3)]
+
+
+class PatchLoad(NamedTuple):
+    """Forces (m, 3) on a patch."""
+
+    patch: Patch
+    forces: Floats
+    case: Hashable
+    """A load case; or that, one of its masses and an axis, for a unit force on the mass."""
+
+
+class _Springs(NamedTuple):
+    nodes: Ints
+    matrix: Floats
+    """Along any one axis."""
+
+
+class _Load(NamedTuple):
+    """That of a `node`: the forces (3, k) on others."""
+
+    node: int
+    pushed: Ints
+    forces: Floats
+
+
+class Substructure:
+    """Its loads are each octant's weight, at a unit force to a unit volume, then the pushes."""
+
+    def __init__(
+        self,
+        pieces: Pieces,
+        ports: Sequence[Port],
+        pushes: Sequence[PatchLoad],
+        problem: Problem,
+    ) -> None:
+        self.pieces, self.ports, self.pushes = pieces, ports, pushes
+        self._elastic = problem.material.poisson_ratio, tuning(problem.library.kind).counted
+        self._nodes = pieces.nodes()
+        self.node_count = int(self._nodes.max()) + 1
+        self.octants = list(groups(pieces.octant[:, None]))
+        self.port_nodes: Ints = np.unique(np.concatenate([port.nodes for port in ports]))
+        volumes, number = pieces.volumes, np.unique(pieces.octant, return_inverse=True)[1]
+        octant = number[pieces.owners]
+        self.volumes = np.bincount(octant, volumes)
+        moments = sum_by(octant, volumes[:, None] * pieces.points, len(self.octants))
+        self.centres = pieces.cell + moments / self.volumes[:, None]
+        """Of the octants, in the whole grid."""
+        self._steps: list[Elimination] | None = None
+
+    def condense(self) -> "Substructure":
+        found = Dissection(self._elements(), self.node_count)
+        self._steps = found.steps()
+        matrix, count = found.remainder(), 3 * len(self.port_nodes)
+        self.stiffness = matrix[:count, :count].copy()
+        """Between the nodes of the ports."""
+        self.forces = -matrix[:count, count:]
+        """(ports, loads): what each load brings to them."""
+        self.flexibility = -matrix[count:, count:]
+        """(loads, loads): the work of one load in the response to another."""
+        return self
+
+    @property
+    def size(self) -> int:
+        """The bytes that `forget` would free."""
+        return sum(step.follow.nbytes for step in self._steps or [])
+
+    def forget(self) -> None:
+        self._steps = None
+
+    def weights(self, densities: Floats) -> Floats:
+        """The multiples of its loads that are these forces to a unit volume (octants, 3)."""
+        loads = np.zeros((len(self.octants) + len(self.pushes), 3))
+        loads[: len(self.octants)] = densities
+        return loads.ravel()
+
+    def loads(self, case: Hashable, weight: Floats) -> Floats:
+        loads = self.weights(weight)
+        loads[3 * len(self.octants) :] = np.repeat([push.case == case for push in self.pushes], 3)
+        return loads
+
+    def _elements(self) -> list[Element]:
+        """One for each octant."""
+        pieces, products = self.pieces, self.pieces.products()
+        self._fits = (fits := quadratic_fits(products)).astype(np.float32)
+        weights = products[:, 0] @ VALUES * ~pieces.loose[:, None] / pieces.bricks**3
+        octant = pieces.octant
+        first_load = self.node_count + len(self.port_nodes)
+
+        def element(number: int, own: Ints) -> Element:
+            here, first_push = octant[own[0]], first_load + len(self.octants)
+            springs = [self._springs(p) for p in self.ports if octant[p.patch.owners[0]] == here]
+            inner, local = np.unique(self._nodes[own], return_inverse=True)
+            weight = np.bincount(local.ravel(), weights[own].ravel())
+            loads = [_Load(first_load + number, inner, np.tile(weight, (3, 1)))]
+            for k, push in enumerate(self.pushes):
+                if octant[push.patch.owners[0]] == here:
+                    loads.append(_Load(first_push + k, *self._sums(push.patch, push.forces.T)))
+            others = [each.nodes for each in springs] + [np.array([each.node for each in loads])]
+            nodes = np.unique(np.concatenate([inner, *others]))
+
+            def matrix(positions: Ints) -> Floats:
+                at = np.zeros(nodes[-1] + 1, dtype=np.int64)
+                at[nodes] = positions
+                bricks = stiffness(products[own], fits[own], *self._elastic)
+                bricks /= pieces.bricks
+                bricks[pieces.loose[own]] += np.eye(3 * SIZE).reshape(bricks.shape[1:])
+                return _assembled(bricks, self._nodes[own], springs, loads, at, 3 * len(nodes))
+
+            return Element(nodes, matrix, 2 * pieces.brick[own[0]] // pieces.bricks)
+
+        return list(itertools.starmap(element, enumerate(self.octants)))
+
+    def _shapes(self, patch: Patch) -> tuple[Ints, Floats]:
+        """The nodes (k,) that move a patch, and (m, k) from their values to those at its points."""
+        values = self.pieces.monomials(patch.points, patch.owners).T @ VALUES
+        moving = np.abs(values).max(axis=0) > 1e-12
+        owners, owner = np.unique(patch.owners, return_inverse=True)
+        nodes, columns = np.unique(self._nodes[owners][:, moving], return_inverse=True)
+        shapes, rows = np.zeros((len(values), len(nodes))), np.arange(len(values))[:, None]
+        shapes[rows, columns.reshape(len(owners), -1)[owner]] = values[:, moving]
+        return nodes, shapes
+
+    def _sums(self, patch: Patch, factors: Floats) -> tuple[Ints, Floats]:
+        """The nodes (k,), and `factors` (j, m) times their shapes. Fine facets make m large."""
+        found = []
+        for batch in batches(len(patch.points), _POINTS_AT_ONCE):
+            nodes, shapes = self._shapes(Patch(*(each[batch] for each in patch)))
+            found.append((nodes, factors[:, batch] @ shapes))
+        nodes = np.unique(np.concatenate([own for own, _ in found]))
+        sums = np.zeros((len(factors), len(nodes)))
+        for own, part in found:
+            sums[:, np.searchsorted(nodes, own)] += part
+        return nodes, sums
+
+    def _springs(self, port: Port) -> _Springs:
+        areas, factors = port.patch.areas, means(port.patch, port.functions)
+        if port.is_section:
+            nodes, shapes = self._shapes(port.patch)
+            amplitudes = factors @ shapes
+        else:
+            nodes, amplitudes = self._sums(port.patch, factors)
+        gaps = np.hstack([amplitudes, -port.amplitudes])
+        matrix = TIE * areas.sum() * gaps.T @ gaps
+        if port.is_section:
+            warping = shapes - port.functions @ amplitudes
+            matrix[: len(nodes), : len(nodes)] += _BED * warping.T * areas @ warping
+        tied = self.node_count + np.searchsorted(self.port_nodes, port.nodes)
+        return _Springs(np.concatenate([nodes, tied]), matrix)
+
+    def inside(self, values: Floats) -> Floats:
+        """(nodes, 3, k): displacements, given (unknowns, k) those of the ports and the loads."""
+        steps = self._steps or Dissection(self._elements(), self.node_count).steps()
+        whole = np.zeros((3 * self.node_count + len(values), values.shape[1]), dtype=np.float32)
+        whole[3 * self.node_count :] = values
+        spread_back(steps, whole)
+        return whole[: 3 * self.node_count].reshape(self.node_count, 3, -1)
+
+    def fields(self, displacements: Floats, points: Floats, owners: Ints) -> tuple[Floats, Floats]:
+        """At points in the order of their pieces: displacements (k, m, 3) and gradients."""
+        pieces, count = self.pieces, displacements.shape[2]
+        monomials = pieces.monomials(points, owners, QUADRATIC).T
+        maps = np.concatenate([VALUES[..., None], pieces.bricks * SLOPES], axis=2)
+        terms = np.tensordot(displacements[self._nodes], maps, (1, 1)).transpose(0, 3, 2, 1, 4)
+        terms = self._fits @ terms.reshape(len(pieces), SIZE, -1)
+        parts = np.split(monomials, np.searchsorted(owners, np.arange(1, len(pieces))))
+        found = np.vstack(list(map(np.matmul, parts, terms))).reshape(-1, count, 3, 4)
+        return found[..., 0].swapaxes(0, 1), found[..., 1:].swapaxes(0, 1)
+
+    def stress_stiffness(self, stresses: Floats, shapes: Floats) -> Floats:
+        """(n, n) under stresses (m, 6) at the pieces' points, between `shapes` (nodes, 3, n)."""
+        pieces, count = self.pieces, shapes.shape[2]
+        monomials = pieces.monomials(pieces.points, pieces.owners, QUADRATIC)
+        weighted = (stresses.T * pieces.volumes).copy()[:, None] * monomials
+        weighted = weighted.reshape(6 * QUADRATIC, -1)
+        sums = np.array([weighted[:, at] @ monomials[:, at].T for at in pieces.slices()])
+        sums = sums.reshape(-1, 6, QUADRATIC, QUADRATIC)[:, _TENSOR].transpose(0, 3, 1, 4, 2)
+        slopes = self._fits @ (pieces.bricks * SLOPES.swapaxes(1, 2)).reshape(SIZE, -1)
+        slopes = slopes.reshape(len(pieces), -1, SIZE)
+        matrices = slopes.swapaxes(1, 2) @ sums.reshape(len(pieces), 3 * QUADRATIC, -1) @ slopes
+        by_node = shapes.reshape(self.node_count, -1)
+        pushed = np.zeros_like(by_node)
+        for nodes, matrix in zip(self._nodes, matrices.astype(np.float32), strict=True):
+            pushed[nodes] += matrix @ by_node[nodes]
+        return shapes.reshape(-1, count).T @ pushed.reshape(-1, count)
+
+
+def _assembled(
+    bricks: Floats,
+    nodes: Ints,
+    springs: Sequence[_Springs],
+    loads: Sequence[_Load],
+    at: Ints,
+    size: int,
+) -> Floats:
+    """The matrix of the bricks, with those `nodes`, and the rest. Each node is put `at` a row."""
+    rows = unknowns(at[nodes].ravel()).reshape(len(nodes), -1)
+    entries = (size * rows[..., None] + rows[:, None]).ravel()
+    matrix = np.bincount(entries, bricks.ravel(), size**2).reshape(size, size)
+    axes = np.arange(3)[:, None]
+    for spring in springs:
+        rows = 3 * at[spring.nodes] + axes
+        matrix[rows[..., None], rows[:, None]] += spring.matrix
+    for load in loads:
+        row, columns = 3 * at[load.node] + axes, 3 * at[load.pushed] + axes
+        matrix[row, columns] = matrix[columns, row] = -load.forces
+    return matrix

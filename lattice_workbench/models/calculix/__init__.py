@@ -1,0 +1,1 @@
+"""The filled solid, meshed with quadratic tetrahedra by gmsh and solved by CalculiX."""

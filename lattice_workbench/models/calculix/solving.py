@@ -1,0 +1,142 @@
+"""The built part, solved by CalculiX on a mesh of its solid."""
+
+from pathlib import Path
+
+import numpy as np
+
+from ...arrays import Floats, groups, unit
+from ...fe.mesh import Mesh
+from ...fe.static import Statics
+from ...problem.problem import Problem
+from ...problem.stress import von_mises
+from ...progress import Progress
+from ...spatial.clipping import vector_areas
+from ...spatial.frame import Frame
+from ...translation import tr
+from ...verdict.allowances import allowances
+from ...verdict.verification import Verification
+from ..check import Finding, judged
+from ..homogenized.modes import MODES
+from ..homogenized.response import Response
+from ..readings import Buckle, Readings, Sample, joined, read
+from ..strength import Strength
+from ..voxels.voxel_model import VoxelModel
+from .loading import Loader
+from .window import Window
+
+_DEPTH = 1e-3  # of a cell: so far within the surface, a point is in the cell of its material
+_SPECK = 1e-4  # of a cell's volume: ten times as much moves as the thinnest strut buckles
+
+
+def analyse(
+    mesh: Mesh,
+    response: Response,
+    window: Window | None,
+    buckling: bool,
+    folder: Path,
+    progress: Progress,
+) -> Verification:
+    """The `mesh` is in mm along the grid's axes."""
+    problem, loader = response.model.problem, Loader(mesh, response, window)
+    frame, count, findings = problem.space.frame, len(problem.cases), []
+    allowed, status = allowances(problem, "calculix", response.n.max()), (0.0, "")
+
+    def tick() -> None:
+        progress(*status)
+
+    nodes, deck = frame.turned(mesh.nodes), folder / "solid.inp"
+    statics = Statics(nodes, mesh.elements, problem.material, deck, tick)
+    volumes = mesh.nodal_volumes().clip(0) / frame.cell_size**3
+    for number, case in enumerate(problem.cases):
+        status = (
+            number / count,
+            tr("Solving {nodes:,} nodes for {case!r}", nodes=len(nodes), case=case.name),
+        )
+        loading = loader.loading(number)
+        u, free = statics.solve(loading)[0], loader.free_motions(number)
+        compliance = np.nan
+        if not window:
+            by_loads = statics.solve(loading.at_rest())[0] if case.moves_a_support else u
+            compliance = float((loading.forces * by_loads).sum()) / 2
+        if free.shape[1]:
+            predicted = frame.turned(loader.from_grid @ response.motions[number])
+            u = u - (free @ ((u - predicted).ravel() @ free)).reshape(-1, 3)
+        status = (number + 0.4) / count, tr("Solving for buckling")
+        buckles = None
+        if buckling:
+            lowest = statics.buckling_modes(loading, volumes, _SPECK)[:1]
+            buckles = [_buckle(mesh, *mode, problem) for mode in lowest]
+        readings = readings_of(mesh, frame.turned_back(u), problem, window)
+        strength = Strength(readings, problem.yield_offset).lowered(allowed)
+        found = Finding(strength, compliance, buckles)
+        if (
+            not window
+            and number in problem.vibrating_cases
+            and (problem.goal.min_frequency or case.masses)
+        ):
+            status = (number + 0.8) / count, tr("Solving for the natural frequencies")
+            masses = [
+                (
+                    mass.mass,
+                    np.array(
+                        [loader.forces([mass.pushed(x)]) for x in frame.turned_back(np.eye(3))]
+                    ),
+                )
+                for mass in case.masses
+            ]
+            vibrations = statics.frequencies(
+                loader.loading(number, False), masses, MODES + free.shape[1]
+            )
+            found = found._replace(frequencies=tuple(vibrations[free.shape[1] :].tolist()))
+        findings.append(found)
+    warnings = [*loader.contact.warnings, *_neck_warnings(loader.voxels, frame)]
+    return judged(findings, response, not window, "calculix", len(nodes), allowed, warnings)
+
+
+def _buckle(mesh: Mesh, factor: float, shape: Floats, problem: Problem) -> Buckle:
+    """A cell takes part by its energy of distortion: what moves furthest may only be carried."""
+    frame = problem.space.frame
+    places, volumes, _, stresses = mesh.sampled(frame.turned_back(shape), problem.material)
+    places = places / frame.cell_size
+    cells = list(groups(np.floor(places).astype(np.int64)))
+    energies = volumes * von_mises(stresses) ** 2
+    centres = np.array([places[cell].mean(axis=0) for cell in cells])
+    return Buckle(factor, centres, np.array([energies[cell].sum() for cell in cells]))
+
+
+def _neck_warnings(voxels: VoxelModel, frame: Frame) -> list[str]:
+    places = [voxels.cells[k].cell + 0.5 for k, _, section in voxels.sections if section.is_neck]
+    return [
+        tr(
+            "The surface cuts the lattice to thin necks, as in the cell at {place}. Only the grid "
+            "follows how they yield, which may be far sooner. Verify on the grid too.",
+            place=frame.name_place(place),
+        )
+        for place in places[:1]
+    ]
+
+
+def readings_of(
+    mesh: Mesh, displacements: Floats, problem: Problem, window: Window | None = None
+) -> Readings:
+    """A window's outermost cells are left out: they only pass the displacements on."""
+    size, solid = problem.space.cell_size, problem.space.solid
+    places, volumes, moves, stresses = mesh.sampled(displacements, problem.material)
+    places, volumes, moves = places / size, volumes / size**3, moves / size
+    lattice = volumes * ~solid.contains(places) if solid else volumes
+    faces = mesh.nodes[mesh.surface()] / size
+    inward = unit(faces.mean(axis=1, keepdims=True) - faces + 1e-12)
+    inward -= unit(vector_areas(faces[:, :3]))[:, None]
+    points = np.vstack([places, (faces + _DEPTH * inward).reshape(-1, 3)])
+    cells, found = np.floor(points).astype(np.int64), []
+    for group in groups(cells):
+        cell, own, surface = (
+            cells[group[0]],
+            group[group < len(places)],
+            group[group >= len(places)],
+        )
+        if len(own) and (not window or window.holds(cell + 0.5, -1)):
+            scaled = stresses[own] / problem.material.yield_strength
+            inside = places[own] - cell, volumes[own], moves[own], scaled, lattice[own]
+            found.append(read(Sample(cell, *inside, points[surface] - cell), problem.layers))
+    return joined(found)

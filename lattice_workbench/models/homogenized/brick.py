@@ -1,0 +1,99 @@
+"""The eight-node brick on the unit cube, with Wilson's nine incompatible modes.
+
+Without them a brick cannot bend free of shear and change of volume, both of which BCC resists far
+more than it does bending.
+"""
+
+import itertools
+
+import numpy as np
+
+from ...arrays import Floats
+from ...problem.stress import CUBIC_MODES, PAIRS
+from ...spatial.body import GAUSS_POINTS, WHOLE_CELL
+from ...spatial.cube import shape_functions
+
+POINTS = np.array(list(itertools.product(GAUSS_POINTS, repeat=3)))
+
+
+def _strain_matrices(slopes: Floats) -> Floats:
+    matrices = np.zeros((slopes.shape[1], 6, 8, 3))
+    for row, (i, j) in enumerate(PAIRS):
+        matrices[:, row, :, i], matrices[:, row, :, j] = slopes[j], slopes[i]
+    return matrices.reshape(-1, 6, 24)
+
+
+SHAPES = shape_functions(POINTS)
+SLOPES = np.array([shape_functions(POINTS + step) - SHAPES for step in np.eye(3)])
+"""(3, 27, 8): those of the shape functions along each axis."""
+STRAINS = _strain_matrices(SLOPES)
+"""(27, 6, 24): from the displacements of the corners to the strain at each Gauss point."""
+SPINS = np.cross(SLOPES.transpose(1, 2, 0)[:, :, None], np.eye(3)).reshape(27, 24, 3) / 2
+"""(27, 24, 3): the same to the rotation, which is half the curl."""
+
+
+def quadratic_forms(weights: Floats, matrices: Floats) -> Floats:
+    """The integrals (n, 24, 24) of B' C B, given weights (n, 27) and matrices C (n, 6, 6)."""
+    total = np.zeros((len(weights), 24, 24))
+    for weight, strain in zip(weights.T, STRAINS, strict=True):
+        total += strain.T @ (weight[:, None, None] * matrices @ strain)
+    return total
+
+
+POINT_MODES = np.einsum("qia,kij,qjb->kqab", STRAINS, CUBIC_MODES, STRAINS).reshape(81, 576)
+"""What each of the three moduli at each Gauss point adds to the matrix of a plain brick."""
+
+
+class Bending:
+    """The incompatible modes of bricks that are integrated with `weights` (n, 27)."""
+
+    def __init__(self, weights: Floats) -> None:
+        # Their strains are linear, and zero on average over the part of the brick that is there.
+        arms = POINTS - (weights @ POINTS / weights.sum(axis=1, keepdims=True))[:, None]
+        strains = np.zeros((3, 6, 3, 3))
+        for row, (i, j) in enumerate(PAIRS):
+            strains[j, row, j, i] = strains[i, row, i, j] = 1
+        strains = strains.reshape(3, 6, 9)
+        moments = weights[..., None] * arms
+        coupled = np.einsum("qia,kij,xjb->qxkab", STRAINS, CUBIC_MODES, strains)
+        own = np.einsum("xia,kij,yjb->xykab", strains, CUBIC_MODES, strains)
+        self._coupled = np.tensordot(moments, coupled, 2)
+        self._own = np.tensordot(moments.transpose(0, 2, 1) @ arms, own, 2)
+
+    def _condensed(self, moduli: Floats) -> tuple[Floats, Floats]:
+        coupled, own = (np.einsum("nk,nkab->nab", moduli, m) for m in (self._coupled, self._own))
+        return coupled, np.linalg.solve(own, coupled.transpose(0, 2, 1))
+
+    def relief(self, moduli: Floats) -> Floats:
+        """What they take off the matrices (n, 24, 24), given the moduli (n, 3)."""
+        return np.matmul(*self._condensed(moduli))
+
+    def relief_slopes(self, moduli: Floats, left: Floats, right: Floats) -> Floats:
+        """The derivatives (n, 3) of left' relief right by the moduli."""
+        follow = self._condensed(moduli)[1]
+        a, b = (np.einsum("nij,nj->ni", follow, u) for u in (left, right))
+        terms = (left, self._coupled, b), (right, self._coupled, a), (-a, self._own, b)
+        return sum(
+            np.einsum("nka,na->nk", (m @ v[:, None, :, None])[..., 0], u) for u, m, v in terms
+        )
+
+
+def with_plate_modulus(moduli: Floats) -> Floats:
+    """The moduli (n, 3) and that of equal stretch in a plane, in which a whole brick is linear."""
+    bulk, tetragonal, _ = moduli.T
+    return np.column_stack([moduli, 18 / (3 / tetragonal + 4 / bulk)])
+
+
+def plate_modulus_slopes(moduli: Floats) -> Floats:
+    return with_plate_modulus(moduli)[:, 3:] ** 2 / 18 * [4, 3, 0] / moduli**2
+
+
+def _whole_modes() -> Floats:
+    trials, weights = np.vstack([1 + np.eye(3), np.ones(3)]), np.tile(WHOLE_CELL, (4, 1))
+    plain = quadratic_forms(weights, np.tensordot(trials, CUBIC_MODES, 1))
+    matrices = plain - Bending(weights).relief(trials)
+    return np.tensordot(np.linalg.inv(with_plate_modulus(trials)), matrices, 1)
+
+
+WHOLE_MODES = _whole_modes()
+"""(4, 24, 24): the matrix of a whole brick is their sum, weighted by `with_plate_modulus`."""

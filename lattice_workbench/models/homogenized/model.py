@@ -1,0 +1,99 @@
+"""What stays the same from one design to the next."""
+
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from ...arrays import Floats
+from ...cells.library import DENSITY
+from ...design.tiling.grid import Grid
+from ...design.tiling.layout import Layout
+from ...linalg.solvers import Solver
+from ...problem.problem import Problem
+from ...spatial.clipping import clip_triangles
+from .boundary import Boundary
+from .cut_cells import carrying_weights
+from .neighbour_stress import NeighbourStress
+from .structure import Structure
+
+_SPRING = 1e5  # the stiffness of a support, over that of a solid cell
+_REMEMBERED = 2  # solutions. More save no more steps than they cost
+_LEAST_LATTICE = 0.01  # the share of a cell below which its lattice has no stress of its own
+
+
+class Model:
+    def __init__(self, problem: Problem, direct: bool | None = None) -> None:
+        self.problem, material = problem, problem.material
+        self.grid = Grid(problem.space)
+        self.layout = Layout(self.grid, problem)
+        self.boundaries = [Boundary(self.grid, case) for case in problem.cases]
+        weights = carrying_weights(self.layout)
+        self.structure = Structure(self.grid, material, weights)
+        self.neighbours = NeighbourStress(
+            self.grid, shares := weights.sum(axis=1) * ~self.layout.is_empty
+        )
+        self.spring = _SPRING * material.youngs_modulus * problem.space.cell_size
+        self.has_lattice = shares >= _LEAST_LATTICE
+        lattice = self.grid.cavity_share * ~self.layout.is_empty
+        self.joint_volumes = self.layout.to_cells.T @ lattice / problem.space.volume
+
+        self.limits_whole = False
+        """Whether the whole part's buckling is a limit. It is slow to follow, and seldom near."""
+        self.built_share = 1.0
+        """The volume of the lattice as it is built, over that of its evenly filled cells."""
+
+        self.solvers: list[Solver] = []
+        for boundary in self.boundaries:
+            earlier = zip(self.boundaries, self.solvers, strict=False)
+            alike = (solver for other, solver in earlier if _same(other.held, boundary.held))
+            springs = self.spring * (boundary.held.T @ boundary.held).tocsr()
+            self.solvers.append(
+                next(alike, None) or Solver(self.structure.stencil, springs, direct)
+            )
+        self.guesses: dict[tuple[int, str], Floats] = {}
+        """By load case and kind, the last solutions."""
+        self._moduli: Floats | None = None
+
+    def stiffen(self, moduli: Floats) -> None:
+        """Make the solvers those of cells with these `moduli`, unless they already are."""
+        if moduli is not self._moduli:
+            for solver in self.solvers:
+                solver.release()
+            self._moduli, blocks = moduli, self.structure.stiffness(moduli)
+            for solver in dict.fromkeys(self.solvers):
+                solver.update(blocks)
+
+    @cached_property
+    def probe_points(self) -> Floats:
+        """Where displacement is measured: it is greatest on the part's surface, or very nearly."""
+        space = self.problem.space
+        triangles = np.vstack([body.triangles for body in (space.cavity, space.solid) if body])
+        points = clip_triangles(triangles).polygons.reshape(-1, 3)
+        if (empty := self.layout.is_empty).any():  # then some of the surface is the lattice's own
+            points = np.vstack([points, self.grid.centres[self.grid.is_whole]])
+            points = points[~empty[self.grid.locate(points)]]
+        return points[np.unique(np.round(4 * points), axis=0, return_index=True)[1]]
+
+    @cached_property
+    def probes(self) -> sparse.csr_matrix:
+        return self.grid.interpolation(self.probe_points)
+
+    def weigh(self, radius: Floats, n: Floats, fraction: float) -> bool:
+        """Make self weight that of a design's built volume `fraction`. Returns if there is any."""
+        space, problem = self.problem.space, self.problem
+        densities = problem.library.curves(radius, n, problem.material).values[:, DENSITY]
+        lattice = fraction - space.solid_volume / space.volume
+        self.built_share = lattice / float(self.joint_volumes @ densities)
+        return any(case.has_weight for case in problem.cases)
+
+    def solve(self, case: int, force: Floats, tolerance: float, kind: str = "loads") -> Floats:
+        """It starts from the last few solutions of that `kind`."""
+        known = self.guesses.get((case, kind), np.zeros((len(force), 1)))
+        solution = self.solvers[case].solve(force, known, tolerance)
+        self.guesses[case, kind] = np.column_stack([solution, known[:, : _REMEMBERED - 1]])
+        return solution
+
+
+def _same(a: sparse.csr_matrix, b: sparse.csr_matrix) -> bool:
+    return a.shape == b.shape and not (a != b).nnz

@@ -1,0 +1,265 @@
+"""How a design answers its loads, and the adjoint gradient of any sum of those answers."""
+
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+import numpy as np
+
+from ...arrays import Floats
+from ...cells.columns import columns
+from ...cells.library import DENSITY, MODULI
+from ...cells.yield_surface import Usage
+from ...problem.problem import MOST_ROTATION
+from ...problem.stress import CUBIC_MODES
+from .model import Model
+from .modes import MODES, Buckling, Effort, Vibration
+
+EXACT = 1e-8
+_WEAK_LINK = 4
+"""A cell is as strong as the mean of its radii to minus this power, which favours the thinnest."""
+_FAINT = 1e-3  # the share of its stiffness that an empty cell keeps, so that its nodes have some
+_FULL, _BRIEF = Effort(2e-4, 200), Effort(1e-2, 4)
+"""For modes. A search takes few steps at each design, and goes on from there at the next."""
+_TINY = 1e-30
+
+Measures = dict[str, Floats]
+"""For "hill", "solid", "buckling", "rotation", "displacement" and "whole", arrays with a row per
+load case. Those of "period" are for the `vibrating_cases`."""
+
+
+@dataclass
+class _Slopes:
+    """Derivatives by the factors of each cell's yield surface, and the logarithms of the rest."""
+
+    density: Floats
+    moduli: Floats
+    surface: Floats
+    buckling_force: Floats
+
+
+class Response:
+    """The analysis of the design whose joints have these relative radii and fillet parameters."""
+
+    def __init__(self, model: Model, radius: Floats, n: Floats, tolerance: float = EXACT) -> None:
+        self.model, self.radius, self.n, self._tolerance = model, radius, n, tolerance
+        self._is_exact = tolerance <= EXACT
+        library, material = model.problem.library, model.problem.material
+        structure, to_cells = model.structure, model.layout.to_cells
+
+        self.cell_radius, self.cell_n = model.layout.cell_radius(radius), to_cells @ n
+        self._weak_radius = (to_cells @ radius**-_WEAK_LINK) ** (-1 / _WEAK_LINK)
+        self._joints = library.curves(radius, n, material)
+        self._stiff = library.curves(self.cell_radius, self.cell_n, material)
+        # Some strut of every cell crosses the layers, and a cell's stress does not tell which.
+        criterion, weakest = model.problem.goal.yield_criterion, model.problem.weakest_material
+        self.surface = library.yield_surface(self._weak_radius, self.cell_n, weakest, criterion)
+        self._critical, self._critical_slope = library.buckling_force(self._weak_radius, material)
+        self.moduli = (
+            self._stiff.values[:, MODULI] * np.where(model.layout.is_empty, _FAINT, 1)[:, None]
+        )
+        self.density = to_cells @ self._joints.values[:, DENSITY] * ~model.layout.is_empty
+        self.lattice_volume = float(model.joint_volumes @ self._joints.values[:, DENSITY])
+        """Over the part's volume, as if each cell were evenly filled."""
+
+        model.stiffen(self.moduli)
+        volumes = (
+            model.built_share * (structure.cavity_volumes @ self.density) + structure.solid_volumes
+        )
+        forces, yielded, displacements, self.compliance = [], [], [], 0.0
+        """The sum of the compliances, in a form that a rough solve hardly upsets."""
+        for case, boundary in enumerate(model.boundaries):
+            weights = model.problem.unit_weights(case, model.grid.node_places)
+            force = boundary.forces + (volumes[:, None] * weights).ravel()
+            u = model.solve(case, force, tolerance)
+            self.compliance += float(u @ (force - model.solvers[case].forces(u) / 2))
+            forces.append(force)
+            yielded.append(u)
+            if boundary.case.moves_a_support:
+                pulled = model.spring * (boundary.held.T @ boundary.distances)
+                u = u + model.solve(case, pulled, tolerance, "moved")
+            displacements.append(u)
+        self.forces, self.displacements = np.array(forces), np.array(displacements)
+        self._by_loads = np.array(yielded)
+        self.compliances = (self.forces * self._by_loads).sum(axis=1) / 2
+        """Against the loads alone, with every support at rest."""
+
+        strain = (structure.strain @ self.displacements.T).T.reshape(len(forces), 1, -1, 6)
+        self._stress_parts = strain @ CUBIC_MODES * (self.moduli.T * model.has_lattice)[..., None]
+        own = self._stress_parts.sum(axis=1)
+        shared = np.array(list(map(model.neighbours.shared, own))) * model.has_lattice[:, None]
+        self.stress = np.stack([own, shared], axis=2)
+        """(cases, n, 2, 6): the mean stress of each cell's lattice, before and after sharing."""
+        corners = self.displacements[:, model.grid.dofs[structure.solid_cells]]
+        self._solid_slopes = np.einsum("nij,cnj->cni", structure.solid_mises, corners)
+        self._solid_slopes /= weakest.yield_strength**2
+        turns = structure.rotation @ self.motions.reshape(len(forces), -1).T
+        self._rotations = turns.T.reshape(len(forces), -1, 3) * ~model.layout.is_empty[:, None]
+        self.measures: Measures = {
+            "hill": Usage(self.stress, self.surface.values[:, None]).values,
+            "solid": _root((self._solid_slopes * corners).sum(axis=2)),
+            "buckling": -np.tensordot(self.stress, columns(library.kind).forces.T, 1)
+            / self._critical[:, None],
+            "rotation": _root((self._rotations**2).sum(axis=2)),
+        }
+        if model.problem.goal.max_displacement:
+            self.measures["displacement"] = _root((self.probed**2).sum(axis=2))
+        if model.problem.goal.min_frequency:
+            self.measures["period"] = np.array([each.periods for each in self.vibrations])
+        if model.limits_whole:
+            self.measures["whole"] = np.array([each.shares for each in self.bucklings])
+
+    @cached_property
+    def vibrations(self) -> list[Vibration]:
+        model = self.model
+        model.stiffen(self.moduli)
+        cases, effort = model.problem.vibrating_cases, _FULL if self._is_exact else _BRIEF
+        return [Vibration(model, case, self.density, effort) for case in cases]
+
+    @cached_property
+    def bucklings(self) -> list[Buckling]:
+        self.model.stiffen(self.moduli)
+        effort = _FULL if self._is_exact and self.model.limits_whole else _BRIEF
+        return [
+            Buckling(self.model, case, self.stress[case, :, 0], u, effort)
+            for case, u in enumerate(self.displacements)
+        ]
+
+    @property
+    def frequencies(self) -> Floats:
+        """The lowest, in Hz, of all load cases' supports and masses."""
+        return np.sort(1 / np.ravel([each.periods for each in self.vibrations]))[:MODES]
+
+    @property
+    def whole_buckling_factor(self) -> float:
+        """The multiple of the loads at which the part buckles as a whole."""
+        return 1 / max(float(each.shares[0]) for each in self.bucklings)
+
+    @cached_property
+    def motions(self) -> Floats:
+        """(cases, nodes, 3): the displacements, less the rigid motions that nothing determines."""
+        pairs = zip(self.model.boundaries, self.displacements, strict=True)
+        return np.array([boundary.without_drift(u).reshape(-1, 3) for boundary, u in pairs])
+
+    @cached_property
+    def probed(self) -> Floats:
+        return np.array([self.model.probes @ motion for motion in self.motions])
+
+    def gradient(
+        self, compliance: float, volume: float, weights: Measures
+    ) -> tuple[Floats, Floats]:
+        """Of weighted `compliance`, `lattice_volume` and `measures`, by the joints' radii and n."""
+        model, count = self.model, len(self.density)
+        by = _Slopes(
+            np.zeros(count), np.zeros((count, 3)), 0 * self.surface.values, 0 * self._critical
+        )
+        model.stiffen(self.moduli)
+        for number, row in enumerate(weights.get("period", [])):
+            if row.any():
+                by_density, by_moduli = self.vibrations[number].slopes(row, self.moduli)
+                by.density += by_density
+                by.moduli += by_moduli
+        for case, u in enumerate(self.displacements):
+            row_of = {name: rows[case] for name, rows in weights.items() if name != "period"}
+            load = self._partials(case, row_of, by)
+            adjoint = (
+                model.solve(case, load, 30 * self._tolerance, "adjoint") if load.any() else load
+            )
+            own, slopes = (
+                self._by_loads[case],
+                partial(model.structure.stiffness_slopes, self.moduli),
+            )
+            if model.problem.cases[case].moves_a_support:
+                by.moduli -= self.moduli * (slopes(compliance * own / 2, own) + slopes(adjoint, u))
+            else:
+                by.moduli -= self.moduli * slopes(compliance * u / 2 + adjoint, u)
+            pulls = model.problem.unit_weights(case, model.grid.node_places)
+            falls = ((compliance * own + adjoint).reshape(-1, 3) * pulls).sum(axis=1)
+            by.density += model.built_share * (model.structure.cavity_volumes.T @ falls)
+
+        stiff, joints, to_joints = self._stiff, self._joints, model.layout.to_cells.T
+        by_mean = (by.moduli * stiff.by_radius[:, MODULI]).sum(axis=1)
+        by_weak = (by.surface * self.surface.by_radius).sum(axis=1)
+        by_weak += (by.buckling_force * self._critical_slope).sum(axis=1)
+        by_n = (by.moduli * stiff.by_n[:, MODULI]).sum(axis=1)
+        by_n += (by.surface * self.surface.by_n).sum(axis=1)
+        by_density = (
+            to_joints @ (by.density * ~model.layout.is_empty) + volume * model.joint_volumes
+        ) * joints.values[:, DENSITY]
+        power = model.layout.kind.mean_power
+        by_log_radius = (
+            to_joints @ (by_mean / self.cell_radius**power) * self.radius**power
+            + to_joints @ (by_weak * self._weak_radius**_WEAK_LINK) / self.radius**_WEAK_LINK
+            + by_density * joints.by_radius[:, DENSITY]
+        )
+        return by_log_radius / self.radius, to_joints @ by_n + by_density * joints.by_n[:, DENSITY]
+
+    def _partials(self, case: int, weights: Measures, by: _Slopes) -> Floats:
+        """Add to `by` what the measures owe to the cells directly; return their slope over u."""
+        model, structure = self.model, self.model.structure
+        measures = {name: self.measures[name][case] for name in weights}
+        by_stress, load = np.zeros_like(self.stress[case]), np.zeros(self.displacements.shape[1])
+        if "hill" in weights:
+            acts = weights["hill"].any(axis=1)  # few do
+            usage = Usage(self.stress[case, acts], self.surface.values[acts, None])
+            over_stress, over_factors = usage.slopes()
+            by.surface[acts] += np.einsum("ns,nsk->nk", weights["hill"][acts], over_factors)
+            by_stress[acts] += weights["hill"][acts, :, None] * over_stress
+        if "buckling" in weights:
+            by.buckling_force -= (weights["buckling"] * measures["buckling"]).sum(axis=1)
+            shares = weights["buckling"] / self._critical[:, None]
+            by_stress -= np.tensordot(shares, columns(model.layout.kind).forces, 1)
+        if "solid" in weights:
+            slopes = self._solid_slopes[case] * (weights["solid"] / measures["solid"])[:, None]
+            load += np.bincount(
+                model.grid.dofs[structure.solid_cells].ravel(), slopes.ravel(), len(load)
+            )
+        if "rotation" in weights:
+            turns = self._rotations[case] * (weights["rotation"] / measures["rotation"])[:, None]
+            load += model.boundaries[case].without_drift(structure.rotation.T @ turns.ravel())
+        if "displacement" in weights:
+            pulls = (
+                self.probed[case] * (weights["displacement"] / measures["displacement"])[:, None]
+            )
+            load += model.boundaries[case].without_drift((model.probes.T @ pulls).ravel())
+        if "whole" in weights and weights["whole"].any():
+            by_moduli, by_own, by_u = self.bucklings[case].slopes(weights["whole"], self.moduli)
+            by.moduli += by_moduli
+            by_stress[:, 0] += by_own
+            load += by_u
+        by_stress = by_stress[:, 0] + model.neighbours.transposed(
+            by_stress[:, 1] * model.has_lattice[:, None]
+        )
+        by.moduli += np.einsum("kni,ni->nk", self._stress_parts[case], by_stress)
+        by_strain = (by_stress @ CUBIC_MODES * (self.moduli.T * model.has_lattice)[..., None]).sum(
+            axis=0
+        )
+        return load + structure.strain.T @ by_strain.ravel()
+
+    @cached_property
+    def limits(self) -> dict[str, float]:
+        """The greatest value that each limited measure may have."""
+        goal = self.model.problem.goal
+        limits = dict.fromkeys(("hill", "solid"), goal.cell_limits["hill"])
+        limits["rotation"] = MOST_ROTATION / goal.safety_factor
+        if goal.buckling == "all" or self.model.layout.kind.buckles_in_paper:
+            limits["buckling"] = goal.cell_limits["buckling"]
+        if goal.max_displacement:
+            limits["displacement"] = goal.max_displacement
+        if goal.min_frequency:
+            limits["period"] = 1 / goal.min_frequency
+        if "whole" in self.measures:
+            limits["whole"] = goal.cell_limits["buckling"]
+        return limits
+
+    @cached_property
+    def usage(self) -> Measures:
+        """The limited measures over their limits."""
+        return {name: self.measures[name] / limit for name, limit in self.limits.items()}
+
+    @property
+    def worst_usage(self) -> float:
+        return max(float(usage.max(initial=0)) for usage in self.usage.values())
+
+
+def _root(squares: Floats) -> Floats:
+    return np.sqrt(np.maximum(squares, _TINY))

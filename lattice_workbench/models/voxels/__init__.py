@@ -1,0 +1,1 @@
+"""The voxel model of a closed mesh: its material in each brick, and how that is connected."""

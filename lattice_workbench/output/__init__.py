@@ -1,1 +1,0 @@
-"""Files for printers, for other programs and for people."""

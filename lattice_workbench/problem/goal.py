@@ -1,0 +1,65 @@
+"""The objective of a study, and the values of its limits."""
+
+from dataclasses import dataclass
+
+from ..errors import InputError, one_of, require_number
+from ..translation import tr
+
+OBJECTIVES = "stiffness", "mass"
+BUCKLING_RULES = "all", "paper"
+STUB_RULES = "keep", "remove"
+STRENGTH_RULES = "yield", "first_yield", "auto"
+
+
+@dataclass(frozen=True)
+class Goal:
+    """What is sought and within which limits. Lengths are in mm; a limit of 0 is no limit."""
+
+    objective: str = "stiffness"
+    volume_fraction: float = 0.3
+    fillets: bool = True
+    safety_factor: float = 1.0
+    buckling_safety_factor: float = 1.0
+    buckling: str = "all"
+    min_strut_diameter: float = 0.0
+    max_displacement: float = 0.0
+    stubs: str = "keep"
+    strength: str = "yield"
+    min_frequency: float = 0.0
+    """In Hz."""
+    allow_solid: bool = False
+    allow_void: bool = False
+    yield_criterion: str = "safe"
+
+    def __post_init__(self) -> None:
+        choosing = {
+            "objective": OBJECTIVES,
+            "buckling": BUCKLING_RULES,
+            "stubs": STUB_RULES,
+            "strength": STRENGTH_RULES,
+            "yield_criterion": CRITERIA,
+        }
+        for name, choices in choosing.items():
+            if (value := getattr(self, name)) not in choices:
+                raise InputError(
+                    tr(
+                        "{name} must be {known}, not {value!r}.",
+                        name=name,
+                        known=one_of(map(repr, choices)),
+                        value=value,
+                    )
+                )
+        require_number(tr("volume fraction"), self.volume_fraction, above=0, at_most=1)
+        require_number(tr("safety factor"), self.safety_factor, at_least=1)
+        require_number(tr("buckling safety factor"), self.buckling_safety_factor, at_least=1)
+        require_number(tr("least strut diameter"), self.min_strut_diameter, at_least=0, unit="mm")
+        require_number(tr("greatest displacement"), self.max_displacement, at_least=0, unit="mm")
+        require_number(tr("least frequency"), self.min_frequency, at_least=0)
+
+    @property
+    def cell_limits(self) -> dict[str, float]:
+        """The greatest Hill stress and buckling utilization."""
+        return {"hill": 1 / self.safety_factor, "buckling": 1 / self.buckling_safety_factor}
+
+
+CRITERIA = "safe", "paper"

@@ -1,0 +1,1 @@
+"""What users are given: a design with its figures and verdict, and tables that compare designs."""

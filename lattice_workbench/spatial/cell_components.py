@@ -1,0 +1,100 @@
+"""The separate *lobes* that a body has in one cell, as on the two sides of a slot.
+
+A *patch* is what hangs together of its surface there. Each parts the cell in two, and the sign of
+its solid angle tells on which side a point is, however narrow the gap. Lengths are in cells.
+"""
+
+import numpy as np
+from scipy import sparse
+
+from ..arrays import Bools, Floats, Ints, Sites, components, greatest_of_each, groups
+from .body import Body
+from .clipping import clip_triangles, vector_areas
+from .distance import Distance
+
+_NUDGE = 1e-5 * np.array([1.37, 0.71, 0.93])  # keeps faces, edges and corners off the grid's planes
+_HASH = np.array([0x2545F4914F6CDD1D, 0x1B873593CC9E2D51, 0x5851F42D4C957F2D])
+_APART = 2  # cells are moved this far from each other, so that the nearest patch is a cell's own
+
+
+class CellComponents:
+    """Those in some `cells`. Each cell's first lobe has its number, and the others follow."""
+
+    def __init__(self, body: Body, cells: Sites) -> None:
+        self._body, self._cells = body, cells
+        clipped = clip_triangles(body.triangles + _NUDGE)
+        triangles, polygon = clipped.triangles()
+        cell = cells.find(clipped.cells[polygon])
+        triangles, cell = triangles[cell >= 0], cell[cell >= 0]
+        corners = _labels(np.round(1e8 * triangles).astype(np.int64) @ _HASH)
+        own = len(cell) + _labels(corners * len(cells) + cell[:, None])
+        pairs = np.column_stack([np.repeat(np.arange(len(cell)), 3), own.ravel()])
+        patch = components(own.max() + 1, pairs)[: len(cell)]
+
+        lobe = cell.copy()
+        others: list[int] = []
+        patches = np.bincount(cell[np.unique(patch, return_index=True)[1]], minlength=len(cells))
+        several = np.flatnonzero(patches[cell] > 1)
+        for here in (several[each] for each in groups(cell[several, None])):
+            found = _lobes(triangles[here], _labels(patch[here]))
+            lobe[here] = np.where(found, len(cells) + len(others) + found - 1, cell[here])
+            others += [cell[here[0]]] * found.max()
+        self.cell: Ints = np.concatenate([np.arange(len(cells)), np.array(others, dtype=np.int64)])
+        """Of each lobe."""
+        self.is_split: Bools = np.bincount(self.cell) > 1
+        """By cell."""
+        self._is_crossed = patches > 0
+
+        split = self.is_split[cell]
+        spread = triangles[split] + _APART * cells.points[cell[split], None]
+        self._nearest, self._owners = Distance(spread) if split.any() else None, lobe[split]
+        self.links = self._links(corners, lobe)
+        """For each axis, the lobes (k, 2) that are joined across a face, the lower first."""
+
+    def at(self, points: Floats, cells: Ints) -> Ints:
+        """The lobes of these cells that hold the points (m, 3), or are nearest to them."""
+        lobes, split = cells.copy(), self.is_split[cells]
+        if self._nearest and split.any():
+            places = points[split] + _NUDGE + _APART * self._cells.points[cells[split]]
+            lobes[split] = self._owners[self._nearest.nearest(places).triangles]
+        return lobes
+
+    def _links(self, corners: Ints, lobe: Ints) -> list[Ints]:
+        """What passes through a face has some of the surface at its rim, or else fills it."""
+        places, entries = self._cells.points, (np.repeat(lobe, 3), corners.ravel())
+        touching = sparse.csr_matrix((np.ones(corners.size), entries))
+        meeting = np.column_stack((touching @ touching.T).nonzero())
+        steps = places[self.cell[meeting[:, 1]]] - places[self.cell[meeting[:, 0]]]
+        links = []
+        for step in np.eye(3, dtype=np.int64):
+            beyond = self._cells.find(places + step)
+            below, above = np.flatnonzero(beyond >= 0), beyond[beyond >= 0]
+            middles = places[below] + (1 + step) / 2 - _NUDGE
+            filled = ~(self._is_crossed[below] & self._is_crossed[above])
+            filled[~filled] = self._body.contains(middles[~filled])
+            pairs = np.column_stack([self.at(middles[filled], k[filled]) for k in (below, above)])
+            links.append(np.vstack([pairs, meeting[(steps == step).all(axis=1)]]))
+        return links
+
+
+def _labels(keys: Ints) -> Ints:
+    return np.unique(keys, return_inverse=True)[1].reshape(keys.shape)
+
+
+def _lobes(triangles: Floats, patch: Ints) -> Ints:
+    """Of the triangles of one cell. Patches of a lobe are on the same side of every other."""
+    areas = np.linalg.norm(vector_areas(triangles), axis=1)
+    probes = triangles[greatest_of_each(patch, areas)].mean(axis=1)
+    angles = _solid_angles(triangles - probes[:, None, None])
+    behind = angles @ (patch[:, None] == np.arange(len(probes))) > -1e-12  # 0 around a closed void
+    np.fill_diagonal(behind, True)
+    return np.unique(behind, axis=0, return_inverse=True)[1].ravel()[patch]
+
+
+def _solid_angles(triangles: Floats) -> Floats:
+    """Of triangles (..., 3, 3) from the origin, by Van Oosterom and Strackee: positive behind."""
+    a, b, c = np.moveaxis(triangles, -2, 0)
+    lengths = np.linalg.norm(triangles, axis=-1)
+    dots = np.stack([(b * c).sum(-1), (c * a).sum(-1), (a * b).sum(-1)], axis=-1)
+    below = lengths.prod(axis=-1) + (lengths * dots).sum(axis=-1)
+    return 2 * np.arctan2((a * np.cross(b - a, c - a)).sum(-1), below)

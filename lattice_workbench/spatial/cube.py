@@ -1,0 +1,14 @@
+"""The unit cube: its corners, and trilinear interpolation between them."""
+
+import itertools
+
+import numpy as np
+
+from ..arrays import Floats
+
+CORNERS = np.array(list(itertools.product((0, 1), repeat=3)))
+
+
+def shape_functions(points: Floats) -> Floats:
+    """(m, 8) at points (m, 3)."""
+    return np.where(CORNERS, points[:, None], 1 - points[:, None]).prod(axis=2)

@@ -1,1 +1,0 @@
-"""Finite elements on the lattice solid itself, to check what the homogenized model predicts."""

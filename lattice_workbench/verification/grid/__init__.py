@@ -1,1 +1,0 @@
-"""The built part, solved on a fine grid with no mesher."""

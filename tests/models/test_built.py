@@ -1,0 +1,90 @@
+"""The parts of the solver for the built part, against what is known exactly."""
+
+import FreeCAD
+import numpy as np
+import Part
+import pytest
+from FreeCAD import Vector
+from meshes import mesh_of
+from shapes import loaded
+
+import lattice_workbench as lw
+from lattice_workbench.design.tiling.volume import BuiltVolume
+from lattice_workbench.document.result import current_setup
+from lattice_workbench.geometry.solid.tessellation import closed_mesh
+from lattice_workbench.linalg.dissection import Dissection, Element, spread_back, unknowns
+from lattice_workbench.models.built.sensitivities import sensitivities
+from lattice_workbench.models.built.solving import BuiltPart
+from lattice_workbench.models.voxels.pieces import Pieces
+from lattice_workbench.optimization.run import described, response_of
+from lattice_workbench.progress import silent
+from lattice_workbench.spatial.voxels import voxelized
+from lattice_workbench.study.building import built_triangles
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_voxels_hold_the_volume_and_centroid_of_a_turned_box(seed):
+    random = np.random.default_rng(seed)
+    shape = Part.makeBox(*random.uniform(0.3, 3, 3), Vector(*random.normal(size=3)))
+    shape = shape.rotated(Vector(), Vector(*random.normal(size=3)), 40 * seed)
+    volume, moment = 0, 0
+    for cell, moments, *_ in voxelized(closed_mesh(shape, 0.01).corners, 4):
+        corners = cell + np.moveaxis(np.indices((4, 4, 4)), 0, 3) / 4
+        assert moments[..., 0].min() > -1e-9
+        volume += moments[..., 0].sum() / 64
+        moment += (corners * moments[..., :1] + moments[..., 1:4] / 4).sum(axis=(0, 1, 2)) / 64
+    assert volume == pytest.approx(shape.Volume)
+    assert moment / volume == pytest.approx(list(shape.Solids[0].CenterOfMass))
+
+
+def test_nested_dissection_solves_as_a_dense_solver_does():
+    random, whole, elements = np.random.default_rng(0), np.zeros((90, 90)), []
+    for k in range(28):
+        nodes, root = (
+            np.unique([k, k + 1, k + 2, random.integers(30)]),
+            random.normal(size=(12, 12)),
+        )
+        matrix = (root @ root.T)[: 3 * len(nodes), : 3 * len(nodes)]
+        whole[np.ix_(unknowns(nodes), unknowns(nodes))] += matrix
+        elements.append(Element.of(nodes, matrix, np.array([k // 5, k % 5, 0])))
+    forces = random.normal(size=90)
+    assert Dissection(elements, 30).solve(forces) == pytest.approx(np.linalg.solve(whole, forces))
+
+    condensed, follow = Dissection(elements, 24), np.linalg.solve(whole[:72, :72], whole[:72, 72:])
+    assert condensed.remainder() == pytest.approx(whole[72:, 72:] - whole[72:, :72] @ follow)
+    values = np.eye(90)[:, 72:]
+    spread_back(condensed.steps(), values)
+    assert values[:72] == pytest.approx(-follow, abs=1e-5)
+
+
+@pytest.mark.numerical
+def test_slopes_by_the_radii_are_those_of_finite_differences(document):
+    study = loaded(document, Part.makeBox(17, 5, 9), (-50, 0, -20), max_displacement=0.01)
+    result, setup = lw.grade(study, 0.2), current_setup(study)
+    start = response_of(setup.problem(), result)
+    model, n = start.model, start.n
+
+    def figures(radius):
+        volume = BuiltVolume(model.layout, radius, n)
+        design = described(model.problem, model.layout, radius, n, volume)
+        part = BuiltPart(built_triangles(setup, design, silent), model, silent)
+        asked = sensitivities(part, cases := part.solved(1, silent), model, radius, n, silent)
+        compliance = cases[0].finding.compliance
+        return [asked.compliance.over(1 / compliance), *asked.limits[:2]]  # buckling, displacement
+
+    step = 0.06 * (model.layout.joints[:, 0] < np.median(model.layout.joints[:, 0]))
+    low, middle, high = (figures(start.radius * np.exp(k * step)) for k in (-1, 0, 1))
+    for before, figure, after in zip(low, middle, high, strict=True):
+        assert figure.slopes @ step == pytest.approx((after.value - before.value) / 2, 0.15)
+
+
+def test_a_neck_in_the_middle_of_a_cell_is_cut_and_a_wider_section_is_not():
+    def cuts(width):
+        corner = 0.3 - width / 2
+        bar = Part.makeBox(0.8, width, width, FreeCAD.Vector(0.1, corner, corner))
+        (voxels,) = voxelized(mesh_of(bar).corners, 18)
+        return Pieces(voxels, 6)
+
+    narrow, wide = cuts(0.05), cuts(0.1)
+    assert narrow.cuts[0][..., 0].sum() / 18**2 == pytest.approx(0.05**2)
+    assert (narrow.body.max(), wide.body.max(), wide.cuts) == (1, 0, {})
