@@ -1,4 +1,4 @@
-"""What a design has gained, and how it prints."""
+"""The panels of Compare, Trade-off and Printability."""
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from ..geometry.printability import Printability
 from ..results.comparison import Comparison, headings
 from ..translation import tr
 from . import form, qt
-from .asking import Asking
+from .options_panel import OptionsPanel
 from .panel import MessagePanel, Panel
 from .run_panel import RunPanel
 
@@ -34,16 +34,11 @@ def checking_printability(study: DocumentObject) -> Panel:
     return RunPanel(title, "printability", shown, "printability", study)
 
 
-class TradeOffPanel(Asking):
+class TradeOffPanel(OptionsPanel):
     def __init__(self, study: DocumentObject) -> None:
         super().__init__(tr("Trade-off"), "trade_off", study)
         self._study, add = study, self.options.add
-        add(
-            "least",
-            tr("Least volume fraction"),
-            form.number(0.01, 1, 0.05, 3),
-            0.2,
-        )
+        add("least", tr("Least volume fraction"), form.number(0.01, 1, 0.05, 3), 0.2)
         add("most", tr("Greatest"), form.number(0.01, 1, 0.05, 3), 0.5)
         add("count", tr("Designs"), form.count(2, 30), 4)
         add("refine", tr("Refine each"), form.switch(), False)
@@ -65,7 +60,7 @@ class TradeOffPanel(Asking):
 
 
 def _tables(found: Comparison) -> str:
-    """One beneath the other, since a panel is narrow."""
+    """The markup of one table for each design, stacked because a panel is narrow."""
     return "".join(
         qt.paragraphs([f"{name}, {how}"], qt.BAD * (not design.feasible))
         + qt.table(zip(headings()[1:], figures, strict=False))

@@ -1,4 +1,4 @@
-"""The panel of a unit cell."""
+"""The panel that edits a unit cell, and shows its homogenized stiffness and strength."""
 
 import math
 
@@ -42,7 +42,7 @@ def _beyond(cell: Cell) -> str:
 
 
 class CellPanel(Panel):
-    """With no `cell`, it makes one. Figures follow the fields at once, the shape soon after."""
+    """An editor of the `cell`, or of a new one. Figures follow an edit at once, the shape later."""
 
     def __init__(self, cell: DocumentObject | None = None) -> None:
         super().__init__(cell)
@@ -71,18 +71,10 @@ class CellPanel(Panel):
             ("fillet_radius", tr("Fillet radius"), form.quantity()),
             ("fillets", tr("Fillets built by"), form.choice(builders)),
             *(
-                (
-                    f"repeats_{x}",
-                    tr("Repeats along {axis}", axis=x),
-                    form.count(1, MOST_REPEATS),
-                )
+                (f"repeats_{x}", tr("Repeats along {axis}", axis=x), form.count(1, MOST_REPEATS))
                 for x in "xyz"
             ),
-            (
-                "material",
-                tr("Material (typical)"),
-                form.choice(list(TYPICAL_MATERIALS)),
-            ),
+            ("material", tr("Material (typical)"), form.choice(list(TYPICAL_MATERIALS))),
         ):
             self.options.add(key, text, field, self._before[key])
         self.form = qt.page(title, "unit_cell", self.options, self.message, self.plot)

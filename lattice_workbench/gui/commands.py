@@ -1,4 +1,4 @@
-"""The commands. Each is enabled only when there is something for it to act on."""
+"""The commands of the menu and toolbars. Each is enabled only when it has something to act on."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ from ..document.shapes import DocumentObject
 from ..document.unit_cell import UnitCell
 from ..errors import LatticeError
 from ..translation import tr
-from . import appraisal_panels, job_panels, library_panels, qt, selection
+from . import appraisal_panels, flow, job_panels, library_panels, qt, selection
 from .cell_panel import CellPanel
 from .console import echo
 from .export_panel import ExportPanel
@@ -20,7 +20,7 @@ from .guide_panel import GuidePanel
 from .import_panel import ImportPanel
 from .marker_panel import MarkerPanel
 from .panel import MessagePanel, Panel
-from .result_panel import ResultPanel, check_panel, filled_panel
+from .result_panel import check_panel, filled_panel
 from .study_form import analyses_in
 from .study_panel import StudyPanel
 
@@ -32,7 +32,7 @@ class Command:
     text: str
     tooltip: str
     subject: Callable[[], Any]
-    """Finds what the command would act on; None if there is nothing."""
+    """The function that finds what the command would act on, or None if there is nothing."""
     act: Callable[[Any], Panel | None]
 
     def GetResources(self) -> dict[str, str]:
@@ -65,11 +65,11 @@ class Examples:
 
 def _new_study(part: DocumentObject) -> Panel:
     analyses, selected = analyses_in(part.Document), FreeCADGui.Selection.getSelection()
-    return StudyPanel.for_part(part, [obj for obj in analyses if obj in selected])
+    return StudyPanel.for_part(part, [obj for obj in analyses if obj in selected], flow.STEPS)
 
 
 def _sizing(start: Callable[[DocumentObject], Panel], study: DocumentObject) -> Panel:
-    return start(study) if study.Analyses else StudyPanel(study)
+    return start(study) if study.Analyses else flow.editing(study)
 
 
 def _example(name: str, _: object) -> None:
@@ -86,8 +86,8 @@ def _example(name: str, _: object) -> None:
 def open_panel_of(obj: DocumentObject) -> bool:
     panels = {
         "UnitCell": CellPanel,
-        "Study": StudyPanel,
-        "Design": ResultPanel,
+        "Study": flow.editing,
+        "Design": flow.viewing,
         "Filled": filled_panel,
         "Check": check_panel,
     }
@@ -143,9 +143,7 @@ def commands() -> list[Command]:
             "BuildLibrary",
             "library",
             tr("Build Library"),
-            tr(
-                "Homogenize a range of cells in another material. Needs gmsh",
-            ),
+            tr("Homogenize a range of cells in another material. Needs gmsh"),
             always,
             lambda _: library_panels.LibraryPanel(),
         ),
@@ -198,7 +196,7 @@ def commands() -> list[Command]:
             tr("Optimize"),
             tr("Size every cell for the loads. Needs a study"),
             selection.study,
-            partial(_sizing, job_panels.optimizing),
+            partial(_sizing, flow.optimizing),
         ),
         Command(
             "Refine",
@@ -206,7 +204,7 @@ def commands() -> list[Command]:
             tr("Refine"),
             tr("Size every joint against the part as it is built. Needs a study"),
             selection.study,
-            partial(_sizing, job_panels.refining),
+            partial(_sizing, flow.refining),
         ),
         Command(
             "Fill",
@@ -214,7 +212,7 @@ def commands() -> list[Command]:
             tr("Fill"),
             tr("Build the lattice as a solid. Needs a result that is up to date"),
             current,
-            job_panels.filling,
+            flow.filling,
         ),
         Command(
             "Verify",
@@ -254,7 +252,7 @@ def commands() -> list[Command]:
             tr("Export"),
             tr("Write a file to print, or the fields of the cells. Needs a result"),
             solved,
-            ExportPanel,
+            partial(ExportPanel, steps=flow.STEPS),
         ),
         Command(
             "Report",
@@ -262,7 +260,7 @@ def commands() -> list[Command]:
             tr("Report"),
             tr("Write an HTML report. Needs a result"),
             solved,
-            partial(ExportPanel, report=True),
+            partial(ExportPanel, steps=flow.STEPS, report=True),
         ),
         Command(
             "ExampleBeam",

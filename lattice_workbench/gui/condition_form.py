@@ -16,7 +16,7 @@ KEYWORDS = {
     "acceleration": ["acceleration"],
     "rotation": ["frequency", "axis", "point"],
 }
-"""Of each kind's `add_` function."""
+"""The keywords that each kind's `add_` function takes."""
 EVERYWHERE = "acceleration", "rotation"
 LOADS = "force", "pressure", "moment", "mass", "acceleration", "frequency"
 ValuedRows = list[tuple[str, str, form.Field, Any]]
@@ -43,12 +43,7 @@ def amount_rows(first: str) -> ValuedRows:
         ("moment", tr("Moment"), form.measures("N mm", 1e12), none),
         ("pressure", tr("Pressure"), form.measure("MPa", -1e5, 1e5), 1),
         ("mass", tr("Mass"), form.measure("kg", 0, 1e6), 1),
-        (
-            "acceleration",
-            tr("Gravity"),
-            form.measures("m/s²", 1e7),
-            (0, 0, -9.81),
-        ),
+        ("acceleration", tr("Gravity"), form.measures("m/s²", 1e7), (0, 0, -9.81)),
         ("frequency", tr("Turns a second"), form.measure("Hz", 0, 1e6, step=10), 50),
         ("axis", tr("Axis"), form.vector(-1e6, 1e6, 1), (0, 0, 1)),
         ("centred", tr("At the middle"), form.switch(), True),
@@ -57,7 +52,7 @@ def amount_rows(first: str) -> ValuedRows:
 
 
 def shown_amounts(options: form.Form) -> dict[str, bool]:
-    """For each of those rows but the first, whether the chosen kind has it."""
+    """Whether the chosen kind uses each of the `amount_rows` after the first."""
     own = KEYWORDS[kind := options["kind"]]
     shown = {key: key in own for keys in KEYWORDS.values() for key in keys}
     shown["centred"] = "point" in own and kind not in EVERYWHERE

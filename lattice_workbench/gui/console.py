@@ -13,7 +13,7 @@ from ..problem.material import Material
 
 
 class _Inert:
-    """Stands for a module while a call that has been made already is written down."""
+    """A stand-in for a module, so that a call can be recorded without being made a second time."""
 
     def __getattr__(self, name: str) -> "_Inert":
         return self
@@ -29,14 +29,14 @@ def echo(function: str, *arguments: Any, **keywords: Any) -> None:
 
 
 def echo_added(obj: FreeCAD.DocumentObject, properties: Sequence[str]) -> None:
-    """The making of one of FreeCAD's own objects."""
+    """Record the creation of one of FreeCAD's own objects, with the values of its `properties`."""
     _write(f"App.ActiveDocument.addObject({obj.TypeId!a}, {obj.Name!a})", "App")
     for name in properties:
         _write(f"{_literal(obj)}.{name} = {_literal(plain_value(obj, name))}", "App")
 
 
 def _write(line: str, module: str) -> None:
-    """FreeCAD 0.20 can only write a line by running it, which would do the work twice."""
+    """Record a line with its `module` made inert, as FreeCAD 0.20 runs every line it records."""
     names = vars(sys.modules["__main__"])
     real, names[module] = names[module], _Inert()
     try:

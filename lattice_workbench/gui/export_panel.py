@@ -1,4 +1,4 @@
-"""Writing a file to print, the fields of the cells, or the report."""
+"""The panel that writes a print file, the fields of the cells, or the report."""
 
 import math
 from collections.abc import Iterator
@@ -15,8 +15,8 @@ from ..models.check import REFINE
 from ..runtime.packages import MANIFOLD
 from ..translation import amount, tr
 from . import form, qt
-from .asking import Asking
-from .panel import MessagePanel, Panel, confirm
+from .options_panel import OptionsPanel
+from .panel import MessagePanel, NextSteps, Panel, confirm
 from .run_panel import RunPanel, without_keyword
 
 PRINT_FILES = "3MF (*.3mf);;STL (*.stl)"
@@ -27,10 +27,10 @@ def default_path(study: DocumentObject, suffix: str) -> Path:
     return Path(study.Document.FileName or Path.home() / "lattice").with_suffix(suffix)
 
 
-class ExportPanel(Asking):
-    def __init__(self, study: DocumentObject, report: bool = False) -> None:
+class ExportPanel(OptionsPanel):
+    def __init__(self, study: DocumentObject, steps: NextSteps, report: bool = False) -> None:
         super().__init__(*((tr("Report"), "report") if report else (tr("Export"), "export")), study)
-        self._study, add = study, self.options.add
+        self._study, self._steps, add = study, steps, self.options.add
         kinds = "HTML (*.html)" if report else f"{PRINT_FILES};;{_OTHER_FILES}"
         start = default_path(study, ".html" if report else ".3mf")
         add("path", tr("File"), form.path(kinds, new=True), str(start))
@@ -56,14 +56,14 @@ class ExportPanel(Asking):
         return tr("For {study!r}, it will take {job}.", study=self._study.Label, job=estimate)
 
     def start(self) -> None:
-        if job := exporting(self.title, self.icon, self._study, self._choices()):
+        if job := exporting(self.title, self.icon, self._study, self._choices(), self._steps):
             self.hand_over(lambda: job)
 
 
 def exporting(
-    title: str, icon: str, study: DocumentObject, options: dict[str, Any]
+    title: str, icon: str, study: DocumentObject, options: dict[str, Any], steps: NextSteps
 ) -> Panel | None:
-    """The job for these keywords of `export`, unless the user thinks better of it."""
+    """The panel that runs `export` with these keywords; None if the user declines a question."""
     path = Path(options["path"]).expanduser().absolute()
     options = options | {"path": str(path)}
     try:
@@ -92,16 +92,14 @@ def exporting(
         return job
 
     def refused(message: str) -> Panel:
-        """By the check, which users may overrule; or by any other error."""
+        """The panel for a failed export. If the check refused it, the user may overrule that."""
 
         def insist() -> None:
             if confirm(title, f"{why}\n\n{tr('Export it anyway?')}"):
-                told.hand_over(lambda: running(anyway=True))
+                refusal.hand_over(lambda: running(anyway=True))
 
         def refine() -> None:
-            from .job_panels import refining
-
-            told.hand_over(lambda: refining(study))
+            refusal.hand_over(lambda: steps.refining(study))
 
         why = without_keyword(message)
         markup, more = qt.paragraphs(why.splitlines(), qt.BAD), []
@@ -110,9 +108,9 @@ def exporting(
         if tr(ANYWAY) in message:
             markup = qt.headline(tr("No file was written."), qt.BAD) + markup
             more.append(form.button("anyway", tr("Export anyway"), insist))
-        told = MessagePanel(title, icon, markup, more)
-        told.subjects.append(study)
-        return told
+        refusal = MessagePanel(title, icon, markup, more)
+        refusal.subjects.append(study)
+        return refusal
 
     return running()
 
@@ -122,7 +120,7 @@ def _routes() -> dict[str | None, str]:
 
 
 def _figures(record: Export) -> Iterator[tuple[str, str]]:
-    """Those that the file's format has."""
+    """The labelled figures of an export, as far as its file format has them."""
     if record.route:
         yield tr("Route"), (_routes() | {"beams": tr("Beams")})[record.route]
     if math.isfinite(record.volume):

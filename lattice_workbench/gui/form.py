@@ -19,11 +19,11 @@ class Field(NamedTuple):
     set: Callable[[Any], object]
     signals: Sequence[Any]
     boxes: Sequence[NumberBox] = ()
-    """Those of its parts that may refuse what is typed."""
+    """The number boxes within the widget, which may refuse what is typed."""
 
 
 class Form(QtGui.QWidget):
-    """Rows of fields. `changed` is told of each edit, also of one that is refused.
+    """Rows of labelled fields. `changed` is called with the key of each edit, even a refused one.
 
     A refused field has its reason beneath it, and must not be acted on: see `Panel.reread`.
     """
@@ -66,7 +66,7 @@ class Form(QtGui.QWidget):
         self._explain(key)
 
     def _refusing(self, key: str) -> list[NumberBox]:
-        """A row that is hidden or disabled is not in use, and could not be corrected."""
+        """The field's boxes at fault. A hidden or disabled row has none, as it is not in use."""
         field = self.fields[key]
         if key in self._hidden or not field.widget.isEnabledTo(self):
             return []
@@ -80,7 +80,7 @@ class Form(QtGui.QWidget):
         return self._names[key]
 
     def reasons(self, key: str) -> list[str]:
-        """Why that field is refused, if it is."""
+        """The reasons why the field is refused; empty if it is not."""
         return [
             tr("{field}: {reason}", field=self._names[key], reason=box.refusal())
             for box in self._refusing(key)
@@ -106,7 +106,7 @@ class Form(QtGui.QWidget):
             self._changed(key)
 
     def reread(self) -> None:
-        """Report the edits that no signal has."""
+        """Report any edit for which no signal has arrived."""
         edits = {key: self[key] for key in self.fields if self._state(key) != self._known[key]}
         for key, value in edits.items():
             if self[key] != value:  # the answer to one edit may have overwritten the next
@@ -119,7 +119,7 @@ class Form(QtGui.QWidget):
         return self.fields[key].get()
 
     def __setitem__(self, key: str, value: Any) -> None:
-        """Unlike the user's edits, this is not reported as a change."""
+        """Set a field, without reporting a change as the user's edits do."""
         self._quiet = True
         try:
             self.fields[key].set(value)
@@ -133,7 +133,7 @@ class Form(QtGui.QWidget):
 
 
 class Fold(QtGui.QWidget):
-    """A title that shows and hides its content."""
+    """A collapsible section: a title that shows and hides its content."""
 
     def __init__(self, title: str, content: QtGui.QWidget) -> None:
         super().__init__()
@@ -196,9 +196,9 @@ def _stacked(parts: Sequence[Field]) -> Field:
 
 
 def number(least: float, most: float, step: float, decimals: int = 2, special: str = "") -> Field:
-    """A pure number, or a percentage. `special` is shown for the least value.
+    """A pure number, which may be typed as a percentage.
 
-    A step rounds it to the `decimals`.
+    The text `special` is shown for the least value. Stepping rounds to the `decimals`.
     """
     return _numeric(Scale("", least, most, step, special, decimals))
 
@@ -214,12 +214,12 @@ def measures(unit: str, most: float) -> Field:
 
 
 def count(least: int, most: int, special: str = "") -> Field:
-    """`special` is shown for the least value."""
+    """A whole number. The text `special` is shown for the least value."""
     return _numeric(Scale("", least, most, 1, special, is_whole=True))
 
 
 def slider() -> Field:
-    """From 0 to 100."""
+    """A slider from 0 to 100."""
     bar = Slider(QtCore.Qt.Horizontal)
     bar.setMaximum(100)
     return Field(bar, bar.value, bar.setValue, [bar.valueChanged])
@@ -231,7 +231,7 @@ def switch() -> Field:
 
 
 def choice(options: Mapping[Any, str] | Sequence[str]) -> Field:
-    """Values, with what is shown for them if that differs."""
+    """A drop-down list of the values, or of the texts that `options` maps them to."""
     box, values = ComboBox(), list(options)
     box.setMinimumContentsLength(5)
     box.setSizeAdjustPolicy(QtGui.QComboBox.AdjustToMinimumContentsLengthWithIcon)
@@ -273,19 +273,15 @@ def _picked(placeholder: str, caption: str, pick: Callable[[str], str | None]) -
 
 
 def path(kinds: str = "", placeholder: str = "", new: bool = False) -> Field:
-    """Of a file, or with no `kinds` of a folder."""
+    """The path of a file that matches the filter `kinds`, or of a folder if there is no filter."""
 
     def pick(start: str) -> str | None:
         window, dialog = FreeCADGui.getMainWindow(), QtGui.QFileDialog
         if not kinds:
             return dialog.getExistingDirectory(window, "", start) or None
         if new:  # panels ask before they replace a file, whether its name was picked or typed
-            return (
-                dialog.getSaveFileName(
-                    window, "", start, kinds, options=dialog.DontConfirmOverwrite
-                )[0]
-                or None
-            )
+            unasked = dialog.DontConfirmOverwrite
+            return dialog.getSaveFileName(window, "", start, kinds, options=unasked)[0] or None
         return dialog.getOpenFileName(window, "", start, kinds)[0] or None
 
     return _picked(placeholder, "…", pick)

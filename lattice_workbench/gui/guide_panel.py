@@ -1,4 +1,4 @@
-"""The whole job in one panel: from a part to a study with ordinary FEM objects, which is run."""
+"""The guided panel, which makes a study and its FEM objects from a part, and optimizes it."""
 
 import re
 from collections.abc import Sequence
@@ -21,8 +21,8 @@ from ..study.starting import SAFETY_FACTOR, likely_process, window_settings
 from ..translation import tr
 from . import form, qt, scene, transactions
 from .console import echo
-from .guide_places import Load, Step, Support
-from .job_panels import optimizing
+from .flow import optimizing
+from .guide_places import Echo, Load, Support
 from .package_offer import PackageOffer
 from .panel import Buttons, Panel
 from .study_form import objectives, processes
@@ -32,7 +32,7 @@ _OWN_ONLY = "youngs_modulus", "poisson_ratio", "density"
 
 
 class GuidePanel(Panel):
-    """The document changes only once Run has been pressed, and nothing is found wrong."""
+    """A four-step form. The document changes only if Run is pressed and the study is sound."""
 
     buttons = Buttons.Cancel
 
@@ -69,7 +69,7 @@ class GuidePanel(Panel):
         self.form = qt.page(title, "guide", run, self.message, self._inputs, self._manifold.widget)
         self._review = self.watcher(self._reviewed, self._refuse)
         self._study: DocumentObject = None
-        self._steps: list[Step] = []
+        self._echoes: list[Echo] = []
 
     def show(self) -> None:
         super().show()
@@ -151,7 +151,7 @@ class GuidePanel(Panel):
         return [*self._supports, *self._loads]
 
     def addSelection(self, document: str, name: str, element: str, point: Sequence[float]) -> None:
-        """A click in a Body names its last feature, and one on a link what that is linked to."""
+        """Take a click. FreeCAD names a Body's last feature, or a link's target, for the part."""
         source, face = self._part.getLinkedObject(True), re.search(r"Face\d+$", element)
         owners = filter(None, [self._part, source, getattr(source, "Tip", None)])
         is_on_part = (document, name) in [(obj.Document.Name, obj.Name) for obj in owners]
@@ -206,9 +206,9 @@ class GuidePanel(Panel):
     def _make(self, material: Material, name: str) -> None:
         part, document = self._part, self._part.Document
         analysis = add_analysis(document, material, name)
-        self._steps = [lambda: echo("add_analysis", document, material, name)]
+        self._echoes = [lambda: echo("add_analysis", document, material, name)]
         for each in self._conditions:
-            self._steps += each.added(analysis) if each.places else []
+            self._echoes += each.added(analysis) if each.places else []
         asked = {key: v for key, v in self.job.values().items() if v}
         if not self._has_layers(self.job):
             asked.pop("layer_strength", None)
@@ -217,15 +217,15 @@ class GuidePanel(Panel):
         settings = window_settings(workpiece_under(part, [analysis]), self.job["process"]) | asked
         document.recompute()
         self._study = make_study(part, analysis, **settings)
-        self._steps.append(lambda: echo("make_study", part, analysis, **settings))
+        self._echoes.append(lambda: echo("make_study", part, analysis, **settings))
 
     def _reviewed(self, outcome: Outcome) -> None:
         if problems := outcome.value.problems:
             self._refuse("\n".join(problems))
             return
         transactions.commit(self._part.Document)
-        for step in self._steps:
-            step()
+        for write in self._echoes:
+            write()
         self.subjects.append(self._study)
         self.hand_over(lambda: optimizing(self._study))
 

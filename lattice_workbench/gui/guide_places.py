@@ -15,17 +15,19 @@ from ..translation import tr
 from . import form, qt, scene
 from .console import echo, echo_added
 
-Step = Callable[[], None]
-"""Writes to the console something that has been done."""
+Echo = Callable[[], None]
+"""A function that records in the Python console a call that has already been made."""
 _HELD, _LOADED = (0.1, 0.4, 0.95), (0.95, 0.15, 0.25)
 _ARROW, _PATCH, _CHORD = 0.2, 0.12, 0.002  # of the part's length
 _BOX = "Length", "Width", "Height", "Placement"
 
 
 class Places:
-    """Faces of a solid. A mesh has none, so there it is a cube around the last click."""
+    """Where a support or load acts: faces of a solid, or on a mesh a cube around the last click."""
 
-    def __init__(self, part: DocumentObject, name: str, text: str, changed: Step) -> None:
+    def __init__(
+        self, part: DocumentObject, name: str, text: str, changed: Callable[[], None]
+    ) -> None:
         self._part, self._is_mesh = part, is_mesh(part)
         extent = workpiece_of(part).extent(matrix_of(part.Placement))
         self._length = float(np.ptp(extent, axis=0).max())
@@ -45,7 +47,7 @@ class Places:
         return bool(self.faces) or self.centre is not None
 
     def pick(self, face: str, point: Floats) -> None:
-        """A second click takes a face out again."""
+        """Add the clicked face, or remove it if it was picked. On a mesh, move the cube."""
         if self._is_mesh:
             self.centre = point.round(2)
         elif face in self.faces:
@@ -71,7 +73,7 @@ class Places:
         return self.centre + self.options[f"{self._name}_size"] * np.array([[-0.5], [0.5]])
 
     def drawn(self, colour: tuple[float, ...], direction: Floats | None = None) -> scene.Node:
-        """With an arrow on each place, if there is a `direction`."""
+        """The highlighted places, with an arrow on each if there is a `direction`."""
         nodes, tips = [], []
         if self.centre is not None:
             nodes, tips = [scene.box(self._corners(), colour)], [self.centre]
@@ -85,29 +87,29 @@ class Places:
             nodes += [scene.arrow(tip, _ARROW * self._length * direction, colour) for tip in tips]
         return scene.group(*nodes)
 
-    def added(self, function: str, analysis: DocumentObject, **amounts: Any) -> list[Step]:
-        """Call that function of the API on them."""
-        steps: list[Step] = []
+    def added(self, function: str, analysis: DocumentObject, **amounts: Any) -> list[Echo]:
+        """Add the support or load here, by calling the API's `function` of that name."""
+        echoes: list[Echo] = []
         if self.centre is not None:
             amounts["within"] = marker = markers.add_box(self._part.Document, *self._corners())
-            steps.append(lambda: echo_added(marker, _BOX))
+            echoes.append(lambda: echo_added(marker, _BOX))
         getattr(builder, function)(analysis, self._part, *self.faces, **amounts)
-        return [*steps, lambda: echo(function, analysis, self._part, *self.faces, **amounts)]
+        return [*echoes, lambda: echo(function, analysis, self._part, *self.faces, **amounts)]
 
 
 class Support:
-    def __init__(self, part: DocumentObject, number: int, changed: Step) -> None:
+    def __init__(self, part: DocumentObject, number: int, changed: Callable[[], None]) -> None:
         self.places = Places(part, f"held{number or ''}", tr("Held faces"), changed)
 
     def drawn(self) -> scene.Node:
         return self.places.drawn(_HELD)
 
-    def added(self, analysis: DocumentObject) -> list[Step]:
+    def added(self, analysis: DocumentObject) -> list[Echo]:
         return self.places.added("add_support", analysis)
 
 
 class Load:
-    def __init__(self, part: DocumentObject, number: int, changed: Step) -> None:
+    def __init__(self, part: DocumentObject, number: int, changed: Callable[[], None]) -> None:
         self._own = str(number or "")
         self.places = Places(part, f"loaded{self._own}", tr("Loaded faces"), self._edited)
         self._changed, add = changed, self.places.options.add
@@ -151,7 +153,7 @@ class Load:
         if self.places and not self.size:
             raise InputError(tr("A load is zero. Give it a value."))
 
-    def added(self, analysis: DocumentObject) -> list[Step]:
+    def added(self, analysis: DocumentObject) -> list[Echo]:
         if (direction := self._value("direction")) is None:
             return self.places.added("add_pressure", analysis, pressure=self.size)
         return self.places.added(

@@ -1,4 +1,4 @@
-"""Reading a part's file into the document."""
+"""The panel that reads a part from a file into the document."""
 
 from pathlib import Path
 
@@ -13,15 +13,15 @@ from ..runtime.packages import MANIFOLD
 from ..study.mesh_workpiece import MeshWorkpiece
 from ..translation import tr
 from . import form, qt
-from .asking import Asking
 from .console import echo
+from .options_panel import OptionsPanel
 from .panel import MessagePanel
 from .transactions import one_step
 
 _FILES = "STL, 3MF, STEP, BREP (*.stl *.STL *.3mf *.3MF *.step *.stp *.STEP *.STP *.brep *.brp)"
 
 
-class ImportPanel(Asking):
+class ImportPanel(OptionsPanel):
     def __init__(self) -> None:
         super().__init__(tr("Import Part"), "import")
         add, units = self.options.add, {None: tr("The file's own, or mm")}

@@ -14,7 +14,7 @@ _STILL_TYPING = QtCore.Qt.PopupFocusReason, QtCore.Qt.ActiveWindowFocusReason
 
 
 class _Scrollable:
-    """A widget that leaves the wheel to the panel, unless it has the focus."""
+    """A mixin that leaves the mouse wheel to scroll the panel, unless the widget has the focus."""
 
     def __init__(self: Any, *arguments: Any) -> None:
         super().__init__(*arguments)
@@ -46,9 +46,9 @@ class Scale(NamedTuple):
     most: float
     step: float
     special: str = ""
-    """What is shown for the least value."""
+    """The text that is shown for the least value."""
     decimals: int = 12
-    """Those that a step leaves. What is typed keeps all of its own."""
+    """The decimals to which stepping rounds. A typed number keeps all of its own."""
     is_whole: bool = False
 
 
@@ -69,14 +69,14 @@ class NumberBox(_Scrollable, QtGui.QAbstractSpinBox):
         self.edited.connect(self._mark)
 
     def value(self) -> float:
-        """While the text is refused, what it was before: never a part of what was typed."""
+        """The typed value or, while the text is refused, the value from before the typing."""
         try:
             return self._read()
         except InputError:
             return self._settled
 
     def setValue(self, value: float) -> None:
-        """It is kept exactly, however it is shown, and even if it could not be typed."""
+        """Set the value. It is kept exactly, however it is shown, and even if out of bounds."""
         scale = self._scale
         self._settled = int(value) if scale.is_whole else float(value)
         self._shown = (value == scale.least and scale.special) or self._written(value)
@@ -85,7 +85,7 @@ class NumberBox(_Scrollable, QtGui.QAbstractSpinBox):
         self._mark()
 
     def refusal(self) -> str:
-        """Why the text cannot be used, if it cannot."""
+        """The reason why the text cannot be used; empty if it can."""
         try:
             self._read()
         except InputError as error:
@@ -114,7 +114,7 @@ class NumberBox(_Scrollable, QtGui.QAbstractSpinBox):
         return int(value) if scale.is_whole else value
 
     def _written(self, value: float) -> str:
-        """With all the digits that someone may have typed, and else with six."""
+        """The value as text, with all the digits that a user may have typed, or else six."""
         own = value / self._size + 0.0  # which makes 0 of -0
         if not math.isclose(own, float(f"{own:.10g}"), rel_tol=1e-13):
             own = float(f"{own:.6g}")
@@ -125,7 +125,7 @@ class NumberBox(_Scrollable, QtGui.QAbstractSpinBox):
             self._line.setStyleSheet(style)
 
     def focusOutEvent(self, event: QtGui.QFocusEvent) -> None:
-        """The text is written anew, to show what it was taken for."""
+        """Rewrite the text on leaving the box, to show how it was understood."""
         super().focusOutEvent(event)
         if event.reason() not in _STILL_TYPING and not self.refusal():
             self.setValue(self.value())
@@ -134,7 +134,7 @@ class NumberBox(_Scrollable, QtGui.QAbstractSpinBox):
         return QtGui.QAbstractSpinBox.StepUpEnabled | QtGui.QAbstractSpinBox.StepDownEnabled
 
     def stepBy(self, steps: int) -> None:
-        """By a round amount in the user's unit."""
+        """Step by a round amount in the user's unit."""
         if self.refusal():
             return
         scale = self._scale

@@ -1,4 +1,4 @@
-"""Sweeping a library, for a cell type that is known or for a new one."""
+"""The panels that sweep a library for a known or a new cell type, and chart the cell types."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -16,14 +16,14 @@ from ..problem.material import TYPICAL_MATERIALS, YIELD_OFFSET
 from ..runtime.packages import MESHIO
 from ..translation import tr
 from . import form, qt
-from .asking import Asking
 from .console import echo
 from .lifetimes import exists
+from .options_panel import OptionsPanel
 from .panel import MessagePanel, Panel
 from .transactions import one_step
 
 
-class LibraryPanel(Asking):
+class LibraryPanel(OptionsPanel):
     def __init__(self, title: str = "", icon: str = "library") -> None:
         super().__init__(title or tr("Build Library"), icon)
         add = self.options.add
@@ -62,7 +62,7 @@ class LibraryPanel(Asking):
         self.run(self._swept, "sweep", None, **options)
 
     def _use(self, library: Library) -> list[str]:
-        """Returns what there is to tell of that."""
+        """Put the new library to use, and return the messages that say how."""
         return []
 
     def _swept(self, samples: Samples) -> Panel:
@@ -76,7 +76,7 @@ class LibraryPanel(Asking):
 
 
 class OwnCellPanel(LibraryPanel):
-    """The struts are the edges of the `drawn` objects, or in a file. The `study` gets the type."""
+    """A sweep of a new type for the `study`. Its struts are the `drawn` edges, or in a file."""
 
     def __init__(self, drawn: Sequence[DocumentObject], study: DocumentObject | None) -> None:
         self._drawn, self._study = list(drawn), study

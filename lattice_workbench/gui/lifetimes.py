@@ -1,4 +1,4 @@
-"""Hearing that an object has been deleted, or its document closed."""
+"""Notification that an object has been deleted, or its document closed."""
 
 from collections.abc import Callable
 
@@ -14,23 +14,23 @@ def exists(obj: DocumentObject) -> bool:
         return False
 
 
-class Vigil:
-    """Calls `gone` once, as soon as any of the `objects` goes, unless it has been stopped."""
+class DeletionWatch:
+    """A watch that calls `gone` once, when any of the `objects` is deleted, unless stopped."""
 
     def __init__(self, objects: list[DocumentObject], gone: Callable[[], object]) -> None:
         self.names, self.gone = {(obj.Document.Name, obj.Name) for obj in objects}, gone
-        _observer.vigils.append(self)
+        _observer.watches.append(self)
 
     def stop(self) -> None:
-        if self in _observer.vigils:
-            _observer.vigils.remove(self)
+        if self in _observer.watches:
+            _observer.watches.remove(self)
 
 
 class _Observer:
-    """One for all, since FreeCAD cannot remove an observer while it calls that."""
+    """The one observer for all watches, since FreeCAD cannot remove one while calling it."""
 
     def __init__(self) -> None:
-        self.vigils: list[Vigil] = []
+        self.watches: list[DeletionWatch] = []
         FreeCAD.addDocumentObserver(self)
 
     def slotDeletedObject(self, obj: DocumentObject) -> None:
@@ -40,10 +40,10 @@ class _Observer:
         self._end(lambda document, name: document == closed.Name)
 
     def _end(self, goes: Callable[[str, str], bool]) -> None:
-        for vigil in list(self.vigils):
-            if vigil in self.vigils and any(goes(*name) for name in vigil.names):
-                vigil.stop()
-                vigil.gone()
+        for watch in list(self.watches):
+            if watch in self.watches and any(goes(*name) for name in watch.names):
+                watch.stop()
+                watch.gone()
 
 
 _observer = _Observer()

@@ -1,4 +1,8 @@
-"""Adding the supports and loads that FEM's panels lack, and any within a marker, as on a mesh."""
+"""The panel that adds a support or load, on faces or within a marker.
+
+A marker is a solid that selects the part's surface inside it, which serves where there are no faces
+to pick, as on a mesh. The panel also offers the kinds of load that FreeCAD's FEM lacks.
+"""
 
 from collections.abc import Sequence
 from typing import Any
@@ -21,15 +25,14 @@ from .study_form import analyses_in, offered_objects
 
 _NEW_SHAPES = "box", "cylinder"
 _FIRST_REACH = 0.05
-"""At first a new marker reaches this share of the part's length beyond its end, and into it."""
+"""The share of the part's length by which a new marker reaches beyond its end, and into it."""
 _PLACED_BY = "Length", "Width", "Height", "Radius", "Placement"
 
 
 class MarkerPanel(Panel):
-    """A new marker is in the document meanwhile, in a transaction that Cancel takes back."""
+    """The form of one support or load. A new marker is previewed in a transaction until OK."""
 
     def __init__(self, part: DocumentObject, faces: Sequence[str] = ()) -> None:
-        """At first it acts on the `faces`, if there are any."""
         super().__init__(part, *offered_objects(part.Document))
         self._faces, self._is_refused = faces, False
         self._part, self._workpiece = part, workpiece_of(part)
@@ -52,10 +55,9 @@ class MarkerPanel(Panel):
         self.on_closing.callback(FreeCADGui.Selection.removeObserver, self)
 
     def addSelection(self, document: str, name: str, element: str, point: Sequence[float]) -> None:
-        """FreeCAD keeps no point for a click on a mesh, and tells only its observers."""
-        if (
-            name == self._part.Name and any(point) and self._choice in _NEW_SHAPES
-        ):  # a click in the tree has none
+        """Centre a new marker on a click. FreeCAD gives a mesh's point only to its observers."""
+        is_on_part = name == self._part.Name and any(point)  # a click in the tree has no point
+        if is_on_part and self._choice in _NEW_SHAPES:
             half = np.subtract(self.options["end"], self.options["start"]) / 2
             centre = np.round(point, 2)
             self.options["start"], self.options["end"] = centre - half, centre + half
@@ -64,7 +66,7 @@ class MarkerPanel(Panel):
 
     @property
     def _choice(self) -> DocumentObject | str | None:
-        """A marker, the shape of a new one, or the faces. None for what acts on all the part."""
+        """A marker, a new one's shape, or "faces"; None for a body load."""
         return None if self.options["kind"] in EVERYWHERE else self.options["marker"]
 
     def _edited(self, key: str) -> None:
@@ -84,7 +86,7 @@ class MarkerPanel(Panel):
             self._measure.start()
 
     def _marker(self) -> DocumentObject:
-        """The chosen one, or a new one as the fields now describe it."""
+        """The chosen marker, or a new one as the fields now describe it."""
         document, options = self._part.Document, self.options
         if self._drawn:
             document.removeObject(self._drawn.Name)
@@ -98,7 +100,7 @@ class MarkerPanel(Panel):
         return self._drawn or (None if self._choice == "faces" else self._choice)
 
     def _measured(self) -> bool:
-        """Say how much of the surface the marker holds, and whether that is any."""
+        """Show how much of the surface the marker holds, and return whether it can be used."""
         self._measure.stop()
         try:
             self.require_fields()
@@ -160,7 +162,7 @@ class MarkerPanel(Panel):
 
 
 def _first_box(extent: np.ndarray) -> np.ndarray:
-    """Over one end of the part."""
+    """The corners (2, 3) of a box around one end of the part."""
     low, high = extent
     reach, longest = _FIRST_REACH * (high - low).max(), (high - low).argmax()
     start, end = low - reach, high + reach
@@ -172,10 +174,7 @@ def _rows(part: DocumentObject, start: np.ndarray, end: np.ndarray, has_faces: b
     analyses = {obj: obj.Label for obj in analyses_in(part.Document)}
     analyses[None] = tr("A new one")
     solids = {obj: obj.Label for obj in part.Document.Objects if obj != part and is_solid(obj)}
-    shapes = {
-        "box": tr("A new box"),
-        "cylinder": tr("A new cylinder"),
-    }
+    shapes = {"box": tr("A new box"), "cylinder": tr("A new cylinder")}
     if has_faces:
         shapes = {"faces": tr("The selected faces"), **shapes}
     selected = FreeCADGui.Selection.getSelection()

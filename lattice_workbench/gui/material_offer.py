@@ -12,9 +12,10 @@ from . import form
 
 
 class MaterialOffer:
-    """Its `widget` is hidden if there is no need.
+    """A `widget` that offers a yield strength, and is hidden if none is lacking.
 
-    `use` is called when its button is pressed, and `edited` after each edit, to `refresh` it.
+    `use` is called when its button is pressed. `edited` is called after each edit, and should
+    `refresh` it.
     """
 
     def __init__(
@@ -37,7 +38,7 @@ class MaterialOffer:
         self.widget = form.row(self._options, form.button("complete", tr("Use"), use), down=True)
 
     def refresh(self) -> None:
-        """Typical values are preselected only if they are those of the material itself."""
+        """Show the offer if needed. Preselect typical values only if they match the material."""
         if (cards := self._weak_cards()) != self._offered_for:
             matches, self._offered_for = set(map(typical_match, cards)), cards
             self._options["typical"] = matches.pop() if len(matches) == 1 else None

@@ -14,7 +14,7 @@ from .panel import Panel, confirm
 
 
 class PackageOffer:
-    """Its `widget` is hidden if there is no need. `installed` is called once the package works."""
+    """An install button, hidden if the package works. `installed` is called once it does."""
 
     def __init__(self, panel: Panel, package: Package, installed: Callable[[], object]) -> None:
         self._package, self._installed = package, installed

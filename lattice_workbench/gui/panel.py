@@ -1,8 +1,8 @@
-"""What task panels have in common."""
+"""The base of all task panels: their lifetime, their timers and jobs, and handing over."""
 
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack
-from typing import Any
+from typing import Any, NamedTuple
 
 import FreeCAD
 import FreeCADGui
@@ -14,14 +14,14 @@ from ..progress import Progress, silent
 from ..translation import tr
 from . import qt
 from .form import Fold, Form
-from .lifetimes import Vigil, exists
+from .lifetimes import DeletionWatch, exists
 from .watching import Watcher
 
 Buttons = QtGui.QDialogButtonBox
 
 
 class Panel:
-    """FreeCAD shows `form`, and calls `accept` for OK, and `reject` for Cancel and Close.
+    """A task panel. FreeCAD shows `form`, calls `accept` for OK and `reject` for Cancel or Close.
 
     It closes when one of its `subjects` goes. However it closes, its timers and jobs end, and what
     was added to `on_closing` is done.
@@ -41,7 +41,7 @@ class Panel:
         if not FreeCAD.ActiveDocument:
             FreeCAD.newDocument()  # FreeCAD 1.1 lays panels over the 3D view, and else hides them
         Panel.current = self
-        self.on_closing.callback(Vigil(self.subjects, self._abandon).stop)
+        self.on_closing.callback(DeletionWatch(self.subjects, self._abandon).stop)
         self.form.destroyed.connect(lambda *_: self._dismissed())
         FreeCADGui.Control.showDialog(self)
 
@@ -59,7 +59,7 @@ class Panel:
         QtCore.QTimer.singleShot(0, _end_stray_transaction)
 
     def _dismissed(self) -> None:
-        """By FreeCAD or a macro, without a word. Its edits are kept, and can be undone."""
+        """Clean up after FreeCAD or a macro closed the panel. Edits stay, and can be undone."""
         if Panel.current is self:
             self._release()
             _end_stray_transaction()
@@ -85,7 +85,7 @@ class Panel:
         return watcher
 
     def hand_over(self, successor: Callable[[], "Panel"]) -> None:
-        """FreeCAD closes a panel only once its callback has returned."""
+        """Close, and show the `successor` later: a panel goes only once its callback returns."""
         self.close()
 
         def show_it() -> None:
@@ -126,6 +126,15 @@ class Panel:
 
     def reject(self) -> None:
         self.close()
+
+
+class NextSteps(NamedTuple):
+    """The panels that a panel may hand a study over to. `flow.STEPS` supplies them."""
+
+    editing: Callable[[DocumentObject], Panel]
+    optimizing: Callable[[DocumentObject], Panel]
+    refining: Callable[[DocumentObject], Panel]
+    grading: Callable[[DocumentObject, float | str], Panel]
 
 
 def _end_stray_transaction() -> None:

@@ -11,10 +11,7 @@ from . import form, qt
 class PreferencesPage:
     def __init__(self, parent: QtGui.QWidget | None = None) -> None:
         self.options = form.Form()
-        programs, as_fem = (
-            tr("Programs (*)"),
-            tr("As in FEM's preferences"),
-        )
+        programs, as_fem = tr("Programs (*)"), tr("As in FEM's preferences")
         self._rows = (
             (preferences.REFINE, tr("Refine after optimizing"), form.switch()),
             (preferences.CCX_PATH, "CalculiX (ccx)", form.path(programs, as_fem)),
@@ -41,7 +38,7 @@ class PreferencesPage:
             self.options[preference.key] = preference.get()
 
     def saveSettings(self) -> None:
-        """A page cannot keep FreeCAD's dialog open, so a message tells what was not saved."""
+        """Save the valid fields and warn of the rest, as a page cannot keep the dialog open."""
         refused = self.options.refused()
         for preference, *_ in self._rows:
             if preference.key not in refused:

@@ -36,7 +36,7 @@ def label(markup: str = "") -> QtGui.QLabel:
 
 
 def paragraphs(texts: Iterable[str], colour: str = "") -> str:
-    """Markup, in which users' labels stay text."""
+    """The texts as HTML paragraphs, escaped so that users' labels stay plain text."""
     style = f' style="color: {colour}"' if colour else ""
     return "".join(f"<p{style}>{html.escape(text)}</p>" for text in texts)
 
@@ -71,14 +71,14 @@ def picture() -> QtGui.QLabel:
 
 
 def plotted(plot: Callable[[plots.Figure], object], height: float) -> QtGui.QLabel:
-    """As wide as a panel, and that many inches high."""
+    """A picture of what `plot` draws, as wide as a panel and `height` inches high."""
     plot(figure := plots.new_figure(4, height, 72))
     show_figure(widget := picture(), figure)
     return widget
 
 
 def figure_for(widget: QtGui.QLabel, height: float) -> plots.Figure:
-    """One that is as wide as the widget, and `height` times as high."""
+    """An empty figure as wide as the widget, and `height` times as high as it is wide."""
     return plots.new_figure(4.6, 4.6 * height, min(max(widget.width(), 200), 300) / 4.6)
 
 

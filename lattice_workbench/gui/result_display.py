@@ -1,4 +1,7 @@
-"""What the 3D view shows of a result. Places are in cells, along the axes of the grid."""
+"""The drawing of a result in the 3D view: coloured by a field, sectioned and deformed.
+
+Coordinates are in cell lengths along the axes of the grid, unless said to be the document's.
+"""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -21,42 +24,42 @@ from ..spatial.mesh import TriangleMesh
 from ..spatial.rays import first_hit
 from ..translation import amount, tr
 from . import scene
-from .lifetimes import Vigil
+from .lifetimes import DeletionWatch
 from .watching import Watcher
 
 if TYPE_CHECKING:
     from ..geometry.mesh.display import Cutaway, Shaded
 
-MOST_STRUT_CELLS = 12_000  # of eight struts
-"""More cells than this are shown as boxes."""
+MOST_STRUT_CELLS = 12_000
+"""The most cells of eight struts that a sketch draws as struts. More are drawn as boxes."""
 _DEFORMATION = 0.08  # of the part's length, by which the point that moves furthest is drawn to move
 _SHADES, _TICKS = 32, 5
 _PROBED = 1.0, 1.0, 1.0
 
 
 class _Section(NamedTuple):
-    """What lies at least `offset` along the `normal` is shown."""
+    """A section plane. What lies at least `offset` along the `normal` is shown."""
 
     normal: tuple[float, ...]
     offset: float
 
 
 class ResultDisplay:
-    """The built part takes some seconds, in another process. Meanwhile it shows a sketch."""
+    """The drawing of one result. It is a sketch until another process has built the part."""
 
     def __init__(self, view: Any, root: scene.Node) -> None:
         self._view, self._root, self._probed = view, root, scene.group()
         self._watcher = Watcher(silent, self._built, self._not_built)
-        self._vigil: Vigil | None = None
+        self._deletion: DeletionWatch | None = None
         self._asked_for = ""
         """The identity of the result whose built part it has, or is waiting for."""
         self._cutaway: Cutaway | None = None
         self._shaded: dict[_Section | None, Shaded] = {}
         self._surface: tuple[TriangleMesh, Floats] | None = None
-        """What is drawn, undeformed; and its points as they are drawn."""
+        """The drawn mesh, undeformed, and its points as they are drawn."""
         self.fields: Fields | None = None
         self.remark = ""
-        """Why the built part is not shown."""
+        """The reason why the built part is not shown."""
         self.is_printed = False
         self.redrawn: Callable[[], object] = lambda: None
 
@@ -89,14 +92,14 @@ class ResultDisplay:
         elif not has_manifold():
             self.remark = tr("It is a sketch. Showing the built part needs manifold3d.")
         else:
-            self._asked_for, self._vigil = design.Identity, Vigil([design], self._forget)
+            self._asked_for, self._deletion = design.Identity, DeletionWatch([design], self._forget)
             self.remark = tr("It is a sketch, until the part has been built for the view…")
             self._watcher.call(design.Study, "built_view", {}, recompute=False)
 
     def _forget(self) -> None:
         self._watcher.stop()
-        if self._vigil:
-            self._vigil.stop()
+        if self._deletion:
+            self._deletion.stop()
         self._asked_for, self._cutaway, self._shaded, self.remark = "", None, {}, ""
 
     def _built(self, outcome: Outcome) -> None:
@@ -116,7 +119,7 @@ class ResultDisplay:
         self.redrawn()
 
     def _section(self, fields: Fields) -> _Section | None:
-        """It takes away the side that faces the usual, isometric view."""
+        """The chosen section plane. It cuts away the side that faces the isometric view."""
         if self._view.Section == "none":
             return None
         normal = np.diag([-1.0, 1.0, -1.0])["xyz".index(self._view.Section)]
@@ -131,12 +134,12 @@ class ResultDisplay:
         return max(float(f"{_DEFORMATION * length / furthest:.1g}"), 1.0)
 
     def _field(self, fields: Fields) -> str:
-        """A sketch has one colour to a cell, which cannot stand for the stresses in it."""
+        """The field to colour by. A sketch, with one colour to a cell, cannot show local stress."""
         name = fields.shown_for(self._view.Field)
         return "hill" if name == "stress" and not self.is_printed else name
 
     def _placed(self, fields: Fields, mesh: TriangleMesh, factor: float) -> Floats:
-        """Its points in the document, as they are drawn."""
+        """The mesh's points in the document's coordinates, deformed by the `factor`."""
         points = mesh.points
         if factor and fields.motion:
             points = points + factor * fields.motion.at(points)
@@ -200,7 +203,7 @@ class ResultDisplay:
         return scene.legend(title, shades(np.linspace(0, 1, _SHADES)), ticks, over)
 
     def probe(self, start: Floats, end: Floats) -> Floats | None:
-        """The first place on a line of the document. Its cell is outlined."""
+        """The first point at which a line of the document meets the part. Outline its cell."""
         self._probed.removeAllChildren()
         if not self._surface or not self.fields:
             return None

@@ -1,4 +1,4 @@
-"""What a job has found."""
+"""The panels that show a result, a filled solid and a check, each with its verdict."""
 
 from contextlib import suppress
 from typing import Any
@@ -18,7 +18,7 @@ from ..verdict.verification import ESTIMATES, worded
 from . import form, qt, scene
 from .console import echo
 from .export_panel import PRINT_FILES, default_path, exporting
-from .panel import Buttons, MessagePanel, Panel
+from .panel import Buttons, MessagePanel, NextSteps, Panel
 from .transactions import one_step
 
 _STILL = 3  # pixels by which the mouse may move in a click
@@ -27,10 +27,10 @@ _STILL = 3  # pixels by which the mouse may move in a click
 class ResultPanel(Panel):
     buttons = Buttons.Close
 
-    def __init__(self, design: DocumentObject, remark: str = "") -> None:
+    def __init__(self, design: DocumentObject, steps: NextSteps, remark: str = "") -> None:
         super().__init__(design, design.Study)
         refresh(design)
-        self._design, self._result = design, checked_result(design)
+        self._design, self._steps, self._result = design, steps, checked_result(design)
         show_alone(design)
         self._display = design.ViewObject.Proxy.display
         warnings = qt.paragraphs([*filter(None, [remark]), *self._result.all_warnings], qt.WARNING)
@@ -42,7 +42,7 @@ class ResultPanel(Panel):
             (design.Study or design).Label,
             "result",
             self.message,
-            *([] if design.OutOfDate else self._next_steps()),
+            *([] if design.OutOfDate else self._actions()),
             self.options,
             self.remark,
             self.probe,
@@ -64,7 +64,7 @@ class ResultPanel(Panel):
         with suppress(RuntimeError, ReferenceError):  # the window may have been closed
             self._window.removeEventCallback("SoMouseButtonEvent", callback)
 
-    def _next_steps(self) -> list[Any]:
+    def _actions(self) -> list[Any]:
         if fraction := self._result.advised_volume_fraction:
             text = tr("Run again with a volume fraction of {fraction:g}", fraction=fraction)
             return [form.button("advice", text, self._follow_advice)]
@@ -76,25 +76,18 @@ class ResultPanel(Panel):
         return [self.file, form.button("save", tr("Save for printing"), self._save)]
 
     def _follow_advice(self) -> None:
-        from .job_panels import optimizing
-
-        study, advice = (
-            self._design.Study,
-            {"volume_fraction": self._result.advised_volume_fraction},
-        )
+        study, fraction = self._design.Study, self._result.advised_volume_fraction
         with one_step(study.Document, tr("Edit Study")):
-            configure(study, **advice)
-        echo("configure", study, **advice)
-        self.hand_over(lambda: optimizing(study))
+            configure(study, volume_fraction=fraction)
+        echo("configure", study, volume_fraction=fraction)
+        self.hand_over(lambda: self._steps.optimizing(study))
 
     def _edit(self) -> None:
-        from .study_panel import StudyPanel
-
-        self.hand_over(lambda: StudyPanel(self._design.Study))
+        self.hand_over(lambda: self._steps.editing(self._design.Study))
 
     def _save(self) -> None:
         title = tr("Save for printing")
-        if job := exporting(title, "export", self._design.Study, self.file.values()):
+        if job := exporting(title, "export", self._design.Study, self.file.values(), self._steps):
             self.hand_over(lambda: job)
 
     def _view_options(self) -> form.Form:
@@ -113,7 +106,7 @@ class ResultPanel(Panel):
         return options
 
     def _edited(self, key: str) -> None:
-        """A slider's steps would each cut the part anew."""
+        """Apply an edit after a delay, or each step of a slider would cut the part anew."""
         self._edits[key] = self.options[key]
         self._apply.start()
 
@@ -152,16 +145,16 @@ class ResultPanel(Panel):
 
 
 def show_alone(design: DocumentObject) -> None:
-    """With nothing in its way."""
+    """Show the design, and hide all that would be drawn over it."""
     FreeCADGui.Selection.clearSelection()
     design.ViewObject.Proxy.complete()
     design.Visibility = True
-    design.ViewObject.Proxy.hide_rivals()
+    design.ViewObject.Proxy.hide_overlapping()
     design.ViewObject.Proxy.redraw_soon()  # the user's units may have changed
 
 
 def verdict(design: DocumentObject) -> str:
-    """The line with which a result opens, and why it fails."""
+    """The markup of a result's headline, with the reason if it fails or is unchecked."""
     result = checked_result(design)
     if design.OutOfDate:
         return qt.headline(tr(OUT_OF_DATE), qt.BAD)
@@ -185,7 +178,7 @@ def _figures(heading: str, figures: dict[str, str]) -> str:
 
 
 def _candidates(result: Result) -> str:
-    """In few columns, since a panel is narrow."""
+    """The markup of the cell types that were tried, in few columns since a panel is narrow."""
     if not result.candidates:
         return ""
     chosen = tr("{kind} was chosen. A * marks figures as built.", kind=result.cell_type)

@@ -27,7 +27,7 @@ _WITHOUT_DOCUMENT = {"sweep": "homogenization.sweep:sweep"}
 
 
 class RunPanel(Panel):
-    """The document changes in one step of undo, once the job has ended.
+    """The progress of one call of the API, whose changes become one step of undo when it ends.
 
     A job that is cancelled or fails leaves only what it had stored for good, such as a check.
     `then` makes the next panel from the object that was changed, or else from the call's value.
@@ -107,7 +107,7 @@ class RunPanel(Panel):
                 self._adopted(outcome, lambda changed: None)
 
     def reject(self) -> None:
-        """A result that was kept is shown with its own verdict."""
+        """Cancel the job. If it had already stored a result, show that with its own verdict."""
         if self._interim and Design in self._interim.properties:
             self._watcher.stop()
             successor = self._adopted(self._interim, self._then)
@@ -126,5 +126,5 @@ class RunPanel(Panel):
 
 
 def without_keyword(message: str) -> str:
-    """A refusal tells scripts how to overrule it. The window has a button for that."""
+    """A refusal without its advice to scripts on overruling it, for which there is a button."""
     return message.removesuffix(tr(ANYWAY)).strip()

@@ -1,4 +1,4 @@
-"""Coin nodes for the 3D view."""
+"""Nodes of the Coin (Open Inventor) scene graph, for the 3D view."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -49,7 +49,7 @@ def _colours(colours: Floats | Sequence[Sequence[float]]) -> Node:
 
 
 def _unpickable() -> Node:
-    """Or each move of the mouse would search all faces."""
+    """A node that turns picking off, or each move of the mouse would search all faces."""
     node = coin.SoPickStyle()
     node.style = coin.SoPickStyle.UNPICKABLE
     return node
@@ -84,7 +84,7 @@ def _lit(colours: Floats | Sequence[Sequence[float]]) -> Node:
 
 
 def faceted(points: Floats, corners: Ints, colours: Floats, shades: Ints) -> Node:
-    """`shades` tells which of the `colours` (k, 3) each face has."""
+    """Flat-shaded faces. `shades` gives each face's index into the `colours` (k, 3)."""
     if not len(corners):
         return group()
     faces, binding = _faces(corners), _bound(coin.SoMaterialBinding, "PER_FACE_INDEXED")
@@ -93,7 +93,7 @@ def faceted(points: Floats, corners: Ints, colours: Floats, shades: Ints) -> Nod
 
 
 def smooth(points: Floats, triangles: Ints, normals: Floats, colours: Floats) -> Node:
-    """With a normal and a colour for each point."""
+    """Smooth-shaded triangles, with a normal and a colour for each point."""
     if not len(triangles):
         return group()
     _filled((turned := coin.SoNormal()).vector, normals)
@@ -106,7 +106,7 @@ def smooth(points: Floats, triangles: Ints, normals: Floats, colours: Floats) ->
 
 
 def painted(points: Floats, triangles: Ints, colour: Sequence[float]) -> Node:
-    """Over a face that is drawn already."""
+    """Triangles of one colour, drawn over a face that is already there."""
     offset = coin.SoPolygonOffset()
     offset.factor = offset.units = -2
     return group(
@@ -115,7 +115,7 @@ def painted(points: Floats, triangles: Ints, colour: Sequence[float]) -> Node:
 
 
 def box(corners: Floats, colour: Sequence[float]) -> Node:
-    """One that can be seen through, between two opposite `corners`."""
+    """A translucent box between two opposite `corners`."""
     place, cube, material = coin.SoTranslation(), coin.SoCube(), _lit([colour])
     place.translation, material.transparency = corners.mean(axis=0).tolist(), 0.4
     cube.width, cube.height, cube.depth = np.ptp(corners, axis=0).tolist()
@@ -123,7 +123,7 @@ def box(corners: Floats, colour: Sequence[float]) -> Node:
 
 
 def arrow(tip: Floats, vector: Floats, colour: Sequence[float]) -> Node:
-    """It is seen even inside a part."""
+    """An arrow that is visible even inside a part."""
     length, place, back = float(np.linalg.norm(vector)), coin.SoTransform(), coin.SoTranslation()
     place.translation, place.scaleFactor = (tip - vector / 6).tolist(), (length,) * 3
     place.rotation = coin.SbRotation(coin.SbVec3f(0, 1, 0), coin.SbVec3f(*vector.tolist()))
@@ -177,24 +177,16 @@ def legend(
         place.translation, words.string = (x, y, 0), text
         overlay.addChild(group(_colours([[0.1, 0.12, 0.16]]), place, words))
 
-    patch(
-        left - 0.02,
-        left + 0.38,
-        bottom - (0.15 if extra else 0.05),
-        top + 0.07 + 0.06 * len(title),
-        [0.95] * 3,
-    )
+    below, above = bottom - (0.15 if extra else 0.05), top + 0.07 + 0.06 * len(title)
+    patch(left - 0.02, left + 0.38, below, above, [0.95] * 3)
     heights = np.linspace(bottom, top, len(palette) + 1)
     for low, high, colour in zip(heights, heights[1:], palette, strict=False):
         patch(left, right, low, high, colour)
     for height, tick in zip(np.linspace(bottom, top, len(ticks)), ticks, strict=True):
         write(right + 0.015, height - 0.012, tick)
     for number, line in enumerate(reversed(title), 1):
-        write(
-            left,
-            top + 0.06 * number,
-            line if len(line) <= _LONGEST_LINE else f"...{line[3 - _LONGEST_LINE :]}",
-        )
+        clipped = line if len(line) <= _LONGEST_LINE else f"...{line[3 - _LONGEST_LINE :]}"
+        write(left, top + 0.06 * number, clipped)
     if extra:
         patch(left, right, bottom - 0.11, bottom - 0.06, extra[1])
         write(right + 0.015, bottom - 0.1, extra[0])

@@ -1,4 +1,4 @@
-"""What a command acts on. Each function gives None if that is not clear."""
+"""Finding what a command acts on. Each function returns None if that is ambiguous."""
 
 from collections.abc import Callable
 
@@ -20,15 +20,15 @@ def _everything() -> list[DocumentObject]:
 
 
 def chosen(is_wanted: Callable[[DocumentObject], bool]) -> DocumentObject | None:
-    """The one that is selected, or else the document's only one."""
+    """The wanted object that is selected, or else the document's only one."""
     found = list(filter(is_wanted, _selected())) or list(filter(is_wanted, _everything()))
     return found[0] if len(found) == 1 else None
 
 
 def study() -> DocumentObject | None:
-    """That of the selection; or else the only one, or the one whose result is shown.
+    """The study of the selection; or else the only study, or the one whose result is shown.
 
-    What is left of a deleted study stands for no other.
+    Selecting an object that a deleted study left behind chooses no other study.
     """
     if named := {getattr(obj, "Study", obj) for obj in _selected() if _is_of_a_study(obj)}:
         return named.pop() if len(named) == 1 else None
@@ -45,7 +45,7 @@ def _is_of_a_study(obj: DocumentObject) -> bool:
 
 
 def study_with(test: Callable[[DocumentObject], object]) -> DocumentObject | None:
-    """If it has a result that passes the `test`."""
+    """The `study()`, if it has a result that passes the `test`."""
     found = study()
     design = found and dependant(found, Design)
     return found if design and test(design) else None
@@ -60,7 +60,7 @@ def part() -> DocumentObject | None:
 
 
 def part_to_mark() -> DocumentObject | None:
-    """A study's part is hidden once there is a result. A mesh cannot be the marker."""
+    """A selected mesh, which cannot be a marker; or else `part()`, or a study's hidden part."""
     return next(filter(is_mesh, _selected()), None) or part() or getattr(study(), "Part", None)
 
 

@@ -23,12 +23,12 @@ def analyses_in(document: Any) -> list[DocumentObject]:
 
 
 def offered_objects(document: Any) -> list[DocumentObject]:
-    """All that a panel may list to choose from."""
+    """The objects that a panel may list to choose from."""
     return [*analyses_in(document), *filter(is_part, document.Objects)]
 
 
 class StudyForms:
-    """`changed` is given the settings that an edit makes."""
+    """The three forms of a study. `changed` is called with the settings that an edit makes."""
 
     def __init__(self, study: DocumentObject, changed: Callable[[dict[str, Any]], object]) -> None:
         self._changed = changed
@@ -63,10 +63,8 @@ class StudyForms:
         self._enable()
         value = next(each[key] for each in self._forms if key in each.fields)
         if key in ("centre_grid", "grid_origin"):
-            key, value = (
-                "grid_origin",
-                None if self.rare["centre_grid"] else self.rare["grid_origin"],
-            )
+            key = "grid_origin"
+            value = None if self.rare["centre_grid"] else self.rare[key]
         elif key == "grid_rotation":
             value = FreeCAD.Rotation(*value)
         if value != self._carried:
@@ -87,7 +85,7 @@ def processes() -> dict[str, str]:
 
 def _main_rows(study: DocumentObject, parts: list[DocumentObject]) -> Rows:
     if study.Library:
-        with suppress(LatticeError):  # the panel's findings will tell of it
+        with suppress(LatticeError):  # the panel's findings will report it
             carried_library(study.Library)  # which makes its cell type known
     types = {name: name for name in (*known_cell_types(), study.CellType)}
     types[AUTO] = tr("The best of them")

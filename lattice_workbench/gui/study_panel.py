@@ -20,22 +20,24 @@ from ..study.starting import likely_process, window_settings
 from ..translation import tr
 from . import form, qt, scene, transactions
 from .console import echo
-from .job_panels import grading, optimizing
 from .material_offer import MaterialOffer
 from .package_offer import PackageOffer
-from .panel import Panel
+from .panel import NextSteps, Panel
 from .study_form import StudyForms, analyses_in, offered_objects
 
 _GRID_COLOUR = 0.0, 0.45, 0.95
 
 
 class StudyPanel(Panel):
-    """Edits go straight into the study, in a transaction that Cancel takes back."""
+    """An editor that writes straight into the study, in a transaction that Cancel undoes."""
 
-    def __init__(self, study: DocumentObject, new: dict[str, Any] | None = None) -> None:
-        """A `new` study was just made with these settings, in the transaction that is open."""
+    def __init__(
+        self, study: DocumentObject, steps: NextSteps, new: dict[str, Any] | None = None
+    ) -> None:
+        """Open the study. `new` holds its settings if the open transaction has just made it."""
         super().__init__(study, *offered_objects(study.Document))
-        self.study, self._is_new, self._made = study, new is not None, new or {}
+        self.study, self._steps, self._is_new = study, steps, new is not None
+        self._made = new or {}
         """The settings that were changed, for the console."""
         self._refused: dict[str, Any] = {}
         if not self._is_new:
@@ -46,7 +48,9 @@ class StudyPanel(Panel):
 
         self.forms = StudyForms(study, self._change)
         self.findings, self.warnings = qt.label(), qt.label()
-        self.optimize = form.button("optimize", tr("Optimize"), lambda: self._leave_for(optimizing))
+        self.optimize = form.button(
+            "optimize", tr("Optimize"), lambda: self._leave_for(steps.optimizing)
+        )
         self._offer = MaterialOffer(study, self._complete, lambda: self._change({}))
         self.graded = form.Form(lambda key: self._change({}))
         self.graded.add("density", tr("Uniform density"), form.number(0.01, 1, 0.05, 3), 0.3)
@@ -65,10 +69,7 @@ class StudyPanel(Panel):
             self.warnings,
             self._manifold.widget,
             form.Fold(tr("More options"), self.forms.rare),
-            form.Fold(
-                tr("Printing"),
-                form.row(own, self.forms.printing, turn, down=True),
-            ),
+            form.Fold(tr("Printing"), form.row(own, self.forms.printing, turn, down=True)),
             form.Fold(tr("Without optimizing"), form.row(self.graded, grade, down=True)),
         )
         self._grid = study.ViewObject.Proxy.root
@@ -78,8 +79,10 @@ class StudyPanel(Panel):
         self._change({})
 
     @classmethod
-    def for_part(cls, part: DocumentObject, analyses: list[DocumentObject]) -> "StudyPanel":
-        """A new study, which starts safe."""
+    def for_part(
+        cls, part: DocumentObject, analyses: list[DocumentObject], steps: NextSteps
+    ) -> Panel:
+        """The panel of a new study of the part, with safe settings for its likely process."""
         analyses = analyses or analyses_in(part.Document)[:1]
         card = next(material_cards(analyses), None)
         process = likely_process(card and modulus_of(card), card and typical_match(card))
@@ -90,7 +93,7 @@ class StudyPanel(Panel):
             # These suit the settings as they are now, so a macro must not find them anew.
             settings["pad_thickness"] = study.PadThickness.Value
             settings["volume_fraction"] = study.VolumeFraction
-            return cls(study, {"part": part, "analyses": analyses, **settings})
+            return cls(study, steps, {"part": part, "analyses": analyses, **settings})
 
     def _change(self, settings: dict[str, Any]) -> None:
         self._watcher.stop()
@@ -159,7 +162,7 @@ class StudyPanel(Panel):
 
     def _grade(self) -> None:
         density = self.graded["points"] or self.graded["density"]
-        self._leave_for(lambda study: grading(study, density))
+        self._leave_for(lambda study: self._steps.grading(study, density))
 
     def _leave_for(self, successor: Callable[[DocumentObject], Panel]) -> None:
         if self._commit():

@@ -1,4 +1,4 @@
-"""Steps of undo.
+"""Steps of undo, as FreeCAD's transactions.
 
 A document ends its transaction only if that changed it. Otherwise it stays open in the application,
 and takes in whatever the user does next.
@@ -24,7 +24,7 @@ def abort(document: FreeCAD.Document) -> None:
 
 @contextmanager
 def begun(document: FreeCAD.Document, name: str) -> Iterator[None]:
-    """It is left open, unless the block fails."""
+    """Open a transaction and leave it open, unless the block fails."""
     document.openTransaction(name)
     try:
         yield

@@ -1,4 +1,4 @@
-"""Keeping what is made of a study under it in the tree.
+"""Keeping a study's result, check and solid beneath it in the tree view.
 
 Those objects link to the study, and FreeCAD asks for its children only when it changes itself.
 """
@@ -9,16 +9,16 @@ from ..document.shapes import DocumentObject
 from ..document.study import Study
 
 
-def regroup(study: DocumentObject) -> None:
+def refresh_children(study: DocumentObject) -> None:
     if view := study.ViewObject:
         view.ShowInTree = view.ShowInTree
 
 
-class Regrouper:
+class TreeRefresher:
     """An observer of documents, for the objects that come back with undo and redo."""
 
     def slotUndoDocument(self, document: Any) -> None:
         for study in filter(Study.owns, document.Objects):
-            regroup(study)
+            refresh_children(study)
 
     slotRedoDocument = slotUndoDocument

@@ -27,7 +27,7 @@ def _catalogue(language: str) -> str:
 
 @cache
 def _units(schema: int) -> dict[str, tuple[float, str]]:
-    """One unit for each quantity, whatever its size, so that figures can be compared.
+    """The size and symbol of one unit for each quantity, fixed so that figures can be compared.
 
     Most schemas name none for forces, and write mm*kg/s^2. They get those of their lengths' system.
     """

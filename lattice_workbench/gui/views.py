@@ -15,7 +15,7 @@ from ..files.colouring import FIELDS
 from ..translation import locale_sources
 from .lifetimes import exists
 from .qt import icon_path
-from .tree import Regrouper, regroup
+from .tree import TreeRefresher, refresh_children
 from .user_locale import users_locale
 
 _WHILE_OPENING = 100  # milliseconds between looks at whether a document is all there
@@ -39,7 +39,7 @@ class View:
         if name == "OutOfDate":
             obj.ViewObject.signalChangeIcon()
         elif name == "Study" and obj.Study and not obj.Document.Restoring:
-            regroup(obj.Study)
+            refresh_children(obj.Study)
 
     def doubleClicked(self, view: Any) -> bool:
         from .commands import open_panel_of
@@ -47,7 +47,7 @@ class View:
         return open_panel_of(view.Object)
 
     def canDelete(self, obj: DocumentObject) -> bool:
-        """Whether what it links to may go with no question: a study takes it along."""
+        """Whether `obj`, which this links to, may be deleted unasked: a study takes this along."""
         own = self.view.Object
         return obj in (getattr(own, "Study", None), getattr(own, "Design", None))
 
@@ -72,12 +72,12 @@ class ConditionView(View):
     icon = "condition"
 
     def doubleClicked(self, view: Any) -> bool:
-        """It is edited by its properties."""
+        """Open no panel, since a condition is edited by its properties."""
         return False
 
 
 class _SceneView(View):
-    """For objects with no shape, which FreeCAD would show as hidden."""
+    """The view of an object with no shape, which FreeCAD would otherwise show as hidden."""
 
     def attach(self, view: Any) -> None:
         from .scene import group
@@ -115,7 +115,7 @@ class StudyView(_SceneView):
         return dependants(self.view.Object)
 
     def onDelete(self, view: Any, elements: object) -> bool:
-        """Its result and the rest go with it, in the same step of undo; but none that is in use."""
+        """Delete the study's dependants in the same step of undo, except those in use."""
         study = view.Object
         children = dependants(study)
         for obj in [each for each in children if set(each.InList) <= set(children)]:
@@ -126,7 +126,7 @@ class StudyView(_SceneView):
 
 
 class DesignView(_SceneView):
-    """Only one result of a document is shown at a time, since there is one place for a legend."""
+    """The view of a result. A document shows one at a time, as there is one place for a legend."""
 
     icon = "result"
     _CHOICES: ClassVar = {
@@ -152,7 +152,7 @@ class DesignView(_SceneView):
         self.redraw_soon()
 
     def complete(self) -> None:
-        """Add what it lacks. Opening a document brings back the choices that it was saved with."""
+        """Add the missing properties and choices. A document opens with those it was saved with."""
         view = self.view
         for name, (choices, tooltip) in self._CHOICES.items():
             if name not in view.PropertiesList:
@@ -179,7 +179,7 @@ class DesignView(_SceneView):
             self.redraw_soon()
 
     def redraw_soon(self) -> None:
-        """Once, after all properties have been set."""
+        """Redraw once, after all properties have been set."""
         if not getattr(self, "_due", True):
             self._due = True
             QtCore.QTimer.singleShot(0, self._redraw)
@@ -205,8 +205,8 @@ class DesignView(_SceneView):
                 if part and part != getattr(own.Study, "Part", None):
                     part.Visibility = True
 
-    def hide_rivals(self) -> None:
-        """All that is drawn in its place: other results, its part and its solids, and markers."""
+    def hide_overlapping(self) -> None:
+        """Hide what is drawn in the same place: other results, the part, its solids, markers."""
         self._hide_other_results()
         if part := getattr(self.view.Object.Study, "Part", None):
             solids = filter(Filled.owns, part.Document.Objects)
@@ -223,11 +223,11 @@ _VIEWS = {
 def install_views() -> None:
     view_makers.append(_give_view)
     locale_sources.append(users_locale)
-    FreeCAD.addDocumentObserver(Regrouper())
+    FreeCAD.addDocumentObserver(TreeRefresher())
 
 
 def _give_view(obj: DocumentObject) -> None:
-    """A document that was saved headless has none, nor one that was saved without the workbench."""
+    """Give the object a view provider, if it was saved headless or without the workbench."""
     view = obj.ViewObject
     if view and not isinstance(view.Proxy, View):
         visible = obj.Visibility

@@ -18,7 +18,7 @@ from ..translation import tr
 
 
 class Watcher:
-    """Calls `finished` with the job's answer, or `failed` with a message, unless it is stopped."""
+    """A background job that calls `finished` with its answer, or `failed` with a message."""
 
     def __init__(
         self, progress: Progress, finished: Callable[[Any], object], failed: Callable[[str], object]

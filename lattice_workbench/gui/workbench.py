@@ -32,7 +32,7 @@ _JOB = [
     [f"Lattice_{name}" for name in ("Compare", "TradeOff", "Printability")],
     [f"Lattice_{name}" for name in ("Export", "Fill", "Report")],
 ]
-"""In the order of the work: start, load, size, appraise, hand over."""
+"""The groups of commands, in the order of the work: start, load, size, appraise, hand over."""
 
 
 def initialize(workbench: Any) -> None:

@@ -40,6 +40,7 @@ from lattice_workbench.document.study import read_settings
 from lattice_workbench.gui import form
 from lattice_workbench.gui.appraisal_panels import TradeOffPanel
 from lattice_workbench.gui.export_panel import ExportPanel
+from lattice_workbench.gui.flow import STEPS
 from lattice_workbench.gui.inputs import NumberBox
 from lattice_workbench.gui.job_panels import VerifyPanel
 from lattice_workbench.gui.marker_panel import MarkerPanel
@@ -245,7 +246,7 @@ def verify(document):
 
 def export(document):
     lw.grade(study := cantilever(document, (10, 10, 10), 10, cell_type="PC"), 0.3)
-    ExportPanel(study).show()
+    ExportPanel(study, STEPS).show()
 
 
 def marker(document):

@@ -1,4 +1,4 @@
-"""The panel that asks a job's questions before it starts."""
+"""The base of the panels that ask for a job's options before it starts."""
 
 from typing import Any
 
@@ -11,7 +11,7 @@ from .panel import Panel
 from .run_panel import RunPanel
 
 
-class Asking(Panel):
+class OptionsPanel(Panel):
     """A form, with a line beneath it that says what the job will be or why it cannot be."""
 
     def __init__(self, title: str, icon: str, subject: DocumentObject | None = None) -> None:
