@@ -1,14 +1,11 @@
 """No failure is forgotten, and no part leaves unchecked without a word."""
 
-from pathlib import Path
-
-import FreeCAD
 import FreeCADGui as Gui
 import pytest
 from mesh_files import printed_volume
 from parts import box, cantilever
-from programs import plugged_in
 from PySide import QtGui
+from stalling import stalled_after_steps
 from user_actions import (
     Buttons,
     answering,
@@ -34,16 +31,6 @@ from lattice_workbench import preferences
 
 LIGHT, HEAVY = 10, 60
 """Loads in N. The optimizer expects the part to bear either, but as built it bears only one."""
-STALLING_AFTER_A_ROUND = """
-import sys, time
-
-def arm(event, arguments):
-    if event == "pickle.find_class":  # as a job is read, when FreeCAD and the package are there
-        loop = sys.modules["lattice_workbench.study.refining"]._Loop
-        loop._report = lambda own, report=loop._report: (report(own), time.sleep(3600))
-
-sys.addaudithook(arm)
-"""
 
 
 def unchecked(document, load, **settings):
@@ -65,12 +52,12 @@ def save_for_printing(document, path):
 
 def test_cancel_keeps_a_round_that_fails_and_optimizing_again_does_not_clear_it(document):
     study, steps = unchecked(document, HEAVY), document.UndoCount
-    with plugged_in(Path(FreeCAD.getUserAppDataDir(), "Mod"), STALLING_AFTER_A_ROUND):
+    with stalled_after_steps(1):
         command("Refine")
         ((compliance, _, usage),) = wait_for(lambda: getattr(panel(), "history", None))
-    assert usage > 1
-    assert document.UndoCount == steps
-    press(Buttons.Cancel)
+        assert usage > 1
+        assert document.UndoCount == steps
+        press(Buttons.Cancel)
     wait_to_read("Fails as built")
     assert type(panel()).__name__ == "ResultPanel"
     photograph("verdict_cancelled")

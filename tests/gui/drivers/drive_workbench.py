@@ -1,18 +1,12 @@
 import tempfile
-from pathlib import Path
 
 import FreeCAD
 import FreeCADGui as Gui
 import pytest
 from parts import RIGHT, box, cantilever, held, member
-from programs import (
-    DATA,
-    assert_replayed,
-    faulty_program,
-    plugged_in,
-    processes_in,
-)
+from programs import DATA, assert_replayed, faulty_program, processes_in
 from PySide import QtCore, QtGui
+from stalling import stalled_after_steps
 from user_actions import (
     Buttons,
     answering,
@@ -52,26 +46,6 @@ NEEDING = [
     "Fill",
     "Report",
 ]
-WAITING_AFTER_SOME_STEPS = """
-import itertools, os, sys, time
-
-steps, armed = itertools.count(), []
-
-def arm(event, arguments):
-    if event == "pickle.find_class" and not armed:  # as a job is read, when the package is there
-        armed.append(message := sys.modules["lattice_workbench.progress"].StepMessage)
-
-        def of(*told, of=message.of):
-            if (step := next(steps)) == 25:
-                time.sleep(2)  # so that the plot is due again
-            while step == 26 and os.path.exists(__file__):
-                time.sleep(0.05)
-            return of(*told)
-
-        message.of = of
-
-sys.addaudithook(arm)
-"""
 
 
 def is_drawn(obj):
@@ -162,7 +136,7 @@ def test_the_bracket_example_shows_its_grid_its_convergence_and_every_field():
     assert is_drawn(study)
     photograph("study")
     enter(cell_size=12, volume_fraction=0.45)
-    with plugged_in(Path(FreeCAD.getUserAppDataDir(), "Mod"), WAITING_AFTER_SOME_STEPS):
+    with stalled_after_steps(26):
         press("optimize")
         wait_for(lambda: len(getattr(panel(), "history", [])) > 25 and panel().plot.isVisible())
         photograph("run")
