@@ -12,9 +12,9 @@ import FreeCAD
 from resumable import print_table
 
 import lattice_workbench as lw
-from lattice_workbench.document.importing import UNITS
 from lattice_workbench.document.shapes import workpiece_of
 from lattice_workbench.errors import UnitInDoubt
+from lattice_workbench.files.units import UNITS
 
 _SAME, _GOOD = 0.005, ("sound", "mended")
 

@@ -1,4 +1,4 @@
-"""The one reader of a part's file, for scripts, the command line and the window."""
+"""Importing a part from STL, 3MF, STEP or BREP, for scripts, the command line and the GUI."""
 
 import re
 from pathlib import Path
@@ -12,6 +12,7 @@ import Part
 from ..errors import InputError
 from ..files.meshes.stl import read_stl
 from ..files.meshes.three_mf import Plate, PrintedObject, read_3mf
+from ..files.units import UNITS, millimetres_in
 from ..geometry.mending import Mended, combined, listed_bodies, mended
 from ..geometry.solid.kernel import KERNEL_ERRORS
 from ..paths import PathLike
@@ -24,16 +25,6 @@ from ..translation import tr
 from .fem.builder import add_shape
 from .shapes import IMPORT_REMARKS, DocumentObject
 
-UNITS = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "inch": 25.4, "foot": 304.8, "micron": 0.001}
-"""In mm."""
-_SPELLINGS = {"in": "inch", '"': "inch", "inches": "inch", "ft": "foot", "feet": "foot"}
-_SPELLINGS |= {"um": "micron", "µm": "micron", "μm": "micron", "microns": "micron"}
-_SPELLINGS |= {
-    f"{prefix}{metre}{s}": f"{prefix[:1]}m"
-    for prefix in ("", "centi", "milli")
-    for metre in ("meter", "metre")
-    for s in ("", "s")
-}
 _STEP, _BREP, _MESHES = (".step", ".stp"), (".brep", ".brp"), (".stl", ".ast", ".3mf")
 Body = int | str | None
 
@@ -57,7 +48,7 @@ def import_part(
 
         part = lw.import_part("bracket.stl", unit="inch")
     """
-    file, scale = Path(path), _millimetres(unit)
+    file, scale = Path(path), None if unit is None else millimetres_in(unit)
     if (suffix := file.suffix.lower()) not in _STEP + _BREP + _MESHES:
         raise InputError(tr("{path} is not a STEP, BREP, STL or 3MF file.", path=path))
     require_file(path)
@@ -92,17 +83,6 @@ def add_mesh(document: Any, name: str, mesh: TriangleMesh) -> DocumentObject:
     made.addFacets((points, list(map(tuple, mesh.triangles.tolist()))), False)
     feature.Mesh = made
     return feature
-
-
-def _millimetres(unit: str | None) -> float | None:
-    if unit is None:
-        return None
-    name = str(unit).strip().lower()
-    if (name := _SPELLINGS.get(name, name)) not in UNITS:
-        raise InputError(
-            tr("Unknown unit {unit!r}: use {known}.", unit=unit, known=", ".join(UNITS))
-        )
-    return UNITS[name]
 
 
 def _require_plausible(part: TriangleMesh | Part.Shape, file: Path) -> None:
@@ -145,14 +125,14 @@ def _mesh(file: Path, body: Body, scale: float | None) -> _Read:
     except Flaw as flaw:
         raise flaw.refusal(file.name) from None
     bodies = found.bodies
-    del found.repairs[GRAZING]  # that is left as it is, so a study will say it
+    del found.repairs[GRAZING]  # that is left as it is, so a study will report it
     if body is not None and not isinstance(body, str):
         bodies = [bodies[_index(body, len(bodies), found.listed(), file)]]
     return _Read(TriangleMesh.joined(bodies), [*plate.notes, *found.remarks(file.name)])
 
 
 def _named(objects: list[PrintedObject], name: str, file: Path) -> list[PrintedObject]:
-    """Of several copies, the first."""
+    """The objects of the first build item with that name."""
     wanted = name.strip().casefold()
     for own in objects:
         if wanted in (own.name.casefold(), Path(own.name).stem.casefold()):
@@ -190,17 +170,15 @@ def _solid(file: Path, body: Body, scale: float | None) -> _Read:
     if scale and (factor := scale / _stated_millimetres(file)) != 1:
         shape.scale(factor, FreeCAD.Vector())
     if body is not None:
-        solids, name = (
-            sorted(shape.Solids, key=lambda s: -s.Volume),
-            Frame(1.0, np.eye(4)).name_place,
-        )
+        solids = sorted(shape.Solids, key=lambda s: -s.Volume)
+        name = Frame(1.0, np.eye(4)).name_place
         listed = listed_bodies([(s.Volume, name(np.array(s.BoundBox.Center))) for s in solids])
         shape = solids[_index(body, len(solids), listed, file)]
     return _Read(shape, [])
 
 
 def _stated_millimetres(file: Path) -> float:
-    """OpenCascade has converted a STEP file from its unit already, and does not tell which."""
+    """The file's own unit in mm. OpenCascade converts from it, but does not say which it was."""
     if file.suffix.lower() in _BREP:
         return 1.0
     text = file.read_bytes().upper()
@@ -208,6 +186,5 @@ def _stated_millimetres(file: Path) -> float:
         if re.search(rb"CONVERSION_BASED_UNIT\s*\(\s*'%b'" % name, text):
             return UNITS[name.decode().lower()]
     prefix = re.search(rb"SI_UNIT\s*\(\s*(\S+?)\s*,\s*\.METRE\.", text)
-    return {b"$": 1000.0, b".CENTI.": 10.0, b".MICRO.": 0.001}.get(
-        prefix[1] if prefix else b"", 1.0
-    )
+    names = {b"$": "m", b".CENTI.": "cm", b".MICRO.": "micron"}
+    return UNITS[names.get(prefix[1] if prefix else b"", "mm")]

@@ -6,9 +6,10 @@ import FreeCAD
 import FreeCADGui
 import numpy as np
 
-from ..document.importing import UNITS, import_part
+from ..document.importing import import_part
 from ..document.shapes import workpiece_of
 from ..errors import LatticeError, UnitInDoubt
+from ..files.units import UNITS
 from ..runtime.packages import MANIFOLD
 from ..study.mesh_workpiece import MeshWorkpiece
 from ..translation import tr

@@ -11,6 +11,7 @@ from ...arrays import Floats
 from ...errors import InputError
 from ...spatial.mesh import TriangleMesh
 from ...translation import tr
+from ..units import millimetres_in
 from .package import Attributes, Package, normal_name
 
 _SCHEMAS = "http://schemas.microsoft.com/3dmanufacturing"
@@ -19,14 +20,7 @@ _UNDERSTOOD = (
     f"{_SCHEMAS}/production/2015/06",
     f"{_SCHEMAS}/material/2015/02",  # colours change no shape
 )
-_MM = {
-    "micron": 0.001,
-    "millimeter": 1.0,
-    "centimeter": 10.0,
-    "inch": 25.4,
-    "foot": 304.8,
-    "meter": 1000.0,
-}
+_UNIT_NAMES = "micron", "millimeter", "centimeter", "inch", "foot", "meter"
 _LONGEST_VALUE = 100  # characters. Only switches and numbers are wanted of the metadata
 
 
@@ -51,7 +45,7 @@ class ModelObject:
     triangles: "array[int]" = field(default_factory=lambda: array("q"))
     components: list[Use] = field(default_factory=list)
     metadata: Attributes = field(default_factory=dict)
-    """By names that have lost their prefixes."""
+    """The object's metadata, by names without their namespace prefixes."""
 
     @cached_property
     def mesh(self) -> TriangleMesh:
@@ -112,11 +106,12 @@ class Model:
 
     def _begin(self, name: str, attributes: Attributes) -> None:
         self._prefix = "".join(name.rpartition(":")[:2])
-        if (unit := attributes.get("unit", "millimeter").strip()) not in _MM:
+        if (unit := attributes.get("unit", "millimeter").strip()) not in _UNIT_NAMES:
+            known = ", ".join(_UNIT_NAMES)
             raise InputError(
-                tr("Its unit {unit!r:.40} is none of {units}.", unit=unit, units=", ".join(_MM))
+                tr("Its unit {unit!r:.40} is none of {units}.", unit=unit, units=known)
             )
-        self.millimetres = _MM[unit]
+        self.millimetres = millimetres_in(unit)
         for prefix in attributes.get("requiredextensions", "").split():
             if (space := attributes.get(f"xmlns:{prefix}", prefix)) not in _UNDERSTOOD:
                 raise _needs_extension(space)
