@@ -97,13 +97,12 @@ def _needs_solid(outputs: Sequence[str], options: dict[str, Any]) -> bool:
 
 
 def _require_writable(outputs: Sequence[str], source: str, job: str | None = None) -> None:
-    """So that a slip is found before the long work. A document may be saved over its own file."""
+    """Check the outputs before the long work. A document may be saved over its own file."""
     for path in outputs:
         if not _is_document(path):
             find_format(path)
-        require_apart(
-            [path], [job, None if _is_document(path) and _is_document(source) else source]
-        )
+        may_replace_source = _is_document(path) and _is_document(source)
+        require_apart([path], [job, None if may_replace_source else source])
         require_writable(path)
 
 
@@ -170,7 +169,7 @@ def _finish(
 
 
 def _plain_result(result: lw.Result) -> dict[str, Any]:
-    """With one set of figures: those of the built part, if it was checked whole."""
+    """A result as plain data, with the figures of the built part if that was checked whole."""
     check = result.whole_check
     known = check or result
     data: dict[str, Any] = {name: getattr(result, name) for name in _RESULT}
@@ -270,7 +269,7 @@ def _describe_mesh(part: Any) -> Summary:
 
 
 def _cell_type(given: str, folder: str) -> str:
-    """A file of struts gives the type its own name."""
+    """The name of the `given` cell type. A file of struts defines a type named after it."""
     if not (path := Path(folder, given)).suffix:
         return given
     return lw.define_cell_type(path.stem, path).name
@@ -294,19 +293,16 @@ def homogenize(
     cell = lw.Cell(_cell_type(cell_type, folder), size, strut_radius, fillet_radius)
     found = lw.homogenize(cell, parse_material(material), **options)
     data = {name: getattr(found, name) for name in FIGURES}
-    return "\n".join(
-        f"{name:20}{value:.5g}" for name, value in data.items() if value is not None
-    ), data
+    lines = (f"{name:20}{value:.5g}" for name, value in data.items() if value is not None)
+    return "\n".join(lines), data
 
 
 def sweep(cell_type: str, folder: str, material: str, **options: Any) -> Summary:
     if Path(cell_type).suffix:
         require_apart([options["path"]], [Path(folder, cell_type)])
     samples = lw.sweep(_cell_type(cell_type, folder), material=parse_material(material), **options)
-    lines, data = (
-        [f"{len(samples.rows)} samples are in {options['path']}."],
-        {"samples": len(samples.rows)},
-    )
+    lines = [f"{len(samples.rows)} samples are in {options['path']}."]
+    data = {"samples": len(samples.rows)}
     try:
         errors = lw.Library(samples).left_out_errors()
     except lw.InputError as error:

@@ -1,4 +1,4 @@
-"""Job files: the material, supports, loads and settings for a part that has none."""
+"""Reading job files: INI-like text with the material, supports, loads and settings of a part."""
 
 import re
 from collections.abc import Callable
@@ -38,7 +38,7 @@ _CONDITIONS: dict[str, tuple[Callable[..., DocumentObject], list[str], list[str]
     "gravity": (builder.add_acceleration, ["acceleration"], []),
     "rotation": (builder.add_rotation, ["frequency", "axis"], ["point"]),
 }
-"""What adds each kind of section, the entries that it needs, and those that it may have."""
+"""The function that adds each kind of section, and its required and optional entries."""
 _EVERYWHERE = "gravity", "rotation"
 _AMOUNTS: dict[str, Callable[[str], object]] = {
     "axes": values.axes,
@@ -114,7 +114,7 @@ def read_job(path: str, part: DocumentObject) -> tuple[list[DocumentObject], dic
 
 
 def _sections(path: str) -> list[_Section]:
-    """Lines before the first section are a title, but for the format's version."""
+    """The file's sections. Lines before the first are a title, except the format's version."""
     sections: list[_Section] = []
     for number, raw in enumerate(read_text(path, _LARGEST_MB).splitlines(), 1):
         if len(raw) > _LONGEST_LINE:
@@ -143,7 +143,7 @@ def _require_known_version(text: str, path: str) -> None:
 
 
 def _cases(sections: list[_Section], path: str) -> list[str]:
-    """A name that is made of others is a list of them, mistyped."""
+    """The names of the load cases. One that is made of others is refused as a mistyped list."""
     named: dict[str, _Section] = {}
     for section in sections:
         try:
@@ -225,7 +225,7 @@ def _material(name: str, section: _Section) -> Material:
 
 
 def parse_material(text: str) -> Material:
-    """A typical material's name, or Young's modulus, Poisson's ratio and yield strength."""
+    """A material from a typical one's name, or "Young's modulus,Poisson's ratio,yield strength"."""
     if "," not in text:
         return typical_material(text)
     if len(parts := text.split(",")) != 3:

@@ -1,4 +1,4 @@
-"""Reading the arguments, and reporting the outcome."""
+"""The command line's entry point: parse the arguments, run the command, print the outcome."""
 
 import argparse
 import json
@@ -76,11 +76,7 @@ def _parser() -> argparse.ArgumentParser:
             choices=("mesh", "exact"),
             help="to STL and 3MF: mesh is quick, and the default; exact trims with OpenCascade",
         )
-        add(
-            "--anyway",
-            action="store_true",
-            help="export with no check, whatever is wrong",
-        )
+        add("--anyway", action="store_true", help="export with no check, whatever is wrong")
         if name == "optimize":
             add(
                 "--job",
@@ -192,7 +188,7 @@ def _run(options: dict[str, Any]) -> int:
 
 
 def _finite(value: object) -> object:
-    """JSON has no NaN."""
+    """The value with None for each NaN and infinity, which JSON lacks."""
     if isinstance(value, dict):
         return {key: _finite(each) for key, each in value.items()}
     if isinstance(value, list | tuple):

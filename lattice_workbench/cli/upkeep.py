@@ -1,4 +1,4 @@
-"""The commands that look after the installation. They need none of the packages that they name."""
+"""The commands `doctor` and `install`. They need none of the packages that they name."""
 
 import platform
 from typing import Any

@@ -5,19 +5,18 @@ import re
 from ..document.quantities import QUANTITY, number
 from ..errors import InputError
 
-_SWITCHES = dict.fromkeys(("yes", "true", "on", "1"), True) | dict.fromkeys(
-    ("no", "false", "off", "0"), False
-)
+_SWITCHES = dict.fromkeys(("yes", "true", "on", "1"), True)
+_SWITCHES |= dict.fromkeys(("no", "false", "off", "0"), False)
 
 
 def unquoted(text: str) -> str:
-    """A quote at the end alone is a unit."""
+    """The text without its enclosing quotes. A quote at the end alone stays, as it is a unit."""
     found = re.fullmatch(r""""([^"]*"?)"|'([^']*)'|“([^”]*)”""", text := text.strip())
     return "".join(filter(None, found.groups())).strip() if found else text
 
 
 def vector(text: str, units: str) -> tuple[float, float, float]:
-    """Three numbers. Each has its own units, or those after the last are those of all."""
+    """Three numbers in `units`. Each has its own unit, or the one after the last serves for all."""
     bare = " ".join(re.sub(r"^\s*[(\[](.*)[)\]]", r"\1", text).split())
     for separator in (";", r",? (?=[-+.\d])", ","):
         parts = [QUANTITY.fullmatch(part.strip()) for part in re.split(separator, bare)]

@@ -30,7 +30,7 @@ def define_cell_type(name: str, struts: Any, size: float | None = None) -> CellT
 
 
 def struts_of(source: Any, size: float | None) -> list[Any]:
-    """In cells."""
+    """The end points of the struts in the `source`, as fractions of the cell's `size`."""
     if isinstance(source, str | os.PathLike):
         struts: list[Any] = list(read_struts(source))
     elif shapes := _shapes(source):
@@ -54,7 +54,7 @@ def struts_of(source: Any, size: float | None) -> list[Any]:
 
 
 def _shapes(source: Any) -> list[Part.Shape]:
-    """Empty unless it is nothing but shapes, or objects that have them."""
+    """The source's shapes; empty unless it is nothing but shapes, or objects that have them."""
     items = source if isinstance(source, list | tuple) else [source]
     shapes = [global_shape(each) if hasattr(each, "Shape") else each for each in items]
     return shapes if all(isinstance(shape, Part.Shape) for shape in shapes) else []

@@ -26,7 +26,7 @@ _OTHER_UNITS = {
     **{"lbf": f"{POUND_FORCE!r} N", "kip": f"{POUND_FORCE!r} kN", "kgf": f"{EARTH!r} N"},
     **{"psi": f"{PSI!r} MPa", "ksi": f"{PSI!r} GPa"},
 }
-"""Those that FreeCAD does not know, or knows only to a few digits."""
+"""The units that FreeCAD does not know, or knows only to a few digits."""
 
 
 def number(text: str, units: str, decimal_mark: str = ".") -> float:
@@ -62,7 +62,7 @@ def number(text: str, units: str, decimal_mark: str = ".") -> float:
 
 
 def converted(value: float, scale: float) -> float:
-    """The product without its noise, which would put 70 % above a bound of 0.7."""
+    """The product without its rounding error, which would put 70 % above a bound of 0.7."""
     return value if scale == 1 else float(f"{value * scale:.14g}")
 
 
@@ -79,7 +79,7 @@ def _scale(own: str, wanted: str) -> float | None:
 
 
 def _unit(text: str) -> tuple[float, list[int]]:
-    """Its size and dimensions. FreeCAD is given one name at a time: a high power ends it."""
+    """A unit's size and dimensions. FreeCAD gets one name at a time: a high power crashes it."""
     text = unicodedata.normalize("NFKC", text).replace("\N{MINUS SIGN}", "-")
     if _FACTOR.sub("", text) or text.count("(") != text.count(")"):
         raise ValueError(text)

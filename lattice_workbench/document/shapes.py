@@ -1,4 +1,4 @@
-"""The shapes of document objects, where they really are."""
+"""The shapes and meshes of document objects, in the document's global coordinates."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -16,14 +16,14 @@ from ..study.workpiece import Named, Workpiece
 from ..translation import tr
 
 DocumentObject = Any
-"""FreeCAD's objects gain their attributes as they run."""
+"""An object of a document. It has no static type, as it gains its attributes at run time."""
 IMPORT_REMARKS = "ImportRemarks"
 """The property of a mesh that says what was mended or left out as it was imported."""
 References = Iterable[tuple[DocumentObject, Sequence[str]]]
 
 
 def container_placement(obj: DocumentObject) -> FreeCAD.Placement:
-    """That of the Bodies, Parts and coordinate systems around it, which its shape leaves out."""
+    """The placement of the enclosing Bodies, Parts and coordinate systems, which shapes omit."""
     systems = [each for each in obj.InList if obj in getattr(each, "OriginFeatures", [])]
     if systems and systems[0].TypeId != "App::Origin":
         return global_placement(systems[0])
@@ -63,7 +63,7 @@ def is_part(obj: DocumentObject) -> bool:
 
 
 def named_shapes(owner: DocumentObject, references: References) -> list[Named]:
-    """Each once, however often it is referred to."""
+    """The shapes that the `owner` refers to, each once, with names for messages."""
     found = {}
     for obj, elements in references:
         for element in elements or [""]:

@@ -30,7 +30,7 @@ from .proxy import (
 from .shapes import DocumentObject
 
 MOST_REPEATS = 125
-"""Of cells in all, so that a recompute stays short."""
+"""The most cells in all, so that a recompute stays short."""
 FIGURES = (
     "relative_density",
     "youngs_modulus",
@@ -155,7 +155,7 @@ def configure_cell(obj: DocumentObject, **settings: Any) -> None:
 
 
 def _kind_of(obj: DocumentObject, wanted: str | CellType) -> CellType:
-    """Where a name is that of the type that the cell carries, it is that."""
+    """The wanted cell type. The one that the object carries comes before others of its name."""
     if obj.OwnType and str(wanted).strip().lower() == obj.OwnType.lower():
         return cell_type_of(obj.OwnType, np.reshape(obj.Struts, (-1, 2, 3)))
     return find_cell_type(wanted)
@@ -194,7 +194,7 @@ def cell_of(settings: dict[str, Any]) -> Cell:
 
 
 def library_properties(settings: dict[str, Any]) -> Properties | None:
-    """None for a cell that is beyond the library's range, or has no library."""
+    """The cell's properties from its library; None if it has none, or is beyond its range."""
     cell, material = cell_of(settings), typical_material(settings["material"])
     try:
         return library(cell.kind).properties(cell.relative_radius, cell.n, material)

@@ -1,6 +1,7 @@
-"""Quantities that stand in for bare numbers in the property editor.
+"""Unit properties: quantities that stand in for bare numbers in the property editor.
 
-Scripts and documents know those numbers in fixed units. Their twins follow the user's unit schema.
+Scripts and saved documents use the bare number, in fixed units. Its unit property shows the same
+value in the user's unit schema, and a change of either is copied to the other.
 """
 
 import math
@@ -13,7 +14,7 @@ from .shapes import DocumentObject
 
 
 class UnitProperty(NamedTuple):
-    """Of the property `number`, or of one `axis` of it. The `unit` is as FreeCAD writes it."""
+    """The stand-in for the property `number`, or one `axis` of it, in a `unit` of FreeCAD's."""
 
     number: str
     unit: str
@@ -22,11 +23,11 @@ class UnitProperty(NamedTuple):
 
     @property
     def name(self) -> str:
-        """The editor shows it without its group."""
+        """The property's name. The editor shows it without the group that it begins with."""
         return f"{self.group}_{self.number.removeprefix(self.group)}{self.axis.upper()}"
 
     def complete(self, obj: DocumentObject, tooltip: str, mode: int) -> None:
-        """Add it if it is missing. FreeCAD saves no unit with it, so that is set each time."""
+        """Add the property if it is missing, and set its unit, which FreeCAD does not save."""
         is_due = "Touched" in obj.State
         if self.name not in obj.PropertiesList:
             obj.addProperty("App::PropertyQuantity", self.name, self.group, tooltip, mode)
@@ -41,25 +42,25 @@ class UnitProperty(NamedTuple):
             FreeCAD.Console.PrintWarning(f"{said}\n")
             is_due = True  # a formula may have changed it, and must then run again
         setattr(obj, self.name, self._wanted(obj).Value)
-        setattr(obj, self.name, self._one.Unit)  # last, since it then leads its number
+        setattr(obj, self.name, self._one.Unit)  # last: from now on, its changes set the number
         has_formula = any(self.number in path.split(".") for path, _ in obj.ExpressionEngine)
         obj.setPropertyStatus(self.number, "-Hidden" if has_formula else "Hidden")
         if not is_due:
             obj.purgeTouched()
 
     def is_ready(self, obj: DocumentObject) -> bool:
-        """It is not until it is complete, nor while undo sets both it and its number."""
+        """Whether changes may be copied: not before `complete`, nor while undo sets both values."""
         if self.name not in obj.PropertiesList or obj.Document.Transacting:
             return False
         return "Restore" not in obj.State and getattr(obj, self.name).Unit == self._one.Unit
 
     def follow(self, obj: DocumentObject) -> None:
-        """After its number has changed."""
+        """Copy a change of the bare number to this property."""
         if not self._agrees(obj):
             setattr(obj, self.name, self._wanted(obj))
 
     def lead(self, obj: DocumentObject) -> None:
-        """After it has changed itself."""
+        """Copy a change of this property to the bare number."""
         if self._agrees(obj):
             return
         value = getattr(obj, self.name).Value / self._one.Value

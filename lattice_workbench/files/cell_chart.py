@@ -1,4 +1,4 @@
-"""All cell types beside the stiffest that any porous material can be."""
+"""The chart of each cell type's stiffness, relative to the Hashin-Shtrikman upper bounds."""
 
 from collections.abc import Iterable
 
@@ -19,7 +19,7 @@ _TITLES = (
 
 
 def hashin_shtrikman(density: Floats, material: Material) -> tuple[Floats, Floats]:
-    """Their upper bounds on the bulk and shear moduli of an isotropic, porous material."""
+    """The upper bounds, in MPa, on the bulk and shear moduli of an isotropic, porous material."""
     bulk, shear = material.bulk_modulus, material.shear_modulus
     mixed = shear * (9 * bulk + 8 * shear) / (6 * (bulk + 2 * shear))
     first, second = (
@@ -35,11 +35,11 @@ def cell_chart(
     libraries: Iterable[Library] = (),
     figure: plots.Figure | None = None,
 ) -> plots.Figure:
-    """A matplotlib figure of the stiffness of the shipped cell types, over their density.
+    """A matplotlib figure of the stiffness of the shipped cell types against their density.
 
-    They are in this `material`, by default `AL_2024_T3`, with any more `libraries` beside them.
-    Each has full fillets, and is over the Hashin-Shtrikman bound at its density. It is drawn on a
-    new `figure` unless one is given, and written to `path` as PNG if that is.
+    The cells are of the `material`, by default `AL_2024_T3`, and further `libraries` join them.
+    Each has full fillets, and its moduli are divided by the Hashin-Shtrikman bounds. The chart is
+    drawn on the `figure`, or on a new one, and is written as PNG if there is a `path`.
 
         lw.cell_chart("cells.png", lw.TYPICAL_MATERIALS["PA12"])
     """
@@ -60,12 +60,8 @@ def cell_chart(
         for_young.plot(density, along, density, across, "--", color=line.get_color())
     for axes, title in zip((for_bulk, for_young), _TITLES, strict=True):
         axes.axhline(1, color="black", label="Hashin-Shtrikman")
-        axes.set(
-            xlabel=tr("Relative density"),
-            ylabel=tr("Over the bound"),
-            xlim=(0, 0.95),
-            ylim=(0, None),
-        )
+        axes.set(xlabel=tr("Relative density"), ylabel=tr("Over the bound"))
+        axes.set(xlim=(0, 0.95), ylim=(0, None))
         axes.set_title(tr(title), fontsize="medium")
         axes.grid(alpha=0.3)
     for_bulk.legend(loc="lower right", fontsize="small")

@@ -1,4 +1,4 @@
-"""What was and was not checked of a result."""
+"""The report's lists of what was and was not checked in a result."""
 
 import math
 from collections.abc import Iterator
@@ -30,7 +30,7 @@ class Item(NamedTuple):
     reached: str
     asked: str
     is_met: bool | None
-    """None if there is no limit."""
+    """Whether the limit holds; None if there is no limit."""
     how: str
 
     def row(self) -> list[str]:
@@ -39,7 +39,7 @@ class Item(NamedTuple):
 
 
 def checked(result: Result, goal: Goal) -> Iterator[Item]:
-    """Each limit, as built where that is known."""
+    """One item for each limit, with the figure as built where that is known."""
     check, built, predicted = result.whole_check, tr("as built"), tr("estimated")
     how = built if check else predicted
     is_strict = check and check.strength == "first_yield"
@@ -65,9 +65,11 @@ def checked(result: Result, goal: Goal) -> Iterator[Item]:
         yield _least(name, turned, goal.safety_factor, ".3g", built)
     moved = (check or result).max_displacement
     yield _most(tr("Greatest displacement"), moved, goal.max_displacement, ".3g mm", how)
-    if tones := (check and check.frequencies) or result.frequencies.tolist():
+    if frequencies := (check and check.frequencies) or result.frequencies.tolist():
         how = built if check and check.frequencies else predicted
-        yield _least(tr("Lowest natural frequency"), tones[0], goal.min_frequency, ".4g Hz", how)
+        yield _least(
+            tr("Lowest natural frequency"), frequencies[0], goal.min_frequency, ".4g Hz", how
+        )
     if goal.objective == "stiffness" and result.iterations:
         yield _most(
             tr("Volume fraction"), result.volume_fraction, goal.volume_fraction, ".3g", built

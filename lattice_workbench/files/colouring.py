@@ -1,4 +1,4 @@
-"""What a result may be coloured by, on any surface of it. Places are in cells."""
+"""The fields that colour a result, at any point of its surface. Places are in cell lengths."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -23,7 +23,7 @@ FIELDS = {
     "buckling": (translatable("Buckling utilization"), ""),
     "displacement": (translatable("Displacement"), "mm"),
 }
-"""The name of each, and its unit. All but the first are known by cell."""
+"""The title and unit of each field. All but the first have one value for each cell."""
 _ANALYSED = "stress", "hill", "buckling", "displacement"
 _ALIKE = 0.01  # values that differ by a smaller share are shown in one colour
 
@@ -34,7 +34,7 @@ def field_title(name: str) -> str:
 
 
 def field_values(result: Result, name: str) -> Floats:
-    """By cell. The density of a design with filled cells is that of lattice and solid together."""
+    """A field's value in each cell. With filled cells, density counts both lattice and solid."""
     values = getattr(result, name)
     if name == "relative_density" and len(result.solid_levels):
         inside = (result.share + result.solid_share).clip(1e-12)
@@ -43,7 +43,7 @@ def field_values(result: Result, name: str) -> Floats:
 
 
 class Colouring(NamedTuple):
-    """In the user's units."""
+    """A field's values at some places, and the range of its colour scale, in the user's units."""
 
     title: str
     values: Floats
@@ -54,13 +54,13 @@ class Colouring(NamedTuple):
 
     @property
     def shares(self) -> Floats:
-        """Of the scale."""
+        """The position of each value on the colour scale, from 0 to 1."""
         return ((self.values - self.low) / (self.high - self.low)).clip(0, 1)
 
 
 @dataclass(frozen=True, eq=False)
 class Fields:
-    """Those of a result. With no `goal`, its limits are yield and buckling themselves."""
+    """The fields of a result. With no `goal`, the limits are yield and buckling themselves."""
 
     result: Result
     frame: Frame
@@ -77,7 +77,7 @@ class Fields:
 
     @cached_property
     def motion(self) -> Motion | None:
-        """None if there is none to show: the cells of several load cases each keep their worst."""
+        """The deformed shape; None for an estimate of several cases, as each cell has its worst."""
         if self.built:
             return self.built.motion
         if len(self.result.compliances) != 1:
@@ -90,14 +90,14 @@ class Fields:
 
     @cached_property
     def yielding(self) -> Floats:
-        """By cell, the loads over those at which it yields: as built, if that is known."""
+        """Each cell's load over that at which it yields: as built, if that is known."""
         if not self.built:
             return np.nan_to_num(self.result.hill)
         return self._by_cell(self.built.cells, self.built.yielding)
 
     @cached_property
     def buckling(self) -> Floats:
-        """By cell, its utilization: as built, if that is known."""
+        """Each cell's buckling utilization: as built, if that is known."""
         if not self.built or not self._has_built_buckling:
             return np.nan_to_num(self.result.buckling)
         return self._by_cell(self.built.cells, self.built.buckling)
@@ -147,11 +147,11 @@ class Fields:
 
     @property
     def _has_built_motion(self) -> bool:
-        """In every load case."""
+        """Whether the built part's displacements are known for every load case."""
         return bool(self.built) and len(self.result.compliances) == 1
 
     def colouring(self, name: str, places: Floats, cells: Ints | None = None) -> Colouring:
-        """Of places (n, 3), which are in those `cells` if that is known."""
+        """The colouring of `places` (n, 3). `cells` gives the cell of each, if that is known."""
         name, cells = self.shown_for(name), self.cell_at(places) if cells is None else cells
         low = 0.0
         if self.built and name == "stress":

@@ -1,4 +1,4 @@
-"""The fields of the cells, as CSV and as VTU."""
+"""Writing the fields of the cells as CSV, and as a VTK unstructured grid (VTU), in mm."""
 
 from pathlib import Path
 
@@ -17,7 +17,7 @@ SCALARS = (
     "hill",
     "buckling",
 )
-_HEXAHEDRON = 12
+_HEXAHEDRON = 12  # VTK's number for that type of cell
 BRICK_CORNERS = np.array([[x, y, z] for z in (0, 1) for x, y in ((0, 0), (1, 0), (1, 1), (0, 1))])
 
 

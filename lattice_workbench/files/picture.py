@@ -37,18 +37,18 @@ class Mark(NamedTuple):
     regions: Sequence[Region]
     is_support: bool
     direction: Floats
-    """Of a force; zero if it has no one direction."""
+    """The direction of a force; zero if it has no single one."""
 
 
 def write_picture(mesh: TriangleMesh, fields: Fields, path: Path) -> None:
-    """Coloured by its stress if that is known, and otherwise by its density."""
+    """Write a PNG of the part, coloured by stress if that is known and otherwise by density."""
     figure = new_figure(10, 5.5, 150)
     plot_built(figure, mesh, fields, "stress" if fields.built else "relative_density", 1400)
     figure.savefig(path, format="png", bbox_inches="tight")
 
 
 def plot_built(figure: Figure, mesh: TriangleMesh, fields: Fields, name: str, width: int) -> None:
-    """The `mesh` is in mm along the document's axes, and is coloured by the field `name`."""
+    """Draw the `mesh`, which is in mm along the document's axes, coloured by the field `name`."""
     seen, axes = Rendering(mesh, width), figure.add_subplot()
     colouring = fields.colouring(name, fields.frame.in_cells(seen.points))
     axes.imshow(seen.image(shades(colouring.shares, colouring.over)))
@@ -62,7 +62,7 @@ def plot_built(figure: Figure, mesh: TriangleMesh, fields: Fields, name: str, wi
 
 
 def plot_conditions(figure: Figure, part: TriangleMesh, marks: Sequence[Mark]) -> None:
-    """From two opposite sides. Supports are blue, and loads red."""
+    """Draw the part from two opposite sides, with its supports in blue and its loads in red."""
     length = np.ptp(part.points, axis=0).max()
     painted = [
         (region + _LIFT * length * unit(vector_areas(region) + 1e-30)[:, None], _colour(mark))
@@ -90,7 +90,7 @@ def _colour(mark: Mark) -> tuple[float, float, float]:
 
 
 def _point_out(axes: Axes, seen: Rendering, mark: Mark, number: int, reach: float) -> None:
-    """Its number stands at its largest region, even if that is hidden."""
+    """Draw a mark's number and arrow at its largest region, even if that is hidden."""
     colour = _colour(mark)
     for region in mark.regions:
         if region.shape[1] < 3:
@@ -122,7 +122,7 @@ def _show_axes(axes: Axes, seen: Rendering, origin: Floats, reach: float) -> Non
 
 
 def plot_printability(figure: Figure, found: Printability) -> None:
-    """From below and to one side, with the build direction up."""
+    """Draw islands, overhangs and undrained pockets from below, with the build direction up."""
     across = unit(np.cross(np.eye(3)[1 + (abs(found.up[1]) > 0.9)], found.up))
     turn = np.array([across, np.cross(found.up, across), found.up])
     reach, mesh = _MARK * np.ptp(found.mesh.points, axis=0).max(), found.mesh

@@ -1,4 +1,4 @@
-"""Plots, on matplotlib figures that no window system knows of."""
+"""Plots on matplotlib figures, made without pyplot so that they need no display."""
 
 import io
 from functools import cache
@@ -24,7 +24,7 @@ BLUE, ORANGE = "#2a6fb0", "#d9730d"
 
 
 def new_figure(width: float, height: float, dpi: float = 130) -> Figure:
-    """Its size is in inches."""
+    """An empty figure, with its size in inches."""
     return MATPLOTLIB.module(".figure").Figure((width, height), dpi=dpi, layout="constrained")
 
 
@@ -36,7 +36,7 @@ def colour_map() -> Any:
 
 
 def shades(shares: Floats, over: Bools | bool = False) -> Floats:
-    """RGB (n, 3) of shares of the scale, but for those that are `over` a limit."""
+    """The RGB colours (n, 3) at `shares` of the scale, or `OVER_LIMIT` for those `over` a limit."""
     return colour_map()(np.where(over, 2.0, shares))[:, :3]
 
 
@@ -53,7 +53,7 @@ def png(figure: Figure) -> bytes:
 
 
 def save(figure: Figure, path: PathLike) -> None:
-    """As PNG."""
+    """Write the figure as PNG."""
     with replacing(path) as partial:
         partial.write_bytes(png(figure))
 
@@ -61,7 +61,7 @@ def save(figure: Figure, path: PathLike) -> None:
 def plot_field(
     axes: Axes, result: Result, frame: Frame, name: str, limit: float | None = None
 ) -> None:
-    """The greatest value behind each cell, as seen through the part's least depth."""
+    """Draw a field's greatest value along each line of cells through the part's least depth."""
     cells = np.floor(frame.in_cells(result.centres)).astype(np.int64)
     cells -= cells.min(axis=0)
     counts = cells.max(axis=0) + 1
@@ -89,7 +89,7 @@ def plot_field(
 
 
 def plot_convergence(figure: Figure, history: Floats) -> None:
-    """`history` (steps, 3) is as in a result."""
+    """Draw a result's `history` (steps, 3): compliance, volume fraction and use of the limits."""
     above, below = figure.subplots(2, sharex=True)
     steps = np.arange(1, len(history) + 1)
     size, unit = users_unit("N mm")

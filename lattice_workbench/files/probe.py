@@ -1,4 +1,4 @@
-"""What there is to tell of one place of a result."""
+"""The probe: a result's sizes, stress and margins at one point, as text."""
 
 from collections.abc import Iterator
 
@@ -7,7 +7,7 @@ from ..problem.goal import Goal
 from ..translation import amount, tr
 from .colouring import Fields
 
-_FAR = 100  # a safety factor over this says no more than that
+_FAR = 100  # a load factor above this is shown only as being above it
 _IN_MODE = 0.5  # of the greatest utilization, in a cell that takes part in the first buckling
 
 
@@ -32,7 +32,7 @@ def probed(fields: Fields, place: Floats) -> Iterator[tuple[str, str]]:
 
 
 def _buckling(fields: Fields, cell: int, wanted: float) -> str:
-    """Only the lowest modes of a built part are found, so a cell outside them has only a bound."""
+    """A cell's buckling margin. As built, one outside the lowest modes has only a bound."""
     own, worst = fields.buckling[cell], fields.buckling.max()
     if not fields.is_as_built("buckling"):
         return _sourced(_margin(own, wanted), fields, "buckling")

@@ -1,4 +1,4 @@
-"""A shaded picture of a mesh, with no display and no OpenGL."""
+"""A software z-buffer renderer: a shaded picture of a mesh, with no display and no OpenGL."""
 
 from collections.abc import Callable
 
@@ -16,7 +16,7 @@ _DEPTH_STEPS = 16  # to a pixel
 
 
 class Rendering:
-    """What each pixel shows of a mesh that is seen from `toward`, with z up."""
+    """An orthographic view of a mesh from the direction `toward`, with z up."""
 
     def __init__(
         self, mesh: TriangleMesh, width: int = 1400, toward: tuple[float, ...] = FROM_ABOVE
@@ -28,9 +28,8 @@ class Rendering:
         self._low, sizes = seen.min(axis=0), np.ptp(seen, axis=0)[:2]
         self._scale = _OVERSAMPLING * (width - 2) / (sizes * [1, 1.4]).max()
         seen = self._scale * (seen - self._low)
-        columns, rows = (_OVERSAMPLING * (seen.max(axis=0)[:2] // _OVERSAMPLING + 1)).astype(
-            np.int64
-        )
+        blocks = (seen.max(axis=0)[:2] // _OVERSAMPLING + 1).astype(np.int64)
+        columns, rows = _OVERSAMPLING * blocks
 
         # Each pixel keeps the greatest of depth and triangle, packed into one number.
         nearest = np.full(rows * columns, -1, dtype=np.int64)
@@ -44,25 +43,24 @@ class Rendering:
         self._covered = (nearest := nearest.reshape(rows, columns)) >= 0
         self._depth = (nearest >> 32) / _DEPTH_STEPS
         self.triangles = nearest[self._covered] & 0xFFFFFFFF
-        """For each pixel that shows one."""
+        """The triangle at each pixel that shows one."""
         shown, which = np.unique(self.triangles, return_inverse=True)
         normals = unit(vector_areas(seen[mesh.triangles[shown]]))
         self._lit = (0.45 + 0.55 * (normals @ _LIGHT).clip(0))[which]
 
     @property
     def points(self) -> Floats:
-        """Those (n, 3) of the mesh that the pixels show."""
+        """The points (n, 3) of the mesh that the pixels show."""
         y, x = np.nonzero(self._covered)
         seen = np.column_stack([x, y, self._depth[self._covered]])
         return (seen / self._scale + self._low) @ self._turn.T
 
     def image(self, colours: Floats) -> Floats:
-        """RGB (rows, columns, 3), given the `colours` (n, 3) of its `points`."""
+        """The RGB image (rows, columns, 3), given the `colours` (n, 3) of the `points`."""
         rows, columns = self._covered.shape
         image = np.ones((rows, columns, 3))
-        image[self._covered] = (
-            colours * (self._lit * _openness(self._depth)[self._covered])[:, None]
-        )
+        brightness = self._lit * _ambient_occlusion(self._depth)[self._covered]
+        image[self._covered] = colours * brightness[:, None]
         blocks = image.reshape(rows // _OVERSAMPLING, _OVERSAMPLING, -1, _OVERSAMPLING, 3)
         return blocks.mean(axis=(1, 3))[::-1]
 
@@ -73,7 +71,7 @@ class Rendering:
 
 
 def render(mesh: TriangleMesh, colour: Callable[[Floats], Floats], width: int = 1400) -> Floats:
-    """RGB (rows, columns, 3), given the `colour` of the middles (n, 3) of triangles."""
+    """An RGB image (rows, columns, 3), given the `colour` at the middles (n, 3) of triangles."""
     seen = Rendering(mesh, width)
     shown, which = np.unique(seen.triangles, return_inverse=True)
     return seen.image(colour(mesh.points[mesh.triangles[shown]].mean(axis=1))[which])
@@ -85,9 +83,8 @@ def _pixels(corners: Floats) -> tuple[Floats, ...]:
     y, triangle = ranges(low.astype(np.int64), (high - low + 1).astype(np.int64))
     start = corners[triangle]
     run = np.roll(start, -1, axis=1) - start
-    crossing = start[..., 0] + (y[:, None] - start[..., 1]) * run[..., 0] / np.where(
-        run[..., 1], run[..., 1], 1
-    )
+    height = np.where(run[..., 1], run[..., 1], 1)
+    crossing = start[..., 0] + (y[:, None] - start[..., 1]) * run[..., 0] / height
     left = np.ceil(np.where(run[..., 1] < 0, crossing, -np.inf).max(axis=1))
     right = np.floor(np.where(run[..., 1] > 0, crossing, np.inf).min(axis=1))
     x, row = ranges(left.astype(np.int64), (right - left + 1).clip(0).astype(np.int64))
@@ -97,8 +94,8 @@ def _pixels(corners: Floats) -> tuple[Floats, ...]:
     return x, y, origin[:, 2] - rise / normal[:, 2], triangle
 
 
-def _openness(depth: Floats) -> Floats:
-    """Darker where a pixel lies behind those around it."""
+def _ambient_occlusion(depth: Floats) -> Floats:
+    """A factor of brightness, which is lower where a pixel lies behind those around it."""
     spread = max(depth.shape) / 150
     behind = (ndimage.gaussian_filter(depth, spread) - depth).clip(0) / (4 * spread)
     return 0.5 + 0.5 * np.exp(-behind)

@@ -34,17 +34,17 @@ Table = Sequence[Sequence[object]]
 
 
 class LoadSheet(NamedTuple):
-    """A load case."""
+    """A load case, as the report shows it."""
 
     name: str
     marks: Sequence[picture.Mark]
     others: Sequence[str]
-    """What acts on all of the part."""
+    """The descriptions of its body loads."""
 
 
 @dataclass(frozen=True)
 class Report:
-    """Of a result that is out of date, the study no longer tells: it has only its `fields`."""
+    """The content of a report. A result that is out of date has only its `fields`."""
 
     title: str
     fields: Fields
@@ -56,7 +56,7 @@ class Report:
     built: TriangleMesh | str = ""
     comparison: Comparison | str = ""
     printability: Printability | str = ""
-    """Each of these three may be why there is none."""
+    """The mesh, the comparison and the printability, or for each the reason why it is missing."""
 
 
 def write_report(report: Report, path: Path) -> None:

@@ -10,16 +10,16 @@ from ..cells.cell_types import CellType
 from ..cells.periodic import pieces_in_a_cell
 from ..spatial.body import Body
 
-_SIDES, _STEPS = 6, 8
+_SIDES, _STEPS = 6, 8  # of a prism, and the points along it that are tested against the part
 _INSET = 0.999  # so that a strut in a face of the part counts as inside
 
 
 class Sketch(NamedTuple):
-    """In cells, along the axes of the grid."""
+    """A mesh of quadrilaterals, in cell lengths along the axes of the grid."""
 
     points: Floats
     quads: Ints
-    """(m, 4), anticlockwise as seen from outside."""
+    """The corners (m, 4) of each, anticlockwise as seen from outside."""
     cells: Ints
     """The cell that each belongs to."""
 
@@ -34,14 +34,9 @@ def joined(first: Sketch, second: Sketch) -> Sketch:
 
 def boxes(cells: Ints, shown: Bools) -> Sketch:
     """The outer faces of the `shown` ones among cells (n, 3)."""
-    corners, owners, chosen = (
-        [np.zeros((0, 4, 3), dtype=np.int64)],
-        [np.zeros(0, dtype=np.int64)],
-        np.flatnonzero(shown),
-    )
-    if not len(chosen):
-        return Sketch(np.zeros((0, 3)), np.zeros((0, 4), dtype=np.int64), owners[0])
-    present = Sites(cells[chosen])
+    if not len(chosen := np.flatnonzero(shown)):
+        return Sketch(np.zeros((0, 3)), np.zeros((0, 4), dtype=np.int64), chosen)
+    present, corners, owners = Sites(cells[chosen]), [], []
     for axis in range(3):
         out, u, v = np.roll(np.eye(3, dtype=np.int64), -axis, axis=0)
         square = np.array([0 * u, u, u + v, v])
@@ -83,9 +78,8 @@ def prisms(
         tested, along = cut[cell], (np.arange(_STEPS)[:, None] + 0.5) / _STEPS
         inward = 0.5 + _INSET * (starts[:, None] + along * arms[:, None] - 0.5)
         inside[tested] = part.contains(cells[cell[tested], None] + inward[arm[tested]])
-    span = (
-        np.column_stack([inside.argmax(axis=1), _STEPS - inside[:, ::-1].argmax(axis=1)]) / _STEPS
-    )
+    first, last = inside.argmax(axis=1), _STEPS - inside[:, ::-1].argmax(axis=1)
+    span = np.column_stack([first, last]) / _STEPS
     cell, arm, span = (a[inside.any(axis=1)] for a in (cell, arm, span))
 
     turns = 2 * np.pi * np.arange(_SIDES)[:, None] / _SIDES

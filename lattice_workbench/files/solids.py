@@ -1,4 +1,4 @@
-"""STEP and BREP."""
+"""Writing a solid as STEP or BREP."""
 
 import errno
 import os
@@ -20,7 +20,7 @@ _POLES = re.compile(rb"#\d+=(CARTESIAN_POINT|\(BOUNDED_)")
 _REFERENCE = re.compile(rb"(#\d+)")
 _NOISE = re.compile(rb"-?\d\.\d*E-[1-9]\d")
 _SPARE_DIGITS = re.compile(rb"(?<=\.\d{8})\d+(?![\dE])")
-_REMEMBERED = 200_000
+_MOST_REMEMBERED_POINTS = 200_000
 
 
 def write_brep(solid: Part.Shape, path: Path) -> None:
@@ -28,7 +28,7 @@ def write_brep(solid: Part.Shape, path: Path) -> None:
 
 
 def write_step(solid: Part.Shape, path: Path) -> None:
-    """In mm, with no pcurves, which readers work out anyway, and with each point written once."""
+    """Write STEP in mm, with each point once and no pcurves, which readers work out anyway."""
     settings = FreeCAD.ParamGet("User parameter:BaseApp/Preferences/Mod/Part/General")
     long = path.with_suffix(".long.step")
     try:
@@ -46,24 +46,24 @@ def write_step(solid: Part.Shape, path: Path) -> None:
 
 def _shorten(source: Path, target: Path) -> None:
     seen: dict[bytes, bytes] = {}
-    twins, last = {}, b""
+    duplicates, last = {}, b""
     for last in _statements(source):
         if point := _POINT.match(last):
             if (first := seen.setdefault(point[2], point[1])) != point[1]:
-                twins[point[1]] = first
-            if len(seen) > _REMEMBERED:
+                duplicates[point[1]] = first
+            if len(seen) > _MOST_REMEMBERED_POINTS:
                 seen.clear()
     if last != _END:  # OpenCascade says nothing when a disk fills up
         raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
-    kept = (line for line in _statements(source) if line.partition(b"=")[0] not in twins)
+    kept = (line for line in _statements(source) if line.partition(b"=")[0] not in duplicates)
     with target.open("wb") as file:
         while lines := list(islice(kept, 10_000)):
             words = _REFERENCE.split(b"\n".join([*lines, b""]))
-            file.write(b"".join(map(twins.get, words, words)))
+            file.write(b"".join(map(duplicates.get, words, words)))
 
 
 def _statements(path: Path) -> Iterator[bytes]:
-    """Each on one line. Poles and their weights are cut to eight decimals, unless in E form."""
+    """The STEP statements, one to a line. Poles and weights not in E form are cut to 8 decimals."""
     with path.open("rb") as file:
         text = b""
         for line in file:

@@ -1,4 +1,4 @@
-"""Binary STL."""
+"""Writing binary STL, in mm."""
 
 from pathlib import Path
 

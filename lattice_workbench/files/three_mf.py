@@ -1,4 +1,4 @@
-"""3MF: a mesh, or struts by the beam lattice extension."""
+"""Writing 3MF, in mm: a triangle mesh, or struts by the beam lattice extension."""
 
 import re
 import zipfile
@@ -47,7 +47,7 @@ def write_beams(
     name: str,
     path: Path,
 ) -> None:
-    """Tapered struts with no fillets, which the reader clips to the `cavity`."""
+    """Write tapered struts with no fillets, which the reader clips to the `cavity`."""
     ends = lattice.struts[lattice.kept_struts, :2]
     radii = frame.cell_size * lattice.radius[ends]
 
@@ -90,7 +90,7 @@ def _rows(pattern: str, table: Floats | Ints) -> Iterator[str]:
 
 
 def _write_package(path: Path, extension: str, objects: list[Iterator[str]], large: bool) -> None:
-    """The last of the objects is the one to build."""
+    """Write the ZIP archive. The last of the `objects` is the one to build."""
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as package:
         package.writestr("[Content_Types].xml", _CONTENT_TYPES)
         package.writestr("_rels/.rels", _RELATIONSHIPS)

@@ -1,4 +1,4 @@
-"""Mass against displacement."""
+"""The trade-off between mass and displacement over several designs, as a table and a plot."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -16,28 +16,28 @@ from . import plots
 class TradeOff:
     """Mass against displacement, as `trade_off` returns it.
 
-    It prints as a table.
+    Printing it gives a table.
 
         print(lw.trade_off(study, [0.2, 0.3]).masses)
     """
 
     designs: tuple[Performance, ...]
-    """The stiffest for each volume fraction, in the order in which those were given."""
+    """The stiffest design for each volume fraction, in the order in which those were given."""
 
     @property
     def masses(self) -> Floats:
-        """Of each design, in kg; NaN if the material has no density."""
+        """The mass of each design, in kg; NaN if the material has no density."""
         return np.array([each.mass for each in self.designs])
 
     @property
     def displacements(self) -> Floats:
-        """The greatest of each design, in mm."""
+        """The greatest displacement of each design, in mm."""
         return np.array([each.max_displacement for each in self.designs])
 
     def plot(self, figure: plots.Figure | None = None) -> plots.Figure:
-        """A matplotlib figure of it, on which designs that are not feasible are crossed.
+        """A matplotlib figure of the trade-off, with a cross on each design that is not feasible.
 
-        It is drawn on a new `figure` unless one is given.
+        The plot is drawn on a new `figure` unless one is given.
 
             figure = lw.trade_off(study, [0.2, 0.3]).plot()
         """

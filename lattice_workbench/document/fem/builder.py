@@ -270,7 +270,7 @@ def add_shape(document: Any, name: str, shape: Part.Shape) -> DocumentObject:
 def _locator(
     obj: DocumentObject, elements: tuple[str, ...], marker: DocumentObject | None
 ) -> Callable[[DocumentObject], None]:
-    """What tells a support or load where it acts. A wrong place is refused before one is made."""
+    """A function that sets where a condition acts. A wrong place is refused before it is made."""
     if marker is not None:
         require_markable(obj, elements, marker)
         return lambda condition: mark(condition, obj, elements, marker)
@@ -286,7 +286,7 @@ def _locator(
 
 
 def _references(obj: DocumentObject, elements: tuple[str, ...]) -> References:
-    """FEM crashes on a link, so it is given a compound that follows the link."""
+    """FEM's references to the elements. FEM crashes on a link, so a compound stands in for one."""
     if not obj.isDerivedFrom("Part::Feature"):
         linked, shown = obj, obj.Visibility
         obj = linked.Document.addObject("Part::Compound", f"{linked.Name}Shape")
@@ -299,6 +299,6 @@ def _references(obj: DocumentObject, elements: tuple[str, ...]) -> References:
 
 
 def _set_quantity(obj: DocumentObject, name: str, value: float, units: str) -> None:
-    """From FreeCAD 0.21 on, a bare number would be a thousand times too small."""
+    """Set a value with its units: from FreeCAD 0.21 on, a bare number is 1000 times too small."""
     has_units = hasattr(getattr(obj, name), "Unit")
     setattr(obj, name, f"{float(value)!r} {units}" if has_units else value)

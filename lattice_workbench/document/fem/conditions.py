@@ -1,6 +1,6 @@
 """The supports and loads that FEM has no object for. Saved documents name this module and classes.
 
-They stand in a FEM analysis like its own, but its solvers pass over them.
+They are members of a FEM analysis like any other, but FEM's own solvers ignore them.
 """
 
 from typing import ClassVar

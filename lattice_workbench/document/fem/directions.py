@@ -1,4 +1,4 @@
-"""Which way a FEM force points, along the document's axes.
+"""The direction of a FEM force, along the document's axes.
 
 It is taken from the geometry. FEM's own `DirectionVector` goes stale, and is turned with the
 Bodies and Parts around the geometry only on some versions, and only if it is a face's normal.
@@ -23,7 +23,7 @@ _STRAIGHT = 1e-6
 
 
 def direction_of(force: DocumentObject, first: Part.Shape | None, warnings: list[str]) -> Vector:
-    """`first` is what it acts on. Within a marker there is none whose normal FEM could take."""
+    """The unit vector of a force whose `first` shape is given, or is None within a marker."""
     stored = force.DirectionVector
     if force.Direction:
         found = _linked(force) * (-1 if force.Reversed else 1)
@@ -54,7 +54,7 @@ def direction_of(force: DocumentObject, first: Part.Shape | None, warnings: list
 
 
 def _as_fem_has_it(force: DocumentObject) -> Vector:
-    """Before its forces had `Normals`, FEM solved in the axes of the part's container."""
+    """The direction that FEM would use. Before `Normals`, that was in the container's axes."""
     if hasattr(force, "Normals"):
         return force.DirectionVector
     return container_placement(force.References[0][0]).Rotation.multVec(force.DirectionVector)

@@ -1,6 +1,7 @@
-"""Supports and loads that act within a marker: FEM's own objects, with two properties more.
+"""Supports and loads that act on the surface within a marker, which is any solid in the document.
 
-Their `References` stay empty. FEM's solvers know nothing of markers, and would load whole faces.
+They are FEM's own objects, with the two properties `Within` and `ActsOn` added. Their `References`
+stay empty, because FEM's solvers know nothing of markers and would load whole faces.
 """
 
 from collections.abc import Sequence
@@ -73,7 +74,7 @@ def is_marker(obj: DocumentObject) -> bool:
 
 
 def read_marked(condition: DocumentObject) -> tuple[list[Named], Marker]:
-    """The faces that count, which are none if all do, and the marker."""
+    """The faces to which the condition is restricted, if any, and its marker."""
     label = repr(condition.Label)
     if condition.Within is None:
         raise InputError(

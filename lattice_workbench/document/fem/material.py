@@ -1,4 +1,4 @@
-"""FEM's material objects."""
+"""Reading and completing FEM's material objects, called cards. Moduli and strengths are in MPa."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -29,7 +29,7 @@ _ENTRIES = {
 def materials_of(
     part: Workpiece | None, cards: Sequence[DocumentObject], warnings: list[str]
 ) -> list[DocumentObject]:
-    """Those whose References are on the part. One with none is for all that the others leave."""
+    """The cards that apply to the part. One with no References covers what the others leave."""
     rest = [card for card in cards if not card.References]
     if part is None or rest == cards:
         return rest
@@ -59,7 +59,7 @@ def materials_of(
 
 
 def _share(card: DocumentObject, part: Workpiece) -> float:
-    """Of the part's volume."""
+    """The share of the part's volume that the card's References cover."""
     solids = [s for shape in referenced_shapes(card, card.References) for s in shape.Solids]
     if not solids or not isinstance(part, SolidWorkpiece):
         return 0.0
@@ -69,7 +69,7 @@ def _share(card: DocumentObject, part: Workpiece) -> float:
 
 
 def read_material(obj: DocumentObject, yield_strength: float = 0.0) -> Material:
-    """A `yield_strength` overrides its own."""
+    """The material of a card. A `yield_strength` in MPa overrides the card's own."""
     if getattr(obj, "Category", "Solid") != "Solid":
         raise InputError(tr("The material {name!r} is a fluid. Use a solid one.", name=obj.Label))
     values = {key: _entry(obj, key) for key in _ENTRIES}
@@ -117,7 +117,7 @@ def lacks_strength(obj: DocumentObject) -> bool:
 
 
 def modulus_of(obj: DocumentObject) -> float | None:
-    """Young's, in MPa, if it has one that can be read."""
+    """The card's Young's modulus in MPa, or None if it has none that can be read."""
     try:
         return _entry(obj, "YoungsModulus")
     except InputError:
@@ -125,7 +125,7 @@ def modulus_of(obj: DocumentObject) -> float | None:
 
 
 def typical_match(obj: DocumentObject) -> str | None:
-    """The name of the typical material that it is, if any."""
+    """The name of the typical material that the card matches, if any."""
     return matching_typical(obj.Material.get("Name") or obj.Label, modulus_of(obj))
 
 

@@ -1,4 +1,4 @@
-"""What each kind of support and load adds to an analysis, in N, MPa and the document's axes."""
+"""One reader for each kind of support and load, in N, MPa and the document's axes."""
 
 import math
 from collections.abc import Callable
@@ -18,7 +18,7 @@ from .properties import value_of
 from .transforms import TRANSFORM, apply_transform
 
 EARTH = 9.80665
-"""In m/s^2. It is what FreeCAD 1.0 gives a self weight from 0.20."""
+"""Standard gravity in m/s^2, which FreeCAD 1.0 gives to a self weight that 0.20 saved."""
 
 
 def _magnitude(obj: DocumentObject, name: str, units: str) -> float:
@@ -36,7 +36,7 @@ def _magnitude(obj: DocumentObject, name: str, units: str) -> float:
 
 
 def _located(obj: DocumentObject, only_faces: bool = False) -> Condition:
-    """Where it acts, and as yet not how."""
+    """A condition with the object's place, but as yet no load or prescribed displacement."""
     if is_marked(obj):
         faces, marker = read_marked(obj)
         return Condition(obj.Label, faces, marker=marker)
@@ -114,10 +114,8 @@ def _pressure(obj: DocumentObject, analysis: Analysis) -> None:
 
 def _self_weight(obj: DocumentObject, analysis: Analysis) -> None:
     if hasattr(obj, "GravityAcceleration"):
-        size, direction = (
-            value_of(obj, "GravityAcceleration", "m/s^2"),
-            np.array(obj.GravityDirection),
-        )
+        size = value_of(obj, "GravityAcceleration", "m/s^2")
+        direction = np.array(obj.GravityDirection)
     else:
         size, direction = EARTH, np.array([obj.Gravity_x, obj.Gravity_y, obj.Gravity_z])
     if not 0 < abs(size) * np.linalg.norm(direction) < math.inf:

@@ -50,7 +50,7 @@ def fem_type(obj: DocumentObject) -> str:
 
 
 def value_of(obj: DocumentObject, name: str, units: str) -> float:
-    """FreeCAD 0.20 has bare numbers in these units, and later versions have quantities."""
+    """A property's value in `units`, from FreeCAD 0.20's bare number or a later one's quantity."""
     value = getattr(obj, name)
     number = value.getValueAs(units).Value if hasattr(value, "getValueAs") else value
     if not number and (lost := getattr(obj, "LostOnOpening", {}).get(name)):
@@ -87,7 +87,7 @@ def require_understood(obj: DocumentObject) -> None:
 
 
 def unknown_properties(obj: DocumentObject) -> Iterator[str]:
-    """A warning of each that a later FreeCAD or the user has added, unless it has its default."""
+    """A warning for each property that a later FreeCAD or the user added, unless at default."""
     for name in obj.PropertiesList:
         if not _KNOWN.fullmatch(name):
             value = getattr(obj, name)
@@ -119,7 +119,7 @@ def _defaults(kind: str) -> dict[str, str]:
 
 
 def note_losses(document: Any) -> None:
-    """Keep on each support and load what an older FreeCAD has dropped from its file, unasked."""
+    """Record on each support and load what this FreeCAD silently dropped from a newer file."""
     path = Path(document.FileName)
     if _version(document.getProgramVersion()) <= _version(".".join(FreeCAD.Version()[:2])):
         return
@@ -144,13 +144,13 @@ def _version(text: str) -> list[int]:
 
 @lru_cache(maxsize=4)
 def _saved(path: Path, changed: int) -> dict[tuple[str, int], dict[tuple[str, str], str]]:
-    """By an object's name and id, then a property's name and type: what is not 0 or false."""
+    """The file's values other than 0 or false, by (object name, id), then (property, type)."""
     if not zipfile.is_zipfile(path):
         return {}
     with zipfile.ZipFile(path) as archive:
         root = ElementTree.fromstring(archive.read("Document.xml"))
     objects = {each.attrib["name"]: each.attrib for each in root.iterfind("Objects/Object")}
-    found = {}
+    found, has_rigid_bodies = {}, hasattr(ObjectsFem, "makeConstraintRigidBody")
     for obj in root.iterfind("ObjectData/Object"):
         own = objects[obj.attrib["name"]]
         key, links = (own["name"], int(own.get("id", 0))), obj.iterfind(".//LinkList/Link")
@@ -162,9 +162,7 @@ def _saved(path: Path, changed: int) -> dict[tuple[str, int], dict[tuple[str, st
                 for value in each.iterfind(kind)
                 if (text := value.attrib[attribute]).strip("-0.") not in ("", "false")
             }
-        elif own["type"] == "Fem::FemAnalysis" and not hasattr(
-            ObjectsFem, "makeConstraintRigidBody"
-        ):
+        elif own["type"] == "Fem::FemAnalysis" and not has_rigid_bodies:
             kinds = [objects.get(link.attrib["value"], {}).get("type") for link in links]
             found[key] = {(_RIGID, ""): "true"} if "Fem::ConstraintRigidBody" in kinds else {}
     return found

@@ -28,20 +28,20 @@ _NEEDS = {
         *(_RIGID_BODY, "BearingLoad", "RemoteLoad", "Acceleration"),
     ): _UNLOADED,
 }
-_BYSTANDERS = (
+_IGNORED = (
     "Fem::FemSolverObject",
     "Fem::FemMeshObject",
     "Fem::FemResultObject",
     "Fem::FemPostObject",
     "App::TextDocument",
 )
-"""These say nothing about the part or its loads. Nor do section prints, tables and plots."""
+"""The types that say nothing of the part or its loads, as section prints and plots do not."""
 
 
 def read_analysis(
     obj: DocumentObject, part: Workpiece | None = None, yield_strength: float = 0.0
 ) -> Analysis:
-    """Refuses all that is wrong with it at once. A `yield_strength` overrides its material's."""
+    """Read an analysis, and report all its faults at once. `yield_strength` overrides its own."""
     if not obj.isDerivedFrom("Fem::FemAnalysis"):
         raise InputError(tr("{name!r} is not a FEM analysis.", name=obj.Label))
     note_losses(obj.Document)
@@ -72,7 +72,7 @@ def read_analysis(
 
 
 def _require_linear(card: DocumentObject) -> None:
-    """After FreeCAD 1.1, a nonlinear material is a link of its card, and not in the analysis."""
+    """Refuse a nonlinear material, which after FreeCAD 1.1 is a link of the card."""
     linked = getattr(card, "Nonlinear", None)
     if linked is not None and not getattr(linked, "Suppressed", False):
         raise InputError(
@@ -118,7 +118,7 @@ def material_cards(analyses: Iterable[DocumentObject]) -> Iterator[DocumentObjec
 
 def members(group: DocumentObject) -> Iterator[DocumentObject]:
     for obj in group.Group:
-        if getattr(obj, "Suppressed", False) or _is_bystander(obj):
+        if getattr(obj, "Suppressed", False) or _is_ignored(obj):
             continue
         if obj.TypeId == "App::DocumentObjectGroup":
             yield from members(obj)
@@ -126,12 +126,12 @@ def members(group: DocumentObject) -> Iterator[DocumentObject]:
             yield obj
 
 
-def _is_bystander(obj: DocumentObject) -> bool:
+def _is_ignored(obj: DocumentObject) -> bool:
     is_plot = type(getattr(obj, "Proxy", None)).__module__.startswith("femobjects.post_")
     return (
         is_plot
         or fem_type(obj) == "Fem::ConstraintSectionPrint"
-        or any(map(obj.isDerivedFrom, _BYSTANDERS))
+        or any(map(obj.isDerivedFrom, _IGNORED))
     )
 
 

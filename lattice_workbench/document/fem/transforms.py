@@ -17,7 +17,7 @@ TRANSFORM = "Fem::ConstraintTransform"
 
 
 def apply_transform(obj: DocumentObject, analysis: Analysis) -> None:
-    """To the conditions that have been read. One that is only partly on its faces is split."""
+    """Turn the axes of the conditions read so far. Split one that is only partly on its faces."""
     faces, label = named_shapes(obj, obj.References), repr(obj.Label)
     is_round = obj.TransformType == "Cylindrical"
     axes = _along(obj) if is_round else _axes(obj)
@@ -50,12 +50,12 @@ def apply_transform(obj: DocumentObject, analysis: Analysis) -> None:
 
 
 def _along(obj: DocumentObject) -> Floats:
-    """Of a cylinder's axes, only the last is one direction. FreeCAD 0.20's solver reverses it."""
+    """Cylindrical axes (3, 3), of which only the last is constant. FreeCAD 0.20 reverses it."""
     return np.outer([0, 0, 1 if hasattr(obj, "Rotation") else -1], obj.Axis)
 
 
 def _axes(obj: DocumentObject) -> Floats:
-    """(3, 3): its x, y and z. FreeCAD 0.20 turns them backward, and about one axis only."""
+    """The local x, y and z as rows (3, 3). FreeCAD 0.20 turns them backward, about one axis."""
     if hasattr(obj, "Rotation"):
         turn = obj.Rotation
     else:

@@ -75,7 +75,7 @@ class Project:
         self.spans: dict[int, list[Span]] = {}
         self.components: dict[int, list[Component]] = {}
         self.unprintable: set[int] = set()
-        """Places in the list of build items."""
+        """The indices of the build items that are set not to print."""
         self.is_sliced = any(name.endswith((".gcode", ".bgcode")) for name in package.names)
         self.has_bed = any(
             name.startswith(("/cura/", *_CONFIGS, _PRUSA_3)) for name in package.names

@@ -39,7 +39,7 @@ class PrintedObject(NamedTuple):
     subtracted: list[TriangleMesh]
     """Negative volumes, which cut the `added` meshes of this object and of no other."""
     item: int = 0
-    """Which build item it is of, counted from 0 among those that are printed."""
+    """The index of its build item among those that are printed."""
 
 
 class Plate(NamedTuple):
