@@ -59,9 +59,8 @@ def sum_by(labels: Ints, values: Floats, count: int) -> Floats:
     """The sums (count, ...) of the values (n, ...) that have each label (n,)."""
     n = len(labels)
     gather = sparse.csr_matrix((np.ones(n), (labels, np.arange(n))), shape=(count, n))
-    return (gather @ values.reshape(n, int(np.prod(values.shape[1:])))).reshape(
-        count, *values.shape[1:]
-    )
+    sums = gather @ values.reshape(n, int(np.prod(values.shape[1:])))
+    return sums.reshape(count, *values.shape[1:])
 
 
 def spread(count: int, among: int) -> Ints:

@@ -32,12 +32,8 @@ def read_table(path: PathLike, columns: Mapping[str, Sequence[str]]) -> Floats:
             raise InputError(
                 tr("{path} is not a CSV file: {error}.", path=path, error=error)
             ) from error
-        filled = [
-            (k, [cell.strip() for cell in row])
-            for k, row in enumerate(rows, 1)
-            if "".join(row).strip()
-        ]
-        filled = [(k, row) for k, row in filled if not _is_comment(row)]
+        stripped = enumerate(([cell.strip() for cell in row] for row in rows), 1)
+        filled = [(k, row) for k, row in stripped if any(row) and not _is_comment(row)]
         for start, (_, row) in enumerate(filled):
             if places := _heading(row, columns, path):
                 return _numbers(filled[start + 1 :], places, len(row), path)
@@ -79,11 +75,8 @@ def _heading(
             raise InputError(
                 tr("{path} has more than one column for {column}.", path=path, column=main)
             )
-        if (unit := _UNIT.search(row[places[0]])) and unit[1].strip().lower() not in (
-            "mm",
-            "-",
-            "",
-        ):
+        unit = _UNIT.search(row[places[0]])
+        if unit and unit[1].strip().lower() not in ("mm", "-", ""):
             raise InputError(
                 tr(
                     "{path} gives {column} in {unit}. "

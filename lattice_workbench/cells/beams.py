@@ -8,11 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats
-from ..problem.stress import PAIRS
+from ..problem.stress import VOIGT_INDEX
 from .cell_types import CellType
 
-_TENSORS = np.array([np.outer(np.eye(3)[i], np.eye(3)[j]) for i, j in PAIRS])
-TENSORS = (_TENSORS + _TENSORS.swapaxes(1, 2)) / 2
+TENSORS = np.diag([1, 1, 1, 0.5, 0.5, 0.5])[:, VOIGT_INDEX]
 """(6, 3, 3): that of a unit of each strain."""
 _BENDING = np.kron([[4, 2], [2, 4]], np.eye(3))
 _POISSON_RATIO = 0.3

@@ -169,11 +169,8 @@ def _of_density(
         at_least=cell(thinnest).relative_density,
         at_most=cell(thickest).relative_density,
     )
-    return cell(
-        brentq(
-            lambda radius: cell(radius).relative_density - target, thinnest, thickest, xtol=1e-14
-        )
-    )
+    radius = brentq(lambda r: cell(r).relative_density - target, thinnest, thickest, xtol=1e-14)
+    return cell(radius)
 
 
 def _rounded_down(length: float) -> float:

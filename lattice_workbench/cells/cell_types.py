@@ -106,9 +106,8 @@ class CellType:
         start, arm = np.nonzero(self.lengths[:, : len(self.directions) // 2])
         ends = self.joints[start] + self.lengths[start, arm, None] * self.directions[arm]
         apart = ends[:, None] - self.joints
-        return np.column_stack(
-            [start, np.abs(apart - apart.round()).sum(axis=2).argmin(axis=1), arm]
-        )
+        end = np.abs(apart - apart.round()).sum(axis=2).argmin(axis=1)
+        return np.column_stack([start, end, arm])
 
     @cached_property
     def strut_lengths(self) -> Floats:

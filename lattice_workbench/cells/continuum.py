@@ -22,7 +22,7 @@ class Continuum(Library):
         self, library: Library, lattice: tuple[float, float], void: bool, solid: bool
     ) -> None:
         super().__init__(library.samples)
-        self.lattice = self._real_radii = thinnest, thickest = lattice
+        self._real_radii = thinnest, thickest = lattice
         self._solid = thickest / np.sqrt(float(self.kind.density(thickest, 0.0)))
         self.radius_range = (
             thinnest * (_FAINTEST if void else 1),
@@ -30,9 +30,9 @@ class Continuum(Library):
         )
 
     def curves(self, radius: Floats, n: Floats, material: Material) -> Curves:
-        real = radius.clip(*self.lattice)
+        real = radius.clip(*self._real_radii)
         values, by_radius, by_n = super().curves(real, n, material)
-        beyond, span = np.log(radius / real)[:, None], np.log(self._solid / self.lattice[1])
+        beyond, span = np.log(radius / real)[:, None], np.log(self._solid / self._real_radii[1])
         strengths = material.yield_strength * _SOLID_STRENGTHS
         rises = np.log([1, *material.cubic_moduli, *strengths] / values) / span
         powers = np.where(beyond > 0, rises, _FADING)
@@ -43,7 +43,7 @@ class Continuum(Library):
         )
 
     def buckling_force(self, radius: Floats, material: Material) -> tuple[Floats, Floats]:
-        force, slope = super().buckling_force(real := radius.clip(*self.lattice), material)
+        force, slope = super().buckling_force(real := radius.clip(*self._real_radii), material)
         radius, real = radius[:, None], real[:, None]
         power = np.where(radius < real, _FADING[DENSITY], 4)
         return force * (radius / real) ** power, np.where(radius == real, slope, power)

@@ -35,10 +35,8 @@ def core_points(
 @lru_cache(maxsize=512)
 def _cones(joint_type: JointType, ratio: float, gap_share: float) -> tuple[Floats, Floats]:
     """For struts of radius 1: the centre (n, 3) of each cone's base, and their running volume."""
-    fillet, length = (
-        unit_fillet(joint_type, ratio),
-        joint_type.reach * (1 + ratio) / (1 - gap_share),
-    )
+    fillet = unit_fillet(joint_type, ratio)
+    length = joint_type.reach * (1 + ratio) / (1 - gap_share)
     # Each blend has a sector of two arms to itself: the wall above its edge, and the end of that.
     feet, turning = blend_feet(joint_type, fillet, _STEPS)
     feet, turning, v = feet[..., None, :], turning[:, None, :, None, None], _STEPS[:, None]

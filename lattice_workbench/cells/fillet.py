@@ -47,10 +47,8 @@ class Fillet(NamedTuple):
 @lru_cache(maxsize=4096)
 def unit_fillet(joint_type: JointType, radius: float) -> Fillet:
     """The fillet of that radius between struts of radius 1."""
-    nets = {
-        e: _blend_net(e, radius, joint_type.as_kernel)
-        for e in {c.ellipse for c in joint_type.creases}
-    }
+    ellipses = {crease.ellipse for crease in joint_type.creases}
+    nets = {e: _blend_net(e, radius, joint_type.as_kernel) for e in ellipses}
     ends = np.array([[0.0], [1.0]]), ALONG_SIDE[None]
     outward = {e: -unit(bezier.surface_normals(net, *ends) + 1e-150) for e, net in nets.items()}
     blends, sides = [], {}
@@ -85,9 +83,8 @@ def _pole_series(joint_type: JointType) -> Floats:
     shares = (nodes + 1) * _LARGEST_SHARE / 2
     poles = [unit_fillet(joint_type, share / (1 - share)).poles for share in shares]
     scales = np.where([1, 1, 1, 0], 1 - shares[:, None, None], 1)
-    return np.tensordot(
-        np.linalg.inv(chebyshev.chebvander(nodes, _SERIES_DEGREE)), scales * poles, 1
-    )
+    fit = np.linalg.inv(chebyshev.chebvander(nodes, _SERIES_DEGREE))
+    return np.tensordot(fit, scales * poles, 1)
 
 
 def _blend_net(ellipse: Ellipse, radius: float, as_kernel: bool) -> Floats:
@@ -132,10 +129,9 @@ def _kernel_arcs(ellipse: Ellipse, crease: Floats, radius: float) -> tuple[Float
 
 def _diagonal(joint_type: JointType, corner: int, a: int, b: int, ball: float) -> Side:
     """The great arc on the ball in a corner, between the places where it touches two arms."""
-    normals = np.array(
-        [radial(joint_type.corners[corner], joint_type.directions[arm]) for arm in (a, b)]
-    )
-    centre = (1 + ball) * joint_type.corners[corner] / np.linalg.norm(normals[0])
+    toward = joint_type.corners[corner]
+    normals = np.array([radial(toward, joint_type.directions[arm]) for arm in (a, b)])
+    centre = (1 + ball) * toward / np.linalg.norm(normals[0])
     first, last = unit(normals)
     weight = np.linalg.norm(first + last) / 2
     on_sphere = np.array([[*first, 1], [*unit(first + last), weight], [*last, 1]])

@@ -70,9 +70,8 @@ def joints_and_steps(families: Sequence[Strut]) -> dict[Point, Floats]:
         end = _wrapped(np.add(joint, step))
         if len(arms[end]) > 2:
             return np.array(step)
-        return step + onward(
-            end, max(arms[end], key=lambda other: np.dot(other, np.array(step, np.int64)))
-        )
+        ahead = max(arms[end], key=lambda other: np.dot(other, np.array(step, np.int64)))
+        return step + onward(end, ahead)
 
     return {
         (x / _STEPS, y / _STEPS, z / _STEPS): np.array([onward((x, y, z), s) for s in steps])

@@ -1,6 +1,7 @@
 """A smooth model of a cell type's properties, through the samples of a library file."""
 
 from functools import cache, lru_cache
+from operator import attrgetter
 from pathlib import Path
 
 import numpy as np
@@ -29,6 +30,7 @@ QUANTITIES = (
     "yield_shear",
     "yield_hydrostatic",
 )
+_quantities = attrgetter(*QUANTITIES)
 DENSITY, MODULI, STRENGTHS = 0, slice(1, 4), slice(4, 7)
 _POISSON_RANGE, _POISSON_RANGE_WITHOUT_TRENDS, _STRAIN_RANGE_WITHOUT_TRENDS = 0.15, 0.07, 1.5
 _SHIPPED = Path(__file__).parent / "data"
@@ -306,7 +308,3 @@ def shipped_path(cell_type: str) -> Path:
 def _shipped(kind: CellType) -> Library:
     path = shipped_path(kind.name)  # its encoding is known, so it needs no charset-normalizer
     return Library(Samples.from_text(path.read_text(encoding="utf-8"), str(path)))
-
-
-def _quantities(properties: Properties) -> list[float]:
-    return [getattr(properties, name) for name in QUANTITIES]

@@ -19,11 +19,8 @@ _ROUNDING = 1e-6
 def least_radius(printer: Printer, kind: CellType, cell_size: float, up: Floats) -> float:
     """In cells, if the part grows `up` along the grid's axes. A joint's arms share a radius."""
     angles = strut_angles(kind, up)
-    diameters = (
-        printer.flat_strut_diameter,
-        *[printer.slanted_strut_diameter] * 2,
-        printer.upright_strut_diameter,
-    )
+    flat, slanted = printer.flat_strut_diameter, printer.slanted_strut_diameter
+    diameters = flat, slanted, slanted, printer.upright_strut_diameter
     least = np.interp(angles, [0, 30, 60, 90], diameters).max() / (2 * cell_size)
     if printer.max_bridge and (bridges := angles < printer.overhang_angle - _ROUNDING).any():
         spans = printer.max_bridge / cell_size / np.cos(np.radians(angles[bridges]))
@@ -44,10 +41,8 @@ def best_directions(printer: Printer, kind: CellType, cell_size: float) -> Float
     """
     ups = unit(np.array([up for up in itertools.product(range(-4, 5), repeat=3) if any(up)], float))
     steepest = [min(strut_angles(kind, up).min(), printer.overhang_angle) for up in ups]
-    costs = np.column_stack(
-        [[least_radius(printer, kind, cell_size, up) for up in ups], np.negative(steepest)]
-    )
-    costs = costs.round(6)
+    radii = [least_radius(printer, kind, cell_size, up) for up in ups]
+    costs = np.column_stack([radii, np.negative(steepest)]).round(6)
     best = (costs == costs[np.lexsort(costs.T[::-1])[0]]).all(axis=1)
     return ups[best & ~best.all()]
 

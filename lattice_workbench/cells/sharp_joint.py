@@ -194,10 +194,8 @@ class JointType:
             (start, end), (reach, first, last), new = whole.corners, whole.ellipse, len(corners)
             middle = 0.0 if min(-first, last) > whole.ellipse.span / 4 else (first + last) / 2
             corners.append(unit(whole.ellipse.point(np.array([middle])) @ whole.frame))
-            waiting.append(replace(whole, corners=(new, end), ellipse=Ellipse(reach, middle, last)))
-            waiting.append(
-                replace(whole, corners=(start, new), ellipse=Ellipse(reach, first, middle))
-            )
+            for own, angles in (((new, end), (middle, last)), ((start, new), (first, middle))):
+                waiting.append(replace(whole, corners=own, ellipse=Ellipse(reach, *angles)))
         return corners, creases
 
     def _crease(self, a: int, b: int, corners: list[int]) -> Crease:

@@ -17,13 +17,13 @@ class Curves(NamedTuple):
 
 
 class Splines:
+    """Tensor-product cubic splines through a `table` (radii, ns, k)."""
+
     def __init__(self, knots: tuple[Floats, Floats], table: Floats) -> None:
-        """The `table` is (radii, ns, k)."""
         self._knots, self._count = knots, table.shape[2]
         pieces = CubicSpline(knots[1], CubicSpline(knots[0], table).c, axis=2).c
-        self._pieces = pieces.transpose(3, 1, 2, 0, 4).reshape(
-            len(table) - 1, -1, 4, 4 * self._count
-        )
+        shape = len(table) - 1, -1, 4, 4 * self._count
+        self._pieces = pieces.transpose(3, 1, 2, 0, 4).reshape(shape)
 
     def at(self, radius: Floats, n: Floats) -> Curves:
         i, r_powers, r_slopes = _cubic_terms(self._knots[0], np.log(radius))

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from ..arrays import Floats, Ints, coincident
 from ..problem.material import Material
-from ..problem.stress import CUBIC_MODES, PAIRS
+from ..problem.stress import CUBIC_MODES, PAIRS, VOIGT_INDEX
 from ..spatial.clipping import simplex_rule
 
 _EDGES = [(0, 1), (1, 2), (2, 0), (0, 3), (1, 3), (2, 3)]
@@ -65,9 +65,7 @@ class Mesh:
     def strain_matrix(self, parts: Floats) -> sparse.csr_matrix:
         """From the nodes' displacements to these `parts` (k, 6) of the strain at each point."""
         inverse = np.linalg.inv(_gradients(self.nodes[self.elements]))
-        tensors = np.zeros((len(parts), 3, 3))
-        for column, (i, j) in zip(parts.T, PAIRS, strict=True):
-            tensors[:, i, j] = tensors[:, j, i] = column
+        tensors = parts[:, VOIGT_INDEX]
         values = (_shape_slopes(self.elements.shape[1]) @ inverse)[:, :, None] @ tensors
         columns = np.broadcast_to(
             3 * self.elements[:, None, None, :, None] + np.arange(3), values.shape
@@ -81,13 +79,12 @@ class Mesh:
         points, shares = simplex_rule(4, 3)
         first, second = np.transpose(_EDGES)
         shapes = np.hstack([points * (2 * points - 1), 4 * points[:, first] * points[:, second]])
+        stresses = points @ np.linalg.inv(_GAUSS_POINTS) @ self.stresses(displacements, material)
         return (
             (shapes @ self.nodes[self.elements]).reshape(-1, 3),
             np.outer(self.point_volumes().sum(axis=1), shares).ravel(),
             (shapes @ displacements[self.elements]).reshape(-1, 3),
-            (
-                points @ np.linalg.inv(_GAUSS_POINTS) @ self.stresses(displacements, material)
-            ).reshape(-1, 6),
+            stresses.reshape(-1, 6),
         )
 
     def nodal_volumes(self) -> Floats:

@@ -84,9 +84,8 @@ class Rig:
         self, model: CellModel, experiment: Experiment, output: list[str]
     ) -> tuple[Floats, Path]:
         deck = self.folder / f"{experiment.name}.inp"
-        calculix.solve(
-            deck, self._cards(model, experiment, [_ELASTIC_STRAIN], False, output), self.tick
-        )
+        cards = self._cards(model, experiment, [_ELASTIC_STRAIN], False, output)
+        calculix.solve(deck, cards, self.tick)
         _, stresses = _curve(deck, model, experiment)
         if not len(stresses) or not stresses[-1, 0] > 0:
             raise SolverError(

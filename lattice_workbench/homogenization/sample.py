@@ -11,7 +11,7 @@ from ..cells.trends import OFFSETS, SHAPE_OFFSETS, Trends
 from ..fe.mesh import Mesh
 from ..paths import working_folder
 from ..problem.material import Material
-from ..progress import Progress, silent
+from ..progress import Progress, silent, ticker
 from ..runtime.background import Job
 from ..runtime.calls import long_call
 from ..runtime.processes import GMSH
@@ -52,9 +52,7 @@ def in_freecad(
 
     from .homogenize import wedge_mesh
 
-    def tick() -> None:
-        progress(0.0, tr("Homogenizing"))
-
+    tick = ticker(progress, 0.0, tr("Homogenizing"))
     with working_folder(None) as folder:
         wedge = wedge_mesh(cell, fineness, folder, tick)
     made_with = {

@@ -10,12 +10,12 @@ from ..arrays import Floats
 from ..cells.beams import TENSORS
 from ..cells.graph import SYMMETRIES
 from ..cells.yield_surface import fitted_shape
-from ..problem.stress import DEVIATORIC
+from ..problem.stress import DEVIATORIC, VOIGT_INDEX
 from .models import SIXTEENTH
 
 TESTS = np.array([[0.0, 0, 1, 0, 0, 0], [0, 0, 0, 1, 0, 0], [1, 1, 1, 0, 0, 0]])
 """The uniaxial, shear and hydrostatic stresses."""
-_STRESSES = TENSORS * np.array([1, 1, 1, 2, 2, 2])[:, None, None]
+_STRESSES = np.eye(6)[:, VOIGT_INDEX]
 _POINTS, _DIRECTIONS = 1000, 500
 _TEST_WEIGHT = 60  # in the fit, of each test: they are what designs meet most
 _RESTRAINT = 0.4
@@ -36,7 +36,7 @@ def loads_to_yield(mises: Floats, shares: Floats, offsets: Floats | float) -> Fl
 
 def permanent_scale(stresses: Floats) -> Floats:
     """The greatest principal stress. Work over it is the permanent strain in all three tests."""
-    return np.abs(np.linalg.eigvalsh(np.tensordot(stresses, _STRESSES, 1))).max(axis=-1)
+    return np.abs(np.linalg.eigvalsh(stresses[..., VOIGT_INDEX])).max(axis=-1)
 
 
 def mixed_stresses(strengths: Floats, count: int, seed: int = 0) -> Floats:
@@ -59,7 +59,7 @@ class Stresses:
         """The deviators of those two tests in a 16th of the cell; and the wedge's `shares`."""
         fields = np.zeros((6, len(shares), 3, 3))
         for test, deviators in zip(TESTS, (uniaxial, shear), strict=False):
-            tensors = np.tensordot(deviators @ DEVIATORIC, _STRESSES, 1)
+            tensors = (deviators @ DEVIATORIC)[..., VOIGT_INDEX]
             for turn, own in zip(SIXTEENTH, tensors.reshape(3, -1, 4, 3, 3), strict=True):
                 own = own if np.linalg.det(turn) > 0 else own[:, [0, 2, 1, 3]]
                 fields[(test @ _turning(turn)).argmax()] = turn.T @ own.reshape(-1, 3, 3) @ turn

@@ -65,11 +65,8 @@ def sweep(
     require_number(tr("time limit"), time_limit, above=0)
     require_number(tr("yield offset"), offset, above=0, at_most=0.02)
     require_number(tr("number of elements per radius"), elements_per_radius, at_least=1)
-    count = (
-        worker_count()
-        if workers is None
-        else require_number(tr("number of workers"), workers, at_least=1)
-    )
+    workers = worker_count() if workers is None else workers
+    count = require_number(tr("number of workers"), workers, at_least=1)
     points = itertools.product(kind.sample_radii if radii is None else radii, ns)
     cells = {(float(r), float(n)): Cell.from_parameters(kind, 1.0, r, n) for r, n in points}
     wanted = Samples(kind.name, material, offset, elements_per_radius, struts=kind.own_struts)
@@ -87,15 +84,13 @@ def sweep(
                 future.add_done_callback(finished.put)
             while running:
                 done = len(cells) - len(running)
-                progress(
-                    done / len(cells),
-                    tr(
-                        "{cell_type}: {done} of {total} samples",
-                        cell_type=kind.name,
-                        done=done,
-                        total=len(cells),
-                    ),
+                message = tr(
+                    "{cell_type}: {done} of {total} samples",
+                    cell_type=kind.name,
+                    done=done,
+                    total=len(cells),
                 )
+                progress(done / len(cells), message)
                 try:
                     future = finished.get(timeout=4 * POLL_SECONDS)
                 except queue.Empty:

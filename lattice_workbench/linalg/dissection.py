@@ -191,9 +191,8 @@ def _summed(fronts: Sequence[_Front]) -> _Front:
             for start, end in itertools.pairwise(ends)
             if end > start
         ]
-        for (rows, to_rows), (columns, to_columns) in itertools.combinations_with_replacement(
-            runs, 2
-        ):
+        upper = itertools.combinations_with_replacement(runs, 2)
+        for (rows, to_rows), (columns, to_columns) in upper:
             block = total[to_rows, to_columns]
             block += matrix[rows, columns]
     return _Front(ranks, total)

@@ -45,9 +45,8 @@ def _call(name: str, dtype: np.dtype, *arguments: object) -> None:
             pitch = max(each.strides[0] // each.itemsize, each.shape[1])
             passed += [ctypes.c_void_p(each.ctypes.data), ctypes.byref(ctypes.c_int64(pitch))]
         elif isinstance(each, int | float):
-            passed.append(
-                ctypes.byref(ctypes.c_int64(each) if isinstance(each, int) else real(each))
-            )
+            number = ctypes.c_int64(each) if isinstance(each, int) else real(each)
+            passed.append(ctypes.byref(number))
         else:
             passed.append(ctypes.byref(each) if isinstance(each, ctypes.c_int64) else each)
     _routine(prefix + name)(*passed)

@@ -40,7 +40,7 @@ class Band:
         ranks = map(np.argsort, [*orders, reverse_cuthill_mckee(graph, True)])
         rank = min(ranks, key=lambda rank: (rank[first] - rank[second]).max())
         self.width = 3 * int((rank[first] - rank[second]).max()) + 3
-        self._rank = (3 * rank[:, None] + np.arange(3)).ravel()
+        self._rank = unknowns(rank)
         self._entries, self._ties = (node, slot, other), ties
         self._layout: tuple[Ints, Ints] | None = None
 
@@ -166,14 +166,9 @@ class Solver:
 
     def update(self, blocks: Floats) -> None:
         """A V-cycle serves on while the matrix has changed little."""
-        self._matrix, diagonal = (
-            self._stencil.matrix(blocks),
-            np.einsum("nii->n", blocks[:, CENTRE]),
-        )
-        if (
-            isinstance(self._method, Band)
-            or np.abs(np.log(diagonal / self._diagonal)).max() > _STALE
-        ):
+        self._matrix = self._stencil.matrix(blocks)
+        diagonal, is_direct = np.einsum("nii->n", blocks[:, CENTRE]), isinstance(self._method, Band)
+        if is_direct or np.abs(np.log(diagonal / self._diagonal)).max() > _STALE:
             self._diagonal, self._inverse = diagonal, np.copy  # which frees the old one first
             self._inverse = self._method.inverse(blocks)
 
@@ -199,12 +194,8 @@ class Solver:
         resisted = self._matrix @ guesses
         stiffness = guesses.T @ (resisted + self._springs @ guesses)
         scales = 1 / np.sqrt(stiffness.diagonal().clip(1e-300))
-        mix = (
-            scales
-            * np.linalg.lstsq(
-                scales[:, None] * stiffness * scales, scales * (force @ guesses), 1e-10
-            )[0]
-        )
+        scaled = scales[:, None] * stiffness * scales
+        mix = scales * np.linalg.lstsq(scaled, scales * (force @ guesses), 1e-10)[0]
         u, elastic, direction, last = guesses @ mix, resisted @ mix, np.zeros_like(force), np.inf
         residual = force - elastic - self._springs @ u
         for _ in range(_MOST_ITERATIONS):

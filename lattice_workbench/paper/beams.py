@@ -26,18 +26,11 @@ def beam_cases(progress: Progress = silent, **settings: Any) -> dict[str, Docume
 
         studies = lw.paper.beam_cases(cell_size=10.0)
     """
-    cases = {
-        kind + "-F" * fillets: (kind, fillets)
-        for kind in ("BCC", "PC")
-        for fillets in (False, True)
-    }
-    studies = {}
-    for done, (name, (kind, fillets)) in enumerate(cases.items()):
-        studies[name] = mbb_beam(
-            **{"buckling": "paper", "yield_criterion": "paper", **settings},
-            cell_type=kind,
-            fillets=fillets,
-        )
+    cases = [(kind, fillets) for kind in ("BCC", "PC") for fillets in (False, True)]
+    settings, studies = {"buckling": "paper", "yield_criterion": "paper", **settings}, {}
+    for done, (kind, fillets) in enumerate(cases):
+        name = kind + "-F" * fillets
+        studies[name] = mbb_beam(**settings, cell_type=kind, fillets=fillets)
         optimize(studies[name], stage(progress, done / len(cases), (done + 1) / len(cases)))
     return studies
 

@@ -97,9 +97,8 @@ def _octant_of_cube(cell: Mesh, size: float, count: int) -> Mesh:
     """The cube is centred on the origin, as the one cell is."""
     shifts = size * (np.indices(((count + 1) // 2,) * 3).reshape(3, -1).T + (count + 1) % 2 / 2)
     nodes = (cell.nodes + shifts[:, None]).reshape(-1, 3)
-    elements = (cell.elements + len(cell.nodes) * np.arange(len(shifts))[:, None, None]).reshape(
-        -1, 10
-    )
+    firsts = len(cell.nodes) * np.arange(len(shifts))
+    elements = (cell.elements + firsts[:, None, None]).reshape(-1, 10)
     elements = elements[(nodes[elements[:, :4]].mean(axis=1) > 0).all(axis=1)]
     labels = coincident(nodes, 1e-7 * size)
     _, first, numbers = np.unique(labels[elements], return_index=True, return_inverse=True)
@@ -111,9 +110,8 @@ def _between_plates(nodes: Floats, half: float, test: str) -> Loading:
     loading, shear = Loading.none(len(nodes)), test == "shear"
     for axis, held in enumerate(([1, 2], [1], [0, 1]) if shear else ([0], [1], [2])):
         loading.moves[np.ix_(on(nodes, axis, 0, half), held)] = 0
-    loading.moves[on(nodes, 2, half, half)] = (
-        STRAIN * half * np.array([1, 0, 0] if shear else [0, 0, -1])
-    )
+    direction = np.array([1, 0, 0] if shear else [0, 0, -1])
+    loading.moves[on(nodes, 2, half, half)] = STRAIN * half * direction
     return loading
 
 

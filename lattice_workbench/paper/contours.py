@@ -48,16 +48,12 @@ def plot_stress_contours(
         mesh = wedge_mesh(cell, elements_per_radius, folder, tick).images(PERMUTATIONS)
         whole, points = mesh.images(FLIPS), cKDTree(mesh.point_places().reshape(-1, 3))
         skin = TriangleMesh(whole.nodes, whole.surface()[:, _QUARTERS].reshape(-1, 3))
+        pulled = octant.stretched(mesh.nodes, half, (-ratio, -ratio, 1))
+        swollen = octant.stretched(mesh.nodes, half, (1, 1, 1))
         tests = {
-            "uniaxial": (
-                octant.stretched(mesh.nodes, half, (-ratio, -ratio, 1)),
-                lattice.youngs_modulus,
-            ),
+            "uniaxial": (pulled, lattice.youngs_modulus),
             "shear": (octant.sheared(mesh.nodes, half), lattice.shear_modulus),
-            "hydrostatic": (
-                octant.stretched(mesh.nodes, half, (1, 1, 1)),
-                3 * lattice.bulk_modulus,
-            ),
+            "hydrostatic": (swollen, 3 * lattice.bulk_modulus),
         }
         statics = Statics(mesh.nodes, mesh.elements, material, folder / "octant.inp", tick)
         for axes, (name, (loading, modulus)) in zip(

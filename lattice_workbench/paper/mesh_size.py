@@ -98,14 +98,8 @@ def mesh_sensitivity(
                     pulled[y_face, 1].sum(),
                     (shorn[x_face, 1].sum() + shorn[y_face, 0].sum()) / 2,
                 )
-                found.append(
-                    MeshPoint(
-                        element,
-                        fineness,
-                        len(nodes),
-                        *(float(f) / half**2 / octant.STRAIN for f in forces),
-                    )
-                )
+                moduli = (float(force) / half**2 / octant.STRAIN for force in forces)
+                found.append(MeshPoint(element, fineness, len(nodes), *moduli))
     return found
 
 
@@ -126,9 +120,8 @@ def _voxels(cell: Cell, fineness: float) -> tuple[Floats, Ints]:
     folded = -np.sort(-every - 0.5, axis=1) + np.array([2e-4, 1e-4, 0])  # off the mirror planes
     voxels = Sites(every[wedge.contains(folded)])
     beside = voxels.find(voxels.points[:, None] + np.eye(3, dtype=np.int64))
-    labels = components(
-        len(voxels), np.column_stack([np.nonzero(beside >= 0)[0], beside[beside >= 0]])
-    )
+    touching = np.column_stack([np.nonzero(beside >= 0)[0], beside[beside >= 0]])
+    labels = components(len(voxels), touching)
     corners = voxels.points[labels == np.bincount(labels).argmax(), None] + BRICK_CORNERS
     nodes = Sites(corners)
     return nodes.points * cell.size / (2 * count), nodes.find(corners)

@@ -21,11 +21,9 @@ def sheared(nodes: Floats, half: float) -> Loading:
     """By STRAIN in the plane xy, whose mirrors turn the strain over."""
     loading = Loading.none(len(nodes))
     for at in (0, half):
-        loading.moves[on(nodes, 0, at, half), 1] = STRAIN * at / 2
-        loading.moves[on(nodes, 1, at, half), 0] = STRAIN * at / 2
-        loading.moves[
-            on(nodes, 0, at, half) | on(nodes, 1, at, half) | on(nodes, 2, at, half), 2
-        ] = 0
+        x_face, y_face, z_face = (on(nodes, axis, at, half) for axis in range(3))
+        loading.moves[x_face, 1] = loading.moves[y_face, 0] = STRAIN * at / 2
+        loading.moves[x_face | y_face | z_face, 2] = 0
     return loading
 
 

@@ -42,11 +42,8 @@ def plot_response_surfaces(library: Library, path: PathLike) -> None:
         lw.paper.plot_response_surfaces(lw.library("PC"), "surfaces.png")
     """
     require_writable(path)
-    figure, rows, parent = (
-        new_figure(13, 6.4, 90),
-        library.samples.rows,
-        parent_values(library.samples.material),
-    )
+    figure = new_figure(13, 6.4, 90)
+    rows, parent = library.samples.rows, parent_values(library.samples.material)
     radius, n = np.meshgrid(np.linspace(*library.radius_range, 25), np.linspace(0, MAX_N, 11))
     for place, (name, fit) in enumerate(library.polynomial_fits().items(), 1):
         axes = figure.add_subplot(2, 4, place, projection="3d")

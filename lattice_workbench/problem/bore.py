@@ -37,10 +37,8 @@ class Bore(NamedTuple):
     def sectors(self, points: Floats) -> Floats:
         """Which quarter of the way round each point is in."""
         first = square_to(self.axis)
-        return (self.arms(points) @ np.column_stack([first, np.cross(self.axis, first)]) > 0) @ [
-            2,
-            1,
-        ]
+        across = np.column_stack([first, np.cross(self.axis, first)])
+        return (self.arms(points) @ across > 0) @ [2, 1]
 
     def toward(self, direction: Floats) -> "Bore":
         """With its axis in that sense."""

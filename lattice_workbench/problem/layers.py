@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats
-from .stress import PAIRS
+from .stress import strain_operator
 
 _TYPICAL = {"PLA": ("FDM", 12 / 45), "PETG": ("FDM", 14 / 40), "resin": ("resin", 0.8)}
 """The process of each typical plastic, and its strength across the layers over that along them.
@@ -31,10 +31,7 @@ class Layers(NamedTuple):
 
         It is von Mises's, of the tension and the shear on their plane. Pressure parts no layers.
         """
-        projection = np.zeros((6, 3))
-        for row, (i, j) in enumerate(PAIRS):
-            projection[row, i], projection[row, j] = self.up[j], self.up[i]
-        traction = stresses @ projection
+        traction = stresses @ strain_operator(self.up)
         normal = traction @ self.up
         shear = ((traction**2).sum(axis=-1) - normal**2).clip(0)
         return np.sqrt(normal.clip(0) ** 2 + 3 * shear) / self.share

@@ -32,17 +32,13 @@ def sample(region: Region, divisions: int = 1) -> IntegrationPoints:
         sizes = np.linalg.norm(areas, axis=1)
     elif region.shape[1] == 2:
         pieces = clip_segments(region * divisions) / divisions
-        areas, sizes = (
-            np.zeros((len(pieces), 3)),
-            np.linalg.norm(pieces[:, 1] - pieces[:, 0], axis=1),
-        )
+        areas = np.zeros((len(pieces), 3))
+        sizes = np.linalg.norm(pieces[:, 1] - pieces[:, 0], axis=1)
     else:
         pieces, areas, sizes = region, np.zeros((len(region), 3)), np.ones(len(region))
     shapes, shares = simplex_rule(region.shape[1], 2)
-    spread = (areas[:, None] * shares[:, None]).reshape(-1, 3)
-    return IntegrationPoints(
-        (shapes @ pieces).reshape(-1, 3), np.outer(sizes, shares).ravel(), spread
-    )
+    points, weights = (shapes @ pieces).reshape(-1, 3), np.outer(sizes, shares).ravel()
+    return IntegrationPoints(points, weights, (areas[:, None] * shares[:, None]).reshape(-1, 3))
 
 
 @dataclass(frozen=True, eq=False)

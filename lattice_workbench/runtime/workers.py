@@ -19,7 +19,6 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, suppress
 from pathlib import Path
-from types import TracebackType
 from typing import Any, TypeVar
 
 from ..errors import LatticeError, OutOfMemory, SolverError
@@ -128,9 +127,7 @@ class Pool:
     def __enter__(self) -> "Pool":
         return self
 
-    def __exit__(
-        self, kind: type | None, error: BaseException | None, trace: TracebackType | None
-    ) -> None:
+    def __exit__(self, *_: object) -> None:
         while self._workers:
             self._workers.pop().stop()
 
@@ -167,10 +164,8 @@ class Pool:
                 worker = min(busy, key=lambda worker: busy[worker][1])
                 if time.monotonic() < busy[worker][1]:
                     continue
-                kind, value = (
-                    "ended",
-                    SolverError(tr("OpenCascade took over {seconds:g} s.", seconds=time_limit)),
-                )
+                kind = "ended"
+                value = SolverError(tr("OpenCascade took over {seconds:g} s.", seconds=time_limit))
             if kind == "fault":
                 raise RuntimeError(value)
             if kind == "ended" and worker in self._workers:

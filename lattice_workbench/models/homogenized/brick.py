@@ -9,24 +9,15 @@ import itertools
 import numpy as np
 
 from ...arrays import Floats
-from ...problem.stress import CUBIC_MODES, PAIRS
+from ...problem.stress import CUBIC_MODES, strain_operator
 from ...spatial.body import GAUSS_POINTS, WHOLE_CELL
 from ...spatial.cube import shape_functions
 
 POINTS = np.array(list(itertools.product(GAUSS_POINTS, repeat=3)))
-
-
-def _strain_matrices(slopes: Floats) -> Floats:
-    matrices = np.zeros((slopes.shape[1], 6, 8, 3))
-    for row, (i, j) in enumerate(PAIRS):
-        matrices[:, row, :, i], matrices[:, row, :, j] = slopes[j], slopes[i]
-    return matrices.reshape(-1, 6, 24)
-
-
 SHAPES = shape_functions(POINTS)
 SLOPES = np.array([shape_functions(POINTS + step) - SHAPES for step in np.eye(3)])
 """(3, 27, 8): those of the shape functions along each axis."""
-STRAINS = _strain_matrices(SLOPES)
+STRAINS = strain_operator(SLOPES.transpose(1, 2, 0)).swapaxes(1, 2).reshape(27, 6, 24)
 """(27, 6, 24): from the displacements of the corners to the strain at each Gauss point."""
 SPINS = np.cross(SLOPES.transpose(1, 2, 0)[:, :, None], np.eye(3)).reshape(27, 24, 3) / 2
 """(27, 24, 3): the same to the rotation, which is half the curl."""
@@ -50,10 +41,7 @@ class Bending:
     def __init__(self, weights: Floats) -> None:
         # Their strains are linear, and zero on average over the part of the brick that is there.
         arms = POINTS - (weights @ POINTS / weights.sum(axis=1, keepdims=True))[:, None]
-        strains = np.zeros((3, 6, 3, 3))
-        for row, (i, j) in enumerate(PAIRS):
-            strains[j, row, j, i] = strains[i, row, i, j] = 1
-        strains = strains.reshape(3, 6, 9)
+        strains = np.einsum("xy,xia->xiya", np.eye(3), strain_operator(np.eye(3))).reshape(3, 6, 9)
         moments = weights[..., None] * arms
         coupled = np.einsum("qia,kij,xjb->qxkab", STRAINS, CUBIC_MODES, strains)
         own = np.einsum("xia,kij,yjb->xykab", strains, CUBIC_MODES, strains)

@@ -9,7 +9,7 @@ from ...arrays import Floats, batches, sum_by, unit
 from ...design.tiling.grid import Grid
 from ...linalg.stencil import Stencil, add_bricks
 from ...problem.material import Material
-from ...problem.stress import CUBIC_MODES, MISES, PAIRS
+from ...problem.stress import CUBIC_MODES, MISES, strain_operator
 from ...spatial.body import WHOLE_CELL
 from ...spatial.clipping import clip_triangles, vector_areas
 from .brick import (
@@ -108,38 +108,31 @@ class Structure:
         """(nodes, cells): the mm^3 of each cell that each node carries."""
         grid = self.grid
         volumes = (weights @ SHAPES).ravel() * grid.space.cell_size**3
-        return sparse.csr_matrix(
-            (volumes, grid.corners.ravel(), np.arange(0, len(volumes) + 1, 8))
-        ).T
+        starts = np.arange(0, len(volumes) + 1, 8)
+        return sparse.csr_matrix((volumes, grid.corners.ravel(), starts)).T
 
     def _add_solid(self, material: Material) -> None:
         grid, cells, size = self.grid, self.solid_cells, self.grid.space.cell_size
-        weights, elasticity = (
-            _steadied(grid.solid_weights[cells]),
-            _solid_elasticity(grid, material)[cells],
-        )
+        weights = _steadied(grid.solid_weights[cells])
+        elasticity = _solid_elasticity(grid, material)[cells]
         self._solid_blocks = np.zeros((len(grid.nodes), 27, 3, 3))
-        add_bricks(
-            self._solid_blocks, grid.corners[cells], size * quadratic_forms(weights, elasticity)
-        )
+        matrices = size * quadratic_forms(weights, elasticity)
+        add_bricks(self._solid_blocks, grid.corners[cells], matrices)
         means = weights / grid.solid_share[cells, None]
         self.solid_mises = quadratic_forms(means, elasticity @ MISES @ elasticity) / size**2
         self.solid_stress = elasticity @ np.tensordot(means, STRAINS, 1) / size
 
     def stiffness(self, moduli: Floats) -> Floats:
         """The stencil matrix, given each cell's bulk, tetragonal and shear modulus (n, 3)."""
-        grid = self.grid
+        grid, whole = self.grid, self._whole
         around = np.zeros((len(grid.nodes), 8, 4))
-        around[grid.corners[self._whole], np.arange(8)] = with_plate_modulus(moduli)[
-            self._whole, None
-        ]
+        around[grid.corners[whole], np.arange(8)] = with_plate_modulus(moduli)[whole, None]
         blocks = (around.reshape(-1, 8 * 4) @ self._rows).reshape(-1, 27, 3, 3)
         for cells, weights, bending in self._cut_batches:
             scaled = grid.space.cell_size * moduli[cells]
             plain = (scaled[..., None] * weights[:, None]).reshape(-1, 3 * 27) @ POINT_MODES
-            add_bricks(
-                blocks, grid.corners[cells], plain.reshape(-1, 24, 24) - bending.relief(scaled)
-            )
+            matrices = plain.reshape(-1, 24, 24) - bending.relief(scaled)
+            add_bricks(blocks, grid.corners[cells], matrices)
         if self._solid_blocks is not None:
             blocks += self._solid_blocks
         return blocks
@@ -171,9 +164,7 @@ def _solid_elasticity(grid: Grid, material: Material) -> Floats:
     triangles, _ = clipped.triangles()
     areas = vector_areas(triangles)
     normals, sizes = unit(areas), np.linalg.norm(areas, axis=1)
-    opening = np.zeros((len(normals), 6, 3))  # the strains that a layer can relax
-    for row, (i, j) in enumerate(PAIRS):
-        opening[:, row, i], opening[:, row, j] = normals[:, j], normals[:, i]
+    opening = strain_operator(normals)  # the strains that a layer can relax
     traction = (bulk @ opening).transpose(0, 2, 1)
     relaxed = traction.transpose(0, 2, 1) @ np.linalg.solve(traction @ opening, traction)
 
