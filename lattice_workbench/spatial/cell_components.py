@@ -10,6 +10,7 @@ from scipy import sparse
 from ..arrays import Bools, Floats, Ints, Sites, components, greatest_of_each, groups
 from .body import Body
 from .clipping import clip_triangles, vector_areas
+from .connectivity import face_neighbours
 from .distance import Distance
 
 _NUDGE = 1e-5 * np.array([1.37, 0.71, 0.93])  # keeps faces, edges and corners off the grid's planes
@@ -66,9 +67,8 @@ class CellComponents:
         meeting = np.column_stack((touching @ touching.T).nonzero())
         steps = places[self.cell[meeting[:, 1]]] - places[self.cell[meeting[:, 0]]]
         links = []
-        for step in np.eye(3, dtype=np.int64):
-            beyond = self._cells.find(places + step)
-            below, above = np.flatnonzero(beyond >= 0), beyond[beyond >= 0]
+        for step, neighbours in zip(np.eye(3), face_neighbours(self._cells), strict=True):
+            below, above = neighbours.T
             middles = places[below] + (1 + step) / 2 - _NUDGE
             filled = ~(self._is_crossed[below] & self._is_crossed[above])
             filled[~filled] = self._body.contains(middles[~filled])

@@ -7,6 +7,7 @@ import numpy as np
 from ..arrays import Floats
 
 CORNERS = np.array(list(itertools.product((0, 1), repeat=3)))
+FACE_CORNERS = np.array([[np.flatnonzero(x == end) for end in (0, 1)] for x in CORNERS.T])
 
 
 def shape_functions(points: Floats) -> Floats:

@@ -12,9 +12,10 @@ from scipy.spatial import cKDTree
 from ...arrays import Bools, Floats, Ints, Sites, greatest_of_each
 from ...problem.space import Space
 from ...spatial.body import WHOLE_CELL
-from ...spatial.cube import CORNERS, shape_functions
+from ...spatial.connectivity import shared_nodes
+from ...spatial.cube import CORNERS, FACE_CORNERS, shape_functions
 from .occupancy import Occupancy
-from .sheets import on_sheets, shared_corners, ties
+from .sheets import on_sheets, ties
 
 
 class Grid:
@@ -25,7 +26,7 @@ class Grid:
         self.touched: Ints = space.cavity.quadrature[0]
         """All cells in which there is lattice to build."""
         cells = found.cells.points[found.lobes.cell]
-        labels = shared_corners(len(cells), found.links)
+        labels = shared_nodes(len(cells), found.links, FACE_CORNERS)
         self.bricks = Sites(moved := on_sheets(cells[found.kept], labels[found.kept]))
         """Where they are on their sheets, as the `nodes` are."""
         lobes = found.kept[np.argsort(self.bricks.find(moved))]

@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints, Sites, components, greatest_of_each, sum_by
+from ...arrays import Bools, Floats, Ints, Sites, greatest_of_each, sum_by
 from ...errors import InputError
 from ...problem.space import Space
 from ...spatial.body import gauss_shapes
 from ...spatial.cell_components import CellComponents
+from ...spatial.connectivity import face_neighbours, largest_component
 from ...spatial.sampling import even_shares
 from ...translation import tr
 
@@ -62,37 +63,30 @@ class Occupancy:
 
         Those are joined to the cells around them, lest they come loose.
         """
-        lobes, cells = self.lobes, self.cells
+        lobes, neighbours = self.lobes, face_neighbours(self.cells)
         largest = greatest_of_each(lobes.cell, shares)
         needed = np.zeros(len(shares), dtype=bool)
-        needed[largest] = self._connected(np.bincount(lobes.cell, shares))
+        needed[largest] = self._analysed_cells(neighbours, np.bincount(lobes.cell, shares))
         enough = needed[largest[lobes.cell]] & (shares >= _LEAST_SHARE) | needed
-        pairs = np.vstack(lobes.links)
-        group = components(len(shares), pairs[enough[pairs].all(axis=1)])
-        held = group == np.bincount(group, shares * enough).argmax()
-        links = []
-        for step, own in zip(np.eye(3, dtype=np.int64), lobes.links, strict=True):
-            beyond = cells.find(cells.points + step)
-            beside = np.column_stack([largest[beyond >= 0], largest[beyond[beyond >= 0]]])
-            links.append(np.vstack([own, beside[needed[beside].all(1) & ~held[beside].all(1)]]))
+        held = largest_component(lobes.links, shares, enough)
+        links = [
+            np.vstack([own, beside[needed[beside].all(axis=1) & ~held[beside].all(axis=1)]])
+            for own, beside in zip(lobes.links, (largest[k] for k in neighbours), strict=True)
+        ]
         return np.flatnonzero(held | needed), links, needed & ~held
 
-    def _connected(self, shares: Floats) -> Bools:
-        """Which cells are in the largest group that is joined face to face."""
-        cells, enough = self.cells.points, shares >= _LEAST_SHARE
-        if not enough.any():
+    def _analysed_cells(self, neighbours: list[Ints], shares: Floats) -> Bools:
+        """The largest face-connected set of cells with enough material. It must be nearly all."""
+        if not (enough := shares >= _LEAST_SHARE).any():
             raise InputError(tr("The part is too thin for cells of this size. Use smaller cells."))
-        beside = self.cells.find(cells[:, None] + np.eye(3, dtype=np.int64))
-        first, axis = np.nonzero((beside >= 0) & enough[beside] & enough[:, None])
-        labels = components(len(cells), np.column_stack([first, beside[first, axis]]))
-        kept = labels == np.bincount(labels, shares).argmax()
+        kept = largest_component(neighbours, shares, enough)
         lost = np.where(enough & ~kept, shares, 0)
         if lost.sum() > 0.1:
             raise InputError(
                 tr(
                     "Near {place} the part is joined to the rest by too little to hold a lattice. "
                     "Use smaller cells.",
-                    place=self._space.frame.name_place(cells[lost.argmax()] + 0.5),
+                    place=self._space.frame.name_place(self.cells.points[lost.argmax()] + 0.5),
                 )
             )
         return kept

@@ -5,22 +5,12 @@ The solvers want a regular grid, with one node at each place. So such bricks are
 """
 
 import itertools
-from collections.abc import Sequence
 
 import numpy as np
 from scipy import sparse
 
-from ...arrays import Ints, Sites, components
+from ...arrays import Ints, Sites
 from ...spatial.cube import CORNERS
-
-
-def shared_corners(count: int, links: Sequence[Ints]) -> Ints:
-    """Labels (count, 8), equal for corners that are one, given each axis' linked pairs (k, 2)."""
-    pairs = []
-    for linked, along in zip(links, CORNERS.T, strict=True):
-        face = np.column_stack([np.flatnonzero(along), np.flatnonzero(1 - along)])
-        pairs.append((8 * linked[:, None] + face).reshape(-1, 2))
-    return components(8 * count, np.vstack(pairs)).reshape(-1, 8)
 
 
 def on_sheets(cells: Ints, labels: Ints) -> Ints:

@@ -11,6 +11,7 @@ import numpy as np
 from scipy import ndimage
 
 from ...arrays import Bools, Floats, Ints, components
+from ...spatial.connectivity import shared_nodes
 from ...spatial.voxels import OPEN, Voxels, sample_points
 from .bricks import FACES, SIZE, monomials
 
@@ -48,7 +49,8 @@ class Pieces:
         self._points = (points / count).reshape(-1, 3).astype(np.float32)
         self._volumes = volumes[full] / count**3
 
-        pairs = [np.unique(piece[links] @ [len(self), 1]) for links in _kept(outer, piece)]
+        across = (piece[links] for links in outer)
+        pairs = [np.unique(own[(own >= 0).all(axis=1)] @ [len(self), 1]) for own in across]
         self._links = [np.column_stack(np.divmod(keys, max(len(self), 1))) for keys in pairs]
         self.body = components(len(self), np.vstack(self._links))
         """The same for pieces that are joined within the cell."""
@@ -116,11 +118,7 @@ class Pieces:
 
     def nodes(self) -> Ints:
         """(pieces, SIZE). Pieces share the nodes of a face through which material passes."""
-        pairs = [
-            (SIZE * links[..., None] + faces[::-1]).transpose(0, 2, 1).reshape(-1, 2)
-            for links, faces in zip(self._links, FACES, strict=True)
-        ]
-        return components(len(self) * SIZE, np.vstack(pairs)).reshape(-1, SIZE)
+        return shared_nodes(len(self), self._links, FACES)
 
 
 def necks(plane: Floats) -> Bools:
@@ -145,7 +143,3 @@ def _links(open_faces: Bools, side: int) -> tuple[Ints, list[Ints]]:
         inner.append(pairs[~crosses])
         outer.append(pairs[crosses])
     return np.vstack(inner), outer
-
-
-def _kept(links: list[Ints], piece: Ints) -> list[Ints]:
-    return [pairs[(piece[pairs] >= 0).all(axis=1)] for pairs in links]
