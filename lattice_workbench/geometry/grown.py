@@ -38,5 +38,4 @@ def grown_solid(levels: Floats, tick: Callable[[], object]) -> TriangleMesh:
 
     bounds = np.array([low, low + values.shape])
     marks = Marks(levels[:, :3] + 0.5, levels[:, 3] < 0)
-    surface = LevelSet(field, bounds, _SPACING, _TOLERANCE * _STEEPEST, marks).surface()
-    return TriangleMesh(surface.points, surface.triangles[:, ::-1])
+    return LevelSet(field, bounds, _SPACING, _TOLERANCE * _STEEPEST, marks).surface().flipped()

@@ -8,10 +8,10 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..arrays import Floats, coincident, components, groups, sum_by
-from ..spatial.clipping import vector_areas
+from ..spatial.clipping import triangle_areas, vector_areas
 from ..spatial.distance import Distance, scattered
 from ..spatial.frame import name_point
-from ..spatial.mesh import TriangleMesh
+from ..spatial.mesh import TriangleMesh, half_edges
 from ..translation import tr
 
 _LEVEL, _PLATE, _REACH = 1e-4, 0.01, 0.1
@@ -55,7 +55,7 @@ class Printability:
     @property
     def overhang_area(self) -> float:
         """Of the `overhangs`, in mm^2."""
-        return float(np.linalg.norm(vector_areas(self.overhangs), axis=1).sum())
+        return float(triangle_areas(self.overhangs).sum())
 
     def remarks(self) -> Iterator[str]:
         """A sentence or two on each finding.
@@ -65,13 +65,11 @@ class Printability:
             print(list(lw.printability(study).remarks()))
         """
         if len(self.islands):
-            yield (
-                tr(
-                    "It begins in the air at {count:,} points, which need support. "
-                    "The highest is at {place}.",
-                    count=len(self.islands),
-                    place=name_point(self.islands[(self.islands @ self.up).argmax()]),
-                )
+            yield tr(
+                "It begins in the air at {count:,} points, which need support. "
+                "The highest is at {place}.",
+                count=len(self.islands),
+                place=name_point(self.islands[(self.islands @ self.up).argmax()]),
             )
         if self.overhang_area:
             yield tr(
@@ -105,7 +103,7 @@ class Printability:
 def islands(mesh: TriangleMesh, up: Floats, cell_size: float) -> Floats:
     """A point of each level patch that faces down, with nothing lower beside it, off the plate."""
     heights = (mesh.points @ up - (mesh.points @ up).min()) / cell_size
-    edges = np.stack([mesh.triangles, np.roll(mesh.triangles, 1, axis=1)], axis=2).reshape(-1, 2)
+    edges = half_edges(mesh.triangles)
     drops = -np.diff(heights[edges])[:, 0]
     patch = components(len(heights), edges[np.abs(drops) < _LEVEL])
     leads_down = np.bincount(patch[edges[:, 0]], drops >= _LEVEL) > 0

@@ -9,7 +9,7 @@ from scipy import sparse
 
 from ..arrays import Bools, Floats, Ints, Sites, components, greatest_of_each, groups
 from .body import Body
-from .clipping import clip_triangles, vector_areas
+from .clipping import clip_triangles, triangle_areas
 from .connectivity import face_neighbours
 from .distance import Distance
 
@@ -83,7 +83,7 @@ def _labels(keys: Ints) -> Ints:
 
 def _lobes(triangles: Floats, patch: Ints) -> Ints:
     """Of the triangles of one cell. Patches of a lobe are on the same side of every other."""
-    areas = np.linalg.norm(vector_areas(triangles), axis=1)
+    areas = triangle_areas(triangles)
     probes = triangles[greatest_of_each(patch, areas)].mean(axis=1)
     angles = _solid_angles(triangles - probes[:, None, None])
     behind = angles @ (patch[:, None] == np.arange(len(probes))) > -1e-12  # 0 around a closed void

@@ -25,7 +25,7 @@ class Clipped(NamedTuple):
         polygons = self.polygons
         polygon, k = np.nonzero((polygons[:, 1:-1] != polygons[:, 2:]).any(axis=2))
         fans = polygons[polygon[:, None], np.column_stack([0 * k, k + 1, k + 2])]
-        real = np.linalg.norm(vector_areas(fans), axis=1) > 1e-16
+        real = triangle_areas(fans) > 1e-16
         return fans[real], polygon[real]
 
 
@@ -33,6 +33,10 @@ def vector_areas(triangles: Floats) -> Floats:
     """Area times unit normal (..., 3) of triangles (..., 3, 3)."""
     a, b, c = np.moveaxis(triangles, -2, 0)
     return np.cross(b - a, c - a) / 2
+
+
+def triangle_areas(triangles: Floats) -> Floats:
+    return np.linalg.norm(vector_areas(triangles), axis=-1)
 
 
 def clip_triangles(triangles: Floats, axes: Sequence[int] = (0, 1, 2)) -> Clipped:

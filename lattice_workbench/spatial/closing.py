@@ -6,8 +6,8 @@ A mesh is *closed* if each edge is run as often one way as the other. It need no
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..arrays import Bools, Floats, Ints, coincident, components, greatest_of_each, sum_by
-from .clipping import vector_areas
+from ..arrays import Ints, coincident, components, greatest_of_each, sum_by
+from .clipping import triangle_areas, vector_areas
 from .flaws import (
     DOUBLED,
     FINS,
@@ -21,7 +21,7 @@ from .flaws import (
     Flaw,
     Repairs,
 )
-from .mesh import TriangleMesh
+from .mesh import TriangleMesh, edge_keys, half_edges, without_collapsed
 
 _MOST_OPEN = 0.02  # of the area. With more in holes, the mesh may be a sheet or half of a part
 _FLAT = 0.5  # the least of a sheet's area that is seen from one side
@@ -38,10 +38,9 @@ class Edges:
     """Side k of a mesh runs from corner k % 3 of triangle k // 3 to the next corner."""
 
     def __init__(self, mesh: TriangleMesh) -> None:
-        self.tails = mesh.triangles.ravel().astype(np.int64)
-        self.heads = np.roll(mesh.triangles, -1, axis=1).ravel().astype(np.int64)
-        low, high = np.sort([self.tails, self.heads], axis=0)
-        _, self.of_side, counts = np.unique(low * len(mesh.points) + high, False, True, True)
+        sides = half_edges(mesh.triangles)
+        self.tails, self.heads = sides.T.astype(np.int64, "C")
+        _, self.of_side, counts = np.unique(edge_keys(sides), False, True, True)
         self.senses = np.sign(self.heads - self.tails)
         self.counts = counts[self.of_side]
         """By side: how many sides its edge has."""
@@ -63,7 +62,7 @@ class Edges:
 
 def closed(mesh: TriangleMesh) -> tuple[TriangleMesh, Repairs]:
     """Raises a `Flaw` if it has no inside that could be told."""
-    mesh, repairs = _proper(mesh), Repairs()
+    mesh, repairs = TriangleMesh(mesh.points, without_collapsed(mesh.triangles)), Repairs()
     if len(mesh.border()):  # many files give each face, or each triangle, points of its own
         mesh = mesh.welded(noise(mesh) / 10)[0]
     if not len(mesh.triangles):
@@ -74,19 +73,6 @@ def closed(mesh: TriangleMesh) -> tuple[TriangleMesh, Repairs]:
             break
         mesh = mend(mesh, repairs)
     return mesh, repairs
-
-
-def _only(mesh: TriangleMesh, kept: Bools) -> TriangleMesh:
-    return TriangleMesh(mesh.points, mesh.triangles[kept])
-
-
-def _proper(mesh: TriangleMesh) -> TriangleMesh:
-    """Less the triangles that have a corner twice."""
-    return _only(mesh, (mesh.triangles != np.roll(mesh.triangles, 1, axis=1)).all(axis=1))
-
-
-def areas_of(mesh: TriangleMesh) -> Floats:
-    return np.linalg.norm(vector_areas(mesh.corners), axis=1)
 
 
 def _undoubled(mesh: TriangleMesh, repairs: Repairs) -> TriangleMesh:
@@ -118,7 +104,7 @@ def _oriented(mesh: TriangleMesh, repairs: Repairs) -> TriangleMesh:
     own, opposite = components(2 * count, links).reshape(2, count)
     if (own == opposite).any():
         raise Flaw(ONE_SIDED, mesh.corners[first[clash][0] // 3].mean(axis=0))
-    shares = np.bincount(own, areas_of(mesh), 2 * count)
+    shares = np.bincount(own, mesh.areas, 2 * count)
     is_tied = shares[own] == shares[opposite]
     turned = np.where(is_tied, own > opposite, shares[own] < shares[opposite])
     repairs[TURNED] += int(turned.sum())
@@ -135,7 +121,7 @@ def _sewn(mesh: TriangleMesh, repairs: Repairs) -> TriangleMesh:
     firsts, target = np.unique(labels, return_index=True)[1], np.arange(len(mesh.points))
     target[border] = border[firsts[labels]]
     repairs[SEAMS] += len(border) - len(firsts)
-    return _proper(TriangleMesh(mesh.points, target[mesh.triangles]))
+    return TriangleMesh(mesh.points, without_collapsed(target[mesh.triangles]))
 
 
 def _without_junctions(mesh: TriangleMesh, repairs: Repairs) -> TriangleMesh:
@@ -178,7 +164,7 @@ def _without_fins(mesh: TriangleMesh, repairs: Repairs) -> TriangleMesh:
     of_side, rim = np.repeat(patch, 3), edges.counts != 2
     is_needed = np.bincount(of_side, rim & (edges.excess <= 0)) > 0
     has_rim = np.bincount(of_side, rim) > 0
-    areas = np.bincount(patch, areas_of(mesh))
+    areas = np.bincount(patch, mesh.areas)
     spans = np.linalg.norm(sum_by(patch, vector_areas(mesh.corners), len(areas)), axis=1)
     is_sheet = spans > _FLAT * areas  # and not a body with a hole in it
     # One that is joined to nothing may be a face whose seams are apart, unless it is tiny.
@@ -186,7 +172,7 @@ def _without_fins(mesh: TriangleMesh, repairs: Repairs) -> TriangleMesh:
     is_spare = is_joined | (areas < _MOST_OPEN * areas.sum() / len(areas))
     is_fin = has_rim & ~is_needed & is_sheet & is_spare & (areas < areas.max())
     repairs[FINS] += int(is_fin.sum())
-    return _only(mesh, ~is_fin[patch])
+    return TriangleMesh(mesh.points, mesh.triangles[~is_fin[patch]])
 
 
 def _capped(mesh: TriangleMesh, repairs: Repairs) -> TriangleMesh:
@@ -198,7 +184,7 @@ def _capped(mesh: TriangleMesh, repairs: Repairs) -> TriangleMesh:
     centres = sum_by(loop, mesh.points[border[:, 0]], loop.max() + 1) / np.bincount(loop)[:, None]
     points = np.vstack([mesh.points, centres])
     caps = TriangleMesh(points, np.column_stack([border, len(mesh.points) + loop]))
-    if (sizes := areas_of(caps)).sum() > _MOST_OPEN * areas_of(mesh).sum():
+    if (sizes := caps.areas).sum() > _MOST_OPEN * triangle_areas(mesh.corners).sum():
         raise Flaw(OPEN, points[border[sizes.argmax()]].mean(axis=0), len(sides))
     repairs[HOLES] += len(centres)
     return TriangleMesh(points, np.vstack([mesh.triangles, caps.triangles]))

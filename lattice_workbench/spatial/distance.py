@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..arrays import Floats, Ints, batches, unit
-from .clipping import vector_areas
+from .clipping import triangle_areas
 
 _BRANCHES = 4
 _OVER_AXES = np.tile(np.eye(_BRANCHES, dtype=np.float32), (3, 1))
@@ -150,7 +150,7 @@ def _boxes(corners: Floats) -> tuple[Floats, Floats]:
 
 def scattered(triangles: Floats, count: int, least: int = 0) -> tuple[Floats, Ints]:
     """`count` points spread by area, and `least` more on each triangle; and which each is on."""
-    running = np.cumsum(np.linalg.norm(vector_areas(triangles), axis=1))
+    running = np.cumsum(triangle_areas(triangles))
     spread = np.searchsorted(running, (np.arange(count) + 0.5) / count * running[-1])
     owners = np.concatenate([spread, np.repeat(np.arange(len(triangles)), least)])
     shares = np.random.default_rng(0).dirichlet([1, 1, 1], len(owners))

@@ -15,8 +15,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Bools, Floats, Ints
-from .mesh import TriangleMesh
-from .tetrahedra import CUBE_CORNERS, EDGES, Tetrahedra, edge_ends, edge_keys, is_even
+from .cube import CORNERS
+from .mesh import TriangleMesh, edge_ends, edge_keys
+from .tetrahedra import EDGES, Tetrahedra, is_even
 
 ScalarField = Callable[[Floats], tuple[Floats, Floats]]
 """Values (n,) and gradients (n, 3), never longer than 1, at points (n, 3)."""
@@ -301,7 +302,7 @@ def _cubes_near_zero(field: ScalarField, origin: Floats, extent: float, spacing:
     """The corners of the cubes in which the field may be zero, found by halving larger ones."""
     cubes = np.zeros((1, 3), dtype=np.int64)
     for size in 2 ** np.arange(int(np.ceil(np.log2(extent / spacing + 1))))[::-1]:
-        cubes = (cubes[:, None] + size * CUBE_CORNERS).reshape(-1, 3)
+        cubes = (cubes[:, None] + size * CORNERS).reshape(-1, 3)
         values = np.abs(field(origin + spacing * (cubes + size / 2))[0])
         # Half the diagonal is 0.87. One cube always stays, so that there is a mesh.
         cubes = cubes[values <= max(0.9 * spacing * size, values.min())]

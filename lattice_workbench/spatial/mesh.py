@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats, Ints, batches, coincident, components
+from .clipping import triangle_areas
 
 _JUMPS = 4  # each doubles how far a point has run down. More would only leave fewer links
 _BATCH = 20_000  # triangles, whose coordinates then stay in the processor's cache
@@ -40,8 +41,10 @@ class TriangleMesh:
 
     def transformed(self, matrix: Floats) -> "TriangleMesh":
         """As `placed`, but facing out even if the matrix mirrors it."""
-        sense = -1 if np.linalg.det(matrix[:3, :3]) < 0 else 1
-        return TriangleMesh(self.placed(matrix).points, self.triangles[:, ::sense])
+        return (self.flipped() if np.linalg.det(matrix[:3, :3]) < 0 else self).placed(matrix)
+
+    def flipped(self) -> "TriangleMesh":
+        return TriangleMesh(self.points, self.triangles[:, ::-1])
 
     def scaled(self, factor: float) -> "TriangleMesh":
         return TriangleMesh(factor * self.points, self.triangles)
@@ -52,6 +55,10 @@ class TriangleMesh:
         return self.points[self.triangles]
 
     @property
+    def areas(self) -> Floats:
+        return triangle_areas(self.corners)
+
+    @property
     def middle(self) -> Floats:
         """Of the box around its points."""
         return (self.points.min(axis=0) + self.points.max(axis=0)) / 2
@@ -59,11 +66,8 @@ class TriangleMesh:
     def welded(self, tolerance: float) -> tuple["TriangleMesh", Ints]:
         """With close points made one, less the triangles between them; and their new indices."""
         labels = coincident(self.points, tolerance)
-        triangles = labels[self.triangles]
-        proper = (triangles != np.roll(triangles, 1, axis=1)).all(axis=1)
-        return TriangleMesh(
-            self.points[np.unique(labels, return_index=True)[1]], triangles[proper]
-        ), labels
+        points = self.points[np.unique(labels, return_index=True)[1]]
+        return TriangleMesh(points, without_collapsed(labels[self.triangles])), labels
 
     def compacted(self) -> "TriangleMesh":
         """Less the points that no triangle uses."""
@@ -92,8 +96,8 @@ class TriangleMesh:
         """
         _, group, counts = np.unique(np.sort(self.triangles), False, True, True, axis=0)
         points, triangles = self.points, self.triangles[counts[group.ravel()] != 2]
-        keys, counts = np.unique(_edge_keys(triangles, len(points)), return_counts=True)
-        for a, b in zip(*np.divmod(keys[counts == 4], len(points)), strict=True):
+        keys, counts = np.unique(edge_keys(half_edges(triangles)), return_counts=True)
+        for a, b in edge_ends(keys[counts == 4]).T:
             pair = np.flatnonzero(((triangles == a) | (triangles == b)).sum(axis=1) == 2)[:2]
             halves = [
                 np.where(triangles[pair] == end, len(points), triangles[pair]) for end in (a, b)
@@ -131,10 +135,9 @@ class TriangleMesh:
 
     def border(self) -> Ints:
         """The edges (k, 2) that only one triangle uses, directed as they are in it."""
-        keys = _edge_keys(self.triangles, len(self.points)).ravel()
-        _, first, counts = np.unique(keys, return_index=True, return_counts=True)
-        sides = np.stack([np.roll(self.triangles, 1, axis=1), self.triangles], axis=2)
-        return sides.reshape(-1, 2)[first[counts == 1]]
+        sides = half_edges(self.triangles)
+        _, first, counts = np.unique(edge_keys(sides), return_index=True, return_counts=True)
+        return sides[first[counts == 1]]
 
     def without_slits(self, width: float) -> "TriangleMesh":
         """With a fan in each hole narrower than that, as where two faces divide an edge unalike."""
@@ -151,10 +154,25 @@ class TriangleMesh:
         return TriangleMesh(points, np.vstack([self.triangles, *fans]))
 
 
-def _edge_keys(triangles: Ints, count: int) -> Ints:
-    """A number for each side, the same in both directions."""
-    tail, head = triangles.astype(np.int64), np.roll(triangles, 1, axis=1)
-    return np.minimum(tail, head) * count + np.maximum(tail, head)
+def half_edges(triangles: Ints) -> Ints:
+    """The directed edges (3 m, 2). Row k runs from corner k % 3 of triangle k // 3 to the next."""
+    return triangles[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2)
+
+
+def edge_keys(edges: Ints) -> Ints:
+    """One integer for each edge (..., 2), the same in both directions."""
+    first, second = edges[..., 0].astype(np.int64), edges[..., 1].astype(np.int64)
+    return np.minimum(first, second) << 32 | np.maximum(first, second)
+
+
+def edge_ends(keys: Ints) -> Ints:
+    """The vertices (2, ...) of the edges with those `edge_keys`, the lower index first."""
+    return np.array([keys >> 32, keys & 0xFFFFFFFF])
+
+
+def without_collapsed(triangles: Ints) -> Ints:
+    """The triangles (m, 3) that have three distinct vertices."""
+    return triangles[(triangles != np.roll(triangles, 1, axis=1)).all(axis=1)]
 
 
 def zipped(strip: Ints, upper: Ints, angle: Floats, point: Ints) -> Ints:

@@ -10,8 +10,7 @@ from ..arrays import Bools, Floats, Ints, batches, ranges, sum_by
 from .clipping import vector_areas
 from .distance import Distance, as_triangles, normalized, scattered
 from .level_set import LevelSet, Marks
-from .mesh import TriangleMesh
-from .tetrahedra import edge_keys
+from .mesh import TriangleMesh, edge_keys, half_edges
 
 _SPACING = 4.0
 """Of the first tetrahedra, in thicknesses. Closer ones only add triangles on flat faces."""
@@ -33,15 +32,14 @@ class Offset:
 
     def within(self, solid: TriangleMesh, contains: Callable[[Floats], Bools]) -> TriangleMesh:
         """What is left of a solid, less all that is nearer to its surface than the thickness."""
-        return self._surface([_turned_over(solid)], contains, 0.0)
+        return self._surface([solid.flipped()], contains, 0.0)
 
     def around(self, simplices: Floats) -> TriangleMesh:
         """All that is within the thickness of vertices, segments or triangles (n, 1 to 3, 3)."""
         triangles = as_triangles(simplices)
         points, corners = np.unique(triangles.reshape(-1, 3), axis=0, return_inverse=True)
         patch = TriangleMesh(points, corners.reshape(-1, 3))
-        sides = [patch, _turned_over(patch)]
-        return _turned_over(self._surface(sides, None, self.thickness))
+        return self._surface([patch, patch.flipped()], None, self.thickness).flipped()
 
     def _surface(
         self,
@@ -63,7 +61,7 @@ class Offset:
             return values, gradients
 
         points = sides[0].points
-        area = np.linalg.norm(vector_areas(sides[0].corners), axis=1).sum()
+        area = sides[0].areas.sum()
         bounds = np.array([points.min(axis=0) - margin, points.max(axis=0) + margin])
         spacing = max(_SPACING * self.thickness, np.sqrt(area / _MOST_SQUARES))
         marks = Marks(*map(np.concatenate, zip(*map(self._marks, sides), strict=True)))
@@ -95,7 +93,7 @@ def _ridges(side: TriangleMesh, normals: Floats, step: float, turn: float) -> tu
 
     Only these can be nearer to a triangle in front of them than they are to its corners.
     """
-    edges = np.stack([side.triangles, np.roll(side.triangles, -1, axis=1)], axis=2).reshape(-1, 2)
+    edges = half_edges(side.triangles)
     order = np.argsort(keys := edge_keys(edges), kind="stable")
     starts = np.flatnonzero(np.diff(keys[order], prepend=-1))
     first, last = order[starts], order[np.append(starts[1:], len(order)) - 1]
@@ -126,7 +124,3 @@ def _spread(spans: Floats) -> tuple[Floats, Ints]:
     gaps = np.ceil(spans).astype(np.int64) * (spans > 0.5)
     slots, owners = ranges(0 * gaps, gaps + 1)
     return np.where(gaps[owners], slots / gaps[owners].clip(1), 0.5), owners
-
-
-def _turned_over(mesh: TriangleMesh) -> TriangleMesh:
-    return TriangleMesh(mesh.points, mesh.triangles[:, ::-1])

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..arrays import Ints, components
-from .mesh import TriangleMesh
+from .mesh import TriangleMesh, half_edges, without_collapsed
 
 _FINEST = 2.0**-16
 """In mm. Points that are this far apart still differ when they are written with five decimals."""
@@ -50,7 +50,7 @@ def _merged(mesh: TriangleMesh, sites: Ints, twins: Ints) -> TriangleMesh:
     touched = suspect[mesh.triangles].any(axis=1)
     used, local = np.unique(mesh.triangles[touched], return_inverse=True)
     local = local.reshape(-1, 3)
-    edges = np.stack([local, np.roll(local, 1, axis=1)], axis=2).reshape(-1, 2)
+    edges = half_edges(local)
     short = edges[(sites[used[edges[:, 0]]] == sites[used[edges[:, 1]]]).all(axis=1)]
     cluster = components(len(used), short)
 
@@ -67,8 +67,7 @@ def _merged(mesh: TriangleMesh, sites: Ints, twins: Ints) -> TriangleMesh:
     first = np.unique(cluster, return_index=True)[1]
     while True:
         target = np.where(allowed[cluster], first[cluster], np.arange(len(used)))
-        triangles = target[local]
-        triangles = triangles[(triangles != np.roll(triangles, 1, axis=1)).all(axis=1)]
+        triangles = without_collapsed(target[local])
         keys = np.sort((triangles * len(used) + np.roll(triangles, 1, axis=1)).ravel())
         pinched = cluster[np.concatenate(np.divmod(keys[1:][keys[1:] == keys[:-1]], len(used)))]
         if not allowed[pinched].any():

@@ -4,6 +4,7 @@ import numpy as np
 
 from ..arrays import Floats, unit
 from .clipping import clip_triangles, vector_areas
+from .distance import scattered
 
 _GOLDEN_STEPS = 1.2207440846057596 ** -np.arange(1.0, 4.0)
 
@@ -11,11 +12,8 @@ _GOLDEN_STEPS = 1.2207440846057596 ** -np.arange(1.0, 4.0)
 def surface_samples(triangles: Floats, count: int) -> tuple[Floats, Floats]:
     """Points (count, 3) spread evenly by area, and the outward normals there."""
     pieces = clip_triangles(triangles).triangles()[0]
-    areas = vector_areas(pieces)
-    running = np.cumsum(np.linalg.norm(areas, axis=1))
-    chosen = np.searchsorted(running, (np.arange(count) + 0.5) / count * running[-1])
-    shares = np.random.default_rng(0).dirichlet([1, 1, 1], count)
-    return np.einsum("nk,nki->ni", shares, pieces[chosen]), unit(areas[chosen])
+    points, owners = scattered(pieces, count)
+    return points, unit(vector_areas(pieces[owners]))
 
 
 def even_shares(count: int) -> Floats:

@@ -8,7 +8,8 @@ from scipy.spatial import cKDTree
 from ..arrays import Bools, Floats, Ints, components, groups, square_to, unit
 from .body import Body
 from .clipping import vector_areas
-from .closing import Edges, areas_of, noise
+from .closing import Edges, noise
+from .distance import scattered
 from .flaws import FINS, FLAT, HALF_IN, PINCHES, TURNED, Flaw, Repairs
 from .mesh import TriangleMesh
 
@@ -25,13 +26,13 @@ def hollowed_shells(mesh: TriangleMesh, repairs: Repairs) -> list[list[TriangleM
         for own in groups(_shell_labels(mesh, repairs)[:, None])
     ]
     near = noise(mesh)
-    thick = [each for each in shells if abs(each.volume) > near * areas_of(each).sum() / 2]
+    thick = [each for each in shells if abs(each.volume) > near * each.areas.sum() / 2]
     if not thick:
         raise Flaw(FLAT, mesh.corners[0].mean(axis=0))
     repairs[FINS] += len(shells) - len(thick)
     thick.sort(key=lambda each: -abs(each.volume))
     if thick[0].volume < 0:
-        thick = list(map(inside_out, thick))
+        thick = [each.flipped() for each in thick]
         repairs[TURNED] = sum(len(each.triangles) for each in thick) - repairs[TURNED]
 
     found = [[each] for each in thick if each.volume > 0]
@@ -43,13 +44,9 @@ def hollowed_shells(mesh: TriangleMesh, repairs: Repairs) -> list[list[TriangleM
         elif shares.max() > 1 - _WHOLLY:
             raise Flaw(HALF_IN, void.corners[0].mean(axis=0))
         else:
-            found.append([inside_out(void)])
+            found.append([void.flipped()])
             repairs[TURNED] += len(void.triangles)
     return found
-
-
-def inside_out(mesh: TriangleMesh) -> TriangleMesh:
-    return TriangleMesh(mesh.points, mesh.triangles[:, ::-1])
 
 
 def _shell_labels(mesh: TriangleMesh, repairs: Repairs) -> Ints:
@@ -83,9 +80,7 @@ def _wedges(mesh: TriangleMesh, edges: Edges, sides: Ints) -> Iterator[tuple[int
 
 def probes(mesh: TriangleMesh, distance: float) -> Floats:
     """Points that are spread evenly over its area, and stand so far in front of it."""
-    running = np.cumsum(areas_of(mesh))
-    spread = np.searchsorted(running, (np.arange(_PROBES) + 0.5) / _PROBES * running[-1])
-    corners = mesh.points[mesh.triangles[spread]]
+    corners = mesh.points[mesh.triangles[scattered(mesh.corners, _PROBES)[1]]]
     return corners.mean(axis=1) + distance * unit(vector_areas(corners))
 
 

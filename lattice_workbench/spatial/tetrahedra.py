@@ -5,16 +5,17 @@ import itertools
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints, Sites
+from .cube import CORNERS
+from .mesh import edge_ends, edge_keys
 
 EDGES = np.array(list(itertools.combinations(range(4), 2)))
-CUBE_CORNERS = np.array(list(itertools.product((0, 1), repeat=3)))
 
 
 class Tetrahedra:
     """They start as six to a cube, and keep track of which of them each of some marks is in."""
 
     def __init__(self, cubes: Ints, origin: Floats, spacing: float, marks: Floats) -> None:
-        nodes = Sites(cubes[:, None] + CUBE_CORNERS)
+        nodes = Sites(cubes[:, None] + CORNERS)
         self.points: Floats = origin + spacing * nodes.points
         self.corners: Ints = nodes.find(cubes[:, None, None] + _KUHN).reshape(-1, 4)
         """(n, 4), all right-handed."""
@@ -94,17 +95,6 @@ class Tetrahedra:
         self._weights[moved, end[row]] = np.where(beyond, last - middle * share, middle)
         self.homes[moved[beyond]] = added[row[beyond]]
         return np.array([which, added])
-
-
-def edge_keys(edges: Ints) -> Ints:
-    """A number for each pair of points (..., 2), the same in both directions."""
-    first, second = edges[..., 0].astype(np.int64), edges[..., 1].astype(np.int64)
-    return np.minimum(first, second) << 32 | np.maximum(first, second)
-
-
-def edge_ends(keys: Ints) -> Ints:
-    """(2, ...), the lower index first."""
-    return np.array([keys >> 32, keys & 0xFFFFFFFF])
 
 
 def is_even(order: tuple[int, ...]) -> bool:

@@ -10,7 +10,7 @@ import numpy as np
 from ...arrays import Bools, Floats, Ints, groups
 from ...design.lattice import Lattice
 from ...progress import Progress
-from ...spatial.mesh import TriangleMesh, zipped
+from ...spatial.mesh import TriangleMesh, edge_ends, edge_keys, zipped
 from ...translation import tr
 from ..seams import TURN
 from .core import CoreMesh, core_mesh
@@ -122,11 +122,9 @@ def _lopped(mesh: TriangleMesh, arm: Floats, height: float) -> TriangleMesh:
     # Each of them is turned so that `a` is the corner that is alone on its side.
     alone = (above[crossing] == tipped[:, None]).argmax(axis=1)
     a, b, c = mesh.triangles[crossing[:, None], (alone[:, None] + np.arange(3)) % 3].T
-    first, second = np.tile(a, 2), np.concatenate([b, c])
-    count = len(mesh.points)
-    keys = np.minimum(first, second).astype(np.int64) * count + np.maximum(first, second)
-    keys, new = np.unique(keys, return_inverse=True)
-    start, end = np.divmod(keys, count)
+    edges, count = np.column_stack([np.tile(a, 2), np.concatenate([b, c])]), len(mesh.points)
+    keys, new = np.unique(edge_keys(edges), return_inverse=True)
+    start, end = edge_ends(keys)
     share = (over[start] / (over[start] - over[end]))[:, None]
     cuts = (1 - share) * mesh.points[start] + share * mesh.points[end]
     ab, ac = count + new.reshape(2, -1)

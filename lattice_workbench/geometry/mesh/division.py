@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from manifold3d import Manifold, OpType
 
-from ...arrays import Bools, Floats, Ints, components, unit
+from ...arrays import Bools, Floats, Ints, unit
 from ...cells.cell_types import CellType
 from ...progress import Progress
-from ...spatial.clipping import vector_areas
+from ...spatial.clipping import triangle_areas
 from ...spatial.distance import as_triangles
 from ...spatial.frame import Frame
 from ...spatial.mesh import TriangleMesh
@@ -69,7 +69,7 @@ class _Room(NamedTuple):
         return bool((self.sources >= 0).all())
 
     def is_thinner(self, gap: float) -> bool:
-        area = np.linalg.norm(vector_areas(self.walls), axis=1).sum()
+        area = triangle_areas(self.walls).sum()
         return self.mesh.volume < max(gap * area / 2, _LEAST_VOLUME)
 
 
@@ -156,8 +156,7 @@ class _Divider:
     def filled(self, hollow: TriangleMesh, rooms: Sequence[_Room], gap: float) -> TriangleMesh:
         """The hollow, without some rooms that are thinner than the `gap`."""
         # A sealed room is a piece of the hollow by itself. The others are joined outside the part.
-        sides = np.vstack([hollow.triangles[:, :2], hollow.triangles[:, 1:]])
-        shells = components(len(hollow.points), sides)[hollow.triangles[:, 0]]
+        shells = hollow.shells()[0]
         gone = [shell for room in rooms if room.is_sealed for shell in set(shells[room.sources])]
         left = to_manifold(TriangleMesh(hollow.points, hollow.triangles[~np.isin(shells, gone)]))
         plugs = []

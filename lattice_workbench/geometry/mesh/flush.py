@@ -23,9 +23,8 @@ def standing_proud(body: TriangleMesh, part: TriangleMesh) -> TriangleMesh:
     points, tried = scattered(own, _SAMPLES, 1)
     forth = Distance(other).nearest(points)
     points, trying = scattered(other, _SAMPLES, 1)
-    near = ((points > own.min(axis=(0, 1)) - PROUD) & (points < own.max(axis=(0, 1)) + PROUD)).all(
-        1
-    )
+    low, high = own.min(axis=(0, 1)) - PROUD, own.max(axis=(0, 1)) + PROUD
+    near = ((points > low) & (points < high)).all(axis=1)
     back = Distance(own).nearest(points[near])
     mine = np.concatenate([tried, back.triangles])
     theirs = np.concatenate([forth.triangles, trying[near]])
@@ -34,13 +33,15 @@ def standing_proud(body: TriangleMesh, part: TriangleMesh) -> TriangleMesh:
     flush = touching & (np.abs(cosines) > _PARALLEL)
     lifts = np.zeros(len(own))
     lifts[mine[flush]] = PROUD * np.sign(cosines[flush])
-    return TriangleMesh(body.points + _moves(body, normals, lifts), body.triangles)
+    return with_faces_moved(body, lifts)
 
 
-def _moves(mesh: TriangleMesh, normals: Floats, lifts: Floats) -> Floats:
-    """Of the points, to lift some triangles. The others keep their planes if they can."""
+def with_faces_moved(mesh: TriangleMesh, distances: Floats | float) -> TriangleMesh:
+    """The mesh with each triangle's plane moved outward by its distance, by least squares."""
     corners, count = mesh.triangles.ravel(), len(mesh.points)
-    weighted = np.where(lifts, 1, _YIELDING)[:, None] * normals
+    normals, lifts = normalized(vector_areas(mesh.corners)), np.reshape(distances, (-1, 1))
+    weighted = np.where(lifts, 1, _YIELDING) * normals
     stiffness = sum_by(corners, np.repeat(weighted[:, :, None] * normals[:, None], 3, 0), count)
-    pull = sum_by(corners, np.repeat(weighted * lifts[:, None], 3, 0), count)
-    return np.linalg.solve(stiffness + _ANCHOR * np.eye(3), pull[..., None])[..., 0]
+    pull = sum_by(corners, np.repeat(weighted * lifts, 3, 0), count)
+    moves = np.linalg.solve(stiffness + _ANCHOR * np.eye(3), pull[..., None])[..., 0]
+    return TriangleMesh(mesh.points + moves, mesh.triangles)

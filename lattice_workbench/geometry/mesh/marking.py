@@ -5,15 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 from manifold3d import Manifold, OpType
 
-from ...arrays import Floats, sum_by
-from ...spatial.clipping import vector_areas
+from ...arrays import Floats
 from ...spatial.mesh import TriangleMesh
 from .booleans import to_manifold, to_tagged
+from .flush import with_faces_moved
 
 _WIDER, _STRIP_GROWTH = 3, 2
 """With that many times the margin, a strip is as many times as wide, and a true piece hardly any
 larger. The second lies between, and tells them apart."""
-_ANCHOR = 1e-3  # or a point of a flat face would be free to slide
 
 
 def surface_within(part: TriangleMesh, markers: Sequence[TriangleMesh], margin: float) -> Floats:
@@ -22,9 +21,10 @@ def surface_within(part: TriangleMesh, markers: Sequence[TriangleMesh], margin: 
     tagged = to_manifold(part, np.arange(count))
     found = []
     for growth in (margin, _WIDER * margin):
-        tools = [to_manifold(grown(m, growth), np.full(len(m.triangles), count)) for m in markers]
+        grown = (with_faces_moved(marker, growth) for marker in markers)
+        tools = [to_manifold(each, np.full(len(each.triangles), count)) for each in grown]
         mesh, tags = to_tagged(tagged ^ Manifold.batch_boolean(tools, OpType.Add))
-        sizes = np.linalg.norm(vector_areas(mesh.corners), axis=1)
+        sizes = mesh.areas
         found.append((mesh.corners, tags, np.bincount(tags, sizes, count + 1)))
     (pieces, tags, areas), (_, _, wider) = found
     # A triangle that only ends on a marker has a strip in it, which widens with the margin.
@@ -33,14 +33,3 @@ def surface_within(part: TriangleMesh, markers: Sequence[TriangleMesh], margin: 
 
 def shared_volume(first: TriangleMesh, second: TriangleMesh) -> float:
     return (to_manifold(first) ^ to_manifold(second)).volume()
-
-
-def grown(mesh: TriangleMesh, distance: float) -> TriangleMesh:
-    """Each point goes where the planes of its triangles meet, once they have moved outward."""
-    areas = vector_areas(mesh.corners)
-    normals = np.repeat(areas / np.linalg.norm(areas, axis=1, keepdims=True).clip(1e-300), 3, 0)
-    owners, count = mesh.triangles.ravel(), len(mesh.points)
-    planes = sum_by(owners, normals[:, :, None] * normals[:, None], count)
-    planes += _ANCHOR * np.eye(3)
-    steps = np.linalg.solve(planes, sum_by(owners, normals, count)[..., None])[..., 0]
-    return TriangleMesh(mesh.points + distance * steps, mesh.triangles)

@@ -6,13 +6,12 @@ import numpy as np
 from manifold3d import Manifold, OpType
 
 from ...arrays import Floats, Ints
-from ...spatial.closing import areas_of
 from ...spatial.crossing import first_crossing
 from ...spatial.flaws import CROSSING, GRAZING, UNITED, UNTANGLED, Flaw, Repairs
 from ...spatial.mesh import TriangleMesh
 from ...spatial.shells import probes
 from .booleans import to_manifold, to_mesh
-from .marking import grown
+from .flush import with_faces_moved
 
 _GRAZE = 100
 """Times the noise, which is a thousandth of the part's size: so far may the chords of two curved
@@ -34,7 +33,7 @@ def united(
     for growth in (noise / 10, noise) if len(parts) > 1 else ():
         # Faces that were drawn on each other have been rounded apart, which leaves cracks.
         if _windings(whole, 2 * noise)[1].any():
-            larger = [to_manifold(grown(to_mesh(part), growth)) for part in parts]
+            larger = [to_manifold(with_faces_moved(to_mesh(part), growth)) for part in parts]
             whole = Manifold.batch_boolean(larger, OpType.Add)
     if (count := len(whole.decompose())) < len(parts):
         repairs[UNITED] += len(parts) - count + 1
@@ -45,7 +44,7 @@ def united(
 def _without_cracks(body: TriangleMesh, noise: float) -> TriangleMesh:
     """Less the voids of no thickness."""
     shell, volumes = body.shells()
-    is_crack = (volumes < 0) & (-volumes < noise * np.bincount(shell, areas_of(body)))
+    is_crack = (volumes < 0) & (-volumes < noise * np.bincount(shell, body.areas))
     return TriangleMesh(body.points, body.triangles[~is_crack[shell]]).compacted()
 
 
