@@ -1,4 +1,4 @@
-"""Names for numpy arrays in annotations, and the few array idioms that every layer uses."""
+"""Type aliases for numpy arrays, and the array idioms that every layer uses."""
 
 from collections.abc import Iterator
 from typing import Any, TypeAlias
@@ -20,12 +20,12 @@ def unit(vectors: Floats) -> Floats:
 
 
 def square_to(axes: Floats) -> Floats:
-    """Some unit vector that is square to each of the axes (..., 3)."""
+    """Some unit vector that is perpendicular to each of the axes (..., 3)."""
     return unit(np.cross(axes, [0.3, 0.5, 0.81]))
 
 
 def components(count: int, pairs: Ints) -> Ints:
-    """The label (count,) of the connected group that each item is in, given linked pairs (n, 2)."""
+    """The connected component (count,) of each vertex of a graph with edges `pairs` (n, 2)."""
     first, second = np.asarray(pairs, dtype=np.int64).reshape(-1, 2).T
     links = sparse.coo_matrix((np.ones(len(first), bool), (first, second)), shape=(count, count))
     return connected_components(links, directed=False)[1].astype(np.int64)
@@ -44,7 +44,7 @@ def groups(rows: Floats | Ints) -> Iterator[Ints]:
 
 
 def greatest_of_each(labels: Ints, values: Floats) -> Ints:
-    """For each label (n,), in order, the index of the greatest of its values (n,)."""
+    """The index of the greatest of the values (n,) with each label (n,), in order of label."""
     order = np.lexsort([-values, labels])
     return order[np.unique(labels[order], return_index=True)[1]]
 
@@ -64,7 +64,7 @@ def sum_by(labels: Ints, values: Floats, count: int) -> Floats:
 
 
 def spread(count: int, among: int) -> Ints:
-    """So many indices into range(among), in order and evenly spaced. Some may repeat."""
+    """Evenly spaced indices (count,) into range(among), ascending. Some may repeat."""
     return np.arange(count, dtype=np.int64) * among // count
 
 
@@ -74,7 +74,7 @@ def batches(count: int, size: int) -> Iterator[slice]:
 
 
 class Sites:
-    """A set of points with whole coordinates, sorted by x, then y, then z."""
+    """A set of points with integer coordinates, sorted by x, y and z, with fast look-up."""
 
     def __init__(self, points: Ints) -> None:
         self._keys, first = np.unique(_key(points).ravel(), return_index=True)

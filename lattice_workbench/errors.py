@@ -1,4 +1,4 @@
-"""The failures that a user can cause or meet."""
+"""The package's exceptions, and the checks of input that raise them."""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -68,7 +68,7 @@ class NoRoomError(InputError):
 class GeometryError(LatticeError):
     """A solid could not be built.
 
-    Its text is the `fault`, and then any `advice`. It keeps the first by itself too.
+    Its text is the `fault`, followed by any `advice`. The attribute `fault` has the first alone.
 
         try:
             solid = lw.cell_shape(cell, fillets="kernel")
@@ -84,7 +84,7 @@ class GeometryError(LatticeError):
 class SolverError(LatticeError):
     """A program is missing, failed, or gave no usable answer.
 
-    That may be gmsh, CalculiX, a Python package, a worker process or the workbench's own solver.
+    The program may be gmsh, CalculiX, a Python package, a worker process or a built-in solver.
 
         try:
             found = lw.homogenize(cell, lw.AL_2024_T3)
@@ -194,7 +194,7 @@ def cells_of_at_least(size: float) -> str:
 
 
 class Problems:
-    """Gathers input errors, so that users hear of them all at once when its block ends."""
+    """A context that collects input errors, and raises them together when it ends."""
 
     def __init__(self) -> None:
         self.messages: list[str] = []
@@ -208,7 +208,7 @@ class Problems:
             self.refuse()
 
     def refuse(self) -> None:
-        """An error that is the only one keeps its kind."""
+        """Raise the collected errors as one. A single error keeps its class."""
         if self.messages:
             text = "\n".join(dict.fromkeys(self.messages))
             raise self._last if self._last and str(self._last) == text else InputError(text)

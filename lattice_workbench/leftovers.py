@@ -13,9 +13,9 @@ _LIST_NAME = "leftovers.list"
 
 @contextmanager
 def removed_at_last(stem: Path) -> Iterator[None]:
-    """On leaving, remove the files whose paths start with `stem`.
+    """Remove the files whose paths start with `stem` when the block ends, however it does.
 
-    A worker may be killed, so it first tells the process that started it, which outlives it.
+    A worker may be killed, so it lists the stem for the process that started it to remove.
     """
     try:
         if listing := os.environ.get(_SETTING):
@@ -31,7 +31,7 @@ def removed_at_last(stem: Path) -> Iterator[None]:
 
 @contextmanager
 def watched_for_leftovers(folder: Path) -> Iterator[dict[str, str]]:
-    """Yield settings for a worker's environment. Leave once it and its own workers have ended."""
+    """Yield a worker's environment variables. At the end, remove the files that it has listed."""
     try:
         yield {_SETTING: str(folder / _LIST_NAME)}
     finally:
@@ -44,7 +44,7 @@ def watched_for_leftovers(folder: Path) -> Iterator[dict[str, str]]:
 
 @contextmanager
 def _removed_if_terminated(stem: Path) -> Iterator[None]:
-    """SIGTERM runs no `finally`. A program that handles the signal itself is left to do so."""
+    """Clean up on SIGTERM, which runs no `finally`, unless the program has its own handler."""
     is_main = threading.current_thread() is threading.main_thread()
     if not is_main or signal.getsignal(signal.SIGTERM) != signal.SIG_DFL:
         yield

@@ -1,4 +1,4 @@
-"""Files that are written whole or not at all."""
+"""Atomic writing of files, working folders, and reading text in the usual encodings."""
 
 import itertools
 import math
@@ -36,7 +36,7 @@ def require_writable(path: PathLike) -> None:
 
 
 def require_writable_folder(keep: PathLike | None) -> None:
-    """The same for a `working_folder`, which this makes."""
+    """Make the `working_folder` to `keep`, if any, and refuse it unless it can be written."""
     if keep is not None:
         with working_folder(keep):
             pass
@@ -59,10 +59,10 @@ def require_apart(outputs: Iterable[PathLike], inputs: Iterable[PathLike | None]
 
 @contextmanager
 def replacing(path: PathLike) -> Iterator[Path]:
-    """Yield a path to write to, which takes the place of `path` once the block has succeeded.
+    """Yield a temporary path to write to, which replaces `path` once the block has succeeded.
 
-    If it cannot, it is kept beside that, and a `NotReplaced` says where. However the block ends,
-    the path that was yielded is removed, and so is any whose name starts with its stem.
+    If it cannot, the file is kept beside `path`, and `NotReplaced` says where. However the block
+    ends, the temporary path is removed, with any other whose name starts with its stem.
     """
     target = Path(path)
     stem = _hidden(target.absolute().parent, "partial")
@@ -99,7 +99,7 @@ def _writing(target: Path) -> Iterator[None]:
 
 
 def _require_replaceable(target: Path) -> None:
-    """Renaming would pass over a file's protection, and would replace a device or a pipe."""
+    """Refuse what a rename would wrongly replace: a read-only file, a device or a pipe."""
     if target.is_dir():
         raise OSError(tr("it is a folder"))
     if target.exists() and not target.is_file():
@@ -109,7 +109,7 @@ def _require_replaceable(target: Path) -> None:
 
 
 def _hidden(folder: Path, purpose: str) -> Path:
-    """A new name, which is short however long that of the target is."""
+    """A unique hidden path, whose name is short however long the target's is."""
     return folder / f".{uuid.uuid4().hex[:12]}.{purpose}"
 
 
@@ -131,7 +131,7 @@ def _kept_beside(target: Path, partial: Path) -> Path:
 
 @contextmanager
 def working_folder(keep: PathLike | None = None) -> Iterator[Path]:
-    """For decks and meshes: the folder `keep`, one that the preferences keep, or a scratch one."""
+    """A folder for decks and meshes: `keep`, one that the preferences keep, or a temporary one."""
     try:
         if keep is None and KEEP_FILES.get():
             kept = Path(KEEP_FOLDER.get() or Path.home() / "GradedLattice")
@@ -188,8 +188,8 @@ def _decoded(data: bytes, path: PathLike) -> str | None:
                 path=path,
             )
         ) from error
-    # Rows of numbers look like noise to it, and speak no language. So no threshold is set, and
-    # only its measure of noise counts. Its own order would take a lone ² or ° for katakana.
+    # Rows of numbers have no language and score as noise, so no threshold is set and the least
+    # noisy decoding wins. The package's own ranking would take a lone ² or ° for katakana.
     found = from_bytes(
         data, threshold=math.inf, cp_isolation=_ENCODINGS, preemptive_behaviour=False
     )

@@ -37,6 +37,6 @@ FEM_STANDARD_GMSH = Preference("Fem/Gmsh", "UseStandardGmshLocation", False)
 
 
 def current_preferences() -> dict[Preference, Any]:
-    """For another process to take over, since FreeCAD saves them only when it closes."""
+    """The values to hand to another process, since FreeCAD saves them only when it closes."""
     known = [each for each in globals().values() if isinstance(each, Preference)]
     return {each: each.get() for each in known if "FreeCAD" in sys.modules}

@@ -1,4 +1,4 @@
-"""How long calls report, and how they are stopped."""
+"""Progress callbacks, by which long calls report and are cancelled."""
 
 import errno
 import os
@@ -15,9 +15,9 @@ from .errors import Cancelled
 from .translation import tr
 
 Progress = Callable[[float, str], object]
-"""Called with the share done (0 to 1) and a message. It cancels the work by raising."""
+"""A callback that takes the share done (0 to 1) and a message. It cancels by raising."""
 Value = TypeVar("Value")
-_PULSE = 0.5  # seconds
+_PULSE = 0.5  # seconds between reports, which is as long as a request to cancel waits
 
 
 class StepMessage(str):
@@ -43,7 +43,7 @@ class StepMessage(str):
 
 
 class Stored(str):
-    """The message that follows a change of the document which is to outlast a cancelled job."""
+    """A message that tells of a change to the document, which is kept if the job is cancelled."""
 
 
 def silent(done: float, message: str) -> None:
@@ -56,7 +56,7 @@ def stage(progress: Progress, start: float, end: float) -> Progress:
 
 
 def announced(message: str, work: Callable[[], Value]) -> Callable[[Progress], Value]:
-    """Work that says nothing by itself, made to report once."""
+    """Wrap `work`, which takes no callback, so that it reports `message` once at its start."""
 
     def reporting(progress: Progress) -> Value:
         progress(0.0, message)
@@ -66,7 +66,7 @@ def announced(message: str, work: Callable[[], Value]) -> Callable[[Progress], V
 
 
 class Resumable:
-    """Passes reports on, so that a second try at a job can go on from where the first had got."""
+    """A callback that remembers the share done, so that a retry can report on the `rest`."""
 
     def __init__(self, progress: Progress) -> None:
         self._progress, self._done = progress, 0.0
@@ -80,7 +80,7 @@ class Resumable:
 
 
 def reported(items: Collection[Value], progress: Progress, message: str) -> Iterator[Value]:
-    """The items of a long loop, which reports at its start and now and then as it goes."""
+    """Yield the items of a long loop, and report at its start and then at intervals."""
     due = 0.0
     for done, item in enumerate(items):
         if time.monotonic() >= due:
@@ -90,7 +90,7 @@ def reported(items: Collection[Value], progress: Progress, message: str) -> Iter
 
 
 def ticker(progress: Progress, done: float, message: str) -> Callable[[], None]:
-    """Reports the same again and again, which lets the callback cancel a wait."""
+    """A function that repeats one report, so that the callback can cancel a wait."""
 
     def tick() -> None:
         progress(done, message)
@@ -148,9 +148,9 @@ _CLOSED_PIPE = {errno.EPIPE, errno.EINVAL} if sys.platform == "win32" else {errn
 
 
 def say(line: str, stream: TextIO) -> None:
-    """A reader that has had enough, as `head` does, is no failure. An empty line only flushes.
+    """Print a line, or only flush if it is empty. A closed pipe, as after `head`, is no error.
 
-    Letters that the stream's encoding lacks are escaped, as Windows has its code page on a file.
+    Characters that the stream cannot encode are escaped, since Windows writes files in a code page.
     """
     if encoding := getattr(stream, "encoding", None):
         line = line.encode(encoding, "backslashreplace").decode(encoding)

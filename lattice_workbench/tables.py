@@ -1,4 +1,4 @@
-"""Tables of numbers, as spreadsheets and people save them."""
+"""Reading CSV tables of numbers, with any usual delimiter, decimal mark and heading."""
 
 import csv
 import math
@@ -14,7 +14,7 @@ from .translation import tr
 
 _LARGEST_MB = 50
 _PLAIN = {0x2212: "-"} | {code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)}
-"""For the true minus sign, and letters of full width."""
+"""The translation of the Unicode minus sign and of full-width characters to ASCII."""
 _NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?")
 _UNIT = re.compile(r"\s*[(\[](.*)[)\]]$")
 
@@ -54,7 +54,7 @@ def read_table(path: PathLike, columns: Mapping[str, Sequence[str]]) -> Floats:
 
 
 def _is_comment(row: list[str]) -> bool:
-    """A spreadsheet's errors, such as #N/A, are none. Markdown's fences are."""
+    """Whether a row is a comment or a Markdown fence. A spreadsheet's #N/A is neither."""
     if row[0].startswith("```"):
         return True
     return row[0].startswith("#") and not re.fullmatch(r"#([A-Z/0]+[!?]?|#+)", row[0])
@@ -132,5 +132,5 @@ def _numbers(
 
 
 def aligned(rows: Iterable[Iterable[str]]) -> list[str]:
-    """As lines of text, in columns."""
+    """The rows as lines of text, in columns of fixed width."""
     return ["".join(f"{text:18}" for text in row).rstrip() for row in rows]

@@ -18,7 +18,7 @@ from xml.etree import ElementTree
 
 CATALOGUES = Path(__file__).parent.parent / "resources" / "translations"
 UNITS = "mm", "mm²", "mm³", "N", "N mm", "MPa", "GPa", "g", "kg", "kg/m³", "m/s²", "Hz"
-"""Those that a locale may replace."""
+"""The units that a locale may replace by the user's."""
 _VARIABLE = "LATTICE_WORKBENCH_LOCALE"
 _WITH_UNIT = re.compile(rf"(\S*) ({'|'.join(UNITS)})")
 _SMALL_POWER = re.compile(r"e\+0[1-6]$")  # 49000 psi is easier read than 4.9e+04
@@ -29,7 +29,7 @@ class Locale(NamedTuple):
     """The path of a Qt Linguist file; empty for English."""
     decimal_mark: str = "."
     units: Mapping[str, tuple[float, str]] = {}
-    """For some of the UNITS: how many of them make the user's unit, and its symbol."""
+    """The size and the symbol of the user's unit, for each of the UNITS that is replaced."""
 
 
 def _inherited() -> Locale:
@@ -37,7 +37,7 @@ def _inherited() -> Locale:
 
 
 locale_sources: list[Callable[[], Locale]] = [cache(_inherited)]
-"""The last is asked each time, since preferences change. The GUI adds one."""
+"""A stack of providers, to which the GUI adds one. The last is asked anew for each text."""
 
 
 def locale_settings() -> dict[str, str]:
@@ -58,18 +58,17 @@ def tr(text: str, /, **values: object) -> str:
 
 
 def translatable(text: str) -> str:
-    """Marks a constant for translators. Pass it to `tr` when it is shown."""
+    """Mark a constant for translators. Pass it to `tr` when it is shown."""
     return text
 
 
 def users_unit(unit: str) -> tuple[float, str]:
-    """How many of that `unit` make the user's, and the symbol of that."""
+    """The size, in that `unit`, of the user's unit for the same quantity, and its symbol."""
     size, symbol = locale_sources[-1]().units.get(unit, (1.0, unit))
     return size, symbol
 
 
 def decimal_mark() -> str:
-    """The one that numbers are written with."""
     return "," if locale_sources[-1]().decimal_mark == "," else "."
 
 
@@ -102,13 +101,13 @@ class _Formatter(string.Formatter):
 
 
 def _for_other_units(form: str) -> str:
-    """Decimals that suit mm would lose all of a length in metres."""
+    """The format in significant digits, since decimals that suit mm do not suit metres."""
     return form if re.fullmatch(r"\.\d+g", form) else ".4g"
 
 
 @cache
 def _catalogue(path: str) -> dict[str, str]:
-    """A translation that has not the fields of its source is passed over, as Qt's tools warn."""
+    """The finished translations in a Qt Linguist file, less those whose fields are wrong."""
     found = {}
     for message in ElementTree.parse(path).iter("message") if path else ():
         source, target = message.findtext("source", ""), message.find("translation")

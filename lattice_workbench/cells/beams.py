@@ -1,6 +1,6 @@
-"""A lattice as an endless frame of slender beams with rigid joints, in a cell of size 1.
+"""Homogenization of a lattice as a periodic frame of Euler-Bernoulli beams with rigid joints.
 
-Stresses and strains are in the order of `PAIRS`, with engineering shear.
+The cell has size 1. Stresses and strains are in Voigt notation, with engineering shear.
 """
 
 from typing import NamedTuple
@@ -12,22 +12,22 @@ from ..problem.stress import VOIGT_INDEX
 from .cell_types import CellType
 
 TENSORS = np.diag([1, 1, 1, 0.5, 0.5, 0.5])[:, VOIGT_INDEX]
-"""(6, 3, 3): that of a unit of each strain."""
+"""The tensor (6, 3, 3) of a unit of each Voigt strain."""
 _BENDING = np.kron([[4, 2], [2, 4]], np.eye(3))
 _POISSON_RATIO = 0.3
 
 
 class BeamResponse(NamedTuple):
-    """The last axis of each is that of a unit of each stress."""
+    """The response to a unit of each macroscopic stress, which is the last axis."""
 
     strains: Floats
-    """(6, 6), if Young's modulus is 1."""
+    """The compliance matrix (6, 6), for a Young's modulus of 1."""
     tensions: Floats
-    """(struts, 6)."""
+    """The axial force (struts, 6) in each strut."""
 
 
 def solved_frame(kind: CellType, radius: float) -> BeamResponse:
-    """The unknowns are the cell's strain, and then how each joint moves and turns."""
+    """Solve for the cell's strain, and for the displacement and rotation of each joint."""
     count = 6 + 6 * len(kind.joints)
     moves, turns = np.eye(count)[6:].reshape(-1, 2, 3, count).swapaxes(0, 1)
     (start, end, arm), lengths = kind.struts.T, kind.strut_lengths[:, None, None]

@@ -16,7 +16,7 @@ def basis(degree: int, at: Floats) -> Floats:
 
 @cache
 def interpolation(degree: int) -> tuple[Floats, Floats]:
-    """Chebyshev points from 0 to 1, and the matrix from values there to poles."""
+    """Chebyshev points in [0, 1], and the matrix from values there to Bezier poles."""
     at = (1 - np.cos(np.linspace(0, np.pi, degree + 1))) / 2
     return at, np.linalg.inv(basis(degree, at))
 
@@ -31,7 +31,7 @@ def curve_points(poles: Floats, at: Floats) -> Floats:
 
 
 def pole_shares(net: Floats, u: Floats, v: Floats) -> Floats:
-    """(..., m n): how much each pole of such a net counts at parameters u and v (...)."""
+    """The tensor-product basis (..., m n) of such a net, at parameters u and v (...)."""
     m, n, _ = net.shape[-3:]
     shares = basis(m - 1, u)[..., None] * basis(n - 1, v)[..., None, :]
     return shares.reshape(*shares.shape[:-2], m * n)
@@ -45,7 +45,7 @@ def surface_points(net: Floats, u: Floats, v: Floats) -> Floats:
 
 
 def surface_normals(net: Floats, u: Floats, v: Floats) -> Floats:
-    """dS/du x dS/dv, by complex steps, which do not lose digits as differences do."""
+    """The normals dS/du x dS/dv, by complex-step derivatives, which lose no digits."""
     step = 1e-20
     along_u = surface_points(net, u + 1j * step, v).imag / step
     along_v = surface_points(net, u, v + 1j * step).imag / step

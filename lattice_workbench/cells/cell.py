@@ -1,4 +1,4 @@
-"""One cell of a lattice, by its dimensions."""
+"""One unit cell, by its type, size, strut radius and fillet radius."""
 
 import math
 from collections.abc import Callable
@@ -11,7 +11,7 @@ from ..translation import tr, users_unit
 from .cell_types import MAX_N, THINNEST_STRUT, CellType, find_cell_type
 
 _ROUNDING = 1e-12
-_SMALLEST_FILLET = 1e-5
+_SMALLEST_FILLET = 1e-5  # of the cell size
 
 
 @dataclass(frozen=True)
@@ -26,17 +26,17 @@ class Cell:
     """
 
     cell_type: str | CellType
-    """It is kept as its name."""
+    """The cell type, which is kept as its name."""
     size: float
-    """Of its edge, in mm."""
+    """The length of an edge, in mm."""
     strut_radius: float
-    """In mm."""
+    """The radius of the struts, in mm."""
     fillet_radius: float = 0.0
-    """In mm."""
+    """The radius of the fillets, in mm."""
 
     def __post_init__(self) -> None:
         kind = find_cell_type(self.cell_type)
-        # Another cell type may come to have its name, and other processes know none of the user's.
+        # The type is kept too: its name may be redefined, and is unknown in other processes.
         vars(self).update(cell_type=kind.name, _kind=kind)
         size = require_number(tr("cell size"), self.size, above=0, unit="mm")
         require_number(
@@ -153,7 +153,7 @@ class Cell:
 
     @property
     def relative_density(self) -> float:
-        """The share of the cube that is solid, with its fillets."""
+        """The volume fraction of material in the cell, fillets included."""
         return float(self.kind.density(self.relative_radius, self.relative_fillet))
 
 
@@ -174,7 +174,7 @@ def _of_density(
 
 
 def _rounded_down(length: float) -> float:
-    """So that it fits if it is typed as shown: mm to five decimals, other units to four digits."""
+    """A length that still fits if typed as shown: mm to five decimals, others to four digits."""
     if users_unit("mm")[0] == 1:
         return math.floor(length * 1e5 + 1e-7) / 1e5
     return length * (1 - 5e-4)

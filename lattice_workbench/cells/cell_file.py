@@ -1,4 +1,4 @@
-"""Cell files: a strut to a line, as the six coordinates of its ends."""
+"""Reading cell files: one strut to a line, as the six coordinates of its ends."""
 
 import re
 import unicodedata
@@ -70,13 +70,13 @@ def read_struts(path: PathLike) -> list[Strut]:
 
 
 def _is_misordered(headings: list[str]) -> bool:
-    """Whether they are not the columns' own names, and have the axes in an unusual order."""
+    """Whether the headings are not the standard ones, and name the axes in another order."""
     axes = "".join(re.findall("[xyz]", "".join(headings)))
     is_named = set(headings) >= set(_COLUMNS)
     return not is_named and sorted(axes) == list("xxyyzz") and axes != "xyzxyz"
 
 
 def _words(line: str) -> list[str]:
-    """A comma between digits is a decimal one, unless that leaves only a few words."""
+    """The fields of a line. A comma between digits is decimal, unless that leaves under four."""
     words = [word for word in _BETWEEN.split(line) if word and word != "-"]
     return words if len(words) > 3 else ",".join(words).split(",") * bool(words)

@@ -1,4 +1,4 @@
-"""The kinds of cell. All follows from their struts. Lengths here are shares of the cell size."""
+"""Cell types: periodic strut graphs with cubic symmetry. Lengths are over the cell size."""
 
 import re
 from collections.abc import Callable, Iterable
@@ -20,17 +20,17 @@ MAX_N = 5.0
 """The fillet parameter n runs from 0, a sharp joint, to this."""
 THINNEST_STRUT = 0.01
 AUTO = "auto"
-_SHORT_OF_TOUCHING = 0.9996
+_SHORT_OF_TOUCHING = 0.9996  # so that neighbouring fillets and struts stay apart
 _LIGHTEST, _THICKEST = 0.036, 0.93
-"""The design range: from that density, to that share of the `widest` radius, as the paper's are."""
-_MOST_OF_BALL = 0.85
+"""A design's least density, and its greatest radius over `widest`: about those of the paper."""
+_MOST_OF_BALL = 0.85  # the full fillet over the largest rolling ball, to keep clear of that bound
 _SAMPLE_RADII = 10
-_CLOSING = 0.3  # how closely samples crowd where the windows close, if for thin struts it is 1
+_CLOSING = 0.3  # how much samples crowd toward closing windows, relative to thin struts
 _NAME = re.compile(r"\w([\w +-]{0,38}[\w+])?")
 
 
 class Paper(NamedTuple):
-    """What the paper lays down for its two cell types."""
+    """The sample radii, fillet law and buckling constraint that the paper gives a cell type."""
 
     sample_radii: tuple[float, ...]
     full_fillet: Callable[[Floats], Floats]
@@ -47,11 +47,11 @@ class CellType:
     """
 
     name: str
-    """What stands for it in arguments and in files."""
+    """The name by which arguments and files refer to it."""
     families: tuple[Strut, ...]
-    """One strut of each. The cube's mirrors make the rest."""
+    """One strut of each family. The symmetries of the cube generate the others."""
     paper: Paper | None = None
-    """What the paper lays down for it, if it is one of the paper's two."""
+    """The paper's ranges and fillet law, for BCC and PC."""
     mean_power: float = 1.0
     """A graded cell is as stiff as the uniform one with this power mean of its joints' radii.
 
@@ -71,7 +71,7 @@ class CellType:
 
     @property
     def own_struts(self) -> tuple[Strut, ...] | None:
-        """What a file must hold beside its name: its `families`, unless it is shipped."""
+        """The `families` of a type of your own, which files must store. None if shipped."""
         return None if self.is_shipped else self.families
 
     @property
@@ -81,12 +81,12 @@ class CellType:
 
     @cached_property
     def joints(self) -> Floats:
-        """(j, 3), in the cell [0, 1)^3."""
+        """The coordinates (j, 3) of the joints in the cell [0, 1)^3."""
         return np.array(list(self._steps))
 
     @cached_property
     def directions(self) -> Floats:
-        """(2 m, 3), of all arms. Number k + m is opposite to number k."""
+        """The unit directions (2 m, 3) of all arms. Number k + m is opposite to number k."""
         every = unit(np.vstack(list(self._steps.values())))
         every = every[np.unique(every.round(9) + 0.0, axis=0, return_index=True)[1]]
         half = every[: len(every) // 2 - 1 : -1]
@@ -94,7 +94,7 @@ class CellType:
 
     @cached_property
     def lengths(self) -> Floats:
-        """(j, 2 m): of the strut from each joint in each direction, or 0 if there is none."""
+        """The length (j, 2 m) of each joint's strut in each direction, or 0 if it has none."""
         lengths = np.zeros((len(self.joints), len(self.directions)))
         for row, steps in zip(lengths, self._steps.values(), strict=True):
             row[(steps @ self.directions.T).argmax(axis=1)] = np.linalg.norm(steps, axis=1)
@@ -102,7 +102,7 @@ class CellType:
 
     @cached_property
     def struts(self) -> Ints:
-        """(s, 3): the joint that each starts from, the one whose copy it ends at, and its arm."""
+        """The start joint, periodic end joint and direction of each strut, as indices (s, 3)."""
         start, arm = np.nonzero(self.lengths[:, : len(self.directions) // 2])
         ends = self.joints[start] + self.lengths[start, arm, None] * self.directions[arm]
         apart = ends[:, None] - self.joints
@@ -111,25 +111,25 @@ class CellType:
 
     @cached_property
     def strut_lengths(self) -> Floats:
-        """(s,): one for each of the `struts`."""
+        """The length (s,) of each of the `struts`."""
         return self.lengths[self.struts[:, 0], self.struts[:, 2]]
 
     @cached_property
     def segments(self) -> Floats:
-        """(s, 2, 3): the ends of the struts."""
+        """The coordinates (s, 2, 3) of the struts' ends."""
         start, _, arm = self.struts.T
         steps = self.strut_lengths[:, None] * self.directions[arm]
         return np.stack([self.joints[start], self.joints[start] + steps], axis=1)
 
     @cached_property
     def joint_types(self) -> tuple[JointType, ...]:
-        """For each joint. Those with the same arms have the same."""
+        """The type of each joint. Joints with the same arms share one."""
         joint_type = cache(lambda *arms: JointType(self.directions, arms, bool(self.paper)))
         return tuple(joint_type(*np.flatnonzero(row).tolist()) for row in self.lengths)
 
     @cached_property
     def reaches(self) -> Floats:
-        """(j,): how far along its arms each joint goes, over the sum of strut and fillet radius."""
+        """The extent (j,) of each joint's fillets along its arms, over strut plus fillet radius."""
         return np.array([joint_type.reach for joint_type in self.joint_types])
 
     @cached_property
@@ -145,7 +145,7 @@ class CellType:
 
     @cached_property
     def largest_ball(self) -> float:
-        """The greatest fillet radius, over the strut radius."""
+        """The greatest radius of a rolling-ball fillet, over the strut radius."""
         return min(joint_type.largest_ball for joint_type in self.joint_types)
 
     @cached_property
@@ -170,8 +170,8 @@ class CellType:
     def fillet(self, radius: Floats | float, n: Floats | float) -> Floats:
         """The fillet law: the fillet radius for a strut `radius` and a fillet parameter `n`.
 
-        Both radii are over the cell size, and arrays give arrays. But for the paper's own laws, at
-        n = 5 it is half of the room, or most of the largest ball.
+        Both radii are over the cell size, and arrays give arrays. BCC and PC follow the paper. For
+        others, n = 5 gives the smooth minimum of half the room and 85 % of the `largest_ball`.
 
             print(cell.kind.fillet(0.1, 5))
         """
@@ -182,7 +182,7 @@ class CellType:
         return n / MAX_N * room * ball / (room**4 + ball**4) ** 0.25
 
     def density(self, radius: Floats | float, fillet: Floats | float) -> Floats:
-        """The share of a cell that is solid, with that strut `radius` and `fillet` radius.
+        """The relative density of a cell with that strut `radius` and `fillet` radius.
 
         Both are over the cell size, and arrays give arrays.
 
@@ -233,13 +233,12 @@ _VERTEX = (0.5, 0.25, 0.0)
 KELVIN = CellType("Kelvin", ((_VERTEX, (0.25, 0.5, 0.0)), (_VERTEX, (0.5, 0.0, 0.25))))
 
 CELL_TYPES = {kind.name: kind for kind in (BCC, PC, OCTET, FCC, KELVIN)}
-"""Those that are shipped."""
+"""The shipped cell types, by name."""
 _defined: dict[str, CellType] = {}
 
 
 def cell_type_of(name: str, struts: Iterable[Any] | None) -> CellType:
-    """The user's cell type with those `struts`, whatever else has that name; with None, a shipped
-    one. Equal ones are the same object."""
+    """The user's type with these `struts`, interned; or with None, the type of that name."""
     if struts is None:
         return find_cell_type(name)
     kind = checked_cell_type(name, struts)
@@ -248,7 +247,7 @@ def cell_type_of(name: str, struts: Iterable[Any] | None) -> CellType:
 
 
 def checked_cell_type(name: str, struts: Iterable[Any]) -> CellType:
-    """The same, but nothing comes to know it by its name."""
+    """The user's type with these `struts`, validated but not registered under its name."""
     if not isinstance(name, str) or not _NAME.fullmatch(name := name.strip()):
         raise InputError(
             tr(
@@ -280,7 +279,7 @@ def _own(name: str, families: tuple[Strut, ...]) -> CellType:
 
 
 def remember(kind: CellType) -> CellType:
-    """From now on, its name stands for it in this process."""
+    """Register a user's type under its name in this process, in place of any earlier one."""
     if not kind.is_shipped:
         _defined[kind.name.lower()] = kind
     return kind

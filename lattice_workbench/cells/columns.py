@@ -1,7 +1,4 @@
-"""When a lattice yields or buckles.
-
-Stresses are (..., 6) in the order xx, yy, zz, xy, xz, yz. So are strains, with engineering shear.
-"""
+"""Buckling of single struts as pin-ended columns, by Euler's and Johnson's formulas."""
 
 from functools import cache
 from typing import NamedTuple
@@ -13,21 +10,21 @@ from ..problem.material import Material
 from .beams import solved_frame
 from .cell_types import CellType
 
-_SLENDER = 1e-4  # the radius of struts whose forces are those of the limit
+_SLENDER = 1e-4  # a strut radius at which the frame's forces are at their slender limit
 
 
 class Columns(NamedTuple):
-    """The struts of a cell of size 1, but for those that are as another."""
+    """The struts of a cell of size 1 that differ in their forces or buckling lengths."""
 
     forces: Floats
-    """(k, 6): from a stress to the tension in each."""
+    """The map (k, 6) from a macroscopic stress to the tension in each."""
     lengths: Floats
-    """(k,): over which each buckles."""
+    """The buckling lengths (k,)."""
 
 
 @cache
 def columns(kind: CellType) -> Columns:
-    """A flat joint cannot keep its struts from leaving their plane, so it adds to their length."""
+    """The distinct columns. A flat joint does not brace its struts, so it adds to their length."""
     is_flat = np.array([joint_type.is_flat for joint_type in kind.joint_types])
     lengths = kind.strut_lengths * (1 + is_flat[kind.struts[:, :2]].sum(axis=1))
     every = np.column_stack([solved_frame(kind, _SLENDER).tensions, lengths])
@@ -36,7 +33,7 @@ def columns(kind: CellType) -> Columns:
 
 
 def buckling_force(kind: CellType, radius: Floats, material: Material) -> tuple[Floats, Floats]:
-    """Eqs. (31) and (32) for the pin-ended `columns` (m, k), and d log force / d log R."""
+    """The critical forces (m, k) of the `columns` by Eqs. (31) and (32), and d log F / d log R."""
     strength, radius = material.yield_strength, radius[:, None]
     euler = material.youngs_modulus * (np.pi * radius / (2 * columns(kind).lengths)) ** 2
     slender = euler < strength / 2

@@ -1,4 +1,4 @@
-"""A library that goes on past its thinnest lattice to nothing, and past its thickest to solid."""
+"""A library extended to void and to solid by power laws, for topology optimization."""
 
 import numpy as np
 
@@ -7,16 +7,19 @@ from ..problem.material import Material
 from .library import DENSITY, Library
 from .splines import Curves
 
-_FAINTEST = 0.2  # of the thinnest radius
+_FAINTEST = 0.2  # of the thinnest radius: 4 % of its density, and 0.8 % of its stiffness
 _FADING = np.array([2, 3, 3, 3, 2, 2, 2])
-"""The powers of the radius with which the QUANTITIES fall. A faint cell is not worth its weight,
-and is the further from its limits the fainter it is, so that they do not keep it."""
+"""The exponents of the radius in the QUANTITIES below the thinnest lattice.
+
+Stiffness falls faster than density, as in SIMP, so a faint cell is not worth its weight. Strength
+falls slower than stiffness, which relaxes its stress limits so that it can vanish.
+"""
 _SOLID_STRENGTHS = np.array([1, 3**-0.5, 10])
-"""Over the yield strength. A solid does not yield under pressure, and ten is near enough."""
+"""The solid's strengths over the yield strength. Ten stands for the infinite hydrostatic one."""
 
 
 class Continuum(Library):
-    """Its radii beyond the `lattice`'s least and greatest are only a scale of density."""
+    """A library in which radii beyond the `lattice` range only parameterize the density."""
 
     def __init__(
         self, library: Library, lattice: tuple[float, float], void: bool, solid: bool

@@ -1,7 +1,7 @@
-"""Points spread evenly through the core of a joint, fillets and all.
+"""Uniform sampling of the volume of a joint's core, fillets included.
 
-Every point of a core's surface can be seen from its centre. So the core is a bundle of thin cones
-from there, each with a third of the flux of x through its base as its volume.
+The core is star-shaped about its centre, so it is a bundle of thin cones from there. By the
+divergence theorem, the volume of each is a third of the flux of x through its base.
 """
 
 from functools import lru_cache
@@ -20,7 +20,7 @@ _LEAST_RATIO = 1e-3  # a smaller fillet than this share of the radius holds noth
 def core_points(
     joint_type: JointType, radius: Floats, fillet: Floats, length: Floats, shares: Floats
 ) -> Floats:
-    """Offsets (n, k, 3) from the centres of n cores, evenly spread if `shares` (n, k, 2) are."""
+    """Offsets (n, k, 3) from the centres of n cores, uniform if the `shares` (n, k, 2) are."""
     ratio, gap = (fillet / radius).clip(_LEAST_RATIO), length - joint_type.reach * (radius + fillet)
     keys = np.round([np.log(ratio) / _ALIKE, gap / length / _ALIKE]).T
     kinds, kind = np.unique(keys, axis=0, return_inverse=True)
@@ -34,7 +34,7 @@ def core_points(
 
 @lru_cache(maxsize=512)
 def _cones(joint_type: JointType, ratio: float, gap_share: float) -> tuple[Floats, Floats]:
-    """For struts of radius 1: the centre (n, 3) of each cone's base, and their running volume."""
+    """The centres (n, 3) of the cones' bases and their cumulative volumes, for a radius of 1."""
     fillet = unit_fillet(joint_type, ratio)
     length = joint_type.reach * (1 + ratio) / (1 - gap_share)
     # Each blend has a sector of two arms to itself: the wall above its edge, and the end of that.

@@ -1,4 +1,4 @@
-"""The patch that fills the hole between three or four blends."""
+"""Vertex blends: the rational Bezier patch that fills the hole between three or four fillets."""
 
 from collections.abc import Sequence
 from functools import cache
@@ -15,14 +15,14 @@ OUTLINES = {
 }
 """The vertices of a patch in (u, v). Side k starts at vertex k."""
 ALONG_SIDE = np.linspace(0.04, 0.96, 24)
-"""Where it is made tangent to its neighbours."""
+"""The parameters along a side at which the patch is fitted to its neighbour's tangent plane."""
 
 
 class Side(NamedTuple):
     arc: Floats
     """The homogeneous poles (3, 4), with weights of 1 at the ends."""
     normals: Floats
-    """Of the neighbouring surface, `ALONG_SIDE`."""
+    """The neighbouring surface's normals, at the parameters `ALONG_SIDE`."""
 
     @property
     def reversed(self) -> "Side":
@@ -30,7 +30,7 @@ class Side(NamedTuple):
 
 
 def corner_net(sides: Sequence[Side], axis: Floats) -> Floats:
-    """The quadratic patch on its sides, raised along `axis` until it is tangent there."""
+    """The quadratic patch on the sides, raised along `axis` for tangency by least squares."""
     arcs, normals = np.array([s.arc for s in sides]), np.vstack([s.normals for s in sides])
     poles, count = np.vstack([arcs[:, 0], arcs[:, 1]]), 2 * len(sides)
     nets, values, slopes = _basis(len(sides))
@@ -54,7 +54,7 @@ def _basis(sides: int) -> tuple[Floats, Floats, Floats]:
 
 
 def _functions(sides: int, u: Floats, v: Floats) -> Floats:
-    """One for each vertex and each side's apex; and then bumps that vanish all round."""
+    """The basis: a function for each vertex and midside pole, and then bubble functions."""
     if sides == 3:
         a, b, c = 1 - u - v, u, v
         shapes = [a * a, b * b, c * c, 2 * a * b, 2 * b * c, 2 * c * a]

@@ -1,10 +1,10 @@
-"""The fillets of a joint whose struts have radius 1, as a few small patches.
+"""Rolling-ball fillets of a joint with struts of radius 1, as rational Bezier patches.
 
-A blend is what a ball sweeps as it rolls along a crease, touching both struts. Where blends meet
-in a corner, a patch joins them with a common tangent.
+A blend is the surface that a ball sweeps as it rolls along a crease, touching both struts. Where
+blends meet in a corner, a vertex patch joins them with a common tangent.
 
 The paper's fillets are larger than any ball can make. They are those of OpenCascade's `makeFillet`,
-which draws its arcs in planes square to the crease. For small fillets, the two are alike.
+which draws its arcs in planes normal to the crease. For small fillets, the two are alike.
 """
 
 from functools import cache, lru_cache
@@ -19,7 +19,7 @@ from .corner_patch import ALONG_SIDE, Side, corner_net
 from .sharp_joint import Ellipse, JointType, in_turn, radial
 
 _BLEND_DEGREE, _SERIES_DEGREE = 8, 24
-_LARGEST_SHARE = 0.985  # of r / (R + r)
+_LARGEST_SHARE = 0.985  # the greatest r / (R + r) that the Chebyshev series cover
 _MIRROR = np.array([1, -1, 1])
 
 
@@ -27,12 +27,12 @@ class Fillet(NamedTuple):
     """Bezier nets about the joint's centre."""
 
     blends: Floats
-    """(creases, 9, 3, 4). u runs along each, v from its first arm to its second; normals are
-    inward. With no radius, they shrink to the creases."""
+    """The nets (creases, 9, 3, 4), with inward normals. u runs along the crease, and v from its
+    first arm to its second. With a radius of 0, they shrink to the creases."""
     corners: list[Floats]
-    """One for each nook; normals are outward."""
+    """The vertex patch of each nook, with outward normals."""
     sides: dict[tuple[int, int, int], Side]
-    """Of those, by their corner and the arms from and to which they run."""
+    """The vertex patches' sides, by their corner and the arms from and to which they run."""
 
     @property
     def nets(self) -> list[Floats]:
@@ -40,7 +40,7 @@ class Fillet(NamedTuple):
 
     @property
     def poles(self) -> Floats:
-        """(n, 4): those of all nets, end to end."""
+        """The homogeneous poles (n, 4) of all nets, end to end."""
         return np.vstack([net.reshape(-1, 4) for net in (self.blends, *self.corners)])
 
 
@@ -68,7 +68,7 @@ def unit_fillet(joint_type: JointType, radius: float) -> Fillet:
 
 
 def quick_poles(joint_type: JointType, radius: float) -> Floats:
-    """The `poles` of `unit_fillet` to 2e-5 of R + r, and much sooner. They serve for triangles."""
+    """The `poles` of `unit_fillet` to 2e-5 of R + r, from a Chebyshev series, for meshing."""
     share = radius / (1 + radius)
     if not 0 < share < _LARGEST_SHARE:
         return unit_fillet(joint_type, radius).poles
@@ -78,7 +78,7 @@ def quick_poles(joint_type: JointType, radius: float) -> Floats:
 
 @cache
 def _pole_series(joint_type: JointType) -> Floats:
-    """Chebyshev coefficients of the poles at R + r = 1, over r."""
+    """The Chebyshev coefficients of the poles as functions of r, at R + r = 1."""
     nodes = chebyshev.chebpts1(_SERIES_DEGREE + 1)
     shares = (nodes + 1) * _LARGEST_SHARE / 2
     poles = [unit_fillet(joint_type, share / (1 - share)).poles for share in shares]
@@ -88,7 +88,7 @@ def _pole_series(joint_type: JointType) -> Floats:
 
 
 def _blend_net(ellipse: Ellipse, radius: float, as_kernel: bool) -> Floats:
-    """(9, 3, 4), in the crease's frame."""
+    """The net (9, 3, 4) of one blend, in the frame of its crease."""
     at, fit = bezier.interpolation(_BLEND_DEGREE)
     crease = ellipse.point(ellipse.angles(at[:, None]))
     to_centre = radial(crease, ellipse.axis)
@@ -106,11 +106,11 @@ def _blend_net(ellipse: Ellipse, radius: float, as_kernel: bool) -> Floats:
 
 
 def _kernel_arcs(ellipse: Ellipse, crease: Floats, radius: float) -> tuple[Floats, Floats]:
-    """Abreast of points of the crease: where an arc ends, and the way from there to its centre."""
+    """The end of `makeFillet`'s arc at each point of a crease, and the direction to its centre."""
     normal = radial(crease, ellipse.axis)
 
     def section(t: Floats) -> tuple[Floats, Floats, Floats]:
-        """Those for the planes square to the crease at the angles t, and how far they miss."""
+        """Both for the planes normal to the crease at angles t, and the residual of each."""
         along = unit(ellipse.point(t + np.pi / 2))
         lean = (normal * along).sum(axis=-1, keepdims=True)
         ball = radius / np.sqrt(1 - lean**2)  # the ball that touches both struts where the arc does
@@ -149,7 +149,7 @@ def excess_volume(joint_type: JointType, radius: Floats | float, fillet: Floats 
 
 @cache
 def _excess_series(joint_type: JointType) -> Chebyshev:
-    """The excess volume at R + r = 1, over r."""
+    """The excess volume as a Chebyshev series in r, at R + r = 1."""
     exact = np.vectorize(
         lambda share: (1 - share) ** 3 * _unit_excess(joint_type, share / (1 - share))
     )
@@ -157,7 +157,7 @@ def _excess_series(joint_type: JointType) -> Chebyshev:
 
 
 def _unit_excess(joint_type: JointType, radius: float) -> float:
-    """By the divergence theorem: a third of the flux of x through the joint's surface."""
+    """The excess volume at R = 1, by the divergence theorem and Gauss quadrature."""
     nodes, weights = np.polynomial.legendre.leggauss(16)
     at, weights = (nodes + 1) / 2, weights / 2
     fillet = unit_fillet(joint_type, radius)
@@ -170,8 +170,7 @@ def _unit_excess(joint_type: JointType, radius: float) -> float:
 
 
 def patch_fluxes(joint_type: JointType, fillet: Fillet, at: Floats) -> tuple[Floats, Floats]:
-    """On each patch, at those shares of both its sides: the points (p, n, n, 3), and the flux of x
-    outward there, for a unit of both shares."""
+    """The points (p, n, n, 3) of each patch at parameters `at`, and the outward flux of x there."""
     u, v = np.meshgrid(at, at, indexing="ij")
     sets = [(fillet.blends, 1.0, -1)]
     for sides, squeeze in ((3, 1 - u), (4, 1.0)):
@@ -187,8 +186,7 @@ def patch_fluxes(joint_type: JointType, fillet: Fillet, at: Floats) -> tuple[Flo
 
 
 def blend_feet(joint_type: JointType, fillet: Fillet, at: Floats) -> tuple[Floats, Floats]:
-    """At those u: the points (creases, 2, n, 3) where blends leave their two arms, and how fast
-    (creases, n) they turn about them."""
+    """The contact points (creases, 2, n, 3) on both arms at u = `at`, and d angle / du there."""
     feet = bezier.curve_points(fillet.blends[:, :, [0, -1]].swapaxes(1, 2), at)
     tangents = np.array([c.ellipse.tangents(np.append(at, [0, 1])) for c in joint_type.creases])
     return feet, 2 * np.diff(tangents[:, -2:]) / (1 + tangents[:, :-2] ** 2)

@@ -27,11 +27,11 @@ class PolynomialFit:
     """
 
     powers: Powers
-    """The (i, j) of each term."""
+    """The exponents (i, j) of each term."""
     coefficients: tuple[float, ...]
-    """One for each term."""
+    """The coefficient of each term."""
     r_squared: float
-    """The share of the samples' variance that it explains."""
+    """The coefficient of determination on the samples."""
 
     def __call__(self, relative_radius: Floats | float, n: Floats | float) -> Floats:
         return _terms(self.powers, relative_radius, n) @ np.array(self.coefficients)
@@ -53,7 +53,7 @@ _FORMS = {
 
 
 def parent_values(material: Material) -> dict[str, float]:
-    """What each property is divided by."""
+    """The parent material's value of each property, by which Eq. (15) normalizes it."""
     solid = Properties.of_solid(material)
     return {
         name: material.yield_strength if "yield" in name else getattr(solid, name)

@@ -1,6 +1,6 @@
-"""A cell as a graph of struts with the symmetry of a cube. The cell is [0, 1]^3.
+"""The strut graph of a cell [0, 1]^3: completing it by cubic symmetry, and validating it.
 
-Within this module, places are whole numbers of small steps, so that equal ones are equal.
+Coordinates within this module are integers, in steps of 1 / 120,000, so that they compare exactly.
 """
 
 import itertools
@@ -18,7 +18,7 @@ Point = tuple[float, float, float]
 Strut = tuple[Point, Point]
 _Place = tuple[int, ...]
 _Arms = dict[_Place, set[_Place]]
-"""For each joint in [0, 1)^3, the steps to its neighbours."""
+"""The vectors from each joint in [0, 1)^3 to its neighbours."""
 
 SYMMETRIES = np.array(
     [
@@ -28,12 +28,12 @@ SYMMETRIES = np.array(
     ]
 )
 MOST_STRUTS = 200
-_STEPS = 120_000  # along a cell, so that twelfths and four decimals are exact
-_FRACTIONS, _SNAP = 24, 5e-4  # so 0.333 is a third
+_STEPS = 120_000  # per cell, so that twelfths and four decimals are exact
+_FRACTIONS, _SNAP = 24, 5e-4  # coordinates snap to 24ths, so that 0.333 is a third
 
 
 def strut_families(struts: Iterable[Any]) -> tuple[Strut, ...]:
-    """One of each family, if they make a lattice. Give one strut of each family, or all struts."""
+    """One strut of each symmetry family, given either that or all struts. Faults are refused."""
     given = _checked(struts)
     families: dict[frozenset[_Place], list[_Place]] = {}
     for strut in dict.fromkeys(_key(each) for each in given):
@@ -59,9 +59,9 @@ def strut_families(struts: Iterable[Any]) -> tuple[Strut, ...]:
 
 
 def joints_and_steps(families: Sequence[Strut]) -> dict[Point, Floats]:
-    """For each joint in [0, 1)^3, the vectors (k, 3) to its neighbours.
+    """The vectors (k, 3) from each joint in [0, 1)^3 to its neighbours.
 
-    Two struts that meet in line, with no others, are one.
+    Two collinear struts that meet no others are merged into one.
     """
     images = [image for strut in _checked(families) for image in _images(_key(strut))]
     arms = _arms(np.reshape(images, (-1, 2, 3)))
@@ -82,8 +82,10 @@ def joints_and_steps(families: Sequence[Strut]) -> dict[Point, Floats]:
 
 
 def nearest_approach(ones: Floats, others: Floats) -> tuple[float, Floats]:
-    """The least gap between struts (n, 2, 3) and the copies of `others` in all nearby cells, but
-    for those that share a joint; and where it is."""
+    """The least gap, and its place, between struts (n, 2, 3) and periodic copies of `others`.
+
+    Pairs that share a joint are left out.
+    """
     shifts = np.array(list(itertools.product(range(-2, 3), repeat=3)))
     others = (others + shifts[:, None, None]).reshape(-1, 2, 3)
     found = []
@@ -110,7 +112,7 @@ def _nearest_points(one: Floats, others: Floats) -> tuple[Floats, Floats]:
 
 
 def _checked(struts: Iterable[Any]) -> Ints:
-    """(n, 2, 3)."""
+    """The struts' ends (n, 2, 3) as snapped integer coordinates, after validating them."""
     found = []
     for number, strut in enumerate(struts, 1):
         try:
@@ -151,7 +153,7 @@ def _checked(struts: Iterable[Any]) -> Ints:
 
 
 def _key(strut: Ints) -> _Place:
-    """Its six coordinates, whichever way it runs."""
+    """A strut's six coordinates, in an order that does not depend on its direction."""
     first, second = sorted(strut.tolist())
     return (*first, *second)
 
@@ -162,7 +164,7 @@ def _images(strut: _Place) -> list[_Place]:
 
 
 def _periodic(strut: _Place) -> _Place:
-    """The same for a strut in the cell's face and its twin in the opposite one."""
+    """A key that a strut in a face of the cell shares with its copy in the opposite face."""
     ends = np.reshape(strut, (2, 3))
     return _key(ends - ends.min(axis=0) // _STEPS * _STEPS)
 
@@ -217,7 +219,7 @@ def _require_no_crossing(chosen: Ints, every: Ints) -> None:
 
 
 def _require_connected(arms: _Arms) -> None:
-    """Within a block of cells, the joints of the middle one and the next must all be joined."""
+    """Refuse a graph unless the joints of two adjacent cells are connected in a block of 5^3."""
     cells = list(itertools.product(range(-2, 3), repeat=3))
     places = [np.add(joint, np.multiply(cell, _STEPS)) for cell in cells for joint in arms]
     number = {tuple(place.tolist()): k for k, place in enumerate(places)}
@@ -243,7 +245,7 @@ def _require_connected(arms: _Arms) -> None:
 
 
 def _require_balanced(arms: _Arms) -> None:
-    """Pulls along all the struts of a joint must be able to cancel."""
+    """Refuse a joint at which tensions in all its struts cannot be in equilibrium."""
     for joint, steps in sorted(arms.items()):
         axes = unit(np.array(list(steps), dtype=float)).T
         if nnls(axes, -axes.sum(axis=1))[1] > 1e-9:

@@ -1,4 +1,4 @@
-"""A smooth model of a cell type's properties, through the samples of a library file."""
+"""Libraries: a cell type's properties as splines through homogenized samples, in any material."""
 
 from functools import cache, lru_cache
 from operator import attrgetter
@@ -33,9 +33,10 @@ QUANTITIES = (
 _quantities = attrgetter(*QUANTITIES)
 DENSITY, MODULI, STRENGTHS = 0, slice(1, 4), slice(4, 7)
 _POISSON_RANGE, _POISSON_RANGE_WITHOUT_TRENDS, _STRAIN_RANGE_WITHOUT_TRENDS = 0.15, 0.07, 1.5
+"""How far a material may be from the samples' before `warnings` says so."""
 _SHIPPED = Path(__file__).parent / "data"
 _latest: dict[CellType, "Library"] = {}
-"""For each of the user's cell types, the last that was swept or read."""
+"""The library that was last swept or read, for each of the user's cell types."""
 
 
 class Library:
@@ -127,7 +128,7 @@ class Library:
     def yield_surface(
         self, radius: Floats, n: Floats, material: Material, criterion: str = "safe"
     ) -> Curves:
-        """The factors (m, 11) of the quartic that is each cell's yield surface, and their slopes.
+        """The coefficients (m, 11) of each cell's quartic yield surface, and their slopes.
 
         `radius`, `n` and `material` are as in `curves`. The `criterion` is by default "safe", or
         else "paper" for Hill's quadratic.
@@ -151,7 +152,7 @@ class Library:
         return buckling_force(self.kind, radius, material)
 
     def _shape(self, radius: Floats, n: Floats, offset: float) -> Curves:
-        """Beyond the radii of real cells, the yield surface keeps its shape."""
+        """The yield surface for strengths of 1. It is constant beyond the radii of real cells."""
         source = _shipped(self.kind) if self._trends is None else self
         within = radius.clip(*self._real_radii).clip(*source._real_radii)
         values, by_radius, by_n = source._shape_splines(offset).at(within, n)
@@ -164,7 +165,7 @@ class Library:
         return self._shapes[offset]
 
     def _in_material(self, material: Material) -> Floats:
-        """Moduli scale with Young's modulus, and yield stresses with the yield strength.
+        """The samples' table, scaled by the `material`'s modulus and strength, and by the trends.
 
         With no trends, another Poisson's ratio shifts the compliance by as much as the parent's.
         """
@@ -187,7 +188,7 @@ class Library:
         return table
 
     def warnings(self, material: Material) -> list[str]:
-        """A sentence on each way in which the `material` is beyond what the samples can tell of.
+        """A sentence on each way in which the `material` is too far from that of the samples.
 
         The list is empty if there is none.
 
@@ -236,7 +237,7 @@ class Library:
         return [f"{each} {advice}" for each in said]
 
     def left_out_errors(self) -> dict[str, float]:
-        """By the name of each property, the greatest relative error on samples that are left out.
+        """The greatest relative error of each property, by name, in leave-one-out validation.
 
         Each inner radius, and each inner n, is left out in turn and predicted from the rest. That
         doubles the gap, so the whole library is several times nearer than this.
@@ -285,7 +286,7 @@ def library(source: PathLike | CellType) -> Library:
 
 
 def offered(found: Library) -> Library:
-    """From now on, if its cell type is the user's, that one's name stands for both."""
+    """Register the library of a user's cell type, so that the type's name finds both."""
     if not found.kind.is_shipped:
         _latest[remember(found.kind)] = found
     return found

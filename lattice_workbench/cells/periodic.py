@@ -1,4 +1,4 @@
-"""A cell type repeated without end. Lengths are in cells; cell (0, 0, 0) is [0, 1]^3."""
+"""The joints and struts of a periodic lattice. Lengths are in cells; cell (0, 0, 0) is [0, 1]^3."""
 
 import itertools
 from functools import cache
@@ -10,15 +10,15 @@ from ..arrays import Floats, Ints, Sites
 from .cell_types import CellType
 
 _SAME = 1e-7
-_RING_GAP = 0.0193  # not a round number, which a part's faces would often meet
+_RING_GAP = 0.0193  # from fillet to ring. A round number would often meet a part's faces
 _HATS = np.column_stack([np.arange(7.5, 0, -1), np.arange(0.5, 8)]) / 8
-"""How much each end of a strut counts, at eight places along it."""
+"""The linear shape functions (8, 2) of a strut's ends, at eight points along it."""
 
 
 def ring_distance(
     kind: CellType, reach: Floats | float, radius: Floats | float, fillet: Floats | float
 ) -> Floats:
-    """Of a joint whose type has that `reach`."""
+    """The distance from a joint with that `reach` to the rings where its struts begin."""
     wide = radius + fillet
     return reach * wide + np.minimum(_RING_GAP, reach * (kind.touching - wide) / 2)
 
@@ -31,7 +31,7 @@ def joints_of(kind: CellType, cells: Ints) -> tuple[Floats, Ints]:
 
 
 def strut_axes(kind: CellType, count: int) -> Floats:
-    """So many points (n, 3) along the axis of each strut of the cell at the origin."""
+    """Points (n, 3) on the struts of the cell at the origin: `count` along each axis."""
     start, end = _struts_of_a_cell(kind)[0].swapaxes(0, 1)
     return (start + np.linspace(0, 1, count)[:, None, None] * (end - start)).reshape(-1, 3)
 
@@ -42,9 +42,9 @@ def clearance(kind: CellType, points: Floats) -> Floats:
 
 
 def struts_through(kind: CellType, cells: Ints, others: Ints) -> Floats:
-    """The middles (k, 3) of the struts that run in any of the `cells` (n, 3), if only for half.
+    """The midpoints (k, 3) of the struts that lie at least half in any of the `cells` (n, 3).
 
-    Those in their faces count too, unless they are also in one of the `others`.
+    A strut in one of their faces counts too, unless it is also in a face of the `others`.
     """
     ends, shares = _struts_of_a_cell(kind)
     middles, scale = whole_places(kind, ends.mean(axis=1)), len(marks(kind))
@@ -56,14 +56,14 @@ def struts_through(kind: CellType, cells: Ints, others: Ints) -> Floats:
 
 
 def pieces_in_a_cell(kind: CellType) -> tuple[Floats, Floats]:
-    """The ends (k, 2, 3) of what a cell has of each strut, and the whole struts' middles (k, 3)."""
+    """The ends (k, 2, 3) of the struts clipped to a cell, and their unclipped midpoints (k, 3)."""
     ends = _struts_of_a_cell(kind)[0]
     return ends.clip(0, 1), ends.mean(axis=1)  # only a strut that is square to a face passes it
 
 
 @cache
 def members(kind: CellType) -> tuple[Floats, Floats]:
-    """The joints (m, 3) whose struts run in a cell, and their shares (m,) in its mean radius."""
+    """The joints (m, 3) of the struts in a cell, and their weights (m,) in its mean radius."""
     ends, shares = _struts_of_a_cell(kind)
     lengths = np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1, keepdims=True)
     sites = Sites(places := whole_places(kind, ends))
@@ -73,7 +73,7 @@ def members(kind: CellType) -> tuple[Floats, Floats]:
 
 @cache
 def _struts_of_a_cell(kind: CellType) -> tuple[Floats, Floats]:
-    """Their ends (k, 2, 3), and the cell's shares (k, 8) of them at the places of the `_HATS`."""
+    """The ends (k, 2, 3) of a cell's struts, and its shares (k, 8) of them at the `_HATS`."""
     shifts = np.array(list(itertools.product((-1, 0, 1), repeat=3)))
     ends = (kind.segments + shifts[:, None, None]).reshape(-1, 2, 3)
     depths = 0.5 - np.abs(_HATS @ ends - 0.5)
@@ -83,13 +83,13 @@ def _struts_of_a_cell(kind: CellType) -> tuple[Floats, Floats]:
 
 @cache
 def marks(kind: CellType) -> Floats:
-    """The places along an edge of the cell that joints or the middles of struts are abreast of."""
+    """The distinct coordinates in [0, 1) of the joints and of the struts' midpoints."""
     places = np.append(kind.joints, kind.segments.mean(axis=1))
     return np.unique(np.append(places, 0).round(12) % 1)
 
 
 def whole_places(kind: CellType, places: Floats) -> Ints:
-    """Whole numbers, in the same order, for the places of joints or of the middles of struts."""
+    """Integer coordinates, with the same order, for joints or the midpoints of struts."""
     cells, within = np.divmod(places - _SAME, 1)
     return len(marks(kind)) * cells.astype(np.int64) + np.searchsorted(marks(kind), within)
 

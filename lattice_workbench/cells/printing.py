@@ -17,7 +17,7 @@ _ROUNDING = 1e-6
 
 
 def least_radius(printer: Printer, kind: CellType, cell_size: float, up: Floats) -> float:
-    """In cells, if the part grows `up` along the grid's axes. A joint's arms share a radius."""
+    """The least radius in cells at which all struts print, for the build direction `up`."""
     angles = strut_angles(kind, up)
     flat, slanted = printer.flat_strut_diameter, printer.slanted_strut_diameter
     diameters = flat, slanted, slanted, printer.upright_strut_diameter
@@ -30,14 +30,14 @@ def least_radius(printer: Printer, kind: CellType, cell_size: float, up: Floats)
 
 
 def greatest_radius(printer: Printer, kind: CellType, cell_size: float) -> float:
-    """In cells. Such a ball is too large to touch the fillets."""
+    """The strut radius in cells that leaves the least opening. Fillets do not narrow that."""
     return window(kind) - printer.min_opening / (2 * cell_size) if printer.min_opening else np.inf
 
 
 def best_directions(printer: Printer, kind: CellType, cell_size: float) -> Floats:
-    """(k, 3) along the grid's axes: those that allow the thinnest struts, then the steepest.
+    """The build directions (k, 3) that allow the thinnest struts, and then the steepest.
 
-    All directions are as good, and none is given, if it prints alike in each.
+    They are in the grid's axes. There are none if all directions are equally good.
     """
     ups = unit(np.array([up for up in itertools.product(range(-4, 5), repeat=3) if any(up)], float))
     steepest = [min(strut_angles(kind, up).min(), printer.overhang_angle) for up in ups]
@@ -48,7 +48,7 @@ def best_directions(printer: Printer, kind: CellType, cell_size: float) -> Float
 
 
 def strut_angles(kind: CellType, up: Floats) -> Floats:
-    """Of each of its struts, above the plate."""
+    """The angle of each strut above the build plate."""
     return np.degrees(np.arcsin(np.abs(kind.directions[kind.struts[:, 2]] @ up).clip(max=1)))
 
 

@@ -18,7 +18,7 @@ class Properties:
     """
 
     relative_density: float
-    """The share of the cell that is material."""
+    """The volume fraction of material in the cell."""
     c11: float
     """Normal stress over the strain along it."""
     c12: float
@@ -26,17 +26,17 @@ class Properties:
     c44: float
     """Shear stress over engineering shear strain."""
     yield_uniaxial: float | None = None
-    """Under stress along an axis of the cell."""
+    """The yield stress along an axis of the cell."""
     yield_shear: float | None = None
-    """Under shear between two axes of the cell."""
+    """The yield stress in shear between two axes of the cell."""
     yield_hydrostatic: float | None = None
-    """Under equal stress along all three axes."""
+    """The yield stress under equal stress along all three axes."""
 
     @classmethod
     def from_moduli(
         cls, density: float, bulk: float, tetragonal: float, shear: float, *strengths: float
     ) -> "Properties":
-        """From the relative `density`, three moduli, and the three yield `strengths` if any.
+        """The properties with a relative `density`, three moduli, and any three `strengths`.
 
         The moduli are the `bulk` one, the `tetragonal` (C11 - C12) / 2, and the `shear` one, C44.
         """
@@ -49,7 +49,7 @@ class Properties:
 
     @property
     def bulk_modulus(self) -> float:
-        """(C11 + 2 C12) / 3."""
+        """The bulk modulus, (C11 + 2 C12) / 3."""
         return (self.c11 + 2 * self.c12) / 3
 
     @property
@@ -59,17 +59,17 @@ class Properties:
 
     @property
     def youngs_modulus(self) -> float:
-        """Along an axis of the cell."""
+        """Young's modulus along an axis of the cell."""
         return 6 * self.bulk_modulus * self.tetragonal_modulus / (self.c11 + self.c12)
 
     @property
     def shear_modulus(self) -> float:
-        """The same as `c44`."""
+        """The shear modulus between two axes of the cell, `c44`."""
         return self.c44
 
     @property
     def poisson_ratio(self) -> float:
-        """Under stress along an axis of the cell."""
+        """Poisson's ratio under stress along an axis of the cell."""
         return self.c12 / (self.c11 + self.c12)
 
     def modulus_along(self, directions: Floats) -> Floats:

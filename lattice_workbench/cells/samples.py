@@ -23,7 +23,7 @@ _LARGEST_MB = 10
 
 @dataclass
 class Samples:
-    """What a library file holds: homogenized cells of one type, and how they were made.
+    """The contents of a library file: homogenized cells of one type, and how they were made.
 
     `sweep` returns them, and a `Library` has them.
 
@@ -31,21 +31,21 @@ class Samples:
     """
 
     cell_type: str
-    """Its name."""
+    """The name of the cell type."""
     material: Material
-    """The one that they were homogenized in."""
+    """The parent material that they were homogenized in."""
     yield_offset: float
     """The permanent strain that was taken as yield."""
     elements_per_radius: float
-    """Of a strut, in their meshes."""
+    """The fineness of their meshes, in elements per strut radius."""
     made_with: dict[str, str] = field(default_factory=dict)
     """The method and the versions of the programs, for people to read."""
     rows: dict[tuple[float, float], Properties] = field(default_factory=dict)
-    """By relative radius and n."""
+    """The properties of each sample, by its relative radius and n."""
     trends: dict[tuple[float, float], list[float]] = field(default_factory=dict)
-    """The TREND_COLUMNS of each row. A library may lack them."""
+    """How each row changes with the material, and its yield surface. A library may lack them."""
     struts: tuple[Strut, ...] | None = None
-    """One of each family, if the cell type is the user's."""
+    """One strut of each family, if the cell type is your own."""
 
     @property
     def kind(self) -> CellType:
@@ -54,7 +54,7 @@ class Samples:
 
     @property
     def has_trends(self) -> bool:
-        """Whether each sample tells how it changes with the material."""
+        """Whether every sample has its `trends`."""
         return self.trends.keys() == self.rows.keys()
 
     def to_text(self) -> str:
@@ -224,7 +224,7 @@ def _json_fault(error: json.JSONDecodeError) -> str:
 
 
 def _entries(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    """Names count in any letter case, and only once."""
+    """A JSON object with its keys in lower case. Duplicate keys are refused."""
     entries: dict[str, Any] = {}
     for name, value in pairs:
         if (key := name.strip().lower()) in entries:

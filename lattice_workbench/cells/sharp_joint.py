@@ -1,7 +1,7 @@
-"""The anatomy of a sharp joint: cylinders of radius 1 that leave one point.
+"""The topology of a sharp joint: the union of cylinders of radius 1, its *arms*, from one point.
 
-Neighbouring arms meet in a crease, which is part of an ellipse, and creases meet in corners. If all
-arms lie in one plane, the joint is *flat*: its two corners are points at which they all touch.
+Neighbouring arms intersect in a *crease*, an arc of an ellipse, and creases meet in *corners*. If
+all arms are coplanar, the joint is *flat*, and they all touch in each of its two corners.
 """
 
 from collections.abc import Iterator, Sequence
@@ -14,17 +14,17 @@ from scipy.spatial import ConvexHull
 
 from ..arrays import Floats, unit
 
-_WIDEST, _SHARPEST = np.radians(121), 3.7
-_SHORT_OF_FOLDING = 0.9
+_WIDEST, _SHARPEST = np.radians(121), 3.7  # the span and peak that one patch can follow
+_SHORT_OF_FOLDING = 0.9  # of the ball's radius at which a blend would intersect itself
 
 
 def radial(points: Floats, axis: Floats) -> Floats:
-    """The part of points (..., 3) that is square to a unit axis."""
+    """The component of points (..., 3) that is normal to a unit axis."""
     return points - (points @ axis)[..., None] * axis
 
 
 def in_turn(items: Sequence[int]) -> list[tuple[int, int]]:
-    """Each with the next, and the last with the first."""
+    """The cyclic pairs: each item with the next, and the last with the first."""
     return list(zip(items, [*items[1:], items[0]], strict=True))
 
 
@@ -32,7 +32,7 @@ class Ellipse(NamedTuple):
     """A crease in its own frame, where its arms run along (`reach`, -1, 0) and (`reach`, 1, 0)."""
 
     reach: float
-    """At its peak, it is so far along them."""
+    """The distance along the arms to its peak, the point that is furthest from the centre."""
     first: float
     last: float
     """The angles about the arms, from the peak, at which it starts and ends."""
@@ -43,12 +43,12 @@ class Ellipse(NamedTuple):
 
     @property
     def peak(self) -> float:
-        """The distance of that from the centre."""
+        """The semi-major axis: the distance from the joint's centre to the peak."""
         return float(np.hypot(self.reach, 1))
 
     @property
     def axis(self) -> Floats:
-        """That of its first arm."""
+        """The direction of its first arm."""
         return unit(np.array([self.reach, -1.0, 0.0]))
 
     @property
@@ -58,25 +58,25 @@ class Ellipse(NamedTuple):
         return self.span > _WIDEST or length * (self.peak + self.reach) > _SHARPEST
 
     def point(self, angle: Floats) -> Floats:
-        """(..., 3), at angles (..., 1)."""
+        """The points (..., 3) at angles (..., 1)."""
         return np.cos(angle) * [self.peak, 0, 0] + np.sin(angle) * [0, 0, 1]
 
     def tangents(self, u: Floats) -> Floats:
-        """Of half the angle, which goes evenly with the parameter `u`, from 0 to 1."""
+        """The tangent of half the angle, which is linear in the parameter `u` from 0 to 1."""
         return (1 - u) * np.tan(self.first / 2) + u * np.tan(self.last / 2)
 
     def angles(self, u: Floats) -> Floats:
         return 2 * np.arctan(self.tangents(u))
 
     def even_steps(self, count: int) -> Floats:
-        """The parameters (count + 1,) that part it into equal angles."""
+        """The parameters (count + 1,) that divide it into equal angles."""
         tangents = np.tan(np.linspace(self.first, self.last, count + 1) / 2)
         return (tangents - tangents[0]) / (tangents[-1] - tangents[0])
 
 
 @dataclass(frozen=True, eq=False)
 class Crease:
-    """Runs from one corner to the other, anticlockwise about the first of its arms.
+    """The intersection of two arms, from corner to corner, anticlockwise about the first arm.
 
     The rows of `frame` point out between the arms, toward the second arm, and along the crease.
     """
@@ -88,21 +88,21 @@ class Crease:
 
 
 class Nook(NamedTuple):
-    """What one patch fills: a corner of three or four arms, or as many of one that has more."""
+    """The hole for one vertex patch: three or four of the arms that meet in a corner."""
 
     corner: int
     arms: tuple[int, ...]
-    """Anticlockwise, from outside."""
+    """The arms in anticlockwise order, seen from outside."""
 
 
 @dataclass(frozen=True, eq=False)
 class JointType:
-    """Its arms must not all leave to one side."""
+    """A set of arms, which must not all leave to one side, with its creases and corners."""
 
     directions: Floats
-    """(2 m, 3): those of all struts of the cell type. Number k + m is opposite to number k."""
+    """The cell type's directions (2 m, 3). Number k + m is opposite to number k."""
     arms: tuple[int, ...]
-    """Those of the directions in which it has one."""
+    """The indices of the directions in which it has an arm."""
     as_kernel: bool = False
     """Whether its blends are those of `makeFillet`. All its creases must then be alike."""
 
@@ -122,7 +122,7 @@ class JointType:
 
     @cached_property
     def corners(self) -> Floats:
-        """The directions (n, 3) in which three or more arms meet; then where long creases part."""
+        """The directions (n, 3) where three or more arms meet, then where long creases split."""
         return np.array(self._creased[0])
 
     @cached_property
@@ -130,7 +130,7 @@ class JointType:
         return tuple(self._creased[1])
 
     def is_pole(self, corner: int) -> bool:
-        """Whether all arms touch in that corner, so that no fillet parts them."""
+        """Whether all arms touch in that corner, so that the fillets vanish there."""
         return self.is_flat and corner < 2
 
     @cached_property
@@ -152,11 +152,11 @@ class JointType:
 
     @property
     def largest_ball(self) -> float:
-        """Over the struts' radius. A larger one would roll through the web that it leaves."""
+        """The greatest fillet radius over the struts'. A larger ball would cut through its web."""
         return np.inf if self.as_kernel else _SHORT_OF_FOLDING / (np.hypot(self.reach, 1) - 1)
 
     def creases_of(self, arm: int) -> Iterator[tuple[int, int]]:
-        """The number of each that is on an arm, and whether that is its first (0) or second (1)."""
+        """The index of each crease on an arm, and whether that is its first (0) or second (1)."""
         return ((k, c.arms.index(arm)) for k, c in enumerate(self.creases) if arm in c.arms)
 
     @cached_property
@@ -168,7 +168,7 @@ class JointType:
 
     @cached_property
     def _arms_around(self) -> list[list[int]]:
-        """For each of the `_meetings`, anticlockwise."""
+        """The arms that touch in each of the `_meetings`, anticlockwise."""
         found = []
         for corner in self._meetings:
             along = self.axes @ corner

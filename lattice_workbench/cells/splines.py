@@ -9,7 +9,7 @@ from ..arrays import Floats, groups
 
 
 class Curves(NamedTuple):
-    """Some values (m, k) of many cells, and their slopes over log R and over n."""
+    """Values (m, k) for m cells, and their derivatives by log R and by n."""
 
     values: Floats
     by_radius: Floats
@@ -41,7 +41,7 @@ class Splines:
 
 
 def _cubic_terms(knots: Floats, at: Floats) -> tuple[Floats, Floats, Floats]:
-    """The interval that each value is in, its powers from 3 down to 0 there, and their slopes."""
+    """The interval of each value, its local powers from 3 down to 0, and their derivatives."""
     interval = np.clip(np.searchsorted(knots, at) - 1, 0, len(knots) - 2)
     t, one = at - knots[interval], np.ones(len(at))
     powers, slopes = [t * t * t, t * t, t, one], [3 * t * t, 2 * t, one, 0 * one]

@@ -1,7 +1,7 @@
-"""How a sample's properties go with its material, and the shape of its yield surface.
+"""How a sample's properties change with the parent material, and the shape of its yield surface.
 
-Yield depends on the offset only through its share of the material's yield strain, which is what
-*offset* means here.
+Yield depends on the offset only through its ratio to the material's yield strain, so that ratio is
+what *offset* means here.
 """
 
 from collections.abc import Sequence
@@ -15,10 +15,10 @@ from ..errors import InputError
 from ..translation import tr
 from .yield_surface import TERMS, is_closed
 
-OFFSETS = 0.003, 0.012, 0.05, 0.2
+OFFSETS = 0.003, 0.012, 0.05, 0.2  # for 0.02 %, these span yield strains from 6.7 % to 0.1 %
 SHAPE_OFFSETS = 0.008, 0.1
 _MARGIN = 1.03
-"""On the stress. The shapes are estimates, and have sharper corners between the two offsets."""
+"""A safety factor on stress: the shapes are estimates, and sharper between their two offsets."""
 _TESTS = "uniaxial", "shear", "hydrostatic"
 TREND_COLUMNS = [
     *(f"{name}_compliance_by_poisson" for name in ("bulk", "tetragonal", "shear")),
@@ -29,16 +29,16 @@ TREND_COLUMNS = [
 
 
 class Trends(NamedTuple):
-    """Of one sample, or with more leading axes of many."""
+    """The trends of one sample, or with leading axes those of many."""
 
     compliance_by_poisson: Floats
-    """(3,): the slopes of Young's modulus over the bulk, tetragonal and shear moduli."""
+    """The derivatives (3,) of Young's modulus over each cubic modulus, by Poisson's ratio."""
     yield_by_poisson: Floats
-    """(3,): those of the logarithms of the yield stresses."""
+    """The derivatives (3,) of the yield stresses' logarithms, by Poisson's ratio."""
     yield_by_offset: Floats
-    """(OFFSETS, 3): the yield stresses, over the sample's."""
+    """The yield stresses (OFFSETS, 3) at each offset, over the sample's own."""
     shapes: Floats
-    """(SHAPE_OFFSETS, TERMS)."""
+    """The yield surface's coefficients (SHAPE_OFFSETS, TERMS), for strengths of 1."""
 
     @classmethod
     def from_columns(cls, values: Floats | Sequence[float]) -> "Trends":
@@ -55,7 +55,7 @@ class Trends(NamedTuple):
         return np.concatenate([each.ravel() for each in self]).tolist()
 
     def check(self, radii: Sequence[float], ns: Sequence[float]) -> None:
-        """Of the samples (radii, ns)."""
+        """Refuse impossible trends in a grid of samples (radii, ns)."""
         sound = (self.yield_by_offset > 0).all(axis=(2, 3)) & is_closed(self.shapes).all(axis=2)
         sound &= (np.abs(self.yield_by_poisson) < 10).all(axis=2)
         if not sound.all():
@@ -69,7 +69,7 @@ class Trends(NamedTuple):
             )
 
     def log_yield(self, offset: float) -> Floats:
-        """(3,). Below the least offset it goes on falling, and above the greatest it stays."""
+        """The logarithms (3,) of `yield_by_offset`: extrapolated below, and constant above."""
         knots, logs = np.log(OFFSETS), np.log(self.yield_by_offset)
         below = min(np.log(offset) - knots[0], 0) / (knots[1] - knots[0])
         within = PchipInterpolator(knots, logs, axis=-2)(np.log(offset).clip(*knots[[0, -1]]))

@@ -1,7 +1,7 @@
-"""A lattice's yield surface, as a quartic in the stress that has the symmetry of a cube.
+"""A lattice's yield surface, as a homogeneous quartic in the stress with cubic symmetry.
 
-There are eleven such terms, in the mean stress m, the deviators d of the normal stresses, and the
-shear stresses t on the same axes. Hill's quadratic, squared, has only six.
+It has eleven invariant terms in the mean stress m, the deviatoric normal stresses d and the shear
+stresses t. The square of Hill's criterion is the special case with only the first six.
 """
 
 import numpy as np
@@ -17,15 +17,16 @@ _POWERS = np.array(
         [4, 2, 0, 2, 0, 0, 0, 1, 1, 1, 0],
     ]
 )
-"""Of d, t and m in each term. They are over the uniaxial, shear and hydrostatic strengths."""
+"""The degree of each term in d, t and m, which scale with the three tested strengths."""
 _HILL_PAIRS = [2, 2, 1, 2, 0, 0], [2, 1, 1, 0, 1, 0]
-"""Which of the squares of d, t and m are the factors of the first six terms."""
+"""The two squares, among those of d, t and m, whose product is each of the first six terms."""
 _TINY = 1e-60
 _UNSAFE_WEIGHT, _ALLOWED = 300, 1.01
+"""The fit's weight for a yield point inside the surface, and how far inside one may stay."""
 
 
 class Usage:
-    """Of stresses (..., 6): 1 on the surface with those `factors` (..., 11) of its terms."""
+    """The yield function of stresses (..., 6): 1 on the surface with those `factors` (..., 11)."""
 
     def __init__(self, stress: Floats, factors: Floats) -> None:
         self._stress, self._factors = stress, factors
@@ -33,7 +34,7 @@ class Usage:
         self.values: Floats = np.maximum((self._terms * factors).sum(axis=-1), _TINY) ** 0.25
 
     def slopes(self) -> tuple[Floats, Floats]:
-        """Over the stress, and over the factors."""
+        """The derivatives of the `values` by the stress, and by the factors."""
         m, d, t = _parts(self._stress)
         c, dd, tt = np.moveaxis(self._factors, -1, 0)[..., None], _total(d * d), _total(t * t)
         d_others, t_others = (np.roll(x, 1, -1) * np.roll(x, 2, -1) for x in (d, t))
@@ -49,7 +50,7 @@ class Usage:
 
 
 def terms(stress: Floats) -> Floats:
-    """(..., 11)."""
+    """The eleven invariants (..., 11) of stresses (..., 6)."""
     m, d, t = _parts(stress)
     mm, dd, tt = m * m, _total(d * d), _total(t * t)
     cubes = [x.prod(axis=-1, keepdims=True) for x in (d, t)] + [_total(d * t * t)]
@@ -58,7 +59,7 @@ def terms(stress: Floats) -> Floats:
 
 
 def scaled_surface(shape: Curves, strengths: Curves) -> Curves:
-    """The factors, from those for strengths of 1. The strengths' slopes are of their logarithms."""
+    """The coefficients for these `strengths`, whose slopes are logarithmic, from those for 1."""
     scale = np.exp(-np.log(strengths.values) @ _POWERS)
     pairs = zip(shape[1:], strengths[1:], strict=True)
     slopes = (scale * (own - shape.values * (other @ _POWERS)) for own, other in pairs)
@@ -66,7 +67,7 @@ def scaled_surface(shape: Curves, strengths: Curves) -> Curves:
 
 
 def hill_surface(strengths: Curves) -> Curves:
-    """The factors of the paper's Eq. (22), squared."""
+    """The coefficients of the square of Hill's criterion, the paper's Eq. (22)."""
     weights = np.array([[1.5, 0, 0], [0, 1, 0], [-1 / 6, 0, 1]])
     inverse = strengths.values**-2.0
     squares, *rises = (
@@ -83,7 +84,7 @@ def hill_surface(strengths: Curves) -> Curves:
 
 
 def fitted_shape(yielding: Floats, weights: Floats, strengths: Floats) -> Floats:
-    """The factors, for strengths of 1, of a surface just inside stresses (n, 6) at yield."""
+    """The surface for strengths of 1 just inside points (n, 6), by reweighted least squares."""
     table = terms(yielding) * np.exp(-np.log(strengths) @ _POWERS)
     own = weights
     for _ in range(30):
@@ -93,7 +94,7 @@ def fitted_shape(yielding: Floats, weights: Floats, strengths: Floats) -> Floats
 
 
 def is_closed(shapes: Floats) -> Bools:
-    """Whether surfaces with those factors (..., 11) bound the stress in many directions tried."""
+    """Whether each quartic (..., 11) is positive, and so bounds the stress, in 200 directions."""
     return (shapes @ terms(np.random.default_rng(0).normal(size=(200, 6))).T > 0).all(axis=-1)
 
 

@@ -1,1 +1,1 @@
-"""Meshing with gmsh and solving with CalculiX."""
+"""Finite elements by external programs: meshing with gmsh, and solving with CalculiX."""

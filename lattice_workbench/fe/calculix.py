@@ -1,4 +1,4 @@
-"""CalculiX decks and their printed results. Nodes count from 0 here and from 1 in the files."""
+"""CalculiX input decks and .dat results. Nodes count from 0 here and from 1 in the files."""
 
 import re
 from collections.abc import Callable, Iterable, Sequence
@@ -18,7 +18,7 @@ _COLUMNS = {"displacements": 4, "forces": 4, "stresses": 8}
 
 
 class Term(NamedTuple):
-    """`factor` times the displacement of `node` along `axis`."""
+    """A term of a multi-point constraint: `factor` times `node`'s displacement along `axis`."""
 
     node: int
     axis: int
@@ -26,7 +26,7 @@ class Term(NamedTuple):
 
 
 def number(value: float) -> str:
-    """At most 20 characters, which is all that CalculiX reads of a number."""
+    """A number in at most 20 characters, which is all that CalculiX reads of a field."""
     return f"{value:.12e}"
 
 
@@ -52,7 +52,7 @@ def material_cards(material: Material, plastic: bool) -> list[str]:
     cards = ["*MATERIAL,NAME=PARENT", "*ELASTIC"]
     cards.append(f"{number(material.youngs_modulus)},{number(material.poisson_ratio)}")
     if material.density:
-        cards += ["*DENSITY", number(1e-12 * material.density)]
+        cards += ["*DENSITY", number(1e-12 * material.density)]  # in t/mm^3
     if plastic:
         strength, far = material.yield_strength, 10.0
         hardened = strength + far * material.plastic_modulus
@@ -61,7 +61,7 @@ def material_cards(material: Material, plastic: bool) -> list[str]:
 
 
 def constraint_cards(equations: Iterable[Sequence[Term]]) -> list[str]:
-    """Make each sum of terms zero. No first term may stand first in another equation."""
+    """Constraints that make each sum of terms zero. Each needs a first term of its own."""
     held, tied = [], []
     for terms in equations:
         if len(terms) == 1:
@@ -95,7 +95,7 @@ def _tables(results: str, quantity: str) -> list[Floats]:
 
 
 def buckling_modes(deck: Path) -> tuple[Floats, list[Floats]]:
-    """Their factors, and their tables of displacements."""
+    """The buckling load factors, and the table of displacements of each mode."""
     found = re.search(r"FACTOR\s*\n((?: +\d+ .*\n)+)", results := _results(deck))
     if not found:
         raise SolverError(tr("ccx ended without a buckling load factor."))

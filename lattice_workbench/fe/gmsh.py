@@ -1,4 +1,4 @@
-"""Meshing a solid with the gmsh program."""
+"""Meshing a B-rep solid into quadratic tetrahedra with the gmsh program."""
 
 import re
 from collections.abc import Callable, Iterable, Iterator
@@ -30,9 +30,8 @@ def mesh_solid(
 ) -> Mesh:
     """Mesh a solid of known `volume`. `sizing` is the gmsh script that sets the element size.
 
-    Where faces meet at a shallow angle, their facets may cross or touch. If a `mending` size is
-    given, such places are tried again with elements of that size, and the script must set its own
-    by Field[1].
+    Where faces meet at a shallow angle, their surface meshes may intersect. With a `mending` size,
+    such places are refined to it and meshed again. The script's size field must then be Field[1].
     """
     meshio = MESHIO.module()
     (folder / "solid.brep").write_text(solid.exportBrepToString())
@@ -50,7 +49,7 @@ def mesh_solid(
 
 
 def without_twins(elements: Ints) -> Ints:
-    """gmsh may put two flat elements back to back on the same corners. Their neighbours meet."""
+    """Drop each pair of flat elements that gmsh has put back to back on the same corners."""
     _, group, counts = np.unique(np.sort(elements[:, :4]), False, True, True, axis=0)
     return elements[counts[group.ravel()] != 2]
 
@@ -71,7 +70,7 @@ def _run_until_meshed(sizing: str, mending: float, result: Path, tick: Callable[
             said = log.read_text(errors="replace") if log.exists() else ""
             if not (mending and tries < _TRIES and _ERROR.search(said)):
                 raise
-            found = list(_crossings(said)) or _pinches(script, tick)
+            found = list(_crossings(said)) or _non_manifold_edges(script, tick)
             if not found:
                 raise
             boxes += [(box, mending / np.sqrt(tries)) for box in found]
@@ -80,15 +79,15 @@ def _run_until_meshed(sizing: str, mending: float, result: Path, tick: Callable[
 
 
 def _crossings(log: str) -> Iterator[str]:
-    """The box of each place where facets cross, in gmsh's language."""
+    """The bounding box, in gmsh's syntax, of each intersection of facets that the log reports."""
     for place in _PLACE.findall(log):
         yield _box(2 * place)
     for surfaces in _SURFACES.findall(log):
         yield from (f"BoundingBox Surface{{{surface}}}" for surface in surfaces)
 
 
-def _pinches(script: Path, tick: Callable[[], None]) -> list[str]:
-    """The box of each edge that four facets have, as the two sides of a sliver share a chord."""
+def _non_manifold_edges(script: Path, tick: Callable[[], None]) -> list[str]:
+    """The bounding box of each edge with over two facets, where a sliver's sides share a chord."""
     surface = script.with_name("surface.msh")
     arguments = ["-2", "-save_all", script.name, "-o", surface.name]
     try:
@@ -106,7 +105,7 @@ def _box(corners: Iterable[object]) -> str:
 
 
 def _finer_in(boxes: list[tuple[str, float]]) -> str:
-    """The script for elements of those sizes around those boxes, and for more on short edges."""
+    """The script that refines each box to its size, and puts more nodes on short curves."""
     lines = ["Mesh.MinimumCurvePoints = 5;"]
     for number, (box, size) in enumerate(boxes, 2):
         values = {"VIn": f"{size}", "VOut": "1e22"}

@@ -1,4 +1,4 @@
-"""Static analyses of a mesh under forces and prescribed displacements."""
+"""Static, linear buckling and frequency analyses of a mesh, by CalculiX."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -17,19 +17,19 @@ from .calculix import Term, number
 
 _BUCKLING_LOAD = 1e-3
 """CalculiX passes over buckling factors below 1, so it is given this share of the loads."""
-_MODES = 10
-_TRACE, _ROUNDING, _FAINT = 1e-14, 1e-9, 1e-5
+_MODES = 10  # several, since the lowest may be local to a sliver
+_COUPLING, _ROUNDING, _NEGLIGIBLE = 1e-14, 1e-9, 1e-5  # see `_mass_constraints` and `_inertias`
 _KINDS = {4: "C3D4", 8: "C3D8", 10: "C3D10"}
 Equation = tuple[list[Term], float]
-"""A sum of displacements, and the value that it must have."""
+"""A multi-point constraint: a weighted sum of displacements, and its prescribed value."""
 
 
 @dataclass
 class Loading:
     forces: Floats
-    """(n, 3)."""
+    """The nodal forces (n, 3), in N."""
     moves: Floats
-    """(n, 3), with NaN where a node is free."""
+    """The prescribed displacements (n, 3) in mm, with NaN where a node is free."""
     means: list[Equation] = field(default_factory=list)
 
     @classmethod
@@ -37,13 +37,13 @@ class Loading:
         return cls(np.zeros((nodes, 3)), np.full((nodes, 3), np.nan))
 
     def at_rest(self) -> "Loading":
-        """With the same supports, none of which moves."""
+        """This loading with all prescribed displacements zero."""
         return Loading(self.forces, 0 * self.moves, [(terms, 0.0) for terms, _ in self.means])
 
 
 @dataclass(frozen=True, eq=False)
 class Statics:
-    """Linear tetrahedra, bricks or quadratic tetrahedra, with the file to solve them in."""
+    """A model of C3D4, C3D8 or C3D10 elements, and the path of the deck to solve it in."""
 
     nodes: Floats
     elements: Ints
@@ -52,8 +52,8 @@ class Statics:
     tick: Callable[[], object]
 
     def solve(self, loading: Loading) -> tuple[Floats, Floats]:
-        """The displacement of each node (n, 3), and the force on it from outside."""
-        self._run(loading, ["*STATIC"], ["*NODE PRINT,NSET=NALL", "U,RF"])
+        """The nodal displacements (n, 3), and the external forces (n, 3) with the reactions."""
+        self.run(loading, ["*STATIC"], ["*NODE PRINT,NSET=NALL", "U,RF"])
         tables = [calculix.printed(self.deck, name) for name in ("displacements", "forces")]
         if not all(t and len(t[0]) >= len(self.nodes) for t in tables):
             raise SolverError(
@@ -64,13 +64,13 @@ class Statics:
     def buckling_modes(
         self, loading: Loading, volumes: Floats, speck: float
     ) -> list[tuple[float, Floats]]:
-        """The lowest, rising: for each the multiple of the loads, and its shape (n, 3).
+        """The lowest buckling load factors, ascending, each with its mode shape (n, 3).
 
-        Each node stands for some of the `volumes`. A mode that moves less than a `speck` of them,
-        such as a feather edge, does not count. If all do, the highest is given, which is safe.
+        `volumes` are those of the nodes. A mode that moves less volume than `speck`, as that of a
+        feather edge does, is left out. If all are such, the highest is given, which is safe.
         """
         output = ["*NODE PRINT,NSET=NALL", "U"]
-        self._run(loading, ["*BUCKLE", f"{_MODES},1e-4"], output, [_BUCKLING_LOAD])
+        self.run(loading, ["*BUCKLE", f"{_MODES},1e-4"], output, [_BUCKLING_LOAD])
         factors, shapes = calculix.buckling_modes(self.deck)
         if [len(shape) >= len(self.nodes) for shape in shapes] != [True] * len(factors):
             raise SolverError(
@@ -89,26 +89,21 @@ class Statics:
     def frequencies(
         self, loading: Loading, masses: Sequence[tuple[float, Floats]], count: int
     ) -> Floats:
-        """The lowest, in Hz, with the supports of a `loading`.
+        """The `count` lowest natural frequencies in Hz, with the supports of a `loading`.
 
-        Each mass is in kg, with the forces (3, n, 3) by which a unit push on it comes to the mesh.
+        Each point mass is in kg, with the nodal forces (3, n, 3) of a unit force on it.
         """
         first, sums = len(self.nodes) + len(loading.means), _inertias(masses, loading)
         cards = calculix.node_cards(np.zeros((len(sums) // 3, 3)), first)
         for k in range(1, len(sums) // 3 + 1):
             cards += [f"*ELEMENT,TYPE=MASS,ELSET=M{k}", f"{len(self.elements) + k},{first + k}"]
             cards += [f"*MASS,ELSET=M{k}", number(1e-3)]
-        cards += calculix.constraint_cards(_mass_ties(sums, loading, first))
+        cards += calculix.constraint_cards(_mass_constraints(sums, loading, first))
         held = replace(loading.at_rest(), forces=0 * loading.forces)
-        self._run(held, ["*FREQUENCY", str(count)], [], model=cards)
+        self.run(held, ["*FREQUENCY", str(count)], [], model=cards)
         return calculix.frequencies(self.deck)
 
-    def run_plastic(self, loading: Loading, multiples: Sequence[float]) -> None:
-        """Print the displacements of a plastic material, as the loads rise through `multiples`."""
-        output = ["*NODE PRINT,NSET=NALL,FREQUENCY=1000", "U"]
-        self._run(loading, ["*STATIC"], output, multiples, plastic=True)
-
-    def _run(
+    def run(
         self,
         loading: Loading,
         step: list[str],
@@ -117,8 +112,9 @@ class Statics:
         plastic: bool = False,
         model: Sequence[str] = (),
     ) -> None:
+        """Run a deck with one `step` for each of the `multiples` of the loading."""
         count, means = len(self.nodes), loading.means
-        # Each mean is tied to one more node, whose displacement is prescribed.
+        # Each constraint is tied to one more node, whose displacement is prescribed.
         tied = [[*terms, Term(count + k, 0, -1)] for k, (terms, _) in enumerate(means)]
         moves = np.vstack([loading.moves, *([value, np.nan, np.nan] for _, value in means)])
         cards = [
@@ -135,38 +131,39 @@ class Statics:
 
 
 def _inertias(masses: Sequence[tuple[float, Floats]], loading: Loading) -> Floats:
-    """Independent sums (3 k, 3 n) of displacements, which act the same if each moves a kg."""
+    """The point masses' matrix as R' R, where R (3 k, 3 n) moves k nodes of 1 kg each."""
     roots = [np.sqrt(mass) * pushes * np.isnan(loading.moves) for mass, pushes in masses]
     _, sizes, sums = np.linalg.svd(np.reshape(roots, (3 * len(roots), loading.moves.size)), False)
-    kept = sizes > _FAINT * sizes.max(initial=0)
+    kept = sizes > _NEGLIGIBLE * sizes.max(initial=0)
     sums = (sizes[:, None] * np.where(np.abs(sums) > _ROUNDING, sums, 0))[kept]
     # CalculiX fails if a mass is held, so the axes that are left over get next to none of it.
     spare = np.zeros((-len(sums) % 3, loading.moves.size))
-    unused = np.flatnonzero(_untied(loading) & ~sums.any(axis=0))
-    spare[np.arange(len(spare)), unused[: len(spare)]] = _FAINT * sizes.max(initial=0)
+    unused = np.flatnonzero(_unconstrained(loading) & ~sums.any(axis=0))
+    spare[np.arange(len(spare)), unused[: len(spare)]] = _NEGLIGIBLE * sizes.max(initial=0)
     return np.vstack([sums, spare])
 
 
-def _untied(loading: Loading) -> Bools:
-    """(3 n,): the displacements that no support has a part in."""
+def _unconstrained(loading: Loading) -> Bools:
+    """A mask (3 n,) of the degrees of freedom that are in no support or constraint."""
     is_free = np.isnan(loading.moves)
     for terms, _ in loading.means:
         is_free[[term.node for term in terms]] = False
     return is_free.ravel()
 
 
-def _mass_ties(sums: Floats, loading: Loading, first: int) -> Iterator[list[Term]]:
-    """Each is solved for a displacement of the mesh, and has a trace of every mass's.
+def _mass_constraints(sums: Floats, loading: Loading, first: int) -> Iterator[list[Term]]:
+    """The constraints that tie the mass nodes to the mesh, each solved for a mesh unknown.
 
-    CalculiX makes room in its matrices for a mass only where stiffness joins all its axes.
+    Each has a tiny term in every mass node's displacement, since CalculiX allocates entries of the
+    mass matrix only where the stiffness has some.
     """
     if not len(sums):
         return
     rows = np.hstack([sums, -np.eye(len(sums))])
-    pivots = qr(sums * _untied(loading), mode="r", pivoting=True)[1][: len(rows)]
+    pivots = qr(sums * _unconstrained(loading), mode="r", pivoting=True)[1][: len(rows)]
     numbers = np.append(np.arange(sums.shape[1]), 3 * first + np.arange(len(rows)))
     for pivot, row in zip(pivots, np.linalg.solve(rows[:, pivots], rows), strict=True):
-        row[-len(rows) :] += _TRACE
+        row[-len(rows) :] += _COUPLING
         others = np.setdiff1d(np.flatnonzero(row), pivots)
         yield [Term(*divmod(int(numbers[k]), 3), row[k]) for k in (pivot, *others)]
 

@@ -1,1 +1,1 @@
-"""A cell's effective properties from finite elements, and libraries of them."""
+"""Periodic homogenization of a unit cell by finite elements, and sweeps that make libraries."""

@@ -1,4 +1,4 @@
-"""The numerical tests of a cell: pull it, shear it and press it, elastically or past yield."""
+"""The uniaxial, shear and hydrostatic tests of a cell in CalculiX, elastic or past yield."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -23,7 +23,7 @@ _SHEAR = np.array([[0, 0.5, 0], [0.5, 0, 0], [0, 0, 0]])
 
 @dataclass(frozen=True, eq=False)
 class Experiment:
-    """Strain modes (k, 3, 3), and the amplitude of each. Those with None carry no stress."""
+    """Strain modes (k, 3, 3) and their prescribed amplitudes. A mode with None is stress-free."""
 
     name: str
     modes: Floats
@@ -35,11 +35,11 @@ SHEAR = Experiment(translatable("shear"), np.array([_SHEAR]), (1,))
 HYDROSTATIC = Experiment(translatable("hydrostatic"), np.array([np.eye(3) / 3]), (1,))
 STRENGTH_TESTS = UNIAXIAL, SHEAR, HYDROSTATIC
 STIFFNESS = Experiment(translatable("stiffness"), np.array([_AXIAL, _LATERAL, _SHEAR]), (1, 0, 1))
-"""Cubic symmetry keeps stretch and shear apart, so this one solve gives C11, 2 C12 and C44."""
+"""All of C11, 2 C12 and C44 in one solve, since cubic symmetry uncouples stretch and shear."""
 
 _ELASTIC_STRAIN = 1e-3
 _STEPS = np.concatenate([[1 / 60, 1 / 20], 1.6 ** np.arange(-5, 14)])
-"""The permanent strains, in offsets, that load steps aim at. The run is stopped at the offset."""
+"""The plastic strains, over the yield offset, that load steps aim at. A run stops past 1."""
 
 
 @dataclass(frozen=True)
@@ -51,11 +51,11 @@ class Rig:
     tick: Callable[[], None]
 
     def moduli(self, model: CellModel, experiment: Experiment) -> Floats:
-        """The stress on each mode (k,) for a unit of the experiment's strain, in MPa."""
+        """The macroscopic stress (k,) on each mode per unit of the test's strain, in MPa."""
         return self._elastic(model, experiment, [])[0]
 
     def yield_stress(self, model: CellModel, experiment: Experiment, offset: float) -> float:
-        """The stress at which the strain runs `offset` ahead of the elastic line."""
+        """The offset yield stress in MPa: that at which the plastic strain reaches `offset`."""
         (modulus, *_), elastic = self._elastic(model, experiment, ["*EL PRINT,ELSET=EALL", "S"])
         mises = von_mises(calculix.printed(elastic, "stresses")[-1][:, 2:8]) / _ELASTIC_STRAIN
         strains = self._strains_to_reach(offset * _STEPS, model, mises, modulus)
@@ -96,10 +96,10 @@ class Rig:
     def _strains_to_reach(
         self, permanent: Floats, model: CellModel, mises: Floats, modulus: float
     ) -> Floats:
-        """Estimates from the von Mises stress at each integration point under unit elastic strain.
+        """Estimates of the total strains at which the cell has these `permanent` strains.
 
-        Each point is taken to yield as if the others did not, and by reciprocity its plastic
-        strain adds to the cell's in proportion to its elastic stress.
+        `mises` is the elastic stress at each Gauss point under unit strain. Each point is taken to
+        yield alone, and by reciprocity adds to the cell's plastic strain in proportion to that.
         """
         material = self.material
         order = np.argsort(-mises)
@@ -146,7 +146,7 @@ class Rig:
 
 
 def offset_stress(permanent: Floats, stresses: Floats, offset: float) -> float:
-    """The stress at `offset`, from a curve's points. Points after the first past it are ignored."""
+    """The stress at `offset`, interpolated in a curve up to its first point past the offset."""
     count = int(np.argmax(permanent > offset)) + 1
     if count == 1:
         raise SolverError(tr("An offset of {offset:g} is too small to resolve.", offset=offset))

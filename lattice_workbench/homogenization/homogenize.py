@@ -1,4 +1,4 @@
-"""From a cell to its effective properties."""
+"""Periodic homogenization: a cell's elastic constants and yield stresses, by gmsh and CalculiX."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -120,9 +120,9 @@ def reduced_moduli(rig: Rig, wedge: Mesh, size: float) -> tuple[float, float, fl
 def wedge_mesh(
     cell: Cell, fineness: float, folder: Path, tick: Callable[[], None], even: bool = False
 ) -> Mesh:
-    """The mesh, in mm, of the 48th part of a cell that is centred on the origin.
+    """The mesh, in mm, of the wedge: the 48th of a cell that is centred on the origin.
 
-    If `even`, all its elements are the strut radius over `fineness` in size.
+    It is graded toward the creases, unless `even`: all sizes are then the radius over `fineness`.
     """
     size = WEDGE_CELL_SIZE * cell.relative_radius / fineness
     sizing = (
@@ -141,7 +141,7 @@ def _meshed(
 
 
 def _sizing(cell: Cell, fineness: float) -> str:
-    """Elements are finest along the creases, sharp or filleted, and grow away from them."""
+    """The gmsh script for elements that are finest along the creases, and grow away from them."""
     radius, fillet = (WEDGE_CELL_SIZE * r for r in (cell.relative_radius, cell.relative_fillet))
     # In a thick cell it is the windows between the struts that have to be resolved.
     usual = min(radius, 0.15 * WEDGE_CELL_SIZE) / fineness

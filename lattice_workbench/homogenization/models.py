@@ -1,7 +1,8 @@
-"""Finite-element models of an endless lattice under a uniform strain.
+"""Finite-element models of a unit cell, with periodic or symmetry boundary conditions.
 
-A cell is centred on the origin. The strain is a sum of up to three `modes`, and one extra node
-carries their amplitudes times the cell size as its displacements.
+The cell is centred on the origin, and mirrored from the *wedge*, its 48th where x >= y >= z >= 0.
+The macroscopic strain is a sum of up to three `modes`. The displacements of one extra control node
+are their amplitudes times the cell size.
 """
 
 import itertools
@@ -16,11 +17,11 @@ from ..cells.graph import SYMMETRIES
 from ..fe.calculix import Term
 from ..fe.mesh import Mesh
 
-_NEAR = 1e-5  # of the cell size
+_NEAR = 1e-5  # of the cell size: a node this near to a wall of the wedge lies on it
 PERMUTATIONS = [np.eye(3)[list(order)] for order in itertools.permutations(range(3))]
 FLIPS = [np.diag(signs) for signs in itertools.product((1.0, -1.0), repeat=3)]
 SIXTEENTH = [each for each in PERMUTATIONS if each[0].argmax() < each[1].argmax()]
-"""The wedge's images that make the half of an octant where x is at least y."""
+"""The permutations that map the wedge onto the half of an octant where x >= y."""
 _DIAGONAL_MIRRORS = np.array([[1.0, -1, 0], [0, 1, -1]]) / np.sqrt(2)
 
 
@@ -29,7 +30,7 @@ class CellModel:
     mesh: Mesh
     size: float
     share: float
-    """How much of the cell the mesh covers."""
+    """The fraction of the cell that the mesh covers."""
     equations: list[list[Term]]
 
     @property
@@ -42,21 +43,21 @@ class CellModel:
 
     @cached_property
     def walls(self) -> Ints:
-        """The nodes that equations act on: the only ones with a force from outside."""
+        """The constrained nodes, which are the only ones with reactions."""
         nodes = np.unique([term.node for equation in self.equations for term in equation])
         return nodes[nodes != self.control_node]
 
     def free_motions(self) -> sparse.csc_matrix:
-        """The displacements (3 n, k) that the equations allow. The last are units of the modes."""
+        """A basis (3 n, k) of the admissible displacements. Its last columns are the modes."""
         nodal, count = 3 * self.control_node, 3 * self.control_node + 6
-        led = [3 * first.node + first.axis for first, *_ in self.equations]
+        dependent = [3 * first.node + first.axis for first, *_ in self.equations]
         entries = [
             (row, 3 * term.node + term.axis, -term.factor / first.factor)
-            for row, (first, *others) in zip(led, self.equations, strict=True)
+            for row, (first, *others) in zip(dependent, self.equations, strict=True)
             for term in others
         ]
         rows, columns, factors = zip(*entries, strict=True)
-        free = np.setdiff1d(np.union1d(np.arange(nodal), columns), led)
+        free = np.setdiff1d(np.union1d(np.arange(nodal), columns), dependent)
         motions = sparse.identity(count) + sparse.coo_matrix(
             (factors, (rows, columns)), (count, count)
         )
@@ -75,7 +76,7 @@ def snapped(wedge: Mesh, size: float) -> Mesh:
 
 
 def periodic_model(wedge: Mesh, size: float, modes: Floats) -> CellModel:
-    """The whole cell, each node of an upper face tied to its one image in the lower faces."""
+    """The whole cell, with each node of an upper face tied to its image in the lower faces."""
     mesh = wedge.images(SYMMETRIES)
     jumps = (mesh.nodes == size / 2).astype(float)
     labels = coincident(mesh.nodes - size * jumps, 1e-9 * size)
@@ -94,12 +95,11 @@ def periodic_model(wedge: Mesh, size: float, modes: Floats) -> CellModel:
 
 
 def reduced_model(wedge: Mesh, size: float, modes: Floats) -> CellModel:
-    """A 16th of the cell, or a 48th under pressure, between the mirrors that the strain has.
+    """A 16th of the cell, or a 48th under pressure, between the strain's planes of symmetry.
 
-    The modes must be alike in x and y. A mirror either keeps the strain, and then the departure
-    from uniform strain stays in its plane; or it negates the strain, and then the departure is
-    square to it. That holds past yield too, because the material is alike in tension and
-    compression.
+    The modes must be alike in x and y. Where a mirror keeps the strain, the fluctuation of the
+    displacement lies in its plane. Where it negates the strain, the fluctuation is normal to it.
+    That holds past yield too, because the material is alike in tension and compression.
     """
     diagonals = [normal for normal in _DIAGONAL_MIRRORS if _parity(normal, modes) > 0]
     if len(diagonals) == 2:
@@ -125,13 +125,13 @@ def reduced_model(wedge: Mesh, size: float, modes: Floats) -> CellModel:
 
 
 def _parity(normal: Floats, modes: Floats) -> int:
-    """1 if the mirror keeps all modes, -1 if it negates them, and otherwise 0."""
+    """The symmetry of the modes in a mirror: 1 if symmetric, -1 if antisymmetric, else 0."""
     mirror = np.eye(3) - 2 * np.outer(normal, normal)
     return next((sign for sign in (1, -1) if np.allclose(mirror @ modes @ mirror, sign * modes)), 0)
 
 
 def _echelon(rows: Floats) -> list[Floats]:
-    """Independent rows with the same span, each leading in a column where the others are zero."""
+    """The nonzero rows of the reduced row echelon form."""
     found: list[Floats] = []
     for column in range(3):
         pivot = rows[np.abs(rows[:, column]).argmax()]

@@ -1,4 +1,4 @@
-"""One sample of a sweep. The machine that takes it needs no file from the one that asks."""
+"""One sample of a sweep, as a task that shares no files with the process that submits it."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -19,10 +19,10 @@ from ..translation import tr
 from .direct import Specimen
 from .experiments import STRENGTH_TESTS
 from .models import reduced_model
-from .surface import Stresses, loads_to_yield
+from .surface import LocalStresses, loads_to_yield
 
 _USUAL_OFFSET, _POISSON_STEP = 0.02, 0.05
-"""Over the yield strain, and in Poisson's ratio: where that ratio's effect on yield is taken."""
+"""The offset, in yield strains, and the step of yield's finite difference by Poisson's ratio."""
 
 
 class Measurement(NamedTuple):
@@ -39,7 +39,7 @@ def measure(
     time_limit: float,
     progress: Progress = silent,
 ) -> Measurement:
-    """Runs in any Python, such as a Dask worker's, and starts FreeCAD."""
+    """Homogenize a cell in a new FreeCAD process. Any Python may call it, such as Dask's."""
     job = Job("homogenization.sample:in_freecad", cell, material, offset, fineness)
     return job.wait(progress, time_limit)
 
@@ -77,7 +77,7 @@ def tested(
         mises = np.sqrt(1.5) * np.linalg.norm(fields, axis=2)
         loads = loads_to_yield(mises, specimen.shares, _USUAL_OFFSET)
         by_poisson.append(np.log(loads[1] / loads[0]) / _POISSON_STEP)
-    field = Stresses(answers[0].deviators, answers[1].deviators, specimen.shares)
+    field = LocalStresses(answers[0].deviators, answers[1].deviators, specimen.shares)
 
     # From the tests' compliances to those of the bulk, tetragonal and shear moduli.
     cubic = np.array([[0, 0, 1], [3, 0, -1 / 3], [0, 1, 0]])

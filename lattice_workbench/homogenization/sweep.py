@@ -1,4 +1,4 @@
-"""Homogenizing a grid of cells into a library file."""
+"""Sweeps: homogenizing a grid of strut and fillet radii into a library file, in parallel."""
 
 import itertools
 import os
@@ -27,7 +27,7 @@ from ..translation import tr
 from .homogenize import ELEMENTS_PER_RADIUS
 from .sample import Measurement, measure
 
-SAMPLE_NS = (0.0, 0.5, 1.25, 2.25, 3.5, 5.0)
+SAMPLE_NS = (0.0, 0.5, 1.25, 2.25, 3.5, 5.0)  # closer together near the sharp joint
 _CONNECT_SECONDS = 20
 
 
@@ -115,7 +115,7 @@ def sweep(
             path=path,
         )
         raise SolverError("\n".join([head, *sorted(failures)]))
-    with suppress(InputError):  # some of a grid is no library yet
+    with suppress(InputError):  # a partial grid is not a library yet
         offered(Library(samples))
     progress(1.0, tr("{cell_type}: all {total} samples", cell_type=kind.name, total=len(cells)))
     return samples
@@ -125,7 +125,7 @@ def sweep(
 def _submitting(
     cluster: str | Executor | None, workers: int
 ) -> Iterator[tuple[Callable[..., Future], Callable[..., Measurement]]]:
-    """How to submit a task, and the task."""
+    """Yield the `submit` method of an executor, and the function to submit to it."""
     if cluster is None:
         stopped = threading.Event()
 

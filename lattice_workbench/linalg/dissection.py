@@ -1,7 +1,8 @@
-"""Cholesky's factorization by nested dissection, in dense blocks. A node has three unknowns.
+"""Multifrontal Cholesky factorization and static condensation, ordered by nested dissection.
 
-Nodes are ranked by when they are eliminated, and then by the elements that they are in. So those of
-any block lie in a few unbroken runs of the next, and only upper triangles need be kept.
+The elements are bisected recursively, and each separator is eliminated in a dense frontal matrix. A
+node has three unknowns. Nodes are ranked by when they are eliminated, and then by their elements,
+so a front maps to a few contiguous runs of its parent's, and only upper triangles are needed.
 """
 
 import itertools
@@ -15,15 +16,15 @@ from scipy.linalg.blas import dtrsv
 from ..arrays import Floats, Ints
 from ..errors import SolverError
 from ..translation import tr
-from .lapack import divide, factorize, subtract_square
+from .lapack import factorize, solve_triangular, subtract_square
 
 
 class Element(NamedTuple):
     nodes: Ints
     matrix: Callable[[Ints], Floats]
-    """A new one, given the position that each of its nodes is to have there."""
+    """Builds a new stiffness matrix, given the position that each node is to have in it."""
     place: Floats
-    """Elements that are near each other are joined first."""
+    """A point (3,) of the element, by which the elements are bisected."""
 
     @classmethod
     def of(cls, nodes: Ints, matrix: Floats, place: Floats) -> "Element":
@@ -31,7 +32,7 @@ class Element(NamedTuple):
 
 
 class Elimination(NamedTuple):
-    """The elimination of some unknowns: unloaded, they are -`follow` @ the `rest`."""
+    """One step of static condensation: with no load on them, u[own] = -follow @ u[rest]."""
 
     own: Ints
     rest: Ints
@@ -39,7 +40,7 @@ class Elimination(NamedTuple):
 
 
 class _Rows(NamedTuple):
-    """Those of U that belong to some unknowns, where U' U is the matrix."""
+    """The block row of the Cholesky factor U that belongs to the unknowns `own`."""
 
     own: Ints
     rest: Ints
@@ -48,7 +49,7 @@ class _Rows(NamedTuple):
 
 
 class _Branch(NamedTuple):
-    """Of the tree in which elements are joined. Only its leaves have any."""
+    """A node of the dissection tree. Only leaves have elements."""
 
     depth: int
     halves: Sequence["_Branch"]
@@ -57,7 +58,7 @@ class _Branch(NamedTuple):
 
 class _Front(NamedTuple):
     ranks: Ints
-    """Of its nodes, rising."""
+    """The elimination ranks of the frontal matrix's nodes, ascending."""
     matrix: Floats
 
 
@@ -66,20 +67,20 @@ def unknowns(nodes: Ints) -> Ints:
 
 
 def spread_back(steps: Sequence[Elimination], values: Floats) -> None:
-    """Add to the eliminated unknowns (n, ...) what follows from the others."""
+    """Back-substitute in place: add to the condensed `values` (n, ...) what the rest imply."""
     for own, rest, follow in reversed(steps):
         values[own] -= follow @ values[rest]
 
 
 class Dissection:
-    """Eliminates the first `count` nodes."""
+    """The factorization U' U of the first `count` nodes. The others are retained."""
 
     def __init__(
         self, elements: Sequence[Element], count: int, tick: Callable[[], object] = lambda: None
     ) -> None:
         nodes = 1 + max(int(element.nodes.max()) for element in elements)
         self._depths = np.full(nodes, len(elements))
-        """Of the branch in which each node is eliminated."""
+        """The depth in the tree at which each node is eliminated, or -1 if it is retained."""
         self._depths[count:] = -1
         leaves: list[Ints] = []
         tree = self._split(elements, 0, leaves)
@@ -90,7 +91,7 @@ class Dissection:
         self._ranks = np.argsort(self._nodes)
         self._tick = tick
         self._rows: list[_Rows] = []
-        ranks, matrix = self._joined(tree)
+        ranks, matrix = self._eliminated(tree)
         self._left = _Front(ranks, np.triu(matrix))
 
     def _split(self, elements: Sequence[Element], depth: int, leaves: list[Ints]) -> _Branch:
@@ -103,9 +104,9 @@ class Dissection:
         leaves.append(own)
         return _Branch(depth, [], elements)
 
-    def _joined(self, branch: _Branch) -> _Front:
-        fronts = [*map(self._joined, branch.halves), *map(self._front, branch.elements)]
-        ranks, matrix = _summed(fronts)
+    def _eliminated(self, branch: _Branch) -> _Front:
+        fronts = [*map(self._eliminated, branch.halves), *map(self._front, branch.elements)]
+        ranks, matrix = _extend_add(fronts)
         del fronts
         self._tick()
         nodes = self._nodes[ranks]
@@ -115,7 +116,7 @@ class Dissection:
             factor, coupling = matrix[head, head].copy(), matrix[head, tail].copy()
             if not factorize(factor):
                 raise SolverError(tr("Some of the built part is not held. Check its supports."))
-            divide(coupling, factor, transposed=True)
+            solve_triangular(coupling, factor, transposed=True)
             subtract_square(matrix[tail, tail], coupling)
             self._rows.append(_Rows(unknowns(nodes[:own]), unknowns(nodes[own:]), factor, coupling))
         return _Front(ranks[own:], matrix[tail, tail])
@@ -125,21 +126,21 @@ class Dissection:
         return _Front(ranks, element.matrix(positions))
 
     def remainder(self) -> Floats:
-        """The stiffness that the other nodes are left, in their order."""
+        """The Schur complement: the condensed stiffness of the retained nodes, in their order."""
         ranks, upper = self._left
         return _reordered(upper + np.triu(upper, 1).T, np.argsort(self._nodes[ranks]))
 
     def steps(self) -> list[Elimination]:
-        """In single precision: all that `spread_back` needs, in a third of the memory."""
+        """The condensation for `spread_back`, in single precision and a third of the memory."""
         steps = []
         for own, rest, factor, coupling in self._rows:
             follow = coupling.astype(np.float32)
-            divide(follow, factor.astype(np.float32), transposed=False)
+            solve_triangular(follow, factor.astype(np.float32), transposed=False)
             steps.append(Elimination(own, rest, follow))
         return steps
 
     def forward(self, forces: Floats) -> Floats:
-        """U'^-1 f."""
+        """Forward substitution, U'^-1 f."""
         values = forces.copy()
         for own, rest, factor, coupling in self._rows:
             values[own] = found = dtrsv(factor.T, values[own], lower=True)
@@ -147,7 +148,7 @@ class Dissection:
         return values
 
     def backward(self, values: Floats) -> Floats:
-        """U^-1 v."""
+        """Back substitution, U^-1 v."""
         values = values.copy()
         for own, rest, factor, coupling in reversed(self._rows):
             left = values[own] - coupling @ values[rest]
@@ -158,14 +159,14 @@ class Dissection:
         return self.backward(self.forward(forces))
 
     def flexibility(self, loads: Sequence[sparse.csc_matrix]) -> Floats:
-        """The work of each column in the response to each other. It is quick for local loads."""
+        """The matrix F' K^-1 F of the columns of `loads`. Fronts that none reach are skipped."""
         halves = []
         for forces in loads:
             values = forces.toarray(order="C")
             reached = values.any(axis=1)
             for own, rest, factor, coupling in self._rows:
                 if reached[own].any():
-                    divide(found := values[own], factor, transposed=True)
+                    solve_triangular(found := values[own], factor, transposed=True)
                     values[own], reached[rest] = found, True
                     values[rest] -= coupling.T @ found
             halves.append(sparse.csr_matrix(values))
@@ -178,7 +179,7 @@ def _reordered(matrix: Floats, nodes: Ints) -> Floats:
     return matrix.take(unknowns(nodes), axis=0).take(unknowns(nodes), axis=1)
 
 
-def _summed(fronts: Sequence[_Front]) -> _Front:
+def _extend_add(fronts: Sequence[_Front]) -> _Front:
     if len(fronts) == 1:
         return fronts[0]
     ranks = np.unique(np.concatenate([front.ranks for front in fronts]))
@@ -199,7 +200,7 @@ def _summed(fronts: Sequence[_Front]) -> _Front:
 
 
 def _halves(elements: Sequence[Element]) -> list[Sequence[Element]]:
-    """Split across the axis that leaves the fewest nodes in both; none if they are in one place."""
+    """Bisect across the axis with the smallest separator. Empty if all are in one place."""
     if len(elements) == 1:
         return []
     places, trials = np.array([element.place for element in elements]), []

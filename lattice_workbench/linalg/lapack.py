@@ -1,7 +1,7 @@
-"""Three of scipy's dense kernels, on blocks of a matrix in place.
+"""LAPACK's potrf and BLAS's trsm and syrk, in place on blocks of a matrix, through ctypes.
 
-scipy's own wrappers copy such blocks, and hold the interpreter, so that threads would take turns.
-Rows must be contiguous. Of a symmetric or triangular matrix, only the upper triangle counts.
+scipy's wrappers copy such blocks and hold the GIL, so that threads would take turns. Rows must be
+contiguous. Only the upper triangle of a symmetric or triangular matrix is used.
 """
 
 import ctypes
@@ -15,25 +15,25 @@ from ..arrays import Floats
 
 
 def factorize(matrix: Floats) -> bool:
-    """Turn it into U, where U' U is the matrix. False unless it is positive definite."""
+    """Overwrite a matrix U' U with its Cholesky factor U. False unless it is positive definite."""
     failed = ctypes.c_int64(0)
     _call("potrf", matrix.dtype, b"L", len(matrix), matrix, failed)
     return not failed.value
 
 
-def divide(block: Floats, factor: Floats, transposed: bool) -> None:
-    """Turn it into U^-1 B, or U'^-1 B."""
+def solve_triangular(block: Floats, factor: Floats, transposed: bool) -> None:
+    """Overwrite the `block` B with U^-1 B, or if `transposed` with U'^-1 B."""
     flags = b"R", b"L", b"T" if transposed else b"N", b"N"
     _call("trsm", block.dtype, *flags, *block.shape[::-1], 1.0, factor, block)
 
 
 def subtract_square(matrix: Floats, block: Floats) -> None:
-    """Take B' B from it."""
+    """Subtract B' B from the `matrix`, where B is the `block`."""
     _call("syrk", matrix.dtype, b"L", b"N", *block.shape[::-1], -1.0, block, 1.0, matrix)
 
 
 def _call(name: str, dtype: np.dtype, *arguments: object) -> None:
-    """LAPACK goes by columns, and so sees the transposes."""
+    """Call a routine. LAPACK stores by columns, so it sees the transpose of each array."""
     prefix, real = {"d": ("d", ctypes.c_double), "f": ("s", ctypes.c_float)}[dtype.char]
     passed: list[object] = []
     for each in arguments:
@@ -54,7 +54,7 @@ def _call(name: str, dtype: np.dtype, *arguments: object) -> None:
 
 @cache
 def _routine(name: str) -> Callable[..., None]:
-    """As scipy offers it to compiled code."""
+    """The function pointer that scipy exports to Cython code."""
     capsule = (cython_blas.__pyx_capi__ | cython_lapack.__pyx_capi__)[name]
     api, text, python = ctypes.pythonapi, ctypes.c_char_p, ctypes.py_object
     signature = ctypes.PYFUNCTYPE(text, python)(("PyCapsule_GetName", api))(capsule)

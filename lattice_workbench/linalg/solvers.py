@@ -1,4 +1,7 @@
-"""Solving (K + S) u = f, where K is a stencil matrix and S holds the springs of the supports."""
+"""Solvers of (K + S) u = f: banded Cholesky, or conjugate gradients with geometric multigrid.
+
+K is a stencil matrix of linear elasticity, and S holds the penalty springs of the supports.
+"""
 
 from collections.abc import Callable
 
@@ -17,10 +20,11 @@ from .stencil import CENTRE, OFFSETS, Stencil
 Inverse = Callable[[Floats], Floats]
 
 _BAND_WORK_PER_DOF = 450**2
-"""Bands that are wider than the root of this are slower than multigrid."""
-_COARSEST_NODES = 1200
+"""The squared bandwidth above which a banded factorization is slower than multigrid."""
+_COARSEST_NODES = 1200  # a level with no more nodes is factorized, which ends the V-cycle
 _MOST_ITERATIONS = 2000
-_STALE = 0.4  # the most by which the logarithm of a node's stiffness changes under one V-cycle
+_REBUILD_CHANGE = 0.4
+"""The change in the logarithm of any node's stiffness at which the preconditioner is rebuilt."""
 _PARITY = np.array([4, 2, 1])
 _SINGULAR = translatable(
     "The stiffness matrix is singular. Check the supports, or use smaller cells."
@@ -28,7 +32,7 @@ _SINGULAR = translatable(
 
 
 class Band:
-    """Cholesky's factorization, with the nodes in the order that makes the band narrowest."""
+    """Banded Cholesky factorization, in the best of lexicographic and Cuthill-McKee orderings."""
 
     def __init__(self, stencil: Stencil, springs: sparse.csr_matrix) -> None:
         node, slot = np.nonzero(stencil.present)
@@ -41,11 +45,11 @@ class Band:
         rank = min(ranks, key=lambda rank: (rank[first] - rank[second]).max())
         self.width = 3 * int((rank[first] - rank[second]).max()) + 3
         self._rank = unknowns(rank)
-        self._entries, self._ties = (node, slot, other), ties
+        self._entries, self._springs = (node, slot, other), ties
         self._layout: tuple[Ints, Ints] | None = None
 
     def _places(self, rows: Ints, columns: Ints) -> tuple[Ints, Ints]:
-        """Which entries are in the lower triangle, and where they go in the band."""
+        """The indices of the entries in the lower triangle, and their places in band storage."""
         rows, columns = self._rank[rows].ravel(), self._rank[columns].ravel()
         lower = np.flatnonzero(rows >= columns)
         return lower, (columns * self.width + rows - columns)[lower]
@@ -57,8 +61,8 @@ class Band:
             self._layout = (9 * (27 * node + slot)[:, None] + np.arange(9)).ravel()[lower], places
         band = np.zeros(len(self._rank) * self.width)
         band[self._layout[1]] = blocks.ravel()[self._layout[0]]
-        lower, places = self._places(self._ties.row, self._ties.col)
-        band[places] += self._ties.data[lower]
+        lower, places = self._places(self._springs.row, self._springs.col)
+        band[places] += self._springs.data[lower]
         try:
             factor = cholesky_banded(band.reshape(-1, self.width).T, True, True, check_finite=False)
         except LinAlgError as error:
@@ -73,7 +77,7 @@ class Band:
 
 
 class _Colour:
-    """Nodes that do not touch, with their neighbours of earlier colours and of later ones."""
+    """One colour of the Gauss-Seidel smoother: nodes of equal parity, which share no element."""
 
     def __init__(self, stencil: Stencil, nodes: Ints, number: int) -> None:
         self.nodes, self._count = nodes, len(stencil.nodes)
@@ -83,7 +87,7 @@ class _Colour:
         self._columns = [stencil.neighbours.ravel()[entries] for entries in self._entries]
 
     def matrices(self, blocks: Floats) -> list[sparse.bsr_matrix]:
-        """Its rows toward earlier colours, those toward later ones, and its diagonal's inverse."""
+        """The couplings to earlier colours and to later ones, and the inverse block diagonal."""
         count, flat = len(self.nodes), blocks.reshape(-1, 3, 3)
         rows, found = np.arange(count + 1, dtype=np.int32), []
         for slots, entries, columns in zip(self._slots, self._entries, self._columns, strict=True):
@@ -94,9 +98,9 @@ class _Colour:
 
 
 class Multigrid:
-    """A V-cycle. It smooths by Gauss-Seidel over eight colours of nodes, in single precision.
+    """A geometric multigrid V-cycle, smoothed by eight-colour Gauss-Seidel in single precision.
 
-    The stiff springs would stall that, so their nodes are a ninth colour, solved all together.
+    Stiff springs would stall the smoother, so their nodes are a ninth colour, solved directly.
     """
 
     def __init__(self, stencil: Stencil, springs: sparse.csr_matrix) -> None:
@@ -124,12 +128,12 @@ class Multigrid:
         )
 
         def cycle(force: Floats) -> Floats:
-            size = np.abs(force).max(axis=0).clip(1e-300)  # lest single precision run out
-            rough = (force := force / size).astype(np.float32)
+            size = np.abs(force).max(axis=0).clip(1e-300)  # to stay in float32's range
+            single = (force := force / size).astype(np.float32)
             first, left = np.zeros(force.shape, np.float32), np.zeros(force.shape)
             for own, earlier, _, inverse in colours:
-                first[own] = inverse @ (rough[own] - earlier @ first)
-            for own, _, later, _ in colours:  # all that the sweep has left out
+                first[own] = inverse @ (single[own] - earlier @ first)
+            for own, _, later, _ in colours:  # the residual after the forward sweep
                 left[own] = -(later @ first)
             u = first.astype(float)
             u[held] = factor.solve(force[held] - held_rows @ u)
@@ -139,14 +143,14 @@ class Multigrid:
             u[held] += factor.solve(force[held] - held_rows @ u)
             last = u.astype(np.float32)
             for own, earlier, later, inverse in colours[::-1]:
-                u[own] = last[own] = inverse @ (rough[own] - earlier @ last - later @ last)
+                u[own] = last[own] = inverse @ (single[own] - earlier @ last - later @ last)
             return size * u
 
         return cycle
 
 
 class Solver:
-    """Solves directly where that is quickest, and otherwise by multigrid-preconditioned CG."""
+    """Banded Cholesky where that is quicker, and otherwise multigrid-preconditioned CG."""
 
     def __init__(
         self, stencil: Stencil, springs: sparse.csr_matrix, direct: bool | None = None
@@ -165,29 +169,29 @@ class Solver:
         self._inverse: Inverse = np.copy
 
     def update(self, blocks: Floats) -> None:
-        """A V-cycle serves on while the matrix has changed little."""
+        """Take a new stiffness. The multigrid hierarchy is kept while that has changed little."""
         self._matrix = self._stencil.matrix(blocks)
         diagonal, is_direct = np.einsum("nii->n", blocks[:, CENTRE]), isinstance(self._method, Band)
-        if is_direct or np.abs(np.log(diagonal / self._diagonal)).max() > _STALE:
+        if is_direct or np.abs(np.log(diagonal / self._diagonal)).max() > _REBUILD_CHANGE:
             self._diagonal, self._inverse = diagonal, np.copy  # which frees the old one first
             self._inverse = self._method.inverse(blocks)
 
     def release(self) -> None:
-        """Free its matrix, to make room for the next."""
+        """Free the stiffness matrix, so that the next can be assembled in its memory."""
         self._matrix = sparse.coo_matrix(self._springs.shape)
 
     def forces(self, u: Floats) -> Floats:
-        """Those that cause displacements (dofs,) or (dofs, k)."""
+        """The product (K + S) u, for displacements (dofs,) or (dofs, k)."""
         return self._matrix @ u + self._springs @ u
 
     def roughly(self, forces: Floats) -> Floats:
-        """Displacements that are near those which the forces cause, or are just those."""
+        """Apply the preconditioner: one V-cycle, or the exact inverse if the solver is direct."""
         return self._inverse(forces)
 
     def solve(self, force: Floats, guesses: Floats, tolerance: float) -> Floats:
-        """The displacement, with an error of about `tolerance` in the norm of strain energy.
+        """The displacements, with a relative error of about `tolerance` in the energy norm.
 
-        It starts from the best mixture of some `guesses` (dofs, k).
+        Conjugate gradients start from the Galerkin projection on the `guesses` (dofs, k).
         """
         if isinstance(self._method, Band):
             return self._inverse(force)

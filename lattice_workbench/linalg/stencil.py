@@ -1,4 +1,4 @@
-"""Stiffness matrices on a regular grid, stored as (nodes, 27, 3, 3): a block for each neighbour."""
+"""Stiffness matrices on a regular grid, as 27-point stencils of 3 x 3 blocks (nodes, 27, 3, 3)."""
 
 import itertools
 from functools import cached_property
@@ -10,13 +10,13 @@ from ..arrays import Floats, Ints, Sites
 from ..spatial.cube import CORNERS
 
 OFFSETS = np.array(list(itertools.product((-1, 0, 1), repeat=3)))
-CENTRE = 13
+CENTRE = 13  # the slot of the node itself among the OFFSETS
 SLOTS = (CORNERS[None] - CORNERS[:, None] + 1) @ np.array([9, 3, 1])
-"""SLOTS[a, b] is which neighbour of a brick's corner a its corner b is."""
+"""SLOTS[a, b] is the slot of a brick's corner b in the stencil of its corner a."""
 
 
 class Stencil:
-    """The pattern of such matrices on a set of nodes."""
+    """The sparsity pattern on a set of grid nodes: the neighbour of each node in each slot."""
 
     def __init__(self, nodes: Sites) -> None:
         self.nodes = nodes
@@ -25,7 +25,7 @@ class Stencil:
         self.neighbours = np.where(self.present, found, found[:, CENTRE, None]).astype(np.int32)
 
     def matrix(self, blocks: Floats, rows: Ints | slice = slice(None)) -> sparse.bsr_matrix:
-        """The rows of some nodes, as a sparse matrix."""
+        """The sparse matrix of the `blocks`, or only the block `rows` of some nodes."""
         columns = self.neighbours[rows]
         starts = np.arange(0, columns.size + 1, 27, dtype=np.int32)
         shape = 3 * len(columns), 3 * len(self.nodes)
@@ -37,14 +37,14 @@ class Stencil:
 
 
 def add_bricks(blocks: Floats, corners: Ints, matrices: Floats) -> None:
-    """Add the matrices (n, 24, 24) of distinct bricks, whose nodes are `corners` (n, 8)."""
+    """Assemble the element matrices (n, 24, 24) of distinct bricks with nodes `corners` (n, 8)."""
     parts = matrices.reshape(-1, 8, 3, 8, 3).transpose(1, 0, 3, 2, 4)
     for nodes, slots, part in zip(corners.T, SLOTS, parts, strict=True):
         blocks[nodes[:, None], slots] += part
 
 
 class Coarsening:
-    """The grid of twice the spacing, reached one axis at a time."""
+    """The grid of twice the spacing and its trilinear prolongation P, built one axis at a time."""
 
     def __init__(self, nodes: Sites) -> None:
         self._steps: list[sparse.csr_matrix] = []
@@ -70,7 +70,7 @@ class Coarsening:
         self.prolongation = sparse.kron(prolongation, sparse.identity(3), format="csr")
 
     def galerkin(self, blocks: Floats) -> Floats:
-        """P' K P, in a tenth of the time that sparse products take."""
+        """The Galerkin coarse matrix P' K P, in a tenth of the time that sparse products take."""
         for step in self._steps:
             coarse = step @ blocks.reshape(step.shape[1], 81)
             blocks = coarse.reshape(-1, 3, 9, 9).transpose(0, 2, 1, 3)  # the next axis comes first

@@ -19,7 +19,7 @@ _FIELDS = "relative_density", "strut_radius", "fillet_radius", "hill", "buckling
 
 
 def beam_cases(progress: Progress = silent, **settings: Any) -> dict[str, DocumentObject]:
-    """The four optimized studies of the paper's beam, by its names: BCC, BCC-F, PC and PC-F.
+    """The four optimized studies of the paper's beam, by the names BCC, BCC-F, PC and PC-F.
 
     Each is `examples.mbb_beam` in a new document, with these `settings`. `buckling` and
     `yield_criterion` are by default "paper". `progress` is a callback such as `TerminalProgress`.

@@ -1,4 +1,4 @@
-"""Section 4.5: the strain energy of a cube of cells, in detail and homogenized."""
+"""Section 4.5 of the paper: the size effect in cubes of few cells, detailed and homogenized."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -28,7 +28,7 @@ from ..translation import tr
 from .octant import STRAIN, on
 
 TESTS = "compression", "shear"
-_BRICKS = 10  # along an octant of the homogenized cube
+_BRICKS = 10  # elements along an edge of the homogenized cube's octant
 
 
 class SizePoint(NamedTuple):
@@ -40,17 +40,17 @@ class SizePoint(NamedTuple):
     """
 
     cells: int
-    """Along each edge of the cube."""
+    """The number of cells along each edge of the cube."""
     test: str
-    """"compression" or "shear"."""
+    """The load: "compression" or "shear"."""
     detailed: float
-    """With every strut meshed, in N mm."""
+    """The strain energy with every strut meshed, in N mm."""
     homogenized: float
-    """As a homogenized material, in N mm."""
+    """The strain energy of the homogenized cube, in N mm."""
 
     @property
     def difference(self) -> float:
-        """Eq. (17), with its sign: by what share the homogenized energy is the greater."""
+        """The relative error of the homogenized energy: Eq. (17), with its sign."""
         return self.homogenized / self.detailed - 1
 
 
@@ -94,7 +94,7 @@ def cell_size_sensitivity(
 
 
 def _octant_of_cube(cell: Mesh, size: float, count: int) -> Mesh:
-    """The cube is centred on the origin, as the one cell is."""
+    """The mesh of the positive octant of a cube of cells that is centred on the origin."""
     shifts = size * (np.indices(((count + 1) // 2,) * 3).reshape(3, -1).T + (count + 1) % 2 / 2)
     nodes = (cell.nodes + shifts[:, None]).reshape(-1, 3)
     firsts = len(cell.nodes) * np.arange(len(shifts))
@@ -106,7 +106,7 @@ def _octant_of_cube(cell: Mesh, size: float, count: int) -> Mesh:
 
 
 def _between_plates(nodes: Floats, half: float, test: str) -> Loading:
-    """The plates are square to z, and slide along x."""
+    """The boundary conditions of an octant between plates normal to z, which slide along x."""
     loading, shear = Loading.none(len(nodes)), test == "shear"
     for axis, held in enumerate(([1, 2], [1], [0, 1]) if shear else ([0], [1], [2])):
         loading.moves[np.ix_(on(nodes, axis, 0, half), held)] = 0
@@ -116,7 +116,7 @@ def _between_plates(nodes: Floats, half: float, test: str) -> Loading:
 
 
 def _homogenized(moduli: Sequence[float], test: str) -> float:
-    """The energy in a cube of edge 1."""
+    """The strain energy of a homogenized cube of edge 1."""
     cells = np.indices((_BRICKS,) * 3).reshape(3, -1).T
     nodes = Sites(cells[:, None] + CORNERS)
     brick = quadratic_forms(WHOLE_CELL[None], np.tensordot(moduli, CUBIC_MODES, 1)[None])

@@ -1,4 +1,4 @@
-"""Figure 12: the von Mises stress in a cell under the three tests."""
+"""Figure 12 of the paper: von Mises stress in a cell under uniaxial, shear and hydrostatic load."""
 
 from functools import partial
 
@@ -21,7 +21,7 @@ from ..spatial.mesh import TriangleMesh
 from ..translation import tr
 from . import octant
 
-_QUARTERS = [[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]]
+_QUARTERS = [[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]]  # a six-node face as four triangles
 
 
 @long_call()
@@ -48,12 +48,12 @@ def plot_stress_contours(
         mesh = wedge_mesh(cell, elements_per_radius, folder, tick).images(PERMUTATIONS)
         whole, points = mesh.images(FLIPS), cKDTree(mesh.point_places().reshape(-1, 3))
         skin = TriangleMesh(whole.nodes, whole.surface()[:, _QUARTERS].reshape(-1, 3))
-        pulled = octant.stretched(mesh.nodes, half, (-ratio, -ratio, 1))
-        swollen = octant.stretched(mesh.nodes, half, (1, 1, 1))
+        uniaxial = octant.stretched(mesh.nodes, half, (-ratio, -ratio, 1))
+        hydrostatic = octant.stretched(mesh.nodes, half, (1, 1, 1))
         tests = {
-            "uniaxial": (pulled, lattice.youngs_modulus),
+            "uniaxial": (uniaxial, lattice.youngs_modulus),
             "shear": (octant.sheared(mesh.nodes, half), lattice.shear_modulus),
-            "hydrostatic": (swollen, 3 * lattice.bulk_modulus),
+            "hydrostatic": (hydrostatic, 3 * lattice.bulk_modulus),
         }
         statics = Statics(mesh.nodes, mesh.elements, material, folder / "octant.inp", tick)
         for axes, (name, (loading, modulus)) in zip(

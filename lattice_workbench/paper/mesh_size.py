@@ -1,4 +1,4 @@
-"""Section 4.2: how a cell's stiffness depends on the kind and size of its elements."""
+"""Section 4.2 of the paper: mesh convergence of a cell's stiffness, for three element types."""
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -36,17 +36,17 @@ class MeshPoint(NamedTuple):
     """
 
     element: str
-    """By CalculiX's name."""
+    """The element type, by CalculiX's name."""
     elements_per_radius: float
-    """Of a strut."""
+    """The strut radius over the element size."""
     nodes: int
-    """How many the mesh has."""
+    """The number of nodes in the mesh."""
     c11: float
-    """In MPa."""
+    """The elastic constant C11, in MPa."""
     c12: float
-    """In MPa."""
+    """The elastic constant C12, in MPa."""
     c44: float
-    """In MPa."""
+    """The elastic constant C44, in MPa."""
 
 
 @long_call()
@@ -91,12 +91,12 @@ def mesh_sensitivity(
                 )
                 statics = Statics(nodes, cells, material, folder / "octant.inp", tick)
                 pulled = statics.solve(octant.stretched(nodes, half, (1, 0, 0)))[1]
-                shorn = statics.solve(octant.sheared(nodes, half))[1]
+                sheared = statics.solve(octant.sheared(nodes, half))[1]
                 x_face, y_face = (octant.on(nodes, axis, half, half) for axis in (0, 1))
                 forces = (
                     pulled[x_face, 0].sum(),
                     pulled[y_face, 1].sum(),
-                    (shorn[x_face, 1].sum() + shorn[y_face, 0].sum()) / 2,
+                    (sheared[x_face, 1].sum() + sheared[y_face, 0].sum()) / 2,
                 )
                 moduli = (float(force) / half**2 / octant.STRAIN for force in forces)
                 found.append(MeshPoint(element, fineness, len(nodes), *moduli))
@@ -112,7 +112,7 @@ def _tetrahedra(
 
 
 def _voxels(cell: Cell, fineness: float) -> tuple[Floats, Ints]:
-    """Those whose centres are in the cell, and that are joined to the rest by a face."""
+    """The nodes and bricks of the largest face-connected set of voxels with centres in material."""
     count = max(round(fineness / cell.relative_radius / 2), 2)
     scale = 2 * count / WEDGE_CELL_SIZE
     wedge = Body(scale * np.vstack(face_triangles(cell_wedge(cell), 0.01 / scale)))

@@ -1,4 +1,4 @@
-"""The tests of a cell on one octant of it, [0, L/2]^3, between its mirror planes."""
+"""Boundary conditions for tests on one octant of a cell, [0, L/2]^3, between its mirror planes."""
 
 import numpy as np
 
@@ -9,7 +9,7 @@ STRAIN = 1e-3
 
 
 def stretched(nodes: Floats, half: float, strains: tuple[float, float, float]) -> Loading:
-    """The outer faces move out by `strains`, in units of STRAIN."""
+    """The displacements for normal `strains` along the three axes, in units of STRAIN."""
     loading = Loading.none(len(nodes))
     for axis, strain in enumerate(strains):
         loading.moves[on(nodes, axis, 0, half), axis] = 0
@@ -18,7 +18,7 @@ def stretched(nodes: Floats, half: float, strains: tuple[float, float, float]) -
 
 
 def sheared(nodes: Floats, half: float) -> Loading:
-    """By STRAIN in the plane xy, whose mirrors turn the strain over."""
+    """The displacements for an engineering shear of STRAIN in xy: antisymmetric in x and y."""
     loading = Loading.none(len(nodes))
     for at in (0, half):
         x_face, y_face, z_face = (on(nodes, axis, at, half) for axis in range(3))

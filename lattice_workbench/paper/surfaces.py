@@ -22,7 +22,7 @@ _NAMES = {
 def fillet_effect(
     library: Library, relative_density: float = 0.2, n: float = MAX_N
 ) -> dict[str, float]:
-    """By what share fillets raise each modulus and yield stress, by its name, at equal density.
+    """The relative gain from fillets in each modulus and yield stress, by name, at equal density.
 
     Two cells of the `library` are compared. Both have that `relative_density`, by default 0.2. One
     is sharp, and the other has the fillet parameter `n`, by default 5.

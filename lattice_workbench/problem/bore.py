@@ -1,4 +1,4 @@
-"""Round faces, known by their triangles. Places are in cells, along the axes of the grid."""
+"""Cylinders fitted to triangulated faces by least squares. Lengths are in cells."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -11,13 +11,13 @@ from ..errors import InputError
 from ..spatial.clipping import vector_areas
 from ..translation import tr
 
-_ROUND, _SQUARE = 0.03, 0.1
-"""The most by which corners may stray, over the radius; and normals lean along the axis."""
-_LEAST_BEND = 0.01  # the mean square by which normals differ: that of an arc of 20 degrees
+_RADIUS_TOLERANCE, _LEAN_TOLERANCE = 0.03, 0.1
+"""The tolerances of a fit: on the vertices' relative radii, and on the normals' axial lean."""
+_LEAST_BEND = 0.01  # the variance of the normals on an arc of 20 degrees; flatter is a plane
 
 
 class Bore(NamedTuple):
-    """A cylinder: a hole, or else a shaft."""
+    """A cylindrical face: a hole, or else a shaft."""
 
     point: Floats
     axis: Floats
@@ -25,34 +25,34 @@ class Bore(NamedTuple):
     is_hole: bool
 
     def arms(self, points: Floats) -> Floats:
-        """From the axis to points (m, 3)."""
+        """The radial vectors from the axis to points (m, 3)."""
         return points - self.point - np.outer((points - self.point) @ self.axis, self.axis)
 
     def frames(self, points: Floats) -> Floats:
-        """(m, 3, 3): the directions away from the axis, around it and along it."""
+        """The radial, tangential and axial unit vectors (m, 3, 3) at points (m, 3)."""
         outward = unit(self.arms(points))
         along = np.broadcast_to(self.axis, outward.shape)
         return np.stack([outward, np.cross(along, outward), along], axis=1)
 
     def sectors(self, points: Floats) -> Floats:
-        """Which quarter of the way round each point is in."""
+        """The quadrant about the axis, from 0 to 3, of each point."""
         first = square_to(self.axis)
         across = np.column_stack([first, np.cross(self.axis, first)])
         return (self.arms(points) @ across > 0) @ [2, 1]
 
     def toward(self, direction: Floats) -> "Bore":
-        """With its axis in that sense."""
+        """This cylinder, with its axis pointing to the side of `direction`."""
         return self._replace(axis=self.axis * (-1 if self.axis @ direction < 0 else 1))
 
 
 def fitted_bore(triangles: Floats) -> Bore | None:
-    """The one cylinder on which they all lie, if there is one."""
+    """The cylinder on which all the triangles (n, 3, 3) lie, if there is one."""
     if triangles.shape[1] != 3:
         return None
     areas, corners = vector_areas(triangles), np.unique(triangles.reshape(-1, 3), axis=0)
     sizes = np.linalg.norm(areas, axis=1).clip(1e-300)
     squares, axes = np.linalg.eigh(areas.T / sizes @ areas / sizes.sum())
-    if squares[0] > _SQUARE**2 or squares[1] < _LEAST_BEND:
+    if squares[0] > _LEAN_TOLERANCE**2 or squares[1] < _LEAST_BEND:
         return None
     axis, across, middle = axes[:, 0], axes[:, 1:].T, corners.mean(axis=0)
     flat = (corners - middle) @ across.T
@@ -69,14 +69,14 @@ def fitted_bore(triangles: Floats) -> Bore | None:
     found = least_squares(misfits, [*centre, 0, 0], xtol=1e-14, ftol=1e-14, gtol=1e-14)
     bore = cylinder(found.x)
     facing = (unit(bore.arms(triangles.mean(axis=1))) * areas).sum() / sizes.sum()
-    if np.abs(found.fun).max() > _ROUND or abs(facing) < 1 - _SQUARE:
+    if np.abs(found.fun).max() > _RADIUS_TOLERANCE or abs(facing) < 1 - _LEAN_TOLERANCE:
         return None
     radius = float(np.linalg.norm(bore.arms(corners), axis=1).mean())
     return bore._replace(radius=radius, is_hole=bool(facing < 0))
 
 
 def bores_of(name: str, regions: Sequence[Floats]) -> list[tuple[Bore, list[Floats]]]:
-    """Each cylinder, with those of the regions that lie on it."""
+    """The regions, grouped by the cylinder that they lie on. Any other is refused by `name`."""
     found: list[tuple[Bore, list[Floats]]] = []
     for region in regions:
         if (bore := fitted_bore(region)) is None:

@@ -10,11 +10,11 @@ from ..translation import tr
 from .load_case import LoadCase, Support
 from .loads import Load, Region, sample
 
-_ON = 0.01
+_ON = 0.01  # in cells: a point this near to a region lies on it
 
 
 def idle_loads(case: LoadCase) -> list[str]:
-    """A sentence on each."""
+    """A warning for each load that the supports take directly."""
     said = []
     for load in case.loads:
         if holders := _holders(load, case.supports):
@@ -31,7 +31,7 @@ def idle_loads(case: LoadCase) -> list[str]:
 
 
 def _holders(load: Load, supports: list[Support]) -> list[str]:
-    """The names of the supports that bear all of it; none if some of it is left."""
+    """The names of the supports that take the whole load, or none if any of it is left."""
     at = sample(load.region)
     left, holders = (pushes := load.pushes(at, 1.0)).copy(), []
     for support in supports:

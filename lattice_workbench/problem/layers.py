@@ -1,7 +1,4 @@
-"""The strength of filament and resin across their layers.
-
-Stresses are (..., 6), in the order xx, yy, zz, xy, xz, yz.
-"""
+"""The weakness of filament and resin prints across their layers, as a criterion on traction."""
 
 from typing import NamedTuple
 
@@ -13,23 +10,23 @@ from .stress import strain_operator
 _TYPICAL = {"PLA": ("FDM", 12 / 45), "PETG": ("FDM", 14 / 40), "resin": ("resin", 0.8)}
 """The process of each typical plastic, and its strength across the layers over that along them.
 
-Those of filament are the low ends of data sheets. Well cured resin is nearly isotropic.
+The ratios for filament are the low ends of data sheets. Well cured resin is nearly isotropic.
 """
-_OF_ANY = {"FDM": 0.25, "resin": 0.8}
-"""For another material: no more than the weakest that is known."""
+_OTHER_MATERIALS = {"FDM": 0.25, "resin": 0.8}
+"""The ratios for other materials, which are no higher than the lowest that is known."""
 
 
 class Layers(NamedTuple):
-    """Planes of weakness, square to the build direction."""
+    """Planes of weakness, normal to the build direction `up`."""
 
     up: Floats
     share: float
-    """Their strength, over the yield strength along them."""
+    """The strength across the layers, over the yield strength along them."""
 
     def stress(self, stresses: Floats) -> Floats:
-        """The equivalent stress of the bond between them, which fails at the yield strength.
+        """The equivalent stress on the bond, which fails at the yield strength, from (..., 6).
 
-        It is von Mises's, of the tension and the shear on their plane. Pressure parts no layers.
+        It is von Mises' of the tension and the shear on the layers' plane. Compression is ignored.
         """
         traction = stresses @ strain_operator(self.up)
         normal = traction @ self.up
@@ -38,7 +35,7 @@ class Layers(NamedTuple):
 
 
 def implied_process(process: str, typical: str | None) -> str:
-    """A study's own, or with none that by which its `typical` material is printed."""
+    """The `process`, or for "none" the one by which the `typical` material is printed."""
     return _TYPICAL[typical][0] if process == "none" and typical in _TYPICAL else process
 
 
@@ -46,4 +43,4 @@ def layer_share(process: str, typical: str | None) -> float:
     """The usual `Layers.share`, which is 1 for a process whose layers fuse."""
     process = implied_process(process, typical)
     own, share = _TYPICAL.get(typical or "", ("", 1.0))
-    return share if own == process else _OF_ANY.get(process, 1.0)
+    return share if own == process else _OTHER_MATERIALS.get(process, 1.0)

@@ -1,4 +1,4 @@
-"""Supports and loads, as plain data. Places are in cells, along the axes of the grid."""
+"""Load cases as plain data. Coordinates are in cells, along the axes of the grid."""
 
 from dataclasses import dataclass, field
 
@@ -11,17 +11,17 @@ from .loads import Load, Mass, Region
 
 @dataclass(frozen=True, eq=False)
 class Support:
-    """Moves a region by `distances` (k,), in mm, along unit `directions` (k, 3)."""
+    """Prescribed displacements of regions: `distances` (k,) in mm along `directions` (k, 3)."""
 
     name: str
     regions: list[Region]
     directions: Floats
     distances: Floats
     bore: Bore | None = None
-    """If it has one, the directions are along that cylinder's `frames`."""
+    """The cylinder, if any, in whose local `frames` the directions are given."""
 
     def directions_at(self, points: Floats) -> Floats:
-        """(m, k, 3), along the grid's axes."""
+        """The constrained unit directions (m, k, 3) at points (m, 3), in the grid's axes."""
         if self.bore:
             return self.directions @ self.bore.frames(points)
         return np.broadcast_to(self.directions, (len(points), *self.directions.shape))
@@ -33,15 +33,15 @@ class LoadCase:
     supports: list[Support]
     loads: list[Load]
     gravity: Floats = field(default_factory=lambda: np.zeros(3))
-    """In m/s^2, at the grid's origin."""
+    """The body acceleration at the grid's origin, in m/s^2."""
     spin: Floats = field(default_factory=lambda: np.zeros((3, 3)))
-    """By how much that changes over a cell along each axis, in a part that turns."""
+    """The gradient (3, 3) of the centrifugal acceleration, in m/s^2 per cell."""
     masses: list[Mass] = field(default_factory=list)
-    """Their weights are among the `loads`."""
+    """The point masses, for vibration. Their weights are already among the `loads`."""
 
     @property
     def regions(self) -> list[Region]:
-        """All that is held or loaded."""
+        """All regions that are supported or loaded."""
         held = [region for support in self.supports for region in support.regions]
         return held + [load.region for load in self.loads] + [mass.region for mass in self.masses]
 
@@ -55,7 +55,7 @@ class LoadCase:
 
     @property
     def mounting(self) -> bytes:
-        """It is the same for load cases in which the part vibrates alike."""
+        """A key that is equal for load cases with the same supports and masses, and so modes."""
         held = [[*s.regions, s.directions, s.bore is None] for s in self.supports]
         return b"".join(
             np.array(x).tobytes()
@@ -65,5 +65,5 @@ class LoadCase:
         )
 
     def accelerations(self, points: Floats) -> Floats:
-        """In m/s^2: the force on a kilogram at points (..., 3)."""
+        """The body force per mass, in m/s^2, at points (..., 3)."""
         return self.gravity + points @ self.spin

@@ -1,4 +1,4 @@
-"""How each kind of load is spread over where it acts. Places are in cells, and forces in N."""
+"""Loads, and the tractions that they put on regions. Coordinates are in cells, and forces in N."""
 
 from dataclasses import dataclass, field
 from typing import ClassVar, NamedTuple
@@ -17,7 +17,7 @@ _CONTACT_STEPS = 30
 
 
 class IntegrationPoints(NamedTuple):
-    """Integration points (m, 3) of a region, what each stands for, and its vector area."""
+    """Quadrature points (m, 3) of a region, their weights (m,) and their vector areas (m, 3)."""
 
     points: Floats
     weights: Floats
@@ -25,7 +25,7 @@ class IntegrationPoints(NamedTuple):
 
 
 def sample(region: Region, divisions: int = 1) -> IntegrationPoints:
-    """No point stands for more than its own part of a cell, cut `divisions` times each way."""
+    """A quadrature rule on a region, after clipping it to a grid of `divisions` per cell."""
     if region.shape[1] == 3:
         pieces = clip_triangles(region * divisions).triangles()[0] / divisions
         areas = vector_areas(pieces)
@@ -52,18 +52,18 @@ class Load:
     is_even: ClassVar[bool] = True
 
     def pushes(self, at: IntegrationPoints, cell_size: float) -> Floats:
-        """The force (m, 3) on each point."""
+        """The forces (m, 3) at the quadrature points, with the pressure."""
         forces = self.spread(at.points, at.weights / at.weights.sum())
         return forces - self.pressure * cell_size**2 * at.areas
 
     def spread(self, points: Floats, shares: Floats) -> Floats:
-        """The `force` alone, on points that stand for those shares of the region."""
+        """The `force` alone, distributed over points that have those `shares` of the region."""
         return np.outer(shares, self.force)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class RoundLoad(Load):
-    """Its force is along the `frames` of a cylinder."""
+    """A load whose `force` has radial, tangential and axial components on a cylinder."""
 
     bore: Bore
     is_even: ClassVar[bool] = False
@@ -74,9 +74,9 @@ class RoundLoad(Load):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class BearingTraction(Load):
-    """A pin with no friction and no play: it presses by as much as it moves into the wall.
+    """The contact pressure of a rigid, frictionless pin with no clearance, by Winkler's model.
 
-    On a whole bore, that is a cosine over the half that faces the force.
+    On a whole bore, that is a cosine distribution over the half that faces the force.
     """
 
     bore: Bore
@@ -103,10 +103,7 @@ class BearingTraction(Load):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class RemoteTraction(Load):
-    """A force at a `point` and a `moment` in N cells, as the bolts of a flange would share them.
-
-    It stiffens nothing.
-    """
+    """A force at a `point` and a `moment` in N cells, by a distributing coupling (RBE3)."""
 
     point: Floats
     moment: Floats = field(default_factory=lambda: np.zeros(3))
@@ -131,7 +128,7 @@ class RemoteTraction(Load):
 
 
 class Mass(NamedTuple):
-    """In kg, at a `point` that follows the mean slide and turn of a region."""
+    """A point `mass` in kg, which follows the mean translation and rotation of a region."""
 
     name: str
     region: Region

@@ -1,4 +1,4 @@
-"""The parent material, and the effective properties of a lattice made of it."""
+"""The parent material of a lattice, and typical materials by name."""
 
 import re
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ from ..translation import tr
 YIELD_OFFSET = 2e-4
 """The permanent strain at which a lattice counts as yielded: the paper's 0.02 %."""
 
-_PAPER_HARDENING = 4746.7 / 70e3
+_PAPER_HARDENING = 4746.7 / 70e3  # the tangent modulus of Al 2024-T3, over its Young's modulus
 _ALIKE = 1.35  # the factor by which the moduli in data sheets of one material differ
 
 
@@ -28,15 +28,15 @@ class Material:
     """
 
     youngs_modulus: float
-    """In MPa."""
+    """Young's modulus, in MPa."""
     poisson_ratio: float
-    """Between -1 and 0.5."""
+    """Poisson's ratio, between -1 and 0.5."""
     yield_strength: float
-    """In MPa."""
+    """The uniaxial yield stress, in MPa."""
     tangent_modulus: float | None = None
     """The slope of stress over strain beyond yield, in MPa."""
     density: float | None = None
-    """In kg/m^3."""
+    """The mass density, in kg/m^3."""
 
     def __post_init__(self) -> None:
         modulus = require_number(
@@ -60,12 +60,12 @@ class Material:
 
     @property
     def shear_modulus(self) -> float:
-        """In MPa."""
+        """The shear modulus, in MPa."""
         return self.youngs_modulus / (2 * (1 + self.poisson_ratio))
 
     @property
     def bulk_modulus(self) -> float:
-        """In MPa."""
+        """The bulk modulus, in MPa."""
         return self.youngs_modulus / (3 * (1 - 2 * self.poisson_ratio))
 
     @property
@@ -111,7 +111,7 @@ its `layer_strength`.
 
 
 def typical_name(material: Material) -> str | None:
-    """That of the one of the TYPICAL_MATERIALS which has its very stiffness and density."""
+    """The name of the typical material with the same Young's modulus and density, if any."""
     own = material.youngs_modulus, material.density or 0
     for name, each in TYPICAL_MATERIALS.items():
         if np.allclose(own, (each.youngs_modulus, each.density or 0)):

@@ -1,4 +1,4 @@
-"""The figures of a printing process. Lengths are in mm, and angles in degrees."""
+"""The design limits of printing processes. Lengths are in mm, and angles in degrees."""
 
 from dataclasses import dataclass, fields, replace
 
@@ -14,22 +14,22 @@ _NAMES = {
     "min_opening": (translatable("min opening"), "mm"),
     "min_drain_diameter": (translatable("min drain diameter"), "mm"),
 }
-"""What messages call each figure, and its unit."""
+"""The name of each figure in messages, and its unit."""
 
 
 @dataclass(frozen=True)
 class Printer:
-    """A figure of 0 limits nothing."""
+    """The least strut diameters and openings, and the limits on overhang. 0 means no limit."""
 
     flat_strut_diameter: float = 0.0
     slanted_strut_diameter: float = 0.0
-    """From 30 to 60 degrees above the plate. Beyond those, it goes evenly to the other two."""
+    """The least diameter from 30 to 60 degrees above the plate, interpolated beyond those."""
     upright_strut_diameter: float = 0.0
     overhang_angle: float = 0.0
-    """What is flatter needs support, or is a bridge."""
+    """The angle above the plate below which a surface needs support, or is a bridge."""
     max_bridge: float = 0.0
     min_opening: float = 0.0
-    """The ball that must pass through the lattice, so that powder or resin gets out."""
+    """The diameter of a ball that must pass through the lattice, so that powder or resin leaves."""
     min_drain_diameter: float = 0.0
 
     def __post_init__(self) -> None:
@@ -51,7 +51,7 @@ PROCESSES = {
 
 
 def find_process(name: str | None) -> str:
-    """Its name among the PROCESSES, given in any letter case."""
+    """The key in PROCESSES of a name in any letter case."""
     known = {each.lower(): each for each in PROCESSES}
     if (key := str(name).strip().lower()) not in known:
         raise InputError(
@@ -61,5 +61,5 @@ def find_process(name: str | None) -> str:
 
 
 def printer_for(process: str, **figures: float) -> Printer:
-    """With the process's own figure for each that is 0."""
+    """The process's printer, with those of the `figures` that are not 0 in place of its own."""
     return replace(PROCESSES[find_process(process)], **{k: v for k, v in figures.items() if v})

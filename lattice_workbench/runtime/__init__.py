@@ -1,1 +1,1 @@
-"""Other processes, and the threads of this one."""
+"""The machine: external programs, worker processes, threads, memory and optional packages."""

@@ -1,4 +1,4 @@
-"""What freecadcmd runs to become a worker."""
+"""The script that freecadcmd runs to become a worker."""
 
 import sys
 from importlib import import_module, util

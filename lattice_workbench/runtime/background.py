@@ -16,9 +16,9 @@ from .workers import Inbox, Worker, report
 
 
 class Job:
-    """Calls a function, named like "cli.upkeep:doctor", with the arguments and a `progress`.
+    """A call of a function, named like "cli.upkeep:doctor", with the arguments and a `progress`.
 
-    It is named, so that a Python with no FreeCAD in it can start it.
+    The function is given by name, so that a Python that cannot import FreeCAD can start it.
     """
 
     def __init__(self, function: str, *arguments: Any, **keywords: Any) -> None:
@@ -28,7 +28,7 @@ class Job:
         self.answer: Any = None
 
     def poll(self, progress: Progress, seconds: float = 0.0) -> bool:
-        """Pass on its progress, and say whether it has its `answer`. Its errors are raised here."""
+        """Forward the job's reports, raise its error, and return whether it has its `answer`."""
         while True:
             try:
                 _, kind, value = self._inbox.get(timeout=seconds)
@@ -57,7 +57,7 @@ class Job:
         return self.answer
 
     def stop(self) -> None:
-        """End its process, and all that this started."""
+        """End the job's process, and all that it has started."""
         self._worker.stop()
 
 

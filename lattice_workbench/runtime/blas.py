@@ -19,7 +19,7 @@ _MOST_MODULES = 4096  # FreeCAD's window has a few hundred
 
 @contextmanager
 def one_blas_thread() -> Iterator[None]:
-    """Other BLAS libraries are left as they are."""
+    """Limit OpenBLAS to one thread within the block. Other BLAS libraries are left alone."""
     with ExitStack() as restore:
         for get, put in blas_threads():
             restore.callback(put, get())
@@ -42,7 +42,7 @@ def blas_threads() -> list[tuple[Callable[[], int], Callable[[int], None]]]:
 
 
 def _libraries() -> list[ctypes.CDLL]:
-    """Those to look in. Windows, unlike the others, does not go on to the ones that they load."""
+    """The libraries to search. On Windows, a look-up does not follow a library's dependencies."""
     if sys.platform != "win32":
         return [ctypes.CDLL(module.__file__) for module in (_umath_linalg, cython_lapack)]
     handles, used = (ctypes.c_void_p * _MOST_MODULES)(), ctypes.c_uint32()

@@ -1,4 +1,4 @@
-"""What every long call of the API runs within."""
+"""The context in which every long call of the API runs."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

@@ -21,9 +21,9 @@ _PYTHON = Program(
 
 
 def package_folder(user_data: str) -> Path:
-    """Where FreeCAD looks for added packages, given its `getUserAppDataDir()`.
+    """The folder where FreeCAD looks for added packages, given its `getUserAppDataDir()`.
 
-    All versions look in one folder. The later ones look first in one for their own Python.
+    All versions look in a shared folder. Later ones look first in one for their own Python.
     """
     shared = Path(user_data, "AdditionalPythonPackages")
     own = shared / f"py{_MAJOR}{_MINOR}"

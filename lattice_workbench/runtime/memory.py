@@ -18,12 +18,12 @@ _GROUPS = {
     "": ("", ("memory.max", "memory.high"), "memory.current", ""),
     "memory": ("memory", ("memory.limit_in_bytes",), "memory.usage_in_bytes", "total_"),
 }
-"""For each version of cgroups: its folder, its limits, its usage, and the prefix of its counts."""
+"""The folder, limit files, usage file and prefix of statistics, for each version of cgroups."""
 _LIMITS = {"Max address space": "VmSize:", "Max data size": "VmData:"}
-_IN_OTHER_WORDS = re.compile(
+_ALLOCATION_FAILURE = re.compile(
     "can't start new thread|bad_alloc|OutOfMemory|SUPERLU_MALLOC|failed to map segment"
 )
-"""How Python, C++, OpenCascade, SuperLU and the loader say that they got no memory."""
+"""The messages of Python, C++, OpenCascade, SuperLU and the loader when memory runs out."""
 
 
 def free_gigabytes() -> float:
@@ -38,7 +38,7 @@ def usable_gigabytes() -> float:
 
 
 def shortage(gigabytes: float, advice: Callable[[float], str]) -> str:
-    """Why a job of that size cannot be done now. Empty if it can.
+    """The message that a job of that size does not fit in memory, or "" if it does.
 
     The `advice` is given the gigabytes that a smaller job may take.
     """
@@ -89,7 +89,7 @@ def memory_errors_explained() -> Iterator[None]:
 def _is_for_memory(error: Exception) -> bool:
     if isinstance(error, OSError):
         return error.errno == errno.ENOMEM
-    return isinstance(error, MemoryError) or bool(_IN_OTHER_WORDS.search(str(error)))
+    return isinstance(error, MemoryError) or bool(_ALLOCATION_FAILURE.search(str(error)))
 
 
 def _free_on_linux(root: Path = Path("/")) -> float:
@@ -104,7 +104,7 @@ def _free_on_linux(root: Path = Path("/")) -> float:
 
 
 def _room_in_groups(root: Path) -> Iterator[int]:
-    """Under each limit of this process's cgroup and those above it. Cached files give way."""
+    """The bytes left under each limit of this cgroup and its parents. File caches count as free."""
     for kind, path in re.findall(r"^\d+:(|memory):/(.*)$", _text(root / "proc/self/cgroup"), re.M):
         mount, limits, usage, prefix = _GROUPS[kind]
         for group in (own := PurePosixPath(path), *own.parents):
@@ -119,14 +119,14 @@ def _room_in_groups(root: Path) -> Iterator[int]:
 
 
 def _text(path: Path) -> str:
-    """Empty if the system has no such file."""
+    """The text of a file, or "" if the system has none such."""
     with suppress(OSError):
         return path.read_text(errors="replace")
     return ""
 
 
 def _number(path: Path, label: str = "") -> int | None:
-    """That after the label at the start of a line. None for "max" and "unlimited" too."""
+    """The number after the `label` at the start of a line. None for "max" or "unlimited" too."""
     found = re.search(rf"^{label}\s*(\d+)", _text(path), re.M)
     return int(found[1]) if found else None
 
@@ -155,7 +155,7 @@ def _free_on_windows() -> float:
 
 
 def _free_on_macos() -> float:
-    """The share that `memory_pressure` reports. Few pages are ever free outright."""
+    """The free bytes as `memory_pressure` reports them, since few pages are ever unused."""
 
     def setting(name: bytes) -> int:
         value, size = ctypes.c_uint64(), ctypes.c_size_t(8)

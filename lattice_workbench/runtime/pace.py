@@ -1,4 +1,4 @@
-"""How slow this machine is, beside the one on which estimates of time were fitted."""
+"""The speed of this machine, relative to the one on which estimates of time were fitted."""
 
 import timeit
 from functools import cache
@@ -10,7 +10,7 @@ _REFERENCE_SECONDS = 3.2e-3
 
 @cache
 def slowness() -> float:
-    """The ratio of their times for a small job, which is half Python and half arrays."""
+    """The time of a small benchmark, half Python and half numpy, over the reference time."""
     numbers = np.arange(5000.0)
 
     def job() -> None:

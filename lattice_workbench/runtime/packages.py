@@ -13,10 +13,10 @@ class Package(NamedTuple):
     name: str
     use: str
     licence: str = ""
-    """Only those that the workbench can install have one here."""
+    """The licence, which only packages that the workbench can install have here."""
     requirement: str = ""
     companions: tuple[str, ...] = ()
-    """What it needs besides numpy, which must stay FreeCAD's own."""
+    """The dependencies to install, apart from numpy, which must stay FreeCAD's own."""
     has_button: bool = True
     """Whether panels offer to install it, if the workbench can."""
 
@@ -46,7 +46,7 @@ class Package(NamedTuple):
         )
 
     def version(self) -> str | None:
-        """That which can be imported now, if any."""
+        """The version that can be imported now, if any."""
         importlib.invalidate_caches()
         try:
             module = importlib.import_module(self.import_name)
@@ -62,7 +62,7 @@ class Package(NamedTuple):
         return (version := self.version()) is not None and self.is_new_enough(version)
 
     def status(self) -> str:
-        """Its version, or what is wrong and how to put that right."""
+        """The version, or what is wrong with the package and how to put that right."""
         if (version := self.version()) and self.is_new_enough(version):
             return version
         fault = tr("{version} is too old.", version=version) if version else tr("missing.")
@@ -123,6 +123,6 @@ def require_essentials() -> None:
 
 
 def require_manifold(refusal: str) -> None:
-    """The `refusal` is a sentence that says what needs manifold3d."""
+    """Raise unless manifold3d is usable. The `refusal` is a sentence on what needs it."""
     if not has_manifold():
         raise SolverError(f"{refusal} {MANIFOLD.advice}")

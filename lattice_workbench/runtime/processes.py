@@ -29,13 +29,13 @@ class Program:
     own_path: Preference | None = None
     fem_path: Preference | None = None
     fem_standard: Preference | None = None
-    """FEM's switch to pass over its path."""
+    """The FEM workbench's switch that tells it to ignore its own path."""
     version_flag: str = "--version"
     folders: tuple[Path, ...] = ()
     """More places to look in before PATH."""
 
     def locate(self) -> str:
-        """The workbench's setting; else FEM's if it is in use, FreeCAD's copy, or one on PATH."""
+        """The path in our preferences, else that in FEM's, FreeCAD's copy, or one on PATH."""
         if self.own_path and (chosen := self.own_path.get()):
             if found := _which(chosen):
                 return found
@@ -78,12 +78,12 @@ class Program:
 
 
 def _which(place: str) -> str | None:
-    """Before Python 3.12, `which` adds no .exe to a name that has a folder."""
+    """Find a program. Before Python 3.12, `which` adds no .exe to a name that has a folder."""
     return shutil.which(place) or shutil.which(f"{place}.exe")
 
 
 def _fem_has_switches() -> bool:
-    """FreeCAD 1.1 has none, though an older one may have left them in the preferences."""
+    """Whether FEM has those switches. 1.1 has none, though older preferences may hold them."""
     try:
         known = importlib.import_module("femsolver.settings")._SOLVER_PARAM
     except (ImportError, AttributeError):

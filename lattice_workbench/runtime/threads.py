@@ -1,4 +1,4 @@
-"""Work on arrays, spread over the cores. numpy lets go of the interpreter while it multiplies."""
+"""Work on arrays in threads, which run in parallel because numpy releases the GIL."""
 
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
@@ -9,7 +9,7 @@ from ..progress import Progress, Value, reported, silent
 from .processes import worker_count
 
 Item = TypeVar("Item")
-_MOST_THREADS = 4  # more would only wait for the interpreter
+_MOST_THREADS = 4  # more would only wait for the GIL
 
 
 def in_threads(
@@ -18,7 +18,7 @@ def in_threads(
     progress: Progress = silent,
     message: str = "",
 ) -> Iterator[Value]:
-    """The outcome for each item, in order. Few are worked out before they are asked for."""
+    """Yield the result for each item in order, computing only a few ahead to bound memory."""
     count = min(worker_count(), _MOST_THREADS)
     with ThreadPoolExecutor(count) as threads:
         ahead = deque(threads.submit(work, item) for item in items[: 2 * count])

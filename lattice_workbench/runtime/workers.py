@@ -32,16 +32,16 @@ Task = TypeVar("Task")
 Answer = TypeVar("Answer")
 
 _READY = b"lattice worker ready\n"
-_DYING_SECONDS = 2.0  # from closing its pipes to having an exit status
+_EXIT_SECONDS = 2.0  # from closing its pipes to having an exit status
 _KILLED = -9, 0xC0000017, 0xC000012D  # by SIGKILL; and Windows' codes for having no memory
-_LAST_WORDS = re.compile("MemoryError|bad_alloc|OutOfMemory|[Mm]emory allocation.* failed")
+_MEMORY_MESSAGE = re.compile("MemoryError|bad_alloc|OutOfMemory|[Mm]emory allocation.* failed")
 _START = (
     "import os, runpy; runpy.run_path(os.environ['LATTICE_WORKBENCH_START'], run_name='__main__')"
 )
 
 
 class Worker:
-    """One process. It puts (itself, kind, value) in `inbox`, and last of all the kind "ended"."""
+    """A worker process. It puts (itself, kind, value) in `inbox`, and at last the kind "ended"."""
 
     def __init__(self, inbox: "Inbox", context: object, family: bool = False) -> None:
         with ExitStack() as stack:
@@ -99,11 +99,11 @@ class Worker:
 
     def _cause_of_end(self) -> SolverError:
         with suppress(subprocess.TimeoutExpired):
-            self._process.wait(_DYING_SECONDS)
+            self._process.wait(_EXIT_SECONDS)
         said = ""
         with suppress(OSError):
             said = self._log.read_text(errors="replace").strip()[-300:]
-        if self._process.returncode in _KILLED or _LAST_WORDS.search(said):
+        if self._process.returncode in _KILLED or _MEMORY_MESSAGE.search(said):
             return OutOfMemory(
                 tr(
                     "A FreeCAD worker process was ended, most likely for want of memory. The "
@@ -183,7 +183,7 @@ def _unless_out_of_memory(answer: Answer) -> Answer:
 
 
 def _survive_broken_pipes() -> None:
-    """In this thread. Python ignores SIGPIPE, but FreeCAD 1.0 dies of it."""
+    """Block SIGPIPE in this thread. Python ignores the signal, but FreeCAD 1.0 dies of it."""
     if hasattr(signal, "pthread_sigmask"):
         signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGPIPE})
 
@@ -202,7 +202,7 @@ _replies: Any = None
 
 
 def report(*news: object) -> None:
-    """From a task in a worker, tell the process that started it how the task is going."""
+    """Send progress from a task in a worker to the process that started it."""
     _reply("progress", news)
 
 
@@ -212,7 +212,7 @@ def _reply(kind: str, value: object) -> None:
 
 
 def serve() -> None:
-    """The life of a worker. It ends when its pipe closes."""
+    """Run a worker's loop, which answers tasks until its pipe closes."""
     global _replies
     _replies, tasks = os.fdopen(os.dup(1), "wb"), os.fdopen(os.dup(0), "rb")
     os.dup2(2, 1)  # FreeCAD and OpenCascade print as they please

@@ -48,7 +48,8 @@ def plastic_load_factor(study, multiples, fineness=1.0):
         nodes, deck = frame.turned(mesh.nodes), folder / "plastic.inp"
         model = nodes, mesh.elements, problem.material
         elastic = Statics(*model, folder / "elastic.inp", lambda: None).solve(loading)[0]
-        Statics(*model, deck, has_yielded).run_plastic(loading, multiples)
+        output = ["*NODE PRINT,NSET=NALL,FREQUENCY=1000", "U"]
+        Statics(*model, deck, has_yielded).run(loading, ["*STATIC"], output, multiples, True)
         has_yielded()
     assert strains[0] < problem.yield_offset < strains[-1], strains
     return float(
