@@ -1,1 +1,1 @@
-"""What a joint, a strut and a skin are. `solid` and `mesh` are the two ways to build them."""
+"""A design as a shape: `mesh` builds triangles, and `solid` and `traced` build CAD solids."""

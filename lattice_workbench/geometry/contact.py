@@ -1,6 +1,6 @@
-"""Which blocks of a lattice a surface may cut. Lengths are in cells.
+"""The blocks of a lattice that a surface may cut, found by separating axes. Lengths are in cells.
 
-Blocks are numbered with the cores first, then the cones. Each lies within the hull of its rings.
+Blocks are the joints' cores, then the struts' cones. Each lies in the convex hull of its rings.
 """
 
 import numpy as np
@@ -14,7 +14,7 @@ _DIVISIONS = 2  # of a cell, so that no piece of a triangle reaches far from its
 
 
 class DicedSurface:
-    """Triangles, cut into small `pieces` (n, 3, 3). `sources` says which each piece is from."""
+    """A surface cut into small triangles, the `pieces`. `sources` gives the original of each."""
 
     def __init__(self, triangles: Floats, margins: Floats) -> None:
         """A block that comes within a triangle's margin counts as touching it."""
@@ -28,9 +28,9 @@ class DicedSurface:
         self._spread = np.linalg.norm(self.pieces - centres[:, None], axis=2).max() + margins.max()
 
     def contacts(self, lattice: Lattice, blocks: Ints | None = None) -> Ints:
-        """The pairs (n, 2) of a block and a piece that no plane is found to part, by block.
+        """The pairs (n, 2) of a block and a piece with no separating axis found, sorted by block.
 
-        Given sorted `blocks`, the others are left out.
+        If sorted `blocks` are given, only they are tested.
         """
         arms, count = lattice.kind.directions, len(lattice.joints)
         blocks = np.arange(count + len(lattice.struts)) if blocks is None else blocks
@@ -50,7 +50,7 @@ class DicedSurface:
         return pairs[pairs[:, 0].argsort(kind="stable")]
 
     def _near(self, centres: Floats, axes: Floats, radii: Floats) -> Ints:
-        """The same, for the hulls of rings (n, k, 3)."""
+        """The pairs of a hull and a piece that may touch, given the centres (n, k, 3) of rings."""
         middle = centres.mean(axis=1)
         reach = np.hypot(np.linalg.norm(centres - middle[:, None], axis=2), radii).max(axis=1)
         reach += self._spread

@@ -1,4 +1,4 @@
-"""Where to put the holes through the skin by which powder or resin can leave."""
+"""The placing of drain holes through the skin, by which powder or resin can leave."""
 
 from collections.abc import Iterable
 from typing import NamedTuple, Protocol
@@ -41,7 +41,7 @@ class Hole(NamedTuple):
 def drain_holes(
     part: Enclosure, cavities: Iterable[Enclosure], walls: Walls, kind: CellType, frame: Frame
 ) -> list[Hole]:
-    """As many from each cavity as the walls ask for: far apart, between struts, clear of edges."""
+    """`walls.drains` holes into each cavity: far apart, between struts and clear of edges."""
     radius, depth = walls.drain_diameter / 2, 1.3 * walls.drain_depth + 0.02
     points, owners = scattered(part.triangles, _CANDIDATES)
     normals = unit(vector_areas(part.triangles[owners]))
@@ -63,7 +63,7 @@ def drain_holes(
         found = found[cavity.contains(bottoms[found]).all(axis=1)]
         if len(found):
             found = found[room[found] >= np.quantile(room[found], 0.85)]
-        chosen = found[_far_apart(points[found], walls.drains, 3 * radius)]
+        chosen = found[_farthest_points(points[found], walls.drains, 3 * radius)]
         if len(chosen) < walls.drains:
             centre = (cavity.triangles.min(axis=(0, 1)) + cavity.triangles.max(axis=(0, 1))) / 2
             raise InputError(
@@ -81,7 +81,7 @@ def drain_holes(
     return holes
 
 
-def _far_apart(points: Floats, count: int, least: float) -> list[int]:
+def _farthest_points(points: Floats, count: int, least: float) -> list[int]:
     if not len(points):
         return []
     chosen = [int(np.linalg.norm(points - points.mean(axis=0), axis=1).argmax())]

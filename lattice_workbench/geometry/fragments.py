@@ -1,4 +1,4 @@
-"""Bits of a lattice that trimming leaves loose."""
+"""The fragments that trimming cuts loose from a lattice, and the errors if they are too much."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -9,13 +9,12 @@ from ..translation import tr
 
 
 class Fragment(NamedTuple):
-    volume: float
-    """In mm^3."""
+    volume: float  # in mm^3
     place: str
 
 
 class FallsApartError(GeometryError):
-    """The fault is the design's, so no other way of building it would do better."""
+    """The design itself is disconnected, so no other way of building it would do better."""
 
 
 def no_strut() -> GeometryError:
@@ -25,7 +24,7 @@ def no_strut() -> GeometryError:
 def require_one_piece(
     fragments: Sequence[tuple[float, str]], total: float, loose_solids: Sequence[str]
 ) -> None:
-    """Given the fragments, largest first; the volume with them; and where walls are loose."""
+    """Raise if a solid region is loose, or the `fragments`, largest first, are too much."""
     advice = tr("Use smaller cells, move the grid, or add a skin.")
     if loose_solids:
         raise FallsApartError(

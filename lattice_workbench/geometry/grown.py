@@ -9,14 +9,14 @@ from ..arrays import Floats
 from ..spatial.level_set import LevelSet, Marks
 from ..spatial.mesh import TriangleMesh
 
-_BEYOND, _MARGIN = 1.8, 4
-"""So far past the last cells, their levels go on, and the surface meets the part's squarely."""
-_STEEPEST = 0.35  # the greatest level: more would only bend the field where no surface is
+_MARGIN = 4  # cells of padding around the levels
+_BEYOND = 1.8  # cells by which levels are extended, so that the surface meets the part's squarely
+_STEEPEST = 0.35  # levels are clipped to this: more would only bend the field away from the surface
 _SPACING, _TOLERANCE, _STEP = 0.9, 0.04, 1e-3
 
 
 def grown_solid(levels: Floats, tick: Callable[[], object]) -> TriangleMesh:
-    """Where the cubic spline through the `levels` (n, 4) of cells is over 0. It is closed."""
+    """The closed surface around where a cubic spline of the `levels` (x, y, z, value) exceeds 0."""
     low = levels[:, :3].min(axis=0) - _MARGIN
     index = (levels[:, :3] - low).astype(np.int64)
     values = np.full(index.max(axis=0) + _MARGIN + 1, np.nan)
@@ -32,9 +32,8 @@ def grown_solid(levels: Floats, tick: Callable[[], object]) -> TriangleMesh:
     def field(points: Floats) -> tuple[Floats, Floats]:
         tick()
         here = at(points)
-        return here, np.column_stack(
-            [at(points + step) - here for step in _STEP * np.eye(3)]
-        ) / _STEP
+        rises = [at(points + step) - here for step in _STEP * np.eye(3)]
+        return here, np.column_stack(rises) / _STEP
 
     bounds = np.array([low, low + values.shape])
     marks = Marks(levels[:, :3] + 0.5, levels[:, 3] < 0)

@@ -1,10 +1,9 @@
-"""How finely a part is followed, and how many cells can be built, by any route."""
+"""The tessellation tolerance and the greatest number of cells, which all builders share."""
 
 from ..errors import require_few_cells
 from ..translation import translatable
 
-DEFLECTION = 0.003
-"""How closely triangles follow the part, as a share of the cell size."""
+DEFLECTION = 0.003  # the chordal deviation of the part's triangles, as a share of the cell size
 MOST_CELLS = 50_000
 
 

@@ -1,4 +1,4 @@
-"""The bodies that a slicer would print of a mesh, whatever is wrong with its triangles."""
+"""Repair of an imported mesh into the closed bodies that a slicer would print."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -15,13 +15,12 @@ from ..spatial.mesh import TriangleMesh
 from ..spatial.shells import enclosed, hollowed_shells, probes
 from ..translation import tr
 
-_SPECK = 1e-3  # of the largest body's volume
+_SPECK = 1e-3  # bodies under this share of the largest one's volume are dropped
 _MOST_LISTED = 8
 
 
 class Mended(NamedTuple):
-    bodies: list[TriangleMesh]
-    """Each is closed and faces out, with its voids. The largest is first."""
+    bodies: list[TriangleMesh]  # closed and facing out, each with its voids, the largest first
     repairs: Repairs
 
     def remarks(self, name: str) -> list[str]:
@@ -31,7 +30,7 @@ class Mended(NamedTuple):
         return [said] * bool(done)
 
     def listed(self, matrix: Floats | None = None) -> str:
-        """Its first few bodies, each with its number, volume and place."""
+        """A list of the first few bodies for a message, each with its number, volume and place."""
         frame = Frame(1.0, np.eye(4) if matrix is None else matrix)
         scale = abs(np.linalg.det(frame.matrix[:3, :3]))
         return listed_bodies(
@@ -40,7 +39,7 @@ class Mended(NamedTuple):
 
 
 def listed_bodies(bodies: Sequence[tuple[float, str]]) -> str:
-    """Each is a volume in mm^3 and a place."""
+    """A numbered list for a message, given each body's volume in mm^3 and its place."""
     said = [
         tr("{number} has {volume:.4g mm³} near {place}", number=number, volume=volume, place=place)
         for number, (volume, place) in enumerate(bodies[:_MOST_LISTED], 1)
@@ -49,7 +48,7 @@ def listed_bodies(bodies: Sequence[tuple[float, str]]) -> str:
 
 
 def mended(mesh: TriangleMesh) -> Mended:
-    """Raises a `Flaw` if its inside is in doubt."""
+    """The repaired bodies of a mesh. Raises a `Flaw` if its inside is ambiguous."""
     whole, repairs = closed(mesh)
     solids = hollowed_shells(whole, repairs)
     if len(solids) == 1 and not repairs[PINCHES]:
@@ -63,7 +62,7 @@ def mended(mesh: TriangleMesh) -> Mended:
 
 
 def combined(added: Sequence[Mended], subtracted: Sequence[Mended]) -> Mended:
-    """The bodies of all that is `added`, less all that is `subtracted`."""
+    """The union of the bodies that are `added`, minus those that are `subtracted`."""
     if len(added) == 1 and not subtracted:
         return added[0]
     require_manifold(tr("A 3MF file of several objects needs manifold3d."))
@@ -76,7 +75,7 @@ def combined(added: Sequence[Mended], subtracted: Sequence[Mended]) -> Mended:
 
 
 def _is_simple(body: TriangleMesh) -> bool:
-    """The probes find what crosses exactly along edges."""
+    """Whether a body is free of self-intersections. Probes find those exactly along edges."""
     corners, near = body.corners, noise(body)
     return first_crossing(corners, near) is None and not enclosed(probes(body, near), corners).any()
 

@@ -1,4 +1,4 @@
-"""What of a built part needs support, and what cannot drain. In mm, in the document's axes."""
+"""Printability checks: islands, overhangs and trapped powder. In mm, in the document's axes."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -14,8 +14,9 @@ from ..spatial.frame import name_point
 from ..spatial.mesh import TriangleMesh, half_edges
 from ..translation import tr
 
-_LEVEL, _PLATE, _REACH = 1e-4, 0.01, 0.1
-"""In cells: heights that are one; what lies on the plate; how far a layer reaches sideways."""
+_LEVEL = 1e-4  # in cells: heights that differ by less are equal
+_PLATE = 0.01  # in cells: anything lower rests on the build plate
+_REACH = 0.1  # in cells: how far a layer reaches sideways without support
 _PROBES = 20_000
 
 
@@ -23,11 +24,11 @@ class Pocket(NamedTuple):
     """A space that powder or resin cannot get out of."""
 
     place: Floats
-    """About its middle, in mm along the document's axes."""
+    """The approximate centre, in mm along the document's axes."""
     volume: float
-    """In mm^3."""
+    """The volume in mm^3."""
     is_closed: bool
-    """If it is not, all its openings are too narrow."""
+    """Whether it has no opening. Otherwise all its openings are too narrow."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,13 +41,13 @@ class Printability:
     """
 
     islands: Floats
-    """(k, 3): the points at which the part begins in the air."""
+    """The points (k, 3) at which the part begins in the air."""
     overhangs: Floats
-    """(n, 3, 3): the triangles of its solid regions that are too flat."""
+    """The downward triangles (n, 3, 3) of its solid regions that are too flat to print."""
     undrained: list[Pocket]
     """The spaces that cannot drain."""
     mesh: TriangleMesh
-    """The built part that was looked at: its `points` (p, 3), and `triangles` (t, 3) of those."""
+    """The built part that was examined, with `points` (p, 3) and `triangles` (t, 3) of indices."""
     up: Floats
     """The build direction, of length 1."""
     advice: str = ""
@@ -54,7 +55,7 @@ class Printability:
 
     @property
     def overhang_area(self) -> float:
-        """Of the `overhangs`, in mm^2."""
+        """The area of the `overhangs`, in mm^2."""
         return float(triangle_areas(self.overhangs).sum())
 
     def remarks(self) -> Iterator[str]:
@@ -101,7 +102,7 @@ class Printability:
 
 
 def islands(mesh: TriangleMesh, up: Floats, cell_size: float) -> Floats:
-    """A point of each level patch that faces down, with nothing lower beside it, off the plate."""
+    """The local minima of height above the plate: a point of each patch that begins in the air."""
     heights = (mesh.points @ up - (mesh.points @ up).min()) / cell_size
     edges = half_edges(mesh.triangles)
     drops = -np.diff(heights[edges])[:, 0]
@@ -120,7 +121,7 @@ def islands(mesh: TriangleMesh, up: Floats, cell_size: float) -> Floats:
 def overhangs(
     triangles: Floats, up: Floats, angle: float, plate: float, cell_size: float
 ) -> Floats:
-    """Those that face down at less than the `angle` to the `plate`, and are above its height."""
+    """The triangles above the height `plate` that face down, under `angle` degrees from level."""
     areas = vector_areas(triangles)
     is_flat = -areas @ up > (np.cos(np.radians(angle)) + 1e-6) * np.linalg.norm(areas, axis=1)
     return triangles[is_flat & ((triangles @ up).max(axis=1) > plate + _PLATE * cell_size)]
@@ -135,7 +136,7 @@ def closed_spaces(mesh: TriangleMesh) -> Iterator[Pocket]:
 
 
 def choked_spaces(cavity: TriangleMesh, walls: Floats, opening: float) -> Iterator[Pocket]:
-    """The rooms of a cavity that are open, but nowhere by a circle of that diameter."""
+    """The open components of a cavity whose openings all pass no circle of diameter `opening`."""
     (shell, volumes), distance = cavity.shells(), Distance(walls)
     for own in groups(shell[:, None]):
         points = scattered(cavity.corners[own], _PROBES)[0]

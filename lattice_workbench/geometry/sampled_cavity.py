@@ -1,4 +1,4 @@
-"""A part's cavity, known only point by point: rougher than its mesh, and far quicker to have."""
+"""A part's cavity as a point-membership test: rougher than its mesh, and far quicker to make."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -17,14 +17,14 @@ _SLACK = 0.02  # of a wall's thickness
 
 @dataclass(frozen=True, eq=False)
 class SampledCavity:
-    """Lengths are in cells."""
+    """The points of a `part` that lie in none of its `walls`. Lengths are in cells."""
 
     part: Body
     walls: Walls
 
     @property
     def triangles(self) -> Floats:
-        """Those that are known to enclose it."""
+        """The part's surface, which encloses the cavity."""
         return self.part.triangles
 
     def contains(self, points: Floats) -> Bools:
@@ -34,7 +34,7 @@ class SampledCavity:
 
     @cached_property
     def share(self) -> float:
-        """Of the part's volume."""
+        """The cavity's share of the part's volume, by quasi-Monte Carlo sampling."""
         cells = self.part.quadrature[0]
         count = int(_POINTS * min(len(cells) / self.part.volume, 20))
         points = cells[spread(count, len(cells))] + even_shares(count)

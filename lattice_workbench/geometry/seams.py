@@ -1,4 +1,4 @@
-"""Where the seam of a strut is, from which both builders measure angles about it."""
+"""The seam of a strut: the direction from which all builders measure angles about its axis."""
 
 import math
 from functools import cache
@@ -22,7 +22,7 @@ def strut_frame(joint_type: JointType, arm: int) -> tuple[Floats, Floats]:
 
 
 def ring_angles(joint_type: JointType, arm: int, offsets: Floats) -> Floats:
-    """About the strut along `arm`, of points (..., 3) measured from anywhere on its axis."""
+    """The angles about the strut along `arm` of points (..., 3), given as offsets from its axis."""
     axis, across = strut_frame(joint_type, arm)
     return (np.arctan2(offsets @ np.cross(axis, across), offsets @ across) + 1e-4) % TURN
 

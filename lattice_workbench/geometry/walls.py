@@ -1,4 +1,4 @@
-"""What of a part stays solid, whichever builder makes it. Lengths are in cells."""
+"""The walls: all of a part that stays solid, for any builder. Lengths are in cells."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -25,19 +25,16 @@ class Layer:
 
 @dataclass(frozen=True, eq=False)
 class Walls:
-    skin: float = 0.0
-    """The thickness under the whole surface."""
+    skin: float = 0.0  # the thickness of the wall under the whole surface
     layers: Sequence[Layer] = ()
     bodies: Sequence[TriangleMesh] = ()
     grown: TriangleMesh | None = None
-    """What the optimizer has filled. No pocket that it closes is kept."""
-    drains: int = 0
-    """How many holes lead out of each cavity."""
+    """The solid that the optimizer has added. Small pockets that it closes are filled."""
+    drains: int = 0  # the number of holes that lead out of each cavity
     drain_diameter: float = 0.0
-    drain_depth: float = 0.0
-    """The thickness of the skin that they go through, whole or not."""
+    drain_depth: float = 0.0  # the thickness of the skin that the holes pierce, whole or partial
     undrilled: Floats = field(default_factory=lambda: np.zeros((0, 3, 3)))
-    """The triangles that they keep clear of."""
+    """The triangles (n, 3, 3) that the holes keep clear of."""
 
     def __bool__(self) -> bool:
         return bool(self.skin or self.layers or self.bodies or self.grown)

@@ -1,1 +1,1 @@
-"""Triangulated surfaces against a grid of unit cubes, with no FreeCAD in them."""
+"""Geometry processing on triangle meshes and unit grids, in numpy and without FreeCAD."""

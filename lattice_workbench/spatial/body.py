@@ -1,4 +1,4 @@
-"""A solid, known by the triangles of its surface. Lengths are in cells."""
+"""A solid bounded by triangles: cut-cell quadrature and point containment. Lengths are in cells."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -19,24 +19,25 @@ WHOLE_CELL = np.einsum("i,j,k->ijk", *[_GAUSS_WEIGHTS] * 3).ravel()
 _LOWER_HALF = polynomial.polyval(0.5, _LAGRANGE_INTEGRALS)
 _HALVES = np.array([_LOWER_HALF, _GAUSS_WEIGHTS - _LOWER_HALF])
 OCTANTS = np.einsum("ai,bj,ck->abcijk", *[_HALVES] * 3).reshape(8, 27)
-"""Those of each eighth of it, in the same order."""
+"""The weights (8, 27) that integrate over each octant of a cell, in the same order."""
 
 _BINS_PER_CELL = 4
-_CROWDED = 200  # triangles in a bin, beyond which a tree finds those over a point sooner
-_ROUNDING = 1e-3  # more than that of the tree's single precision, on a part of a thousand cells
-_OFF_EDGES = np.array([1.37e-8, 0.71e-8, 0.0])
+_CROWDED = 200  # with more triangles in a bin, a tree finds those above a point sooner
+_ROUNDING = 1e-3  # exceeds the tree's single-precision error on a part a thousand cells long
+_OFF_EDGES = np.array([1.37e-8, 0.71e-8, 0.0])  # keeps rays off the edges of triangles
 
 
 def gauss_shapes(points: Floats) -> Floats:
-    """(m, 27): what points (m, 3) of the unit cube add to the weight of each Gauss point."""
+    """The Lagrange polynomials (m, 27) of the Gauss points, at points (m, 3) of the unit cube."""
     x, y, z = points.T[..., None] ** np.arange(3) @ _LAGRANGE
     return np.einsum("ni,nj,nk->nijk", x, y, z).reshape(-1, 27)
 
 
 @dataclass(frozen=True, eq=False)
 class Body:
-    triangles: Floats
-    """(n, 3, 3), closed and facing out."""
+    """A solid, given by the triangles of its boundary."""
+
+    triangles: Floats  # (n, 3, 3), closed and facing out
 
     @cached_property
     def volume(self) -> float:
@@ -46,9 +47,8 @@ class Body:
     def quadrature(self) -> tuple[Ints, Floats]:
         """The cells (m, 3) that hold some of the body, and weights (m, 27) for their Gauss points.
 
-        With them, whatever is quadratic along each axis is integrated exactly over the part of
-        the cell that is inside. By the divergence theorem, each piece of the surface counts for
-        the prism beneath it.
+        The weights integrate triquadratic functions exactly over the material (moment fitting).
+        By the divergence theorem, each piece of the surface counts for the prism beneath it.
         """
         clipped = clip_triangles(self.triangles)
         triangles, polygon = clipped.triangles()
@@ -85,7 +85,7 @@ class Body:
         return cells[present], weights[present]
 
     def contains(self, points: Floats) -> Bools:
-        """Whether points (..., 3) are inside, by the crossings of a ray upward from each."""
+        """Whether points (..., 3) are inside, by the parity of the crossings of an upward ray."""
         columns, starts, members, planes = self._columns
         flat = points.reshape(-1, 3) + _OFF_EDGES
         column = columns.find(np.floor(flat * [_BINS_PER_CELL, _BINS_PER_CELL, 0]).astype(np.int64))
@@ -108,24 +108,24 @@ class Body:
         return inside.reshape(points.shape[:-1])
 
     def _over(self, points: Floats) -> tuple[Ints, Ints]:
-        """Pairs of a point and a triangle that may be in line with it, each once."""
-        point, triangle = self._shadows.pairs(points * [1, 1, 0], np.full(len(points), _ROUNDING))
-        count = len(self._not_upright)
+        """The distinct pairs of a point and a triangle that may lie on its vertical line."""
+        point, triangle = self._plan_view.pairs(points * [1, 1, 0], np.full(len(points), _ROUNDING))
+        count = len(self._not_vertical)
         return np.divmod(np.unique(point.astype(np.int64) * count + triangle), count)
 
     @cached_property
-    def _shadows(self) -> BoxTree:
-        return BoxTree(self._not_upright * [1, 1, 0])
+    def _plan_view(self) -> BoxTree:
+        return BoxTree(self._not_vertical * [1, 1, 0])
 
     @cached_property
-    def _not_upright(self) -> Floats:
+    def _not_vertical(self) -> Floats:
         return self.triangles[np.abs(vector_areas(self.triangles)[:, 2]) > 1e-12]
 
     @cached_property
     def _columns(self) -> tuple[Sites, Ints, Ints, Floats]:
-        """Vertical bins; the triangles in each; and (4, 3, n) their barycentric coordinates and
-        their z, as linear functions of (x, y, 1)."""
-        triangles = self._not_upright
+        """Vertical bins, the start of each in a list of triangles, that list, and the triangles'
+        barycentric coordinates and z as linear functions (4, 3, n) of (x, y, 1)."""
+        triangles = self._not_vertical
         clipped = clip_triangles(triangles * _BINS_PER_CELL, axes=(0, 1))
         columns = Sites(clipped.cells)
         column = columns.find(clipped.cells)

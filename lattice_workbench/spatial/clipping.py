@@ -1,4 +1,4 @@
-"""Cutting triangles and segments at the planes of the unit grid, and integrating over them."""
+"""Clipping triangles and segments to the cells of the unit grid, and quadrature on simplices."""
 
 from collections.abc import Sequence
 from functools import cache
@@ -13,15 +13,14 @@ _ON_PLANE = 1e-9
 
 
 class Clipped(NamedTuple):
-    """Convex polygons (n, k, 3), each in one cell, that repeat their last vertex to fill k."""
+    """Convex polygons (n, k, 3), each in one cell, padded to k by repeating the last vertex."""
 
     polygons: Floats
     cells: Ints
-    sources: Ints
-    """Which triangle each came from."""
+    sources: Ints  # the triangle that each polygon came from
 
     def triangles(self) -> tuple[Floats, Ints]:
-        """A fan over each polygon (m, 3, 3), and which polygon each triangle is from."""
+        """A fan triangulation (m, 3, 3) of the polygons, and the polygon of each triangle."""
         polygons = self.polygons
         polygon, k = np.nonzero((polygons[:, 1:-1] != polygons[:, 2:]).any(axis=2))
         fans = polygons[polygon[:, None], np.column_stack([0 * k, k + 1, k + 2])]
@@ -98,7 +97,7 @@ def clip_segments(segments: Floats) -> Floats:
 
 @cache
 def simplex_rule(vertices: int, order: int) -> tuple[Floats, Floats]:
-    """Barycentric points and weights, of sum 1, that are exact up to degree 2 order - 1."""
+    """A Gauss rule on a simplex, exact to degree 2 order - 1: barycentric points and weights."""
     if vertices == 1:
         return np.ones((1, 1)), np.ones(1)
     face, face_weights = simplex_rule(vertices - 1, order)

@@ -1,6 +1,7 @@
-"""Closing a mesh as files have it: with doubled faces, fins, T-junctions and small holes.
+"""Mesh repair: closing a surface with duplicate faces, fins, T-junctions, seams and small holes.
 
-A mesh is *closed* if each edge is run as often one way as the other. It need not be a manifold.
+A mesh is *closed* if each edge is traversed equally often in both directions. It need not be a
+manifold. A *side* is a half-edge: an edge as one triangle traverses it.
 """
 
 import numpy as np
@@ -23,10 +24,10 @@ from .flaws import (
 )
 from .mesh import TriangleMesh, edge_keys, half_edges, without_collapsed
 
-_MOST_OPEN = 0.02  # of the area. With more in holes, the mesh may be a sheet or half of a part
-_FLAT = 0.5  # the least of a sheet's area that is seen from one side
-_SEAM = 20  # times the noise, which is a hundredth of a mm on a part of 50
-_MOST_PASSES = 8  # each splits one side of a triangle
+_MOST_OPEN = 0.02  # the share of the area in holes beyond which it may be a sheet or half a part
+_FLAT = 0.5  # a patch is a sheet if its projected area is at least this share of its area
+_SEAM = 20  # the widest seam that is stitched, in units of `noise`: 0.01 mm on a part of 50 mm
+_MOST_PASSES = 8  # over the T-junctions; each pass splits only one side of a triangle
 
 
 def noise(mesh: TriangleMesh) -> float:
@@ -35,25 +36,25 @@ def noise(mesh: TriangleMesh) -> float:
 
 
 class Edges:
-    """Side k of a mesh runs from corner k % 3 of triangle k // 3 to the next corner."""
+    """The half-edge table of a mesh, with its sides numbered as in `half_edges`."""
 
     def __init__(self, mesh: TriangleMesh) -> None:
         sides = half_edges(mesh.triangles)
         self.tails, self.heads = sides.T.astype(np.int64, "C")
         _, self.of_side, counts = np.unique(edge_keys(sides), False, True, True)
         self.senses = np.sign(self.heads - self.tails)
-        self.counts = counts[self.of_side]
-        """By side: how many sides its edge has."""
+        self.counts = counts[self.of_side]  # for each side, how many sides its edge has
         self.excess = np.bincount(self.of_side, self.senses)[self.of_side] * self.senses
-        """By side: how much more often its edge is run its way than back."""
+        """The number of sides that run the same way as each side, less those that run against
+        it."""
 
     def pairs(self) -> Ints:
-        """(n, 2): the sides of each edge that has two."""
+        """The two sides (n, 2) of each manifold edge."""
         sides = np.flatnonzero(self.counts == 2)
         return sides[self.of_side[sides].argsort()].reshape(-1, 2)
 
     def open_sides(self) -> Ints:
-        """One for each run of an edge that has none against it."""
+        """The sides that no opposite side matches."""
         sides = np.flatnonzero(self.excess > 0)
         sides = sides[self.of_side[sides].argsort(kind="stable")]
         edges = self.of_side[sides]
@@ -61,22 +62,22 @@ class Edges:
 
 
 def closed(mesh: TriangleMesh) -> tuple[TriangleMesh, Repairs]:
-    """Raises a `Flaw` if it has no inside that could be told."""
+    """The closed mesh and the repairs made. Raises a `Flaw` if its inside is ambiguous."""
     mesh, repairs = TriangleMesh(mesh.points, without_collapsed(mesh.triangles)), Repairs()
     if len(mesh.border()):  # many files give each face, or each triangle, points of its own
         mesh = mesh.welded(noise(mesh) / 10)[0]
     if not len(mesh.triangles):
         raise Flaw(NO_SIZE, mesh.points[0])
-    mesh = _undoubled(mesh, repairs)
-    for mend in (_oriented, _sewn, _without_junctions, _oriented, _without_fins, _capped):
+    mesh = _without_duplicates(mesh, repairs)
+    for mend in (_oriented, _stitched, _without_junctions, _oriented, _without_fins, _capped):
         if not len(Edges(mesh).open_sides()):
             break
         mesh = mend(mesh, repairs)
     return mesh, repairs
 
 
-def _undoubled(mesh: TriangleMesh, repairs: Repairs) -> TriangleMesh:
-    """Copies of a face go, but for those that close two shells which share it."""
+def _without_duplicates(mesh: TriangleMesh, repairs: Repairs) -> TriangleMesh:
+    """Remove duplicate faces, except those that close two shells which share a face."""
     edges = Edges(mesh)
     crowded = np.flatnonzero((edges.counts > 2).reshape(-1, 3).any(axis=1))
     if not len(crowded):
@@ -94,7 +95,7 @@ def _undoubled(mesh: TriangleMesh, repairs: Repairs) -> TriangleMesh:
 
 
 def _oriented(mesh: TriangleMesh, repairs: Repairs) -> TriangleMesh:
-    """In each patch, the triangles face the way that most of its area does."""
+    """Orient each connected patch consistently, the way that most of its area faces."""
     edges, count = Edges(mesh), len(mesh.triangles)
     first, second = edges.pairs().T
     clash = edges.tails[first] == edges.tails[second]
@@ -112,8 +113,8 @@ def _oriented(mesh: TriangleMesh, repairs: Repairs) -> TriangleMesh:
     return TriangleMesh(mesh.points, triangles)
 
 
-def _sewn(mesh: TriangleMesh, repairs: Repairs) -> TriangleMesh:
-    """Points of the border that nearly meet become one, as where faces were meshed one by one."""
+def _stitched(mesh: TriangleMesh, repairs: Repairs) -> TriangleMesh:
+    """Merge border vertices that nearly coincide, as where faces were meshed separately."""
     border = np.unique(mesh.border())
     if not len(border):
         return mesh
@@ -125,7 +126,7 @@ def _sewn(mesh: TriangleMesh, repairs: Repairs) -> TriangleMesh:
 
 
 def _without_junctions(mesh: TriangleMesh, repairs: Repairs) -> TriangleMesh:
-    """An open side is split at each end of another that lies on it."""
+    """Remove T-junctions, by splitting each open side at the border vertices that lie on it."""
     near, found = noise(mesh), set()
     for _ in range(_MOST_PASSES):
         edges = Edges(mesh)
@@ -158,7 +159,7 @@ def _without_junctions(mesh: TriangleMesh, repairs: Repairs) -> TriangleMesh:
 
 
 def _without_fins(mesh: TriangleMesh, repairs: Repairs) -> TriangleMesh:
-    """A patch goes if the rest is closed along all that they share, so that it bounds nothing."""
+    """Remove fins: flat patches that bound no volume, since the rest is closed without them."""
     edges = Edges(mesh)
     patch = components(len(mesh.triangles), edges.pairs() // 3)
     of_side, rim = np.repeat(patch, 3), edges.counts != 2
@@ -167,7 +168,7 @@ def _without_fins(mesh: TriangleMesh, repairs: Repairs) -> TriangleMesh:
     areas = np.bincount(patch, mesh.areas)
     spans = np.linalg.norm(sum_by(patch, vector_areas(mesh.corners), len(areas)), axis=1)
     is_sheet = spans > _FLAT * areas  # and not a body with a hole in it
-    # One that is joined to nothing may be a face whose seams are apart, unless it is tiny.
+    # An isolated patch may be a real face with open seams, so it is kept unless it is tiny.
     is_joined = np.bincount(of_side, edges.counts > 2) > 0
     is_spare = is_joined | (areas < _MOST_OPEN * areas.sum() / len(areas))
     is_fin = has_rim & ~is_needed & is_sheet & is_spare & (areas < areas.max())
@@ -176,7 +177,7 @@ def _without_fins(mesh: TriangleMesh, repairs: Repairs) -> TriangleMesh:
 
 
 def _capped(mesh: TriangleMesh, repairs: Repairs) -> TriangleMesh:
-    """With a fan in each hole, if all of them are small."""
+    """Fill each hole with a fan of triangles. Raises a `Flaw` unless the holes are small."""
     edges = Edges(mesh)
     sides = edges.open_sides()
     border = np.column_stack([edges.heads[sides], edges.tails[sides]])

@@ -1,8 +1,8 @@
-"""Which elements of a regular grid share nodes, when material fills the grid only in part.
+"""The connectivity of the elements of a regular grid that material fills only in part.
 
-Each box of the grid has one element for each connected component of its material. *Links* list,
-for each axis, the pairs (k, 2) of elements between which material passes, the lower first. Only
-linked elements share nodes, so a slot stays open even where it is narrower than a box.
+Each box of the grid has one element for each connected component of its material. *Links* list, for
+each axis, the pairs (k, 2) of elements between which material passes, the lower first. Only linked
+elements share nodes, so a slot stays open even where it is narrower than a box.
 
 `cell_components` finds the components from a part's surface, which is exact and costs nothing in
 the interior. The voxel model reads them off the voxels that it needs for its quadrature anyway.
@@ -16,13 +16,13 @@ from ..arrays import Bools, Floats, Ints, Sites, components
 
 
 def face_neighbours(boxes: Sites) -> list[Ints]:
-    """For each axis, the pairs (k, 2) of boxes that share a face, the lower first."""
+    """The pairs (k, 2) of boxes that share a face, by axis and with the lower first."""
     beyond = boxes.find(boxes.points + np.eye(3, dtype=np.int64)[:, None])
     return [np.column_stack([np.flatnonzero(upper >= 0), upper[upper >= 0]]) for upper in beyond]
 
 
 def largest_component(links: Sequence[Ints], volumes: Floats, among: Bools) -> Bools:
-    """Which elements make up the connected component of most volume, of those in `among`."""
+    """A mask of the connected component of greatest volume, using only the elements `among`."""
     pairs = np.vstack(links)
     labels = components(len(volumes), pairs[among[pairs].all(axis=1)])
     return labels == np.bincount(labels, volumes * among).argmax()

@@ -1,4 +1,4 @@
-"""Where the triangles of a surface pass through one another."""
+"""Self-intersections of a triangle mesh, by the interval test of pairs of triangles."""
 
 import numpy as np
 
@@ -10,11 +10,11 @@ from .near_pairs import near_pairs
 def first_crossing(triangles: Floats, tolerance: float) -> Floats | None:
     """A point at which two of the triangles (n, 3, 3) cross by more than `tolerance`, if any do.
 
-    Those that only touch do not cross, so neighbours need no rule of their own.
+    Triangles that only touch do not cross, so adjacent ones need no special treatment.
     """
     areas = vector_areas(triangles)
     sizes = np.linalg.norm(areas, axis=1)
-    # The plane of a needle is only the noise in its corners.
+    # Needles are left out, because rounding in their corners decides their planes.
     wide = 2 * sizes > tolerance * np.linalg.norm(np.ptp(triangles, axis=1), axis=1)
     if not wide.any():
         return None
@@ -41,7 +41,7 @@ def first_crossing(triangles: Floats, tolerance: float) -> Floats | None:
 
 
 def _chords(triangles: Floats, heights: Floats) -> Floats:
-    """The ends (n, 2, 3) of the line in each triangle at which its corners' heights give zero."""
+    """The segment (n, 2, 3) in which each triangle meets a plane, given its corners' heights."""
     order = heights.argsort(axis=1)
     heights = np.take_along_axis(heights, order, axis=1)
     corners = np.take_along_axis(triangles, order[..., None], axis=1)

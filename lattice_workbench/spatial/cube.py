@@ -11,5 +11,5 @@ FACE_CORNERS = np.array([[np.flatnonzero(x == end) for end in (0, 1)] for x in C
 
 
 def shape_functions(points: Floats) -> Floats:
-    """(m, 8) at points (m, 3)."""
+    """The trilinear shape functions (m, 8) at points (m, 3)."""
     return np.where(CORNERS, points[:, None], 1 - points[:, None]).prod(axis=2)

@@ -1,4 +1,4 @@
-"""The exact distance from many points to triangles, by a tree of turned boxes."""
+"""Exact distances from points to triangles, by a tree of oriented bounding boxes."""
 
 from typing import NamedTuple
 
@@ -10,27 +10,26 @@ from .clipping import triangle_areas
 
 _BRANCHES = 4
 _OVER_AXES = np.tile(np.eye(_BRANCHES, dtype=np.float32), (3, 1))
-_HINTS = 20_000
-"""About how many points on the triangles give each search its first guess."""
+_HINTS = 20_000  # about how many samples of the surface give the searches their first guesses
 _BATCH = 4_000  # points; small enough for their pairs with boxes to stay in the processor's cache
 
 
 class Nearest(NamedTuple):
     distances: Floats
     directions: Floats
-    """(n, 3): unit vectors away from the nearest point; on a triangle, its normal."""
+    """Unit vectors (n, 3) away from the nearest point, or the normal for a point on a triangle."""
     triangles: Ints
 
 
 class BoxTree:
-    """Turned boxes around triangles (n, 3, 3). They fit long, thin ones too."""
+    """A hierarchy of oriented boxes around triangles (n, 3, 3), tight on slivers too."""
 
     def __init__(self, triangles: Floats) -> None:
         self._centre = triangles[:, 0].mean(axis=0)
         self._leaves, self._levels = _box_tree(triangles - self._centre)
 
     def pairs(self, points: Floats, reach: Floats) -> tuple[Ints, Ints]:
-        """Points and triangles, among which are all that are nearer than that point's reach."""
+        """Candidate pairs of a point and a triangle, including all within that point's `reach`."""
         bound = (reach**2).astype(np.float32)
         point, node = np.arange(len(points)), np.zeros(len(points), dtype=np.int64)
         lifted = np.column_stack([points - self._centre, np.ones(len(points))]).astype(np.float32)
@@ -46,15 +45,17 @@ class BoxTree:
 
 
 class Distance:
+    """Nearest-point queries on a fixed set of triangles."""
+
     def __init__(self, triangles: Floats) -> None:
-        """Of triangles (n, 3, 3), which may be segments or points with corners repeated."""
+        """Index triangles (n, 3, 3). With repeated corners they may be segments or points."""
         self._frames, self._outlines = _flat_frames(triangles)
         self._boxes = BoxTree(triangles)
         points, self._hinted = scattered(triangles, min(_HINTS, 20 * len(triangles)), 1)
         self._hints = cKDTree(points, balanced_tree=False)
 
     def nearest(self, points: Floats, slack: float = 1e-6) -> Nearest:
-        """For points (n, 3). No triangle is nearer by more than `slack`."""
+        """The nearest triangle to each point (n, 3). No other is nearer by more than `slack`."""
         best = self._hinted[self._hints.query(points, eps=0.1)[1]]
         for batch in batches(len(points), _BATCH):
             best[batch] = self._improved(points[batch], best[batch], slack)
@@ -70,11 +71,11 @@ class Distance:
         found = np.linalg.norm(self._offsets(points[point], tried), axis=0)
         nearer = np.flatnonzero(found < known[point])
         nearer = nearer[np.argsort(-found[nearer])]
-        best[point[nearer]] = tried[nearer]  # the last that is written stays
+        best[point[nearer]] = tried[nearer]  # the nearest is written last, and so stays
         return best
 
     def _offsets(self, points: Floats, triangles: Ints) -> Floats:
-        """(3, n): from each triangle's nearest point to its point, in the triangle's own frame."""
+        """The vectors (3, n) to the points from their triangles, in each triangle's own frame."""
         frames = self._frames.take(triangles, axis=2)
         x, y, z = np.einsum("kin,in->kn", frames[:, :3], points.T.copy()) + frames[:, 3]
         length, u, v = self._outlines.take(triangles, axis=1)
@@ -100,7 +101,7 @@ def normalized(vectors: Floats) -> Floats:
 
 
 def _flat_frames(triangles: Floats) -> tuple[Floats, Floats]:
-    """Maps (3, 4, n) that lay each triangle on (0, 0), (length, 0), (u, v); and those (3, n)."""
+    """Maps (3, 4, n) that lay triangles on (0, 0), (length, 0), (u, v), and (length, u, v)."""
     sides = np.linalg.norm(np.roll(triangles, -1, axis=1) - triangles, axis=2)
     order = (sides.argmax(axis=1)[:, None] + np.arange(3)) % 3
     a, b, c = np.take_along_axis(triangles, order[..., None], axis=1).transpose(1, 0, 2)
@@ -116,7 +117,7 @@ def _flat_frames(triangles: Floats) -> tuple[Floats, Floats]:
 
 
 def _box_tree(triangles: Floats) -> tuple[Ints, list[tuple[Floats, Floats]]]:
-    """The triangles of each leaf; and level by level, the boxes of each node's branches."""
+    """The triangles of each leaf, and for each level the boxes of each node's children."""
     depth = max(int(np.log(len(triangles)) / np.log(_BRANCHES)), 1)
     count = _BRANCHES**depth
     order = np.linspace(0, len(triangles), count * -(-len(triangles) // count), False).astype(
@@ -133,7 +134,7 @@ def _box_tree(triangles: Floats) -> tuple[Ints, list[tuple[Floats, Floats]]]:
 
 
 def _boxes(corners: Floats) -> tuple[Floats, Floats]:
-    """For groups of points (n, k, 3): maps to the axes of their boxes, and half their sizes."""
+    """Principal-axis boxes of groups of points (n, k, 3): maps to their axes, and half sizes."""
     some = corners[:, :: corners.shape[1] // 100 + 1]  # enough to tell which way the box lies
     arms = some - some.mean(axis=1, keepdims=True)
     axes = np.linalg.eigh(arms.transpose(0, 2, 1) @ arms)[1].transpose(0, 2, 1)
@@ -149,7 +150,7 @@ def _boxes(corners: Floats) -> tuple[Floats, Floats]:
 
 
 def scattered(triangles: Floats, count: int, least: int = 0) -> tuple[Floats, Ints]:
-    """`count` points spread by area, and `least` more on each triangle; and which each is on."""
+    """`count` points spread by area, plus `least` on each triangle, and the triangle of each."""
     running = np.cumsum(triangle_areas(triangles))
     spread = np.searchsorted(running, (np.arange(count) + 0.5) / count * running[-1])
     owners = np.concatenate([spread, np.repeat(np.arange(len(triangles)), least)])

@@ -1,4 +1,4 @@
-"""What may be wrong with a mesh, and what was done about it, in translatable sentences."""
+"""The defects that a mesh may have and the repairs made to it, as translatable sentences."""
 
 from collections import Counter
 
@@ -28,22 +28,18 @@ UNTANGLED = translatable("shells that ran through themselves, united: {count}")
 GRAZING = translatable("shells that only graze themselves, left so: {count}")
 SPECKS = translatable("specks, removed: {count}")
 
-Repairs = Counter[str]
-"""How often each of the above was done."""
+Repairs = Counter[str]  # how often each of the repairs above was made
 
 
 class Flaw(Exception):
-    """What leaves the inside of a mesh in doubt, and a point at which it is.
-
-    The fields of the `sentence` are the mesh's `name`, the `place`, and the `count`.
-    """
+    """A defect that makes a mesh's inside ambiguous. Its `sentence` takes name, place and count."""
 
     def __init__(self, sentence: str, place: Floats, count: int = 0) -> None:
         super().__init__(sentence)
         self.sentence, self.place, self.count = sentence, place, count
 
     def refusal(self, name: str, matrix: Floats | None = None) -> InputError:
-        """For a mesh of that `name`, which the `matrix` takes to the document's axes."""
+        """The error for a mesh of that `name`, which `matrix` maps to the document's axes."""
         place = Frame(1.0, np.eye(4) if matrix is None else matrix).name_place(self.place)
         fault = tr(self.sentence, name=name, place=place, count=self.count)
         advice = tr("So its inside is in doubt. Export it again, or mend that place.")

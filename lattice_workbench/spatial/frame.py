@@ -1,4 +1,4 @@
-"""Where the grid of cells lies in the document."""
+"""The coordinate system of the grid of cells, and points and directions as text for messages."""
 
 from dataclasses import dataclass, field
 
@@ -10,12 +10,11 @@ from ..translation import amount
 
 @dataclass(frozen=True, eq=False)
 class Frame:
-    """Where the grid of cells lies in the document."""
+    """The size of the cells, and the position and orientation of their grid in the document."""
 
-    cell_size: float
-    """In mm."""
+    cell_size: float  # in mm
     matrix: Floats = field(default_factory=lambda: np.eye(4))
-    """Takes points in mm along the grid's axes to the document's."""
+    """The rigid motion (4, 4) from the grid's axes to the document's, in mm."""
 
     def in_document(self, places: Floats) -> Floats:
         """The `places` (..., 3) in cells, as points of the document."""
@@ -26,11 +25,11 @@ class Frame:
         return self.turned_back(points - self.matrix[:3, 3]) / self.cell_size
 
     def turned(self, vectors: Floats) -> Floats:
-        """The grid's `vectors` (..., 3), along the document's axes."""
+        """Vectors (..., 3) rotated from the grid's axes to the document's."""
         return vectors @ self.matrix[:3, :3].T
 
     def turned_back(self, vectors: Floats) -> Floats:
-        """The document's `vectors` (..., 3), along the grid's axes."""
+        """Vectors (..., 3) rotated from the document's axes to the grid's."""
         return vectors @ self.matrix[:3, :3]
 
     def name_place(self, place: Floats) -> str:

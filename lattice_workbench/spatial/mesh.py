@@ -1,4 +1,4 @@
-"""Triangle meshes."""
+"""Indexed triangle meshes: transforms, welding, shells, and checks and repairs of their edges."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,18 +8,17 @@ import numpy as np
 from ..arrays import Floats, Ints, batches, coincident, components
 from .clipping import triangle_areas
 
-_JUMPS = 4  # each doubles how far a point has run down. More would only leave fewer links
+_JUMPS = 4  # of pointer jumping in `shells`. More would only leave fewer links to search
 _BATCH = 20_000  # triangles, whose coordinates then stay in the processor's cache
 _STRIP_SPACING = 7.0  # over 2 pi, so that one key sorts by strip and then by angle
 _ANGLE_DECIMALS, _TIE_BREAK = 5, 2e-6
-"""Points that differ only by rounding are abreast, and the lower loop's then comes first."""
+"""Angles that differ only by rounding are equal, and the lower loop's point then comes first."""
 
 
 @dataclass(frozen=True, eq=False)
 class TriangleMesh:
     points: Floats
-    triangles: Ints
-    """(m, 3) indices of points, anticlockwise as seen from outside."""
+    triangles: Ints  # (m, 3) indices of points, anticlockwise as seen from outside
 
     @classmethod
     def joined(cls, meshes: Sequence["TriangleMesh"]) -> "TriangleMesh":
@@ -40,7 +39,7 @@ class TriangleMesh:
         return TriangleMesh(self.points @ matrix[:3, :3].T + matrix[:3, 3], self.triangles)
 
     def transformed(self, matrix: Floats) -> "TriangleMesh":
-        """As `placed`, but facing out even if the matrix mirrors it."""
+        """The mesh under an affine map (4, 4). Unlike `placed`, it faces out even if mirrored."""
         return (self.flipped() if np.linalg.det(matrix[:3, :3]) < 0 else self).placed(matrix)
 
     def flipped(self) -> "TriangleMesh":
@@ -51,7 +50,7 @@ class TriangleMesh:
 
     @property
     def corners(self) -> Floats:
-        """Of each triangle, (m, 3, 3)."""
+        """The coordinates (m, 3, 3) of the triangles' vertices."""
         return self.points[self.triangles]
 
     @property
@@ -60,24 +59,24 @@ class TriangleMesh:
 
     @property
     def middle(self) -> Floats:
-        """Of the box around its points."""
+        """The centre of the bounding box."""
         return (self.points.min(axis=0) + self.points.max(axis=0)) / 2
 
     def welded(self, tolerance: float) -> tuple["TriangleMesh", Ints]:
-        """With close points made one, less the triangles between them; and their new indices."""
+        """The mesh with close points merged, and the new index of each old point."""
         labels = coincident(self.points, tolerance)
         points = self.points[np.unique(labels, return_index=True)[1]]
         return TriangleMesh(points, without_collapsed(labels[self.triangles])), labels
 
     def compacted(self) -> "TriangleMesh":
-        """Less the points that no triangle uses."""
+        """The mesh without the points that no triangle uses."""
         used = np.zeros(len(self.points), dtype=bool)
         used[self.triangles] = True
         return TriangleMesh(self.points[used], (np.cumsum(used) - 1)[self.triangles])
 
     def shells(self) -> tuple[Ints, Floats]:
         """The connected shell of each triangle, and the volume in each: negative for a void."""
-        # Each point first runs down to a lower neighbour, which leaves few links to follow.
+        # Pointing each vertex at a lower neighbour first leaves few links for the graph search.
         root, (a, b, c) = np.arange(len(self.points), dtype=np.int32), self.triangles.T.copy()
         root[a] = root[b] = root[c] = np.minimum(np.minimum(a, b), c)
         for _ in range(_JUMPS):
@@ -89,9 +88,9 @@ class TriangleMesh:
         return shell, np.bincount(shell, self._cone_volumes())
 
     def unpinched(self) -> "TriangleMesh":
-        """With no edge in four triangles, as where faces that nearly touch have the same chord.
+        """The mesh without edges of four triangles, as where two close faces share a chord.
 
-        Triangles that lie back to back go. Of the rest, which must be in the order of their faces,
+        Triangles that lie back to back are removed. Of the rest, which must be sorted by CAD face,
         the first two at such an edge are split.
         """
         _, group, counts = np.unique(np.sort(self.triangles), False, True, True, axis=0)
@@ -111,7 +110,7 @@ class TriangleMesh:
         return float(self._cone_volumes().sum())
 
     def _cone_volumes(self) -> Floats:
-        """From the first point to each triangle."""
+        """The signed volume of the tetrahedron between the first point and each triangle."""
         x, y, z = (self.points - self.points[:1]).T.copy()
         volumes = np.zeros(len(self.triangles))
         for batch in batches(len(volumes), _BATCH):
@@ -123,7 +122,7 @@ class TriangleMesh:
         return volumes / 6
 
     def faulty_points(self) -> Ints:
-        """Those on edges that are not used exactly once in each direction."""
+        """A point of each open or non-manifold edge: one not used just once in each direction."""
         triangles = self.triangles.astype(np.int64, copy=False)
         tail, head = triangles.ravel(), np.roll(triangles, -1, axis=1).ravel()
         rising = tail < head
@@ -140,7 +139,7 @@ class TriangleMesh:
         return sides[first[counts == 1]]
 
     def without_slits(self, width: float) -> "TriangleMesh":
-        """With a fan in each hole narrower than that, as where two faces divide an edge unalike."""
+        """The mesh with holes under `width` filled, as where two faces split an edge unalike."""
         border, fans = self.border(), []
         points, loops = self.points, components(len(self.points), border)[border[:, 0]]
         for loop in np.unique(loops):

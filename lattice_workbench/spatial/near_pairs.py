@@ -1,4 +1,4 @@
-"""The triangles of a mesh that may meet, from a binary tree of boxes tested against itself."""
+"""The broad phase of the self-intersection test: a bounding volume hierarchy against itself."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -9,15 +9,14 @@ from ..arrays import Bools, Floats, Ints, batches, spread, unit
 from .clipping import vector_areas
 
 _BATCH = 20_000  # pairs; small enough to stay in the processor's cache
-_CROWDED = 6
-"""With more pairs than this for each box, it pays to test the turned boxes too."""
+_CROWDED = 6  # with more pairs than this for each box, it pays to test the oriented boxes too
 
 
 class _Boxes(NamedTuple):
     """One level of the tree, with the boxes along the last axis of each array.
 
-    Each node has an upright box, which is quick to test, and a turned one. Only that tells apart
-    the long, slanting triangles that CAD programs give a cylinder.
+    Each node has an axis-aligned box, which is quick to test, and an oriented one. Only the latter
+    separates the long, slanting triangles that CAD programs give a cylinder.
     """
 
     low: Floats
@@ -33,9 +32,9 @@ class _Boxes(NamedTuple):
         along, up = unit(sides[np.arange(len(sides)), longest]), unit(vector_areas(triangles))
         axes = np.stack([along.T, np.cross(up, along).T, up.T]).copy()
         corners = triangles.transpose(1, 2, 0).copy()
-        turned = np.einsum("ain,kin->kan", axes, corners)
-        upright = corners.min(axis=0), corners.max(axis=0)
-        return cls._spanning(*upright, axes, turned.min(axis=0), turned.max(axis=0))
+        oriented = np.einsum("ain,kin->kan", axes, corners)
+        aligned = corners.min(axis=0), corners.max(axis=0)
+        return cls._spanning(*aligned, axes, oriented.min(axis=0), oriented.max(axis=0))
 
     @classmethod
     def _spanning(
@@ -45,25 +44,25 @@ class _Boxes(NamedTuple):
         return cls(low, high, centres, axes, (most - least) / 2)
 
     def parents(self) -> "_Boxes":
-        """Around each two, and turned like the longer."""
+        """The boxes around each two siblings, oriented like the longer one."""
         a, b = (_Boxes(*(values[..., k::2] for values in self)) for k in (0, 1))
         axes = np.where(a.halves[0] > b.halves[0], a.axes, b.axes)
         middles = np.array([np.einsum("ain,in->an", axes, box.centres) for box in (a, b)])
         reaches = np.array(
             [_reach(np.einsum("ain,bin->abn", axes, box.axes), box.halves) for box in (a, b)]
         )
-        upright = np.minimum(a.low, b.low), np.maximum(a.high, b.high)
+        aligned = np.minimum(a.low, b.low), np.maximum(a.high, b.high)
         least, most = (middles - reaches).min(axis=0), (middles + reaches).max(axis=0)
-        return self._spanning(*upright, axes, least, most)
+        return self._spanning(*aligned, axes, least, most)
 
-    def upright_meet(self, a: Ints, b: Ints) -> Bools:
+    def aligned_overlap(self, a: Ints, b: Ints) -> Bools:
         meet = np.ones(len(a), dtype=bool)
         for low, high in zip(self.low, self.high, strict=True):
             meet &= (low[a] <= high[b]) & (low[b] <= high[a])
         return meet
 
-    def turned_meet(self, a: Ints, b: Ints) -> Bools:
-        """Unless a face of one parts them."""
+    def oriented_overlap(self, a: Ints, b: Ints) -> Bools:
+        """Whether no face normal of either box is a separating axis."""
         centres, axes, halves = ([v.take(k, axis=-1) for k in (a, b)] for v in self[2:])
         cosines, meet = np.einsum("ain,bin->abn", *axes), np.ones(len(a), dtype=bool)
         for own, other in ((0, 1), (1, 0)):
@@ -78,7 +77,7 @@ def _reach(cosines: Floats, halves: Floats) -> Floats:
 
 
 def near_pairs(triangles: Floats) -> Iterator[tuple[Ints, Ints]]:
-    """Batches of pairs, among which are all that cross. Each triangle (n, 3, 3) has some area."""
+    """Batches of index pairs that include all crossing triangles (n, 3, 3), none of zero area."""
     order = _tree_order(triangles.mean(axis=1))
     levels = [_Boxes.around(triangles[order])]
     repeated = np.concatenate([[False], order[1:] == order[:-1]])
@@ -89,10 +88,10 @@ def near_pairs(triangles: Floats) -> Iterator[tuple[Ints, Ints]]:
     def descend(level: int, a: Ints, b: Ints) -> Iterator[tuple[Ints, Ints]]:
         boxes = levels[level]
         for batch in batches(len(a), _BATCH):
-            meet = boxes.upright_meet(a[batch], b[batch])
+            meet = boxes.aligned_overlap(a[batch], b[batch])
             first, second = a[batch][meet], b[batch][meet]
             if level and len(first) > _CROWDED * len(np.unique(first)):
-                meet = boxes.turned_meet(first, second)
+                meet = boxes.oriented_overlap(first, second)
                 first, second = first[meet], second[meet]
             if level:
                 children = 2 * first[:, None] + [0, 0, 1, 1], 2 * second[:, None] + [0, 1, 0, 1]
@@ -106,7 +105,7 @@ def near_pairs(triangles: Floats) -> Iterator[tuple[Ints, Ints]]:
 
 
 def _tree_order(centres: Floats) -> Ints:
-    """Indices, some of them twice, to a power of two, so that each half of each half is compact."""
+    """The leaves of a median-split tree, padded to a power of two by repeating some indices."""
     depth = (len(centres) - 1).bit_length()
     order, places = spread(2**depth, len(centres)), centres.T.copy()
     for halvings in range(depth - 1):

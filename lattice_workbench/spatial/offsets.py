@@ -1,4 +1,4 @@
-"""Surfaces at a distance from triangles: inside a solid, or all round a patch."""
+"""Offset surfaces, as level sets of the distance to triangles: inside a solid or around a patch."""
 
 import math
 from collections.abc import Callable
@@ -12,30 +12,29 @@ from .distance import Distance, as_triangles, normalized, scattered
 from .level_set import LevelSet, Marks
 from .mesh import TriangleMesh, edge_keys, half_edges
 
-_SPACING = 4.0
-"""Of the first tetrahedra, in thicknesses. Closer ones only add triangles on flat faces."""
-_MOST_SQUARES = 2_000
-"""They are wider apart where the area would take more squares of that spacing than this."""
+_SPACING = 4.0  # of the initial grid, in thicknesses. A finer one only adds triangles on flat faces
+_MOST_SQUARES = 2_000  # the grid is coarsened if it would cover the surface with more squares
 _MARK_SPACING = 1.5  # thicknesses; less than the width of any bump that an edge can raise
-_MARK_GAP = 0.3  # thicknesses; of marks that are closer, one will do
-_MARK_MARGIN = 1.15  # tolerances; a surface that is good enough must leave the marks alone
+_MARK_GAP = 0.3  # thicknesses; marks that are closer together are merged
+_MARK_MARGIN = 1.15  # tolerances; so that a surface within tolerance contradicts no mark
 _MOST_MARKS = 30_000  # over the faces, to find small hollows
 _QUERIES_PER_TICK = 15_000  # about a fifth of a second
 
 
 @dataclass(frozen=True)
 class Offset:
+    """The offsets of one thickness. `tick` is called often, and may raise to cancel."""
+
     thickness: float
-    tolerance: float
-    """How far the surface may stray, as a share of the thickness."""
+    tolerance: float  # the allowed deviation, as a share of the thickness
     tick: Callable[[], object]
 
     def within(self, solid: TriangleMesh, contains: Callable[[Floats], Bools]) -> TriangleMesh:
-        """What is left of a solid, less all that is nearer to its surface than the thickness."""
+        """The inward offset of a solid: the boundary of all that is deeper than the thickness."""
         return self._surface([solid.flipped()], contains, 0.0)
 
     def around(self, simplices: Floats) -> TriangleMesh:
-        """All that is within the thickness of vertices, segments or triangles (n, 1 to 3, 3)."""
+        """The boundary of all within the thickness of points, segments or triangles (n, k, 3)."""
         triangles = as_triangles(simplices)
         points, corners = np.unique(triangles.reshape(-1, 3), axis=0, return_inverse=True)
         patch = TriangleMesh(points, corners.reshape(-1, 3))
@@ -47,7 +46,7 @@ class Offset:
         contains: Callable[[Floats], Bools] | None,
         margin: float,
     ) -> TriangleMesh:
-        """In front of the `sides`, and facing them."""
+        """The offset surface in front of the `sides`, facing them."""
         distance, tolerance = Distance(sides[0].corners), self.tolerance * self.thickness
 
         def field(points: Floats) -> tuple[Floats, Floats]:
@@ -68,7 +67,7 @@ class Offset:
         return LevelSet(field, bounds, spacing, tolerance, marks).surface()
 
     def _marks(self, side: TriangleMesh) -> Marks:
-        """Just beyond the thickness all over, and just short of it over the ridges."""
+        """Probes just beyond the thickness everywhere, and just short of it over convex edges."""
         triangles = side.corners
         areas, step = vector_areas(triangles), _MARK_SPACING * self.thickness
         normals = normalized(areas)
@@ -89,9 +88,9 @@ class Offset:
 
 
 def _ridges(side: TriangleMesh, normals: Floats, step: float, turn: float) -> tuple[Floats, Floats]:
-    """Points on the borders and the edges that stand out, and fans of directions away from them.
+    """Points on borders and convex edges, and fans of directions away from them.
 
-    Only these can be nearer to a triangle in front of them than they are to its corners.
+    Only these features can be nearer to a triangle in front of them than to its corners.
     """
     edges = half_edges(side.triangles)
     order = np.argsort(keys := edge_keys(edges), kind="stable")
@@ -120,7 +119,7 @@ def _ridges(side: TriangleMesh, normals: Floats, step: float, turn: float) -> tu
 
 
 def _spread(spans: Floats) -> tuple[Floats, Ints]:
-    """Shares of each span, at most one apart and from end to end; and the span of each."""
+    """Shares from 0 to 1 that divide each span into steps of at most 1, and the span of each."""
     gaps = np.ceil(spans).astype(np.int64) * (spans > 0.5)
     slots, owners = ranges(0 * gaps, gaps + 1)
     return np.where(gaps[owners], slots / gaps[owners].clip(1), 0.5), owners

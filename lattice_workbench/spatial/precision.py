@@ -1,38 +1,37 @@
-"""Rounding a mesh to what a file holds, so that no reader takes two of its points for one."""
+"""Snap rounding of a mesh to a file's precision, so that no reader merges two of its points."""
 
 import numpy as np
 
 from ..arrays import Ints, components
 from .mesh import TriangleMesh, half_edges, without_collapsed
 
-_FINEST = 2.0**-16
-"""In mm. Points that are this far apart still differ when they are written with five decimals."""
-_MIXER = np.array([0x1E3779B97F4A7C15, 0x42B2AE3D27D4EB4F, 0x165667B19E3779F9])
+_FINEST = 2.0**-16  # mm: points this far apart still differ when written with five decimals
+_HASH = np.array([0x1E3779B97F4A7C15, 0x42B2AE3D27D4EB4F, 0x165667B19E3779F9])
 
 
 def step_of(mesh: TriangleMesh) -> float:
-    """The spacing of single-precision numbers at its furthest point, or the finest that is used."""
+    """The rounding step in mm: the spacing of single precision at the mesh's furthest point."""
     return max(float(np.spacing(np.float32(1.001 * np.abs(mesh.points).max()))), _FINEST)
 
 
 def rounded(mesh: TriangleMesh) -> TriangleMesh:
-    """On a grid of `step_of` it, with all points distinct, and closed if it was."""
+    """The mesh on a grid of `step_of(mesh)`, with all points distinct, and closed if it was."""
     step = step_of(mesh)
     sites = np.round(mesh.points / step).astype(np.int64)
-    if len(twins := _twins(sites)):
-        mesh = _merged(TriangleMesh(step * sites, mesh.triangles), sites, twins)
+    if len(equal := _coincident_pairs(sites)):
+        mesh = _merged(TriangleMesh(step * sites, mesh.triangles), sites, equal)
         sites = np.round(mesh.points / step).astype(np.int64)
-        # Those that are left touch without being neighbours, and are moved apart.
+        # Points that still coincide could not be merged, and are moved apart.
         random, reach = np.random.default_rng(0), 1.0
-        while len(twins := _twins(sites)):
-            sites[twins[:, 1]] += random.integers(-int(reach), int(reach) + 1, (len(twins), 3))
+        while len(equal := _coincident_pairs(sites)):
+            sites[equal[:, 1]] += random.integers(-int(reach), int(reach) + 1, (len(equal), 3))
             reach += 0.25
     return TriangleMesh(step * sites, mesh.triangles)
 
 
-def _twins(sites: Ints) -> Ints:
+def _coincident_pairs(sites: Ints) -> Ints:
     """Pairs (n, 2) that chain all equal sites together."""
-    keys = sites @ _MIXER
+    keys = sites @ _HASH
     ordered = np.sort(keys)
     repeated = ordered[1:][ordered[1:] == ordered[:-1]]
     if not len(repeated):
@@ -43,10 +42,10 @@ def _twins(sites: Ints) -> Ints:
     return pairs[(sites[pairs[:, 0]] == sites[pairs[:, 1]]).all(axis=1)]
 
 
-def _merged(mesh: TriangleMesh, sites: Ints, twins: Ints) -> TriangleMesh:
-    """With the edges that have no length collapsed, wherever the surface stays a manifold."""
+def _merged(mesh: TriangleMesh, sites: Ints, equal: Ints) -> TriangleMesh:
+    """Collapse the edges of zero length, wherever the surface stays a manifold."""
     suspect = np.zeros(len(sites), dtype=bool)
-    suspect[twins] = True
+    suspect[equal] = True
     touched = suspect[mesh.triangles].any(axis=1)
     used, local = np.unique(mesh.triangles[touched], return_inverse=True)
     local = local.reshape(-1, 3)
@@ -54,7 +53,7 @@ def _merged(mesh: TriangleMesh, sites: Ints, twins: Ints) -> TriangleMesh:
     short = edges[(sites[used[edges[:, 0]]] == sites[used[edges[:, 1]]]).all(axis=1)]
     cluster = components(len(used), short)
 
-    # A cluster may go if it is a disc, and its rim, which is all that it leaves, is a simple loop.
+    # A cluster may collapse if it is a disc (Euler characteristic 1) whose rim is a simple loop.
     a, b, c = cluster[local].T
     within = cluster[edges[:, 0]] == cluster[edges[:, 1]]
     count = cluster.max() + 1

@@ -1,4 +1,4 @@
-"""Points spread evenly over a surface, or through a cube."""
+"""Evenly spread sample points on a surface, or in the unit cube."""
 
 import numpy as np
 
@@ -17,5 +17,5 @@ def surface_samples(triangles: Floats, count: int) -> tuple[Floats, Floats]:
 
 
 def even_shares(count: int) -> Floats:
-    """Points (count, 3) of the unit cube. Any run of them is spread evenly."""
+    """The first points (count, 3) of an additive low-discrepancy sequence in the unit cube."""
     return (np.arange(count)[:, None] * _GOLDEN_STEPS) % 1

@@ -1,4 +1,4 @@
-"""The shells of a closed mesh: which of them are bodies, and which are voids in those."""
+"""The connected shells of a closed mesh, sorted into outer boundaries and the voids in them."""
 
 from collections.abc import Iterator
 
@@ -14,13 +14,13 @@ from .flaws import FINS, FLAT, HALF_IN, PINCHES, TURNED, Flaw, Repairs
 from .mesh import TriangleMesh
 
 _PROBES = 500
-_BODY_SIZE = 2  # in cells, for which a `Body` is quick to set up and to ask
-_ABREAST = 1e-3  # radians, within which two faces at an edge lie on each other
-_WHOLLY = 0.98  # of a shell's area, which must be within another or outside all
+_BODY_SIZE = 2  # the size in cells to which a mesh is scaled, at which a `Body` is quick
+_COINCIDENT = 1e-3  # radians, within which two faces at an edge lie on each other
+_WHOLLY = 0.98  # the share of a shell's area that must lie inside another, or outside all
 
 
 def hollowed_shells(mesh: TriangleMesh, repairs: Repairs) -> list[list[TriangleMesh]]:
-    """Each outer shell, facing out, and then the voids in it, facing in. The largest is first."""
+    """The solids, largest first, each as its outer shell facing out and its voids facing in."""
     shells = [
         TriangleMesh(mesh.points, mesh.triangles[own]).compacted()
         for own in groups(_shell_labels(mesh, repairs)[:, None])
@@ -50,6 +50,7 @@ def hollowed_shells(mesh: TriangleMesh, repairs: Repairs) -> list[list[TriangleM
 
 
 def _shell_labels(mesh: TriangleMesh, repairs: Repairs) -> Ints:
+    """The shell of each triangle. Shells that only share an edge are kept apart."""
     edges = Edges(mesh)
     crowded = np.flatnonzero(edges.counts > 2)
     fans = [crowded[own] for own in groups(edges.of_side[crowded, None])]
@@ -60,7 +61,7 @@ def _shell_labels(mesh: TriangleMesh, repairs: Repairs) -> Ints:
 
 
 def _wedges(mesh: TriangleMesh, edges: Edges, sides: Ints) -> Iterator[tuple[int, int]]:
-    """The sides at one edge in pairs, each with material between its two triangles."""
+    """Pair the half-edges around a non-manifold edge, so that each pair encloses material."""
     senses, start = edges.senses[sides], mesh.points[edges.tails[sides[0]]]
     axis = senses[0] * (mesh.points[edges.heads[sides[0]]] - start)
     axis = unit(axis if axis.any() else np.ones(3))
@@ -68,7 +69,7 @@ def _wedges(mesh: TriangleMesh, edges: Edges, sides: Ints) -> Iterator[tuple[int
     angles = np.arctan2(arms @ np.cross(axis, square_to(axis)), arms @ square_to(axis))
     # Going round the axis, material begins at a triangle that runs against it. Where two bodies
     # touch, the one ends before the other begins.
-    order = np.argsort((angles - _ABREAST * senses) % (2 * np.pi))
+    order = np.argsort((angles - _COINCIDENT * senses) % (2 * np.pi))
     order = np.roll(order, -1 - np.cumsum(-senses[order]).argmin())
     begun = []
     for k in order:
@@ -79,17 +80,17 @@ def _wedges(mesh: TriangleMesh, edges: Edges, sides: Ints) -> Iterator[tuple[int
 
 
 def probes(mesh: TriangleMesh, distance: float) -> Floats:
-    """Points that are spread evenly over its area, and stand so far in front of it."""
+    """Points spread evenly over a mesh's area, at a `distance` in front of it."""
     corners = mesh.points[mesh.triangles[scattered(mesh.corners, _PROBES)[1]]]
     return corners.mean(axis=1) + distance * unit(vector_areas(corners))
 
 
 def enclosed(points: Floats, corners: Floats) -> Bools:
-    """Only the triangles that may be right over a point have a say."""
+    """A mask of the points that the triangles `corners` enclose."""
     low, high = corners.min(axis=1), corners.max(axis=1)
     gaps = cKDTree(points[:, :2]).query((low + high)[:, :2] / 2, p=np.inf)[0]
     scale = _BODY_SIZE / (high.max(axis=0) - low.min(axis=0)).max()
-    over = gaps <= 0.51 * (high - low)[:, :2].max(axis=1)
+    over = gaps <= 0.51 * (high - low)[:, :2].max(axis=1)  # only these can meet a vertical ray
     if not over.any():
         return np.zeros(len(points), dtype=bool)
     return Body(scale * corners[over]).contains(scale * points)

@@ -1,4 +1,4 @@
-"""Tetrahedra that fit face to face, and still do when their edges are split."""
+"""A tetrahedral mesh that stays conforming as its edges are split."""
 
 import itertools
 
@@ -12,15 +12,15 @@ EDGES = np.array(list(itertools.combinations(range(4), 2)))
 
 
 class Tetrahedra:
-    """They start as six to a cube, and keep track of which of them each of some marks is in."""
+    """Kuhn's six tetrahedra in each of the `cubes`. Probe points, the `marks`, stay located."""
 
     def __init__(self, cubes: Ints, origin: Floats, spacing: float, marks: Floats) -> None:
         nodes = Sites(cubes[:, None] + CORNERS)
         self.points: Floats = origin + spacing * nodes.points
         self.corners: Ints = nodes.find(cubes[:, None, None] + _KUHN).reshape(-1, 4)
-        """(n, 4), all right-handed."""
+        """The vertices (n, 4) of each tetrahedron, in right-handed order."""
         self.homes, self._weights = _located((marks - origin) / spacing, cubes)
-        """For each mark, its tetrahedron, or -1."""
+        """The tetrahedron that holds each mark, or -1."""
 
     def along(self, keys: Ints, shares: Floats) -> Floats:
         start, end = self.points[edge_ends(keys)]
@@ -48,10 +48,10 @@ class Tetrahedra:
         return np.linalg.norm(end - start, axis=-1)
 
     def split(self, keys: Ints, shares: Floats) -> Ints:
-        """Add a point to each edge, whose keys must rise. Returns the tetrahedra that are new."""
+        """Insert a point on each edge, given by ascending keys. Returns the changed tetrahedra."""
         count = len(self.points)
         self.points = np.vstack([self.points, self.along(keys, shares)])
-        # Neighbours still fit because all take their edges in one order: the longest first.
+        # Neighbours stay conforming because all split their edges in one order, the longest first.
         ranks = self.lengths(keys).argsort(kind="stable").argsort()
         waiting, changed = self._near(keys), []
         while len(waiting):
@@ -74,7 +74,7 @@ class Tetrahedra:
         return np.flatnonzero(a + b + c + d > 1)
 
     def _halve(self, which: Ints, sides: Ints, middles: Ints, shares: Floats) -> Ints:
-        """One half takes the place of each tetrahedron, and the other goes to the end: (2, n)."""
+        """Bisect tetrahedra, appending one half of each. Returns both halves' indices (2, n)."""
         rows, corners = np.arange(len(which)), self.corners[which]
         rising = corners[rows, sides[:, 0]] < corners[rows, sides[:, 1]]
         start, end = np.where(rising[:, None], sides, sides[:, ::-1]).T
@@ -102,7 +102,7 @@ def is_even(order: tuple[int, ...]) -> bool:
 
 
 def _located(places: Floats, cubes: Ints) -> tuple[Ints, Floats]:
-    """The tetrahedron that each place on the unit grid is in, and its weights (n, 4) there."""
+    """The tetrahedron that holds each place on the unit grid, and barycentric weights (n, 4)."""
     sites, whole = Sites(cubes), np.floor(places).astype(np.int64)
     numbers = np.append(np.argsort(sites.find(cubes)), -1)[sites.find(whole)]
     inverses = np.linalg.inv(np.concatenate([_KUHN, np.ones((6, 4, 1))], axis=2))

@@ -1,4 +1,7 @@
-"""What a closed mesh holds of each voxel, exactly. Lengths are in cells unless said otherwise."""
+"""Exact voxelization of a closed mesh: the moments of the material in each voxel and on its faces.
+
+Lengths are in cells unless said otherwise.
+"""
 
 import heapq
 import itertools
@@ -11,15 +14,14 @@ from ..arrays import Floats, Ints, groups, sum_by
 from ..runtime.threads import in_threads
 from .clipping import clip_triangles, simplex_rule, vector_areas
 
-OPEN = 1e-4
-"""The least share of a voxel's face through which material counts as joined."""
+OPEN = 1e-4  # the least share of a voxel's face through which material counts as connected
 
 _FIRST, _SECOND = np.array(list(itertools.combinations_with_replacement(range(4), 2))).T
 """A moment is the integral of a product of two of (1, x, y, z)."""
 _MOMENT = np.zeros((4, 4), dtype=np.int64)
 _MOMENT[_FIRST, _SECOND] = _MOMENT[_SECOND, _FIRST] = range(10)
 _ACROSS = [np.flatnonzero((axis + 1 != _FIRST) & (axis + 1 != _SECOND)) for axis in range(3)]
-"""The six moments of a face that is square to each axis."""
+"""The indices of the six moments of a face normal to each axis."""
 _IN_FACE = np.searchsorted(_ACROSS[2], _MOMENT[:3, :3])
 _ON_TOP = _IN_FACE[_FIRST % 3, _SECOND % 3]
 _Z_POWER = (_FIRST == 3).astype(np.int64) + (_SECOND == 3)
@@ -31,23 +33,23 @@ _SIMPLEX = {
 
 
 class Voxels(NamedTuple):
-    """One cell, cut n times each way. Moments are about a voxel's corner, with its side as 1."""
+    """One cell in n^3 voxels. Moments are about a voxel's corner, with its side as the unit."""
 
     cell: Ints
     moments: Floats
-    """(n, n, n, 10), of which the first is the volume."""
+    """The moments (n, n, n, 10) up to the second order, of which the first is the volume."""
     sections: Floats
-    """(3, n + 1, n, n, 6): the moments of the material in each plane, the other axes in order."""
+    """The area moments (3, n + 1, n, n, 6) of the material on the planes normal to each axis."""
     surface: Floats
-    """(n, n, n, 7): its area, that times its centroid, and its vector area."""
+    """The surface (n, n, n, 7) in each voxel: its area, first moments and vector area."""
 
 
 def voxelized(triangles: Floats, count: int) -> Iterator[Voxels]:
-    """Each cell that holds some of the body, in the order of x, then y, then z.
+    """The voxels, `count` along an edge, of each cell with material, sorted by x, y and z.
 
-    By the divergence theorem, a section is the one before it less the surface between the two.
+    By the divergence theorem, a section is the previous one less the flux of the surface between.
     """
-    pieces, cells = inward_pieces(triangles)
+    pieces, cells = _inward_pieces(triangles)
     surfaces = {tuple(cells[group[0]].tolist()): group for group in groups(cells)}
     entries: dict[tuple[int, ...], Floats] = {}
     waiting = sorted(surfaces)
@@ -68,8 +70,8 @@ def voxelized(triangles: Floats, count: int) -> Iterator[Voxels]:
         yield Voxels(np.array(cell), (beneath + tops) / (_Z_POWER + 1), sections, surface)
 
 
-def inward_pieces(triangles: Floats) -> tuple[Floats, Ints]:
-    """Triangles cut at the unit grid, and their cells: on a plane, that which they face out of."""
+def _inward_pieces(triangles: Floats) -> tuple[Floats, Ints]:
+    """Triangles clipped to the unit grid, and their cells: on a grid plane, the cell behind."""
     if not len(triangles):
         return triangles, np.zeros((0, 3), dtype=np.int64)
     clipped = clip_triangles(triangles)
@@ -79,8 +81,8 @@ def inward_pieces(triangles: Floats) -> tuple[Floats, Ints]:
 
 
 def _fluxes(triangles: Floats, count: int) -> tuple[Floats, Floats, Floats]:
-    """By voxel, the surface's part in the moments (10,) and the sections (3, 6), and itself."""
-    pieces, voxels = inward_pieces(triangles)
+    """The surface's terms in each voxel's moments (10,) and sections (3, 6), and its own (7,)."""
+    pieces, voxels = _inward_pieces(triangles)
     voxels = voxels.clip(0, count - 1)
     shapes, shares = simplex_rule(3, 2)
     points = np.tensordot(shapes, (pieces - voxels[:, None]).T, (1, 1)).swapaxes(0, 1)
@@ -97,7 +99,7 @@ def _fluxes(triangles: Floats, count: int) -> tuple[Floats, Floats, Floats]:
 
 
 def sample_points(moments: Floats) -> Floats:
-    """Four points in each voxel, or three in each section, that have its centroid and inertia.
+    """Quadrature points, four in a voxel or three in a section, that match the given moments.
 
     Their weights are equal, and so are positive however little material there is.
     """

@@ -1,7 +1,7 @@
-"""What is joined to what, once a lattice is trimmed. Lengths are in cells.
+"""The connectivity of a trimmed lattice, as a graph of struts and joints. Lengths are in cells.
 
-A strut is looked at in a row of *stations*. The arms of a joint that hold together are a *knot*:
-a joint whose centre is outside the cavity may leave several.
+Each strut near the surface is probed at a row of *stations*. The arms of a joint that still hold
+together form a *hub*; a joint whose centre is outside the cavity may have several.
 """
 
 import numpy as np
@@ -14,15 +14,16 @@ from ..lattice import Lattice
 
 STATIONS = 10
 _RIM = 0.95 * np.exp(2j * np.pi * np.arange(8) / 8)
-"""Where a station is probed besides its centre, in radii."""
-_WEB = np.array([0, 0.268, 0.5, 0.732, 1])
-"""Where along the crease between two arms it is probed."""
+"""The probes around a station's centre, as complex numbers in strut radii."""
+_WEB = np.array([0, 0.268, 0.5, 0.732, 1])  # where along a crease its fillet is probed
 _SLACK = 0.01  # of a distance that is compared with a strut's radius
 
 
 class Connections:
+    """The parts of a lattice that trimming leaves, and how they are joined."""
+
     def __init__(self, lattice: Lattice, cavity: Body, near: Bools) -> None:
-        """Only the joints that are `near` the cavity's surface may be cut."""
+        """Find what the `cavity` leaves of a lattice. Only joints `near` its surface may be cut."""
         self.lattice, self._cavity = lattice, cavity
         ends = lattice.struts[:, :2]
         self.cut = near[ends].any(axis=1)
@@ -31,43 +32,43 @@ class Connections:
         shares = np.linspace(first, 1 - last, STATIONS, axis=1)
         weights = np.stack([1 - shares, shares], axis=2)
         self.stations: Floats = weights @ lattice.joints[ends[self.cut]]
-        """(c, k, 3) of each `cut` strut, from where it leaves its neighbours to the next ones."""
+        """The points (c, k, 3) along each `cut` strut, over its free length between the joints."""
         self.radii: Floats = (weights @ radius[..., None])[..., 0]
         self.reach: Floats = self.radii + lengths * np.diff(shares[:, :2]) / 2
-        """How far from each station the material is that it stands for."""
+        """The radius of the ball of material that each station stands for."""
 
         self.centred = ~near
-        """Which joints have their centres in the cavity."""
+        """A mask of the joints whose centres are in the cavity."""
         self.centred[near] = cavity.contains(lattice.joints[near])
         self.present = np.ones((len(ends), STATIONS), dtype=bool)
-        self.present[self.cut] = self._holds_some()
+        self.present[self.cut] = self._stations_with_material()
         self.present &= lattice.kept_struts[:, None]
 
-        self._arm_knots = self._knots()
-        self.knots: Ints = self._arm_knots[ends, lattice.strut_arms]
-        """(s, 2): the one at each end of a strut."""
+        self._arm_hubs = self._hubs()
+        self.hubs: Ints = self._arm_hubs[ends, lattice.strut_arms]
+        """The hub (s, 2) at each end of each strut."""
 
     def touching(self, surface: Distance, chosen: Bools) -> Bools:
-        """Which of the `chosen` stations (s, k) have their material at the surface."""
+        """A mask of the `chosen` stations (s, k) whose material reaches the surface."""
         found, own = np.zeros_like(chosen), chosen[self.cut]
         is_near = surface.nearest(self.stations[own], _SLACK).distances < self.reach[own]
         found[chosen & self.cut[:, None]] = is_near
         return found
 
     def loose(self, struts: Bools, walls: Distance | None) -> tuple[Bools, Bools]:
-        """The arms (j, a) and stations (s, k) that, of these `struts`, hang from nothing."""
+        """The arms (j, a) and stations (s, k) joined neither to the main body nor to a wall."""
         present, whole = self.present & struts[:, None], struts & ~self.cut
-        own, knots, first = present[self.cut], self.knots[self.cut], self._arm_knots.max() + 1
+        own, hubs, first = present[self.cut], self.hubs[self.cut], self._arm_hubs.max() + 1
         stations = first + np.arange(own.size).reshape(own.shape)
-        chains = np.hstack([knots[:, :1], stations, knots[:, 1:]])
+        chains = np.hstack([hubs[:, :1], stations, hubs[:, 1:]])
         there = np.pad(own, ((0, 0), (1, 1)), constant_values=True)
         links = np.stack([chains[:, :-1], chains[:, 1:]], axis=2)[there[:, :-1] & there[:, 1:]]
-        labels = components(first + own.size, np.vstack([links, self.knots[whole]]))
-        of_cut, of_whole = labels[stations], labels[self.knots[whole, 0]]
+        labels = components(first + own.size, np.vstack([links, self.hubs[whole]]))
+        of_cut, of_whole = labels[stations], labels[self.hubs[whole, 0]]
         squares = (self.lattice.radius[self.lattice.struts[whole, :2]] ** 2).mean(axis=1)
         sizes = np.bincount(of_cut[own], self.radii[own] ** 2, labels.max() + 1)
         sizes = sizes + np.bincount(of_whole, STATIONS * squares, len(sizes))
-        # What no station has seen is too little to tell about.
+        # A component with no station in it is too small to count as loose.
         is_loose = sizes > 0
         is_loose[sizes.argmax()] = False
         loose = np.zeros_like(present)
@@ -75,9 +76,9 @@ class Connections:
             loose[self.cut] = own & is_loose[of_cut]
             is_loose[of_cut[self.touching(walls, loose)[self.cut]]] = False
         loose[self.cut], loose[whole] = is_loose[of_cut], is_loose[of_whole, None]
-        return is_loose[labels[self._arm_knots]], loose
+        return is_loose[labels[self._arm_hubs]], loose
 
-    def _holds_some(self) -> Bools:
+    def _stations_with_material(self) -> Bools:
         stations, radii = self.stations, self.radii
         present = self._cavity.contains(stations)
         axes = self.lattice.kind.directions[:, None]
@@ -88,8 +89,8 @@ class Connections:
         present[~present] = self._cavity.contains(probes).any(axis=1)
         return present
 
-    def _knots(self) -> Ints:
-        """(j, a): arms are joined at the centre, or by the web between two of them."""
+    def _hubs(self) -> Ints:
+        """The hub (j, a) of each arm. Arms hold together by the joint's centre, or by a fillet."""
         lattice, arms = self.lattice, len(self.lattice.kind.directions)
         pairs = []
         for joint_type, joints in lattice.by_joint_type(np.arange(len(lattice.joints))):
@@ -103,7 +104,7 @@ class Connections:
         return components(arms * len(lattice.joints), np.vstack(pairs)).reshape(-1, arms)
 
     def _has_webs(self, joint_type: JointType, joints: Ints) -> Bools:
-        """(joints, creases)."""
+        """A mask (joints, creases) of the creases with some of their fillet in the cavity."""
         lattice, creases = self.lattice, joint_type.creases
         outward, _, sideways = np.stack([crease.frame for crease in creases], axis=1)[..., None, :]
         angles = np.array([crease.ellipse.angles(_WEB) for crease in creases])[..., None]

@@ -1,6 +1,6 @@
-"""The cells that a part fills, as bricks that share the corners between which material passes.
+"""The hexahedral mesh of the homogenized model: one brick for each cell that the part reaches.
 
-A cell has a brick for each of its lobes, so the two sides of a slot are not joined.
+A cell that a slot divides has a brick for each side, with separate nodes. Lengths are in cells.
 """
 
 from functools import cached_property
@@ -19,42 +19,42 @@ from .sheets import on_sheets, ties
 
 
 class Grid:
-    """Its arrays are by brick, unless they say otherwise."""
+    """The bricks and nodes of a part. Arrays have a row for each brick, unless stated otherwise."""
 
     def __init__(self, space: Space) -> None:
         self.space, self._found = space, (found := Occupancy(space))
         self.touched: Ints = space.cavity.quadrature[0]
         """All cells in which there is lattice to build."""
-        cells = found.cells.points[found.lobes.cell]
+        cells = found.cells.points[found.components.cell]
         labels = shared_nodes(len(cells), found.links, FACE_CORNERS)
         self.bricks = Sites(moved := on_sheets(cells[found.kept], labels[found.kept]))
-        """Where they are on their sheets, as the `nodes` are."""
-        lobes = found.kept[np.argsort(self.bricks.find(moved))]
-        self._brick_of_lobe = found.numbered(lobes)
+        """The positions of the bricks on their sheets (see `sheets`), as the `nodes` are too."""
+        kept = found.kept[np.argsort(self.bricks.find(moved))]
+        self._brick_of = found.numbered(kept)
 
-        self.cells: Ints = cells[lobes]
-        self.cavity_weights, self.solid_weights = found.weights[:, lobes]
-        self.cavity_share, self.solid_share = found.weights[:, lobes].sum(axis=2)
-        self.hangs: Bools = found.hanging[lobes]
-        """Which are taken to be joined to their neighbours, though only slivers hold them."""
+        self.cells: Ints = cells[kept]
+        self.cavity_weights, self.solid_weights = found.weights[:, kept]
+        self.cavity_share, self.solid_share = found.weights[:, kept].sum(axis=2)
+        self.hangs: Bools = found.hanging[kept]
+        """A mask of the bricks that only slivers hold. They count as joined to their neighbours."""
         self.cell_of: Ints = Sites(self.cells).find(self.cells)
-        """Its row among those of a result, which are by cell."""
+        """The index of each brick's cell, which is its row in a result."""
         self.largest = greatest_of_each(self.cell_of, self.cavity_share + self.solid_share)
-        """By cell: its largest brick."""
+        """The largest brick of each cell."""
 
         self.nodes = Sites(self.bricks.points[:, None] + CORNERS)
         self.corners = self.nodes.find(self.bricks.points[:, None] + CORNERS)
         self.node_places = np.zeros_like(self.nodes.points)
         self.node_places[self.corners] = self.cells[:, None] + CORNERS
-        self.ties = ties(self.corners, labels[lobes])
+        self.ties = ties(self.corners, labels[kept])
 
     @cached_property
     def is_whole(self) -> Bools:
-        """Which are all lattice."""
+        """A mask of the bricks that are wholly lattice."""
         return (self.cavity_weights == WHOLE_CELL).all(axis=1)
 
     def near_surface(self, points: Floats) -> Bools:
-        """Which points (m, 3) are not at least half a cell deep in whole cells."""
+        """A mask of the points (m, 3) that are less than half a cell deep in whole cells."""
         if not self.is_whole.any():
             return np.ones(len(points), dtype=bool)
         around = np.floor(points[:, None] + 0.98 * (CORNERS - 0.5)).astype(np.int64)
@@ -66,7 +66,7 @@ class Grid:
 
     @cached_property
     def dofs(self) -> Ints:
-        """(n, 24): each corner's x, y and z in turn."""
+        """The degrees of freedom (n, 24) of each brick: x, y and z of each corner in turn."""
         return (3 * self.corners[..., None] + np.arange(3)).reshape(-1, 24)
 
     @cached_property
@@ -77,12 +77,12 @@ class Grid:
         """The brick that holds each point (m, 3), or else the nearest."""
         index = self._found.cells.find(np.floor(points).astype(np.int64))
         known = index >= 0
-        index[known] = self._brick_of_lobe[self._found.lobes.at(points[known], index[known])]
+        index[known] = self._brick_of[self._found.components.at(points[known], index[known])]
         index[index < 0] = self._tree.query(points[index < 0])[1]
         return index
 
     def interpolation(self, points: Floats) -> sparse.csr_matrix:
-        """From values at the nodes to values at points (m, 3). It is exact for rigid motions."""
+        """The matrix from nodal values to values at points (m, 3), exact for rigid motions."""
         index = self.locate(points)
         values = shape_functions(points - self.cells[index])
         values[np.abs(values) < 1e-9] = 0
@@ -93,7 +93,7 @@ class Grid:
         return matrix
 
     def greatest(self, values: Floats) -> Floats:
-        """By cell, of values by brick."""
+        """The greatest value in each cell, given a value for each brick."""
         found = values[self.largest]
         np.maximum.at(found, self.cell_of, values)
         return found

@@ -1,4 +1,4 @@
-"""What a part has in each cell, lobe by lobe, and which of that is analysed."""
+"""The components of a part in its cells: their quadrature weights, and which are analysed."""
 
 import numpy as np
 
@@ -17,61 +17,60 @@ _SAMPLES = even_shares(500)
 
 
 class Occupancy:
+    """The components of a part in its cells. `kept` lists those that the analysis uses."""
+
     def __init__(self, space: Space) -> None:
         self._space = space
-        found = [body.quadrature for body in (space.cavity, space.solid) if body]
-        self.cells = Sites(np.vstack([cells for cells, _ in found]))
-        self.lobes = CellComponents(space.whole or space.cavity, self.cells)
-        self.weights = np.zeros((2, len(self.lobes.cell), 27))
-        """Those of each lobe's Gauss points, for its cavity and its solid."""
-        for phase, (cells, weights) in enumerate(found):
+        rules = [body.quadrature for body in (space.cavity, space.solid) if body]
+        self.cells = Sites(np.vstack([cells for cells, _ in rules]))
+        self.components = CellComponents(space.whole or space.cavity, self.cells)
+        self.weights = np.zeros((2, len(self.components.cell), 27))
+        """The weights (2, components, 27) of the Gauss points, for the cavity and the solid."""
+        for phase, (cells, weights) in enumerate(rules):
             self.weights[phase, self.cells.find(cells)] = weights
-        self._share_out()
-        self.kept, self.links, self.hanging = self._joined(self.weights.sum(axis=(0, 2)))
+        self._divide_split_cells()
+        self.kept, self.links, self.hanging = self._analysed(self.weights.sum(axis=(0, 2)))
 
     def numbered(self, order: Ints) -> Ints:
-        """Each lobe's place in that `order` of the kept ones, or -1.
-
-        A sliver beside a slot has that of the lobe which it hangs on.
-        """
-        numbers, lobes = np.full(len(self.lobes.cell), -1), self.lobes
+        """Each component's index in `order`, or -1. A sliver by a slot takes a neighbour's."""
+        numbers, found = np.full(len(self.components.cell), -1), self.components
         numbers[order] = np.arange(len(order))
         pairs = np.vstack([*self.links, *(each[:, ::-1] for each in self.links)])
-        lobe, beside = pairs[lobes.is_split[lobes.cell[pairs[:, 0]]]].T
-        adopted = (numbers[lobe] < 0) & (numbers[beside] >= 0)
-        numbers[lobe[adopted]] = numbers[beside[adopted]]
+        component, beside = pairs[found.is_split[found.cell[pairs[:, 0]]]].T
+        adopted = (numbers[component] < 0) & (numbers[beside] >= 0)
+        numbers[component[adopted]] = numbers[beside[adopted]]
         return numbers
 
-    def _share_out(self) -> None:
-        """Pass the weights of split cells from their first lobes to all, by sampling."""
-        lobes, (split,) = self.lobes, np.nonzero(self.lobes.is_split)
+    def _divide_split_cells(self) -> None:
+        """Divide the weights of each split cell among its components, by quasi-random sampling."""
+        found, split = self.components, np.flatnonzero(self.components.is_split)
         points = self.cells.points[split, None] + _SAMPLES
         for phase, body in zip(self.weights, (self._space.cavity, self._space.solid), strict=True):
             if body and len(split):
                 row, sample = np.nonzero(body.contains(points))
-                lobe = lobes.at(points[row, sample], split[row])
-                sampled = sum_by(lobe, gauss_shapes(_SAMPLES)[sample], len(phase))
-                cell = lobes.cell[own := np.unique(lobe)]
+                component = found.at(points[row, sample], split[row])
+                sampled = sum_by(component, gauss_shapes(_SAMPLES)[sample], len(phase))
+                cell = found.cell[own := np.unique(component)]
                 scale = phase[cell].sum(axis=1) / np.bincount(split[row])[cell]
                 is_alone = np.bincount(cell)[cell, None] == 1
-                found = np.where(is_alone, phase[cell], sampled[own] * scale[:, None])
+                divided = np.where(is_alone, phase[cell], sampled[own] * scale[:, None])
                 phase[cell] = 0
-                phase[own] = found
+                phase[own] = divided
 
-    def _joined(self, shares: Floats) -> tuple[Ints, list[Ints], Bools]:
-        """The lobes to keep, their links, and which lobes hang on nothing but slivers.
+    def _analysed(self, shares: Floats) -> tuple[Ints, list[Ints], Bools]:
+        """The components to analyse, their links, and which of them only slivers hold.
 
-        Those are joined to the cells around them, lest they come loose.
+        The last are linked to all adjacent cells, so that they have no free rigid motion.
         """
-        lobes, neighbours = self.lobes, face_neighbours(self.cells)
-        largest = greatest_of_each(lobes.cell, shares)
+        found, neighbours = self.components, face_neighbours(self.cells)
+        largest = greatest_of_each(found.cell, shares)
         needed = np.zeros(len(shares), dtype=bool)
-        needed[largest] = self._analysed_cells(neighbours, np.bincount(lobes.cell, shares))
-        enough = needed[largest[lobes.cell]] & (shares >= _LEAST_SHARE) | needed
-        held = largest_component(lobes.links, shares, enough)
+        needed[largest] = self._analysed_cells(neighbours, np.bincount(found.cell, shares))
+        enough = needed[largest[found.cell]] & (shares >= _LEAST_SHARE) | needed
+        held = largest_component(found.links, shares, enough)
         links = [
             np.vstack([own, beside[needed[beside].all(axis=1) & ~held[beside].all(axis=1)]])
-            for own, beside in zip(lobes.links, (largest[k] for k in neighbours), strict=True)
+            for own, beside in zip(found.links, (largest[k] for k in neighbours), strict=True)
         ]
         return np.flatnonzero(held | needed), links, needed & ~held
 

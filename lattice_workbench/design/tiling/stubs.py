@@ -1,7 +1,7 @@
-"""Finding the struts that end in the air, and so carry nothing. Lengths are in cells.
+"""Stubs: the struts that end in the air, and so carry no load. Lengths are in cells.
 
-A strut is of use if it runs unbroken between two joints that each lead on to something else, or if
-it is anchored: if it meets a wall, a support or a load.
+A strut is useful if it is anchored to a wall, a support or a load, or if it is unbroken and remains
+when the dead ends of the lattice's graph are pruned repeatedly.
 """
 
 from collections.abc import Sequence
@@ -16,13 +16,11 @@ from .connections import Connections
 
 
 def useful_struts(joined: Connections, walls: Distance | None, regions: Sequence[Region]) -> Bools:
-    """`regions` are held or loaded."""
-    present, knots = joined.present, joined.knots
+    """A mask of the struts that can carry load, given the supported or loaded `regions`."""
+    present, hubs = joined.present, joined.hubs
     ends, through, some = joined.lattice.struts[:, :2], present.all(axis=1), present.any(axis=1)
     # A wall may come between a joint and its first station.
-    doubtful = ~_leading_on(through, knots, knots[:0, 0]) & (
-        some | joined.centred[ends].any(axis=1)
-    )
+    doubtful = ~_pruned(through, hubs, hubs[:0, 0]) & (some | joined.centred[ends].any(axis=1))
     doubtful &= joined.lattice.kept_struts
     anchored = np.zeros(len(ends), dtype=bool)
     acted_on = Distance(np.vstack(list(map(as_triangles, regions)))) if regions else None
@@ -31,14 +29,14 @@ def useful_struts(joined: Connections, walls: Distance | None, regions: Sequence
         anchored |= joined.touching(surface, chosen).any(axis=1)
     anchored[_nearest_struts(joined, regions)] = True
 
-    held = knots[anchored[:, None] & (present[:, [0, -1]] | ~some[:, None])]
-    return anchored | _leading_on(through, knots, held)
+    held = hubs[anchored[:, None] & (present[:, [0, -1]] | ~some[:, None])]
+    return anchored | _pruned(through, hubs, held)
 
 
 def find_stubs(
     joined: Connections, walls: Distance | None, regions: Sequence[Region]
 ) -> Bools | None:
-    """Which struts to leave out, or None if that would be all of them."""
+    """A mask of the struts to leave out, or None if that would be all of them."""
     lattice, useful = joined.lattice, useful_struts(joined, walls, regions)
     ends, some = lattice.struts[:, :2], joined.present.any(axis=1)
     if not useful.any():
@@ -51,7 +49,7 @@ def find_stubs(
 
 
 def _nearest_struts(joined: Connections, regions: Sequence[Region]) -> Ints:
-    """Those that take the loads and supports which fall between struts."""
+    """The struts that take the loads and supports which fall between struts."""
     chosen = joined.present[joined.cut]
     struts, reach = np.flatnonzero(joined.cut)[np.nonzero(chosen)[0]], joined.reach[chosen]
     tree, found = cKDTree(joined.stations[chosen]), [struts[:0]]
@@ -62,12 +60,12 @@ def _nearest_struts(joined: Connections, regions: Sequence[Region]) -> Ints:
     return np.concatenate(found)
 
 
-def _leading_on(struts: Bools, knots: Ints, held: Ints) -> Bools:
-    """What is left of `struts` when dead ends are taken off one by one, but at `held` knots."""
+def _pruned(struts: Bools, hubs: Ints, held: Ints) -> Bools:
+    """The `struts` that remain when dead ends are removed repeatedly. `held` hubs are no ends."""
     left = struts.copy()
     while True:
-        meeting = np.bincount(knots[left].ravel(), minlength=knots.max() + 1)
+        meeting = np.bincount(hubs[left].ravel(), minlength=hubs.max() + 1)
         meeting[held] += 1
-        if not (dead := left & (meeting[knots] < 2).any(axis=1)).any():
+        if not (dead := left & (meeting[hubs] < 2).any(axis=1)).any():
             return left
         left &= ~dead

@@ -1,6 +1,6 @@
-"""The triangles of a lattice's cores and cones, untrimmed. Lengths are in cells.
+"""The triangles of an untrimmed lattice, block by block. Lengths are in cells.
 
-Blocks are numbered with the cores first, then the cones. Cores of one size are copies.
+Blocks are the joints' cores, then the struts' cones. Cores of equal size are copies of one mesh.
 """
 
 from functools import cache
@@ -19,7 +19,7 @@ _CLEAR = 1e-4  # the least by which the cut across a lopped arm misses the other
 
 
 class Blocks:
-    """All share one list of `points`, so that any two sets of blocks fit where they meet."""
+    """The meshes of the `needed` blocks. They share their `points`, so they fit where they meet."""
 
     def __init__(
         self, lattice: Lattice, needed: Bools, tolerance: float, progress: Progress
@@ -49,7 +49,7 @@ class Blocks:
         self.points = np.vstack(points)
 
     def surface(self, chosen: Bools) -> tuple[Ints, Ints]:
-        """The triangles (n, 3) of these blocks, open where they meet others; and whose each is."""
+        """The triangles (n, 3) of the `chosen` blocks, open at the rings, and each one's block."""
         count, half = len(self._lattice.joints), len(self._lattice.kind.directions) // 2
         found = [(np.zeros((0, 1, 3), dtype=np.int64), np.zeros(0, dtype=np.int64))]
         for alike, triangles in self._cores:
@@ -85,7 +85,7 @@ class Blocks:
         return np.vstack(fans)
 
     def _rings(self, joints: Ints, arms: Ints) -> Ints:
-        """(n, k), for joints whose rings all have k sides."""
+        """The point indices (n, k) of one ring of each joint. All these rings must have k sides."""
         sides, numbers = self._sides[joints[0]], self._ring_numbers[joints, arms].astype(np.int64)
         firsts = self._first_ring[joints] + sides * numbers
         return firsts[:, None] + np.arange(sides)
@@ -113,13 +113,13 @@ def _core(lattice: Lattice, joint: int, tolerance: float) -> CoreMesh:
 
 
 def _lopped(mesh: TriangleMesh, arm: Floats, height: float) -> TriangleMesh:
-    """Cut off square to the arm, and closed with a fan. The old points keep their indices."""
+    """The mesh cut off normal to an arm, and capped. The old points keep their indices."""
     over = mesh.points @ arm - height
     above = over[mesh.triangles] > 0
     counts = above.sum(axis=1)
     crossing = np.flatnonzero(counts % 3)
     tipped = counts[crossing] == 1
-    # Each of them is turned so that `a` is the corner that is alone on its side.
+    # Each cut triangle is rotated so that `a` is the corner alone on its side of the plane.
     alone = (above[crossing] == tipped[:, None]).argmax(axis=1)
     a, b, c = mesh.triangles[crossing[:, None], (alone[:, None] + np.arange(3)) % 3].T
     edges, count = np.column_stack([np.tile(a, 2), np.concatenate([b, c])]), len(mesh.points)

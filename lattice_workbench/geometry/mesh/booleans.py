@@ -1,4 +1,4 @@
-"""To and from manifold3d, whose booleans always give a closed mesh."""
+"""Conversion to and from manifold3d, whose booleans always give a closed mesh."""
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
@@ -13,17 +13,16 @@ from ...errors import GeometryError
 from ...spatial.mesh import TriangleMesh
 from ...translation import tr
 
-_PULSE = 0.25  # seconds between reports
+_PULSE = 0.25  # seconds between reports of progress
 
 
 class Tagged(NamedTuple):
     mesh: TriangleMesh
-    tags: Ints
-    """For each triangle, the tag of the one that it is a piece of."""
+    tags: Ints  # for each triangle, the tag of the input triangle that it was cut from
 
 
 def to_manifold(mesh: TriangleMesh, tags: Ints | None = None) -> Manifold:
-    """Booleans hand on the `tags` of triangles, and merge no two whose tags differ."""
+    """The mesh as a solid. Booleans keep the triangles' `tags`, and merge no two that differ."""
     labels = {} if tags is None else {"face_id": tags.astype(np.uint64)}
     points = np.ascontiguousarray(mesh.points, dtype=float)
     try:
@@ -47,7 +46,7 @@ def to_mesh(solid: Manifold) -> TriangleMesh:
 
 
 def evaluated(solid: Manifold, report: Callable[[float], object]) -> Manifold:
-    """Carry out the booleans that make it. `report` gets the share done, and may cancel them."""
+    """Run a solid's pending booleans. `report` gets the share done, and may raise to cancel."""
     context = manifold3d.ExecutionContext()
     watched = solid.with_context(context)
     with ThreadPoolExecutor(1) as thread:

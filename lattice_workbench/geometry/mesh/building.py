@@ -1,7 +1,7 @@
-"""A lattice in its part as one closed mesh. Lengths are in cells.
+"""Trimming a lattice to its part, as one closed mesh. Lengths are in cells.
 
-Blocks that are well inside the cavity are copied as they are. Those at its surface are closed with
-caps and cut in one boolean, which leaves the caps whole; the caps then make way for the copies.
+Blocks well inside the cavity are copied as they are. Blocks at its surface are closed with caps and
+trimmed in one boolean, which leaves the caps whole. The copies are then stitched in at the caps.
 """
 
 from typing import NamedTuple
@@ -21,28 +21,25 @@ from ..fragments import Fragment, no_strut, require_one_piece
 from .blocks import Blocks
 from .booleans import evaluated, to_manifold, to_tagged
 
-LATTICE, CAP, PART, WALL = range(4)
-"""What a triangle is a piece of."""
-_SPECK = 1e-3
-"""A void or a loose bit of wall with less volume is an accident of the cut, and nothing to tell."""
+LATTICE, CAP, PART, WALL = range(4)  # tags for the surface that a triangle came from
+_SPECK = 1e-3  # a smaller void or loose bit of wall is an artefact of the cut, and is not reported
 _NOTHING = 1e-10  # the volume that rounding gives a flat shell, where two faces only touch
-_SLACK = 4  # tolerances about a block's ball: its points stand outside the true surface
+_SLACK = 4  # tolerances added to a block's bounding ball: its points lie outside the true surface
 
 
 class Cavity(NamedTuple):
-    """Where the lattice is, if not in all of the part."""
+    """The region that the lattice fills, where that is not the whole part."""
 
     mesh: TriangleMesh
     hollow: TriangleMesh
-    """It has the cavity in common with the part, and reaches well out of it at any opening."""
+    """A tool whose intersection with the part is the cavity. It overshoots at every opening."""
     fills_voids: bool = False
     """Whether pockets that struts close against a wall are made solid."""
 
 
 class Built(NamedTuple):
     mesh: TriangleMesh
-    volume: float
-    """In mm^3."""
+    volume: float  # in mm^3
     fragments: list[Fragment]
     voids: int
 
@@ -55,7 +52,7 @@ def build_mesh(
     frame: Frame,
     progress: Progress,
 ) -> Built:
-    """Struts and fillets are within `tolerance` of their surfaces; the part's triangles stay."""
+    """The built part. Struts and fillets are within `tolerance`; the part's triangles stay."""
     progress(0.0, tr("Finding the joints at the surface"))
     whole, near = sort_blocks(lattice, cavity.mesh if cavity else part, tolerance)
     blocks = Blocks(lattice, whole | near, tolerance, stage(progress, 0.1, 0.2))
@@ -81,7 +78,7 @@ def build_mesh(
 
 
 def sort_blocks(lattice: Lattice, cavity: TriangleMesh, tolerance: float) -> tuple[Bools, Bools]:
-    """Which are wholly inside, and which may be cut, to judge by a ball around each."""
+    """Masks of the blocks wholly in the cavity and those that may be cut, by bounding balls."""
     ends, corners = lattice.cone_ends(), cavity.corners
     centres = np.vstack([lattice.joints, ends.mean(axis=1)])
     lengths = np.concatenate(
@@ -117,9 +114,9 @@ def _cut(
 def one_piece(
     mesh: TriangleMesh, walls: Ints, frame: Frame, cavity: Cavity | None
 ) -> tuple[Bools, float, list[Fragment], int]:
-    """Which triangles are of the largest body or its voids, and the rest of what `Built` holds.
+    """A mask of the triangles of the largest body and its voids; its volume, fragments and voids.
 
-    `walls` are the triangles that bound solid regions.
+    `walls` are the indices of the triangles that bound solid regions.
     """
     if not len(mesh.triangles):
         raise no_strut()

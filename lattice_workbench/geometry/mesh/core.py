@@ -1,7 +1,7 @@
-"""The triangles of a joint's core, straight from its patches.
+"""The tessellation of a joint's core, directly from its rational Bézier patches.
 
-Corners on the true surface would make every strut too thin. They stand a little outside it, so
-that a strut's section has its true area and the core its true volume.
+Vertices on the true surface would make every strut too thin. They lie a little outside it, so that
+a strut's section has its true area and the core its true volume.
 """
 
 import math
@@ -21,12 +21,12 @@ from ..seams import TURN, arm_seam, ring_angles, strut_frame
 
 _LEAST_SIDES = 8  # so that a thin strut is still round, however loose the tolerance
 _SAG_AROUND, _SAG_ACROSS = 1.2, 0.75
-"""Of chords, over the tolerance. Around a strut, a third of the sag is inside the surface. Across
-a blend, it must leave room for the longer chords of the corners."""
+"""The allowed sagitta of chords, in tolerances. Around a strut, a third of it is inside the
+surface. Across a blend, it must leave room for the longer chords of the corners."""
 _SHARP = 1e-4  # a fillet of this share of the radius is too small to have triangles
 _PROBES = 8  # steps each way over a blend, at which its curvature is sampled
 _RATIO_DECIMALS = 1  # of a logarithm: fillets within a tenth of each other share their sags
-_ANY_FILLET = 0.5  # all fillets are joined alike, and this one's points are well apart
+_ANY_FILLET = 0.5  # all fillets have the same connectivity, and this one's points are well apart
 _SAME_POINT = 1e-8  # in radii: where patches meet, their points differ only by rounding
 _WHOLE_STEPS = 1e-6  # so that rounding adds no step to a crease that has a whole number of them
 
@@ -34,41 +34,39 @@ _WHOLE_STEPS = 1e-6  # so that rounding adds no step to a crease that has a whol
 class CoreMesh(NamedTuple):
     mesh: TriangleMesh
     rings: Ints
-    """(arms, k): the points at which it is open, evenly about each arm from its strut's seam."""
+    """The points (arms, k) of the open boundaries, evenly about each arm from its strut's seam."""
 
 
 class Patches(NamedTuple):
     """Where the triangles of a core lie on its true surface."""
 
     numbers: Ints
-    """For each triangle. The blends come first, then the corners, then the arms."""
+    """The patch of each triangle. The blends come first, then the corners, then the arms."""
     places: Floats
-    """(n, 3, 2): the (u, v) of the triangles on blends and corners, which are the first n."""
+    """The parameters (n, 3, 2) of the first n triangles, which lie on blends and corners."""
 
 
 class _Pattern(NamedTuple):
-    """How the points of all cores with the same divisions are joined."""
+    """The connectivity that all cores with the same divisions share."""
 
     shares: sparse.csr_matrix
-    """From the fillet's poles to its points. Those of the rings follow them."""
+    """The matrix from the fillet's poles to its points. The rings' points come after these."""
     triangles: Ints
     patches: Patches
-    feet: Ints
-    """The points at which the arms leave their fillets."""
+    feet: Ints  # the points at which the arms leave their fillets
     rings: Ints
-    spokes: Floats
-    """(arms, k, 3): from each arm's axis toward the points of its ring."""
+    spokes: Floats  # unit vectors (arms, k, 3) from each arm's axis to the points of its ring
 
 
 def core_mesh(
     joint_type: JointType, radius: float, fillet: float, length: float, tolerance: float
 ) -> CoreMesh:
     """The core at the origin, within `tolerance` of its true surface. Its rings are at `length`."""
-    sides, across, swollen, ratio = _layout(joint_type, radius, fillet, length, tolerance)
+    sides, across, enlarged, ratio = _layout(joint_type, radius, fillet, length, tolerance)
     pattern = _pattern(joint_type, sides, across)
-    points = swollen * bezier.cartesian(pattern.shares @ quick_poles(joint_type, ratio))
+    points = enlarged * bezier.cartesian(pattern.shares @ quick_poles(joint_type, ratio))
     rings = (
-        radius * _swelling([TURN / sides] * sides) * pattern.spokes
+        radius * _equal_area_radius([TURN / sides] * sides) * pattern.spokes
         + length * joint_type.axes[:, None]
     )
     mesh = TriangleMesh(np.vstack([points, *rings]), pattern.triangles)
@@ -84,31 +82,31 @@ def core_mesh(
 def core_patches(
     joint_type: JointType, radius: float, fillet: float, length: float, tolerance: float
 ) -> Patches:
-    """Of the `core_mesh` with the same arguments."""
+    """The patches of the `core_mesh` with the same arguments."""
     return _pattern(joint_type, *_layout(joint_type, radius, fillet, length, tolerance)[:2]).patches
 
 
 def _layout(
     joint_type: JointType, radius: float, fillet: float, length: float, tolerance: float
 ) -> tuple[int, int, float, float]:
-    """The `_divisions`, the radius at which the points stand, and the fillet's share of that."""
+    """The `_divisions`, the strut radius at which the points lie, and the fillet's ratio to it."""
     sides, across = _divisions(joint_type, radius, fillet, length, tolerance)
-    swollen = radius * _foot_swelling(joint_type, sides)
-    ratio = (radius + fillet) / swollen - 1  # this offsets the fillets as much as the struts
+    enlarged = radius * _foot_radius(joint_type, sides)
+    ratio = (radius + fillet) / enlarged - 1  # this offsets the fillets as much as the struts
     if ratio < _SHARP:
-        return sides, 0, swollen, 0
-    return sides, across, swollen, ratio
+        return sides, 0, enlarged, 0
+    return sides, across, enlarged, ratio
 
 
-def _swelling(steps: list[float]) -> float:
+def _equal_area_radius(steps: list[float]) -> float:
     """The radius of a polygon with sides of these angles, if it has the area of a unit circle."""
     return math.sqrt(sum(steps) / sum(map(math.sin, steps)))
 
 
 @cache
-def _foot_swelling(joint_type: JointType, sides: int) -> float:
+def _foot_radius(joint_type: JointType, sides: int) -> float:
     counts = [(crease.ellipse.span, _steps_along(crease, sides)) for crease in joint_type.creases]
-    return _swelling([span / count for span, count in counts for _ in range(count)])
+    return _equal_area_radius([span / count for span, count in counts for _ in range(count)])
 
 
 def _steps_along(crease: Crease, sides: int) -> int:
@@ -144,15 +142,14 @@ def _divisions(
 
 @cache
 def _creases_to_an_arm(joint_type: JointType) -> int:
-    """0 unless they all go equally far round."""
+    """The number of creases around an arm if they all span the same angle, or else 0."""
     counts = TURN / np.array([crease.ellipse.span for crease in joint_type.creases])
     return round(counts[0]) * np.allclose(counts, round(counts[0]))
 
 
 @cache
 def _sags(joint_type: JointType, log_ratio: float) -> Floats:
-    """How far the blends between struts of radius 1 would be from one chord: along them, if they
-    went all round, and across."""
+    """The sagittas of one chord along a full turn of a blend and across it, in strut radii."""
     blends, found = unit_fillet(joint_type, math.exp(log_ratio)).blends, []
     for ellipse, net in {
         c.ellipse: n for c, n in zip(joint_type.creases, blends, strict=True)
@@ -168,7 +165,7 @@ def _sags(joint_type: JointType, log_ratio: float) -> Floats:
 
 @cache
 def _grid(along: int, across: int, sides: int) -> tuple[Ints, Ints]:
-    """The steps (2, n) to the points of a patch, and its triangles."""
+    """The grid indices (2, n) of the points of a patch with 3 or 4 `sides`, and its triangles."""
     i, j = steps = np.indices((along + 1, across + 1))
     index = np.arange(i.size).reshape(i.shape)
     a, b, c, d = index[:-1, :-1], index[1:, :-1], index[1:, 1:], index[:-1, 1:]
@@ -183,7 +180,7 @@ def _grid(along: int, across: int, sides: int) -> tuple[Ints, Ints]:
 
 
 def _patch_grids(joint_type: JointType, sides: int, across: int) -> list[tuple[Floats, Ints]]:
-    """The places (n, 2) and outward triangles of all blends, and then of all corners."""
+    """The parameters (n, 2) and outward triangles of all blends, and then of all corners."""
     grids = []
     for crease in joint_type.creases:
         along = _steps_along(crease, sides)
@@ -197,7 +194,7 @@ def _patch_grids(joint_type: JointType, sides: int, across: int) -> list[tuple[F
 
 
 def _spokes(joint_type: JointType, arm: int, sides: int) -> Floats:
-    """(sides, 3). The arm's own seam is on one of them."""
+    """Unit vectors (sides, 3) from an arm's axis to its ring. One lies on the arm's own seam."""
     (axis, across), split = strut_frame(joint_type, arm), arm_seam(joint_type, arm)[1]
     angles = TURN * np.arange(sides)[:, None] / sides
     if split:

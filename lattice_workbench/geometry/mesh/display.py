@@ -1,4 +1,4 @@
-"""The built part as a 3D view wants it: cut open, and in triangles that can take colours."""
+"""The built part for the 3D view: sectioned, and subdivided so that it can show a field."""
 
 from typing import NamedTuple
 
@@ -8,24 +8,23 @@ from ...arrays import Floats
 from ...spatial.mesh import TriangleMesh
 from .booleans import to_manifold
 
-_LONGEST = 0.25  # of an edge, in cells: colours and displacements are linear along it
+_LONGEST = 0.25  # edge, in cells, since colours and displacements are linear along each
 _CREASE = 50  # degrees, from which an edge is drawn sharp
 
 
 class Shaded(NamedTuple):
-    mesh: TriangleMesh
-    """Its points are doubled along creases."""
+    mesh: TriangleMesh  # its points are duplicated along creases
     normals: Floats
 
 
 class Cutaway:
-    """Of a closed mesh in cells."""
+    """Section views of a closed mesh. Lengths are in cells."""
 
     def __init__(self, mesh: TriangleMesh) -> None:
         self._solid = to_manifold(mesh)
 
     def shaded(self, normal: Floats | None = None, offset: float = 0.0) -> Shaded:
-        """All of it; or what is at least `offset` along a `normal`, with the cut closed."""
+        """The whole mesh, or its part beyond `offset` along a `normal` with the cut capped."""
         solid = self._solid if normal is None else self._solid.trim_by_plane(tuple(normal), offset)
         mesh = solid.refine_to_length(_LONGEST).calculate_normals(_CREASE).to_mesh()
         values = np.array(mesh.vert_properties, dtype=float).reshape(-1, 6)

@@ -1,4 +1,4 @@
-"""A part's mesh, divided into the cavity that the lattice fills and what stays solid."""
+"""The division of a part's mesh into cavity and solid walls, by offsets and mesh booleans."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -21,17 +21,16 @@ from ..walls import Layer, Walls, no_room
 from .booleans import evaluated, to_manifold, to_mesh, to_tagged
 from .flush import standing_proud
 
-_TOLERANCE = 0.04
-"""How far a wall's inner face may stray, as a share of its thickness, before it is simplified."""
-_SIMPLIFIED = 0.15
-"""Of that tolerance. Simplifying strays by up to twice as much as it is told."""
+_TOLERANCE = 0.04  # the deviation of a wall's inner face before simplifying, over its thickness
+_SIMPLIFIED = 0.15  # the share of it given to simplifying, which may deviate by twice as much
 _THIN_GAP, _THIN_IN_CELLS = 0.5, 0.1
 """A cavity is filled in if it is thinner on average than both half a wall and a tenth of a cell."""
 _LEAST_VOLUME = 1e-3  # in cells: a smaller room is an accident of the offsets, whatever its shape
 _COAT, _COAT_TOLERANCE = 0.25, 0.4
-"""Of that gap, and of itself: too thin to reach through a wall, and of no shape that matters."""
-_SMOOTH, _POCKET = 0.01, 2.0
-"""How far a grown solid is simplified; and the volume up to which its pockets are filled."""
+"""The coat of a plug: its thickness over that gap, and its relative tolerance. It is too thin to
+reach through a wall, and its shape does not matter."""
+_SMOOTH = 0.01  # in cells: the tolerance to which a grown solid is simplified
+_POCKET = 2.0  # in cells: the volume up to which its sealed pockets are filled
 _BEYOND = 1.0  # cells by which an open hollow overshoots the part
 _HOLE_SIDES = 32  # which leave a hole 0.5 % narrow
 _OFFSETS_SHARE = 0.8  # of the progress: the booleans that follow them are quicker
@@ -40,25 +39,23 @@ _MESSAGE = translatable("Making the skin and the solid regions")
 
 @dataclass(frozen=True, eq=False)
 class Division:
-    """Lengths are in cells."""
+    """The cavity that the lattice fills, and the solid that remains. Lengths are in cells."""
 
-    hollow: TriangleMesh
-    """The cavity, which here goes on beyond the part wherever it is open."""
+    hollow: TriangleMesh  # the cavity, extended beyond the part wherever it is open
     cavity: TriangleMesh
     solid: TriangleMesh
     interface: Floats
     """The triangles (n, 3, 3) of the cavity that are not on the part's surface."""
-    is_sealed: bool
-    """Whether some of the cavity has no way out."""
+    is_sealed: bool  # whether some of the cavity has no way out
     holes: Sequence[Hole]
 
 
 class _Room(NamedTuple):
-    """One connected piece of the cavity."""
+    """One connected component of the cavity."""
 
     mesh: TriangleMesh
     sources: Ints
-    """For each triangle, the one of the hollow that it is a piece of; negative on the part."""
+    """The hollow's triangle that each triangle was cut from, or a negative number on the part."""
 
     @property
     def walls(self) -> Floats:
@@ -74,7 +71,7 @@ class _Room(NamedTuple):
 
 
 class _Enclosure(NamedTuple):
-    """Ready at once, where a `Body` takes half a second for a fine mesh."""
+    """Containment by winding number, where a `Body` takes half a second to index a fine mesh."""
 
     triangles: Floats
     solid: Manifold
@@ -86,6 +83,7 @@ class _Enclosure(NamedTuple):
 def divide(
     part: TriangleMesh, walls: Walls, kind: CellType, frame: Frame, progress: Progress
 ) -> Division:
+    """Divide a part by its `walls`. Cavities too thin to matter are filled, and drains drilled."""
     divider = _Divider(part, walls, progress)
     hollow = divider.hollow()
     rooms, solid = divider.split(hollow)
@@ -122,7 +120,7 @@ class _Divider:
         self._solid = to_manifold(part, np.arange(len(part.triangles)))
 
     def hollow(self) -> TriangleMesh:
-        """All space, less the walls."""
+        """The complement of the walls, as a closed mesh."""
         part, skin = self._part, self._walls.skin
         layers = list(_merged(self._walls.layers, skin))
         if skin:
@@ -144,7 +142,7 @@ class _Divider:
         return self.mesh(Manifold.batch_boolean([space, *taken], OpType.Subtract))
 
     def split(self, hollow: TriangleMesh) -> tuple[list[_Room], TriangleMesh]:
-        """The rooms of the part that are in the hollow, and the rest of it."""
+        """The components of the part within the hollow, and the solid that remains."""
         first = len(self._part.triangles)
         tool = to_manifold(hollow, first + np.arange(len(hollow.triangles)))
         rooms = map(to_tagged, self._evaluated(self._solid ^ tool).decompose())
@@ -161,7 +159,7 @@ class _Divider:
         left = to_manifold(TriangleMesh(hollow.points, hollow.triangles[~np.isin(shells, gone)]))
         plugs = []
         if opened := [room.mesh for room in rooms if not room.is_sealed]:
-            # With a coat, so that no face of the hollow is left in the part's surface.
+            # The plug is coated, so that no face of the hollow is left in the part's surface.
             plug = TriangleMesh.joined(opened)
             coat = Offset(_COAT * gap, _COAT_TOLERANCE, self._tick).around(plug.corners)
             plugs.append(to_manifold(plug) + self._simplified(coat, _COAT * gap))
@@ -190,7 +188,7 @@ class _Divider:
 
 
 def _merged(layers: Sequence[Layer], skin: float) -> Iterator[tuple[Floats, float]]:
-    """The triangles for each thickness over the skin's. Surfaces that overlap would fray."""
+    """The layers thicker than the skin, merged by thickness: coincident offsets would fray."""
     for thickness in sorted({layer.thickness for layer in layers if layer.thickness > skin}):
         alike = [as_triangles(layer.simplices) for layer in layers if layer.thickness == thickness]
         yield np.vstack(alike), thickness

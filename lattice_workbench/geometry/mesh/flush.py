@@ -1,4 +1,4 @@
-"""Keeping a body's faces out of the part's, where a boolean would leave films between them."""
+"""Moving faces off those that they are flush with, where a boolean would leave thin films."""
 
 import numpy as np
 
@@ -7,12 +7,11 @@ from ...spatial.clipping import vector_areas
 from ...spatial.distance import Distance, normalized, scattered
 from ...spatial.mesh import TriangleMesh
 
-PROUD = 0.012
-"""In cells: twice the gap that two meshes of one curved face may have between them."""
-_PARALLEL = 0.95  # the cosine of the angle that their facets may have between them
+_LIFT = 0.012  # in cells: twice the gap that two meshes of one curved face may have between them
+_PARALLEL = 0.95  # the least cosine of the angle between the facets of two such meshes
 _SAMPLES = 3000  # points over a mesh, besides one on each triangle, for where large ones meet
 _YIELDING = 0.02  # the weight of a triangle that is not lifted, which must give way to one that is
-_ANCHOR = 1e-3  # or a point of a flat face would be free to slide
+_ANCHOR = 1e-3  # regularization, without which a point of a flat face would be free to slide
 
 
 def standing_proud(body: TriangleMesh, part: TriangleMesh) -> TriangleMesh:
@@ -23,16 +22,16 @@ def standing_proud(body: TriangleMesh, part: TriangleMesh) -> TriangleMesh:
     points, tried = scattered(own, _SAMPLES, 1)
     forth = Distance(other).nearest(points)
     points, trying = scattered(other, _SAMPLES, 1)
-    low, high = own.min(axis=(0, 1)) - PROUD, own.max(axis=(0, 1)) + PROUD
+    low, high = own.min(axis=(0, 1)) - _LIFT, own.max(axis=(0, 1)) + _LIFT
     near = ((points > low) & (points < high)).all(axis=1)
     back = Distance(own).nearest(points[near])
     mine = np.concatenate([tried, back.triangles])
     theirs = np.concatenate([forth.triangles, trying[near]])
     cosines = np.einsum("ni,ni->n", normals[mine], outward[theirs])
-    touching = np.concatenate([forth.distances, back.distances]) < PROUD / 2
+    touching = np.concatenate([forth.distances, back.distances]) < _LIFT / 2
     flush = touching & (np.abs(cosines) > _PARALLEL)
     lifts = np.zeros(len(own))
-    lifts[mine[flush]] = PROUD * np.sign(cosines[flush])
+    lifts[mine[flush]] = _LIFT * np.sign(cosines[flush])
     return with_faces_moved(body, lifts)
 
 

@@ -1,4 +1,4 @@
-"""What of a closed mesh lies within other closed meshes."""
+"""The regions that markers select: the surface and the volume of a part within other meshes."""
 
 from collections.abc import Sequence
 
@@ -11,8 +11,8 @@ from .booleans import to_manifold, to_tagged
 from .flush import with_faces_moved
 
 _WIDER, _STRIP_GROWTH = 3, 2
-"""With that many times the margin, a strip is as many times as wide, and a true piece hardly any
-larger. The second lies between, and tells them apart."""
+"""The factor on the margin in a second try. A strip along a marker's edge widens by as much, and a
+true piece hardly at all. `_STRIP_GROWTH` is the threshold between the two."""
 
 
 def surface_within(part: TriangleMesh, markers: Sequence[TriangleMesh], margin: float) -> Floats:

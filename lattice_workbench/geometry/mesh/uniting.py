@@ -1,4 +1,4 @@
-"""Shells that overlap, touch or run through themselves, made into simple bodies."""
+"""The union of shells that overlap, touch or intersect themselves, as simple bodies."""
 
 from collections.abc import Iterator, Sequence
 
@@ -14,9 +14,9 @@ from .booleans import to_manifold, to_mesh
 from .flush import with_faces_moved
 
 _GRAZE = 100
-"""Times the noise, which is a thousandth of the part's size: so far may the chords of two curved
-faces run through each other. The material in doubt is then far less than a printer's error."""
-_MOST_BURIED = 0.005  # of a simple shell's area
+"""The depth to which the facets of two curved faces may intersect, in units of `noise`. It is a
+thousandth of the part's size, so the material in doubt is far less than a printer's error."""
+_MOST_BURIED = 0.005  # the share of a simple shell's probes that may have a wrong winding number
 _MOST_CUTS = 9
 _OFF_CENTRE = 0.5137  # so that no cut lies in a plane of the part
 
@@ -27,7 +27,7 @@ def united(
     repairs: Repairs,
     tools: Sequence[TriangleMesh] = (),
 ) -> list[TriangleMesh]:
-    """The separate bodies of all the `solids`, each a shell and its voids, less the `tools`."""
+    """The separate bodies in the union of `solids` (each a shell and its voids) minus `tools`."""
     parts = [_simple(TriangleMesh.joined(shells), noise, repairs) for shells in solids]
     whole = Manifold.batch_boolean(parts, OpType.Add)
     for growth in (noise / 10, noise) if len(parts) > 1 else ():
@@ -42,20 +42,20 @@ def united(
 
 
 def _without_cracks(body: TriangleMesh, noise: float) -> TriangleMesh:
-    """Less the voids of no thickness."""
+    """The body without its voids of no thickness."""
     shell, volumes = body.shells()
     is_crack = (volumes < 0) & (-volumes < noise * np.bincount(shell, body.areas))
     return TriangleMesh(body.points, body.triangles[~is_crack[shell]]).compacted()
 
 
 def _windings(solid: Manifold, distance: float) -> tuple[Floats, Ints]:
-    """Probes that stand so far in front of its surface, and how often it winds round each."""
+    """Probes at a `distance` in front of a solid's surface, and its winding number at each."""
     points = probes(to_mesh(solid), distance)
     return points, np.array(solid.winding_number(points))
 
 
-def _tangle(solid: Manifold, noise: float) -> Floats | None:
-    """A place at which it runs through itself, by more than a graze."""
+def _self_intersection(solid: Manifold, noise: float) -> Floats | None:
+    """A point at which a solid intersects itself by more than a graze, or None."""
     if (place := first_crossing(to_mesh(solid).corners, _GRAZE * noise)) is not None:
         return place
     for depth in (_GRAZE * noise, -_GRAZE * noise):  # these find what crosses exactly along edges
@@ -67,7 +67,7 @@ def _tangle(solid: Manifold, noise: float) -> Floats | None:
 
 def _simple(mesh: TriangleMesh, noise: float, repairs: Repairs) -> Manifold:
     solid = to_manifold(mesh)
-    if (place := _tangle(solid, noise)) is None:
+    if (place := _self_intersection(solid, noise)) is None:
         repairs[GRAZING] += first_crossing(mesh.corners, noise) is not None
         return solid
     repairs[UNTANGLED] += 1
@@ -75,8 +75,8 @@ def _simple(mesh: TriangleMesh, noise: float, repairs: Repairs) -> Manifold:
 
 
 def _pieces(solid: Manifold, place: Floats, noise: float, cuts: int) -> Iterator[Manifold]:
-    """Where a shell overlaps itself, small enough pieces of it fall into separate shells."""
-    if not cuts:  # a fold does not, but then little is left of it
+    """Simple pieces of a shell that overlaps itself, by bisecting until the overlaps separate."""
+    if not cuts:  # a fold never separates, but by now little is left of it
         if (_windings(solid, noise)[1] < 0).any():
             raise Flaw(CROSSING, place)
         yield solid
@@ -87,7 +87,7 @@ def _pieces(solid: Manifold, place: Floats, noise: float, cuts: int) -> Iterator
         for piece in half.decompose():
             if piece.volume() < -noise * piece.surface_area():
                 raise Flaw(CROSSING, place)
-            if piece.volume() > 0 and (own := _tangle(piece, noise)) is not None:
+            if piece.volume() > 0 and (own := _self_intersection(piece, noise)) is not None:
                 yield from _pieces(piece, own, noise, cuts - 1)
             elif piece.volume() > 0:
                 yield piece

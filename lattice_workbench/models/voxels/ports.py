@@ -1,7 +1,7 @@
-"""Ports: the patches by which cells are tied to each other and to the supports.
+"""Ports: the reduced interfaces that tie condensed cells to each other and to the supports.
 
-A tie matches only the low moments of the displacement over its patch. By Saint-Venant's principle
-that is nearly all that matters, and it leaves few unknowns between cells.
+A tie matches only the low polynomial moments of the displacement over its patch. By Saint-Venant's
+principle that is nearly all that matters, and it leaves few unknowns between cells.
 """
 
 import itertools
@@ -16,11 +16,11 @@ from ...linalg.dissection import Element
 from ...spatial.voxels import OPEN, sample_points
 from .pieces import Pieces, necks
 
-_SLENDER = 0.75  # the greatest width of a section that stays smooth as a whole
+_SLENDER = 0.75  # in cells: the greatest width of a section that deforms smoothly as a whole
 
 
 class Patch(NamedTuple):
-    """Points (m, 3) on the pieces of one octant of a cell, from the cell's corner."""
+    """A surface quadrature in one octant of a cell, with points (m, 3) from the cell's corner."""
 
     points: Floats
     owners: Ints
@@ -28,18 +28,20 @@ class Patch(NamedTuple):
 
 
 class Port(NamedTuple):
+    """A patch, with the basis in which its displacement is expanded."""
+
     patch: Patch
     functions: Floats
-    """(m, k) at the points. They are orthonormal in the mean, and the first is 1."""
+    """The basis (m, k) at the points. It is orthonormal in the mean, and begins with 1."""
     nodes: Ints
-    """(n,), among those of the whole part. The patches of a section have the same."""
+    """The port's nodes (n,) in the whole part. All patches of a section share them."""
     amplitudes: Floats
-    """(k, n): those of the functions, from the values of the nodes."""
+    """The matrix (k, n) from nodal values to the amplitudes of the `functions`."""
     is_section: bool = False
 
 
 class Section(NamedTuple):
-    """Of the face between two cells, or within one: its patches, as either side has them."""
+    """A connected cross-section of material on a grid plane, as patches on either side of it."""
 
     below: list[Patch]
     above: list[Patch]
@@ -48,7 +50,7 @@ class Section(NamedTuple):
 
 
 class Neck(NamedTuple):
-    """A bar as long as it is wide, between the nodes of two ports: the strain that bricks miss."""
+    """A spring between two ports for the strain that bricks miss: a bar as long as it is wide."""
 
     below: Ints
     above: Ints
@@ -66,12 +68,12 @@ class Neck(NamedTuple):
 
 
 def means(patch: Patch, functions: Floats) -> Floats:
-    """(k, m): from values at the points to amplitudes."""
+    """The projection (k, m) from values at the patch's points to amplitudes of the `functions`."""
     return functions.T * patch.areas / patch.areas.sum()
 
 
 def polynomials(patch: Patch, degree: int) -> Floats:
-    """As many, up to that degree, as can be told apart on the patch."""
+    """An orthonormal basis (m, k) of the polynomials up to `degree` that differ on the patch."""
     shares = patch.areas / patch.areas.sum()
     arms = (patch.points - shares @ patch.points).T
     arms /= np.sqrt((arms**2).sum(axis=0) @ shares) + 1e-12
@@ -87,9 +89,9 @@ def polynomials(patch: Patch, degree: int) -> Floats:
 
 
 def sections(lower: Pieces, upper: Pieces, axis: int) -> Iterator[Section]:
-    """Those between two cells; or, if they are the same, the necks in its middle.
+    """The sections between two cells or, given one cell twice, the necks in its middle plane.
 
-    Each is one patch, but for that of a slender strut which passes through several octants.
+    A section has one patch, unless it is a slender strut's and spans several octants.
     """
     count = lower.count
     moments, plane = (lower.cuts[axis], count // 2) if lower is upper else (lower.exits[axis], 0)
