@@ -88,7 +88,7 @@ def test_cells_of_several_joints_are_valid_with_the_largest_fillet(kind, end):
 
 
 def test_a_sharp_octet_has_the_density_of_its_crossing_cylinders():
-    """By counting the points of a cell that are within the radius of some strut's axis."""
+    """The reference is a Monte Carlo count of the points within the radius of a strut's axis."""
     points = np.random.default_rng(0).random((200_000, 3))
     inside = np.zeros(len(points), dtype=bool)
     for x, y, z in itertools.permutations(points.T):

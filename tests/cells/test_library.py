@@ -18,7 +18,7 @@ pytestmark = pytest.mark.quick
 AL, SOLID = lw.AL_2024_T3, lw.Properties.of_solid(lw.AL_2024_T3)
 KINDS = ["BCC", "PC"]
 REFERENCE = list(csv.DictReader((DATA / "stiffness.csv").read_text().split()))
-"""From a separate model: makeFillet, one octant, and quadratic tetrahedra of a third of R."""
+"""Moduli from a separate model: makeFillet, one octant, and quadratic tetrahedra of R / 3."""
 FIGURE_7 = {
     ("BCC", "c11"): (-1543, 1146, -270, 32.69, -1.602, 0.03023),
     ("BCC", "c44"): (-585.2, 402.3, -91.93, 18.07, -0.6598, 0.01312),
@@ -54,7 +54,7 @@ def test_the_library_agrees_with_figure_7(kind, name):
     ],
 )
 def test_moduli_and_yield_at_a_fifth_of_the_density(kind, n, expected):
-    """From the separate model; but sharp BCC's yield is from a mesh that resolves its creases."""
+    """The figures are the separate model's. Sharp BCC's yield needed a finer mesh at creases."""
     found = lw.library(kind).properties(lw.Cell.from_density(kind, 1, 0.2, n).relative_radius, n)
     assert found.youngs_modulus / AL.youngs_modulus == pytest.approx(expected[0], 0.02)
     assert found.shear_modulus / AL.shear_modulus == pytest.approx(expected[1], 0.02)
@@ -122,7 +122,7 @@ SLENDER = {
     "FCC": (6 * 2**0.5 * np.pi, (1 / 9, 1), (1 / 12, 1)),
     "Kelvin": (6 * 2**0.5 * np.pi, (0.600, 2), (0.197, 2)),
 }
-"""By beam theory: the density over (R/L)^2, and E and G as factors and powers of the density."""
+"""Beam theory gives the density over (R/L)^2, and E and G as power laws of the density."""
 
 
 @pytest.mark.parametrize("kind", SLENDER)

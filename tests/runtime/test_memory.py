@@ -165,7 +165,7 @@ def test_with_little_memory_cells_forget_their_insides_and_answer_alike(small, f
 @pytest.mark.parametrize(
     ("call", "place", "error"),
     [
-        (lw.verify, "verification.grid.substructure.Substructure.condense", MemoryError()),
+        (lw.verify, "models.built.substructure.Substructure.condense", MemoryError()),
         (lw.verify, "runtime.threads.ThreadPoolExecutor", RuntimeError("can't start new thread")),
         (lw.optimize, "document.result.uuid.uuid4", MemoryError()),
         (lw.optimize, "document.jobs.store_check", MemoryError()),

@@ -23,7 +23,7 @@ def idle():
 
 
 def usages_at_yield(kind, radius, name, count):
-    """By Hill's surface and by the safe one, both from the same mesh. The truth is 1.
+    """Hill's and the safe yield function at true yield, where both should be 1, on one mesh.
 
     None of the stresses was fitted to. A third are those on which the two differ most.
     """

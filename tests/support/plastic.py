@@ -20,14 +20,14 @@ from lattice_workbench.study.verifying_solid import solid_mesh
 
 
 def raw(check):
-    """With the load factors that its solver found, before they were lowered by its allowances."""
+    """The check with its solver's own load factors, before the allowances lowered them."""
     names = "yield_load_factor", "first_yield_load_factor", "buckling_load_factor"
     pairs = zip(names, check.allowances, strict=True)
     return replace(check, **{name: getattr(check, name) * by for name, by in pairs})
 
 
 def plastic_load_factor(study, multiples, fineness=1.0):
-    """That which leaves some region with the yield offset. It must lie among the `multiples`."""
+    """The load factor, within the `multiples`, at which some region reaches the yield offset."""
     setup, result = current_setup(study), lw.result_of(study)
     problem, frame = setup.problem(), setup.frame
     strains, sizes = [], [0]
