@@ -13,7 +13,6 @@ import lattice_workbench as lw
 from lattice_workbench.document.result import current_setup
 from lattice_workbench.files.stl import write_stl
 from lattice_workbench.spatial.mesh import TriangleMesh
-from lattice_workbench.study.building import lattice_of
 
 Figures = dict[str, Any]
 
@@ -83,7 +82,7 @@ def voxelized(path: str) -> Figures:
 
     study = _opened(path)
     setup, result = current_setup(study), lw.result_of(study)
-    lattice, size = lattice_of(setup, result), setup.frame.cell_size
+    lattice, size = result.design.lattice, setup.frame.cell_size
     part, start = setup.part.mesh.scaled(size), time.perf_counter()
     picopie.init(float(result.joint_radius.min()))
     beams = picopie.Lattice()

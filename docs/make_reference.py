@@ -53,8 +53,10 @@ TASKS = {
 MODULES = {"examples": "Example parts", "paper": "The studies of the paper"}
 CONSTANTS = "lattice_workbench.problem.material"
 """The module that defines those of the API, since a value does not tell."""
-INNER = "Curves", "JointType", "Paper", "TriangleMesh", "Window"
+INNER = "Curves", "JointType", "Paper", "TriangleMesh", "View", "Window"
 """Classes that records hold, but that only the workbench needs the whole of."""
+VIEWED = "Design", "Distribution", "CellResponse", "Advice"
+"""The records of a result, which users read through its views."""
 WIDTH = 100
 
 Definition = ast.FunctionDef | ast.ClassDef
@@ -188,14 +190,15 @@ def table(title: str, rows: list[tuple[str, str | None]]) -> Iterator[str]:
 
 
 def members(node: ast.ClassDef, module: str) -> Iterator[str]:
-    fields, calls, aliases = [], [], []
+    fields, calls = [], []
     for name, field, docstring in attributes(node.body):
-        if not isinstance(field, ast.AnnAssign):
-            aliases.append((name, docstring))
-            continue
-        is_plain = isinstance(field.value, ast.Constant) and is_input(node)
-        default = f" = {written(field.value, module)}" if is_plain else ""
-        fields.append((f"{name}: {written(field.annotation, module)}{default}", docstring))
+        match field:
+            case ast.Assign(value=ast.Call(ast.Subscript(ast.Name("View"), kind))):
+                fields.append((f"{name}: {written(kind, module)}", docstring))
+            case ast.AnnAssign(annotation=kind) if written(kind, module) not in VIEWED:
+                is_plain = isinstance(field.value, ast.Constant) and is_input(node)
+                default = f" = {written(field.value, module)}" if is_plain else ""
+                fields.append((f"{name}: {written(kind, module)}{default}", docstring))
     for each in methods(node):
         if is_property(each):
             kind = written(each.returns, module).replace('"', "")
@@ -204,7 +207,7 @@ def members(node: ast.ClassDef, module: str) -> Iterator[str]:
             name = f"{node.name}." * ("classmethod" in decorators(each)) + each.name
             calls.append((signature(name, each, module, float("inf")), ast.get_docstring(each)))
     yield from table("Attribute", fields)
-    yield from table("Method", calls + aliases)
+    yield from table("Method", calls)
 
 
 def is_input(node: ast.ClassDef) -> bool:
@@ -219,6 +222,7 @@ def records_in(thing: object) -> Iterator[type]:
         kinds = [node.returns]
     else:
         kinds = [n.annotation for n in node.body if isinstance(n, ast.AnnAssign)]
+        kinds += [n.value for n in node.body if isinstance(n, ast.Assign)]
         kinds += [each.returns for each in methods(node)]
     for name in (n.id for kind in kinds for n in ast.walk(kind) if isinstance(n, ast.Name)):
         found = names.get(name)
@@ -261,7 +265,7 @@ def contents() -> dict[str, dict[str, object]]:
     def with_records(name: str, thing: object) -> Iterator[tuple[str, object]]:
         yield name, thing
         for record in records_in(thing) if callable(thing) else ():
-            if record not in seen and record.__name__ not in INNER:
+            if record not in seen and record.__name__ not in INNER + VIEWED:
                 seen.append(record)
                 yield from with_records(record.__name__, record)
 

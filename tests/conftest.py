@@ -6,6 +6,7 @@ from parts import cantilever
 
 import lattice_workbench as lw
 from lattice_workbench.preferences import current_preferences
+from lattice_workbench.study.keeping import forget
 
 
 def pytest_collection_modifyitems(items):
@@ -25,6 +26,7 @@ def tidy(tmp_path_factory, monkeypatch):
         FreeCAD.closeDocument(name)
     for preference, value in preferences.items():
         preference.set(value)
+    forget(0)
     assert not list(scratch.glob("graded-lattice-*"))
 
 

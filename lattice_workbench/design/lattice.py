@@ -22,6 +22,14 @@ MOST_DROPPED = 0.05
 _STUMP = 0.01  # by this a lopped arm stands proud of the others, so that its cut is no tangency
 
 
+def freeze(record: object) -> None:
+    """Give a dataclass read-only views of its arrays. Those that were passed stay as they are."""
+    for name, value in vars(record).items():
+        if isinstance(value, np.ndarray):
+            vars(record)[name] = view = value.view()
+            view.flags.writeable = False
+
+
 @dataclass(frozen=True, eq=False)
 class Lattice:
     """Joints and the struts between them, each listed with its sizes."""
@@ -41,6 +49,9 @@ class Lattice:
     kept_struts: Bools
     """Which struts are built. The arms that lead to the others are lopped."""
 
+    def __post_init__(self) -> None:
+        freeze(self)
+
     def resized(self, radius: Floats, fillet: Floats) -> "Lattice":
         return replace(self, radius=radius, fillet=fillet)
 
@@ -55,6 +66,11 @@ class Lattice:
         by_joint = (each[joints] for each in (self.joints, self.sorts, self.radius, self.fillet))
         centres, sorts, radius, fillet = by_joint
         return Lattice(self.kind, centres, sorts, radius, fillet, struts, self.kept_struts[between])
+
+    @property
+    def n(self) -> Floats:
+        """The fillet parameter of each joint."""
+        return self.fillet / self.kind.fillet(self.radius, 1.0)
 
     def joint_type(self, joint: int) -> JointType:
         return self.kind.joint_types[self.sorts[joint]]

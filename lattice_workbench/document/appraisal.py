@@ -12,7 +12,6 @@ from ..paths import PathLike, require_writable
 from ..problem.printer import Printer
 from ..progress import Progress, silent
 from ..results.comparison import Comparison
-from ..runtime.calls import long_call
 from ..runtime.memory import refuse
 from ..spatial.frame import Frame
 from ..study.comparing import compared, traded_off
@@ -21,13 +20,14 @@ from ..study.printing import best_turn, printability_of
 from ..study.products import Products
 from ..study.room import require_room_to_optimize
 from ..translation import tr
+from .calls import study_call
 from .jobs import result_of
 from .reading import definition_of, setup_of
 from .result import Design, current_setup, dependant
 from .shapes import DocumentObject
 
 
-@long_call()
+@study_call()
 def compare(
     study: DocumentObject, progress: Progress = silent, *, built: bool | None = None
 ) -> Comparison:
@@ -40,17 +40,17 @@ def compare(
         print(lw.compare(study))
     """
     result, setup = result_of(study), current_setup(study)
-    if not len(result.compliances):
+    if not result.is_analysed:
         raise InputError(
             tr("{study!r} has no loads to compare under. Give it an analysis.", study=study.Label)
         )
     built = bool(result.whole_check) if built is None else built
     if built:
-        refuse(grid_shortage(result, setup.frame))
+        refuse(grid_shortage(result))
     return compared(setup, result, built, progress)
 
 
-@long_call()
+@study_call()
 def trade_off(
     study: DocumentObject,
     volume_fractions: Iterable[float],
@@ -78,7 +78,7 @@ def trade_off(
     return found
 
 
-@long_call()
+@study_call()
 def printability(study: DocumentObject, progress: Progress = silent) -> Printability:
     """What of the `study`'s built part still needs support, and what cannot drain.
 

@@ -1,14 +1,12 @@
 """Verifying a study, and keeping the answer. Saved documents name its module and class."""
 
-from dataclasses import MISSING, fields, replace
+from dataclasses import fields, replace
 from typing import ClassVar
 
 from ..errors import InputError, one_of, require_number
-from ..optimization.rounding import holds
 from ..paths import PathLike, require_writable_folder
 from ..progress import Progress, silent
 from ..results.result import Result
-from ..runtime.calls import long_call
 from ..runtime.memory import refuse
 from ..runtime.packages import MANIFOLD, has_manifold
 from ..study.choosing import rivals
@@ -25,21 +23,20 @@ from ..study.plan import (
 from ..study.verifying import verified_on_grid
 from ..study.verifying_solid import verified_by_calculix
 from ..translation import tr, translatable
+from ..verdict.limits import holds
 from ..verdict.verification import Verification
+from .calls import study_call
 from .failures import known_failures, note
 from .intact import whole_or_not_at_all
-from .proxy import output, record_properties, store_record, stored_fields
-from .result import Derived, current_setup, dependant, design_of, frame_of, refresh, stored_result
+from .proxy import output, record_properties, store_record, stored_values
+from .result import Derived, current_setup, dependant, design_of, refresh, stored_result
 from .shapes import DocumentObject
 
 _ROUNDS, _PATIENCE = 3, 10
 """Refining takes about as long as so many verifications. It is the default up to these minutes."""
 _TOO_LAX = translatable("First yield was not judged, though the study asks for that.")
-_EARLIER_RULES = translatable(
-    "An earlier release made this check, with no allowance for its known errors, for layers or for "
-    "large rotations. Verify it again; exporting the part does that too."
-)
 _STANDS = translatable("A later check did not find this failure, but cannot rule it out.")
+_STORED = {field.name: field.type for field in fields(Verification)}
 _TOOLTIPS = {
     "whole": "Whether the whole solid was analysed, and not a submodel",
     "compliance": "Of the solid",
@@ -66,7 +63,7 @@ class Check(Derived):
     label = translatable("Lattice verification")
     properties = (
         *Derived.properties,
-        *record_properties(Verification, "Verification", _TOOLTIPS),
+        *record_properties(_STORED, "Verification", _TOOLTIPS),
         output("Failures", "StringList", "Verification", "Those of all the study's designs", True),
     )
     units: ClassVar = {
@@ -78,6 +75,7 @@ class Check(Derived):
     }
 
 
+@study_call()
 def estimate_verification(
     study: DocumentObject,
     *,
@@ -97,15 +95,16 @@ def estimate_verification(
         raise InputError(
             tr("{study!r} has no loads to verify it under. Give it an analysis.", study=study.Label)
         )
-    result, frame = stored_result(design), frame_of(design)
+    result = stored_result(design)
     chosen = _chosen(solver, max_nodes=max_nodes, elements_per_radius=elements_per_radius)
-    if chosen == "grid" and (solver or not is_beyond_the_grid(result, frame)):
+    if chosen == "grid" and (solver or not is_beyond_the_grid(result)):
         return grid_plan(result)
     if max_nodes is not None:
         require_number(tr("greatest number of nodes"), max_nodes, above=0)
-    return plan(result, frame, max_nodes or affordable_nodes(), _fineness(elements_per_radius))
+    return plan(result, max_nodes or affordable_nodes(), _fineness(elements_per_radius))
 
 
+@study_call()
 def slow_to_refine(study: DocumentObject) -> str:
     """Why the study's result is not refined unless that is asked for. Empty if it is."""
     minutes = _ROUNDS * estimate_verification(study, solver="grid").seconds / 60
@@ -116,7 +115,7 @@ def slow_to_refine(study: DocumentObject) -> str:
         return tr(
             "It was not refined, which is slow without manifold3d. {advice}", advice=MANIFOLD.advice
         )
-    if lacking := grid_shortage(stored_result(design), frame_of(design)):
+    if lacking := grid_shortage(stored_result(design)):
         return tr("It was not refined. {why}", why=lacking)
     if minutes > _PATIENCE:
         return tr(
@@ -126,7 +125,7 @@ def slow_to_refine(study: DocumentObject) -> str:
     return ""
 
 
-@long_call()
+@study_call()
 def verify(
     study: DocumentObject,
     progress: Progress = silent,
@@ -160,19 +159,19 @@ def verify(
     setup, design = current_setup(study, strength), design_of(study)
     result, buckling = stored_result(design), not job.window if buckling is None else buckling
     if job.solver == "grid":
-        found = verified_on_grid(setup, result, job, buckling, progress)
+        found = verified_on_grid(setup, result, buckling, progress)
     else:
         refuse(calculix_shortage(job))
         fineness, why = _fineness(elements_per_radius), ""
         if _chosen(solver, **sizes) == "grid":
-            why = tr("The grid was not used. {why}", why=grid_shortage(result, setup.frame))
+            why = tr("The grid was not used. {why}", why=grid_shortage(result))
         found = verified_by_calculix(setup, result, job, buckling, fineness, keep, progress)
         if why:
             reason = found.reason and f"{found.reason} {why}"
             found = replace(found, reason=reason, warnings=(*found.warnings, why))
     progress(1.0, found.verdict)
-    kept = found
-    if found.strength == "yield" and strength and current_setup(study).settings.strength != "yield":
+    kept, asked = found, current_setup(study).settings.goal.strength if strength else found.strength
+    if found.strength == "yield" and asked != "yield":
         kept = replace(found, passes=False, reason=found.reason or tr(_TOO_LAX))
     with whole_or_not_at_all(study):
         store_check(design, kept)
@@ -180,7 +179,7 @@ def verify(
 
 
 def store_check(design: DocumentObject, found: Verification | None) -> None:
-    """With None, it keeps the check that it has. Either way, a known failure comes first."""
+    """Keep a new check, or with None the one that is there. A known failure overrules either."""
     note_failure(design)
     if check := Check.made_from(design) if found else dependant(design.Study, Check):
         if found:
@@ -190,12 +189,12 @@ def store_check(design: DocumentObject, found: Verification | None) -> None:
             stands = [tr(_STANDS)] * bool(found)
             found = replace(failures[0], warnings=(*failures[0].warnings, *stands))
         if found:
-            store_record(Check.made_from(design), found)
+            store_record(Check.made_from(design), found, _STORED)
     refresh(design)
 
 
 def note_failure(design: DocumentObject) -> None:
-    """Before it or its check is replaced. A document of format 1 has no list of failures."""
+    """Make sure that a failed check is remembered, before it or its design is replaced."""
     if (found := stored_verification(design)) and found.fails:
         check = dependant(design.Study, Check)
         if not known_failures(check, design):
@@ -230,18 +229,12 @@ def _fineness(elements_per_radius: float | None) -> float:
 
 
 def stored_verification(design: DocumentObject) -> Verification | None:
-    if not (check := Check.matching(design)):
-        return None
-    values = stored_fields(check, Verification)
-    if not values["solver"]:  # it was saved before there were verdicts
-        values = {f.name: values[f.name] for f in fields(Verification) if f.default is MISSING}
-    elif not values["allowances"]:
-        values["warnings"] = tuple(dict.fromkeys([*values["warnings"], tr(_EARLIER_RULES)]))
-    return Verification(**values)
+    check = Check.matching(design)
+    return check and Verification(**stored_values(check, _STORED))
 
 
 def is_released(result: Result) -> bool:
-    """Whether its built part has passed by the present rules. Earlier ones had no allowances."""
+    """Whether its built part has passed a check that allowed for its known errors."""
     return result.is_cleared and bool(result.as_built and result.as_built.allowances)
 
 

@@ -6,10 +6,9 @@ from dataclasses import replace
 
 from ..errors import InputError, SolverError
 from ..progress import Progress, Stored
-from ..results.result import OUT_OF_DATE, Result
-from ..runtime.memory import refuse
+from ..results.result import Result
+from ..results.summary import OUT_OF_DATE
 from ..study.choosing import labelled
-from ..study.plan import grid_plan, grid_shortage
 from ..study.verifying import verified_on_grid
 from ..translation import tr, translatable
 from .check import is_released, verify
@@ -54,11 +53,10 @@ def check_if_needed(study: DocumentObject, progress: Progress, cure: str) -> Non
 def beams_objection(study: DocumentObject, progress: Progress, cure: str) -> str:
     """A file of beams has no fillets, so it is that part which must pass."""
     result, setup = result_of(study), current_setup(study)
-    sharp = replace(result, joint_fillet=0 * result.joint_fillet)
+    sharp = replace(result, design=result.design.without_fillets())
     with _checking(cure):
-        refuse(grid_shortage(sharp, setup.frame))
         own = labelled(tr("Checking it first"), progress)
-        found = verified_on_grid(setup, sharp, grid_plan(sharp), True, own)
+        found = verified_on_grid(setup, sharp, True, own)
     said = tr("Beams have no fillets, and the design is not feasible without them.")
     return "" if found.passes else f"{said} {found.reason}"
 

@@ -18,15 +18,15 @@ from ..files.solids import write_brep, write_step
 from ..paths import PathLike, replacing, require_writable
 from ..progress import Progress, silent, stage
 from ..results.result import Result
-from ..runtime.calls import long_call
 from ..runtime.packages import MANIFOLD
 from ..spatial.mesh import TriangleMesh
 from ..study import estimates
-from ..study.building import DEFAULT_TOLERANCE, chosen_route, failure_warnings, lattice_of
+from ..study.building import DEFAULT_TOLERANCE, chosen_route, failure_warnings
 from ..study.estimates import Estimate
 from ..study.products import Products
 from ..study.room import require_room_to_mesh
 from ..translation import tr
+from .calls import study_call
 from .check import checked_result, estimate_verification, is_released
 from .clearance import (
     ANYWAY,
@@ -101,7 +101,7 @@ class _Job:
             mesh.scaled(frame.cell_size).placed(frame.matrix)
             for mesh in setup.interior.meshes(self._tolerance / frame.cell_size, self.building)
         ]
-        lattice, name = lattice_of(setup, self.result), self.study.Label
+        lattice, name = self.result.design.lattice, self.study.Label
         three_mf.write_beams(lattice, frame, cavity, solid[0] if solid else None, name, path)
         count, said = sum(len(mesh.triangles) for mesh in meshes), failure_warnings(self.result)
         self.record = Export("beams", triangles=count, warnings=tuple(said))
@@ -153,7 +153,7 @@ FORMATS = {
 _BEAMS = _Format(_Job.write_beams, "beams", estimates.BEAMS)
 
 
-@long_call()
+@study_call()
 def export(
     study: DocumentObject,
     path: PathLike,
@@ -182,7 +182,7 @@ def export(
     return _exported(study, [(path, chosen)], progress, tolerance, anyway, route)[0]
 
 
-@long_call()
+@study_call()
 def export_all(
     study: DocumentObject,
     paths: Sequence[PathLike],
@@ -283,6 +283,7 @@ def export_objection(study: DocumentObject, path: PathLike) -> str:
     return known_objection(result_of(study), find_format(path).is_geometry)
 
 
+@study_call()
 def estimate_export(
     study: DocumentObject,
     path: PathLike,
@@ -311,7 +312,7 @@ def estimate_export(
 def _estimated(study: DocumentObject, chosen: _Format, route: str, tolerance: float) -> Estimate:
     design = design_of(study)
     part = global_shape(study.Part) if study.Part and is_solid(study.Part) else Part.Shape()
-    work = estimates.Work(stored_result(design), design.CellSize, part)
+    work = estimates.Work(stored_result(design), part)
     if chosen.source == "mesh":
         return work.as_mesh(chosen.cost, route, tolerance)
     if chosen.source == "solid":

@@ -3,10 +3,9 @@
 from ..geometry.solid.assembly import assemble
 from ..progress import Progress, Resumable, Stored, silent, stage
 from ..results.result import Result
-from ..runtime.calls import long_call
 from ..spatial.mesh import TriangleMesh
 from ..study.advising import advised
-from ..study.building import build_warnings, lattice_of, shown_mesh
+from ..study.building import build_warnings, shown_mesh
 from ..study.filling import trimmed_lattice
 from ..study.grading import Grading
 from ..study.preflight import Review, reviewed
@@ -15,6 +14,7 @@ from ..study.room import require_room_to_fill, require_room_to_optimize
 from ..study.setup import Setup
 from ..study.sizing import NO_ANALYSIS, graded, optimized
 from ..translation import tr
+from .calls import study_call
 from .check import checked_result, is_released, note_failure, store_check
 from .filled import Filled, set_solid
 from .intact import whole_or_not_at_all
@@ -24,7 +24,7 @@ from .shapes import DocumentObject
 from .study import Study
 
 
-@long_call()
+@study_call()
 def review(study: DocumentObject, progress: Progress = silent) -> Review:
     """Check the `study` with nothing being solved. It raises nothing that it can list.
 
@@ -41,7 +41,7 @@ def review(study: DocumentObject, progress: Progress = silent) -> Review:
     return found
 
 
-@long_call()
+@study_call()
 def optimize(study: DocumentObject, progress: Progress = silent) -> Result:
     """Size every cell of the `study` as a homogenized material, and keep the result in it.
 
@@ -64,7 +64,7 @@ def _kept(study: DocumentObject, setup: Setup, result: Result, progress: Progres
 
 
 def _stored(study: DocumentObject, setup: Setup, result: Result) -> Result:
-    """It comes back with any check that this very design has had."""
+    """Keep the `result`, and return it with any check that this very design has had."""
     with whole_or_not_at_all(study):
         if earlier := dependant(study, Design):
             note_failure(earlier)
@@ -72,7 +72,7 @@ def _stored(study: DocumentObject, setup: Setup, result: Result) -> Result:
     return checked_result(design, result)
 
 
-@long_call()
+@study_call()
 def refine(study: DocumentObject, progress: Progress = silent) -> Result:
     """Size every joint against the part as it is built, until that passes and gains no more.
 
@@ -101,7 +101,7 @@ def refine(study: DocumentObject, progress: Progress = silent) -> Result:
     return _kept(study, setup, refined(setup, start, rounds, keep), progress)
 
 
-@long_call()
+@study_call()
 def grade(
     study: DocumentObject, density: Grading, n: float | None = None, progress: Progress = silent
 ) -> Result:
@@ -120,6 +120,7 @@ def grade(
     return _kept(study, setup, graded(setup, density, n, stage(progress, 0, 0.9)), progress)
 
 
+@study_call()
 def result_of(study: DocumentObject) -> Result:
     """The result that the `study` last had. If that is out of date, it is not `feasible`.
 
@@ -129,6 +130,7 @@ def result_of(study: DocumentObject) -> Result:
     return checked_result(design)
 
 
+@study_call()
 def is_up_to_date(study: DocumentObject) -> bool:
     """Whether the part, the loads and the settings are still those of the `study`'s result.
 
@@ -138,7 +140,7 @@ def is_up_to_date(study: DocumentObject) -> bool:
     return not design.OutOfDate
 
 
-@long_call()
+@study_call()
 def fill(study: DocumentObject, progress: Progress = silent) -> DocumentObject:
     """Build the `study`'s result as one solid, the `Shape` of the object that is returned.
 
@@ -149,7 +151,7 @@ def fill(study: DocumentObject, progress: Progress = silent) -> DocumentObject:
     """
     result, setup = result_of(study), current_setup(study)
     require_room_to_fill(setup, result)
-    lattice = lattice_of(setup, result)
+    lattice = result.design.lattice
     trimmed, said = trimmed_lattice(setup, lattice, result.volume, stage(progress, 0, 0.75))
     solid = assemble(trimmed, stage(progress, 0.75, 0.99))
     warnings = build_warnings(trimmed.volume, trimmed.fragments, result) + said
@@ -165,7 +167,7 @@ def fill(study: DocumentObject, progress: Progress = silent) -> DocumentObject:
     return filled
 
 
-@long_call()
+@study_call()
 def built_view(study: DocumentObject, progress: Progress = silent) -> TriangleMesh:
     """The part as it will be printed, for the 3D view. In cells, along the axes of the grid."""
-    return shown_mesh(current_setup(study), result_of(study), progress)
+    return shown_mesh(current_setup(study), result_of(study).design, progress)

@@ -45,7 +45,7 @@ def make_study(
     given |= {key: value for key, value in sizes.items() if value is not None}
     study = Study.create(part.Document)
     try:
-        configure(study, **starting.NEW_RULES | given)
+        configure(study, **given)
         if cell_size is None:
             chosen = checked_settings(read_settings(study))
             workpiece = workpiece_under(part, study.Analyses, chosen.yield_strength)
@@ -61,11 +61,11 @@ def make_study(
 
 
 def _suit(study: DocumentObject, pads: bool, fraction: bool) -> None:
-    """Those two settings to its part, and to its loads if they can be read as yet."""
+    """Suit the pads and the volume fraction to the part, and to its loads if they can be read."""
     study.Document.recompute()
     for loaded in True, False:
         with suppress(LatticeError):  # a study may be made before it is complete
-            setup = Setup(definition_of(study, loaded, checked=False), rough=True)
+            setup = Setup.of(definition_of(study, loaded, checked=False), rough=True)
             if pads:
                 study.PadThickness = thickness = starting.first_pad_thickness(setup)
                 setup = setup.thinned(setup.settings.pad_thickness - thickness)

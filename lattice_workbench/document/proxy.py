@@ -1,20 +1,19 @@
 """What the workbench's objects have in common."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import Field, fields
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache
-from typing import Any, ClassVar, NamedTuple, get_origin
+from typing import Any, ClassVar, NamedTuple
 
 import FreeCAD
 import numpy as np
 
 from ..errors import InputError
+from ..migrations import VERSIONS, require_readable, upgrade_object
 from ..translation import tr
 from .shapes import DocumentObject
 from .unit_properties import UnitProperty
 
-FORMAT_VERSION = 2
 _READ_ONLY, _HIDDEN, _OUTPUT = 1, 4, 8
 
 
@@ -25,7 +24,7 @@ class Property(NamedTuple):
     group: str
     tooltip: str
     default: Any = None
-    """For an enumeration, its choices."""
+    """The first value; for an enumeration, its choices."""
     mode: int = 0
 
 
@@ -49,12 +48,10 @@ def keyword_of(name: str) -> str:
     return re.sub(r"(?<!^)(?=[A-Z])", "_", name).lower()
 
 
-def _stored(record: Any) -> list[Field[Any]]:
-    return [field for field in fields(record) if field.metadata.get("stored", True)]
-
-
-def record_properties(record: type, group: str, tooltips: Mapping[str, str]) -> list[Property]:
-    """One for each field of a dataclass. Those with no tooltip are hidden."""
+def record_properties(
+    types: Mapping[str, object], group: str, tooltips: Mapping[str, str]
+) -> list[Property]:
+    """A property for each attribute of a record, by its type. Those with no tooltip are hidden."""
     kinds: dict[object, str] = {
         bool: "Bool",
         int: "Integer",
@@ -63,28 +60,28 @@ def record_properties(record: type, group: str, tooltips: Mapping[str, str]) -> 
         tuple[str, ...]: "StringList",
     }
     return [
-        output(
-            property_name(field.name),
-            kinds.get(field.type, "FloatList"),
-            group,
-            tooltips.get(field.name, ""),
-            field.name not in tooltips,
-        )
-        for field in _stored(record)
+        output(property_name(name), kinds.get(kind, "FloatList"), group, tip, not tip)
+        for name, kind in types.items()
+        for tip in [tooltips.get(name, "")]
     ]
 
 
-def store_record(obj: DocumentObject, record: Any) -> None:
-    for field in _stored(record):
-        value = getattr(record, field.name)
+def store_record(obj: DocumentObject, record: object, names: Iterable[str]) -> None:
+    for name in names:
+        value = getattr(record, name)
         plain = value.ravel().tolist() if isinstance(value, np.ndarray) else value
-        setattr(obj, property_name(field.name), list(plain) if isinstance(plain, tuple) else plain)
+        setattr(obj, property_name(name), list(plain) if isinstance(plain, tuple) else plain)
 
 
-def stored_fields(obj: DocumentObject, record: type) -> dict[str, Any]:
-    """Arrays come back as flat lists."""
-    values = {field: getattr(obj, property_name(field.name)) for field in _stored(record)}
-    return {f.name: tuple(v) if get_origin(f.type) is tuple else v for f, v in values.items()}
+def stored_values(obj: DocumentObject, types: Mapping[str, object]) -> dict[str, Any]:
+    """The attributes of a stored record. The type of an array is the tuple that is its shape."""
+
+    def restored(value: Any, kind: object) -> Any:
+        if isinstance(kind, tuple):
+            return np.reshape(value, kind)
+        return tuple(value) if isinstance(value, list) else value
+
+    return {name: restored(getattr(obj, property_name(name)), kind) for name, kind in types.items()}
 
 
 def set_all(obj: DocumentObject, changes: Mapping[str, Any]) -> None:
@@ -103,7 +100,7 @@ def set_all(obj: DocumentObject, changes: Mapping[str, Any]) -> None:
 
 
 def add_choices(obj: DocumentObject, name: str, choices: Sequence[str]) -> None:
-    """To an enumeration, which keeps its value and those that it has."""
+    """Add `choices` to an enumeration, which keeps its value and the choices that it has."""
     known, value = obj.getEnumerationsOfProperty(name), getattr(obj, name)
     if new := [choice for choice in choices if choice not in known]:
         was_touched = "Touched" in obj.State
@@ -118,20 +115,20 @@ view_makers: list[Callable[[DocumentObject], None]] = []
 
 
 class Proxy:
-    """All its state is in properties, and one list both creates and upgrades them."""
+    """The Python side of a document object, whose state is all in one list of `properties`."""
 
     label: ClassVar[str]
     base: ClassVar[str] = "App::FeaturePython"
     properties: ClassVar[Sequence[Property]] = ()
     units: ClassVar[Mapping[str, str]] = {}
-    """Of the properties that are bare numbers or vectors. The editor shows their twins."""
+    """The units of those properties that are bare numbers or vectors, for the property editor."""
 
     @classmethod
     def create(cls, document: Any) -> DocumentObject:
         obj = document.addObject(cls.base, f"Lattice{cls.__name__}")
         obj.Proxy = cls()
         cls._complete(obj)
-        obj.LatticeType, obj.FormatVersion = cls.__name__, FORMAT_VERSION
+        obj.LatticeType, obj.FormatVersion = cls.__name__, VERSIONS["document"]
         for make_view in view_makers:
             make_view(obj)
         # FreeCAD 1.1 never frees the label that an object has when it is given its view.
@@ -152,10 +149,7 @@ class Proxy:
                     kind=cls.__name__.lower(),
                 )
             )
-        if obj.FormatVersion > FORMAT_VERSION:
-            raise InputError(
-                tr("A newer Graded Lattice saved {label!r}. Update the workbench.", label=obj.Label)
-            )
+        require_readable("document", obj.FormatVersion, repr(obj.Label))
 
     @classmethod
     def outputs(cls) -> list[str]:
@@ -195,9 +189,9 @@ class Proxy:
                 (quantity.follow if name == quantity.number else quantity.lead)(obj)
 
     def onDocumentRestored(self, obj: DocumentObject) -> None:
+        added = {each.name for each in self.properties}.difference(obj.PropertiesList)
         self._complete(obj)
-        if obj.FormatVersion < FORMAT_VERSION:
-            obj.FormatVersion = FORMAT_VERSION
+        upgrade_object(obj, added)
         for make_view in view_makers:
             make_view(obj)
 

@@ -12,6 +12,7 @@ from ..study.plausibility import require_plausible_mesh
 from ..study.setup import Setup
 from ..study.workpiece import Named, Workpiece
 from ..translation import tr
+from .calls import read_once
 from .fem.reader import read_analysis
 from .shapes import (
     DocumentObject,
@@ -25,20 +26,34 @@ from .study import Study, checked_settings, read_settings
 
 
 def definition_of(study: DocumentObject, loaded: bool = True, checked: bool = True) -> Definition:
-    """Refuses all that is wrong at once.
+    """The study as plain data. All that is wrong with it is refused at once.
 
     Unless `loaded`, the analyses are left out. Unless `checked`, the part is taken on trust.
     """
     Study.require(study)
+    with Problems() as problems:
+        if checked:
+            with problems.collected():
+                _workpiece(study).check()
+        with problems.collected():
+            definition = _read(study, loaded, not problems.messages)
+    return definition
+
+
+@read_once()
+def _workpiece(study: DocumentObject) -> Workpiece:
+    return workpiece_of(study.Part)
+
+
+@read_once()
+def _read(study: DocumentObject, loaded: bool, is_sound: bool) -> Definition:
     analyses, usable = [], None
     with Problems() as problems:
         with problems.collected():
             settings = checked_settings(read_settings(study))
         with problems.collected():
-            workpiece = workpiece_of(study.Part)
-            if checked:
-                workpiece.check()
-            usable = workpiece
+            workpiece = _workpiece(study)
+            usable = workpiece if is_sound else None
         for analysis in study.Analyses if loaded else []:
             with problems.collected():
                 analyses.append(read_analysis(analysis, usable, max(study.YieldStrength, 0)))
@@ -57,7 +72,7 @@ def definition_of(study: DocumentObject, loaded: bool = True, checked: bool = Tr
     definition = Definition(
         _held(workpiece, analyses), settings, grid, analyses, skin_faces, bodies
     )
-    return definition.judged_by(settings.strength)
+    return definition.judged_by(settings.goal.strength)
 
 
 def _held(workpiece: Workpiece, analyses: Sequence[Analysis]) -> Workpiece:
@@ -93,4 +108,4 @@ def workpiece_under(
 def setup_of(study: DocumentObject) -> Setup:
     Study.require(study)
     study.Document.recompute()
-    return Setup(definition_of(study))
+    return Setup.of(definition_of(study))

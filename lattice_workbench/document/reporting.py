@@ -47,7 +47,7 @@ def report_of(study: DocumentObject, made: Products, progress: Progress) -> Repo
         study.Label,
         Fields(result, frame, setup.settings.goal),
         _byline(study),
-        _material(study, setup.material) if analyses else (),
+        _material(study, setup.definition.material) if analyses else (),
         list(_settings(study)),
         setup.part.mesh.scaled(frame.cell_size).placed(frame.matrix),
         [_sheet(analysis, setup) for analysis in analyses],
@@ -96,7 +96,7 @@ def _material(study: DocumentObject, material: Material) -> list[list[object]]:
 
 
 def _settings(study: DocumentObject) -> Iterator[list[object]]:
-    """But for those that are off."""
+    """A row for each setting that is not off."""
     settings = read_settings(study)
     for name, kind, *_ in Study.properties:
         value = settings[key := keyword_of(name)]
@@ -123,7 +123,7 @@ def _sheet(analysis: Analysis, setup: Setup) -> LoadSheet:
     marks = [
         Mark(
             f"{each.name}: {', '.join(_described(each))}",
-            [setup.frame.in_document(place.region) for place in setup.places[each]],
+            [setup.frame.in_document(place.region) for place in setup.placed.places[each]],
             each.is_support,
             (each.force if each.axes is None else each.force @ each.axes) * (not each.is_round),
         )

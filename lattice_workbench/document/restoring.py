@@ -2,11 +2,12 @@
 
 import FreeCAD
 
+from ..migrations import is_too_new
 from ..translation import tr
 from .check import Check
 from .fem.conditions import Acceleration, BearingLoad, PinSupport, PointMass, RemoteLoad
 from .filled import Filled
-from .proxy import FORMAT_VERSION, Proxy
+from .proxy import Proxy
 from .result import Derived, Design
 from .shapes import DocumentObject
 from .study import Study
@@ -26,13 +27,13 @@ class _ProxyRestorer:
 
 
 def restore_lost_proxies() -> None:
-    """Those that are open, and all that will be."""
+    """Restore the proxies of the documents that are open, and of all that will be."""
     FreeCAD.addDocumentObserver(restorer := _ProxyRestorer())
     restorer.slotActivateDocument(None)
 
 
 def restore_proxies(document: FreeCAD.Document) -> None:
-    """All their state is in properties, which FreeCAD has kept."""
+    """Give each object its class back. All its state is in properties, which FreeCAD has kept."""
     if not (dead := list(filter(_is_dead, document.Objects))):
         return
     dead.sort(key=lambda obj: list(_KINDS).index(obj.LatticeType))
@@ -56,6 +57,6 @@ def _is_dead(obj: DocumentObject) -> bool:
     return (
         {"LatticeType", "FormatVersion", "Proxy"} <= set(obj.PropertiesList)
         and obj.LatticeType in _KINDS
-        and obj.FormatVersion <= FORMAT_VERSION
+        and not is_too_new("document", obj.FormatVersion)
         and not isinstance(obj.Proxy, Proxy)
     )

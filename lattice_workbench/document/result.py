@@ -1,33 +1,57 @@
 """A result as a document object. Saved documents name this module and class."""
 
 import hashlib
+import inspect
 import json
 import math
 import uuid
 from collections.abc import Sequence
+from types import SimpleNamespace
 from typing import ClassVar
 
 import numpy as np
 
+from ..cells.cell_types import cell_type_of
+from ..design import design as designs
+from ..design.design import SolidRegions
+from ..design.tiling.tiled import tiled_lattice
 from ..errors import InputError, LatticeError
-from ..geometry.solid.shapes import matrix_of, placement_of
-from ..results.result import Result
+from ..geometry.solid.shapes import matrix_of, measures, placement_of
+from ..migrations import matches_flat_fingerprint
+from ..progress import Value
+from ..results.candidates import Candidate
+from ..results.cell_response import CellResponse
+from ..results.distribution import Distribution
+from ..results.result import Advice, Result
 from ..spatial.frame import Frame
 from ..study.definition import Definition
 from ..study.fingerprint import agree, fingerprint
+from ..study.placed import Placed
 from ..study.setup import Setup
 from ..translation import tr, translatable
-from .migrations import has_flat_fingerprint
-from .proxy import Property, Proxy, output, record_properties, store_record, stored_fields
+from .calls import read_once
+from .proxy import Property, Proxy, output, record_properties, store_record, stored_values
 from .reading import definition_of
 from .shapes import DocumentObject
 from .study import Study
 
-_VECTORS = "centres", "joints", "displacement", "loads", "reactions", "history", "stubs"
-_SHAPES: dict[str, tuple[int, ...]] = dict.fromkeys(
-    (*_VECTORS, "support_reactions", "empty_cells"), (-1, 3)
-)
-_SHAPES |= {"solid_levels": (-1, 4), "tried_figures": (-1, 4), "cell_struts": (-1, 2, 3)}
+_NUMBERS, _VECTORS, _TEXTS = (-1,), (-1, 3), tuple[str, ...]
+_STORED: dict[str, object] = {
+    **{"feasible": bool, "reason": str, "warnings": _TEXTS, "estimate_warnings": _TEXTS},
+    **{"cell_type": str, "cell_struts": (-1, 2, 3), "joints": _VECTORS, "stubs": _VECTORS},
+    **{"joint_radius": _NUMBERS, "joint_fillet": _NUMBERS},
+    **{"solid_levels": (-1, 4), "empty_cells": _VECTORS, "pad_thinning": float},
+    **{"volume_fraction": float, "volume": float, "mass": float, "centres": _VECTORS},
+    **dict.fromkeys(("share", "solid_share", "relative_density"), _NUMBERS),
+    **dict.fromkeys(("strut_radius", "fillet_radius", "hill", "buckling"), _NUMBERS),
+    **dict.fromkeys(("displacement", "loads", "reactions", "support_reactions"), _VECTORS),
+    **{"compliances": _NUMBERS, "frequencies": _NUMBERS},
+    **{"max_displacement": float, "whole_buckling_factor": float},
+    **{"history": _VECTORS, "rounds": int},
+    **{"tried_types": _TEXTS, "tried_reasons": _TEXTS, "tried_figures": (-1, 4)},
+    **{f"advised_{name}": float for name in Advice._fields},
+}
+"""The attributes of a `Result` that are stored, each with its type or its array's shape."""
 _TOOLTIPS = {
     "feasible": "Whether every limit held as it was sized. Only its verification clears it",
     "reason": "Why it is not feasible, and what to change",
@@ -60,7 +84,7 @@ class Design(Proxy):
         output("Identity", "String", "Result", "Tells it from the study's other results", True),
         output("GridPlacement", "Placement", "Result", "Of the grid in the document", True),
         output("CellSize", "Float", "Result", "As it was in the study, in mm", True),
-        *record_properties(Result, "Result", _TOOLTIPS),
+        *record_properties(_STORED, "Result", _TOOLTIPS),
     )
     units: ClassVar = {
         "Compliance": "N*mm",
@@ -119,7 +143,7 @@ def dependant(study: DocumentObject, kind: type[Proxy]) -> DocumentObject | None
 
 
 def dependants(study: DocumentObject) -> list[DocumentObject]:
-    """Its result, its solid and its verification, as far as it has them."""
+    """The study's result, solid and verification, as far as it has them."""
     owned = (obj for obj in dict.fromkeys(study.InList) if "LatticeType" in obj.PropertiesList)
     return [obj for obj in owned if getattr(obj, "Study", None) == study]
 
@@ -132,9 +156,12 @@ def is_current(design: DocumentObject) -> bool:
 
 
 def _answers(design: DocumentObject, definition: Definition) -> bool:
-    if not design.Inputs and has_flat_fingerprint(definition, getattr(design, "Fingerprint", [])):
-        design.Inputs = json.dumps(fingerprint(definition))
-    return agree(fingerprint(definition), json.loads(design.Inputs or "null"))
+    if matches_flat_fingerprint(design, definition, measures):
+        design.Inputs = json.dumps(_fingerprint(definition))
+    return agree(_fingerprint(definition), json.loads(design.Inputs or "null"))
+
+
+_fingerprint = read_once()(fingerprint)
 
 
 def refresh(design: DocumentObject) -> None:
@@ -145,7 +172,7 @@ def refresh(design: DocumentObject) -> None:
 
 
 def current_setup(study: DocumentObject, strength: str | None = None) -> Setup:
-    """That of the study's result, which must be up to date. It may have another `strength` rule."""
+    """The setup of the study's result, which must be up to date, perhaps by another `strength`."""
     design = design_of(study)
     study.Document.recompute()
     definition = definition_of(study, checked=False)
@@ -159,14 +186,20 @@ def current_setup(study: DocumentObject, strength: str | None = None) -> Setup:
         )
     if strength is not None:
         definition = definition.judged_by(strength)
-    return Setup(definition, matrix_of(design.GridPlacement)).shaped_as(stored_result(design))
+    return _setup(definition, design)
+
+
+@read_once(of_outputs=True)
+def _setup(definition: Definition, design: DocumentObject) -> Setup:
+    found = stored_result(design).design
+    return Setup(Placed(definition, found.frame), found.lattice.kind.name, found.regions)
 
 
 def store_result(study: DocumentObject, setup: Setup, result: Result) -> DocumentObject:
-    """If it is the design that was there, its solid and its check still hold."""
+    """Keep the `result` in the study. If it has the same design, its solid and check still hold."""
     design = dependant(study, Design) or Design.create(study.Document)
     sizes, volume = sizes_of(design), design.Volume
-    store_record(design, result)
+    store_record(design, result, _STORED)
     is_same = sizes == sizes_of(design) and math.isclose(volume, result.volume)
     if not (is_same and _answers(design, setup.definition)):
         design.Identity = uuid.uuid4().hex
@@ -175,9 +208,9 @@ def store_result(study: DocumentObject, setup: Setup, result: Result) -> Documen
         result.max_hill,
         result.max_buckling,
     )
-    design.CellSize = study.CellSize.Value
+    design.CellSize = setup.frame.cell_size
     design.GridPlacement = placement_of(setup.frame.matrix)
-    design.Study, design.Inputs = study, json.dumps(fingerprint(setup.definition))
+    design.Study, design.Inputs = study, json.dumps(_fingerprint(setup.definition))
     return design
 
 
@@ -198,13 +231,37 @@ def design_of(study: DocumentObject) -> DocumentObject:
     return design
 
 
+@read_once(of_outputs=True)
 def stored_result(design: DocumentObject) -> Result:
-    values = stored_fields(design, Result)
-    for name, value in values.items():
-        if isinstance(value, list):
-            values[name] = np.reshape(value, _SHAPES.get(name, (-1,)))
-    return Result(**values)
+    """The result that a document object holds. Its struts follow from its joints and stubs."""
+    stored, frame = SimpleNamespace(**stored_values(design, _STORED)), frame_of(design)
+
+    def record(kind: type[Value], prefix: str = "") -> Value:
+        return kind(
+            *(getattr(stored, prefix + name) for name in inspect.signature(kind).parameters)
+        )
+
+    kind = cell_type_of(stored.cell_type, stored.cell_struts if len(stored.cell_struts) else None)
+    sizes = stored.joint_radius / frame.cell_size, stored.joint_fillet / frame.cell_size
+    lattice = tiled_lattice(kind, stored.joints, stored.stubs).resized(*sizes)
+    regions = SolidRegions(stored.solid_levels, stored.empty_cells, stored.pad_thinning)
+    tried = zip(
+        stored.tried_types, stored.tried_reasons, stored.tried_figures.tolist(), strict=True
+    )
+    return Result(
+        designs.Design(frame, lattice, regions),
+        record(Distribution),
+        record(CellResponse),
+        stored.feasible,
+        stored.reason,
+        stored.warnings,
+        stored.estimate_warnings,
+        stored.history,
+        stored.rounds,
+        [Candidate(name, why, a, b, c, bool(built)) for name, why, (a, b, c, built) in tried],
+        record(Advice, "advised_"),
+    )
 
 
 def frame_of(design: DocumentObject) -> Frame:
-    return Frame(design.CellSize, np.reshape(design.GridPlacement.toMatrix().A, (4, 4)))
+    return Frame(design.CellSize, matrix_of(design.GridPlacement))

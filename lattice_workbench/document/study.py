@@ -1,6 +1,5 @@
 """A part, its load cases and the settings. Saved documents name this module and class."""
 
-from dataclasses import fields
 from typing import Any, ClassVar
 
 import FreeCAD
@@ -251,11 +250,10 @@ def read_settings(study: DocumentObject) -> dict[str, Any]:
 
 
 def checked_settings(values: dict[str, Any]) -> Settings:
-    """Those of a study's values, by keyword, that are numbers and words."""
-    settings = Settings(**{field.name: values[field.name] for field in fields(Settings)})
+    """The settings among a study's `values`. All that are wrong are refused at once."""
     with Problems() as problems:
         with problems.collected():
-            settings.check()
+            settings = Settings.of(**values)
         with problems.collected():
             for value in values["grid_placement"].toMatrix().A:
                 name = tr("grid's placement")

@@ -4,10 +4,10 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ..optimization.rounding import holds
 from ..problem.goal import Goal
 from ..results.result import Result
 from ..translation import amount, tr, translatable
+from ..verdict.limits import holds
 
 NEVER_CHECKED = (
     translatable(

@@ -12,7 +12,7 @@ from ..problem.goal import Goal
 from ..results.result import Result
 from ..spatial.frame import Frame
 from ..translation import tr, translatable, users_unit
-from ..verdict.verification import SLACK
+from ..verdict.limits import SLACK
 
 FIELDS = {
     "stress": (translatable("Von Mises stress"), "MPa"),

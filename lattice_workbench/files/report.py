@@ -11,9 +11,10 @@ import numpy as np
 
 from ..geometry.printability import Printability
 from ..results.comparison import Comparison, headings
-from ..results.result import OUT_OF_DATE
+from ..results.summary import OUT_OF_DATE
 from ..spatial.mesh import TriangleMesh
 from ..translation import amount, tr
+from ..verdict.limits import BUCKLING, YIELD
 from . import checklist, picture, plots
 from .cell_chart import cell_chart
 from .colouring import FIELDS, Fields, field_values
@@ -171,9 +172,10 @@ def _details(report: Report) -> Iterator[str]:
 
     yield _tag("h3", tr("Fields"))
     yield _tag("p", tr("Each square shows the greatest value of the cells behind it."))
-    limits = goal.cell_limits if goal else {}
+    limits = {"hill": YIELD.allowed(goal), "buckling": BUCKLING.allowed(goal)} if goal else {}
     if report.fields.built:
-        result = replace(result, hill=report.fields.yielding, buckling=report.fields.buckling)
+        built = {"hill": report.fields.yielding, "buckling": report.fields.buckling}
+        result = replace(result, response=replace(result.response, **built))
     names = [name for name in list(FIELDS)[1:] if not np.isnan(field_values(result, name)).any()]
     short, long = np.sort(np.ptp(report.fields.cells, axis=0) + 1)[1:]
     figure = plots.new_figure(10, (len(names) + 1) // 2 * (1 + 3.2 * min(short / long, 0.7)))

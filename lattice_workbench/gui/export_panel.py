@@ -11,9 +11,9 @@ from ..document.clearance import ANYWAY
 from ..document.exporting import Export, estimate_export, export_objection
 from ..document.shapes import DocumentObject
 from ..errors import LatticeError
-from ..models.check import REFINE
 from ..runtime.packages import MANIFOLD
 from ..translation import amount, tr
+from ..verdict.verification import REFINE
 from . import form, qt
 from .options_panel import OptionsPanel
 from .panel import MessagePanel, NextSteps, Panel, confirm

@@ -12,7 +12,8 @@ from ..document.shapes import DocumentObject
 from ..document.study import configure
 from ..files.colouring import FIELDS
 from ..files.probe import probed
-from ..results.result import OUT_OF_DATE, Result
+from ..results.result import Result
+from ..results.summary import OUT_OF_DATE
 from ..translation import tr, users_unit
 from ..verdict.verification import ESTIMATES, worded
 from . import form, qt, scene

@@ -6,10 +6,12 @@ import numpy as np
 
 from ..arrays import Floats
 from ..design.tiling.layout import Layout
-from ..design.tiling.volume import BuiltVolume
+from ..design.tiling.volume import BuiltVolume, Sizes
+from ..models.built.sensitivities import Linearization, Sensitivities
 from ..problem.goal import Goal
-from .resizing import Figure, best_ratios
-from .rounding import COARSE_RUNG, holds, ladder
+from ..verdict.limits import holds
+from .resizing import approximated, best_ratios
+from .rounding import COARSE_RUNG, ladder
 
 _AIM = 0.96  # the share of a limit that a step aims to use
 _FIRST_STEP, _DAMPING = np.log(2), 0.55
@@ -22,37 +24,6 @@ _FILLET_PAYS = 0.7
 """The worth from which a fillet is made full: under 1, since bricks blur the stress in it."""
 _MEASUREMENTS, _NEARLY_ALL = 3, 0.996
 """The volume is measured so often at most, until that share of it is used."""
-
-
-class Sensitivities(NamedTuple):
-    """What a solved part asks of each of its joints."""
-
-    compliance: Figure
-    """Minus the potential energy, summed over the load cases, and over the compliance."""
-    volume_slopes: Floats
-    """Of the volume fraction."""
-    limits: list[Figure]
-    """The usage of their limits by buckling modes, places that move far and regions near yield."""
-    yielding: Floats
-    """How much of its yield limit each joint is taken to use."""
-    buckling: Floats
-    """The same, at most, in the modes that were not found."""
-    fillet_worth: Floats
-    """What material does for stiffness in each joint's fillets, over what it does all round it."""
-
-
-class Sizes(NamedTuple):
-    radius: Floats
-    n: Floats
-    volume: BuiltVolume
-
-    @classmethod
-    def measured(cls, layout: Layout, radius: Floats, n: Floats) -> "Sizes":
-        return cls(radius, n, BuiltVolume(layout, radius, n))
-
-    @property
-    def fraction(self) -> float:
-        return self.volume.fraction(self.radius, self.n)
 
 
 class _Range(NamedTuple):
@@ -85,11 +56,11 @@ class Resizer:
         n = np.where((self._overloaded > 1) | pays, self._layout.n_range[1], old.n)
         allowed = self._range(old.radius, asked, self._for_mass and fails and late)
 
-        volume = Figure(old.volume.fraction(old.radius, n), asked.volume_slopes)
+        volume = Linearization(old.volume.fraction(old.radius, n), asked.volume_slopes)
         objective, limits = volume.over(volume.value), [each.over(_AIM) for each in asked.limits]
         if not self._for_mass:
             objective, (used, slopes) = asked.compliance, volume.over(self._goal.volume_fraction)
-            limits.append(Figure(1 + _FIRMNESS * (used - 1), _FIRMNESS * slopes))
+            limits.append(Linearization(1 + _FIRMNESS * (used - 1), _FIRMNESS * slopes))
         ratios = best_ratios(objective, limits, allowed.needed, allowed.most, self._dearest)
 
         new = old
@@ -103,7 +74,7 @@ class Resizer:
         move = np.log(new.radius / old.radius)
         self._steps[move * self._last_move < -(COARSE_RUNG**2)] *= _DAMPING
         self._steps, self._last_move = self._steps.clip(2 * COARSE_RUNG), move
-        gain = objective.value - objective.at(np.exp(move))
+        gain = objective.value - approximated(objective, np.exp(move))
         if not self._for_mass:  # larger fillets bring at least what their volume costs
             gain += (old.fraction - volume.value) * objective.slopes.sum() / volume.slopes.sum()
         return new, gain

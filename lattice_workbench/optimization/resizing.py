@@ -5,33 +5,30 @@ its square. Such a model is convex and separable, so its dual has one unknown fo
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import minimize
 
 from ..arrays import Floats
+from ..models.built.sensitivities import Linearization
 
 _FALLS, _RISES = 3, 2
 """The powers. A strut's give goes with -2 when it is pulled, and with -4 when it is bent."""
 _INERTIA = 1e-9  # leaves alone a joint on which nothing depends
 
 
-class Figure(NamedTuple):
-    value: float
-    slopes: Floats
-
-    def at(self, ratios: Floats) -> float:
-        """With the radii multiplied by these."""
-        fall = (-self.slopes).clip(0) @ (ratios**-_FALLS - 1) / _FALLS
-        return float(self.value + fall + self.slopes.clip(0) @ (ratios**_RISES - 1) / _RISES)
-
-    def over(self, limit: float) -> "Figure":
-        return Figure(self.value / limit, self.slopes / limit)
+def approximated(figure: Linearization, ratios: Floats) -> float:
+    """The value of a figure once the radii are multiplied by the `ratios`."""
+    fall = (-figure.slopes).clip(0) @ (ratios**-_FALLS - 1) / _FALLS
+    return float(figure.value + fall + figure.slopes.clip(0) @ (ratios**_RISES - 1) / _RISES)
 
 
 def best_ratios(
-    objective: Figure, limits: Sequence[Figure], low: Floats, high: Floats, dearest: float = np.inf
+    objective: Linearization,
+    limits: Sequence[Linearization],
+    low: Floats,
+    high: Floats,
+    dearest: float = np.inf,
 ) -> Floats:
     """By which to multiply the radii, for the least `objective` with no limit over 1.
 
@@ -49,8 +46,8 @@ def best_ratios(
     def dual(roots: Floats) -> tuple[float, Floats]:
         """Negated, and by the roots of the multipliers, in which it is less sharply curved."""
         found = ratios(roots**2)
-        excess = np.array([limit.at(found) - 1 for limit in limits])
-        return -objective.at(found) - roots**2 @ excess, -2 * roots * excess
+        excess = np.array([approximated(limit, found) - 1 for limit in limits])
+        return -approximated(objective, found) - roots**2 @ excess, -2 * roots * excess
 
     if not limits:
         return ratios(np.zeros(0))

@@ -1,24 +1,20 @@
 """Rounding joints to a few sizes, so that the solid is made of copies, with every limit kept."""
 
+from functools import partial
+
 import numpy as np
 
 from ..arrays import Floats, Ints
 from ..design.tiling.layout import N_STEP, Layout
 from ..design.tiling.volume import BuiltVolume
-from ..models.homogenized.model import Model
 from ..models.homogenized.response import Response
 from ..progress import Progress
 from ..translation import tr
-from ..verdict.verification import SLACK
 
 COARSE_RUNG = 0.025
 _RUNGS = COARSE_RUNG, COARSE_RUNG / 4, COARSE_RUNG / 32
 """Steps between radii, as shares. A finer ladder is used only if the coarser breaks a limit."""
 _REPAIRS, _TOLERANCE = 40, 3e-5
-
-
-def holds(usage: float) -> bool:
-    return usage <= 1 + SLACK
 
 
 def ladder(layout: Layout, rung: float) -> Floats:
@@ -30,9 +26,11 @@ def rounded_n(n: Floats) -> Floats:
     return np.round(n / N_STEP) * N_STEP
 
 
-def round_design(model: Model, found: Response, built: BuiltVolume, progress: Progress) -> Response:
+def round_design(found: Response, built: BuiltVolume, progress: Progress) -> Response:
     """The analysis of the rounded design. `built` is the volume of the one that was found."""
-    layout, goal = model.layout, model.problem.goal
+    model, layout, goal = found.model, found.model.layout, found.model.problem.goal
+    share = model.built_share(found.radius, found.n, built.fraction(found.radius, found.n))
+    analysed = partial(Response, model, built_share=share, limits_whole=found.limits_whole)
     allowed = goal.volume_fraction if goal.objective == "stiffness" else np.inf
     repairable = found.worst_usage < 1.03
     tried: list[tuple[float, Floats, Floats]] = []
@@ -54,17 +52,17 @@ def round_design(model: Model, found: Response, built: BuiltVolume, progress: Pr
                 fits = volume(np.maximum(np.floor(exact + bias).astype(np.int64), floor)) <= allowed
                 low, high = (bias, high) if fits else (low, bias)
             rungs = np.maximum(np.floor(exact + low).astype(np.int64), floor)
-            response, fraction = Response(model, radii[rungs], n, _TOLERANCE), volume(rungs)
+            response, fraction = analysed(radii[rungs], n, _TOLERANCE), volume(rungs)
             usage = max(response.worst_usage, fraction / allowed)
             if usage <= 1:
-                return Response(model, response.radius, n)
+                return analysed(response.radius, n)
             tried.append((usage, response.radius, n))
             raised = np.where(_strained(response), np.minimum(rungs + 1, len(radii) - 1), 0)
             if fraction > allowed or (raised <= rungs).all():
                 break
             floor = np.maximum(floor, raised)
     _, radius, n = min(tried, key=lambda attempt: attempt[0])
-    return Response(model, radius, n)
+    return analysed(radius, n)
 
 
 def _strained(response: Response) -> Floats:

@@ -13,7 +13,8 @@ from ..models.homogenized.model import Model
 from ..models.homogenized.response import Measures, Response
 from ..progress import Progress, StepMessage
 from ..translation import tr
-from .verdict import require_enough_volume
+from ..verdict.limits import BUCKLING
+from .least_volume import require_enough_volume
 
 _ROUNDS, _STEPS_PER_ROUND = 16, 24
 """Multipliers are renewed after each round. Most searches settle in half as many."""
@@ -69,6 +70,7 @@ class Search:
         self._count = float(grid.space.volume)
         self._round, self._margin = 0, _MARGIN
 
+        self._built_share, self._limits_whole = 1.0, False
         self._ranges = np.array([layout.radius_range, layout.n_range])
         start = np.array([[self._uniform_radius()], [np.mean(layout.n_range)]])
         self._design = np.tile(start, len(grid.cells))
@@ -83,12 +85,12 @@ class Search:
         thinnest, thickest = layout.radius_range
         if self._for_mass:
             return (thinnest + thickest) / 2
-        require_enough_volume(layout, self._goal)
+        require_enough_volume(layout)
         wanted = (self._goal.volume_fraction - self._solid) / self._model.joint_volumes.sum()
         problem = self._model.problem
 
         def density(radius: float) -> float:
-            curves = problem.library.curves(np.array([radius]), np.zeros(1), problem.material)
+            curves = layout.library.curves(np.array([radius]), np.zeros(1), problem.material)
             return float(curves.values[0, DENSITY])
 
         low, high = map(density, layout.radius_range)
@@ -133,12 +135,12 @@ class Search:
 
     def _nears_buckling(self) -> bool:
         """Whether the whole part has come near to that, which is then a limit from now on."""
-        model, goal = self._model, self._goal
-        if model.limits_whole or goal.buckling != "all":
+        goal = self._goal
+        if self._limits_whole or goal.buckling != "all":
             return False
-        if _NEAR * self.response.whole_buckling_factor > goal.buckling_safety_factor:
+        if _NEAR * self.response.whole_buckling_factor > BUCKLING.required(goal):
             return False
-        model.limits_whole = True
+        self._limits_whole = True
         self.response = self._analyse(self._design)
         self._multipliers["whole"] = np.zeros_like(self.response.usage["whole"])
         return True
@@ -149,7 +151,8 @@ class Search:
         if self._round in _MEASURED_ROUNDS:
             self._built = BuiltVolume(self._model.layout, response.radius, response.n)
         built = self._built.fraction(response.radius, response.n)
-        if self._model.weigh(response.radius, response.n, built):
+        self._built_share = self._model.built_share(response.radius, response.n, built)
+        if any(case.has_weight for case in self._model.problem.cases):
             self.response = self._analyse(self._design)
         self._scale = built if self._for_mass else response.compliance
 
@@ -203,10 +206,11 @@ class Search:
 
     def _analyse(self, design: Floats) -> Response:
         radius, n = (self._model.layout.to_joints @ row for row in design)
-        return Response(self._model, radius, n, _TOLERANCE)
+        share, whole = self._built_share, self._limits_whole
+        return Response(self._model, radius, n, _TOLERANCE, built_share=share, limits_whole=whole)
 
     def _volume(self) -> float:
-        return self._solid + self._model.built_share * self.response.lattice_volume
+        return self._solid + self._built_share * self.response.lattice_volume
 
     def _volume_excess(self) -> float:
         return float(np.log(self._volume() / self._goal.volume_fraction))
@@ -253,7 +257,7 @@ class Search:
             if pressures.any():
                 merit += float((pressures**2).sum()) / (2 * self._penalty_of(name))
                 weights[name] = pressures / response.measures[name].clip(_UNLOADED)
-        slopes = response.gradient(by_compliance, by_volume * self._model.built_share, weights)
+        slopes = response.gradient(by_compliance, by_volume * self._built_share, weights)
         self._report()
         return merit, np.array([self._model.layout.to_joints.T @ row for row in slopes])
 

@@ -5,7 +5,7 @@ levels, and the lattice between them is optimized as any other is.
 """
 
 from dataclasses import replace
-from typing import NamedTuple
+from functools import partial
 
 import numpy as np
 from scipy import sparse
@@ -13,11 +13,11 @@ from scipy.sparse.csgraph import dijkstra
 
 from ..arrays import Bools, Floats, Ints, Sites, components, greatest_of_each
 from ..cells.continuum import Continuum
-from ..design.tiling.layout import radius_range
+from ..design.design import SolidRegions
+from ..design.tiling.layout import DesignSpace, radius_range
 from ..models.homogenized.cut_cells import surface_areas
 from ..models.homogenized.model import Model
 from ..problem.loads import sample
-from ..problem.problem import Problem
 from ..progress import Progress
 from .search import Survey
 
@@ -32,24 +32,11 @@ _CLEAR = 0.1  # of the density: by so much a way out is below the level of solid
 _OPENING = 0.3  # the bare surface that makes a cell a way out
 
 
-class Shaping(NamedTuple):
-    """Both are empty for a plain lattice."""
-
-    levels: Floats = np.zeros((0, 4))
-    """Cells, each with a level. The part is solid where the smooth field of these is over 0."""
-    empty: Floats = np.zeros((0, 3))
-    """The cells that have no struts."""
-
-    @property
-    def is_plain(self) -> bool:
-        return not (len(self.levels) or len(self.empty))
-
-
-def shapings(problem: Problem, progress: Progress) -> list[list[Shaping]]:
-    """Those that are worth optimizing; and more cautious ones, should these gain nothing."""
-    goal, lattice = problem.goal, radius_range(problem)
-    continuum = Continuum(problem.library, lattice, goal.allow_void, goal.allow_solid)
-    survey = Survey(model := Model(replace(problem, library=continuum)), progress)
+def shapings(plain: DesignSpace, progress: Progress) -> list[list[SolidRegions]]:
+    """The solid regions that are worth optimizing, then more cautious ones, should those fail."""
+    goal, lattice = plain.problem.goal, radius_range(plain.problem, plain.library)
+    continuum = Continuum(plain.library, lattice, goal.allow_void, goal.allow_solid)
+    survey = Survey(model := Model(plain._replace(library=continuum)), progress)
     survey.run()
     cells, density = _Cells(model), model.grid.greatest(survey.response.density)
     kept = np.ones(len(density), dtype=bool)
@@ -60,8 +47,9 @@ def shapings(problem: Problem, progress: Progress) -> list[list[Shaping]]:
     cuts = cells.solid_levels(density) if goal.allow_solid else []
     filled = (cells.drained(density * kept - level) for level in cuts)
     solids = [np.column_stack([cells.places, levels]) for levels in filled if (levels > 0).any()]
-    cautious = [*map(Shaping, solids[-1:]), Shaping(empty=empty)] if len(empty) else []
-    return [[Shaping(levels, empty) for levels in solids], cautious]
+    regions = partial(replace, plain.regions)
+    cautious = [*(regions(levels=each) for each in solids[-1:]), regions(empty=empty)]
+    return [[regions(levels=each, empty=empty) for each in solids], cautious if len(empty) else []]
 
 
 class _Cells:

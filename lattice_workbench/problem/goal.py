@@ -7,8 +7,9 @@ from ..translation import tr
 
 OBJECTIVES = "stiffness", "mass"
 BUCKLING_RULES = "all", "paper"
-STUB_RULES = "keep", "remove"
-STRENGTH_RULES = "yield", "first_yield", "auto"
+CRITERIA = "safe", "paper"
+STUB_RULES = "remove", "keep"
+STRENGTH_RULES = "auto", "yield", "first_yield"
 
 
 @dataclass(frozen=True)
@@ -23,8 +24,8 @@ class Goal:
     buckling: str = "all"
     min_strut_diameter: float = 0.0
     max_displacement: float = 0.0
-    stubs: str = "keep"
-    strength: str = "yield"
+    stubs: str = "remove"
+    strength: str = "auto"
     min_frequency: float = 0.0
     """In Hz."""
     allow_solid: bool = False
@@ -55,11 +56,3 @@ class Goal:
         require_number(tr("least strut diameter"), self.min_strut_diameter, at_least=0, unit="mm")
         require_number(tr("greatest displacement"), self.max_displacement, at_least=0, unit="mm")
         require_number(tr("least frequency"), self.min_frequency, at_least=0)
-
-    @property
-    def cell_limits(self) -> dict[str, float]:
-        """The greatest Hill stress and buckling utilization."""
-        return {"hill": 1 / self.safety_factor, "buckling": 1 / self.buckling_safety_factor}
-
-
-CRITERIA = "safe", "paper"

@@ -1,28 +1,28 @@
-"""What is to be optimized, as plain data. Places are in cells, along the axes of the grid."""
+"""The structural problem as plain data: what a model analyses, and what a verdict is about.
 
-import math
+Places are in the frame of the part's `Space`, whose unit of length is called a cell.
+"""
+
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 from ..arrays import Floats
-from ..cells.library import Library
 from ..errors import InputError
 from ..translation import tr
 from .goal import Goal
 from .layers import Layers
 from .load_case import LoadCase
-from .material import Material
+from .material import YIELD_OFFSET, Material
 from .printer import Printer
 from .space import Space
 
-MOST_ROTATION = math.radians(10)
-"""Up to this, linear theory has a cantilever's deflection within 2 %, and its moment within 1 %."""
+MODES = 4
+"""The number of natural frequencies that are found and reported."""
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
     space: Space
-    library: Library
     material: Material
     cases: list[LoadCase]
     goal: Goal
@@ -31,8 +31,8 @@ class Problem:
     """The build direction."""
     layer_share: float = 1.0
     """The material's strength across its layers, over its yield strength."""
-    has_bare_load: bool = False
-    """Whether some load acts on the ends of struts, with no solid over them."""
+    yield_offset: float = YIELD_OFFSET
+    """The permanent strain at which the built part counts as yielded."""
 
     def __post_init__(self) -> None:
         if self.material.density is None:
@@ -64,11 +64,6 @@ class Problem:
         """The material, if it were in all directions as weak as across its layers."""
         strength = self.layer_share * self.material.yield_strength
         return replace(self.material, yield_strength=strength)
-
-    @property
-    def yield_offset(self) -> float:
-        """The permanent strain at which the built part counts as yielded."""
-        return self.library.samples.yield_offset
 
     def unit_weights(self, case: int, places: Floats) -> Floats:
         """Of the parent material at places (..., 3), in N/mm^3."""

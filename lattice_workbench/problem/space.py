@@ -22,8 +22,6 @@ class Space:
     """The triangles between the two."""
     whole: Body | None = None
     """The two together, if there is any `solid`."""
-    empty: Floats = field(default_factory=lambda: np.zeros((0, 3)))
-    """The cells whose struts are left out."""
 
     @property
     def cell_size(self) -> float:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,15 +13,15 @@ class Candidate(NamedTuple):
     """What one cell type gave, in a study that left the choice to the optimizer."""
 
     cell_type: str
-    """Its name."""
+    """The name of the cell type."""
     reason: str
     """Why it is not feasible, or cannot be made. Empty if it is feasible."""
     volume_fraction: float
-    """NaN if it cannot be made, as the next two are."""
+    """The share of the part that is material. NaN if it cannot be made, as the next two are."""
     compliance: float
-    """In N mm."""
+    """F.u / 2, in N mm."""
     max_displacement: float
-    """In mm."""
+    """The greatest displacement, in mm."""
     as_built: bool
     """Whether these are of the refined, built part, and not predicted."""
 
@@ -30,17 +30,8 @@ class Candidate(NamedTuple):
         return cls(cell_type, reason, math.nan, math.nan, math.nan, False)
 
 
-def packed(candidates: Sequence[Candidate]) -> dict[str, Any]:
-    """As the fields of a result."""
-    return {
-        "tried_types": tuple(each.cell_type for each in candidates),
-        "tried_reasons": tuple(each.reason for each in candidates),
-        "tried_figures": np.array([each[2:] for each in candidates], dtype=float).reshape(-1, 4),
-    }
-
-
 def table(candidates: Sequence[Candidate], chosen: str) -> list[Sequence[str]]:
-    """Their rows, under headings."""
+    """A row of text for each candidate, under headings."""
     headings = (
         tr("Cell type"),
         tr("Volume fraction"),

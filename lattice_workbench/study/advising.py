@@ -3,23 +3,23 @@
 from dataclasses import replace
 
 from ..errors import GeometryError, SolverError
+from ..models.homogenized.model import Model
+from ..models.homogenized.response import Response
 from ..optimization import advice
-from ..optimization.advice import Advice
-from ..optimization.run import response_of
 from ..optimization.search import Step
-from ..optimization.verdict import fits_volume
 from ..progress import Progress, stage
-from ..results.result import Result
+from ..results.result import Advice, Result
 from ..translation import tr
+from ..verdict.limits import BUCKLING, DISPLACEMENT, ROTATION, YIELD, fits_volume
 from .refining import least_fraction_as_built
 from .setup import Setup
 
 _BUILT_MARGIN = 1.12
-"""Refining again ends at another design, and it aims at 96 % of each limit."""
+"""The room in advice on a refined part: refining anew ends elsewhere, and aims 4 % inside."""
 
 
 def advised(setup: Setup, result: Result, progress: Progress) -> Result:
-    """Of one that was optimized, refined or graded; as it is, unless it fails."""
+    """The `result` with advice added to its reason, if it fails."""
     if not result.fails:
         return result
 
@@ -27,27 +27,21 @@ def advised(setup: Setup, result: Result, progress: Progress) -> Result:
         progress(done, tr("It fails. Looking for what would hold"))
 
     try:
-        found, words = _found(setup.shaped_as(result), result, looking)
+        found, words = _found(setup.of_design(result.design), result, looking)
     except (GeometryError, SolverError) as error:  # the result is worth keeping all the same
         found, words = Advice(), tr("What would hold could not be found. {why}", why=error)
-    return replace(
-        result,
-        reason=f"{result.reason} {words}".strip(),
-        advised_volume_fraction=found.volume_fraction,
-        advised_load_share=found.load_share,
-        advised_min_frequency=found.min_frequency,
-    )
+    return replace(result, reason=f"{result.reason} {words}".strip(), advice=found)
 
 
 def _found(setup: Setup, result: Result, progress: Progress) -> tuple[Advice, str]:
-    problem, rest = setup.problem(stage(progress, 0, 0.1)), stage(progress, 0.1, 1)
+    design_space, rest = setup.design_space(stage(progress, 0, 0.1)), stage(progress, 0.1, 1)
     if result.rounds:
         found = _as_built(setup, result, rest)
         others = (
             [] if found.volume_fraction else _other_ways(tr("More material did not help."), found)
         )
     else:
-        response = response_of(problem, result, limits_whole=problem.goal.buckling == "all")
+        response = Response.of(Model(design_space), result.design, result.volume_fraction)
         if result.iterations:
             found, others = advice.for_a_new_search(response, rest), []
             if not found.volume_fraction and not advice.thickest_holds(response):
@@ -57,17 +51,17 @@ def _found(setup: Setup, result: Result, progress: Progress) -> tuple[Advice, st
                 advice.for_this_design(response, 1.0),
                 [tr("Or give it a greater density.")],
             )
-    return found, " ".join([found.worded(problem), *others]).strip()
+    return found, " ".join([advice.worded(found, design_space.problem), *others]).strip()
 
 
 def _as_built(setup: Setup, result: Result, progress: Progress) -> Advice:
     check, goal = result.as_built, setup.settings.goal
     assert check
     usage = max(
-        goal.safety_factor / check.yielding_factor,
-        goal.safety_factor / check.rotation_load_factor,
-        goal.buckling_safety_factor / check.buckling_load_factor,
-        check.max_displacement / goal.max_displacement if goal.max_displacement else 0.0,
+        YIELD.usage(check.yielding_factor, goal),
+        ROTATION.usage(check.rotation_load_factor, goal),
+        BUCKLING.usage(check.buckling_load_factor, goal),
+        check.max_displacement / DISPLACEMENT.allowed(goal),
     )
     frequency = min(check.frequencies, default=0.0)
     if not fits_volume(result.volume_fraction, goal):  # then only some earlier round is a guide
@@ -78,7 +72,7 @@ def _as_built(setup: Setup, result: Result, progress: Progress) -> Advice:
     frequency *= frequency < _BUILT_MARGIN * goal.min_frequency
     can_grow = goal.objective == "stiffness"
     fraction = least_fraction_as_built(setup, result, progress) if can_grow else 0.0
-    return Advice.within(_BUILT_MARGIN, fraction, usage, frequency)
+    return advice.with_margin(_BUILT_MARGIN, fraction, usage, frequency)
 
 
 def _other_ways(opening: str, found: Advice) -> list[str]:

@@ -4,9 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
-from ..arrays import Floats
-from ..design.lattice import Lattice
-from ..design.tiling.tiled import tiled_lattice
+from ..design.design import Design
 from ..errors import GeometryError, InputError, SolverError, one_of
 from ..geometry.limits import require_buildable
 from ..progress import Progress, Resumable, announced, stage, steadily
@@ -15,36 +13,31 @@ from ..runtime.packages import MANIFOLD, has_manifold
 from ..spatial.mesh import TriangleMesh
 from ..spatial.precision import rounded, step_of
 from ..translation import tr
+from .keeping import built_once
 from .setup import Setup
 
 if TYPE_CHECKING:
     from ..geometry.mesh.building import Built
 
 DEFAULT_TOLERANCE = 0.004
-"""Of a mesh, as a share of the cell size."""
+"""The chord tolerance of a print file, as a share of the cell size."""
 ROUTES = "mesh", "exact"
 _SHOWN_TOLERANCE = 0.012
-"""Of a mesh that is only looked at."""
+"""The chord tolerance of a mesh that is only looked at."""
 _MOST_SHOWN_STRUTS = 40_000  # which take about four million triangles
-_VOLUME_AGREEMENT = 0.01
+_VOLUME_AGREEMENT = 0.01  # sampling gives the result's volume more closely than this
 
 
 class Printable(NamedTuple):
     mesh: TriangleMesh
-    """In mm along the document's axes."""
+    """The closed mesh, in mm along the document's axes."""
     warnings: list[str]
     route: str
-    """The one that was taken in the end."""
-
-
-def lattice_of(setup: Setup, result: Result) -> Lattice:
-    size = setup.frame.cell_size
-    radius, fillet = result.joint_radius / size, result.joint_fillet / size
-    return tiled_lattice(result.kind, result.joints, result.stubs).resized(radius, fillet)
+    """The route that was taken in the end."""
 
 
 def chosen_route(route: str | None) -> str:
-    """By default the mesh route, where it can be taken."""
+    """The route that is asked for; by default the mesh route, where it can be taken."""
     if route is None:
         return "mesh" if has_manifold() else "exact"
     if route not in ROUTES:
@@ -78,45 +71,48 @@ def printable(
     return Printable(steadily(rounding, stage(progress, 0.95, 1)), warnings, taken)
 
 
-def built_triangles(setup: Setup, result: Result, progress: Progress) -> Floats:
-    """Those of the print file, in cells along the grid's axes."""
-    tolerance = DEFAULT_TOLERANCE * setup.frame.cell_size
+def built_mesh(setup: Setup, design: Design, volume: float, progress: Progress) -> TriangleMesh:
+    """The mesh of the print file, in cells along the grid's axes. Its `volume` is in mm^3."""
     if has_manifold():
-        return _meshed(setup, result, tolerance, progress).mesh.corners
-    return setup.frame.in_cells(_by_solids(setup, result, tolerance, progress).mesh.corners)
+        return _meshed(setup, design, DEFAULT_TOLERANCE, progress).mesh
+    from .filling import meshed_solid
+
+    tolerance = DEFAULT_TOLERANCE * setup.frame.cell_size
+    mesh = meshed_solid(setup, design.lattice, volume, tolerance, progress)[0]
+    return TriangleMesh(setup.frame.in_cells(mesh.points), mesh.triangles)
 
 
 def why_not_shown(setup: Setup) -> str:
     """Why there is no picture of its built part. Empty if there can be one."""
     if not has_manifold():
         return tr("Showing the built part needs manifold3d. {advice}", advice=MANIFOLD.advice)
-    if setup.cell_count * len(setup.library.kind.struts) > _MOST_SHOWN_STRUTS:
+    if setup.placed.cell_count * len(setup.library.kind.struts) > _MOST_SHOWN_STRUTS:
         return tr("The built part has too many struts to be shown. Its print file has them all.")
     return ""
 
 
-def shown_mesh(setup: Setup, result: Result, progress: Progress) -> TriangleMesh:
+def shown_mesh(setup: Setup, design: Design, progress: Progress) -> TriangleMesh:
     """The print file with fewer triangles, in cells along the grid's axes."""
     if objection := why_not_shown(setup):
         raise InputError(objection)
-    return _meshed(setup, result, _SHOWN_TOLERANCE * setup.frame.cell_size, progress).mesh
+    return _meshed(setup, design, _SHOWN_TOLERANCE, progress).mesh
 
 
-def _meshed(setup: Setup, result: Result, tolerance: float, progress: Progress) -> "Built":
+def _meshed(setup: Setup, design: Design, tolerance: float, progress: Progress) -> "Built":
+    """The design built by the mesh route, to a `tolerance` in cells."""
     from ..geometry.mesh.building import build_mesh
 
-    frame = setup.frame
-    require_buildable(setup.cell_count, size := frame.cell_size)
+    require_buildable(setup.placed.cell_count, setup.frame.cell_size)
     progress(0.0, tr("Meshing the part"))
-    part = setup.part.mesh_within(tolerance / size)
+    part = setup.part.mesh_within(tolerance := round(tolerance, 12))
     cavity = setup.interior.cavity(stage(progress, 0.05, 0.4))
-    rest = stage(progress, 0.4 if cavity else 0.1, 1)
-    build = partial(build_mesh, lattice_of(setup, result), part, cavity, tolerance / size, frame)
-    return steadily(build, rest)
+    build = partial(built_once, build_mesh, design.lattice, part, cavity, tolerance, setup.frame)
+    return steadily(lambda own: build(progress=own), stage(progress, 0.4 if cavity else 0.1, 1))
 
 
 def _by_meshes(setup: Setup, result: Result, tolerance: float, progress: Progress) -> Printable:
-    built, frame = _meshed(setup, result, tolerance, progress), setup.frame
+    frame = setup.frame
+    built = _meshed(setup, result.design, tolerance / frame.cell_size, progress)
     warnings = build_warnings(built.volume, built.fragments, result)
     if built.voids and setup.settings.drain_holes:
         warnings.append(tr("Closed voids that no drain hole reaches: {count}.", count=built.voids))
@@ -126,7 +122,7 @@ def _by_meshes(setup: Setup, result: Result, tolerance: float, progress: Progres
 def _by_solids(setup: Setup, result: Result, tolerance: float, progress: Progress) -> Printable:
     from .filling import meshed_solid, meshes_can_mend
 
-    lattice, progress = lattice_of(setup, result), Resumable(progress)
+    lattice, progress = result.design.lattice, Resumable(progress)
     try:
         mesh, trimmed = meshed_solid(setup, lattice, result.volume, tolerance, progress)
     except GeometryError as error:
@@ -146,7 +142,7 @@ def failure_warnings(result: Result) -> list[str]:
 def build_warnings(
     volume: float, fragments: Sequence[tuple[float, str]], result: Result
 ) -> list[str]:
-    """Given the volume that was built, and what was left out of it."""
+    """The warnings of a build, given its volume and the fragments that were left out of it."""
     said = failure_warnings(result)
     if fragments:
         lost = sum(volume for volume, _ in fragments)

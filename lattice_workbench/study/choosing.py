@@ -6,7 +6,7 @@ from dataclasses import replace
 from ..errors import GeometryError, InputError
 from ..problem.goal import Goal
 from ..progress import Progress, stage
-from ..results.candidates import Candidate, packed
+from ..results.candidates import Candidate
 from ..results.result import Result
 from ..translation import tr
 from .setup import Setup
@@ -29,7 +29,7 @@ def best_type(setup: Setup, size: Sizing, progress: Progress) -> Result:
             table.append(result.as_candidate())
     if not results:
         raise no_type_will_do({each.cell_type: each.reason for each in table})
-    return replace(best_of(results, setup.settings.goal), **packed(table))
+    return replace(best_of(results, setup.settings.goal), candidates=table)
 
 
 def rivals(chosen: Result, aim: str) -> list[str]:

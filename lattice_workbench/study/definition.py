@@ -25,16 +25,16 @@ class Condition:
     force: Floats = field(default_factory=lambda: np.zeros(3))
     pressure: float = 0.0
     marker: Marker | None = None
-    """It acts only within this: on the `shapes`, or with none on any of the part's surface."""
+    """The solid within which it acts: on the `shapes`, or with none on any of the surface."""
     kind: str = "even"
-    """Or "bearing", "remote", "pin" or "mass"."""
+    """How it is spread: "even", "bearing", "remote", "pin" or "mass"."""
     point: Floats | None = None
-    """Of a remote load or a mass. With None, it is at the middle of where it acts."""
+    """Where a remote load or a mass is. None stands for the middle of where it acts."""
     moment: Floats = field(default_factory=lambda: np.zeros(3))
     mass: float = 0.0
-    """In kg."""
+    """A point mass, in kg."""
     axes: Floats | None = None
-    """(3, 3): those of its distances or its force, if they are not the document's."""
+    """The axes (3, 3) of its distances or its force, if they are not the document's."""
     is_round: bool = False
     """Whether they are away from, around and along its cylinders. `axes` then gives that sense."""
 
@@ -44,13 +44,13 @@ class Condition:
 
 
 class Spin(NamedTuple):
-    """Of the whole part, about the line through a point."""
+    """A steady rotation of the whole part about the line through a point."""
 
     name: str
     point: Floats
     axis: Floats
     frequency: float
-    """In turns a second."""
+    """The turns in a second."""
 
 
 @dataclass
@@ -91,17 +91,15 @@ class Definition:
         return layer_share(self.settings.process, self._typical)
 
     def judged_by(self, strength: str) -> "Definition":
-        """With that rule of strength. "auto" is first yield for resin, which is brittle."""
+        """A copy with that rule of strength. "auto" is first yield for resin, which is brittle."""
         if strength == "auto":
             is_resin = implied_process(self.settings.process, self._typical) == "resin"
             strength = "first_yield" if is_resin or self._typical == "resin" else "yield"
-        if strength == self.settings.strength:
-            return self
-        return replace(self, settings=replace(self.settings, strength=strength))
+        return replace(self, settings=self.settings.changed(strength=strength))
 
     @cached_property
     def material(self) -> Material:
-        """With no analysis, that of the library."""
+        """The analyses' one material; with no analysis, the library's."""
         materials = {material for analysis in self.analyses for material in analysis.materials}
         if len(materials) > 1:
             raise InputError(tr("The study has materials that differ. A lattice is made of one."))

@@ -61,14 +61,13 @@ class Work:
     """What there is to build of a result. Its times are fitted to runs on two cores."""
 
     result: Result
-    cell_size: float
     part: "Part.Shape | None" = None
     """It is None, or null, if the part is no solid."""
 
     def as_cells(self, cost: Cost) -> Estimate:
         """A page's comparison solves the solid part."""
-        cells, compares = len(self.result.share), cost is PAGE and len(self.result.compliances)
-        return _written(cells, cost, 0.3 * min(cells, 150) * bool(compares))
+        cells, compares = len(self.result.share), cost is PAGE and self.result.is_analysed
+        return _written(cells, cost, 0.3 * min(cells, 150) * compares)
 
     def as_mesh(self, cost: Cost, route: str, tolerance: float) -> Estimate:
         each = self._triangles_a_cell(tolerance / self.cell_size)
@@ -91,6 +90,10 @@ class Work:
         # Flat faces leave splines too, where they cross the cells each in its own way.
         splined = max(self._curved_cells, (self._curved_cells + self._intricacy) / 2)
         return Estimate(megabytes + _CURVED_CUT * self._arms * splined, seconds)
+
+    @property
+    def cell_size(self) -> float:
+        return self.result.design.frame.cell_size
 
     @property
     def _arms(self) -> int:

@@ -58,7 +58,7 @@ def meshes_can_mend(error: GeometryError) -> bool:
 
 
 def _exactly_trimmed(setup: Setup, lattice: Lattice, volume: float, progress: Progress) -> Trimmed:
-    require_buildable(setup.cell_count, setup.frame.cell_size)
+    require_buildable(setup.placed.cell_count, setup.frame.cell_size)
     progress(0.0, tr("Preparing the part"))
     regions = setup.interior.exact.checked_regions(volume, stage(progress, 0, 0.1))
     return trim(lattice, regions, worker_count(), stage(progress, 0.1, 1))

@@ -22,17 +22,18 @@ _LONGEST_TEXT = 64  # one that is longer, as a library is, stands by its hash
 
 
 def fingerprint(definition: Definition) -> Fingerprint:
-    found = _of_record(definition, "workpiece", "grid")
+    settings = _of_record(definition.settings)
     if definition.analyses:  # their materials have the strength, be it the study's or a card's
-        found["settings"].pop("yield_strength", None)
-    return found | {
+        settings.pop("yield_strength", None)
+    return _of_record(definition, "workpiece", "grid", "settings") | {
+        "settings": settings,
         "part": definition.workpiece.measures(),
         "grid": definition.grid.ravel().tolist(),
     }
 
 
 def _of_record(record: Any, *left_out: str) -> Fingerprint:
-    """A field at its default is left out, so that adding one leaves stored results up to date."""
+    """The fields that are not at their defaults, so a new one leaves stored results up to date."""
     found = {}
     for field in fields(record):
         if field.name not in (*_FOR_PEOPLE, *left_out):

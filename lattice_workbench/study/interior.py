@@ -18,6 +18,7 @@ from ..runtime.packages import has_manifold
 from ..spatial.body import Body
 from ..spatial.mesh import TriangleMesh
 from ..translation import tr
+from .keeping import built_once
 from .settings import Settings
 from .workpiece import PartOnGrid, Place
 
@@ -30,17 +31,17 @@ if TYPE_CHECKING:
 
 @dataclass(eq=False)
 class Interior:
-    """Places and bodies are along the grid's axes."""
+    """A part divided into its cavity and its walls. Places and bodies are along the grid's axes."""
 
     part: PartOnGrid
     settings: Settings
     kind: CellType
     skinned: Sequence[Place]
-    """Empty if the skin is under all faces."""
+    """The faces that have a skin. Empty if all of them do, or none."""
     acted_on: Sequence[Place]
     bodies: Sequence["Tool"]
     levels: Floats
-    """Of the cells that the optimizer has filled, as in a `Shaping`."""
+    """The cells that the optimizer has filled, as in `SolidRegions`."""
     _division: "Division | None" = field(default=None, init=False)
 
     def __post_init__(self) -> None:
@@ -70,16 +71,18 @@ class Interior:
         )
 
     def division(self, progress: Progress = silent) -> "Division":
-        """By the distance to the faces. There must be walls, and manifold3d."""
+        """The cavity and the solid as meshes, from offsets. It needs walls, and manifold3d."""
         from ..geometry.mesh.division import divide
 
         if self._division is None:
             kind, part = self.kind, self.part
-            self._division = divide(part.mesh, self.walls, kind, part.frame, progress)
+            self._division = built_once(
+                divide, part.mesh, self.walls, kind, part.frame, progress=progress
+            )
         return self._division
 
     def cavity(self, progress: Progress) -> "Cavity | None":
-        """As the mesh builders take it; None if it is all of the part."""
+        """The cavity as the mesh builders take it; None if it is all of the part."""
         from ..geometry.mesh.building import Cavity
 
         if not self.walls:
@@ -117,13 +120,13 @@ class Interior:
 
     @cached_property
     def exact(self) -> "ExactInterior":
-        """The same as OpenCascade's shapes, which only a solid has."""
+        """The same division as OpenCascade's shapes, which only a solid part has."""
         from .exact_interior import ExactInterior
 
         return ExactInterior(self)
 
 
 def _layers(places: Sequence[Place], thickness: float) -> list[Layer]:
-    """One of the vertices, one of the edges and one of the faces."""
+    """A layer for the vertices among the places, one for the edges and one for the faces."""
     kinds = ([p.region for p in places if p.region.shape[1] == corners] for corners in (1, 2, 3))
     return [Layer(np.vstack(regions), thickness) for regions in kinds if regions]

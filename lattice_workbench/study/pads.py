@@ -22,7 +22,7 @@ _GRIP = 0.1  # of a cell: a pad reaches so far beyond the axis of a strut
 def reach_of_struts(setup: Setup) -> float:
     """In cells: the thickness at which the pad of every support and load holds some strut."""
     gaps = [0.0]
-    for place in setup.acted_on:
+    for place in setup.placed.acted_on:
         cells = np.unique(np.floor(sample(place.region).points), axis=0)
         cells = np.unique(
             (cells[:: 1 + len(cells) // _CELLS, None] + _AROUND).reshape(-1, 3), axis=0

@@ -7,14 +7,14 @@ import numpy as np
 from ..arrays import Floats
 from ..errors import cells_of_at_least
 from ..models.built.footprint import Footprint
+from ..models.built.resolution import Resolution
 from ..models.calculix.window import Window
-from ..models.voxels.voxel_model import verdict_bricks
 from ..results.result import Result
 from ..runtime.memory import shortage, usable_gigabytes
 from ..runtime.pace import slowness
 from ..spatial.cube import CORNERS
-from ..spatial.frame import Frame
 from ..translation import tr
+from ..verdict.allowances import ErrorSources
 
 SOLVERS = "grid", "calculix"
 MOST_NODES = 400_000
@@ -75,7 +75,7 @@ def grid_plan(result: Result) -> Plan:
     size = _footprint(result)
     cells, kept = size.cells, min(size.worth_keeping, size.spare())
     seconds = _SECONDS_PER_CELL * cells * (1 + cells / _SLOWING) * (2 + len(result.compliances)) / 3
-    seconds *= size.crowding * size.fineness
+    seconds *= size.resolution.crowding * size.fineness
     walled = min(np.count_nonzero(result.solid_share > _TRACE), _FIRST_WALLED)
     seconds += _FIRST_SECONDS + _SECONDS_PER_WALLED * walled
     seconds *= 1 + _FORGETTING * (size.worth_keeping - kept) / size.insides
@@ -83,9 +83,9 @@ def grid_plan(result: Result) -> Plan:
     return Plan(None, cells, nodes, size.least + kept, seconds * slowness(), "grid")
 
 
-def grid_shortage(result: Result, frame: Frame) -> str:
+def grid_shortage(result: Result) -> str:
     """Why the free memory cannot hold the built part on the grid. Empty if it can."""
-    size = _footprint(result)
+    size, frame = _footprint(result), result.design.frame
 
     def advice(usable: float) -> str:
         if size._replace(cells=1).least > usable:
@@ -101,13 +101,13 @@ def grid_shortage(result: Result, frame: Frame) -> str:
     return shortage(size.least, advice)
 
 
-def is_beyond_the_grid(result: Result, frame: Frame) -> bool:
+def is_beyond_the_grid(result: Result) -> bool:
     """Whether a submodel is the best to be had. A smaller part is refused, so as to be cleared."""
-    return _footprint(result).least > _USUAL_GIGABYTES and bool(grid_shortage(result, frame))
+    return _footprint(result).least > _USUAL_GIGABYTES and bool(grid_shortage(result))
 
 
 def _footprint(result: Result) -> Footprint:
-    return Footprint(len(result.centres), result.kind, verdict_bricks(result.kind))
+    return Footprint(len(result.centres), Resolution.for_lattice(result.kind, ErrorSources()))
 
 
 def _cells_around(centres: Floats, scale: float) -> int:
@@ -134,10 +134,10 @@ def calculix_shortage(job: Plan) -> str:
     return shortage(job.gigabytes, advice)
 
 
-def plan(result: Result, frame: Frame, most_nodes: float, fineness: float) -> Plan:
+def plan(result: Result, most_nodes: float, fineness: float) -> Plan:
     """The whole solid if it is small enough, or else the most stressed cell and all around it."""
+    kind, frame = result.kind, result.design.frame
     centres, inside = frame.in_cells(result.centres), result.share + result.solid_share
-    kind = result.kind
     slenderness = kind.strut_lengths.mean() / 2 * frame.cell_size / result.strut_radius
     per_arm = _NODES_PER_ARM + _NODES_PER_SLENDERNESS * slenderness * fineness**2
     nodes = 2 * len(kind.struts) * per_arm * result.share

@@ -7,12 +7,13 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ..arrays import Ints
+from ..design.tiling.layout import DesignSpace
 from ..errors import Cancelled, InputError, LatticeError
 from ..geometry.drains import drain_holes
 from ..geometry.sampled_cavity import SampledCavity
 from ..geometry.walls import no_room
 from ..models.homogenized.shape_warnings import shape_warnings
-from ..optimization.run import check_problem
+from ..optimization.run import require_solvable
 from ..problem.space import Space
 from ..progress import Progress
 from ..spatial.frame import Frame
@@ -53,7 +54,7 @@ def reviewed(read: Callable[[bool], Definition], progress: Progress) -> Review:
     with _listed(found.problems):
         if not (complete := not found.problems):
             definition = read(False)  # its cells can be shown all the same
-        setup = Setup(definition, rough=True)
+        setup = Setup.of(definition, rough=True)
         cells, weights = setup.part.body.quadrature
         found.frame, found.cells = setup.frame, cells[weights.sum(axis=1) > _LEAST_SHOWN]
         if complete:
@@ -77,17 +78,17 @@ def _check(setup: Setup, found: Review, progress: Progress) -> None:
     progress(0.3, tr("Checking the supports and loads"))
     part, walls = setup.part.body, setup.interior.walls
     problem, cavity = setup.problem_in(Space(setup.frame, part)), SampledCavity(part, walls)
-    found.warnings = setup.warnings(bool(walls) and cavity.is_sealed) + shape_warnings(
-        problem.space
-    )
+    found.warnings = setup.warnings(bool(walls) and cavity.is_sealed) + setup.library_warnings()
+    found.warnings += shape_warnings(problem.space)
     progress(0.6, tr("Checking the volume"))
     if not walls:
-        check_problem(problem)
+        require_solvable(DesignSpace(problem, setup.library, setup.regions))
         return
     if not cavity.share:
         raise no_room()
     # Which struts are stubs cannot be told without the walls that they end in.
-    check_problem(replace(problem, goal=replace(problem.goal, stubs="keep")), 1 - cavity.share)
+    problem = replace(problem, goal=replace(problem.goal, stubs="keep"))
+    require_solvable(DesignSpace(problem, setup.library, setup.regions), 1 - cavity.share)
     if walls.drains:
         progress(0.8, tr("Looking for room for the drain holes"))
         drain_holes(part, [cavity], walls, setup.library.kind, setup.frame)

@@ -12,7 +12,7 @@ _FACE = Cost(3000, 0)
 
 
 def require_room_to_optimize(setup: Setup) -> None:
-    require_room(setup.cell_count * _BYTES_PER_CELL / 1e9, setup.frame.cell_size)
+    require_room(setup.placed.cell_count * _BYTES_PER_CELL / 1e9, setup.frame.cell_size)
 
 
 def require_room_to_mesh(setup: Setup, result: Result, route: str, tolerance: float) -> None:
@@ -26,5 +26,7 @@ def require_room_to_fill(setup: Setup, result: Result) -> None:
 
 
 def _work(setup: Setup, result: Result) -> Work:
-    require_buildable(setup.cell_count, setup.frame.cell_size)  # no more memory would help that
-    return Work(result, setup.frame.cell_size)
+    require_buildable(
+        setup.placed.cell_count, setup.frame.cell_size
+    )  # no more memory would help that
+    return Work(result)

@@ -1,7 +1,8 @@
 """The settings of a study that are numbers and words."""
 
-from dataclasses import dataclass, fields
+from dataclasses import asdict, dataclass, field, fields, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -10,79 +11,73 @@ from ..cells.cell_types import AUTO, CELL_TYPES
 from ..cells.library import Library, carried_library, library
 from ..errors import InputError, Problems, require_number
 from ..problem.goal import Goal
-from ..problem.printer import FIGURES, Printer, printer_for
+from ..problem.printer import Printer, printer_for
 from ..translation import tr
 
 
 @dataclass(frozen=True)
 class Settings:
-    """Lengths are in mm. A default is also what a study has that was stored without the setting."""
+    """Lengths are in mm. Users give the fields of the `goal` and the `figures` beside the rest."""
 
+    goal: Goal = field(default_factory=Goal)
     cell_type: str = "BCC"
     cell_size: float = 5.0
-    fillets: bool = True
-    min_strut_diameter: float = 0.0
-    objective: str = "stiffness"
-    volume_fraction: float = 0.3
-    safety_factor: float = 1.0
-    buckling_safety_factor: float = 1.0
-    buckling: str = "all"
-    max_displacement: float = 0.0
-    min_frequency: float = 0.0
-    """In Hz."""
-    allow_solid: bool = False
-    allow_void: bool = False
+    library: str = ""
+    """The text of the study's own library; empty for the shipped one."""
+    centre_grid: bool = True
     skin_thickness: float = 0.0
     pad_thickness: float = 0.0
     drain_holes: int = 0
     drain_diameter: float = 0.0
-    stubs: str = "keep"
-    strength: str = "yield"
-    yield_criterion: str = "safe"
     yield_strength: float = 0.0
-    """In MPa. With 0, the material's holds."""
+    """The yield strength in MPa, or 0 for the material's."""
     layer_strength: float = 0.0
-    """Across the layers, in MPa. With 0, it is that which is typical of the process."""
+    """The strength across the layers in MPa, or 0 for what is typical of the process."""
     process: str = "none"
+    figures: Printer = field(default_factory=Printer)
+    """The printing figures that replace the process's own, where they are not 0."""
     build_direction: tuple[float, float, float] = (0.0, 0.0, 1.0)
-    """Along the document's axes. For the figures that follow, 0 stands for the process's own."""
-    flat_strut_diameter: float = 0.0
-    slanted_strut_diameter: float = 0.0
-    upright_strut_diameter: float = 0.0
-    overhang_angle: float = 0.0
-    max_bridge: float = 0.0
-    min_opening: float = 0.0
-    min_drain_diameter: float = 0.0
-    centre_grid: bool = True
-    library: str = ""
-    """The text of the study's own library; empty for the shipped one."""
+    """The direction up from the build plate, along the document's axes."""
 
-    def check(self) -> None:
-        """Refuse all that are wrong at once."""
+    @classmethod
+    def of(cls, **keywords: Any) -> "Settings":
+        """The settings among a study's `keywords`. All that are wrong are refused at once."""
+
+        def given(record: Any) -> dict[str, Any]:
+            return {f.name: keywords[f.name] for f in fields(record) if f.name in keywords}
+
+        found = cls(**given(cls))
         with Problems() as problems:
-            for derived in ("goal", "libraries", "printer", "up"):
-                with problems.collected():
-                    getattr(self, derived)
             with problems.collected():
-                require_number(tr("cell size"), self.cell_size, at_least=0.01, unit="mm")
-            for name, value, measure in (
-                (tr("skin thickness"), self.skin_thickness, "mm"),
-                (tr("pad thickness"), self.pad_thickness, "mm"),
-                (tr("drain diameter"), self.drain_diameter, "mm"),
-                (tr("drain holes"), self.drain_holes, ""),
-                (tr("yield strength"), self.yield_strength, "MPa"),
-                (tr("layer strength"), self.layer_strength, "MPa"),
+                found = replace(found, goal=Goal(**given(Goal)))
+            with problems.collected():
+                found = replace(found, figures=Printer(**given(Printer)))
+            for derived in ("libraries", "printer", "up"):
+                with problems.collected():
+                    getattr(found, derived)
+            for name, value, least, measure in (
+                (tr("cell size"), found.cell_size, 0.01, "mm"),
+                (tr("skin thickness"), found.skin_thickness, 0, "mm"),
+                (tr("pad thickness"), found.pad_thickness, 0, "mm"),
+                (tr("drain diameter"), found.drain_diameter, 0, "mm"),
+                (tr("drain holes"), found.drain_holes, 0, ""),
+                (tr("yield strength"), found.yield_strength, 0, "MPa"),
+                (tr("layer strength"), found.layer_strength, 0, "MPa"),
             ):
                 with problems.collected():
-                    require_number(name, value, at_least=0, unit=measure)
+                    require_number(name, value, at_least=least, unit=measure)
+        return found
 
-    @cached_property
-    def goal(self) -> Goal:
-        return Goal(**{field.name: getattr(self, field.name) for field in fields(Goal)})
+    def keywords(self) -> dict[str, Any]:
+        values = asdict(self)
+        return values.pop("goal") | values.pop("figures") | values
+
+    def changed(self, **keywords: Any) -> "Settings":
+        return Settings.of(**self.keywords() | keywords)
 
     @cached_property
     def printer(self) -> Printer:
-        printer = printer_for(self.process, **{name: getattr(self, name) for name in FIGURES})
+        printer = printer_for(self.process, **asdict(self.figures))
         if 0 < self.drain_diameter < printer.min_drain_diameter:
             raise InputError(
                 tr(
@@ -106,7 +101,7 @@ class Settings:
 
     @cached_property
     def libraries(self) -> dict[str, Library]:
-        """By name, those of the cell types that it may have: one, unless the choice is open."""
+        """The library of each cell type that the study may have: one, unless the choice is open."""
         own = {(found := carried_library(self.library)).kind.name: found} if self.library else {}
         if self.cell_type == AUTO:
             return {name: library(name) for name in CELL_TYPES} | own
@@ -120,7 +115,7 @@ class Settings:
                     cell_type=self.cell_type,
                 )
             )
-        # That of the user's own cell type stays in the study, while a shipped one is tried.
+        # The library of the user's own cell type stays in the study, while a shipped one is tried.
         if mismatched := own.keys() & CELL_TYPES.keys():
             raise InputError(
                 tr(

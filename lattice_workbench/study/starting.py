@@ -7,14 +7,13 @@ import numpy as np
 from ..cells.cell_types import AUTO, CellType
 from ..cells.printing import greatest_radius, least_radius
 from ..geometry.sampled_cavity import SampledCavity
+from ..problem.goal import Goal
 from .cell_size import LEAST_ACROSS, ROUND_SIZES, suggested_size
 from .pads import reach_of_struts
 from .settings import Settings
 from .setup import Setup
 from .workpiece import Workpiece
 
-NEW_RULES = {"stubs": "remove", "strength": "auto"}
-"""Where a new study differs from the `Settings` of one that was stored without them."""
 BARE_LATTICE = {"pad_thickness": 0.0, "stubs": "keep"}
 """The paper's: struts that are cut off at the surface, and loaded there."""
 SAFETY_FACTOR, BUCKLING_SAFETY_FACTOR = 1.5, 2.0
@@ -71,7 +70,7 @@ def first_volume_fraction(setup: Setup) -> float:
     open_share = SampledCavity(setup.part.body, walls).share if walls else 1.0
     lattice = _least_density(settings, settings.cell_size) + _TO_GRADE
     fraction = np.ceil(20 * (1 - open_share * (1 - lattice))) / 20
-    return float(np.clip(fraction, Settings.volume_fraction, 1))
+    return float(np.clip(fraction, Goal.volume_fraction, 1))
 
 
 def _kind(settings: Settings) -> CellType:
@@ -84,7 +83,7 @@ def _least_density(settings: Settings, size: float) -> float:
     kind, printer = _kind(settings), settings.printer
     thinnest, thickest = kind.radius_range
     printed = least_radius(printer, kind, size, settings.up)
-    radius = max(thinnest, printed, settings.min_strut_diameter / (2 * size))
+    radius = max(thinnest, printed, settings.goal.min_strut_diameter / (2 * size))
     if radius > min(thickest, greatest_radius(printer, kind, size)):
         return 1.0
     return float(kind.density(radius, 0.0))

@@ -1,6 +1,5 @@
 """Solving the built part's solid with CalculiX."""
 
-from dataclasses import replace
 from pathlib import Path
 
 from ..errors import GeometryError
@@ -11,22 +10,22 @@ from ..geometry.solid.assembly import assemble
 from ..geometry.solid.regions import Regions
 from ..geometry.solid.trimming import trim
 from ..models.calculix.element_sizes import sizing
-from ..models.calculix.solving import analyse
+from ..models.calculix.solving import solve_solid
 from ..models.calculix.submodel import within
-from ..models.calculix.window import Window
-from ..optimization.run import response_of
+from ..models.calculix.window import Submodel, Window
 from ..paths import PathLike, working_folder
 from ..progress import Progress, stage, ticker
 from ..results.result import Result
 from ..runtime.packages import MESHIO
 from ..runtime.processes import CCX, GMSH, worker_count
 from ..translation import tr
+from ..verdict.allowances import ErrorSources, allowances
 from ..verdict.verification import Verification
-from .building import lattice_of
 from .exact_interior import UnlikeRegionsError
 from .filling import meshes_can_mend
 from .plan import Plan
 from .setup import Setup
+from .verifying import beside_prediction, prediction
 
 _MENDING = 0.04  # of a cell: the elements where gmsh's facets have crossed
 
@@ -45,13 +44,18 @@ def verified_by_calculix(
         program.locate()
     MESHIO.module()
     require_buildable(job.cells, setup.frame.cell_size)
-    response = response_of(setup.problem(), result)
+    predicted = prediction(design_space := setup.design_space(), result)
+    submodel = job.window and Submodel(job.window, predicted.displacements_at, len(result.centres))
+    allowed = allowances(ErrorSources.of(result.design.lattice, bool(setup.bare_load)), "calculix")
     with working_folder(keep) as folder:
         mesh, said = solid_mesh(
             setup, result, job.window, elements_per_radius, folder, stage(progress, 0, 0.5)
         )
-        found = analyse(mesh, response, job.window, buckling, folder, stage(progress, 0.5, 0.99))
-    return replace(found, warnings=(*found.warnings, *said))
+        solving = stage(progress, 0.5, 0.99)
+        built = solve_solid(
+            design_space.problem, mesh, submodel, allowed, buckling, folder, solving
+        )
+    return beside_prediction(built._replace(warnings=[*built.warnings, *said]), predicted)
 
 
 def solid_mesh(
@@ -62,8 +66,8 @@ def solid_mesh(
     folder: Path,
     progress: Progress,
 ) -> tuple[Mesh, list[str]]:
-    """In mm along the grid's axes, with any warnings."""
-    lattice = lattice_of(setup, result)
+    """The solid as tetrahedra, in mm along the grid's axes, with any warnings."""
+    lattice = result.design.lattice
     regions, warnings = _regions(setup, result, stage(progress, 0, 0.04))
     if window:
         lattice, regions = within(window, lattice, setup.part.solid, regions)
@@ -75,7 +79,7 @@ def solid_mesh(
 
 
 def _regions(setup: Setup, result: Result, progress: Progress) -> tuple[Regions, list[str]]:
-    """With any warnings."""
+    """The cavity and the walls as OpenCascade's shapes, with any warnings."""
     try:
         return setup.interior.exact.checked_regions(result.volume, progress), []
     except UnlikeRegionsError as error:

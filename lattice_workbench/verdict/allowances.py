@@ -6,8 +6,7 @@ several causes apply, they lie in different places of the part, so the greatest 
 
 from typing import NamedTuple
 
-from ..models.voxels.bricks import WELL_RESOLVED, has_sharp_joints
-from ..problem.problem import Problem
+from ..design.lattice import Lattice
 
 _YIELD = 1.03  # PC and BCC with fillets, on the grid
 _SHARP_YIELD = 1.07  # and without them
@@ -16,25 +15,44 @@ _BARE_YIELD = 1.8  # a load on the end of a strut that the surface has cut to a 
 _FIRST_YIELD = 1.55  # the grid blurs sharp inner corners and necks
 _BUCKLING = 1.1  # the grid's PC and BCC are a little stiff
 _SMALL_JOINTS_BUCKLING = 1.85  # bars of other cell types, on the grid
+_ROOMY = 0.3
+"""The room for a joint, as strut plus fillet radius in cells, that BCC has and PC exceeds. The
+smaller allowances were measured on those two. With less, a fillet falls between the bricks."""
+_SHARP = 1.0  # the fillet parameter under which a fillet is too small for the bricks to see
+
+
+class ErrorSources(NamedTuple):
+    """The features of a part that make a check overrate it. A plain solid has none."""
+
+    small_joints: bool = False
+    sharp_joints: bool = False
+    bare_load: bool = False
+    """Whether some load acts on the ends of struts, with no solid over them."""
+
+    @classmethod
+    def of(cls, lattice: Lattice, bare_load: bool) -> "ErrorSources":
+        is_sharp = bool(lattice.n.max().round(6) < _SHARP)
+        return cls(lattice.kind.touching < _ROOMY, is_sharp, bare_load)
 
 
 class Allowances(NamedTuple):
+    """The divisors of the load factors of yield, first yield and buckling."""
+
     yielding: float
     first_yield: float
     buckling: float
 
 
-def allowances(problem: Problem, solver: str, n: float) -> Allowances:
-    """For a lattice whose greatest fillet parameter is `n`."""
-    on_grid, small = solver == "grid", problem.library.kind.name not in WELL_RESOLVED
+def allowances(sources: ErrorSources, solver: str) -> Allowances:
+    on_grid = solver == "grid"
     yielding = {
         _YIELD: on_grid,
-        _SHARP_YIELD: on_grid and has_sharp_joints(n),
-        _SMALL_JOINTS_YIELD: small,
-        _BARE_YIELD: problem.has_bare_load,
+        _SHARP_YIELD: on_grid and sources.sharp_joints,
+        _SMALL_JOINTS_YIELD: sources.small_joints,
+        _BARE_YIELD: sources.bare_load,
     }
     greatest = max((each for each, applies in yielding.items() if applies), default=1.0)
     if not on_grid:
         return Allowances(greatest, greatest, 1.0)
-    buckling = _SMALL_JOINTS_BUCKLING if small else _BUCKLING
+    buckling = _SMALL_JOINTS_BUCKLING if sources.small_joints else _BUCKLING
     return Allowances(greatest, max(greatest, _FIRST_YIELD), buckling)

@@ -4,10 +4,10 @@ import math
 from dataclasses import dataclass, field, replace
 
 from ..translation import amount, tr, translatable, users_unit
+from .limits import SLACK
 
-SLACK = 1e-3
-"""The share by which a limit may be passed and still count as met."""
 ESTIMATES = translatable("The optimizer's estimates, which are no part of the verdict:")
+REFINE = translatable("Refine the design, which adds material there.")
 _SOLVERS = {"grid": translatable("a fine grid"), "calculix": "CalculiX"}
 
 
@@ -53,33 +53,33 @@ class Verification:
     warnings: tuple[str, ...]
     """What may make it wrong."""
 
-    passes: bool = False
+    passes: bool
     """Whether all of the part was checked against every limit, and meets them."""
-    reason: str = translatable("It was verified with no verdict. Verify it again.")
+    reason: str
     """Why it does not pass, where, and what to change. Empty if it does."""
-    safety_factor: float = math.nan
+    safety_factor: float
     """The multiple of the loads at which it yields, buckles, or moves or turns too far."""
-    usage: float = math.nan
+    usage: float
     """How much of the nearest limit it uses, with the study's safety factors. Over 1 it fails."""
-    yield_load_factor: float = math.nan
+    yield_load_factor: float
     """The multiple of the loads that leaves some cell's worth of it with a permanent strain."""
-    first_yield_load_factor: float = math.nan
+    first_yield_load_factor: float
     """That at which any spot reaches the yield strength."""
-    error_estimate: float = math.nan
+    error_estimate: float
     """The share by which the grid's compliance and displacements may be off."""
-    solver: str = "calculix"
+    solver: str
     """What solved it: "grid" or "calculix"."""
-    frequencies: tuple[float, ...] = ()
+    frequencies: tuple[float, ...]
     """The lowest natural ones, in Hz. CalculiX finds them only for a limit or a point mass."""
-    strength: str = "yield"
+    strength: str
     """The rule that it was judged by: "yield" or "first_yield"."""
-    packed_field: str = field(default="", repr=False)
+    packed_field: str = field(repr=False)
     """Its stresses and displacements from place to place, for pictures."""
-    allowances: tuple[float, ...] = ()
+    allowances: tuple[float, ...]
     """By which the loads of yield, first yield and buckling were divided, for its known errors."""
-    rotation_load_factor: float = math.nan
+    rotation_load_factor: float
     """The multiple of the loads at which some region has turned by 10 degrees."""
-    layer_strength: float = 0.0
+    layer_strength: float
     """In MPa, against tension across the layers. 0 if the material was taken as isotropic."""
 
     def withdrawn(self, reason: str) -> "Verification":

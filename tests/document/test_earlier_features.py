@@ -57,7 +57,7 @@ def test_an_edge_counts_only_where_it_is_not_buried(document):
     plate, part = covered(document, Part.makeBox(20, 30, 30, Vector(10, -10, 0)))
     edge = named(plate, "Edge", lambda edge: edge.CenterOfMass.isEqual(Vector(20, 0, 10), 1e-6))
     lw.add_force(analysis := held(plate), plate, edge, force=(0, 0, -100))
-    *_, places = setup_of(plain_study(part, analysis, "PC")).places.values()
+    *_, places = setup_of(plain_study(part, analysis, "PC")).placed.places.values()
     assert sum(place.shape.Length for place in places) == pytest.approx(20)
 
 

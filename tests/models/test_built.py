@@ -9,17 +9,20 @@ from meshes import mesh_of
 from shapes import loaded
 
 import lattice_workbench as lw
-from lattice_workbench.design.tiling.volume import BuiltVolume
+from lattice_workbench.design.tiling.layout import Layout
+from lattice_workbench.design.tiling.volume import Sizes
 from lattice_workbench.document.result import current_setup
 from lattice_workbench.geometry.solid.tessellation import closed_mesh
 from lattice_workbench.linalg.dissection import Dissection, Element, spread_back, unknowns
+from lattice_workbench.models.built.resolution import Resolution
 from lattice_workbench.models.built.sensitivities import sensitivities
 from lattice_workbench.models.built.solving import BuiltPart
 from lattice_workbench.models.voxels.pieces import Pieces
-from lattice_workbench.optimization.run import described, response_of
 from lattice_workbench.progress import silent
 from lattice_workbench.spatial.voxels import voxelized
-from lattice_workbench.study.building import built_triangles
+from lattice_workbench.study.building import built_mesh
+from lattice_workbench.study.rounds import variables_of
+from lattice_workbench.verdict.allowances import ErrorSources
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -61,19 +64,20 @@ def test_nested_dissection_solves_as_a_dense_solver_does():
 def test_slopes_by_the_radii_are_those_of_finite_differences(document):
     study = loaded(document, Part.makeBox(17, 5, 9), (-50, 0, -20), max_displacement=0.01)
     result, setup = lw.grade(study, 0.2), current_setup(study)
-    start = response_of(setup.problem(), result)
-    model, n = start.model, start.n
+    problem, layout = setup.problem(), Layout(setup.design_space())
+    radius, n = layout.variables_of(result.design.lattice)
+    resolution = Resolution.for_lattice(layout.kind, ErrorSources())
 
     def figures(radius):
-        volume = BuiltVolume(model.layout, radius, n)
-        design = described(model.problem, model.layout, radius, n, volume)
-        part = BuiltPart(built_triangles(setup, design, silent), model, silent)
-        asked = sensitivities(part, cases := part.solved(1, silent), model, radius, n, silent)
+        sizes = Sizes.measured(layout, radius, n)
+        mesh = built_mesh(setup, sizes.design(), result.volume, silent)
+        part = BuiltPart(problem, mesh, resolution, silent)
+        asked = sensitivities(part, cases := part.solved(1, silent), variables_of(sizes), silent)
         compliance = cases[0].finding.compliance
         return [asked.compliance.over(1 / compliance), *asked.limits[:2]]  # buckling, displacement
 
-    step = 0.06 * (model.layout.joints[:, 0] < np.median(model.layout.joints[:, 0]))
-    low, middle, high = (figures(start.radius * np.exp(k * step)) for k in (-1, 0, 1))
+    step = 0.06 * (layout.joints[:, 0] < np.median(layout.joints[:, 0]))
+    low, middle, high = (figures(radius * np.exp(k * step)) for k in (-1, 0, 1))
     for before, figure, after in zip(low, middle, high, strict=True):
         assert figure.slopes @ step == pytest.approx((after.value - before.value) / 2, 0.15)
 

@@ -19,15 +19,14 @@ from parts import (
     model_of,
     random_design,
     random_response,
+    response_of,
 )
 from shapes import plain_study
 
 import lattice_workbench as lw
 from lattice_workbench.document.fem.builder import add_shape
-from lattice_workbench.document.reading import setup_of
 from lattice_workbench.models.homogenized.response import Response
 from lattice_workbench.models.homogenized.structure import Structure
-from lattice_workbench.optimization.run import response_of
 from lattice_workbench.problem.stress import CUBIC_MODES
 
 
@@ -179,7 +178,7 @@ def test_a_skin_adds_the_stiffness_of_its_section(document):
     lw.add_force(analysis, part, RIGHT, force=(1e-3, 0, 0))
     study = plain_study(part, analysis, "PC", skin_thickness=1.0)
     result = lw.grade(study, 0.1, 0)
-    response = response_of(setup_of(study).problem(), result)
+    response = response_of(study, result)
     lattice = lw.library("PC").properties(lw.Cell.from_density("PC", 1, 0.1).relative_radius, 0)
     stiffness = 70e3 * (20**2 - 18**2) + lattice.youngs_modulus * 18**2
     energy = stiffness * 0.06**2 / 60 / 2

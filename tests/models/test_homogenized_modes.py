@@ -19,7 +19,7 @@ def uniform(study, radius=0.2, direct=None):
     """Its response, and its lattice as a material."""
     model = model_of(study, direct)
     ones = np.ones(len(model.layout.joints))
-    cell = model.problem.library.properties(radius, 2, model.problem.material)
+    cell = model.layout.library.properties(radius, 2, model.problem.material)
     return Response(model, radius * ones, 2 * ones), cell
 
 
@@ -73,14 +73,15 @@ def test_gradients_are_those_of_finite_differences(document, limit, repeated):
         study = loaded(document, rod(5.3, 24), (-90, 9, 5), **settings)
         lw.add_mass(study.Analyses[0], study.Part, "Face2", mass=1e-3, point=(30, 2, 1))
     model = model_of(study)
-    model.limits_whole, (radius, n) = True, random_design(model)
+    radius, n = random_design(model)
     radius, n = (0 * radius + 0.2, 0 * n + 2) if repeated else (radius, n)
     weights = np.array([[1.0, 1.0, 0, 0] if repeated else [1.0, 0.5, 0, 0]])
-    slopes = Response(model, radius, n).gradient(0.0, 0.0, {limit: weights})
+    response = Response(model, radius, n, limits_whole=True)
+    slopes = response.gradient(0.0, 0.0, {limit: weights})
     way = np.random.default_rng(1).uniform(-0.5, 1, (2, len(radius))) * [radius, n]
 
     def value(step):
-        return (weights * Response(model, *[radius, n] + step * way).measures[limit]).sum()
+        return (weights * response.resized(*[radius, n] + step * way).measures[limit]).sum()
 
     assert (slopes * way).sum() == pytest.approx((value(1e-3) - value(-1e-3)) / 2e-3, rel=2e-3)
 

@@ -3,12 +3,10 @@ import math
 import numpy as np
 import pytest
 from marks import slow
-from parts import LEFT, RIGHT, TOP, box, cantilever, held
+from parts import LEFT, RIGHT, TOP, box, cantilever, held, response_of
 from shapes import plain_study
 
 import lattice_workbench as lw
-from lattice_workbench.document.reading import setup_of
-from lattice_workbench.optimization.run import response_of
 
 SIZE = 50, 10, 20
 SOFT = lw.Material(2000, 0.3, 100, density=1100)
@@ -60,7 +58,7 @@ def test_a_heavier_load_makes_a_limit_active(document, kind, material, load, lim
     assert heavy.feasible
     assert 0.95 * allowed < getattr(heavy, limit).max() <= 1.001 * allowed
     assert np.abs(heavy.strut_radius / light.strut_radius - 1).max() > 0.05
-    as_built = response_of(setup_of(study).problem(), heavy)
+    as_built = response_of(study, heavy)
     assert as_built.worst_usage <= 1.001
     assert as_built.compliances == pytest.approx(heavy.compliances)
 
@@ -114,7 +112,7 @@ def test_every_limit_holds_in_each_load_case(document):
         lw.add_force(cases[-1], part, RIGHT, force=force)
     study = plain_study(part, cases, "PC", objective="mass")
     result = lw.optimize(study)
-    by_case = response_of(setup_of(study).problem(), result).measures["hill"].max(axis=2)
+    by_case = response_of(study, result).measures["hill"].max(axis=2)
     assert all(0.92 < worst <= 1.001 for worst in by_case.max(axis=1))  # within a step of radius
     assert result.hill == pytest.approx(by_case.max(axis=0))
 

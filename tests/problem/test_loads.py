@@ -16,8 +16,8 @@ from lattice_workbench.cli.job_file import read_job
 from lattice_workbench.document.fem.builder import add_shape
 from lattice_workbench.document.reading import setup_of
 from lattice_workbench.geometry.solid.tessellation import face_triangles
+from lattice_workbench.models.built.resolution import Resolution
 from lattice_workbench.models.built.solving import BuiltPart
-from lattice_workbench.models.voxels.voxel_model import ROUGH_BRICKS
 from lattice_workbench.problem.bore import bores_of, fitted_bore
 from lattice_workbench.problem.loads import sample
 from lattice_workbench.progress import silent
@@ -48,12 +48,12 @@ def study_of(part, analysis, **settings):
 def solid_part(study):
     """On the grid, with no lattice in it."""
     setup = setup_of(study)
-    part = BuiltPart(setup.part.mesh.corners, model_of(study), silent, ROUGH_BRICKS)
+    part = BuiltPart(setup.problem(), setup.part.mesh, Resolution.for_solid(), silent)
     return part, part.solved(0, silent)[0]
 
 
 def furthest(study):
-    return 5 * np.linalg.norm(solid_part(study)[1].finding.furthest()[0])
+    return 5 * solid_part(study)[1].finding.furthest()[0]
 
 
 def resultant(study):

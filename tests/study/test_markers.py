@@ -28,7 +28,7 @@ def marked_area(part, marker, *faces):
     analysis = lw.add_analysis(part.Document)
     lw.add_support(analysis, part, *faces, within=marker)
     lw.add_self_weight(analysis)
-    (places,) = setup_of(plain_study(part, analysis, cell_size=3.0)).places.values()
+    (places,) = setup_of(plain_study(part, analysis, cell_size=3.0)).placed.places.values()
     return 9 * sum(np.linalg.norm(vector_areas(p.region), axis=1).sum() for p in places)
 
 

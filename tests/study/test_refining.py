@@ -11,15 +11,15 @@ from shapes import DOWN, TOP, ell, fork, loaded
 
 import lattice_workbench as lw
 from lattice_workbench.document.check import slow_to_refine
-from lattice_workbench.optimization.resizing import Figure, best_ratios
+from lattice_workbench.optimization.resizing import Linearization, best_ratios
 from lattice_workbench.study import refining
 
 
 def test_a_step_of_sizing_meets_the_conditions_of_an_optimum():
     random = np.random.default_rng(0)
     gives, volumes = random.uniform(0.1, 1, (2, 20)) / 10
-    limit, ones = Figure(1.1, volumes), np.ones(20)
-    ratios = best_ratios(Figure(1, -gives), [limit], ones / 10, ones * 10)
+    limit, ones = Linearization(1.1, volumes), np.ones(20)
+    ratios = best_ratios(Linearization(1, -gives), [limit], ones / 10, ones * 10)
     assert limit.at(ratios) == pytest.approx(1, 1e-4)
     worth = gives * ratios**-3 / (volumes * ratios**2)
     assert worth == pytest.approx(worth[0])

@@ -9,6 +9,7 @@ from lattice_workbench.document.reading import setup_of
 from lattice_workbench.models.homogenized.model import Model
 from lattice_workbench.models.homogenized.response import Response
 from lattice_workbench.study.starting import BARE_LATTICE
+from lattice_workbench.study.verifying import prediction
 
 LEFT, RIGHT, FRONT, BACK, BOTTOM, TOP = (f"Face{k}" for k in range(1, 7))
 """Of a box."""
@@ -54,7 +55,12 @@ def furthest_face(shape, direction):
 
 def model_of(study, direct=None):
     study.Document.recompute()
-    return Model(setup_of(study).problem(), direct)
+    return Model(setup_of(study).design_space(), direct)
+
+
+def response_of(study, result):
+    """The homogenized model's, to a design that was found earlier."""
+    return prediction(setup_of(study).design_space(), result)
 
 
 def random_design(model, seed=0):

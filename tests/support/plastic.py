@@ -13,7 +13,6 @@ from lattice_workbench.fe.static import Statics
 from lattice_workbench.models.calculix.loading import Loader
 from lattice_workbench.models.calculix.solving import readings_of
 from lattice_workbench.models.strength import YieldRegions
-from lattice_workbench.optimization.run import response_of
 from lattice_workbench.paths import working_folder
 from lattice_workbench.progress import silent
 from lattice_workbench.study.verifying_solid import solid_mesh
@@ -44,7 +43,7 @@ def plastic_load_factor(study, multiples, fineness=1.0):
 
     with working_folder(None) as folder:
         mesh = solid_mesh(setup, result, None, fineness, folder, silent)[0]
-        loading = Loader(mesh, response_of(problem, result), None).loading(0)
+        loading = Loader(mesh, problem).loading(0)
         nodes, deck = frame.turned(mesh.nodes), folder / "plastic.inp"
         model = nodes, mesh.elements, problem.material
         elastic = Statics(*model, folder / "elastic.inp", lambda: None).solve(loading)[0]

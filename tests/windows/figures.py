@@ -36,7 +36,6 @@ from lattice_workbench.spatial.crossing import first_crossing
 from lattice_workbench.spatial.mesh import TriangleMesh
 from lattice_workbench.study.definition import Analysis, Condition, Definition
 from lattice_workbench.study.mesh_workpiece import MeshWorkpiece
-from lattice_workbench.study.plan import grid_plan
 from lattice_workbench.study.preflight import reviewed
 from lattice_workbench.study.printing import printability_of
 from lattice_workbench.study.products import Products
@@ -44,7 +43,6 @@ from lattice_workbench.study.refining import refined
 from lattice_workbench.study.settings import Settings
 from lattice_workbench.study.setup import Setup
 from lattice_workbench.study.sizing import graded, optimized
-from lattice_workbench.study.starting import NEW_RULES
 from lattice_workbench.study.verifying import verified_on_grid
 from lattice_workbench.study.workpiece import Marker
 
@@ -76,7 +74,7 @@ def cantilever(solid, load=100.0, **settings):
     held = Condition("Held", [], dict.fromkeys(range(3), 0.0), marker=end(-1))
     pushed = Condition("Pushed", [], force=-load * PLACE[:3, 2], marker=end(1))
     analysis = Analysis("Case", [AL_2024_T3], [held, pushed])
-    return Definition(part, Settings(**NEW_RULES | settings), PLACE, [analysis])
+    return Definition(part, Settings.of(**settings), PLACE, [analysis]).judged_by("auto")
 
 
 def predicted(result):
@@ -116,10 +114,10 @@ def printed(made, folder):
 
 def whole_chain(cell_type, folder):
     bar = Manifold.cube([15, 5, 5]).trim_by_plane([-0.1, 0, -1], -5.8)
-    setup = Setup(cantilever(bar, cell_type=cell_type, volume_fraction=0.4))
+    setup = Setup.of(cantilever(bar, cell_type=cell_type, volume_fraction=0.4))
     optimum = optimized(setup, silent)
-    setup = setup.shaped_as(optimum)
-    check = verified_on_grid(setup, optimum, grid_plan(optimum), True, silent)
+    setup = setup.of_design(optimum.design)
+    check = verified_on_grid(setup, optimum, True, silent)
     return {
         "optimized": predicted(optimum),
         "checked": checked(check),
@@ -128,12 +126,12 @@ def whole_chain(cell_type, folder):
 
 
 def refining(folder):
-    setup = Setup(cantilever(Manifold.cube([10, 5, 5]), pad_thickness=0.5, volume_fraction=0.4))
+    setup = Setup.of(cantilever(Manifold.cube([10, 5, 5]), pad_thickness=0.5, volume_fraction=0.4))
     result = refined(setup, optimized(setup, silent), silent)
     return {
         "refined": predicted(result),
         "checked": checked(result.as_built),
-        "printed": printed(Products(setup.shaped_as(result), result), folder),
+        "printed": printed(Products(setup.of_design(result.design), result), folder),
     }
 
 
@@ -142,7 +140,7 @@ def large_meshes(folder):
     definition = cantilever(Manifold.cylinder(30, 9, 9, 48).rotate([0, 90, 0]).refine(23))
     assert len(definition.workpiece.drawn.points) > OVERFLOWING
     assert not len(definition.workpiece.drawn.faulty_points())
-    result = graded(setup := Setup(definition), lambda x, y, z: 0.5 - x / 200, None, silent)
+    result = graded(setup := Setup.of(definition), lambda x, y, z: 0.5 - x / 200, None, silent)
     made = Products(setup, result)
     assert len(made.printable(silent).mesh.points) > OVERFLOWING
     return {"graded": predicted(result), "printed": printed(made, folder)}
@@ -154,9 +152,9 @@ def walls(folder):
     definition = cantilever(
         Manifold.cube([20, 12, 12]), process="SLS", volume_fraction=0.6, **given
     )
-    review, setup = reviewed(lambda loaded: definition, silent), Setup(definition)
+    review, setup = reviewed(lambda loaded: definition, silent), Setup.of(definition)
     result = optimized(setup, silent)
-    made = Products(setup.shaped_as(result), result)
+    made = Products(setup.of_design(result.design), result)
     return {
         "problems": review.problems,
         "optimized": predicted(result),
@@ -168,14 +166,14 @@ def walls(folder):
 def solid_and_empty_cells(folder):
     """The plate tapers: between cells that are alike, rounding would decide which to fill."""
     plate = Manifold.cube([30, 5, 15]).trim_by_plane([-0.1, 0, -1], -14.9)
-    result = optimized(Setup(cantilever(plate, allow_solid=True, allow_void=True)), silent)
+    result = optimized(Setup.of(cantilever(plate, allow_solid=True, allow_void=True)), silent)
     assert len(result.solid_levels)
     return predicted(result) | {"solid": result.solid_share.sum(), "empty": len(result.empty_cells)}
 
 
 def many_cells(folder):
     """So many that the multigrid solves them, and that their freedoms overflow when squared."""
-    setup = Setup(cantilever(Manifold.cube([40, 20, 20]), cell_size=1.0))
+    setup = Setup.of(cantilever(Manifold.cube([40, 20, 20]), cell_size=1.0))
     result = graded(setup, 0.3, None, silent)
     assert 3 * len(result.centres) > OVERFLOWING
     return predicted(result)

@@ -5,6 +5,7 @@ neighbours together, which leaves checkerboards nothing to gain.
 """
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -13,11 +14,13 @@ from scipy.spatial import cKDTree
 from ...arrays import Floats, Sites
 from ...cells.cell_types import MAX_N
 from ...cells.continuum import Continuum
+from ...cells.library import Library
 from ...cells.periodic import joints_of, members, struts_through
 from ...cells.printing import greatest_radius, least_radius
 from ...errors import InputError
 from ...problem.problem import Problem
 from ...translation import tr, translatable
+from ..design import SolidRegions
 from ..lattice import Lattice
 from .grid import Grid
 from .tiled import tiled_lattice
@@ -27,9 +30,21 @@ N_STEP = 0.5
 _REACH = 1.2  # in cells, of the cone of weights with which a joint averages the cells around it
 
 
-def radius_range(problem: Problem) -> tuple[float, float]:
-    """Of the struts, in cells."""
-    library, goal, size = problem.library, problem.goal, problem.space.cell_size
+class DesignSpace(NamedTuple):
+    """The designs among which a search chooses: one cell type, tiled around given solid regions."""
+
+    problem: Problem
+    library: Library
+    regions: SolidRegions
+
+    def for_least_mass(self) -> "DesignSpace":
+        goal = replace(self.problem.goal, objective="mass")
+        return self._replace(problem=replace(self.problem, goal=goal))
+
+
+def radius_range(problem: Problem, library: Library) -> tuple[float, float]:
+    """The least and the greatest strut radius that the library and the printer allow, in cells."""
+    goal, size = problem.goal, problem.space.cell_size
     thinnest, thickest = library.radius_range
     if isinstance(library, Continuum):
         return thinnest, thickest
@@ -69,9 +84,10 @@ def radius_range(problem: Problem) -> tuple[float, float]:
 class Layout:
     """The `joints` (j, 3) that have sizes of their own. Those beyond the cells copy the nearest."""
 
-    def __init__(self, grid: Grid, problem: Problem) -> None:
-        library, goal = problem.library, problem.goal
-        self.grid, self.library, self.kind = grid, library, library.kind
+    def __init__(self, design_space: DesignSpace) -> None:
+        self.design_space, (problem, library, regions) = design_space, design_space
+        self.problem, self.library, self.kind, goal = problem, library, library.kind, problem.goal
+        self.grid = grid = Grid(problem.space)
         offsets, shares = members(self.kind)
         count = len(grid.cells)
         built, member = joints_of(self.kind, np.vstack([grid.cells, grid.touched]))
@@ -92,12 +108,12 @@ class Layout:
         weights /= np.bincount(near["i"], weights)[near["i"]]
         self.to_joints = sparse.csr_matrix((weights, (near["i"], near["j"])), (len(own), count))
 
-        self.radius_range = radius_range(problem)
+        self.radius_range = radius_range(problem, library)
         self.n_range = (N_STEP, MAX_N) if goal.fillets else (0.0, 0.0)
         self.is_empty = np.zeros(count, dtype=bool)
         """By brick."""
         left_out = np.zeros((0, 3))
-        if len(empty := grid.space.empty.astype(np.int64)):
+        if len(empty := regions.empty.astype(np.int64)):
             self.is_empty = Sites(empty).find(grid.cells) >= 0
             left_out = struts_through(self.kind, empty, grid.cells[~self.is_empty])
         self._bare = tiled_lattice(self.kind, built, left_out)
@@ -110,3 +126,8 @@ class Layout:
 
     def lattice(self, radius: Floats, n: Floats) -> Lattice:
         return self._bare.resized(radius[self.sized_as], self.kind.fillet(radius, n)[self.sized_as])
+
+    def variables_of(self, lattice: Lattice) -> tuple[Floats, Floats]:
+        """The radius and n of each of the `joints`, which are those of the lattice's nearest."""
+        nearest = cKDTree(lattice.joints).query(self.joints)[1]
+        return lattice.radius[nearest], lattice.n[nearest]

@@ -1,12 +1,14 @@
 """The volume of a lattice as it will be built: trimmed, and less stubs and loose fragments."""
 
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from ...arrays import Bools, Floats, Ints, square_to
 from ...cells.core_points import core_points
 from ...spatial.sampling import even_shares
+from ..design import Design
 from ..lattice import MOST_DROPPED, Lattice
 from .connections import STATIONS, Connections
 from .layout import Layout
@@ -33,7 +35,7 @@ class BuiltVolume:
             stubs = find_stubs(joined, self._space.walls, layout.acted_on)
             self.is_all_stubs = stubs is None
             lattice = lattice if stubs is None else lattice.without(stubs)
-        self.stubs = lattice.stubs
+        self.kept_struts = lattice.kept_struts
 
         loose_arms, loose_stations = joined.loose(lattice.kept_struts, self._space.walls)
         joints = np.flatnonzero((near | lattice.lopped.any(axis=1)) & lattice.kept_joints)
@@ -96,6 +98,30 @@ class BuiltVolume:
             & loose[struts[:, None], (t[..., 0] * STATIONS).astype(np.int64).clip(max=STATIONS - 1)]
         )
         return (np.array([built, lost]) * weights).sum(axis=2) / weights.sum(axis=1)
+
+
+class Sizes(NamedTuple):
+    """A point of the design space: the radius and n of each of a layout's joints."""
+
+    layout: Layout
+    radius: Floats
+    n: Floats
+    volume: BuiltVolume
+    """A measurement of this design's volume, or of one that is very like it."""
+
+    @classmethod
+    def measured(cls, layout: Layout, radius: Floats, n: Floats) -> "Sizes":
+        return cls(layout, radius, n, BuiltVolume(layout, radius, n))
+
+    @property
+    def fraction(self) -> float:
+        """The share of the part that is material."""
+        return self.volume.fraction(self.radius, self.n)
+
+    def design(self) -> Design:
+        layout = self.layout
+        lattice = layout.lattice(self.radius, self.n).without(~self.volume.kept_struts)
+        return Design(layout.problem.space.frame, lattice, layout.design_space.regions)
 
 
 def _volumes(lattice: Lattice) -> Floats:

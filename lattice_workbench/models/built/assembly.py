@@ -16,14 +16,15 @@ from ...errors import SolverError
 from ...linalg.dissection import Dissection, Element, unknowns
 from ...problem.load_case import Support
 from ...problem.loads import Load, Region
-from ...problem.rigid_body import rigid_motions
+from ...problem.problem import Problem
+from ...problem.rigid_body import free_motions, rigid_motions
 from ...progress import Progress, announced, steadily, ticker
 from ...runtime.threads import in_threads
 from ...translation import tr
-from ..homogenized.model import Model
 from ..voxels.ports import Neck, Patch, Port, Section, means, polynomials
 from ..voxels.voxel_model import BoundaryFaces, VoxelModel
 from .footprint import Footprint
+from .resolution import Resolution
 from .substructure import TIE, PatchLoad, Substructure
 
 _NARROW = 0.3
@@ -52,10 +53,16 @@ class Solution(NamedTuple):
 
 class Assembly:
     def __init__(
-        self, voxels: VoxelModel, boundary: BoundaryFaces, model: Model, progress: Progress
+        self,
+        voxels: VoxelModel,
+        boundary: BoundaryFaces,
+        problem: Problem,
+        resolution: Resolution,
+        progress: Progress,
     ) -> None:
-        self._voxels, self._boundary, self._model = voxels, boundary, model
-        problem = model.problem
+        self._voxels, self._boundary, self._problem = voxels, boundary, problem
+        self.free_motions = [free_motions(case, problem.space) for case in problem.cases]
+        """For each load case, the rigid motions (6, k) that nothing stops."""
         self._size = problem.space.cell_size
         self.force_unit = problem.material.youngs_modulus * self._size**2
         self.energy_unit = self.force_unit * self._size
@@ -66,13 +73,14 @@ class Assembly:
         self.necks: list[Neck] = []
         self._held: dict[bytes, list[list[Port]]] = {}
         pushes = steadily(announced(tr("Tying the cells together"), self._tie), progress)
+        elastic = problem.material.poisson_ratio, resolution.tuning.unfitted_stiffness
         self.cells = [
-            Substructure(voxels.cells[k], ports, pushes[k], problem)
+            Substructure(voxels.cells[k], ports, pushes[k], *elastic)
             for k, ports in sorted(self._ports.items())
         ]
         self.rigid = np.array(self._rigid)
         """(nodes, 3, 6): how the nodes of the ports follow the rigid motions."""
-        self._condense(progress)
+        self._condense(Footprint(len(self.cells), resolution), progress)
         self._factored: tuple[bytes, Dissection] | None = None
 
     def _tie(self) -> dict[int, list[PatchLoad]]:
@@ -85,7 +93,7 @@ class Assembly:
                 for k, support in enumerate(case.supports)
                 for hold in self._holds_of(support)
             ]
-            for case in self._model.problem.cases
+            for case in self._problem.cases
         ]
         return self._pushes()
 
@@ -167,7 +175,7 @@ class Assembly:
         return moments.reshape(-1, 3 * len(port.nodes))
 
     def _pushes(self) -> dict[int, list[PatchLoad]]:
-        boundary, problem, pushes = self._boundary, self._model.problem, defaultdict(list)
+        boundary, problem, pushes = self._boundary, self._problem, defaultdict(list)
         loads: dict[Hashable, Sequence[Load]] = {k: c.loads for k, c in enumerate(problem.cases)}
         for case in problem.vibrating_cases:
             for number, mass in enumerate(problem.cases[case].masses):
@@ -180,18 +188,12 @@ class Assembly:
                 pushes[cell].append(PatchLoad(patch, forces[carriers[which]], key))
         return pushes
 
-    def _condense(self, progress: Progress) -> None:
-        kind, bricks = self._model.problem.library.kind, self.cells[0].pieces.bricks
-        spare = 1e9 * Footprint(len(self.cells), kind, bricks).spare()
+    def _condense(self, footprint: Footprint, progress: Progress) -> None:
+        spare = 1e9 * footprint.spare()
         kept, message = 0, tr("Condensing {count:,} cells", count=len(self.cells))
         for cell in in_threads(Substructure.condense, self.cells, progress, message):
             if (kept := kept + cell.size) > spare:
                 cell.forget()
-
-    def free_motions(self, case: int) -> Floats:
-        """(6, k): the rigid motions that nothing stops."""
-        nodes = rigid_motions(self._model.grid.node_places).reshape(-1, 6)
-        return np.linalg.lstsq(nodes, self._model.boundaries[case].free, rcond=None)[0]
 
     def factored(self, case: int, tick: Callable[[], object]) -> Dissection:
         """The stiffness with a case's supports. Cases in a row that hold alike share it."""
@@ -210,7 +212,7 @@ class Assembly:
 
     def _pins(self, case: int) -> list[PenaltyConstraint]:
         """One for each free motion. They bear no force."""
-        if not (free := self.free_motions(case)).size:
+        if not (free := self.free_motions[case]).size:
             return []
         motions = (self.rigid @ free * np.sqrt(self._areas)[:, None, None]).reshape(-1, len(free.T))
         chosen = qr(motions.T, mode="r", pivoting=True)[1][: len(free.T)]
@@ -227,13 +229,13 @@ class Assembly:
                 tr(
                     "The supports of {case!r} meet too little of the built part to hold it. "
                     "Give them a pad or a skin to act on.",
-                    case=self._model.problem.cases[case].name,
+                    case=self._problem.cases[case].name,
                 )
             )
 
     def weights(self, case: int, places: Floats) -> Floats:
         """Of a unit volume at each."""
-        return self._model.problem.unit_weights(case, places) * self._size**3 / self.force_unit
+        return self._problem.unit_weights(case, places) * self._size**3 / self.force_unit
 
     def loads(self, case: int) -> list[Floats]:
         own = [cell.loads(case, self.weights(case, cell.centres)) for cell in self.cells]
@@ -251,7 +253,7 @@ class Assembly:
 
     def balanced(self, case: int, loads: list[Floats]) -> list[Floats]:
         """Moving loads to the struts upsets their balance a little. Inertia takes that up."""
-        if not (free := self.free_motions(case)).size:
+        if not (free := self.free_motions[case]).size:
             return loads
         work = self._forces(loads) @ (self.rigid @ free).reshape(-1, len(free.T))
         lift = free @ np.linalg.solve(free.T @ self._inertia() @ free, work)
@@ -273,7 +275,7 @@ class Assembly:
 
     def solve(self, case: int, progress: Progress, loads: list[Floats] | None = None) -> Solution:
         """Under the case's own loads; or under these, with its supports at rest."""
-        name = self._model.problem.cases[case].name
+        name = self._problem.cases[case].name
         stiffness = self.factored(
             case, ticker(progress, 0.0, tr("Solving for {case!r}", case=name))
         )
@@ -282,7 +284,7 @@ class Assembly:
         for hold in self._holds[case] if loads is None else []:
             forces[unknowns(hold.nodes)] += hold.stiffness * hold.distances @ hold.rows
         found = Solution(stiffness.solve(forces), multiples)
-        if not (free := self.free_motions(case)).size:
+        if not (free := self.free_motions[case]).size:
             return found
         momentum = sum(
             np.einsum(
@@ -318,7 +320,7 @@ class Assembly:
 
     def reactions(self, case: int, solution: Solution) -> Floats:
         """(supports, 3): the force of each, in N."""
-        forces = np.zeros((len(self._model.problem.cases[case].supports), 3))
+        forces = np.zeros((len(self._problem.cases[case].supports), 3))
         for hold, pull in self._pulls(case, solution):
             forces[hold.support] += pull @ hold.rows @ self.rigid[hold.nodes, :, :3].reshape(-1, 3)
         return forces

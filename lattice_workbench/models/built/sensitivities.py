@@ -14,13 +14,12 @@ from scipy.spatial import cKDTree
 
 from ...arrays import Bools, Floats, Ints, Sites, unit
 from ...design.lattice import Lattice
-from ...optimization.resizer import Sensitivities
-from ...optimization.resizing import Figure
-from ...problem.problem import MOST_ROTATION, Problem
+from ...problem.goal import Goal
+from ...problem.problem import Problem
 from ...problem.rigid_body import rigid_motions
 from ...problem.stress import PAIRS
 from ...progress import Progress, silent
-from ..homogenized.model import Model
+from ...verdict.limits import BUCKLING, DISPLACEMENT, FIRST_YIELD, FREQUENCY, ROTATION, YIELD
 from .assembly import Solution
 from .solving import BuiltPart, Pair, Solved
 
@@ -31,6 +30,44 @@ _NORM = 6
 _NEAR = 0.75  # of a limit: what uses less is not watched
 _LEAST_OCTANTS = 4  # of a region whose strain they can show
 _TENSOR = [[PAIRS.index((min(i, j), max(i, j))) for j in range(3)] for i in range(3)]
+
+
+class Variables(NamedTuple):
+    """The design variables of a lattice. Each is the radius of one joint, or of several."""
+
+    lattice: Lattice
+    of_joint: Ints
+    """For each joint of the lattice, the index of its variable."""
+    places: Floats
+    radius: Floats
+    can_grow: Bools
+
+
+class Linearization(NamedTuple):
+    """A figure, and its derivatives by the logarithms of the variables."""
+
+    value: float
+    slopes: Floats
+
+    def over(self, limit: float) -> "Linearization":
+        return Linearization(self.value / limit, self.slopes / limit)
+
+
+class Sensitivities(NamedTuple):
+    """What a solved part asks of each of its joints."""
+
+    compliance: Linearization
+    """Minus the potential energy, summed over the load cases, and over the compliance."""
+    volume_slopes: Floats
+    """Of the volume fraction."""
+    limits: list[Linearization]
+    """The usage of their limits by buckling modes, places that move far and regions near yield."""
+    yielding: Floats
+    """How much of its yield limit each joint is taken to use."""
+    buckling: Floats
+    """The same, at most, in the modes that were not found."""
+    fillet_worth: Floats
+    """What material does for stiffness in each joint's fillets, over what it does all round it."""
 
 
 class _Gauge(NamedTuple):
@@ -44,22 +81,21 @@ class _Gauge(NamedTuple):
 class _Surface:
     """That of the built part, shared out among the joints."""
 
-    def __init__(self, part: BuiltPart, model: Model, radius: Floats, n: Floats) -> None:
-        layout, surface = model.layout, part.surface()
+    def __init__(self, part: BuiltPart, variables: Variables) -> None:
+        lattice, radius, surface = variables.lattice, variables.radius, part.surface()
         self.points, areas, normals = surface[:, :3], surface[:, 3], unit(surface[:, 4:] + 1e-12)
         sides = self.points + _CLEAR * np.array([normals, -normals])
-        moves = np.flatnonzero(model.problem.space.cavity.contains(sides).all(axis=0))
+        moves = np.flatnonzero(part.problem.space.cavity.contains(sides).all(axis=0))
 
-        lattice = layout.lattice(radius, n)
         ends = lattice.struts[lattice.kept_struts, :2]
         hats = np.column_stack([1 - _STATIONS, _STATIONS])
         stations = cKDTree((hats @ lattice.joints[ends]).reshape(-1, 3))
         strut, station = np.divmod(stations.query(self.points[moves])[1], len(hats))
-        entries = layout.sized_as[ends[strut]].ravel(), np.repeat(moves, 2)
+        entries = variables.of_joint[ends[strut]].ravel(), np.repeat(moves, 2)
         shares = (hats[station] * areas[moves, None]).ravel()
         self.areas = sparse.csr_matrix((shares, entries), (len(radius), len(areas)))
         """(joints, points)."""
-        in_fillet, growth = _fillet_rises(lattice, self.points, normals, n[layout.sized_as])
+        in_fillet, growth = _fillet_rises(lattice, self.points, normals)
         self.sweeps = sparse.diags(radius) @ self.areas @ sparse.diags(1 + in_fillet * (1 + growth))
         """The volume that each point gains by the logarithm of each radius."""
         self.fillet_sweeps = self.areas @ sparse.diags(in_fillet)
@@ -75,13 +111,11 @@ class _Surface:
         return sparse.csr_matrix(entries, (len(found), len(octants)))
 
 
-def _fillet_rises(
-    lattice: Lattice, points: Floats, normals: Floats, n: Floats
-) -> tuple[Floats, Floats]:
+def _fillet_rises(lattice: Lattice, points: Floats, normals: Floats) -> tuple[Floats, Floats]:
     """How far each point moves with its fillet's radius, and that with its strut's."""
     joint = cKDTree(lattice.joints).query(points)[1]
     arms, radius, fillet = points - lattice.joints[joint], lattice.radius, lattice.fillet
-    growth = (lattice.kind.fillet(1.01 * radius, n) - fillet) / (0.01 * radius)
+    growth = (lattice.kind.fillet(1.01 * radius, lattice.n) - fillet) / (0.01 * radius)
     # The rolling ball's centre moves out as the sum of the two radii does.
     reach = ((arms * normals).sum(axis=1) + fillet[joint]) / (radius + fillet)[joint]
     heights = arms @ lattice.kind.directions.T * lattice.has_arm[joint]
@@ -93,14 +127,11 @@ def _fillet_rises(
 def sensitivities(
     part: BuiltPart,
     cases: Sequence[Solved],
-    model: Model,
-    radius: Floats,
-    n: Floats,
+    variables: Variables,
     progress: Progress,
 ) -> Sensitivities:
-    problem, assembly = model.problem, part.assembly
-    goal = problem.goal
-    surface = _Surface(part, model, radius, n)
+    problem, assembly, radius = part.problem, part.assembly, variables.radius
+    goal, surface = problem.goal, _Surface(part, variables)
 
     def weight(case: int, times: float) -> Callable[[Floats, Floats], Floats]:
         return lambda places, _: times * assembly.weights(case, places)
@@ -113,11 +144,11 @@ def sensitivities(
     for number, case in enumerate(cases):
         for mode in case.modes:
             pairs.append(Pair(mode.shape, mode.shape))
-            usages.append(goal.buckling_safety_factor / mode.factor)
+            usages.append(BUCKLING.usage(mode.factor, goal))
         for vibration in case.vibrations if goal.min_frequency else []:
             half = Solution(vibration.shape.ports / 2, [each / 2 for each in vibration.shape.loads])
             pairs.append(Pair(vibration.shape, half, inertia(vibration.square)))
-            usages.append(goal.min_frequency / vibration.frequency)
+            usages.append(FREQUENCY.usage(vibration.frequency, goal))
         gauges = (find(case, problem) for find in (_far_moves, _turns, _strains))
         for usage, places, forces in chain(*gauges):
             loads = assembly.balanced(number, assembly.forces_near(places, forces))
@@ -131,15 +162,16 @@ def sensitivities(
     slopes = -(surface.sweeps @ densities.T).T
 
     compliance = sum(case.finding.compliance for case in cases)
-    stiffness = Figure(compliance, slopes[: len(cases)].sum(axis=0) / 2 * assembly.energy_unit)
+    stiffness = Linearization(
+        compliance, slopes[: len(cases)].sum(axis=0) / 2 * assembly.energy_unit
+    )
     rows = zip(usages, slopes[len(cases) :], strict=True)
     # (octants, joints): the area that they have in common.
     shared = (surface.areas @ surface.octants(cases[0].finding.readings.octants)).T.tocsr()
-    can_grow = radius < model.layout.radius_range[1] * (1 - 1e-6)
     yielding = []
     for case, own in zip(cases, densities, strict=False):
         stresses = _stresses(surface, own if case.solution is case.by_loads else next(of_moved))
-        yielding.append(_yield_usage(case, stresses, shared, can_grow, model))
+        yielding.append(_yield_usage(case, stresses, shared, variables, goal))
     buckling = [_buckling_usage(case, part, shared, radius) for case in cases]
     energy = densities[: len(cases)].sum(axis=0)
     in_fillets, in_all = (
@@ -149,17 +181,17 @@ def sensitivities(
     return Sensitivities(
         stiffness.over(compliance),
         np.ravel(surface.sweeps.sum(axis=1)) / problem.space.volume,
-        [Figure(usage, usage * row) for usage, row in rows],
-        goal.safety_factor * np.max(yielding, axis=0),
-        goal.buckling_safety_factor * np.max(buckling, axis=0),
+        [Linearization(usage, usage * row) for usage, row in rows],
+        YIELD.required(goal) * np.max(yielding, axis=0),
+        BUCKLING.required(goal) * np.max(buckling, axis=0),
         in_fillets / in_all.clip(1e-300),
     )
 
 
 def _far_moves(case: Solved, problem: Problem) -> Iterator[_Gauge]:
-    readings, limit = case.finding.readings, problem.goal.max_displacement
+    readings, allowed = case.finding.readings, DISPLACEMENT.allowed(problem.goal)
     moves = readings.furthest[:, :3]
-    usage = np.linalg.norm(moves, axis=1) * problem.space.cell_size / (limit or np.inf)
+    usage = np.linalg.norm(moves, axis=1) * problem.space.cell_size / allowed
     for k in _worst(usage, readings.centres, 4, 1.5):
         yield _Gauge(usage[k], readings.centres[[k]], moves[[k]] / (moves[k] @ moves[k]))
 
@@ -168,7 +200,7 @@ def _turns(case: Solved, problem: Problem) -> Iterator[_Gauge]:
     """Couples on the regions that are nearest to the greatest rotation."""
     readings, strength = case.finding.readings, case.finding.strength
     angles = np.linalg.norm(strength.rotations, axis=1)
-    usage = problem.goal.safety_factor * angles / MOST_ROTATION
+    usage = angles / ROTATION.allowed(problem.goal)
     for k in _worst(usage, strength.regions.centres, 4, 1.5):
         own = strength.regions.members[k].indices
         places = readings.centres[own]
@@ -180,7 +212,7 @@ def _turns(case: Solved, problem: Problem) -> Iterator[_Gauge]:
 def _strains(case: Solved, problem: Problem) -> Iterator[_Gauge]:
     """Of the regions that are nearest to yield. They show how other joints can relieve them."""
     readings, strength = case.finding.readings, case.finding.strength
-    usage = problem.goal.safety_factor / strength.region_factors
+    usage = YIELD.required(problem.goal) / strength.region_factors
     for k in _worst(usage, strength.regions.centres, 8, 0.7):
         own = strength.regions.members[k].indices
         roots, places = np.sqrt(readings.volumes[own, None]), readings.centres[own]
@@ -209,12 +241,12 @@ def _stresses(surface: _Surface, energies: Floats) -> Floats:
 
 
 def _yield_usage(
-    case: Solved, stresses: Floats, shared: sparse.csr_matrix, can_grow: Bools, model: Model
+    case: Solved, stresses: Floats, shared: sparse.csr_matrix, variables: Variables, goal: Goal
 ) -> Floats:
     """A region's usage goes whole to its most stressed joint, and in proportion to the others."""
-    strength, problem = case.finding.strength, model.problem
+    strength, can_grow = case.finding.strength, variables.can_grow
     by_octant = 1 / strength.section_factors
-    if problem.goal.strength == "first_yield":
+    if FIRST_YIELD.required(goal):
         by_octant = np.maximum(by_octant, 1 / strength.peak_factors)
     usage = np.concatenate([1 / strength.region_factors, by_octant])
     areas = sparse.vstack([strength.regions.members @ shared, shared]).tocoo()
@@ -223,14 +255,14 @@ def _yield_usage(
     blame = stresses[joint] * np.sqrt((3 * areas.data / widest[place]).clip(max=1))
     worst = _greatest(place, blame, len(usage))
     # Where a limit is passed, a joint that cannot grow leaves it to the next.
-    passed = usage * problem.goal.safety_factor > 1
+    passed = usage > YIELD.allowed(goal)
     worst = np.where(passed, _greatest(place, blame * can_grow[joint], len(usage)), worst)
     shares = (blame / worst[place].clip(1e-300)).clip(max=1)
     found = _greatest(joint, usage[place] * shares, len(stresses))
 
     walls = np.flatnonzero(passed & (widest == 0))
     centres = strength.yield_factors()[1][walls]
-    np.maximum.at(found, cKDTree(model.layout.joints).query(centres)[1], usage[walls])
+    np.maximum.at(found, cKDTree(variables.places).query(centres)[1], usage[walls])
     return found
 
 

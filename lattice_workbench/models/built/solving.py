@@ -8,24 +8,21 @@ import numpy as np
 from scipy.linalg import block_diag
 
 from ...arrays import Floats
-from ...cells.cell_types import MAX_N
+from ...problem.problem import Problem
 from ...problem.stress import CUBIC_MODES, PAIRS
 from ...progress import Progress, silent, stage, ticker
 from ...runtime.threads import in_threads
+from ...spatial.mesh import TriangleMesh
 from ...translation import tr
-from ...verdict.allowances import allowances
-from ...verdict.verification import Verification
-from ..check import Finding, judged
-from ..homogenized.model import Model
-from ..homogenized.response import Response
+from ..check import BuiltResponse, Finding
 from ..readings import Buckle, Readings, Sample, joined, read
 from ..strength import Strength
-from ..voxels.bricks import tuning
-from ..voxels.voxel_model import VOXELS_PER_BRICK, BoundaryFaces, VoxelModel, verdict_bricks
+from ..voxels.voxel_model import VOXELS_PER_BRICK, BoundaryFaces, VoxelModel
 from .assembly import Assembly, Solution
 from .buckling import Mode, lowest_modes, own_shapes
 from .gaps import narrow_gaps
 from .necks import with_necks
+from .resolution import Resolution
 from .vibration import VibrationMode, vibration_modes
 
 _LEAST_ERROR = 0.015  # of the stiffness, besides the share of the energy that is unresolved
@@ -54,25 +51,19 @@ class Pair(NamedTuple):
 
 
 class BuiltPart:
+    """A finite cell model of any closed mesh, condensed and ready for its load cases."""
+
     def __init__(
-        self,
-        triangles: Floats,
-        model: Model,
-        progress: Progress,
-        bricks: int | None = None,
-        n: float = MAX_N,
+        self, problem: Problem, mesh: TriangleMesh, resolution: Resolution, progress: Progress
     ) -> None:
-        """It has that many `bricks` along a cell, and `n` is its greatest fillet parameter."""
-        self._problem = problem = model.problem
-        bricks = bricks or verdict_bricks(problem.library.kind)
-        voxels = VoxelModel(triangles, bricks, len(model.grid.cells), stage(progress, 0, 0.3))
+        self.problem, self._allowances, bricks = problem, resolution.allowances, resolution.bricks
+        triangles, cells = mesh.corners, problem.space.cavity.quadrature[0]
+        voxels = VoxelModel(triangles, bricks, len(cells), stage(progress, 0, 0.3))
         voxels.require_whole()
         progress(0.3, tr("Finding where the supports and loads act"))
         boundary = BoundaryFaces(voxels, triangles, problem.space)
-        self.assembly = Assembly(voxels, boundary, model, stage(progress, 0.35, 1))
-        self._allowances = allowances(problem, "grid", n)
-        tuned = tuning(problem.library.kind, n)
-        self._blurs = tuned.region_blur / bricks, tuned.spot_blur / bricks
+        self.assembly = Assembly(voxels, boundary, problem, resolution, stage(progress, 0.35, 1))
+        self._blurs = resolution.tuning.region_blur / bricks, resolution.tuning.spot_blur / bricks
         voxel = 1 / (VOXELS_PER_BRICK * bricks)
         self.warnings = (
             *dict.fromkeys(boundary.contact.warnings),
@@ -81,16 +72,12 @@ class BuiltPart:
         moduli = problem.material.cubic_moduli / problem.material.youngs_modulus
         self._elasticity = np.tensordot(moduli, CUBIC_MODES, 1)
 
-    @property
-    def nodes(self) -> int:
-        return sum(cell.node_count for cell in self.assembly.cells)
-
     def solved(self, modes: int, progress: Progress, vibrating: bool = False) -> list[Solved]:
         """Each load case, with that many of its lowest buckling modes.
 
         Natural frequencies are found if it is `vibrating`, or if they have a limit.
         """
-        problem, cases = self._problem, []
+        problem, cases = self.problem, []
         for case in range(count := len(problem.cases)):
             found = self._solved(case, modes, stage(progress, case / count, (case + 1) / count))
             if (vibrating or problem.goal.min_frequency) and case in problem.vibrating_cases:
@@ -101,14 +88,14 @@ class BuiltPart:
             cases.append(found)
         return cases
 
-    def verification(self, cases: Sequence[Solved], response: Response) -> Verification:
-        findings = [case.finding for case in cases]
+    def response(self, cases: Sequence[Solved]) -> BuiltResponse:
+        nodes = sum(cell.node_count for cell in self.assembly.cells)
         error = _LEAST_ERROR + max(case.unresolved for case in cases)
-        solver = "grid", self.nodes, self._allowances
-        return judged(findings, response, True, *solver, self.warnings, error)
+        findings = [case.finding for case in cases]
+        return BuiltResponse(findings, "grid", nodes, self._allowances, self.warnings, error)
 
     def _solved(self, case: int, modes: int, progress: Progress) -> Solved:
-        assembly, cells, name = self.assembly, self.assembly.cells, self._problem.cases[case].name
+        assembly, cells, name = self.assembly, self.assembly.cells, self.problem.cases[case].name
         solution = assembly.solve(case, stage(progress, 0, 0.1))
         work, message = (
             partial(self._read, solution, bool(modes)),
@@ -116,13 +103,11 @@ class BuiltPart:
         )
         read_cells = in_threads(work, range(len(cells)), stage(progress, 0.1, 0.8), message)
         readings, energies, stressed = zip(*read_cells, strict=True)
-        strength = Strength(joined(readings), self._problem.yield_offset, *self._blurs)
+        strength = Strength(joined(readings), self.problem.yield_offset, *self._blurs)
         tick = ticker(progress, 0.8, tr("Finding which necks yield under {case!r}", case=name))
-        strength.region_factors = with_necks(
-            assembly, case, solution, strength, self._problem, tick
-        )
+        strength.region_factors = with_necks(assembly, case, solution, strength, self.problem, tick)
         by_loads = solution
-        if self._problem.cases[case].moves_a_support:
+        if self.problem.cases[case].moves_a_support:
             by_loads = assembly.solve(case, silent, solution.loads)
         finding = Finding(strength.lowered(self._allowances), assembly.compliance(by_loads))
         stored = assembly.stored(case, solution)
@@ -140,7 +125,7 @@ class BuiltPart:
         self, solution: Solution, buckling: bool, number: int
     ) -> tuple[Readings, float, Floats | None]:
         """With the cell's strain energy, and its stress stiffness if `buckling`."""
-        cell, problem = self.assembly.cells[number], self._problem
+        cell, problem = self.assembly.cells[number], self.problem
         values, shift = self.assembly.values([solution], number)
         shapes = [block_diag(np.eye(len(cell.stiffness)), own_shapes(cell))] if buckling else []
         inside, pieces = cell.inside(np.column_stack([values, *shapes])), cell.pieces
@@ -183,6 +168,14 @@ class BuiltPart:
 
         numbers = range(len(self.assembly.cells))
         return np.hstack(list(in_threads(in_cell, numbers, progress, tr("Resizing the joints"))))
+
+
+def solve_mesh(
+    problem: Problem, mesh: TriangleMesh, resolution: Resolution, buckling: bool, progress: Progress
+) -> BuiltResponse:
+    """The response of the body that a closed `mesh` bounds, with its natural frequencies."""
+    part = BuiltPart(problem, mesh, resolution, stage(progress, 0, 0.55))
+    return part.response(part.solved(int(buckling), stage(progress, 0.55, 1), vibrating=True))
 
 
 def _strains(slopes: Floats) -> Floats:

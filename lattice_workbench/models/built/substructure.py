@@ -12,9 +12,8 @@ import numpy as np
 
 from ...arrays import Floats, Ints, batches, groups, sum_by
 from ...linalg.dissection import Dissection, Element, Elimination, spread_back, unknowns
-from ...problem.problem import Problem
 from ...problem.stress import PAIRS
-from ..voxels.bricks import QUADRATIC, SIZE, SLOPES, VALUES, quadratic_fits, stiffness, tuning
+from ..voxels.bricks import QUADRATIC, SIZE, SLOPES, VALUES, quadratic_fits, stiffness
 from ..voxels.pieces import Pieces
 from ..voxels.ports import Patch, Port, means
 
@@ -57,10 +56,11 @@ class Substructure:
         pieces: Pieces,
         ports: Sequence[Port],
         pushes: Sequence[PatchLoad],
-        problem: Problem,
+        poisson_ratio: float,
+        unfitted_stiffness: float,
     ) -> None:
         self.pieces, self.ports, self.pushes = pieces, ports, pushes
-        self._elastic = problem.material.poisson_ratio, tuning(problem.library.kind).counted
+        self._elastic = poisson_ratio, unfitted_stiffness
         self._nodes = pieces.nodes()
         self.node_count = int(self._nodes.max()) + 1
         self.octants = list(groups(pieces.octant[:, None]))

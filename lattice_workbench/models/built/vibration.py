@@ -14,11 +14,10 @@ from scipy.sparse.linalg import ArpackNoConvergence, LinearOperator, eigsh
 from ...arrays import Floats, Ints
 from ...errors import SolverError
 from ...linalg.dissection import unknowns
-from ...problem.problem import Problem
+from ...problem.problem import MODES, Problem
 from ...problem.rigid_body import rigid_motions
 from ...runtime.threads import in_threads
 from ...translation import tr
-from ..homogenized.modes import MODES
 from .assembly import Assembly, Solution
 
 _TOLERANCE = 1e-3
@@ -58,7 +57,7 @@ def vibration_modes(
     gather = sparse.identity(3 * len(assembly.rigid), format="csr")[rows].T
     forces = gather @ _diagonal([cell.forces for cell in cells]) @ lumps.loads
     own = lumps.loads.T @ _diagonal([cell.flexibility for cell in cells]) @ lumps.loads
-    free = assembly.free_motions(case)
+    free = assembly.free_motions[case]
     drift = np.linalg.pinv(lumps.rigid @ free) if free.size else np.zeros((0, len(lumps.rigid)))
 
     def balanced(pushes: Floats) -> Floats:

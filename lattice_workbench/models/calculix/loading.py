@@ -12,12 +12,13 @@ from ...fe.mesh import Mesh
 from ...fe.static import Equation, Loading
 from ...problem.load_case import Support
 from ...problem.loads import Load, Region
+from ...problem.problem import Problem
+from ...problem.rigid_body import free_motions, rigid_motions
 from ...progress import silent
 from ...spatial.clipping import vector_areas
 from ..contact import ON, Contact, face_outward
-from ..homogenized.response import Response
 from ..voxels.voxel_model import BRICKS, VoxelModel
-from .window import Window
+from .window import Submodel
 
 _QUARTERS = [[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]]
 _DISTINCT = 1e-3  # the sine of the least angle between two directions that hold a node
@@ -26,12 +27,11 @@ _DISTINCT = 1e-3  # the sine of the least angle between two directions that hold
 class Loader:
     """Its loadings are along the document's axes, because those are what supports hold."""
 
-    def __init__(self, mesh: Mesh, response: Response, window: Window | None) -> None:
-        self._response, self._window = response, window
-        self._space = space = response.model.problem.space
+    def __init__(self, mesh: Mesh, problem: Problem, submodel: Submodel | None = None) -> None:
+        self._problem, self._submodel = problem, submodel
+        self._space = space = problem.space
         self._volumes, nodes = mesh.nodal_volumes(), mesh.nodes / space.cell_size
         self._places = nodes
-        self.from_grid = response.model.grid.interpolation(nodes)
         faces = mesh.surface()
         areas = vector_areas(nodes[faces[:, :3]])
         centres, normals = np.array([-1, -1, -1, 4, 4, 4]) / 9 @ nodes[faces], unit(areas)
@@ -49,31 +49,29 @@ class Loader:
         )
 
     def _within(self, places: Floats) -> Bools:
-        return self._window.holds(places) if self._window else np.ones(len(places), dtype=bool)
-
-    def predicted(self, case: int) -> Floats:
-        """The displacement (n, 3) of each node, if it moved with the homogenized model."""
-        u = self._response.displacements[case].reshape(-1, 3)
-        return self._space.frame.turned(self.from_grid @ u)
+        part = self._submodel
+        return part.window.holds(places) if part else np.ones(len(places), dtype=bool)
 
     def free_motions(self, case: int) -> Floats:
         """An orthonormal basis (3 n, k) of the rigid motions that nothing stops."""
-        free = self._response.model.boundaries[case].free.T
-        moved = [self._space.frame.turned(self.from_grid @ m.reshape(-1, 3)).ravel() for m in free]
-        if self._window or not moved:
+        free = free_motions(self._problem.cases[case], self._space)
+        if self._submodel or not free.size:
             return np.zeros((3 * len(self._volumes), 0))
-        return np.linalg.qr(np.transpose(moved))[0]
+        moved = self._space.frame.turned((rigid_motions(self._places) @ free).swapaxes(1, 2))
+        return np.linalg.qr(moved.swapaxes(1, 2).reshape(-1, free.shape[1]))[0]
 
     def forces(self, loads: Iterable[Load]) -> Floats:
         return self._space.frame.turned(self.contact.forces(loads, self._space.cell_size))
 
     def loading(self, case: int, pinned: bool = True) -> Loading:
         """Unless it is `pinned`, it leaves free the motions that no support stops."""
-        problem, loading = self._response.model.problem, Loading.none(len(self._volumes))
+        problem, loading = self._problem, Loading.none(len(self._volumes))
         weights = self._space.frame.turned(problem.unit_weights(case, self._places))
         loading.forces = self.forces(problem.cases[case].loads) + self._volumes[:, None] * weights
 
-        loading.moves[self._driven] = self.predicted(case)[self._driven]
+        if self._submodel:
+            driven = self._submodel.displacements(case, self._places[self._driven])
+            loading.moves[self._driven] = self._space.frame.turned(driven)
         taken = self._hold(problem.cases[case].supports, loading)
         free = self.free_motions(case)
         if pinned and free.shape[1]:

@@ -7,39 +7,37 @@ import numpy as np
 from ...arrays import Floats, groups, unit
 from ...fe.mesh import Mesh
 from ...fe.static import Statics
-from ...problem.problem import Problem
+from ...problem.problem import MODES, Problem
 from ...problem.stress import von_mises
 from ...progress import Progress
 from ...spatial.clipping import vector_areas
 from ...spatial.frame import Frame
 from ...translation import tr
-from ...verdict.allowances import allowances
-from ...verdict.verification import Verification
-from ..check import Finding, judged
-from ..homogenized.modes import MODES
-from ..homogenized.response import Response
+from ...verdict.allowances import Allowances
+from ..check import BuiltResponse, Finding
 from ..readings import Buckle, Readings, Sample, joined, read
 from ..strength import Strength
 from ..voxels.voxel_model import VoxelModel
 from .loading import Loader
-from .window import Window
+from .window import Submodel, Window
 
 _DEPTH = 1e-3  # of a cell: so far within the surface, a point is in the cell of its material
 _SPECK = 1e-4  # of a cell's volume: ten times as much moves as the thinnest strut buckles
 
 
-def analyse(
+def solve_solid(
+    problem: Problem,
     mesh: Mesh,
-    response: Response,
-    window: Window | None,
+    submodel: Submodel | None,
+    allowed: Allowances,
     buckling: bool,
     folder: Path,
     progress: Progress,
-) -> Verification:
-    """The `mesh` is in mm along the grid's axes."""
-    problem, loader = response.model.problem, Loader(mesh, response, window)
+) -> BuiltResponse:
+    """The response of a `mesh` of tetrahedra, which is in mm along the grid's axes."""
+    loader, window = Loader(mesh, problem, submodel), submodel and submodel.window
     frame, count, findings = problem.space.frame, len(problem.cases), []
-    allowed, status = allowances(problem, "calculix", response.n.max()), (0.0, "")
+    status = 0.0, ""
 
     def tick() -> None:
         progress(*status)
@@ -59,8 +57,8 @@ def analyse(
             by_loads = statics.solve(loading.at_rest())[0] if case.moves_a_support else u
             compliance = float((loading.forces * by_loads).sum()) / 2
         if free.shape[1]:
-            predicted = frame.turned(loader.from_grid @ response.motions[number])
-            u = u - (free @ ((u - predicted).ravel() @ free)).reshape(-1, 3)
+            momenta = free.T * np.repeat(volumes, 3)  # so that the mean drift is nothing
+            u = u - (free @ np.linalg.solve(momenta @ free, momenta @ u.ravel())).reshape(-1, 3)
         status = (number + 0.4) / count, tr("Solving for buckling")
         buckles = None
         if buckling:
@@ -90,7 +88,8 @@ def analyse(
             found = found._replace(frequencies=tuple(vibrations[free.shape[1] :].tolist()))
         findings.append(found)
     warnings = [*loader.contact.warnings, *_neck_warnings(loader.voxels, frame)]
-    return judged(findings, response, not window, "calculix", len(nodes), allowed, warnings)
+    cells = submodel.cells_of_part if submodel else 0
+    return BuiltResponse(findings, "calculix", len(nodes), allowed, warnings, submodel_of=cells)
 
 
 def _buckle(mesh: Mesh, factor: float, shape: Floats, problem: Problem) -> Buckle:

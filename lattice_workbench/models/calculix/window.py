@@ -1,5 +1,6 @@
-"""The box of cells that a submodel covers."""
+"""Submodels: a box of a part's cells, driven by the displacements of a coarser model."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 from ...arrays import Bools, Floats, Ints
@@ -13,3 +14,10 @@ class Window(NamedTuple):
 
     def holds(self, places: Floats, margin: float = 1e-6) -> Bools:
         return ((places >= self.low - margin) & (places <= self.high + margin)).all(axis=-1)
+
+
+class Submodel(NamedTuple):
+    window: Window
+    displacements: Callable[[int, Floats], Floats]
+    """The coarser model's, in mm along the grid's axes, given a load case and places (n, 3)."""
+    cells_of_part: int

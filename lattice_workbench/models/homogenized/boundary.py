@@ -11,11 +11,8 @@ from ...design.tiling.grid import Grid
 from ...errors import InputError
 from ...problem.load_case import LoadCase, Support
 from ...problem.loads import Load, sample
-from ...problem.rigid_body import rigid_motions
-from ...spatial.frame import name_direction
+from ...problem.rigid_body import null_space, require_balance, rigid_motions
 from ...translation import tr
-
-_UNBALANCED = 1e-4
 
 
 class Boundary:
@@ -43,7 +40,7 @@ class Boundary:
         held.eliminate_zeros()
 
         self.free = _free_motions(grid, held)
-        self._require_balance(grid)
+        require_balance(case, grid.node_places, self.forces, self.free, grid.space.frame)
         count = self.free.shape[1]
         pins = sparse.identity(held.shape[1], format="csr")[_pinned(grid, self.free)]
         self.held = sparse.vstack([held, pins], format="csr")
@@ -59,39 +56,6 @@ class Boundary:
         slides = np.tile(np.eye(3), (len(u) // 3, 1))
         forces = (pulls[:, None] * (self.held @ slides))[: len(self._owners)]
         return sum_by(self._owners, forces, len(self.case.supports))
-
-    def _require_balance(self, grid: Grid) -> None:
-        motions = self.free.reshape(len(grid.nodes), 3, -1)
-        reach = np.abs(self.free).max(initial=0)
-        work = self.forces @ self.free
-        if np.linalg.norm(work) <= _UNBALANCED * reach * np.abs(self.forces).sum():
-            # Self weight must be in balance however the mass comes to be spread.
-            pulls = self.case.accelerations(grid.node_places)
-            falls = np.einsum("ni,nik->nk", pulls, motions)
-            work = falls[np.linalg.norm(falls, axis=1).argmax()]
-            if np.linalg.norm(work) <= _UNBALANCED * reach * np.linalg.norm(pulls, axis=1).max():
-                return
-        motion = motions @ work
-        slides = np.ptp(motion, axis=0).max() < np.abs(motion).max() / 2
-        spin = np.cross(grid.node_places - grid.node_places.mean(axis=0), motion)
-        axis = name_direction(grid.space.frame.turned((motion if slides else spin).sum(axis=0)))
-        if slides:
-            raise InputError(
-                tr(
-                    "The part is not held in {case!r}: the loads make it slide along {axis}. "
-                    "Add a support that stops this.",
-                    case=self.case.name,
-                    axis=axis,
-                )
-            )
-        raise InputError(
-            tr(
-                "The part is not held in {case!r}: the loads make it turn about {axis}. "
-                "Add a support that stops this.",
-                case=self.case.name,
-                axis=axis,
-            )
-        )
 
 
 def nodal_forces(grid: Grid, loads: Iterable[Load]) -> Floats:
@@ -141,8 +105,7 @@ def _free_motions(grid: Grid, held: sparse.csr_matrix) -> Floats:
     """An orthonormal basis of the rigid motions that the conditions allow."""
     arms = grid.node_places - grid.node_places.mean(axis=0)
     rigid = np.linalg.qr(rigid_motions(arms).reshape(-1, 6))[0]
-    _, resistance, motions = np.linalg.svd(np.vstack([held @ rigid, np.zeros((6, 6))]), False)
-    return rigid @ motions[resistance < 1e-7 * resistance[0]].T
+    return rigid @ null_space(held @ rigid, 1e-7)
 
 
 def _pinned(grid: Grid, free: Floats) -> Ints:

@@ -1,4 +1,8 @@
-"""What stays the same from one design to the next."""
+"""The homogenized model of a design space: its elements, supports, loads and linear solvers.
+
+All of this is the same for every design. The solvers keep their last matrix and solutions, which
+only saves time.
+"""
 
 from functools import cached_property
 
@@ -7,10 +11,8 @@ from scipy import sparse
 
 from ...arrays import Floats
 from ...cells.library import DENSITY
-from ...design.tiling.grid import Grid
-from ...design.tiling.layout import Layout
+from ...design.tiling.layout import DesignSpace, Layout
 from ...linalg.solvers import Solver
-from ...problem.problem import Problem
 from ...spatial.clipping import clip_triangles
 from .boundary import Boundary
 from .cut_cells import carrying_weights
@@ -23,10 +25,10 @@ _LEAST_LATTICE = 0.01  # the share of a cell below which its lattice has no stre
 
 
 class Model:
-    def __init__(self, problem: Problem, direct: bool | None = None) -> None:
-        self.problem, material = problem, problem.material
-        self.grid = Grid(problem.space)
-        self.layout = Layout(self.grid, problem)
+    def __init__(self, design_space: DesignSpace, direct: bool | None = None) -> None:
+        self.problem = problem = design_space.problem
+        self.layout, material = Layout(design_space), problem.material
+        self.grid = self.layout.grid
         self.boundaries = [Boundary(self.grid, case) for case in problem.cases]
         weights = carrying_weights(self.layout)
         self.structure = Structure(self.grid, material, weights)
@@ -37,11 +39,6 @@ class Model:
         self.has_lattice = shares >= _LEAST_LATTICE
         lattice = self.grid.cavity_share * ~self.layout.is_empty
         self.joint_volumes = self.layout.to_cells.T @ lattice / problem.space.volume
-
-        self.limits_whole = False
-        """Whether the whole part's buckling is a limit. It is slow to follow, and seldom near."""
-        self.built_share = 1.0
-        """The volume of the lattice as it is built, over that of its evenly filled cells."""
 
         self.solvers: list[Solver] = []
         for boundary in self.boundaries:
@@ -79,13 +76,16 @@ class Model:
     def probes(self) -> sparse.csr_matrix:
         return self.grid.interpolation(self.probe_points)
 
-    def weigh(self, radius: Floats, n: Floats, fraction: float) -> bool:
-        """Make self weight that of a design's built volume `fraction`. Returns if there is any."""
-        space, problem = self.problem.space, self.problem
-        densities = problem.library.curves(radius, n, problem.material).values[:, DENSITY]
-        lattice = fraction - space.solid_volume / space.volume
-        self.built_share = lattice / float(self.joint_volumes @ densities)
-        return any(case.has_weight for case in problem.cases)
+    def built_share(self, radius: Floats, n: Floats, fraction: float) -> float:
+        """The volume of a lattice as built, over that of its evenly filled cells.
+
+        `fraction` is the share of the part that is material as built, with its solid regions.
+        """
+        space, material = self.problem.space, self.problem.material
+        densities = self.layout.library.curves(radius, n, material).values[:, DENSITY]
+        return (fraction - space.solid_volume / space.volume) / float(
+            self.joint_volumes @ densities
+        )
 
     def solve(self, case: int, force: Floats, tolerance: float, kind: str = "loads") -> Floats:
         """It starts from the last few solutions of that `kind`."""

@@ -11,11 +11,11 @@ import numpy as np
 
 from ...arrays import Floats
 from ...linalg.eigenmodes import Modes, leading_modes
+from ...problem.problem import MODES
 from .boundary import nodal_forces
 from .model import Model
 from .node_matrices import MASS, STRESS
 
-MODES = 4
 _REPEATED = 1e-4  # the share by which values may differ, and be one
 _TONNES = 1e-3  # in a kg. They go with N and mm
 
@@ -60,7 +60,7 @@ class Vibration:
         """The lattice of each cell has that relative `density`."""
         self._model, grid, problem = model, model.grid, model.problem
         self._cell_mass = _TONNES * 1e-9 * (problem.material.density or 0) * grid.space.cell_size**3
-        phases = [(model.built_share * density[:, None], grid.cavity_weights)]
+        phases = [(density[:, None], grid.cavity_weights)]
         phases += [(np.ones((len(density), 1)), grid.solid_weights)] * bool(grid.space.solid)
         own = MASS.operator(model.structure, phases)
         pulls = [
@@ -89,9 +89,7 @@ class Vibration:
         moving = _weighted(self.shapes, values, weights / values)
         by_mass = MASS.slopes(model.structure, moving, model.grid.cavity_weights)[:, 0]
         strained = _weighted(self.shapes, values, weights)
-        return model.built_share * self._cell_mass * by_mass, -_stiffness_slopes(
-            model, moduli, strained
-        )
+        return self._cell_mass * by_mass, -_stiffness_slopes(model, moduli, strained)
 
 
 class Buckling:

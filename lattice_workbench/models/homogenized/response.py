@@ -1,5 +1,6 @@
 """How a design answers its loads, and the adjoint gradient of any sum of those answers."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, partial
 
@@ -9,10 +10,13 @@ from ...arrays import Floats
 from ...cells.columns import columns
 from ...cells.library import DENSITY, MODULI
 from ...cells.yield_surface import Usage
-from ...problem.problem import MOST_ROTATION
+from ...design.design import Design
+from ...problem.problem import MODES
 from ...problem.stress import CUBIC_MODES
+from ...verdict.judging import AS_A_WHOLE, IN_SOLID, Margin
+from ...verdict.limits import BUCKLING, DISPLACEMENT, FREQUENCY, ROTATION, YIELD
 from .model import Model
-from .modes import MODES, Buckling, Effort, Vibration
+from .modes import Buckling, Effort, Vibration
 
 EXACT = 1e-8
 _WEAK_LINK = 4
@@ -25,6 +29,15 @@ _TINY = 1e-30
 Measures = dict[str, Floats]
 """For "hill", "solid", "buckling", "rotation", "displacement" and "whole", arrays with a row per
 load case. Those of "period" are for the `vibrating_cases`."""
+_LIMITS = {
+    "hill": YIELD,
+    "solid": YIELD,
+    "rotation": ROTATION,
+    "buckling": BUCKLING,
+    "displacement": DISPLACEMENT,
+    "period": FREQUENCY,
+    "whole": BUCKLING,
+}
 
 
 @dataclass
@@ -40,10 +53,23 @@ class _Slopes:
 class Response:
     """The analysis of the design whose joints have these relative radii and fillet parameters."""
 
-    def __init__(self, model: Model, radius: Floats, n: Floats, tolerance: float = EXACT) -> None:
+    def __init__(
+        self,
+        model: Model,
+        radius: Floats,
+        n: Floats,
+        tolerance: float = EXACT,
+        *,
+        built_share: float = 1.0,
+        limits_whole: bool = False,
+    ) -> None:
+        self.built_share = built_share
+        """The factor on the lattice's weight and mass, as `Model.built_share` gives it."""
+        self.limits_whole = limits_whole
+        """Whether the whole part's buckling is a limit. It is slow to follow, and seldom near."""
         self.model, self.radius, self.n, self._tolerance = model, radius, n, tolerance
         self._is_exact = tolerance <= EXACT
-        library, material = model.problem.library, model.problem.material
+        library, material = model.layout.library, model.problem.material
         structure, to_cells = model.structure, model.layout.to_cells
 
         self.cell_radius, self.cell_n = model.layout.cell_radius(radius), to_cells @ n
@@ -62,9 +88,7 @@ class Response:
         """Over the part's volume, as if each cell were evenly filled."""
 
         model.stiffen(self.moduli)
-        volumes = (
-            model.built_share * (structure.cavity_volumes @ self.density) + structure.solid_volumes
-        )
+        volumes = built_share * (structure.cavity_volumes @ self.density) + structure.solid_volumes
         forces, yielded, displacements, self.compliance = [], [], [], 0.0
         """The sum of the compliances, in a form that a rough solve hardly upsets."""
         for case, boundary in enumerate(model.boundaries):
@@ -105,20 +129,36 @@ class Response:
             self.measures["displacement"] = _root((self.probed**2).sum(axis=2))
         if model.problem.goal.min_frequency:
             self.measures["period"] = np.array([each.periods for each in self.vibrations])
-        if model.limits_whole:
+        if limits_whole:
             self.measures["whole"] = np.array([each.shares for each in self.bucklings])
+
+    @classmethod
+    def of(cls, model: Model, design: Design, fraction: float, whole: bool = True) -> "Response":
+        """The analysis of a design whose built volume `fraction` is known.
+
+        Buckling of the `whole` part is a limit if the goal has it, unless that is switched off.
+        """
+        radius, n = model.layout.variables_of(design.lattice)
+        share = model.built_share(radius, n, fraction)
+        whole &= model.problem.goal.buckling == "all"
+        return cls(model, radius, n, built_share=share, limits_whole=whole)
+
+    def resized(self, radius: Floats, n: Floats) -> "Response":
+        """The analysis of another design, on the same terms."""
+        share, whole = self.built_share, self.limits_whole
+        return Response(self.model, radius, n, built_share=share, limits_whole=whole)
 
     @cached_property
     def vibrations(self) -> list[Vibration]:
         model = self.model
         model.stiffen(self.moduli)
         cases, effort = model.problem.vibrating_cases, _FULL if self._is_exact else _BRIEF
-        return [Vibration(model, case, self.density, effort) for case in cases]
+        return [Vibration(model, case, self.built_share * self.density, effort) for case in cases]
 
     @cached_property
     def bucklings(self) -> list[Buckling]:
         self.model.stiffen(self.moduli)
-        effort = _FULL if self._is_exact and self.model.limits_whole else _BRIEF
+        effort = _FULL if self._is_exact and self.limits_whole else _BRIEF
         return [
             Buckling(self.model, case, self.stress[case, :, 0], u, effort)
             for case, u in enumerate(self.displacements)
@@ -144,6 +184,13 @@ class Response:
     def probed(self) -> Floats:
         return np.array([self.model.probes @ motion for motion in self.motions])
 
+    def displacements_at(self, case: int, places: Floats) -> Floats:
+        return self.model.grid.interpolation(places) @ self.displacements[case].reshape(-1, 3)
+
+    @property
+    def max_displacement(self) -> float:
+        return float(np.linalg.norm(self.probed, axis=2).max())
+
     def gradient(
         self, compliance: float, volume: float, weights: Measures
     ) -> tuple[Floats, Floats]:
@@ -156,7 +203,7 @@ class Response:
         for number, row in enumerate(weights.get("period", [])):
             if row.any():
                 by_density, by_moduli = self.vibrations[number].slopes(row, self.moduli)
-                by.density += by_density
+                by.density += self.built_share * by_density
                 by.moduli += by_moduli
         for case, u in enumerate(self.displacements):
             row_of = {name: rows[case] for name, rows in weights.items() if name != "period"}
@@ -174,7 +221,7 @@ class Response:
                 by.moduli -= self.moduli * slopes(compliance * u / 2 + adjoint, u)
             pulls = model.problem.unit_weights(case, model.grid.node_places)
             falls = ((compliance * own + adjoint).reshape(-1, 3) * pulls).sum(axis=1)
-            by.density += model.built_share * (model.structure.cavity_volumes.T @ falls)
+            by.density += self.built_share * (model.structure.cavity_volumes.T @ falls)
 
         stiff, joints, to_joints = self._stiff, self._joints, model.layout.to_cells.T
         by_mean = (by.moduli * stiff.by_radius[:, MODULI]).sum(axis=1)
@@ -239,17 +286,29 @@ class Response:
     def limits(self) -> dict[str, float]:
         """The greatest value that each limited measure may have."""
         goal = self.model.problem.goal
-        limits = dict.fromkeys(("hill", "solid"), goal.cell_limits["hill"])
-        limits["rotation"] = MOST_ROTATION / goal.safety_factor
-        if goal.buckling == "all" or self.model.layout.kind.buckles_in_paper:
-            limits["buckling"] = goal.cell_limits["buckling"]
-        if goal.max_displacement:
-            limits["displacement"] = goal.max_displacement
-        if goal.min_frequency:
-            limits["period"] = 1 / goal.min_frequency
-        if "whole" in self.measures:
-            limits["whole"] = goal.cell_limits["buckling"]
-        return limits
+        unlimited = goal.buckling == "paper" and not self.model.layout.kind.buckles_in_paper
+        names = self.measures.keys() - ({"buckling"} if unlimited else set())
+        return {name: limit.allowed(goal) for name, limit in _LIMITS.items() if name in names}
+
+    def margins(self) -> Iterator[Margin]:
+        """The worst margin of each limited measure."""
+        model, problem = self.model, self.model.problem
+        for name in self.limits:
+            if not (values := self.measures[name]).size:
+                continue
+            case, index = np.unravel_index(values.argmax(), values.shape)[:2]
+            limit, centres = _LIMITS[name], model.grid.centres
+            margin = Margin(limit, limit.factor(values.max(), problem.goal), int(case))
+            if name == "period":
+                yield margin._replace(case=problem.vibrating_cases[case])
+            elif name == "whole":
+                yield margin._replace(where=AS_A_WHOLE)
+            elif name == "solid":
+                place = centres[model.structure.solid_cells[index]]
+                yield margin._replace(place=place, where=IN_SOLID)
+            else:
+                places = model.probe_points if name == "displacement" else centres
+                yield margin._replace(place=places[index])
 
     @cached_property
     def usage(self) -> Measures:

@@ -6,33 +6,13 @@ fits it best over the material, which keeps a joint that the brick cuts from loc
 """
 
 import itertools
-from typing import NamedTuple
 
 import numpy as np
 
 from ...arrays import Floats
-from ...cells.cell_types import MAX_N, CellType
 
 _VOID = 1e-8
 """The stiffness of a brick's empty part, which steadies nodes that are far from its material."""
-
-
-class Tuning(NamedTuple):
-    """Fitted to CalculiX, by how the struts run. The fit misses some strain of a slanting one."""
-
-    counted: float
-    """The stiffness that is left to strain that no quadratic fits."""
-    region_blur: float
-    """How much the stress that yields a region is blurred, times the bricks along a cell."""
-    spot_blur: float
-    """The same of the stress at a spot."""
-
-
-_ALONG_AXES, _SLANTING = Tuning(0.02, 0.6, 0.9), Tuning(0.2, 1.0, 1.5)
-WELL_RESOLVED = "PC", "BCC"
-"""Other cells have more joints, with smaller fillets, whose stress falls between the bricks."""
-_SHARP, _SHARP_BLUR = 1.0, 3.0
-"""So does that of any lattice whose fillet parameters are all under the first."""
 
 _EVERY = np.array(sorted(itertools.product(range(4), repeat=3), key=sum))
 _POWERS = _EVERY[(_EVERY * (_EVERY > 1)).sum(axis=1) <= 3]
@@ -76,18 +56,6 @@ def quadratic_fits(products: Floats) -> Floats:
     """
     rows = (products + _VOID * _WHOLE)[:, :QUADRATIC]
     return np.linalg.solve(rows[..., :QUADRATIC], rows)
-
-
-def has_sharp_joints(n: float) -> bool:
-    """Of a lattice whose greatest fillet parameter is `n`."""
-    return n < _SHARP
-
-
-def tuning(kind: CellType, n: float = MAX_N) -> Tuning:
-    """`n` is the greatest fillet parameter of the lattice."""
-    found = _ALONG_AXES if np.abs(kind.directions).max(axis=1).min() > 0.999 else _SLANTING
-    is_resolved = kind.name in WELL_RESOLVED and not has_sharp_joints(n)
-    return found if is_resolved else found._replace(region_blur=_SHARP_BLUR)
 
 
 def stiffness(products: Floats, fits: Floats, poisson_ratio: float, counted: float) -> Floats:

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...arrays import Bools, Floats, Ints, Sites, components, groups, unit
-from ...cells.cell_types import CellType
 from ...errors import SolverError
 from ...problem.space import Space
 from ...progress import Progress
@@ -16,20 +15,14 @@ from ..contact import Contact, face_outward
 from .pieces import Pieces
 from .ports import Patch, sections
 
-BRICKS, ROUGH_BRICKS = 6, 4
-"""Along a cell: for a verdict, and for sizing."""
+BRICKS = 6
+"""The bricks along a cell for a verdict, which gives a PC or BCC strut one or two across."""
 VOXELS_PER_BRICK = 3
 _MOST_DISCONNECTED = 0.01  # of the volume
 _LEAST_FIRM = 0.2  # the volume of what may hang on necks alone, and still take a load
 _MIDDLES = (1 + 3 * np.eye(3)) / 6
 """Three points of a triangle that integrate what is quadratic."""
 _DEPTH = 1e-4  # at which a face looks for the piece beneath it
-_CROWDED, _MORE_BRICKS = 12.0, 8
-"""With a greater length of struts in a cell, they are too thin and too close for the BRICKS."""
-
-
-def verdict_bricks(kind: CellType) -> int:
-    return _MORE_BRICKS if kind.strut_lengths.sum() > _CROWDED else BRICKS
 
 
 class VoxelModel:
