@@ -66,7 +66,7 @@ def unknowns(nodes: Ints) -> Ints:
     return (3 * nodes[:, None] + np.arange(3)).ravel()
 
 
-def spread_back(steps: Sequence[Elimination], values: Floats) -> None:
+def back_substitute(steps: Sequence[Elimination], values: Floats) -> None:
     """Back-substitute in place: add to the condensed `values` (n, ...) what the rest imply."""
     for own, rest, follow in reversed(steps):
         values[own] -= follow @ values[rest]
@@ -125,13 +125,13 @@ class Dissection:
         ranks, positions = np.unique(self._ranks[element.nodes], return_inverse=True)
         return _Front(ranks, element.matrix(positions))
 
-    def remainder(self) -> Floats:
+    def schur_complement(self) -> Floats:
         """The Schur complement: the condensed stiffness of the retained nodes, in their order."""
         ranks, upper = self._left
         return _reordered(upper + np.triu(upper, 1).T, np.argsort(self._nodes[ranks]))
 
     def steps(self) -> list[Elimination]:
-        """The condensation for `spread_back`, in single precision and a third of the memory."""
+        """The condensation for `back_substitute`, in single precision and a third of the memory."""
         steps = []
         for own, rest, factor, coupling in self._rows:
             follow = coupling.astype(np.float32)

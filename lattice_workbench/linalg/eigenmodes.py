@@ -41,7 +41,7 @@ def leading_modes(
         values, mix = _rayleigh_ritz(basis, count)
         shapes, stiff, soft = found = mix.T @ basis
         residuals = (soft - values[:, None] * stiff).T
-        corrections = solver.roughly(residuals)
+        corrections = solver.precondition(residuals)
         errors = np.sqrt(np.abs((residuals * corrections).sum(axis=0)))
         nearness = (values / (scale := abs(values[0]) or 1.0)).clip(0.5) ** 2
         if not (active := errors * nearness > tolerance * scale).any() or step == most_steps:

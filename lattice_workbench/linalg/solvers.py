@@ -184,7 +184,7 @@ class Solver:
         """The product (K + S) u, for displacements (dofs,) or (dofs, k)."""
         return self._matrix @ u + self._springs @ u
 
-    def roughly(self, forces: Floats) -> Floats:
+    def precondition(self, forces: Floats) -> Floats:
         """Apply the preconditioner: one V-cycle, or the exact inverse if the solver is direct."""
         return self._inverse(forces)
 

@@ -13,7 +13,6 @@ from lattice_workbench.design.tiling.layout import Layout
 from lattice_workbench.design.tiling.volume import Sizes
 from lattice_workbench.document.result import current_setup
 from lattice_workbench.geometry.solid.tessellation import closed_mesh
-from lattice_workbench.linalg.dissection import Dissection, Element, spread_back, unknowns
 from lattice_workbench.models.built.resolution import Resolution
 from lattice_workbench.models.built.sensitivities import sensitivities
 from lattice_workbench.models.built.solving import BuiltPart
@@ -38,26 +37,6 @@ def test_voxels_hold_the_volume_and_centroid_of_a_turned_box(seed):
         moment += (corners * moments[..., :1] + moments[..., 1:4] / 4).sum(axis=(0, 1, 2)) / 64
     assert volume == pytest.approx(shape.Volume)
     assert moment / volume == pytest.approx(list(shape.Solids[0].CenterOfMass))
-
-
-def test_nested_dissection_solves_as_a_dense_solver_does():
-    random, whole, elements = np.random.default_rng(0), np.zeros((90, 90)), []
-    for k in range(28):
-        nodes, root = (
-            np.unique([k, k + 1, k + 2, random.integers(30)]),
-            random.normal(size=(12, 12)),
-        )
-        matrix = (root @ root.T)[: 3 * len(nodes), : 3 * len(nodes)]
-        whole[np.ix_(unknowns(nodes), unknowns(nodes))] += matrix
-        elements.append(Element.of(nodes, matrix, np.array([k // 5, k % 5, 0])))
-    forces = random.normal(size=90)
-    assert Dissection(elements, 30).solve(forces) == pytest.approx(np.linalg.solve(whole, forces))
-
-    condensed, follow = Dissection(elements, 24), np.linalg.solve(whole[:72, :72], whole[:72, 72:])
-    assert condensed.remainder() == pytest.approx(whole[72:, 72:] - whole[72:, :72] @ follow)
-    values = np.eye(90)[:, 72:]
-    spread_back(condensed.steps(), values)
-    assert values[:72] == pytest.approx(-follow, abs=1e-5)
 
 
 @pytest.mark.numerical

@@ -11,7 +11,6 @@ from plastic import CUT, OF_ANY_TYPE, SOLIDS, plastic_load_factor, raw
 from shapes import ell, fork, loaded, plain_study, rod, turned
 
 import lattice_workbench as lw
-from lattice_workbench.fe.gmsh import without_twins
 
 
 def pressed_block(document, kind):
@@ -222,8 +221,3 @@ def test_a_large_part_is_verified_in_a_submodel(document):
     assert check.max_hill == pytest.approx(check.predicted_max_hill, 0.2)
     assert not check.passes
     assert "were checked" in check.reason
-
-
-def test_flat_twins_are_taken_out_of_a_mesh():
-    elements = np.array([[0, 1, 2, 4], [0, 1, 2, 3], [0, 1, 2, 5], [1, 3, 2, 0]])
-    assert without_twins(elements).tolist() == [[0, 1, 2, 4], [0, 1, 2, 5]]

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Floats, Ints, batches, groups, sum_by
-from ...linalg.dissection import Dissection, Element, Elimination, spread_back, unknowns
+from ...linalg.dissection import Dissection, Element, Elimination, back_substitute, unknowns
 from ...problem.stress import PAIRS
 from ..voxels.bricks import QUADRATIC, SIZE, SLOPES, VALUES, quadratic_fits, stiffness
 from ..voxels.pieces import Pieces
@@ -76,7 +76,7 @@ class Substructure:
     def condense(self) -> "Substructure":
         found = Dissection(self._elements(), self.node_count)
         self._steps = found.steps()
-        matrix, count = found.remainder(), 3 * len(self.port_nodes)
+        matrix, count = found.schur_complement(), 3 * len(self.port_nodes)
         self.stiffness = matrix[:count, :count].copy()
         """Between the nodes of the ports."""
         self.forces = -matrix[:count, count:]
@@ -178,7 +178,7 @@ class Substructure:
         steps = self._steps or Dissection(self._elements(), self.node_count).steps()
         whole = np.zeros((3 * self.node_count + len(values), values.shape[1]), dtype=np.float32)
         whole[3 * self.node_count :] = values
-        spread_back(steps, whole)
+        back_substitute(steps, whole)
         return whole[: 3 * self.node_count].reshape(self.node_count, 3, -1)
 
     def fields(self, displacements: Floats, points: Floats, owners: Ints) -> tuple[Floats, Floats]:

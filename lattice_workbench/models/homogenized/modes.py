@@ -33,7 +33,7 @@ def _modes(
     if start is None:
         noise = np.random.default_rng(0).standard_normal((3 * len(model.grid.nodes), MODES))
         start, effort = (
-            solver.roughly(softening(solver.roughly(noise))),
+            solver.precondition(softening(solver.precondition(noise))),
             effort._replace(most_steps=200),
         )
     found = leading_modes(solver, softening, start, *effort)
