@@ -1,7 +1,7 @@
 """The package's exceptions, and the checks of input that raise them."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from functools import reduce
 from numbers import Real
@@ -122,6 +122,12 @@ def all_of(words: Iterable[str]) -> str:
 
 def one_of(words: Iterable[str]) -> str:
     return reduce(lambda one, other: tr("{one} or {other}", one=one, other=other), words)
+
+
+def require_choice(name: str, value: object, choices: Collection[str]) -> None:
+    if value not in [*choices]:
+        given = {"name": name, "known": one_of(map(repr, choices)), "value": value}
+        raise InputError(tr("{name} must be {known}, not {value!r}.", **given))
 
 
 def require_number(

@@ -18,7 +18,7 @@ from ..cells.periodic import ring_distance
 from ..cells.sharp_joint import JointType
 
 MOST_DROPPED = 0.05
-"""If trimming leaves a greater share of a lattice loose, it has fallen apart."""
+"""The share of a lattice that trimming may leave loose. With more, it has fallen apart."""
 _STUMP = 0.01  # by this a lopped arm stands proud of the others, so that its cut is no tangency
 
 
@@ -39,15 +39,15 @@ class Lattice:
     joints: Floats
     """The centres (j, 3) of the joints."""
     sorts: Ints
-    """For each joint, the index of the cell type's joint whose shape it has."""
+    """The index, for each joint, of the cell type's joint whose shape it has."""
     radius: Floats
     """The strut radius at each joint."""
     fillet: Floats
     """The fillet radius at each joint."""
     struts: Ints
-    """(s, 3): each strut's first and second joint, and the arm by which it leaves the first."""
+    """Rows (s, 3) of a strut's first and second joint, and the arm by which it leaves the first."""
     kept_struts: Bools
-    """Which struts are built. The arms that lead to the others are lopped."""
+    """Whether each strut is built. The arms that lead to the others are lopped."""
 
     def __post_init__(self) -> None:
         freeze(self)
@@ -85,7 +85,7 @@ class Lattice:
 
     @cached_property
     def has_arm(self) -> Bools:
-        """(j, directions)."""
+        """Whether each joint has an arm in each of the cell type's directions."""
         return (self.kind.lengths > 0)[self.sorts]
 
     @cached_property
@@ -95,7 +95,7 @@ class Lattice:
 
     @cached_property
     def strut_arms(self) -> Ints:
-        """(s, 2): the arm of the joint at each end."""
+        """The arm (s, 2) of the joint at each end of each strut."""
         return self.struts[:, 2:] + [0, len(self.kind.directions) // 2]
 
     @cached_property
@@ -109,18 +109,18 @@ class Lattice:
     @property
     def stubs(self) -> Floats:
         """The middles (k, 3) of the struts that are left out."""
-        return self.joints[self.struts[~self.kept_struts, :2]].mean(axis=1)
+        return self.strut_middles[~self.kept_struts]
 
     @cached_property
     def lopped(self) -> Bools:
-        """(j, directions): the arms whose struts are left out."""
+        """Whether each arm (j, directions) leads to a strut that is left out."""
         lopped, gone = np.zeros_like(self.has_arm), ~self.kept_struts
         lopped[self.struts[gone, :2], self.strut_arms[gone]] = True
         return lopped
 
     @cached_property
     def kept_joints(self) -> Bools:
-        """All but those that have lost every strut."""
+        """Whether each joint is built: all are, but those that have lost every strut."""
         kept = ~self.lopped.any(axis=1)
         kept[self.struts[self.kept_struts, :2]] = True
         return kept

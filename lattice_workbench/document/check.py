@@ -3,7 +3,7 @@
 from dataclasses import fields, replace
 from typing import ClassVar
 
-from ..errors import InputError, one_of, require_number
+from ..errors import InputError, require_choice, require_number
 from ..paths import PathLike, require_writable_folder
 from ..progress import Progress, silent
 from ..results.result import Result
@@ -39,11 +39,11 @@ _STANDS = translatable("A later check did not find this failure, but cannot rule
 _STORED = {field.name: field.type for field in fields(Verification)}
 _TOOLTIPS = {
     "whole": "Whether the whole solid was analysed, and not a submodel",
-    "compliance": "Of the solid",
-    "predicted_compliance": "Of the homogenized model",
-    "max_displacement": "Of the solid",
-    "predicted_max_displacement": "Of the homogenized model",
-    "max_von_mises": "That of the spot which yields first",
+    "compliance": "The compliance of the built part",
+    "predicted_compliance": "The compliance of the homogenized model",
+    "max_displacement": "The greatest displacement of the built part",
+    "predicted_max_displacement": "The greatest displacement of the homogenized model",
+    "max_von_mises": "The stress of the spot which yields first",
     "yielded_share": "How much of the material is over the yield strength",
     "buckling_load_factor": "The multiple of the loads at which the solid buckles",
     "warnings": "What to look out for",
@@ -53,9 +53,9 @@ _TOOLTIPS = {
     "yield_load_factor": "The multiple of the loads that leaves a permanent strain",
     "first_yield_load_factor": "The multiple of the loads at which any spot yields",
     "error_estimate": "The share by which the grid's compliance and displacements may be off",
-    "allowances": "By which yield, first yield and buckling were divided, for known errors",
+    "allowances": "The divisors of yield, first yield and buckling, for known errors",
     "solver": "What solved it",
-    "frequencies": "The lowest natural ones, in Hz",
+    "frequencies": "The lowest natural frequencies, in Hz",
 }
 
 
@@ -205,14 +205,7 @@ def _chosen(solver: str | None, **of_calculix: object) -> str:
     given = [name for name, value in of_calculix.items() if value is not None]
     if solver is None:
         return "calculix" if given else "grid"
-    if solver not in SOLVERS:
-        raise InputError(
-            tr(
-                "solver must be {known}, not {solver!r}.",
-                known=one_of(map(repr, SOLVERS)),
-                solver=solver,
-            )
-        )
+    require_choice("solver", solver, SOLVERS)
     if solver == "grid" and given:
         raise InputError(
             tr(

@@ -53,9 +53,9 @@ class Export:
     route: str = ""
     """One of "mesh", "exact" and "beams"; empty for a file that does not hold the part."""
     volume: float = math.nan
-    """Of the mesh or the solid, in mm^3."""
+    """The volume of the mesh or the solid, in mm^3."""
     triangles: int = 0
-    """How many the file has; 0 if it holds no mesh."""
+    """The number of triangles in the file; 0 if it holds no mesh."""
     warnings: tuple[str, ...] = ()
     """What was left out in building it, or did not go as planned."""
     checked: bool = False
@@ -72,7 +72,7 @@ class _Job:
         self.begin(silent)
 
     def begin(self, progress: Progress) -> None:
-        """The next file."""
+        """Start on the next file."""
         self.record, self._progress = Export(), progress
         self.building, self.writing = stage(progress, 0, 0.8), stage(progress, 0.8, 0.99)
 
@@ -192,7 +192,7 @@ def export_all(
     anyway: bool = False,
     route: str | None = None,
 ) -> list[Export]:
-    """As `export` to each of the `paths`, but the part is built only once. Returns their records.
+    """Write each of the `paths` as `export` does, and return their records.
 
     Nothing is written if any of them would be refused. `study`, `progress`, `tolerance` in mm and
     `anyway` are as for `export`, and `route` is that of the files which are meshes.
@@ -219,7 +219,7 @@ def _exported(
     tolerance, result = _checked_tolerance(tolerance, design), result_of(study)
 
     def announce(path: PathLike, chosen: _Format, report: Progress, check: float = 0) -> list[str]:
-        """Returns any warning that it has given. A `check` takes so many seconds."""
+        """Tell of a file, whose `check` takes so many seconds, and return any warning."""
         size, seconds = _estimated(study, chosen, taken, tolerance)
         slow = [_slow_route()] * (chosen.source == "mesh" and (route, taken) == (None, "exact"))
         estimate = Estimate(size, seconds + check)

@@ -17,7 +17,7 @@ _MOST = 50
 
 
 def known_failures(check: DocumentObject, design: DocumentObject) -> list[Verification]:
-    """Of that very design under its inputs, the latest first. There is one at most by solver."""
+    """The failures of that very design and its inputs: the latest first, one by each solver."""
     subject = _subject(design)
     return [
         _verification(found)
@@ -41,7 +41,7 @@ def note(check: DocumentObject, design: DocumentObject, found: Verification) -> 
 
 
 def _verification(values: dict[str, Any]) -> Verification:
-    """JSON has no tuples."""
+    """A check from its JSON, which has lists for its tuples."""
     tuples: dict[str, Any] = {k: tuple(v) for k, v in values.items() if isinstance(v, list)}
     return Verification(**values | tuples)
 

@@ -30,7 +30,7 @@ class Filled(Derived):
     units: ClassVar = {"Volume": "mm^3", "DroppedVolume": "mm^3"}
 
     def execute(self, obj: DocumentObject) -> None:
-        """Its label says what is known of its strength, unless it passes or has no loads."""
+        """Mark the label with what is known of its strength, unless it passes or has no loads."""
         super().execute(obj)
         mark = _UNCHECKED * bool(obj.Design and obj.Design.Compliances)
         if mark and not obj.OutOfDate:
@@ -46,7 +46,7 @@ class Filled(Derived):
 
 
 def set_solid(filled: DocumentObject, solid: Part.Shape) -> None:
-    """The solid is along the axes of the grid."""
+    """Give the object its `solid`, which is along the axes of the grid."""
     filled.Visibility = len(filled.Design.Share) <= _SHOWN_CELLS
     filled.Shape = solid
     filled.Placement = filled.Design.GridPlacement

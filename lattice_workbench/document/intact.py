@@ -9,7 +9,7 @@ from .shapes import DocumentObject
 
 @contextmanager
 def whole_or_not_at_all(study: DocumentObject) -> Iterator[None]:
-    """If the block fails, the study's result, solid and verification are put back as they were.
+    """Put the study's result, solid and verification back as they were, if the block fails.
 
     A transaction would not do: scripts have undo switched off, or one of their own open.
     """

@@ -44,7 +44,7 @@ class Outcome(NamedTuple):
     value: Any
     """What the call returned; for a solid, its BREP text."""
     properties: dict[type[Proxy], dict[str, Any]]
-    """Of each object that it changed."""
+    """The output properties of each object that it changed."""
 
 
 class Interim(str):
@@ -54,7 +54,7 @@ class Interim(str):
 
 
 def save_copy(document: Any, path: Path) -> None:
-    """FreeCAD may leave half a file on a full disk, and say nothing."""
+    """Save a copy and check it: FreeCAD may leave half a file on a full disk, and say nothing."""
     note_losses(document)
     path.unlink(missing_ok=True)  # or it would be kept as a backup
     try:

@@ -1,4 +1,4 @@
-"""From a study's document object to its plain data."""
+"""Reading a study's document object as plain data."""
 
 from collections.abc import Sequence
 from contextlib import suppress

@@ -56,12 +56,12 @@ _TOOLTIPS = {
     "feasible": "Whether every limit held as it was sized. Only its verification clears it",
     "reason": "Why it is not feasible, and what to change",
     "warnings": "What to look out for",
-    "cell_type": "That of the lattice",
+    "cell_type": "The cell type of the lattice",
     "volume_fraction": "The share of the part that is material",
-    "volume": "Of its material",
-    "mass": "Of the part as it is printed",
-    "max_displacement": "The greatest of any point",
-    "frequencies": "The lowest natural ones, in Hz",
+    "volume": "The volume of its material",
+    "mass": "The mass of the part as it is printed",
+    "max_displacement": "The greatest displacement of any point",
+    "frequencies": "The lowest natural frequencies, in Hz",
 }
 
 

@@ -15,7 +15,7 @@ from .proxy import Property, Proxy, add_choices, keyword_of, output, plain_value
 from .shapes import DocumentObject
 
 _FARTHEST = 1e8
-"""For a grid's origin, in mm. Beyond it, rounding nears OpenCascade's tolerance."""
+"""The bound on a grid's origin, in mm. Beyond it, rounding nears OpenCascade's tolerance."""
 
 
 class Study(Proxy):

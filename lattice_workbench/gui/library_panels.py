@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from ..cells.cell_types import CellType, checked_cell_type, find_cell_type, known_cell_types
+from ..cells.cell_types import BCC, CellType, checked_cell_type, find_cell_type, known_cell_types
 from ..cells.library import Library, offered, own_libraries
 from ..cells.samples import Samples
 from ..document.own_cells import define_cell_type, struts_of
@@ -40,7 +40,7 @@ class LibraryPanel(OptionsPanel):
 
     def _ask_for_cells(self) -> None:
         choice = form.choice(known_cell_types())
-        self.options.add("cell_type", tr("Cell type"), choice, "BCC")
+        self.options.add("cell_type", tr("Cell type"), choice, BCC.name)
 
     def _chosen(self) -> CellType:
         return find_cell_type(self.options["cell_type"])

@@ -8,7 +8,7 @@ import Part
 
 from ..cells.cell import Cell
 from ..cells.properties import Properties
-from ..errors import InputError, one_of, require_number
+from ..errors import require_choice, require_number
 from ..fe.gmsh import mesh_solid
 from ..fe.mesh import Mesh
 from ..geometry.solid.kernel_fillets import kernel_shape, uses_kernel
@@ -78,14 +78,7 @@ def homogenize_wedge(
     progress: Progress = silent,
 ) -> Properties:
     """Homogenize any cell of cubic symmetry, given its material within `wedge_region`."""
-    if model not in _MODELS:
-        raise InputError(
-            tr(
-                "Unknown model {model!r}: use {known}.",
-                model=model,
-                known=one_of(map(repr, _MODELS)),
-            )
-        )
+    require_choice("model", model, _MODELS)
     build, status = _MODELS[model], (0.0, tr("Meshing the cell"))
 
     def tick() -> None:

@@ -1,1 +1,1 @@
-"""Sizing the cells of a part, on a grid of bricks with one cell in each."""
+"""The searches: sizing on the homogenized model, choosing solid regions, and resizing as built."""

@@ -1,4 +1,4 @@
-"""What to change so that a design becomes feasible.
+"""Advice on what to change so that a design becomes feasible.
 
 Each figure comes from a design that was analysed and would then meet its limits.
 """

@@ -1,4 +1,8 @@
-"""From what a built part asks of its joints to the next design, round after round."""
+"""The step of refining: new radii from the built part's sensitivities, within move limits.
+
+This is sequential convex programming. Each joint has its own move limit, which shrinks when the
+joint oscillates, as in the method of moving asymptotes.
+"""
 
 from typing import NamedTuple
 
@@ -13,21 +17,23 @@ from ..verdict.limits import holds
 from .resizing import approximated, best_ratios
 from .rounding import COARSE_RUNG, ladder
 
-_AIM = 0.96  # the share of a limit that a step aims to use
+_AIM = 0.96  # of each limit: a step aims short of it, as the approximation is a few percent off
 _FIRST_STEP, _DAMPING = np.log(2), 0.55
-"""The most by which a radius changes, and what is left of that when it turns back."""
+"""The first move limit, on the logarithm of a radius, and its factor when the radius turns back."""
 _SHRINKING = 0.4
-"""Of a step, where limits govern: what is taken away may uncover what was not foreseen."""
+"""The share of its move limit by which a joint may shrink where limits govern. A thinner joint may
+fail in a way that the last solve did not show."""
 _DEAR, _FIRMNESS = 0.7, 100
-"""The most that a step pays for one limit, until that keeps failing; how much more for volume."""
+"""The cap on a limit's multiplier, which doubles while the design fails, so that one limit that
+cannot be met does not take all the material. The volume's is so many times higher: it must hold."""
 _FILLET_PAYS = 0.7
-"""The worth from which a fillet is made full: under 1, since bricks blur the stress in it."""
+"""The `fillet_worth` from which a fillet is made full: under 1, since bricks blur its stress."""
 _MEASUREMENTS, _NEARLY_ALL = 3, 0.996
-"""The volume is measured so often at most, until that share of it is used."""
+"""The volume is sampled at most so often in a step, until that share of it is used."""
 
 
 class _Range(NamedTuple):
-    """Of the ratios of new radii to old."""
+    """Bounds on each joint's new radius over its old: move limits, and what its stress needs."""
 
     least: Floats
     needed: Floats
@@ -40,7 +46,7 @@ class Resizer:
         self._for_mass = goal.objective == "mass"
         self._steps, self._last_move = np.full(count, _FIRST_STEP), np.zeros(count)
         self._overloaded = np.zeros(count)
-        """For how many rounds in a row each joint has been."""
+        """The number of rounds in a row for which each joint has been over its yield limit."""
         self._dearest = _DEAR / 2
 
     def resized(
@@ -85,7 +91,8 @@ class Resizer:
         shrinking = _SHRINKING if self._for_mass or asked.yielding.max() > _AIM else 1
         least = np.maximum(np.exp(-shrinking * self._steps * (not only_growing)), thinnest / radius)
         usage = asked.yielding / _AIM
-        # A joint that grows draws load to itself. If that has kept it overloaded, it grows faster.
+        # Stress ratio rule: bending stress goes with R^-3, and Euler's load with R^4. A joint that
+        # grows draws load to itself, so one that has stayed overloaded gets a greater power.
         powers = np.where(usage > 1, (1 + self._overloaded.clip(1, 4)) / 4, 1 / 3)
         needed = np.maximum(usage**powers, (asked.buckling / _AIM) ** 0.25)
         return _Range(least, needed.clip(least, most), most)
@@ -93,7 +100,7 @@ class Resizer:
     def _on_ladder(
         self, radius: Floats, n: Floats, ratios: Floats, allowed: _Range, volume: BuiltVolume
     ) -> Floats:
-        """Rounded to a few sizes, within the volume. What is needed is the last to give way."""
+        """The new radii, rounded to a few sizes within the volume. Needed growth gives way last."""
         rungs = ladder(self._layout, COARSE_RUNG / 2)
         between = np.sqrt(rungs[1:] * rungs[:-1])
 
@@ -105,7 +112,7 @@ class Resizer:
 
         if self._for_mass:
             return shifted(0.0)
-        fits, too_much = -5.0, 0.1
+        fits, too_much = -5.0, 0.1  # shifts of the logarithm: all at their least, and well over
         for _ in range(20):
             shift = (fits + too_much) / 2
             within = volume.fraction(shifted(shift), n) <= self._goal.volume_fraction

@@ -1,7 +1,7 @@
-"""One step of sizing, from the slopes of a few figures by the logarithms of the joints' radii.
+"""The convex subproblem of one step of refining, which is solved by its dual, as in CONLIN.
 
 What falls as a joint grows is taken to go with a negative power of its radius, and what rises with
-its square. Such a model is convex and separable, so its dual has one unknown for each limit.
+its square. That approximation is separable, so its dual has one unknown for each limit.
 """
 
 from collections.abc import Sequence
@@ -13,7 +13,7 @@ from ..arrays import Floats
 from ..models.built.sensitivities import Linearization
 
 _FALLS, _RISES = 3, 2
-"""The powers. A strut's give goes with -2 when it is pulled, and with -4 when it is bent."""
+"""The powers. A strut's compliance goes with -2 in tension, -4 in bending; its volume with 2."""
 _INERTIA = 1e-9  # leaves alone a joint on which nothing depends
 
 
@@ -30,7 +30,7 @@ def best_ratios(
     high: Floats,
     dearest: float = np.inf,
 ) -> Floats:
-    """By which to multiply the radii, for the least `objective` with no limit over 1.
+    """The factors on the radii that give the least `objective` with no limit over 1.
 
     A limit is left unmet where meeting it would cost more than `dearest` times what it gains.
     """
@@ -44,7 +44,7 @@ def best_ratios(
         return (balance ** (1 / (_FALLS + _RISES))).clip(low, high)
 
     def dual(roots: Floats) -> tuple[float, Floats]:
-        """Negated, and by the roots of the multipliers, in which it is less sharply curved."""
+        """Minus the dual function, of the multipliers' roots, in which it is less curved."""
         found = ratios(roots**2)
         excess = np.array([approximated(limit, found) - 1 for limit in limits])
         return -approximated(objective, found) - roots**2 @ excess, -2 * roots * excess

@@ -11,10 +11,13 @@ from ..models.homogenized.response import Response
 from ..progress import Progress
 from ..translation import tr
 
-COARSE_RUNG = 0.025
+COARSE_RUNG = 0.025  # it changes a strut's area by 5 %, and leaves a part some dozens of sizes
 _RUNGS = COARSE_RUNG, COARSE_RUNG / 4, COARSE_RUNG / 32
-"""Steps between radii, as shares. A finer ladder is used only if the coarser breaks a limit."""
-_REPAIRS, _TOLERANCE = 40, 3e-5
+"""The relative steps between radii. A finer ladder is used only if the coarser breaks a limit."""
+_REPAIRS = 40  # on each ladder, a bound on the time: each thickens a few joints, and takes a solve
+_TOLERANCE = 3e-5  # of those solves, well within the slack of a verdict
+_REACH = 0.03  # of a limit, or of a radius: about one coarse rung, which is all that repairs move
+_MOST_RELIEF = 0.3  # joints that do this share of what the best does are thickened with it
 
 
 def ladder(layout: Layout, rung: float) -> Floats:
@@ -32,7 +35,7 @@ def round_design(found: Response, built: BuiltVolume, progress: Progress) -> Res
     share = model.built_share(found.radius, found.n, built.fraction(found.radius, found.n))
     analysed = partial(Response, model, built_share=share, limits_whole=found.limits_whole)
     allowed = goal.volume_fraction if goal.objective == "stiffness" else np.inf
-    repairable = found.worst_usage < 1.03
+    repairable = found.worst_usage < 1 + _REACH
     tried: list[tuple[float, Floats, Floats]] = []
     for rung in _RUNGS if repairable else _RUNGS[:1]:
         radii = ladder(layout, rung)
@@ -46,7 +49,7 @@ def round_design(found: Response, built: BuiltVolume, progress: Progress) -> Res
         for _ in range(_REPAIRS if repairable else 1):
             progress(1.0 - 0.5 ** len(tried), tr("Rounding the radii"))
             # Joints that were thickened for a limit stay so; the others give the volume back.
-            low, high = -0.03 / rung, 0.5
+            low, high = -_REACH / rung, 0.5
             for _ in range(16):
                 bias = (low + high) / 2
                 fits = volume(np.maximum(np.floor(exact + bias).astype(np.int64), floor)) <= allowed
@@ -66,8 +69,8 @@ def round_design(found: Response, built: BuiltVolume, progress: Progress) -> Res
 
 
 def _strained(response: Response) -> Floats:
-    """Which joints to thicken: those that do most to relieve the limits that are passed."""
+    """The joints to thicken: those that do most to relieve the limits that are passed."""
     weights = {name: (usage > 1) / response.limits[name] for name, usage in response.usage.items()}
     relief = -response.gradient(0.0, 0.0, weights)[0] * response.radius
     relief[response.radius >= response.model.layout.radius_range[1] * (1 - 1e-9)] = 0
-    return relief > 0.3 * relief.max()
+    return relief > _MOST_RELIEF * relief.max()

@@ -1,4 +1,4 @@
-"""From a design space to its result: by optimizing, or from sizes that the user gives."""
+"""The result of a design space: its optimum, or the design with sizes that the user gives."""
 
 from collections.abc import Callable
 from dataclasses import replace

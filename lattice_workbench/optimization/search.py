@@ -1,4 +1,8 @@
-"""The optimizer: an augmented Lagrangian on L-BFGS-B, with one limit for each cell and strut."""
+"""The optimizer: an augmented Lagrangian method, whose inner problems L-BFGS-B solves.
+
+Its variables are the strut radius and fillet parameter of each cell. It has a constraint for each
+cell and strut, and one adjoint solve for each load case gives the gradient of them all.
+"""
 
 from contextlib import suppress
 from typing import NamedTuple
@@ -17,13 +21,14 @@ from ..verdict.limits import BUCKLING
 from .least_volume import require_enough_volume
 
 _ROUNDS, _STEPS_PER_ROUND = 16, 24
-"""Multipliers are renewed after each round. Most searches settle in half as many."""
+"""A bound on the time. Multipliers are renewed after each round; most take half as many."""
 _WINDOW, _CRAWL = 6, 4e-4
 """A round ends once so many steps have taken less than this share from the merit."""
 _MEASURED_ROUNDS = 0, 1, 3, 6, 10, 13
-"""When the built volume is sampled anew. That is slow, and later designs differ little."""
+"""The rounds that sample the built volume anew. That is slow, and later designs differ little."""
 _GLANCE, _NEAR = 1, 0.8
-"""After this round and the last, it looks whether the whole part is so near to buckling."""
+"""The buckling of the whole part is slow to follow. So it is looked at after this round and the
+last, and becomes a constraint only once it uses that share of its limit."""
 _MARGIN, _WIDE_MARGIN = 0.003, 0.012
 """The search stays this far within the limits, to leave room for rounding the radii.
 The second is for when that was not enough."""
@@ -35,7 +40,7 @@ _CURVATURE, _STIFFENING = 144.0, 0.1
 and the share of the penalty that a cell near its limit adds. They only scale the variables."""
 _VOLUME_PENALTY = 30.0  # holds the volume to a few percent before its multiplier has settled
 _FIRST_PENALTY, _LAST_PENALTY, _PENALTY_GROWTH = 10.0, 1e5, 2.5
-"""On the limits: soft at first so that material can move, and capped where L-BFGS-B would stall."""
+"""The penalty on limits: soft at first so material can move, and capped before L-BFGS-B stalls."""
 _FAR_OVER, _NO_NEARER, _PATIENCE = 0.03, 0.97, 3
 """No design meets a limit that is passed by this share, and by this share of the last round's
 excess, for this many rounds."""
@@ -57,7 +62,7 @@ class Step(NamedTuple):
 
 
 class Search:
-    """`run` leaves its design in `response`. Limits and volume enter by their logarithms."""
+    """A search, whose design is in `response`. Limits and volume enter by their logarithms."""
 
     most_rounds = _ROUNDS
 
@@ -74,7 +79,7 @@ class Search:
         self._ranges = np.array([layout.radius_range, layout.n_range])
         start = np.array([[self._uniform_radius()], [np.mean(layout.n_range)]])
         self._design = np.tile(start, len(grid.cells))
-        """(2, cells): the radius and n of each cell, before they are averaged at joints."""
+        """The radius and n (2, cells) of each cell, before they are averaged at the joints."""
         self.response = self._analyse(self._design)
         self._multipliers = {name: np.zeros_like(u) for name, u in self.response.usage.items()}
         self._volume_multiplier, self._penalty = 1.0, _FIRST_PENALTY
@@ -99,14 +104,14 @@ class Search:
         return brentq(lambda radius: density(radius) - wanted, thinnest, thickest)
 
     def run(self) -> bool:
-        """Whether it came to an end by itself: at an optimum, or at limits that nothing meets."""
+        """Search, and return whether that ended at an optimum or at limits that nothing meets."""
         last, stalled, excess = np.inf, 0, np.inf
         rounds = min(_ROUNDS, self.most_rounds)
         for self._round in range(rounds):
             self._calibrate()
             steps = self._descend()
-            self._multipliers = self._pressures()
-            self._volume_multiplier = self._volume_pressure()
+            self._multipliers = self._next_multipliers()
+            self._volume_multiplier = self._next_volume_multiplier()
             before, excess = excess, self.response.worst_usage - 1 + self._margin
             objective = self._volume() if self._for_mass else self.response.compliance
             settled = abs(objective - last) < _SETTLED * self._scale
@@ -129,12 +134,12 @@ class Search:
         return False
 
     def run_with_more_room(self, progress: Progress) -> bool:
-        """As `run`, from where it has ended, but further within the limits."""
+        """Go on from where `run` has ended, but further within the limits."""
         self._margin, self._progress = _WIDE_MARGIN, progress
         return self.run()
 
     def _nears_buckling(self) -> bool:
-        """Whether the whole part has come near to that, which is then a limit from now on."""
+        """Whether the whole part has come near to buckling, which is then a limit from now on."""
         goal = self._goal
         if self._limits_whole or goal.buckling != "all":
             return False
@@ -157,7 +162,7 @@ class Search:
         self._scale = built if self._for_mass else response.compliance
 
     def _descend(self) -> int:
-        """Returns how many steps it took."""
+        """Minimize the merit with fixed multipliers, and return the number of steps."""
         scales, best, merits = self._scales(), self._design, [np.inf]
 
         def scaled_merit(variables: Floats) -> tuple[float, Floats]:
@@ -183,7 +188,7 @@ class Search:
         return len(merits) - 1
 
     def _scales(self) -> Floats:
-        """Factors (2, cells) that make the curvature of the merit about 1 in every variable."""
+        """A diagonal preconditioner (2, cells), which makes the merit's curvature about 1."""
         grid, layout, usage = self._model.grid, self._model.layout, self.response.usage
         worst = np.max(
             [
@@ -219,15 +224,15 @@ class Search:
         is_free = self._for_mass or not self._volume_multiplier
         return is_free or abs(self._volume_excess()) < _SETTLED
 
-    def _volume_pressure(self) -> float:
+    def _next_volume_multiplier(self) -> float:
         return max(self._volume_multiplier + _VOLUME_PENALTY * self._volume_excess(), 0.0)
 
     def _penalty_of(self, limit: str) -> float:
-        """A mode is of the whole part, and so weighs as much as many cells."""
+        """The penalty on a limit. A mode is of the whole part, and so weighs as many cells do."""
         return self._penalty * (self._count / _FIRST_PENALTY if limit in ("period", "whole") else 1)
 
-    def _pressures(self) -> Measures:
-        """What each limit's multiplier would become now: the slope of its term in the merit."""
+    def _next_multipliers(self) -> Measures:
+        """The first-order update of each multiplier: the slope of its term in the merit."""
         return {
             name: (
                 self._multipliers[name]
@@ -247,16 +252,16 @@ class Search:
                 count / self._scale,
             )
         else:
-            pressure = self._volume_pressure()
+            multiplier = self._next_volume_multiplier()
             merit = count * (
-                response.compliance / self._scale + pressure**2 / (2 * _VOLUME_PENALTY)
+                response.compliance / self._scale + multiplier**2 / (2 * _VOLUME_PENALTY)
             )
-            by_compliance, by_volume = count / self._scale, count * pressure / self._volume()
+            by_compliance, by_volume = count / self._scale, count * multiplier / self._volume()
         weights = {}
-        for name, pressures in self._pressures().items():
-            if pressures.any():
-                merit += float((pressures**2).sum()) / (2 * self._penalty_of(name))
-                weights[name] = pressures / response.measures[name].clip(_UNLOADED)
+        for name, multipliers in self._next_multipliers().items():
+            if multipliers.any():
+                merit += float((multipliers**2).sum()) / (2 * self._penalty_of(name))
+                weights[name] = multipliers / response.measures[name].clip(_UNLOADED)
         slopes = response.gradient(by_compliance, by_volume * self._built_share, weights)
         self._report()
         return merit, np.array([self._model.layout.to_joints.T @ row for row in slopes])
@@ -271,13 +276,13 @@ class Search:
 
 
 class Survey(Search):
-    """Of cells that need not be lattice, and so are not built. It is only to show a shape."""
+    """A topology optimization, whose cells range from void to solid. It only finds a shape."""
 
     most_rounds = _SURVEY_ROUNDS
 
     @property
     def radius(self) -> Floats:
-        """Each brick's own, before its joints average it with its neighbours'."""
+        """The radius of each element, before the joints average it with its neighbours'."""
         return self._design[0]
 
     def _calibrate(self) -> None:

@@ -1,7 +1,7 @@
-"""Which cells are filled and which are left out. Lengths are in cells.
+"""The choice of the cells that are filled and those that are left out. Lengths are in cells.
 
-A survey lets every cell be anything from nothing to solid. Its densities are then cut at two
-levels, and the lattice between them is optimized as any other is.
+A density-based topology optimization lets every cell be anything from void to solid. Its densities
+are then cut at two thresholds, and the lattice between them is optimized as any other is.
 """
 
 from dataclasses import replace
@@ -22,12 +22,12 @@ from ..progress import Progress
 from .search import Survey
 
 _FILLED, _DENSE, _LOWEST = (0.9, 0.65), 0.2, 0.35
-"""It tries to make solid these shares of the material in cells that are so dense, but never fills
-a cell of less than the lowest density."""
+"""The shares, a bold and a cautious one, of the material in dense cells that are tried as solid. A
+cell under the lowest density is never filled, since that would triple its material."""
 _IDLE = 0.15
 """A cell that wants no struts is left out, unless its neighbours make it denser than this."""
 _LEAST_SOLID, _LEAST_POCKET = 1.5, 3.0
-"""Smaller lumps of solid stay lattice, and smaller pockets in it are filled."""
+"""The volumes, in cells, under which solid stays lattice and a pocket in the solid is filled."""
 _CLEAR = 0.1  # of the density: by so much a way out is below the level of solid
 _OPENING = 0.3  # the bare surface that makes a cell a way out
 
@@ -62,7 +62,7 @@ class _Cells:
         self._pairs = np.column_stack([np.nonzero(beside >= 0)[0], beside[beside >= 0]])
 
         self.needed: Bools = grid.greatest(grid.solid_share) > 1e-3
-        """Those at a load, a support or a wall."""
+        """The cells at a load, a support or a wall."""
         for region in model.layout.acted_on:
             self.needed[grid.cell_of[grid.locate(sample(region).points)]] = True
         bare = surface_areas(grid, space.cavity.triangles) - surface_areas(grid, space.interface)
@@ -76,7 +76,7 @@ class _Cells:
         return np.unique(levels.clip(_LOWEST)).tolist()
 
     def joined(self, kept: Bools, density: Floats) -> Bools:
-        """Those that are `kept`, as one body that has all that are needed."""
+        """The `kept` cells, joined by least-cost paths into one body that has all the `needed`."""
         group = self._groups(kept)
         main = group == np.bincount(group, kept * self._shares * density).argmax()
         # A sliver of a cell may hold no strut.
@@ -85,7 +85,7 @@ class _Cells:
         return kept & (self._groups(kept) == self._groups(kept)[main.argmax()])
 
     def drained(self, levels: Floats) -> Floats:
-        """With no crumb of solid, and a way out of every pocket in it."""
+        """The `levels` with no speck of solid, and with a way out of every pocket in the solid."""
         levels = np.where(self._small(levels > 0, _LEAST_SOLID), -_CLEAR, levels)
         if not self._open.any():
             return levels

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..errors import InputError, one_of, require_number
+from ..errors import require_choice, require_number
 from ..translation import tr
 
 OBJECTIVES = "stiffness", "mass"
@@ -27,7 +27,7 @@ class Goal:
     stubs: str = "remove"
     strength: str = "auto"
     min_frequency: float = 0.0
-    """In Hz."""
+    """The least natural frequency, in Hz."""
     allow_solid: bool = False
     allow_void: bool = False
     yield_criterion: str = "safe"
@@ -41,15 +41,7 @@ class Goal:
             "yield_criterion": CRITERIA,
         }
         for name, choices in choosing.items():
-            if (value := getattr(self, name)) not in choices:
-                raise InputError(
-                    tr(
-                        "{name} must be {known}, not {value!r}.",
-                        name=name,
-                        known=one_of(map(repr, choices)),
-                        value=value,
-                    )
-                )
+            require_choice(name, getattr(self, name), choices)
         require_number(tr("volume fraction"), self.volume_fraction, above=0, at_most=1)
         require_number(tr("safety factor"), self.safety_factor, at_least=1)
         require_number(tr("buckling safety factor"), self.buckling_safety_factor, at_least=1)

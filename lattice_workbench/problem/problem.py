@@ -66,5 +66,5 @@ class Problem:
         return replace(self.material, yield_strength=strength)
 
     def unit_weights(self, case: int, places: Floats) -> Floats:
-        """Of the parent material at places (..., 3), in N/mm^3."""
+        """The weight of the parent material at places (..., 3), in N/mm^3."""
         return 1e-9 * (self.material.density or 0) * self.cases[case].accelerations(places)

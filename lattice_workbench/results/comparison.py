@@ -13,7 +13,7 @@ _SAME_MASS = 0.01
 
 
 def headings() -> list[str]:
-    """Of each `Performance.row`."""
+    """The headings of the columns of `Performance.row`."""
     return [
         "",
         tr("Mass, {unit}", unit=users_unit("g")[1]),
@@ -28,13 +28,13 @@ class Performance(NamedTuple):
     """The main figures of one design, in a comparison or a trade-off."""
 
     mass: float
-    """In kg; NaN if the material has no density."""
+    """The mass in kg; NaN if the material has no density."""
     volume_fraction: float
     """The share of the part that is material."""
     max_displacement: float
-    """In mm."""
+    """The greatest displacement, in mm."""
     compliance: float
-    """In N mm."""
+    """F.u / 2, in N mm."""
     safety_factor: float
     """The multiple of the loads at which it yields or buckles."""
     feasible: bool
@@ -44,7 +44,7 @@ class Performance(NamedTuple):
 
     @classmethod
     def of(cls, result: Result) -> "Performance":
-        """That of a `result`: as built, if it was checked whole."""
+        """The figures of a `result`: as built, if it was checked whole."""
         known = result.whole_check or result
         figures = known.max_displacement, known.compliance, result.safety_factor, result.feasible
         return cls(result.mass, result.volume_fraction, *figures, known is not result)

@@ -5,7 +5,7 @@ from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 from ..design.design import Design
-from ..errors import GeometryError, InputError, SolverError, one_of
+from ..errors import GeometryError, InputError, SolverError, require_choice
 from ..geometry.limits import require_buildable
 from ..progress import Progress, Resumable, announced, stage, steadily
 from ..results.result import Result
@@ -40,14 +40,7 @@ def chosen_route(route: str | None) -> str:
     """The route that is asked for; by default the mesh route, where it can be taken."""
     if route is None:
         return "mesh" if has_manifold() else "exact"
-    if route not in ROUTES:
-        raise InputError(
-            tr(
-                "route must be {routes}, not {route!r}.",
-                routes=one_of(map(repr, ROUTES)),
-                route=route,
-            )
-        )
+    require_choice("route", route, ROUTES)
     if route == "mesh" and not has_manifold():
         raise SolverError(tr("The mesh route needs manifold3d. {advice}", advice=MANIFOLD.advice))
     return route

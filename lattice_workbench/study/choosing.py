@@ -13,7 +13,8 @@ from .setup import Setup
 
 Sizing = Callable[[Setup, Progress], Result]
 _NEAR, _MOST_RIVALS = {"stiffness": 1.25, "mass": 1.1}, 2
-"""Of the best prediction. That of a part of few cells is often off by as much."""
+"""A rival is refined too if its predicted objective is within this factor of the best, since the
+prediction for a part of few cells is often off by as much."""
 
 
 def best_type(setup: Setup, size: Sizing, progress: Progress) -> Result:
@@ -51,7 +52,7 @@ def no_type_will_do(reasons: dict[str, str]) -> InputError:
 
 
 def labelled(name: str, progress: Progress) -> Progress:
-    """The steps of several searches make no one curve, so the messages are plain text."""
+    """Progress under a `name`, as plain text: the steps of several searches make no one curve."""
     return lambda done, message: progress(done, f"{name}: {message}")
 
 

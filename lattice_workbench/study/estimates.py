@@ -45,7 +45,7 @@ class Estimate(NamedTuple):
 
 
 class Cost(NamedTuple):
-    """Of writing one triangle of a mesh, one face of a solid, or one cell."""
+    """The cost of writing one triangle of a mesh, one face of a solid, or one cell."""
 
     bytes: float
     microseconds: float
@@ -62,10 +62,10 @@ class Work:
 
     result: Result
     part: "Part.Shape | None" = None
-    """It is None, or null, if the part is no solid."""
+    """The part's solid. It is None, or null, if the part is a mesh."""
 
     def as_cells(self, cost: Cost) -> Estimate:
-        """A page's comparison solves the solid part."""
+        """The estimate for a table or a report, whose comparison solves the solid part."""
         cells, compares = len(self.result.share), cost is PAGE and self.result.is_analysed
         return _written(cells, cost, 0.3 * min(cells, 150) * compares)
 
@@ -101,7 +101,7 @@ class Work:
 
     @cached_property
     def _curved_cells(self) -> float:
-        """How many are cut by faces that are not flat."""
+        """The number of cells that are cut by curved faces."""
         if self.part is None or self.part.isNull() or not (faces := self.part.Faces):
             return 0.0
         curved = [face.Surface.TypeId != "Part::GeomPlane" for face in faces]
@@ -122,7 +122,7 @@ class Work:
 
     @cached_property
     def _intricacy(self) -> int:
-        """In how many ways cells are cut: a few in a box, and all differently in a free form."""
+        """The number of ways in which cells are cut: few in a box, one each in a free form."""
         return _distinct(self.result.share)
 
     @property
@@ -132,7 +132,7 @@ class Work:
 
     @property
     def _trimming_seconds(self) -> float:
-        """Cells that are cut alike, and have joints of one size, are cut only once."""
+        """The time to trim. Cells that are cut alike, with joints of one size, are cut once."""
         shares, radii = self.result.share[self._is_cut], self.result.strut_radius[self._is_cut]
         flush = min(np.count_nonzero(self._at_surface & ~self._is_cut), self._joint_sizes)
         cuts = max(
@@ -142,7 +142,7 @@ class Work:
         return 1.5 + self._wall_seconds + self._arms * each_arm
 
     def _triangles_a_cell(self, tolerance: float) -> float:
-        """To judge by a few cells, from thin to thick."""
+        """The mean number of triangles in a cell, to judge by a few from thin to thick."""
         result, kind, counts = self.result, self.result.kind, []
         order = result.strut_radius.argsort()
         for cell in order[

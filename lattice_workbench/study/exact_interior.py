@@ -69,7 +69,7 @@ class ExactInterior:
 
     @cached_property
     def regions(self) -> Regions:
-        """By OpenCascade's offsets and booleans alone, in this process."""
+        """The regions from OpenCascade's offsets and booleans alone, made in this process."""
         part, walls, holes = self.interior.part, self.interior.walls, []
         if not walls:
             return Regions(part.frame, part.solid)

@@ -23,11 +23,11 @@ if TYPE_CHECKING:
 class Filling(NamedTuple):
     trimmed: Trimmed
     warnings: list[str]
-    """About how it had to be made."""
+    """Remarks on how it had to be made."""
 
 
 def trimmed_lattice(setup: Setup, lattice: Lattice, volume: float, progress: Progress) -> Filling:
-    """Exactly if OpenCascade can, or else by way of a mesh. It should have about that `volume`."""
+    """The lattice of about that `volume`, trimmed exactly or, if that fails, by way of a mesh."""
     progress = Resumable(progress)
     try:
         trimmed = _exactly_trimmed(setup, lattice, volume, stage(progress, 0, 0.95))
@@ -47,7 +47,7 @@ def trimmed_lattice(setup: Setup, lattice: Lattice, volume: float, progress: Pro
 def meshed_solid(
     setup: Setup, lattice: Lattice, volume: float, tolerance: float, progress: Progress
 ) -> tuple[TriangleMesh, Trimmed]:
-    """In mm along the document's axes; and the exact solid that it is a mesh of."""
+    """A mesh in mm along the document's axes, and the exact solid that it is a mesh of."""
     trimmed = _exactly_trimmed(setup, lattice, volume, stage(progress, 0, 0.65))
     rest = stage(progress, 0.65, 1)
     return mesh_lattice(trimmed, setup.frame, tolerance, worker_count(), rest), trimmed

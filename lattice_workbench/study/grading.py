@@ -24,7 +24,7 @@ _FURTHEST = 1e9
 def density_field(
     grading: Grading, part: Floats, warnings: list[str]
 ) -> Callable[[Floats], Floats]:
-    """The `part` is known by points (n, 3) of its surface."""
+    """The density at any points (m, 3). The `part` is known by points (n, 3) of its surface."""
     if isinstance(grading, str | os.PathLike):
         table = read_table(grading, _COLUMNS)
         return _interpolation(table[:, :3], table[:, 3], str(grading), part, warnings)
@@ -44,7 +44,7 @@ def _asked(function: Callable[[float, float, float], float], x: float, y: float,
 def _interpolation(
     points: Floats, values: Floats, source: str, part: Floats, warnings: list[str]
 ) -> Callable[[Floats], Floats]:
-    """Linear between the points, and the nearest one's value beyond them.
+    """A field that is linear between the points, and has the nearest one's value beyond them.
 
     Points on one line or in one plane grade the lattice along that alone.
     """
@@ -85,7 +85,7 @@ def _interpolation(
 
 
 def _misses(points: Floats, part: Floats, source: str) -> Iterator[str]:
-    """Both are along the axes in which the points spread."""
+    """A warning if the `points` hardly cover the `part`. Both are along the points' own axes."""
     shared = np.minimum(points.max(axis=0), part.max(axis=0))
     shared -= np.maximum(points.min(axis=0), part.min(axis=0))
     span, length = np.ptp(points, axis=0), np.ptp(part, axis=0)

@@ -120,7 +120,7 @@ class Interior:
 
     @cached_property
     def exact(self) -> "ExactInterior":
-        """The same division as OpenCascade's shapes, which only a solid part has."""
+        """The division as OpenCascade's shapes, which only a solid part has."""
         from .exact_interior import ExactInterior
 
         return ExactInterior(self)

@@ -42,7 +42,7 @@ def load_case(
 
 
 def weightless_masses(case: LoadCase) -> list[str]:
-    """A sentence on each that nothing pulls at."""
+    """A sentence on each point mass that nothing pulls at."""
     return [
         tr(
             "{name!r} weighs nothing in {case!r}, which has no gravity. Add self weight or an "

@@ -13,7 +13,6 @@ from ..errors import InputError
 from ..geometry.mending import Mended, mended
 from ..runtime.packages import MANIFOLD, has_manifold, require_manifold
 from ..spatial.body import Body
-from ..spatial.clipping import vector_areas
 from ..spatial.flaws import Flaw
 from ..spatial.frame import Frame
 from ..spatial.mesh import TriangleMesh
@@ -33,22 +32,22 @@ _CELLS_ALONG = 10  # of a body, which set the tolerance of markers until it has 
 class MeshWorkpiece:
     name: str
     drawn: TriangleMesh
-    """In its own coordinates, which moving it leaves as they are to the last bit."""
+    """The mesh in its own coordinates, which moving it leaves as they are to the last bit."""
     matrix: Floats
-    """Takes those to the document's."""
+    """The matrix that takes those coordinates to the document's."""
 
     remarks: Sequence[str] | None = None
-    """On what was mended or left out as it was imported. None if FreeCAD read it."""
+    """Remarks on what was mended or left out as it was imported. None if FreeCAD read it."""
     markers: Sequence[tuple[bool, Marker]] | None = None
-    """Those of its study, each with whether it is a support's. Of several bodies, it is the one
-    that they hold and load. With None it is in no study, and is all of them."""
+    """The markers of its study, each with whether it is a support's. They choose among several
+    bodies the one that is held and loaded. With None it is in no study, and all are kept."""
 
     def check(self) -> None:
         _ = self.mended
 
     @cached_property
     def mended(self) -> Mended:
-        """All its bodies, in its own coordinates."""
+        """All its bodies, mended, in its own coordinates."""
         if not np.isfinite(self.drawn.points).all():
             raise InputError(
                 tr("{name!r} has points that are not numbers. Repair the mesh.", name=self.name)
@@ -113,7 +112,7 @@ class MeshWorkpiece:
 
     @cached_property
     def surface(self) -> TriangleMesh:
-        """Closed and facing out, along the document's axes."""
+        """The closed surface, facing out, along the document's axes."""
         return TriangleMesh.joined(self._chosen).transformed(self.matrix)
 
     @cached_property
@@ -122,7 +121,7 @@ class MeshWorkpiece:
 
     @cached_property
     def area(self) -> float:
-        return float(np.linalg.norm(vector_areas(self.surface.corners), axis=1).sum())
+        return float(self.surface.areas.sum())
 
     def measures(self) -> list[float]:
         return [*checksum(self.drawn), *self.matrix[:3].ravel().tolist()]
@@ -140,7 +139,7 @@ class MeshOnGrid:
     workpiece: MeshWorkpiece
     frame: Frame
     surface: TriangleMesh
-    """Along the document's axes."""
+    """The closed surface, along the document's axes."""
 
     @property
     def solid(self) -> "Part.Shape":
@@ -201,7 +200,7 @@ class MeshOnGrid:
 
 @lru_cache(maxsize=2)
 def _mended_once(points: bytes, triangles: bytes) -> Mended:
-    """A study reads its part anew for every step."""
+    """The mended mesh, which is kept since every call reads the study's part anew."""
     arrays = np.frombuffer(points), np.frombuffer(triangles, np.int64)
     return mended(TriangleMesh(*(each.reshape(-1, 3) for each in arrays)))
 

@@ -20,7 +20,7 @@ _GRIP = 0.1  # of a cell: a pad reaches so far beyond the axis of a strut
 
 
 def reach_of_struts(setup: Setup) -> float:
-    """In cells: the thickness at which the pad of every support and load holds some strut."""
+    """The thickness, in cells, at which the pad of every support and load holds some strut."""
     gaps = [0.0]
     for place in setup.placed.acted_on:
         cells = np.unique(np.floor(sample(place.region).points), axis=0)

@@ -18,11 +18,11 @@ from ..verdict.allowances import ErrorSources
 
 SOLVERS = "grid", "calculix"
 MOST_NODES = 400_000
-"""Of the whole solid in CalculiX."""
+"""The most nodes with which CalculiX solves the whole solid, and not a submodel."""
 _NODES_PER_ARM, _NODES_PER_SLENDERNESS, _NODES_PER_SOLID_CELL = 110, 45, 700
 _BYTES_PER_NODE, _SECONDS_PER_NODE = 16e3, 6e-4
 _NODES_PER_CELL, _SECONDS_PER_CELL, _SLOWING = 1200, 0.11, 2000
-"""On the grid, where a cell takes twice as long in a part of that many."""
+"""Fitted to runs on the grid, where a cell takes twice as long in a part of that many."""
 _FIRST_SECONDS, _SECONDS_PER_WALLED, _FIRST_WALLED = 1.0, 0.4, 12
 """What a small part takes besides, most of it for its skin and pads."""
 _USUAL_GIGABYTES = 12  # what closing other programs may free
@@ -46,9 +46,9 @@ class Plan(NamedTuple):
     window: Window | None
     """The cells of a submodel, from `low` up to but without `high`. None for the whole solid."""
     cells: int
-    """How many are analysed."""
+    """The number of cells that are analysed."""
     nodes: int
-    """Of their finite elements."""
+    """The number of nodes of their finite elements."""
     gigabytes: float
     """The memory that it takes."""
     seconds: float
@@ -71,7 +71,7 @@ class Plan(NamedTuple):
 
 
 def grid_plan(result: Result) -> Plan:
-    """With less memory free, it takes less of that and more time."""
+    """The plan of a check on the grid, which takes more time where less memory is free."""
     size = _footprint(result)
     cells, kept = size.cells, min(size.worth_keeping, size.spare())
     seconds = _SECONDS_PER_CELL * cells * (1 + cells / _SLOWING) * (2 + len(result.compliances)) / 3

@@ -7,7 +7,7 @@ from ..spatial.mesh import TriangleMesh
 from ..translation import tr
 
 _LEAST_VOLUME, _GREATEST_LENGTH = 8.0, 2000.0
-"""In mm^3 and mm. No smaller part has room for a lattice, and hardly a printer for a larger."""
+"""Bounds in mm^3 and mm. No smaller part has room for a lattice, and few printers for a larger."""
 
 
 def require_plausible(name: str, length: float, volume: float, cure: str) -> None:
@@ -22,7 +22,7 @@ def require_plausible(name: str, length: float, volume: float, cure: str) -> Non
 
 
 def require_plausible_mesh(name: str, mesh: TriangleMesh, cure: str) -> None:
-    """Its length is that of its largest body, since a project's plates lie far apart."""
+    """Refuse a mesh in the wrong unit, by its largest body: a project's plates lie far apart."""
     shell, volumes = mesh.shells()
     largest = mesh.corners[shell == volumes.argmax()]
     require_plausible(name, float(np.ptp(largest, axis=(0, 1)).max()), mesh.volume, cure)

@@ -46,7 +46,7 @@ class Review:
 
 
 def reviewed(read: Callable[[bool], Definition], progress: Progress) -> Review:
-    """`read` gives the study with its loads or without, and raises what is wrong with it."""
+    """The review of the study that `read` gives, with its loads or without."""
     found = Review()
     progress(0.0, tr("Laying out the cells"))
     with _listed(found.problems):
@@ -63,7 +63,7 @@ def reviewed(read: Callable[[bool], Definition], progress: Progress) -> Review:
 
 
 def _check_any(setup: Setup, found: Review, progress: Progress) -> None:
-    """One of the cell types that the study may have is enough."""
+    """Review the study for each cell type that it may have, until one will do."""
     reasons = {}
     for name in setup.settings.libraries:
         try:
@@ -74,7 +74,7 @@ def _check_any(setup: Setup, found: Review, progress: Progress) -> None:
 
 
 def _check(setup: Setup, found: Review, progress: Progress) -> None:
-    """The walls are only sampled: meshing them takes longer than a panel should wait."""
+    """Review one setup. Its walls are only sampled: meshing them is too slow for a panel."""
     progress(0.3, tr("Checking the supports and loads"))
     part, walls = setup.part.body, setup.interior.walls
     problem, cavity = setup.problem_in(Space(setup.frame, part)), SampledCavity(part, walls)

@@ -14,7 +14,7 @@ class Products:
     result: Result
     route: str | None = None
     tolerance: float | None = None
-    """In mm."""
+    """The chord tolerance, in mm."""
     _printable: Printable | None = None
 
     def printable(self, progress: Progress) -> Printable:

@@ -52,7 +52,7 @@ def refined(
 
 
 def _if_best(keep: Keep, finished: list[Result], setup: Setup) -> Keep:
-    """A design that is still being refined replaces a `finished` one only once it is cleared."""
+    """A `keep` by which a design replaces a `finished` one only once it is cleared."""
     best = best_of(finished, setup.settings.goal)
     return lambda new: keep(best_of([best, new], setup.settings.goal) if new.is_cleared else best)
 

@@ -1,4 +1,4 @@
-"""Refusing to optimize or build what the free memory cannot hold. Fitted to docs/performance.md."""
+"""Refusing to optimize or build what the free memory cannot hold, by sizes fitted to runs."""
 
 from ..geometry.limits import require_buildable
 from ..results.result import Result

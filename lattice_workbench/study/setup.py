@@ -47,11 +47,11 @@ class Setup:
         return self.of_type(design.lattice.kind.name).with_regions(design.regions)
 
     def plain(self) -> "Setup":
-        """The same, with no cell filled or left out."""
+        """This setup with no cell filled or left out."""
         return self.with_regions(self.regions.plain())
 
     def thinned(self, by: float) -> "Setup":
-        """The same, with pads that are so many mm thinner than the study asks."""
+        """This setup with pads that are so many mm thinner than the study asks."""
         return self.with_regions(replace(self.regions, pad_thinning=by))
 
     @property

@@ -29,7 +29,7 @@ _ROUGH = 0.015, 1.0  # a deflection and an angle that give about a fifth of the 
 class SolidWorkpiece:
     name: str
     drawn: Part.Shape
-    """Along the document's axes."""
+    """The solid, along the document's axes."""
 
     def check(self) -> None:
         _ = self.solid
@@ -151,7 +151,7 @@ class SolidOnGrid:
         return own or _like(shape, shape.common(self.solid.Shells, near))
 
     def _apart_from(self, shape: Part.Shape, taken: Sequence[Part.Shape]) -> list[Part.Shape]:
-        """What is left of it. The part's own faces and edges do not overlap, but others' may."""
+        """The `shape` less those `taken`. Faces of other features may overlap the part's own."""
         near, box = SAME * self.frame.cell_size, shape.BoundBox
         box.enlarge(near)
         close = [e for e in taken if e.ShapeType == shape.ShapeType and box.intersect(e.BoundBox)]
@@ -189,7 +189,7 @@ class SolidOnGrid:
         return [self._place(face) for face in inside if face.Area > near * face.Length]
 
     def _place(self, shape: Part.Shape) -> Place:
-        """A face is turned outward."""
+        """The `shape` as simplices in cells. A face is turned outward."""
         size = self.frame.cell_size
         if shape.ShapeType == "Vertex":
             return Place(np.array([[tuple(shape.Point)]]) / size, shape)

@@ -15,9 +15,9 @@ from .setup import Setup
 from .workpiece import Workpiece
 
 BARE_LATTICE = {"pad_thickness": 0.0, "stubs": "keep"}
-"""The paper's: struts that are cut off at the surface, and loaded there."""
+"""The paper's lattice: struts that are cut off at the surface, and loaded there."""
 SAFETY_FACTOR, BUCKLING_SAFETY_FACTOR = 1.5, 2.0
-"""In FreeCAD's window. Linear theory overrates the buckling of struts that are not straight."""
+"""The window's first factors. Linear theory overrates the buckling of crooked struts."""
 REFINED_CELLS = 300  # as many as the window refines in a few minutes
 _PAD, _THINNEST_PAD = 0.2, 1.0  # as a share of a cell, and what any process can print
 _LIGHT = 0.15  # the relative density of the thinnest lattice that a process should allow
@@ -25,11 +25,11 @@ _TO_GRADE = 0.1  # the relative density that the optimizer is given over that la
 _STIFFEST_PLASTIC = 20e3  # MPa
 _PLASTICS = {"PA12": "SLS", "resin": "resin"}
 _FOR_ANY = "FDM"
-"""Its struts are the thickest of all plastics', and it needs the most support."""
+"""The process for other plastics: it has the thickest struts, and needs the most support."""
 
 
 def likely_process(youngs_modulus: float | None, name: str | None = None) -> str:
-    """For a material of that modulus in MPa, which may be the typical one of that `name`."""
+    """The process for a material of that modulus in MPa, or the typical one of that `name`."""
     if youngs_modulus and youngs_modulus > _STIFFEST_PLASTIC:
         return "metal"
     return _PLASTICS.get(name or "", _FOR_ANY)
@@ -58,13 +58,13 @@ def usual_pad_thickness(cell_size: float) -> float:
 
 
 def first_pad_thickness(setup: Setup) -> float:
-    """The usual one, unless a pad would then lie loose between the struts."""
+    """The usual pad thickness, unless a pad would then lie loose between the struts."""
     size = setup.settings.cell_size
     return max(usual_pad_thickness(size), float(np.ceil(10 * size * reach_of_struts(setup)) / 10))
 
 
 def first_volume_fraction(setup: Setup) -> float:
-    """The usual one, or a round one that leaves room for the solid and for some grading."""
+    """The usual volume fraction, or a round one with room for the solid and for some grading."""
     settings = setup.settings
     walls = setup.of_type(_kind(settings).name).interior.walls
     open_share = SampledCavity(setup.part.body, walls).share if walls else 1.0
@@ -79,7 +79,7 @@ def _kind(settings: Settings) -> CellType:
 
 
 def _least_density(settings: Settings, size: float) -> float:
-    """Of its thinnest lattice in cells of that `size`. 1 if that cannot be printed."""
+    """The density of the thinnest lattice in cells of that `size`; 1 if none can be printed."""
     kind, printer = _kind(settings), settings.printer
     thinnest, thickest = kind.radius_range
     printed = least_radius(printer, kind, size, settings.up)

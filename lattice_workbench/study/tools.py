@@ -14,18 +14,18 @@ from ..spatial.frame import Frame
 from ..spatial.mesh import TriangleMesh
 
 _ON = 0.05
-"""Within so many mm, a solid holds a point."""
+"""The distance in mm within which a solid holds a point."""
 
 
 @dataclass(frozen=True, eq=False)
 class Tool:
     solid: Part.Shape
-    """In mm along the grid's axes."""
+    """The solid, in mm along the grid's axes."""
     cell_size: float
 
     @cached_property
     def mesh(self) -> TriangleMesh:
-        """In cells."""
+        """A mesh of the solid, in cells."""
         return self.mesh_within(DEFLECTION)
 
     def mesh_within(self, tolerance: float) -> TriangleMesh:
@@ -36,7 +36,7 @@ class Tool:
         return all(isinstance(face.Surface, Part.Plane) for face in self.solid.Faces)
 
     def holds(self, place: Floats) -> bool:
-        """The `place` is in cells."""
+        """Whether the solid holds a `place` that is given in cells."""
         return self.solid.isInside(Vector(*self.cell_size * place), _ON, True)
 
 

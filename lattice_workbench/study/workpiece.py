@@ -25,9 +25,9 @@ class Place(NamedTuple):
     """A face, edge or vertex of the part, along the grid's axes."""
 
     region: Region
-    """In cells."""
+    """The points, segments or triangles that it is made of, in cells."""
     shape: "Part.Shape" = None
-    """In mm. It is None on a mesh."""
+    """The shape in mm; None on a mesh."""
 
     @property
     def is_face(self) -> bool:
@@ -63,11 +63,11 @@ class Workpiece(Protocol):
 
     @property
     def solid(self) -> "Part.Shape":
-        """For a mesh, this raises the error that says a solid is needed."""
+        """The solid. For a mesh, this raises the error that says a solid is needed."""
 
     @property
     def warnings(self) -> list[str]:
-        """What was put right in it."""
+        """Remarks on what was mended in it."""
 
     def check(self) -> None:
         """Refuse a part that cannot be filled. This may take a moment, and so is not automatic."""
@@ -76,10 +76,10 @@ class Workpiece(Protocol):
         """Numbers that change if it does, or its place. They are quick to find."""
 
     def extent(self, axes: Floats) -> Floats:
-        """Its least and greatest coordinates (2, 3) in the `axes` (4, 4)."""
+        """The least and greatest coordinates (2, 3) in the `axes` (4, 4)."""
 
     def on_grid(self, frame: Frame, rough: bool = False) -> "PartOnGrid":
-        """If `rough`, it may be meshed more coarsely, to save time."""
+        """The part along the grid's axes. If `rough`, it may be meshed coarsely, to save time."""
 
 
 class PartOnGrid(Protocol):
@@ -90,11 +90,11 @@ class PartOnGrid(Protocol):
 
     @property
     def solid(self) -> "Part.Shape":
-        """In mm. For a mesh, this raises the error that says a solid is needed."""
+        """The solid in mm. For a mesh, this raises the error that says a solid is needed."""
 
     @property
     def mesh(self) -> TriangleMesh:
-        """In cells, within `DEFLECTION` of the surface."""
+        """A mesh in cells, within `DEFLECTION` of the surface."""
 
     @property
     def body(self) -> Body: ...

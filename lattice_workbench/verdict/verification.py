@@ -1,4 +1,4 @@
-"""What a verification finds of the part as it is built."""
+"""The record of a check: the figures of the part as it is built, and its verdict."""
 
 import math
 from dataclasses import dataclass, field, replace
@@ -25,23 +25,23 @@ class Verification:
     whole: bool
     """Whether the whole solid was analysed, and not a submodel of its most stressed cells."""
     cells: int
-    """How many were analysed."""
+    """The number of cells that were analysed."""
     nodes: int
-    """Of their finite elements."""
+    """The number of nodes of their finite elements."""
     compliance: float
     """F.u / 2 of the built part, in N mm."""
     predicted_compliance: float
-    """That of the homogenized model."""
+    """The compliance of the homogenized model."""
     max_displacement: float
-    """The greatest of any point of the built part."""
+    """The greatest displacement of any point of the built part."""
     predicted_max_displacement: float
-    """That of the homogenized model."""
+    """The greatest displacement of the homogenized model."""
     max_hill: float
-    """From the mean stress in each cell that is at least half lattice; NaN if none is."""
+    """The greatest Hill stress, from the mean stress in cells that are at least half lattice."""
     predicted_max_hill: float
-    """That of the same cells in the homogenized model."""
+    """The greatest Hill stress of those cells in the homogenized model. NaN if there are none."""
     max_von_mises: float
-    """That of the spot which yields first. It stays finite at sharp corners."""
+    """The von Mises stress of the spot which yields first. It stays finite at sharp corners."""
     peak_place: str
     """Where the `max_von_mises` is, as text."""
     yielded_share: float
@@ -49,7 +49,7 @@ class Verification:
     buckling_load_factor: float
     """The multiple of the loads at which a strut, a skin or the whole solid buckles."""
     predicted_buckling_load_factor: float
-    """That at which the first pin-ended strut does."""
+    """The multiple of the loads at which the homogenized model's first pin-ended strut buckles."""
     warnings: tuple[str, ...]
     """What may make it wrong."""
 
@@ -64,23 +64,23 @@ class Verification:
     yield_load_factor: float
     """The multiple of the loads that leaves some cell's worth of it with a permanent strain."""
     first_yield_load_factor: float
-    """That at which any spot reaches the yield strength."""
+    """The multiple of the loads at which any spot reaches the yield strength."""
     error_estimate: float
     """The share by which the grid's compliance and displacements may be off."""
     solver: str
     """What solved it: "grid" or "calculix"."""
     frequencies: tuple[float, ...]
-    """The lowest natural ones, in Hz. CalculiX finds them only for a limit or a point mass."""
+    """The lowest natural frequencies in Hz. CalculiX finds them only for a limit or a mass."""
     strength: str
     """The rule that it was judged by: "yield" or "first_yield"."""
     packed_field: str = field(repr=False)
-    """Its stresses and displacements from place to place, for pictures."""
+    """The stresses and displacements from place to place, packed for pictures."""
     allowances: tuple[float, ...]
-    """By which the loads of yield, first yield and buckling were divided, for its known errors."""
+    """The divisors of the load factors of yield, first yield and buckling, for known errors."""
     rotation_load_factor: float
     """The multiple of the loads at which some region has turned by 10 degrees."""
     layer_strength: float
-    """In MPa, against tension across the layers. 0 if the material was taken as isotropic."""
+    """The tensile strength across the layers, in MPa. 0 if the material was taken as isotropic."""
 
     def withdrawn(self, reason: str) -> "Verification":
         """A copy that does not pass, for that `reason`. A failure stays as it is."""
@@ -109,7 +109,7 @@ class Verification:
 
     @property
     def verdict(self) -> str:
-        """In a sentence, and with the `reason` if it does not pass."""
+        """A sentence on whether it passes, with the `reason` if it does not."""
         if self.passes:
             return tr(
                 "The built part passes, with a safety factor of {factor:.3g}. Its first spot "
@@ -122,7 +122,7 @@ class Verification:
         return tr("The built part is not cleared. {reason}", reason=tr(self.reason))
 
     def figures(self) -> dict[str, tuple[float, str]]:
-        """Those of the built part by their names, each with its unit. NaN is not known."""
+        """The built part's figures by their names, each with its unit. NaN is not known."""
         return {
             tr("load factor of yield"): (self.yield_load_factor, ""),
             tr("load factor of first yield"): (self.first_yield_load_factor, ""),
@@ -201,7 +201,7 @@ class Verification:
 
 
 def worded(figures: dict[str, tuple[float, str]]) -> dict[str, str]:
-    """Those that are known, as text with their units."""
+    """The `figures` that are known, as text with their units."""
     return {
         name: amount(value, f".{4 if value < 1e4 else 6}g{unit}")
         for name, (value, unit) in figures.items()

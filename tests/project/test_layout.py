@@ -1,4 +1,5 @@
 import ast
+import re
 from pathlib import PurePath
 from xml.etree import ElementTree
 
@@ -7,6 +8,7 @@ import pytest
 from programs import ROOT
 
 import lattice_workbench as lw
+from lattice_workbench.cells.cell_types import CELL_TYPES
 
 pytestmark = pytest.mark.quick
 
@@ -143,11 +145,57 @@ def test_no_array_asks_for_the_default_integer():
                 assert "int" not in map(ast.unparse, given), f"{path}:{node.lineno}"
 
 
+def tells_cell_types_apart(source):
+    """Whether it has a cell type's name as anything but a default, or tests a `kind.name`."""
+    nodes = list(ast.walk(ast.parse(source)))
+    defaults = [each for n in nodes if isinstance(n, ast.arguments) for each in n.defaults]
+    defaults += [n.value for n in nodes if isinstance(n, ast.AnnAssign)]
+    if any(isinstance(n, ast.Constant) and n.value in CELL_TYPES for n in set(nodes) - {*defaults}):
+        return True
+    return bool(re.search(r"kind\.name (not )?in [A-Z_]+\b|[A-Z_]{2}\[\S*kind\.name", source))
+
+
+@pytest.mark.parametrize(
+    ("source", "tells"),
+    [
+        ('if name == "BCC": pass', True),
+        ('RESOLVED = "BCC", "PC"', True),
+        ('BLUR = {"octet": 3.0}', True),
+        ("RESOLVED = BCC.name, PC.name\nsure = kind.name in RESOLVED", True),
+        ("blur = BLUR[library.kind.name]", True),
+        ('def make(cell_type="BCC"): pass', False),
+        ('cell_type: str = "BCC"', False),
+    ],
+)
+def test_the_scanner_sees_every_way_to_tell_cell_types_apart(source, tells):
+    assert tells_cell_types_apart(source) == tells
+
+
 def test_no_code_tells_cell_types_apart_by_name():
+    """Users define their own, so what differs among them must follow from their struts."""
+    naming = {PACKAGE / "cells/cell_types.py", *PACKAGE.glob("paper/*.py")}
+    for path in set(PACKAGE.rglob("*.py")) - naming:
+        assert not tells_cell_types_apart(path.read_text()), path
+
+
+def test_no_model_imports_another_and_the_checks_know_no_tiling():
+    models = {"homogenized", "built", "calculix"}
+    for path in PACKAGE.glob("models/**/*.py"):
+        own, nodes = path.parent.name, ast.walk(ast.parse(path.read_text()))
+        modules = [n.module or "" for n in nodes if isinstance(n, ast.ImportFrom)]
+        barred = models - {own} | ({"tiling", "library"} if own != "homogenized" else set())
+        assert not barred & {name for module in modules for name in module.split(".")}, path
+
+
+def test_only_the_migrations_compare_versions():
+    comparison = re.compile(r"(FormatVersion|\bversion) *([<>]=?|[=!]=) *\w")
+    for path in set(PACKAGE.rglob("*.py")) - {PACKAGE / "migrations.py"}:
+        assert not comparison.search(path.read_text()), path
+
+
+def test_docstrings_open_with_what_the_thing_is():
     for path in PACKAGE.rglob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text())):
-            if isinstance(node, ast.Compare):
-                assert not {"BCC", "PC"} & {getattr(n, "value", 0) for n in ast.walk(node)}, path
+        assert not re.findall(r'^ *"""(?:It|Its|That|Those|Of) .*', path.read_text(), re.M), path
 
 
 def test_nothing_forks_or_uses_a_shell():

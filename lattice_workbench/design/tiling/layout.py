@@ -1,7 +1,7 @@
-"""From the variables of the cells to the joints that are built, and back to the cells.
+"""The design space of a tiled lattice, and the maps between its cells and its joints.
 
-The averaging at joints is part of the model, so what is optimized is what is built. It also ties
-neighbours together, which leaves checkerboards nothing to gain.
+The averaging at joints is part of the model, so what is optimized is what is built. It also acts as
+a density filter, which leaves checkerboards nothing to gain.
 """
 
 from dataclasses import replace
@@ -95,12 +95,12 @@ class Layout:
         self.joints = built[own]
         tree = cKDTree(self.joints)
         self.sized_as = tree.query(built)[1]
-        """For each joint that is built, the one whose size it has."""
+        """The index, for each joint that is built, of the one whose size it has."""
 
         entries = np.tile(shares, count), self.sized_as[member[:count]].ravel()
         starts = np.arange(count + 1) * len(shares)
         self.to_cells = sparse.csr_matrix((*entries, starts), (count, len(own)))
-        """From values at the joints to their mean along the struts of each cell."""
+        """The matrix that takes values at the joints to their mean along each cell's struts."""
 
         near = tree.sparse_distance_matrix(cKDTree(grid.centres), _REACH, output_type="ndarray")
         present = (grid.cavity_share + grid.solid_share)[near["j"]]
@@ -111,7 +111,7 @@ class Layout:
         self.radius_range = radius_range(problem, library)
         self.n_range = (N_STEP, MAX_N) if goal.fillets else (0.0, 0.0)
         self.is_empty = np.zeros(count, dtype=bool)
-        """By brick."""
+        """Whether each element's cell is left out."""
         left_out = np.zeros((0, 3))
         if len(empty := regions.empty.astype(np.int64)):
             self.is_empty = Sites(empty).find(grid.cells) >= 0

@@ -14,12 +14,12 @@ from .connections import STATIONS, Connections
 from .layout import Layout
 from .stubs import find_stubs
 
-_SAMPLES = 400_000
+_SAMPLES = 400_000  # in all, which bounds the time; each piece gets between these many pairs:
 _LEAST_PAIRS, _MOST_PAIRS = 4, 512
 
 
 class BuiltVolume:
-    """How much of each core and cone is built, by sampling those near the cavity's surface.
+    """The share of each core and cone that is built, by quasi-Monte Carlo at the cavity's surface.
 
     The shares change slowly with the radii, so one measurement serves for similar designs.
     """
@@ -30,7 +30,7 @@ class BuiltVolume:
         near = layout.grid.near_surface(lattice.joints)
         joined = Connections(lattice, self._space.cavity, near)
         self.is_all_stubs = False
-        """Then they are kept."""
+        """Whether every strut is a stub, in which case all are kept."""
         if layout.removes_stubs:
             stubs = find_stubs(joined, self._space.walls, layout.acted_on)
             self.is_all_stubs = stubs is None
@@ -60,12 +60,12 @@ class BuiltVolume:
         self._shares = shares[0] - shares[1] * (self.loose_share <= MOST_DROPPED)
 
     def fraction(self, radius: Floats, n: Floats) -> float:
-        """Of the whole part, with what stays solid."""
+        """The share of the whole part that is material, its solid regions included."""
         inside = self._shares @ _volumes(self._layout.lattice(radius, n))
         return float(inside + self._space.solid_volume) / self._space.volume
 
     def _core_shares(self, lattice: Lattice, joints: Ints, loose: Bools, spread: Floats) -> Floats:
-        """(2, n): how much of each is inside, and how much is inside but loose."""
+        """The shares (2, n) of each core that are inside, and that are inside but loose."""
         offsets = np.zeros((len(joints), 2 * spread.shape[1], 3))
         for joint_type, own in lattice.by_joint_type(joints):
             cores = joints[own]
