@@ -21,6 +21,7 @@ from ..progress import Progress
 from ..study.mesh_workpiece import MeshWorkpiece
 from . import sources
 from .job_file import parse_material
+from .sources import is_document
 
 Summary = tuple[str, dict[str, Any]]
 _RESULT = (
@@ -86,12 +87,8 @@ def export(
     return _finish(sources.stored_study(source, study, outputs), outputs, progress, **rest)
 
 
-def _is_document(path: str) -> bool:
-    return Path(path).suffix.lower() == ".fcstd"
-
-
 def _needs_solid(outputs: Sequence[str], options: dict[str, Any]) -> bool:
-    made_from = {find_format(path).source for path in outputs if not _is_document(path)}
+    made_from = {find_format(path).source for path in outputs if not is_document(path)}
     exact = "mesh" in made_from and options.get("route") == "exact"
     return options["fill"] or options.get("solver") == "calculix" or "solid" in made_from or exact
 
@@ -99,9 +96,9 @@ def _needs_solid(outputs: Sequence[str], options: dict[str, Any]) -> bool:
 def _require_writable(outputs: Sequence[str], source: str, job: str | None = None) -> None:
     """Check the outputs before the long work. A document may be saved over its own file."""
     for path in outputs:
-        if not _is_document(path):
+        if not is_document(path):
             find_format(path)
-        may_replace_source = _is_document(path) and _is_document(source)
+        may_replace_source = is_document(path) and is_document(source)
         require_apart([path], [job, None if may_replace_source else source])
         require_writable(path)
 
@@ -127,7 +124,7 @@ def _finish(
     try:
         if verify or solver:
             lw.verify(study, progress, solver=solver)
-        files = {path: find_format(path).is_geometry for path in outputs if not _is_document(path)}
+        files = {path: find_format(path).is_geometry for path in outputs if not is_document(path)}
         if any(files.values()) and not anyway:
             check_if_needed(study, progress, "See --anyway.")
         result = lw.result_of(study)
@@ -191,7 +188,7 @@ def _plain_result(result: lw.Result) -> dict[str, Any]:
 
 
 def _save_documents(study: Any, outputs: Sequence[str]) -> list[str]:
-    paths = list(filter(_is_document, outputs))
+    paths = list(filter(is_document, outputs))
     with Problems() as problems:
         for path in paths:
             with problems.collected(), replacing(path) as partial:

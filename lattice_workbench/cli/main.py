@@ -126,8 +126,8 @@ def _parser() -> argparse.ArgumentParser:
         add("cell_type", help="BCC, PC, octet, FCC, Kelvin, or a file of struts")
         add("--folder", type=_path, default=".", help=argparse.SUPPRESS)
         add("--material", default="Al 2024-T3", help="a typical material's name, or E,nu,yield")
-        add("--offset", type=float, default=2e-4, help="the permanent strain at yield")
-        add("--elements-per-radius", type=float, default=3.0, metavar="COUNT")
+        add("--offset", type=float, help="the permanent strain at yield")
+        add("--elements-per-radius", type=float, metavar="COUNT")
     add = adds[0]
     add("--size", type=float, default=1.0, metavar="MM")
     add("--strut-radius", type=float, required=True, metavar="MM")

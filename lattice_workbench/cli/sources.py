@@ -7,7 +7,7 @@ from typing import Any
 
 import FreeCAD
 
-from ..document.fem.reader import acted_on
+from ..document.fem.reader import acted_on, analyses_in
 from ..document.importing import import_part, require_file
 from ..document.new_study import make_study
 from ..document.shapes import DocumentObject
@@ -15,6 +15,10 @@ from ..document.study import Study, configure
 from ..errors import InputError
 from ..paths import require_apart
 from .job_file import parse_setting, read_job
+
+
+def is_document(path: str) -> bool:
+    return Path(path).suffix.lower() == ".fcstd"
 
 
 def stored_study(source: str, label: str | None, outputs: Sequence[str] = ()) -> DocumentObject:
@@ -41,7 +45,7 @@ def prepared_study(
         name, _, text = assignment.partition("=")
         settings |= parse_setting(name, text, Path(folder))
     _require_unharmed(settings, outputs)
-    if Path(source).suffix.lower() != ".fcstd":
+    if not is_document(source):
         imported = import_part(source, body=body, unit=unit)
         if job is None:
             raise InputError(
@@ -56,13 +60,13 @@ def prepared_study(
         )
     if job:
         raise InputError("A document holds its own analysis. Use --set, not --job, for settings.")
-    objects = _opened(source, outputs).Objects
+    objects = (document := _opened(source, outputs)).Objects
     studies = list(filter(Study.owns, objects))
     if (studies and not part) or study:
         found = _one("study", studies, study)
         configure(found, **settings)
         return found
-    if not (analyses := [obj for obj in objects if obj.isDerivedFrom("Fem::FemAnalysis")]):
+    if not (analyses := analyses_in(document)):
         raise InputError(
             f"{source} has no FEM analysis. Add one, with a material, supports and loads."
         )

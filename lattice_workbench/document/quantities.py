@@ -8,13 +8,13 @@ import numpy as np
 
 from ..errors import InputError
 from ..translation import tr
-from .fem.members import EARTH
 
 _NUMBER = r"[-+]?(?:\d{1,6}/[1-9]\d{0,5}|(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?)"
 _UNIT = r"""[%°"'″′”]{1,2}|[^\W\d_][\w/^*() ·⁻-]{0,30}"""  # noqa: RUF001
 QUANTITY = re.compile(rf"({_NUMBER})\s*({_UNIT})?")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}(?!\d)")
 _FACTOR = re.compile(r" ?([*·/]?) ?(\(?)([^\d*·/^() -]+)(?:\^?(-?\d))?(\)?)")
+STANDARD_GRAVITY = 9.80665  # in m/s^2
 POUND_FORCE = 4.4482216152605  # in N
 PSI = POUND_FORCE / 25.4**2  # in MPa
 _OTHER_UNITS = {
@@ -23,8 +23,8 @@ _OTHER_UNITS = {
     **dict.fromkeys(("°", "degree", "degrees"), "1 deg"),
     **{"cc": "1 cm^3", "bar": "0.1 MPa", "daN": "10 N", "\u03bcm": "0.001 mm"},
     **{"Nm": "1 N*m", "Nmm": "1 N*mm", "kNm": "1 kN*m", "rpm": f"{1 / 60!r} 1/s", "Hz": "1 1/s"},
-    **{"lbf": f"{POUND_FORCE!r} N", "kip": f"{POUND_FORCE!r} kN", "kgf": f"{EARTH!r} N"},
-    **{"psi": f"{PSI!r} MPa", "ksi": f"{PSI!r} GPa"},
+    **{"lbf": f"{POUND_FORCE!r} N", "kip": f"{POUND_FORCE!r} kN"},
+    **{"psi": f"{PSI!r} MPa", "ksi": f"{PSI!r} GPa", "kgf": f"{STANDARD_GRAVITY!r} N"},
 }
 """The units that FreeCAD does not know, or knows only to a few digits."""
 
@@ -70,7 +70,7 @@ def _scale(own: str, wanted: str) -> float | None:
     if wanted in ("", "%"):
         return None if own != "%" else 1.0 if wanted else 0.01
     if own == "g" and (scale := _scale("m/s^2", wanted)):
-        return EARTH * scale
+        return STANDARD_GRAVITY * scale
     try:
         (size, kind), (one, wanted_kind) = _unit(own), _unit(wanted)
     except (ValueError, ArithmeticError, FreeCAD.Base.FreeCADError):

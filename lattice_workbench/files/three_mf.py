@@ -14,17 +14,17 @@ from ..progress import Progress, silent
 from ..spatial.frame import Frame
 from ..spatial.mesh import TriangleMesh
 from ..translation import tr
+from .meshes.model import SCHEMAS
 
 _BATCH = 50_000  # rows
 _XML = '<?xml version="1.0" encoding="UTF-8"?>\n'
 _PACKAGE = "http://schemas.openxmlformats.org/package/2006"
-_SCHEMAS = "http://schemas.microsoft.com/3dmanufacturing"
 _CONTENT_TYPES = f"""{_XML}<Types xmlns="{_PACKAGE}/content-types">
 <Default Extension="rels" ContentType="application/vnd.openxmlformats-package.relationships+xml"/>
 <Default Extension="model" ContentType="application/vnd.ms-package.3dmanufacturing-3dmodel+xml"/>
 </Types>"""
 _RELATIONSHIPS = f"""{_XML}<Relationships xmlns="{_PACKAGE}/relationships">
-<Relationship Id="model" Target="/3D/3dmodel.model" Type="{_SCHEMAS}/2013/01/3dmodel"/>
+<Relationship Id="model" Target="/3D/3dmodel.model" Type="{SCHEMAS}/2013/01/3dmodel"/>
 </Relationships>"""
 
 
@@ -67,7 +67,7 @@ def write_beams(
         objects.append(_object(3, "Solid regions", solid))
         both = '<components><component objectid="2"/><component objectid="3"/></components>'
         objects.append(iter([f'<object id="4" type="model">{both}</object>']))
-    extension = f' xmlns:b="{_SCHEMAS}/beamlattice/2017/02" requiredextensions="b"'
+    extension = f' xmlns:b="{SCHEMAS}/beamlattice/2017/02" requiredextensions="b"'
     _write_package(path, extension, objects, large=False)
 
 
@@ -95,7 +95,7 @@ def _write_package(path: Path, extension: str, objects: list[Iterator[str]], lar
         package.writestr("[Content_Types].xml", _CONTENT_TYPES)
         package.writestr("_rels/.rels", _RELATIONSHIPS)
         with package.open("3D/3dmodel.model", "w", force_zip64=large) as model:
-            spaces = f'xmlns="{_SCHEMAS}/core/2015/02"{extension}'
+            spaces = f'xmlns="{SCHEMAS}/core/2015/02"{extension}'
             head = f'{_XML}<model unit="millimeter" {spaces}><resources>\n'
             items = f'<item objectid="{len(objects)}"/>'
             for texts in ([head], *objects, [f"</resources><build>{items}</build></model>"]):

@@ -132,7 +132,7 @@ class CellPanel(Panel):
             qt.show_figure(self.plot, figure)
 
     def _refuse(self, error: LatticeError) -> None:
-        self.message.setText(qt.paragraphs([str(error)], qt.BAD))
+        self.message.setText(qt.error(error))
         self.plot.hide()
 
     def _apply(self) -> bool:

@@ -8,6 +8,7 @@ from typing import Any
 import FreeCADGui
 
 from .. import examples
+from ..document.fem.reader import analyses_in
 from ..document.shapes import DocumentObject
 from ..document.unit_cell import UnitCell
 from ..errors import LatticeError
@@ -21,7 +22,6 @@ from .import_panel import ImportPanel
 from .marker_panel import MarkerPanel
 from .panel import MessagePanel, Panel
 from .result_panel import check_panel, filled_panel
-from .study_form import analyses_in
 from .study_panel import StudyPanel
 
 
@@ -45,9 +45,7 @@ class Command:
         try:
             panel = self.act(self.subject())
         except LatticeError as error:
-            panel = MessagePanel(
-                self.text, self.icon, qt.paragraphs(str(error).splitlines(), qt.BAD)
-            )
+            panel = MessagePanel(self.text, self.icon, qt.error(error))
         if panel:
             panel.show()
 
@@ -84,7 +82,7 @@ def _example(name: str, _: object) -> None:
 
 
 def open_panel_of(obj: DocumentObject) -> bool:
-    panels = {
+    panels: dict[str, Callable[[DocumentObject], Panel]] = {
         "UnitCell": CellPanel,
         "Study": flow.editing,
         "Design": flow.viewing,
@@ -92,8 +90,7 @@ def open_panel_of(obj: DocumentObject) -> bool:
         "Check": check_panel,
     }
     if not FreeCADGui.Control.activeDialog():
-        opener: Any = panels[obj.LatticeType]
-        opener(obj).show()
+        panels[obj.LatticeType](obj).show()
     return True
 
 

@@ -39,15 +39,15 @@ def amount_rows(first: str) -> ValuedRows:
         ("kind", tr("Add a"), form.choice(kinds), first),
         ("axes", tr("Held along"), axes, "xyz"),
         ("axial", tr("Held along its axis"), form.switch(), False),
-        ("force", tr("Force"), form.measures("N", 1e9), (0, 0, -100)),
-        ("moment", tr("Moment"), form.measures("N mm", 1e12), none),
-        ("pressure", tr("Pressure"), form.measure("MPa", -1e5, 1e5), 1),
-        ("mass", tr("Mass"), form.measure("kg", 0, 1e6), 1),
-        ("acceleration", tr("Gravity"), form.measures("m/s²", 1e7), (0, 0, -9.81)),
-        ("frequency", tr("Turns a second"), form.measure("Hz", 0, 1e6, step=10), 50),
-        ("axis", tr("Axis"), form.vector(-1e6, 1e6, 1), (0, 0, 1)),
+        ("force", tr("Force"), form.vector("N"), (0, 0, -100)),
+        ("moment", tr("Moment"), form.vector("N mm", 1e12), none),
+        ("pressure", tr("Pressure"), form.quantity("MPa", -1e5, 1e5), 1),
+        ("mass", tr("Mass"), form.quantity("kg", 0, 1e6), 1),
+        ("acceleration", tr("Gravity"), form.vector("m/s²", 1e7), (0, 0, -9.81)),
+        ("frequency", tr("Turns a second"), form.quantity("Hz", 0, 1e6, step=10), 50),
+        ("axis", tr("Axis"), form.vector("", 1e6), (0, 0, 1)),
         ("centred", tr("At the middle"), form.switch(), True),
-        ("point", tr("Point"), form.triple("mm"), none),
+        ("point", tr("Point"), form.vector("mm"), none),
     ]
 
 

@@ -172,20 +172,19 @@ def _numeric(scale: Scale) -> Field:
     return Field(box, box.value, box.setValue, [box.edited], [box])
 
 
-def quantity(units: str = "mm", least: float = 0.0, step: float = 0.1) -> Field:
-    """A length in mm or an angle in degrees, of any size."""
-    return _numeric(Scale(units, least, math.inf, step))
+def quantity(
+    unit: str = "mm", least: float = 0, most: float = math.inf, special: str = "", step: float = 0
+) -> Field:
+    """A number in `unit`, which is shown in the user's unit and may be typed in any.
+
+    The text `special` is shown for the least value. The `step` is by default 0.1 mm, or else 1.
+    """
+    return _numeric(Scale(unit, least, most, step or (0.1 if unit == "mm" else 1), special))
 
 
-def triple(units: str) -> Field:
-    return _stacked([quantity(units, -1e9, 1.0) for _ in range(3)])
-
-
-def vector(least: float, most: float, step: float) -> Field:
-    return _stacked([number(least, most, step) for _ in range(3)])
-
-
-def _stacked(parts: Sequence[Field]) -> Field:
+def vector(unit: str, most: float = 1e9) -> Field:
+    """Three components in `unit`, one above the other, each at most `most` in magnitude."""
+    parts = [quantity(unit, -most, most, step=1) for _ in range(3)]
     return Field(
         row(*(part.widget for part in parts), down=True),
         lambda: tuple(part.get() for part in parts),
@@ -196,21 +195,8 @@ def _stacked(parts: Sequence[Field]) -> Field:
 
 
 def number(least: float, most: float, step: float, decimals: int = 2, special: str = "") -> Field:
-    """A pure number, which may be typed as a percentage.
-
-    The text `special` is shown for the least value. Stepping rounds to the `decimals`.
-    """
+    """A pure number, which may be typed as a percentage. Stepping rounds it to the `decimals`."""
     return _numeric(Scale("", least, most, step, special, decimals))
-
-
-def measure(unit: str, least: float, most: float, special: str = "", step: float = 1.0) -> Field:
-    """A number in one of the `translation.UNITS`, or in %. It is shown and typed in the user's."""
-    return _numeric(Scale(unit, least, most, step, special))
-
-
-def measures(unit: str, most: float) -> Field:
-    """The components of a vector."""
-    return _stacked([measure(unit, -most, most) for _ in range(3)])
 
 
 def count(least: int, most: int, special: str = "") -> Field:

@@ -77,9 +77,7 @@ class GuidePanel(Panel):
         if window := scene.window_of(self._part):
             (graph := window.getSceneGraph()).addChild(self._overlay)
             self.on_closing.callback(graph.removeChild, self._overlay)
-        FreeCADGui.Selection.clearSelection()  # or a click on the part would change nothing
-        FreeCADGui.Selection.addObserver(self)
-        self.on_closing.callback(FreeCADGui.Selection.removeObserver, self)
+        self.observe_clicks()
 
     def _material_form(self) -> form.Form:
         options = form.Form(self._material_edited)
@@ -88,10 +86,10 @@ class GuidePanel(Panel):
         options.add("material", tr("Material"), form.choice(names), None)
         typical = tr("A typical value. Type your supplier's over it.")
         for key, text, field, tooltip in (
-            ("youngs_modulus", tr("Young's modulus"), form.measure("MPa", 0, 2e6), ""),
+            ("youngs_modulus", tr("Young's modulus"), form.quantity("MPa", 0, 2e6), ""),
             ("poisson_ratio", tr("Poisson's ratio"), form.number(0, 0.49, 0.01), ""),
-            ("density", tr("Density"), form.measure("kg/m³", 0, 25e3), ""),
-            ("yield_strength", tr("Yield strength"), form.measure("MPa", 0, 1e5), typical),
+            ("density", tr("Density"), form.quantity("kg/m³", 0, 25e3), ""),
+            ("yield_strength", tr("Yield strength"), form.quantity("MPa", 0, 1e5), typical),
         ):
             options.add(key, text, field, 0.3 * (key == "poisson_ratio"), tooltip)
             options.show_row(key, False)
@@ -123,7 +121,7 @@ class GuidePanel(Panel):
         options = form.Form(edited)
         printed = {key: text for key, text in processes().items() if key != "none"}
         options.add("process", tr("Process"), form.choice(printed), likely_process(None))
-        typical = form.measure("MPa", 0, 1e5, special=tr("Typical"))
+        typical = form.quantity("MPa", 0, 1e5, special=tr("Typical"))
         options.add("layer_strength", tr("Strength across layers"), typical, 0)
         options.add("objective", tr("Goal"), form.choice(objectives()), "mass")
         share = tr("The mass, as a share of the solid part's")
@@ -232,7 +230,7 @@ class GuidePanel(Panel):
     def _refuse(self, message: str) -> None:
         self._take_back()
         self._inputs.setEnabled(True)
-        self._say(qt.paragraphs(message.splitlines(), qt.BAD))
+        self._say(qt.error(message))
 
     def _say(self, markup: str) -> None:
         self.message.setText(markup)

@@ -123,8 +123,8 @@ class Load:
             None: tr("Pressure"),
         }
         add(f"direction{self._own}", tr("Load"), form.choice(directions), (0, 0, -1))
-        add(f"force{self._own}", tr("Total force"), form.measure("N", 0, 1e9), 0)
-        add(f"pressure{self._own}", tr("Pressure"), form.measure("MPa", -1e5, 1e5), 0)
+        add(f"force{self._own}", tr("Total force"), form.quantity("N", 0, 1e9), 0)
+        add(f"pressure{self._own}", tr("Pressure"), form.quantity("MPa", -1e5, 1e5), 0)
         self._show_rows()
 
     def _value(self, key: str) -> Any:

@@ -39,7 +39,7 @@ class ImportPanel(OptionsPanel):
 
     def start(self) -> None:
         if not self.options["path"]:
-            self.message.setText(qt.paragraphs([tr("Choose a file.")], qt.BAD))
+            self.message.setText(qt.error(tr("Choose a file.")))
             return
         document, path = FreeCAD.ActiveDocument, str(Path(self.options["path"]).expanduser())
         choices = {key: self.options[key] for key in ("body", "unit") if self.options[key]}
@@ -48,7 +48,7 @@ class ImportPanel(OptionsPanel):
                 part = import_part(path, document, **choices)
                 (workpiece := workpiece_of(part)).check()
         except LatticeError as error:
-            self.message.setText(qt.paragraphs([str(error)], qt.BAD))
+            self.message.setText(qt.error(error))
             if isinstance(error, UnitInDoubt):
                 self.options.fields["unit"].widget.setFocus()
             return

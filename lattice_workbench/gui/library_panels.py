@@ -30,7 +30,7 @@ class LibraryPanel(OptionsPanel):
         self._ask_for_cells()
         materials = form.choice(list(TYPICAL_MATERIALS))
         add("material", tr("Material"), materials, "Al 2024-T3")
-        offset = form.measure("%", 0.001, 2, step=0.01)
+        offset = form.quantity("%", 0.001, 2, step=0.01)
         add("offset", tr("Yield offset"), offset, 100 * YIELD_OFFSET)
         path = form.path("JSON (*.json)", new=True)
         add("path", tr("Library file"), path, str(Path.home() / "library.json"))

@@ -12,6 +12,7 @@ import numpy as np
 from PySide import QtCore
 
 from ..document.fem import builder, markers
+from ..document.fem.reader import analyses_in
 from ..document.shapes import DocumentObject, is_solid, workpiece_of
 from ..errors import InputError, LatticeError
 from ..problem.material import TYPICAL_MATERIALS
@@ -21,7 +22,7 @@ from . import form, qt, transactions
 from .condition_form import EVERYWHERE, KEYWORDS, LOADS, ValuedRows, amount_rows, shown_amounts
 from .console import echo, echo_added
 from .panel import Panel
-from .study_form import analyses_in, offered_objects
+from .study_form import offered_objects
 
 _NEW_SHAPES = "box", "cylinder"
 _FIRST_REACH = 0.05
@@ -50,9 +51,7 @@ class MarkerPanel(Panel):
         part.Visibility = True
         self._measure = self.debounced(self._measured, 300)
         self._edited("marker")
-        FreeCADGui.Selection.clearSelection()  # or a click on the part would change nothing
-        FreeCADGui.Selection.addObserver(self)
-        self.on_closing.callback(FreeCADGui.Selection.removeObserver, self)
+        self.observe_clicks()
 
     def addSelection(self, document: str, name: str, element: str, point: Sequence[float]) -> None:
         """Centre a new marker on a click. FreeCAD gives a mesh's point only to its observers."""
@@ -110,14 +109,11 @@ class MarkerPanel(Panel):
             if not (area := marked_area(self._workpiece, markers.marker_of(marker))):
                 raise InputError(tr("The marker holds none of the surface."))
         except LatticeError as error:
-            self._refuse(error)
+            self.message.setText(qt.error(error))
             return False
         words = tr("The marker holds {area:.1f mm²} of the surface.", area=area)
         self.message.setText(qt.paragraphs([words], qt.GOOD))
         return True
-
-    def _refuse(self, error: LatticeError) -> None:
-        self.message.setText(qt.paragraphs(str(error).splitlines(), qt.BAD))
 
     def _amount(self) -> dict[str, Any]:
         shown = shown_amounts(self.options)
@@ -137,7 +133,7 @@ class MarkerPanel(Panel):
             if self.options["analysis"] is None and not self.options["material"]:
                 raise InputError(tr("Choose a material."))
         except InputError as error:
-            self._refuse(error)
+            self.message.setText(qt.error(error))
             return
         document, options = self._part.Document, self.options
         function, places = f"add_{options['kind']}", []
@@ -186,7 +182,7 @@ def _rows(part: DocumentObject, start: np.ndarray, end: np.ndarray, has_faces: b
         ("material", tr("Material"), materials, None),
         *amount_rows("bearing_load" if has_faces else "support"),
         ("marker", tr("Within"), form.choice(shapes | solids), marker),
-        ("start", tr("From"), form.triple("mm"), start),
-        ("end", tr("To"), form.triple("mm"), end),
+        ("start", tr("From"), form.vector("mm"), start),
+        ("end", tr("To"), form.vector("mm"), end),
         ("diameter", tr("Diameter"), form.quantity(), (end - start).min()),
     ]

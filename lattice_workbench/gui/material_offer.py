@@ -34,7 +34,7 @@ class MaterialOffer:
             for name, each in TYPICAL_MATERIALS.items()
         }
         self._options.add("typical", tr("Yield strength"), form.choice(sources), None)
-        self._options.add("own_strength", tr("Value"), form.measure("MPa", 0, 1e5), 0)
+        self._options.add("own_strength", tr("Value"), form.quantity("MPa", 0, 1e5), 0)
         self.widget = form.row(self._options, form.button("complete", tr("Use"), use), down=True)
 
     def refresh(self) -> None:

@@ -35,7 +35,7 @@ class OptionsPanel(Panel):
             self.require_fields()
             self.message.setText(qt.paragraphs([self.describe()]))
         except LatticeError as error:
-            self.message.setText(qt.paragraphs([str(error)], qt.BAD))
+            self.message.setText(qt.error(error))
             return False
         return True
 

@@ -67,16 +67,16 @@ class PackageOffer:
             )
             self._failed(hidden)
             return
-        self._end([tr("{name} is installed.", name=self._package.name)], qt.GOOD)
+        self._end(qt.paragraphs([tr("{name} is installed.", name=self._package.name)], qt.GOOD))
         self._button.hide()
         self._installed()
 
     def _failed(self, message: str) -> None:
-        self._end(message.splitlines(), qt.BAD)
+        self._end(qt.error(message))
 
-    def _end(self, lines: list[str], colour: str) -> None:
+    def _end(self, markup: str) -> None:
         self._waiting.reset()
-        self._message.setText(qt.paragraphs(lines, colour))
+        self._message.setText(markup)
 
 
 def _needs() -> dict[Package, str]:

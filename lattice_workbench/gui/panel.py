@@ -84,6 +84,12 @@ class Panel:
         self.on_closing.callback(watcher.stop)
         return watcher
 
+    def observe_clicks(self) -> None:
+        """Have FreeCAD call the panel's `addSelection` for each click, until the panel closes."""
+        FreeCADGui.Selection.clearSelection()  # or a click on a selected part would change nothing
+        FreeCADGui.Selection.addObserver(self)
+        self.on_closing.callback(FreeCADGui.Selection.removeObserver, self)
+
     def hand_over(self, successor: Callable[[], "Panel"]) -> None:
         """Close, and show the `successor` later: a panel goes only once its callback returns."""
         self.close()
@@ -154,10 +160,7 @@ class MessagePanel(Panel):
 
 
 def confirm(title: str, question: str) -> bool:
-    box = QtGui.QMessageBox(
-        QtGui.QMessageBox.Warning, title, question, parent=FreeCADGui.getMainWindow()
-    )
-    box.setTextFormat(QtCore.Qt.PlainText)
+    box = qt.warning_box(title, question)
     box.setStandardButtons(QtGui.QMessageBox.Yes | QtGui.QMessageBox.No)
     box.setDefaultButton(QtGui.QMessageBox.No)
     return bool(box.exec_() == QtGui.QMessageBox.Yes)

@@ -1,6 +1,5 @@
 """The workbench's page in FreeCAD's preferences."""
 
-import FreeCADGui
 from PySide import QtCore, QtGui
 
 from .. import preferences
@@ -12,21 +11,15 @@ class PreferencesPage:
     def __init__(self, parent: QtGui.QWidget | None = None) -> None:
         self.options = form.Form()
         programs, as_fem = tr("Programs (*)"), tr("As in FEM's preferences")
+        workers = form.count(0, 256, tr("One for each core"))
+        folder = form.path("", tr("GradedLattice in the home folder"))
         self._rows = (
             (preferences.REFINE, tr("Refine after optimizing"), form.switch()),
             (preferences.CCX_PATH, "CalculiX (ccx)", form.path(programs, as_fem)),
             (preferences.GMSH_PATH, "Gmsh", form.path(programs, as_fem)),
-            (
-                preferences.WORKERS,
-                tr("Worker processes"),
-                form.count(0, 256, tr("One for each core")),
-            ),
+            (preferences.WORKERS, tr("Worker processes"), workers),
             (preferences.KEEP_FILES, tr("Keep meshes and decks"), form.switch()),
-            (
-                preferences.KEEP_FOLDER,
-                tr("Keep them in"),
-                form.path("", tr("GradedLattice in the home folder")),
-            ),
+            (preferences.KEEP_FOLDER, tr("Keep them in"), folder),
         )
         for preference, text, field in self._rows:
             self.options.add(preference.key, text, field, preference.get())
@@ -44,13 +37,7 @@ class PreferencesPage:
             if preference.key not in refused:
                 preference.set(self.options[preference.key])
         if reasons := [reason for key in refused for reason in self.options.reasons(key)]:
-            _warn("\n".join([*reasons, tr("That preference was not changed.")]))
-
-
-def _warn(text: str) -> None:
-    box = QtGui.QMessageBox(
-        QtGui.QMessageBox.Warning, tr("Graded Lattice"), text, parent=FreeCADGui.getMainWindow()
-    )
-    box.setTextFormat(QtCore.Qt.PlainText)
-    box.setAttribute(QtCore.Qt.WA_DeleteOnClose)
-    box.show()
+            text = "\n".join([*reasons, tr("That preference was not changed.")])
+            box = qt.warning_box(tr("Graded Lattice"), text)
+            box.setAttribute(QtCore.Qt.WA_DeleteOnClose)
+            box.show()

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
+import FreeCADGui
 from PySide import QtCore, QtGui
 
 from ..files import plots
@@ -41,6 +42,11 @@ def paragraphs(texts: Iterable[str], colour: str = "") -> str:
     return "".join(f"<p{style}>{html.escape(text)}</p>" for text in texts)
 
 
+def error(message: object) -> str:
+    """An error or its message in red, as one paragraph for each line."""
+    return paragraphs(str(message).splitlines(), BAD)
+
+
 def headline(text: str, colour: str) -> str:
     return f'<p style="color: {colour}"><b>{html.escape(text)}</b></p>'
 
@@ -62,6 +68,13 @@ def table(rows: Iterable[Iterable[Any]]) -> str:
 
     lines = "".join(f"<tr>{''.join(map(cell, row))}</tr>" for row in rows)
     return f'<table width="100%">{lines}</table>'
+
+
+def warning_box(title: str, text: str) -> QtGui.QMessageBox:
+    window = FreeCADGui.getMainWindow()
+    box = QtGui.QMessageBox(QtGui.QMessageBox.Warning, title, text, parent=window)
+    box.setTextFormat(QtCore.Qt.PlainText)
+    return box
 
 
 def picture() -> QtGui.QLabel:

@@ -219,7 +219,7 @@ class ResultDisplay:
         place = place - 1e-3 * inward / np.linalg.norm(inward)  # a face may lie between two cells
         box = sketch.boxes(self.fields.cells[self.fields.cell_at(place[None])], np.ones(1, bool))
         box = box._replace(points=box.points + weights @ drawn[corners] - place)
-        self._probed.addChild(scene.on_top(scene.outlined(box, frame, _PROBED, 2)))
+        self._probed.addChild(scene.group(scene.outlined(box, frame, _PROBED, 2), on_top=True))
         return place
 
 

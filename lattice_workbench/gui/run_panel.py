@@ -122,7 +122,7 @@ class RunPanel(Panel):
         self.hand_over(lambda: self.on_failure(message))
 
     def _message_panel(self, message: str) -> Panel:
-        return MessagePanel(self._title, self._icon, qt.paragraphs(message.splitlines(), qt.BAD))
+        return MessagePanel(self._title, self._icon, qt.error(message))
 
 
 def without_keyword(message: str) -> str:

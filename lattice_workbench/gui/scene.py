@@ -25,8 +25,9 @@ def window_of(obj: DocumentObject) -> Any:
     return next((each for each in windows if hasattr(each, "getSceneGraph")), None)
 
 
-def group(*children: Node) -> Node:
-    node = coin.SoSeparator()
+def group(*children: Node, on_top: bool = False) -> Node:
+    """A separator of the `children`. If `on_top`, they are drawn over all else."""
+    node = coin.SoAnnotation() if on_top else coin.SoSeparator()
     for child in children:
         node.addChild(child)
     return node
@@ -131,14 +132,7 @@ def arrow(tip: Floats, vector: Floats, colour: Sequence[float]) -> Node:
     head.height, head.bottomRadius, shaft.height, shaft.radius = 1 / 3, 0.12, 2 / 3, 0.04
     back.translation = 0, -1 / 2, 0
     darker = [0.6 * np.array(colour)]
-    return on_top(_unpickable(), _unlit(), _colours(darker), place, head, back, shaft)
-
-
-def on_top(*children: Node) -> Node:
-    node = coin.SoAnnotation()
-    for child in children:
-        node.addChild(child)
-    return node
+    return group(_unpickable(), _unlit(), _colours(darker), place, head, back, shaft, on_top=True)
 
 
 def outlined(sketch: Sketch, frame: Frame, colour: Sequence[float], width: int = 1) -> Node:
@@ -166,7 +160,7 @@ def legend(
     camera.viewportMapping = coin.SoCamera.LEAVE_ALONE
     camera.nearDistance, camera.farDistance = 0.1, 2
     font.size, font.name = 14, "Sans"
-    overlay = on_top(_unpickable(), camera, _unlit(), font)
+    overlay = group(_unpickable(), camera, _unlit(), font, on_top=True)
 
     def patch(x0: float, x1: float, y0: float, y1: float, colour: Floats | Sequence[float]) -> None:
         corners = np.array([[x0, y0, 0], [x1, y0, 0], [x1, y1, 0], [x0, y1, 0]])

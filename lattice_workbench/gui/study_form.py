@@ -8,6 +8,7 @@ import FreeCAD
 
 from ..cells.cell_types import AUTO, known_cell_types
 from ..cells.library import carried_library
+from ..document.fem.reader import analyses_in
 from ..document.proxy import keyword_of
 from ..document.setting_names import SETTING_NAMES
 from ..document.shapes import DocumentObject, is_part, is_solid
@@ -16,10 +17,6 @@ from ..errors import LatticeError
 from ..problem.printer import PROCESSES
 from ..translation import tr
 from . import form
-
-
-def analyses_in(document: Any) -> list[DocumentObject]:
-    return [obj for obj in document.Objects if obj.isDerivedFrom("Fem::FemAnalysis")]
 
 
 def offered_objects(document: Any) -> list[DocumentObject]:
@@ -96,8 +93,8 @@ def _main_rows(study: DocumentObject, parts: list[DocumentObject]) -> Rows:
         "cell_size": form.quantity(step=0.5),
         "objective": form.choice(objectives()),
         "volume_fraction": form.number(0.01, 1, 0.05, 3),
-        "yield_strength": form.measure("MPa", 0, 1e5, special=tr("The material's")),
-        "layer_strength": form.measure("MPa", 0, 1e5, special=tr("Typical")),
+        "yield_strength": form.quantity("MPa", 0, 1e5, special=tr("The material's")),
+        "layer_strength": form.quantity("MPa", 0, 1e5, special=tr("Typical")),
         "safety_factor": form.number(1, 100, 0.1),
         "allow_solid": form.switch(),
         "allow_void": form.switch(),
@@ -121,21 +118,21 @@ def _rare_rows(study: DocumentObject, solids: list[DocumentObject]) -> Rows:
         "buckling": form.choice(rules),
         "buckling_safety_factor": form.number(1, 100, 0.1),
         "max_displacement": form.quantity(),
-        "min_frequency": form.measure("Hz", 0, 1e7),
+        "min_frequency": form.quantity("Hz", 0, 1e7),
         "skin_faces": form.faces(),
         "drain_holes": form.count(0, 100),
         "drain_diameter": form.quantity(),
         "keep_solid": form.checklist([s for s in solids if s != study.Part]),
         "centre_grid": form.switch(),
-        "grid_origin": form.triple("mm"),
-        "grid_rotation": form.triple("deg"),
+        "grid_origin": form.vector("mm"),
+        "grid_rotation": form.vector("deg"),
         "library": form.path("JSON (*.json)", tr("The shipped one")),
     }
 
 
 def _printing_rows() -> Rows:
     return {
-        "build_direction": form.vector(-1e3, 1e3, 1),
+        "build_direction": form.vector("", 1e3),
         "flat_strut_diameter": form.quantity(),
         "slanted_strut_diameter": form.quantity(),
         "upright_strut_diameter": form.quantity(),

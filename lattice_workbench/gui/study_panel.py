@@ -7,7 +7,7 @@ import numpy as np
 
 from ..document.appraisal import suggest_grid_rotation
 from ..document.fem.material import modulus_of, typical_match
-from ..document.fem.reader import material_cards
+from ..document.fem.reader import analyses_in, material_cards
 from ..document.new_study import make_study
 from ..document.on_copy import Outcome
 from ..document.reading import workpiece_under
@@ -23,7 +23,7 @@ from .console import echo
 from .material_offer import MaterialOffer
 from .package_offer import PackageOffer
 from .panel import NextSteps, Panel
-from .study_form import StudyForms, analyses_in, offered_objects
+from .study_form import StudyForms, offered_objects
 
 _GRID_COLOUR = 0.0, 0.45, 0.95
 
@@ -140,7 +140,7 @@ class StudyPanel(Panel):
             self._change({"yield_strength": strength})
 
     def _refuse(self, message: str) -> None:
-        self.findings.setText(qt.paragraphs(message.splitlines(), qt.BAD))
+        self.findings.setText(qt.error(message))
         self.optimize.setEnabled(False)
 
     def _start_review(self) -> None:

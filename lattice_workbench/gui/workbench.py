@@ -11,20 +11,11 @@ from .preferences_page import PreferencesPage
 from .qt import ICONS
 
 _CELLS = [
-    "Lattice_UnitCell",
-    "Lattice_Homogenize",
-    "Lattice_BuildLibrary",
-    "Lattice_OwnCellType",
-    "Lattice_CellTypes",
+    f"Lattice_{name}"
+    for name in ("UnitCell", "Homogenize", "BuildLibrary", "OwnCellType", "CellTypes")
 ]
-_FEM = [
-    "FEM_Analysis",
-    "FEM_MaterialSolid",
-    *(
-        f"FEM_Constraint{kind}"
-        for kind in ("Fixed", "Displacement", "Force", "Pressure", "SelfWeight")
-    ),
-]
+_CONSTRAINTS = "Fixed", "Displacement", "Force", "Pressure", "SelfWeight"
+_FEM = ["FEM_Analysis", "FEM_MaterialSolid", *(f"FEM_Constraint{kind}" for kind in _CONSTRAINTS)]
 _JOB = [
     ["Lattice_ImportPart", "Lattice_Guide", "Lattice_Examples"],
     [*_FEM, "Lattice_OnFaces", "Lattice_WithinMarker"],

@@ -11,14 +11,12 @@ from ...arrays import Floats, unit
 from ...errors import InputError, require_number
 from ...study.definition import Analysis, Condition, Spin
 from ...translation import tr
+from ..quantities import STANDARD_GRAVITY
 from ..shapes import DocumentObject, named_shapes, referenced_shapes
 from .directions import direction_of
 from .markers import is_marked, read_marked
 from .properties import value_of
 from .transforms import TRANSFORM, apply_transform
-
-EARTH = 9.80665
-"""Standard gravity in m/s^2, which FreeCAD 1.0 gives to a self weight that 0.20 saved."""
 
 
 def _magnitude(obj: DocumentObject, name: str, units: str) -> float:
@@ -116,8 +114,8 @@ def _self_weight(obj: DocumentObject, analysis: Analysis) -> None:
     if hasattr(obj, "GravityAcceleration"):
         size = value_of(obj, "GravityAcceleration", "m/s^2")
         direction = np.array(obj.GravityDirection)
-    else:
-        size, direction = EARTH, np.array([obj.Gravity_x, obj.Gravity_y, obj.Gravity_z])
+    else:  # FreeCAD 0.20 has no size. This is the one that 1.0 gives to its self weights
+        size, direction = STANDARD_GRAVITY, np.array([obj.Gravity_x, obj.Gravity_y, obj.Gravity_z])
     if not 0 < abs(size) * np.linalg.norm(direction) < math.inf:
         raise InputError(tr("The gravity of {name!r} is zero or not a number.", name=obj.Label))
     if analysis.gravity.any():

@@ -1,6 +1,7 @@
 """The one adapter from FreeCAD's FEM objects to plain data, in N, MPa and the document's axes."""
 
 from collections.abc import Iterable, Iterator
+from typing import Any
 
 from ...errors import InputError, Problems
 from ...problem.material import typical_name
@@ -110,6 +111,10 @@ def _read_member(member: DocumentObject, group: DocumentObject, analysis: Analys
                 analysis=group.Label,
             )
         )
+
+
+def analyses_in(document: Any) -> list[DocumentObject]:
+    return [obj for obj in document.Objects if obj.isDerivedFrom("Fem::FemAnalysis")]
 
 
 def material_cards(analyses: Iterable[DocumentObject]) -> Iterator[DocumentObject]:

@@ -14,11 +14,11 @@ from ...translation import tr
 from ..units import millimetres_in
 from .package import Attributes, Package, normal_name
 
-_SCHEMAS = "http://schemas.microsoft.com/3dmanufacturing"
+SCHEMAS = "http://schemas.microsoft.com/3dmanufacturing"
 _UNDERSTOOD = (
-    f"{_SCHEMAS}/core/2015/02",
-    f"{_SCHEMAS}/production/2015/06",
-    f"{_SCHEMAS}/material/2015/02",  # colours change no shape
+    f"{SCHEMAS}/core/2015/02",
+    f"{SCHEMAS}/production/2015/06",
+    f"{SCHEMAS}/material/2015/02",  # colours change no shape
 )
 _UNIT_NAMES = "micron", "millimeter", "centimeter", "inch", "foot", "meter"
 _LONGEST_VALUE = 100  # characters. Only switches and numbers are wanted of the metadata

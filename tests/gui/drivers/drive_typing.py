@@ -35,7 +35,7 @@ from user_actions import (
 
 import lattice_workbench as lw
 from lattice_workbench import preferences
-from lattice_workbench.document.fem.members import EARTH
+from lattice_workbench.document.quantities import STANDARD_GRAVITY
 from lattice_workbench.document.study import read_settings
 from lattice_workbench.gui import form
 from lattice_workbench.gui.appraisal_panels import TradeOffPanel
@@ -50,13 +50,13 @@ from lattice_workbench.translation import UNITS
 METRIC, INCHES = 0, 3
 LBF, PSI = 4.4482216152605, 0.00689475729317
 KINDS = {
-    "force": lambda: form.measure("N", 0, 1e9),
-    "moment": lambda: form.measure("N mm", -1e9, 1e9),
-    "stress": lambda: form.measure("MPa", 0, 1e5, special="The material's"),
-    "density": lambda: form.measure("kg/m³", 0, 25e3),
-    "gravity": lambda: form.measure("m/s²", -1e7, 1e7),
-    "turns": lambda: form.measure("Hz", 0, 1e6),
-    "offset": lambda: form.measure("%", 0.001, 2),
+    "force": lambda: form.quantity("N", 0, 1e9),
+    "moment": lambda: form.quantity("N mm", -1e9, 1e9),
+    "stress": lambda: form.quantity("MPa", 0, 1e5, special="The material's"),
+    "density": lambda: form.quantity("kg/m³", 0, 25e3),
+    "gravity": lambda: form.quantity("m/s²", -1e7, 1e7),
+    "turns": lambda: form.quantity("Hz", 0, 1e6),
+    "offset": lambda: form.quantity("%", 0.001, 2),
     "length": form.quantity,
     "angle": lambda: form.quantity("deg"),
     "factor": lambda: form.number(1, 100, 0.1),
@@ -66,7 +66,7 @@ KINDS = {
 CONVERTED = [
     ("force", "2 kN", 2000),
     ("force", "50 lbf", 50 * LBF),
-    ("force", "10 kgf", 10 * EARTH),
+    ("force", "10 kgf", 10 * STANDARD_GRAVITY),
     ("force", "1,5 N", 1.5),
     ("force", " 1.5e3N ", 1500),
     ("force", "0,125 N", 0.125),
@@ -79,7 +79,7 @@ CONVERTED = [
     ("stress", "250 N/mm²", 250),
     ("stress", "The material's", 0),
     ("density", "1,24 g/cm3", 1240),
-    ("gravity", "-3 g", -3 * EARTH),
+    ("gravity", "-3 g", -3 * STANDARD_GRAVITY),
     ("turns", "3000 rpm", 50),
     ("offset", "0.2 %", 0.2),
     ("offset", "0,2", 0.2),
@@ -187,7 +187,7 @@ def test_what_a_field_shows_can_be_typed_in_every_unit_schema(document):
     for schema in range(len(FreeCAD.Units.listSchemas())):
         with numbers_of("de_DE"), units(schema):
             for unit in set(UNITS) - {"GPa"}:
-                shown = form.measure(unit, 0, 1e9)
+                shown = form.quantity(unit, 0, 1e9)
                 shown.set(1.125)
                 shown.widget.findChild(QtGui.QLineEdit).insert(" ")
                 assert not shown.widget.refusal()
