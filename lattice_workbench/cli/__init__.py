@@ -1,1 +1,1 @@
-"""The command line. `main` runs in any Python, and has FreeCAD carry out the `actions`."""
+"""The command line. `main` runs in any Python, and starts FreeCAD to carry out the `actions`."""

@@ -24,7 +24,7 @@ from .job_file import parse_material
 from .sources import is_document
 
 Summary = tuple[str, dict[str, Any]]
-_RESULT = (
+_RESULT_FIELDS = (
     "feasible",
     "is_cleared",
     "is_up_to_date",
@@ -72,7 +72,7 @@ def optimize(
             raise type(error)(
                 f"{error} With --no-refine, the design is not sized against its built part."
             ) from error
-    text, data = _finish(found, outputs, progress, **rest)
+    text, data = _write_outputs(found, outputs, progress, **rest)
     return (f"{text}\n{slow} See --refine." if slow else text), data
 
 
@@ -84,7 +84,7 @@ def export(
     source: str, outputs: Sequence[str], progress: Progress, study: str | None = None, **rest: Any
 ) -> Summary:
     _require_writable(outputs, source)
-    return _finish(sources.stored_study(source, study, outputs), outputs, progress, **rest)
+    return _write_outputs(sources.stored_study(source, study, outputs), outputs, progress, **rest)
 
 
 def _needs_solid(outputs: Sequence[str], options: dict[str, Any]) -> bool:
@@ -110,7 +110,7 @@ def _require_picture(path: str, inputs: Sequence[str]) -> None:
     require_writable(path)
 
 
-def _finish(
+def _write_outputs(
     study: Any,
     outputs: Sequence[str],
     progress: Progress,
@@ -121,6 +121,7 @@ def _finish(
     route: str | None = None,
     solver: str | None = None,
 ) -> Summary:
+    """Verify and fill if asked, and write the outputs. Documents are saved even on failure."""
     try:
         if verify or solver:
             lw.verify(study, progress, solver=solver)
@@ -169,7 +170,7 @@ def _plain_result(result: lw.Result) -> dict[str, Any]:
     """A result as plain data, with the figures of the built part if that was checked whole."""
     check = result.whole_check
     known = check or result
-    data: dict[str, Any] = {name: getattr(result, name) for name in _RESULT}
+    data: dict[str, Any] = {name: getattr(result, name) for name in _RESULT_FIELDS}
     data |= {
         "infeasible": result.fails,
         "as_built": bool(check),

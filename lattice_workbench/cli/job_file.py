@@ -39,7 +39,7 @@ _CONDITIONS: dict[str, tuple[Callable[..., DocumentObject], list[str], list[str]
     "rotation": (builder.add_rotation, ["frequency", "axis"], ["point"]),
 }
 """The function that adds each kind of section, and its required and optional entries."""
-_EVERYWHERE = "gravity", "rotation"
+_BODY_LOADS = "gravity", "rotation"
 _AMOUNTS: dict[str, Callable[[str], object]] = {
     "axes": values.axes,
     "axial": values.switch,
@@ -62,11 +62,12 @@ class _Section:
     entries: dict[str, str] = field(default_factory=dict)
 
     def take(self, key: str, default: str | None = None) -> str:
+        """Remove an entry and return its text, so that those which remain are unknown ones."""
         if (text := self.entries.pop(key, default)) is None:
             raise InputError(f"It needs a line `{key} = ...`.")
         return text
 
-    def blamed(self, path: str, error: object) -> str:
+    def located(self, path: str, error: object) -> str:
         return f"[{self.kind}] at line {self.line} of {path}: {error}"
 
 
@@ -108,7 +109,7 @@ def read_job(path: str, part: DocumentObject) -> tuple[list[DocumentObject], dic
             try:
                 read(section)
             except InputError as error:
-                problems.messages.append(section.blamed(path, error))
+                problems.messages.append(section.located(path, error))
     part.Document.recompute()
     return list(analyses.values()), settings
 
@@ -149,7 +150,7 @@ def _cases(sections: list[_Section], path: str) -> list[str]:
         try:
             named |= dict.fromkeys(values.names(section.entries.get("case", "")), section)
         except InputError as error:
-            raise InputError(section.blamed(path, error)) from None
+            raise InputError(section.located(path, error)) from None
     known = set(map(str.lower, named))
     if max(len(known), 1) * len(sections) > _MOST_CONDITIONS:
         raise InputError(f"{path} has over {_MOST_CONDITIONS:,} supports and loads in all.")
@@ -157,7 +158,7 @@ def _cases(sections: list[_Section], path: str) -> list[str]:
         words = re.split(r" ?(?:[&+/|]|\band\b|\bor\b) ?| ", name.lower())
         if len(words) > 1 and known.issuperset(words):
             fault = f"The case {name!r} is named like two others. Put a comma between them."
-            raise InputError(section.blamed(path, fault))
+            raise InputError(section.located(path, fault))
     return list(named)
 
 
@@ -168,15 +169,16 @@ def _key(name: str) -> str:
 def _condition(
     section: _Section, part: DocumentObject
 ) -> Callable[[DocumentObject], DocumentObject]:
+    """A function that adds the section's support or load to an analysis."""
     if section.kind == "gravity" and "acceleration" not in section.entries:
         return builder.add_self_weight
     if section.kind not in _CONDITIONS:
         raise InputError(f"A section is study, material or one of {', '.join(_CONDITIONS)}.")
     add, needed, optional = _CONDITIONS[section.kind]
-    names, marker = _place(section, part) if section.kind not in _EVERYWHERE else ([], None)
+    names, marker = _place(section, part) if section.kind not in _BODY_LOADS else ([], None)
     keys = [*needed, *(key for key in optional if key in section.entries)]
     given = {key: _AMOUNTS[key](section.take(key)) for key in keys}
-    if section.kind in _EVERYWHERE:
+    if section.kind in _BODY_LOADS:
         return lambda analysis: add(analysis, **given)
     return lambda analysis: add(analysis, part, *names, within=marker, **given)
 
@@ -236,7 +238,7 @@ def parse_material(text: str) -> Material:
 
 
 def parse_setting(name: str, text: str, folder: Path) -> dict[str, Any]:
-    """A keyword of `configure`, with its value."""
+    """One setting, read from its text, as a keyword of `configure`. Paths start at `folder`."""
     readers: dict[str, Callable[[str], object]] = {
         "Length": lambda text: values.number(text, "mm"),
         "Float": lambda text: values.number(text, ""),

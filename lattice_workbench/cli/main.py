@@ -25,7 +25,7 @@ def _path(text: str) -> str:
     return str(Path(text).absolute())
 
 
-def _add_choices_of_a_file(add: Any) -> None:
+def _add_import_options(add: Any) -> None:
     add("--body", help="which of a file's bodies: its number, the largest first, or its name")
     add("--unit", help="of the file's lengths: mm, cm, m, inch, foot or micron")
 
@@ -84,7 +84,7 @@ def _parser() -> argparse.ArgumentParser:
                 metavar="FILE",
                 help="with the material, supports and loads of a part's file",
             )
-            _add_choices_of_a_file(add)
+            _add_import_options(add)
             add("--part", metavar="LABEL", help="which part, if the analysis does not tell")
             add(
                 "--set",
@@ -116,7 +116,7 @@ def _parser() -> argparse.ArgumentParser:
 
     add = command("faces", "list a solid's faces, or a mesh's extent, for use in a job file")
     add("source", type=_path, help="a STEP, BREP, STL or 3MF file")
-    _add_choices_of_a_file(add)
+    _add_import_options(add)
 
     adds = (
         command("homogenize", "find a cell's stiffness, and its strength"),

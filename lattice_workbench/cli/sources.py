@@ -22,7 +22,7 @@ def is_document(path: str) -> bool:
 
 
 def stored_study(source: str, label: str | None, outputs: Sequence[str] = ()) -> DocumentObject:
-    return _one("study", list(filter(Study.owns, _opened(source, outputs).Objects)), label)
+    return _chosen("study", list(filter(Study.owns, _opened(source, outputs).Objects)), label)
 
 
 def prepared_study(
@@ -36,15 +36,15 @@ def prepared_study(
     body: str | None = None,
     unit: str | None = None,
 ) -> DocumentObject:
-    """The document's study; or a new one, of all its analyses or of the job file's.
+    """The document's study, or a new one for all of its analyses or those of the job file.
 
-    None of the files that it is read from may be among the `outputs`.
+    No file that it is read from may be among the `outputs`.
     """
     settings: dict[str, Any] = {}
     for assignment in assignments:
         name, _, text = assignment.partition("=")
         settings |= parse_setting(name, text, Path(folder))
-    _require_unharmed(settings, outputs)
+    _require_inputs_kept(settings, outputs)
     if not is_document(source):
         imported = import_part(source, body=body, unit=unit)
         if job is None:
@@ -52,7 +52,7 @@ def prepared_study(
                 f"{source} has no material or loads. Give them in a job file, with --job."
             )
         analyses, given = read_job(job, imported)
-        _require_unharmed(given, outputs)
+        _require_inputs_kept(given, outputs)
         return make_study(imported, analyses, **given | settings)
     if body or unit:
         raise InputError(
@@ -63,7 +63,7 @@ def prepared_study(
     objects = (document := _opened(source, outputs)).Objects
     studies = list(filter(Study.owns, objects))
     if (studies and not part) or study:
-        found = _one("study", studies, study)
+        found = _chosen("study", studies, study)
         configure(found, **settings)
         return found
     if not (analyses := analyses_in(document)):
@@ -71,11 +71,11 @@ def prepared_study(
             f"{source} has no FEM analysis. Add one, with a material, supports and loads."
         )
     return make_study(
-        _one("part", objects if part else acted_on(analyses), part), analyses, **settings
+        _chosen("part", objects if part else acted_on(analyses), part), analyses, **settings
     )
 
 
-def _require_unharmed(settings: dict[str, Any], outputs: Sequence[str]) -> None:
+def _require_inputs_kept(settings: dict[str, Any], outputs: Sequence[str]) -> None:
     require_apart(outputs, [value for value in settings.values() if isinstance(value, Path)])
 
 
@@ -92,7 +92,8 @@ def _opened(source: str, outputs: Sequence[str]) -> Any:
     return document
 
 
-def _one(what: str, objects: list[DocumentObject], label: str | None) -> DocumentObject:
+def _chosen(what: str, objects: list[DocumentObject], label: str | None) -> DocumentObject:
+    """The object with that label or name, or with no `label` the only one."""
     chosen = [obj for obj in objects if label is None or label in (obj.Label, obj.Name)]
     if len(chosen) != 1:
         labels = ", ".join(repr(obj.Label) for obj in objects) or "none"

@@ -1,4 +1,4 @@
-"""Vectors, lists and words, as people type them in job files."""
+"""Parsers of the vectors, lists and switches that people type in job files."""
 
 import re
 

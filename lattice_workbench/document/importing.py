@@ -54,7 +54,7 @@ def import_part(
     require_file(path)
     if isinstance(body, str) and body.strip().isdecimal():
         body = int(body)
-    part, remarks = (_mesh if suffix in _MESHES else _solid)(file, body, scale)
+    part, remarks = (_read_mesh if suffix in _MESHES else _read_solid)(file, body, scale)
     if scale is None:
         _require_plausible(part, file)
 
@@ -95,7 +95,7 @@ def _require_plausible(part: TriangleMesh | Part.Shape, file: Path) -> None:
         require_plausible_mesh(file.name, part, cure)
 
 
-def _mesh(file: Path, body: Body, scale: float | None) -> _Read:
+def _read_mesh(file: Path, body: Body, scale: float | None) -> _Read:
     try:
         if file.suffix.lower() == ".3mf":
             plate = read_3mf(file)
@@ -127,7 +127,7 @@ def _mesh(file: Path, body: Body, scale: float | None) -> _Read:
     bodies = found.bodies
     del found.repairs[GRAZING]  # that is left as it is, so a study will report it
     if body is not None and not isinstance(body, str):
-        bodies = [bodies[_index(body, len(bodies), found.listed(), file)]]
+        bodies = [bodies[_body_index(body, len(bodies), found.listed(), file)]]
     return _Read(TriangleMesh.joined(bodies), [*plate.notes, *found.remarks(file.name)])
 
 
@@ -147,7 +147,7 @@ def _named(objects: list[PrintedObject], name: str, file: Path) -> list[PrintedO
     )
 
 
-def _index(body: object, count: int, listed: str, file: Path) -> int:
+def _body_index(body: object, count: int, listed: str, file: Path) -> int:
     if isinstance(body, bool) or not isinstance(body, int | np.integer) or not 1 <= body <= count:
         raise InputError(
             tr(
@@ -160,7 +160,7 @@ def _index(body: object, count: int, listed: str, file: Path) -> int:
     return int(body) - 1
 
 
-def _solid(file: Path, body: Body, scale: float | None) -> _Read:
+def _read_solid(file: Path, body: Body, scale: float | None) -> _Read:
     try:
         shape = Part.read(str(file))
     except (OSError, FreeCAD.Base.FreeCADError, *KERNEL_ERRORS):
@@ -173,7 +173,7 @@ def _solid(file: Path, body: Body, scale: float | None) -> _Read:
         solids = sorted(shape.Solids, key=lambda s: -s.Volume)
         name = Frame(1.0, np.eye(4)).name_place
         listed = listed_bodies([(s.Volume, name(np.array(s.BoundBox.Center))) for s in solids])
-        shape = solids[_index(body, len(solids), listed, file)]
+        shape = solids[_body_index(body, len(solids), listed, file)]
     return _Read(shape, [])
 
 

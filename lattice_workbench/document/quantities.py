@@ -52,7 +52,7 @@ def number(text: str, units: str, decimal_mark: str = ".") -> float:
     value = float(above) / float(below or 1)
     if not own:
         return value
-    if (scale := _scale(own, units)) is not None:
+    if (scale := _conversion_factor(own, units)) is not None:
         return converted(value, scale)
     if not units:
         raise InputError(tr("{text!r:.60} must be in no units, or %.", text=text))
@@ -66,10 +66,11 @@ def converted(value: float, scale: float) -> float:
     return value if scale == 1 else float(f"{value * scale:.14g}")
 
 
-def _scale(own: str, wanted: str) -> float | None:
+def _conversion_factor(own: str, wanted: str) -> float | None:
+    """The factor from the unit `own` to the `wanted`; None if their dimensions differ."""
     if wanted in ("", "%"):
         return None if own != "%" else 1.0 if wanted else 0.01
-    if own == "g" and (scale := _scale("m/s^2", wanted)):
+    if own == "g" and (scale := _conversion_factor("m/s^2", wanted)):
         return STANDARD_GRAVITY * scale
     try:
         (size, kind), (one, wanted_kind) = _unit(own), _unit(wanted)

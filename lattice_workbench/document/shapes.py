@@ -45,7 +45,7 @@ def global_shape(obj: DocumentObject, element: str = "") -> Part.Shape:
 
 
 def is_solid(obj: DocumentObject) -> bool:
-    """Whether it is a solid, or a link to one, that the workbench did not make."""
+    """Whether the object is a solid, or a link to one, that the workbench did not make."""
     linked = obj.getLinkedObject(True)
     if not linked.isDerivedFrom("Part::Feature") or hasattr(linked, "LatticeType"):
         return False
@@ -53,12 +53,12 @@ def is_solid(obj: DocumentObject) -> bool:
 
 
 def is_mesh(obj: DocumentObject) -> bool:
-    """Whether it is a mesh, or a link to one."""
+    """Whether the object is a mesh, or a link to one."""
     return obj.getLinkedObject(True).isDerivedFrom("Mesh::Feature")
 
 
 def is_part(obj: DocumentObject) -> bool:
-    """Whether a study can be made of it."""
+    """Whether a study can be made of the object."""
     return is_solid(obj) or is_mesh(obj)
 
 

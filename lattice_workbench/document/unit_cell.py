@@ -43,7 +43,7 @@ FIGURES = (
     "yield_shear",
     "yield_hydrostatic",
 )
-_PURE = "relative_density", "poisson_ratio"
+_DIMENSIONLESS = "relative_density", "poisson_ratio"
 _SOURCES = "Library", "Homogenized"
 _INPUTS = (
     Property("CellType", "Enumeration", "Cell", "The arrangement of the struts", tuple(CELL_TYPES)),
@@ -86,7 +86,7 @@ class UnitCell(Proxy):
         source + property_name(name): "MPa"
         for source in _SOURCES
         for name in FIGURES
-        if name not in _PURE
+        if name not in _DIMENSIONLESS
     }
 
     def execute(self, obj: DocumentObject) -> None:

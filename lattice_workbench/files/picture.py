@@ -21,8 +21,8 @@ from .render import FROM_ABOVE, Rendering
 _GREY, _RED, _ORANGE, _BLUE = (0.8, 0.82, 0.85), (0.9, 0.1, 0.3), (1.0, 0.6, 0.1), (0.1, 0.4, 0.9)
 _FROM_BELOW, _FROM_BEHIND = (0.45, -1.0, -0.6), (-0.6, 1.0, -0.5)
 _MARK, _ARROW, _LIFT = 0.015, 0.25, 0.002
-"""Shares of the part's length: the size of a mark and an arrow, and the height of paint."""
-_BALL = TriangleMesh(
+"""Shares of the part's length: a mark's size, an arrow's length, and a coloured face's offset."""
+_OCTAHEDRON = TriangleMesh(
     np.vstack([np.eye(3), -np.eye(3)]),
     np.array(
         [[0, 1, 2], [1, 3, 2], [3, 4, 2], [4, 0, 2], [1, 0, 5], [3, 1, 5], [4, 3, 5], [0, 4, 5]]
@@ -79,7 +79,7 @@ def plot_conditions(figure: Figure, part: TriangleMesh, marks: Sequence[Mark]) -
         seen = Rendering(shown, 600, toward)
         axes.imshow(seen.image(colours[seen.triangles]))
         for number, mark in enumerate(marks, 1):
-            _point_out(axes, seen, mark, number, _ARROW * length)
+            _annotate(axes, seen, mark, number, _ARROW * length)
         _show_axes(axes, seen, part.points.min(axis=0) - _ARROW / 3 * length, _ARROW / 2 * length)
         axes.set_title(title, fontsize="medium")
         axes.set_axis_off()
@@ -89,7 +89,7 @@ def _colour(mark: Mark) -> tuple[float, float, float]:
     return _BLUE if mark.is_support else _RED
 
 
-def _point_out(axes: Axes, seen: Rendering, mark: Mark, number: int, reach: float) -> None:
+def _annotate(axes: Axes, seen: Rendering, mark: Mark, number: int, reach: float) -> None:
     """Draw a mark's number and arrow at its largest region, even if that is hidden."""
     colour = _colour(mark)
     for region in mark.regions:
@@ -100,7 +100,7 @@ def _point_out(axes: Axes, seen: Rendering, mark: Mark, number: int, reach: floa
     middle = (corners.min(axis=0) + corners.max(axis=0)) / 2
     back = reach * unit(mark.direction) if mark.direction.any() else 0
     tip, tail = seen.projected(np.array([middle, middle - back]))
-    axes.plot(*tail, alpha=0)  # so that the picture takes it in
+    axes.plot(*tail, alpha=0)  # so that the axes' limits include the tail
     axes.annotate(
         str(number),
         tip,
@@ -127,7 +127,8 @@ def plot_printability(figure: Figure, found: Printability) -> None:
     turn = np.array([across, np.cross(found.up, across), found.up])
     reach, mesh = _MARK * np.ptp(found.mesh.points, axis=0).max(), found.mesh
     pockets = np.reshape([each.place for each in found.undrained], (-1, 3))
-    balls = [TriangleMesh(at + reach * _BALL.points, _BALL.triangles) for at in found.islands]
+    corners, faces = reach * _OCTAHEDRON.points, _OCTAHEDRON.triangles
+    balls = [TriangleMesh(at + corners, faces) for at in found.islands]
     shown = TriangleMesh.joined([mesh, *balls])
     seen = Rendering(TriangleMesh(shown.points @ turn.T, shown.triangles), 1100, _FROM_BELOW)
 

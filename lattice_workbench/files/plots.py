@@ -19,7 +19,7 @@ Figure: TypeAlias = Any
 Axes: TypeAlias = Any
 OVER_LIMIT = "#ff1fd0"
 _TURBO = 0.2, 0.85
-"""The part of that colour map which is bright enough to show on any background."""
+"""The range of the turbo colour map that is bright enough to show on any background."""
 BLUE, ORANGE = "#2a6fb0", "#d9730d"
 
 
@@ -114,7 +114,7 @@ def plot_hill_histogram(axes: Axes, result: Result, limit: float) -> None:
 
 
 def plot_directional_stiffness(figure: Figure, properties: Properties) -> None:
-    """Young's modulus in a face of the cell, and in the plane through its diagonals."""
+    """Draw a polar plot of Young's modulus, in a face of the cell and in a diagonal plane."""
     axes, angle = figure.add_subplot(polar=True), np.linspace(0, 2 * np.pi, 361)
     size, unit = users_unit("GPa")
     planes = {

@@ -36,7 +36,7 @@ class Rendering:
         for batch in batches(len(mesh.triangles), 100_000):
             corners = seen[mesh.triangles[batch]]
             facing = np.flatnonzero(vector_areas(corners)[:, 2] > 1e-9)
-            x, y, depth, triangle = _pixels(corners[facing])
+            x, y, depth, triangle = _rasterized(corners[facing])
             packed = (_DEPTH_STEPS * depth).clip(0).astype(np.int64) << 32
             np.maximum.at(nearest, y * columns + x, packed | (facing[triangle] + batch.start))
 
@@ -77,7 +77,7 @@ def render(mesh: TriangleMesh, colour: Callable[[Floats], Floats], width: int = 
     return seen.image(colour(mesh.points[mesh.triangles[shown]].mean(axis=1))[which])
 
 
-def _pixels(corners: Floats) -> tuple[Floats, ...]:
+def _rasterized(corners: Floats) -> tuple[Floats, ...]:
     """The column, row and depth of each pixel that triangles (n, 3, 3) cover, and its triangle."""
     low, high = np.ceil(corners[..., 1].min(axis=1)), np.floor(corners[..., 1].max(axis=1))
     y, triangle = ranges(low.astype(np.int64), (high - low + 1).astype(np.int64))

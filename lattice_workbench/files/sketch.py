@@ -1,4 +1,4 @@
-"""Light stand-ins for a lattice, to look at: its cells as boxes, or its struts as prisms."""
+"""Coarse meshes for previewing a lattice: its cells as boxes, or its struts as prisms."""
 
 from typing import NamedTuple
 
@@ -58,9 +58,9 @@ def prisms(
     part: Body | None,
     stubs: Floats,
 ) -> Sketch:
-    """The struts within each `shown` cell; in `cut` cells, up to the `part`.
+    """A hexagonal prism for each strut in the `shown` cells, clipped to the `part` in `cut` ones.
 
-    Struts whose middles are among the `stubs` are left out.
+    `radius` is by cell, in cell lengths. Struts whose middles are among the `stubs` are left out.
     """
     pieces, middles = pieces_in_a_cell(kind)
     starts, arms = pieces[:, 0], pieces[:, 1] - pieces[:, 0]

@@ -35,7 +35,7 @@ def write_step(solid: Part.Shape, path: Path) -> None:
         Part.setStaticValue(_PCURVES, 0)
         Part.setStaticValue(_UNIT, "MM")
         solid.exportStep(str(long))
-        _shorten(long, path)
+        _compact(long, path)
     except KERNEL_ERRORS as error:
         raise OSError(errno.EIO, tr("{error}. Check the free space", error=error)) from error
     finally:
@@ -44,7 +44,8 @@ def write_step(solid: Part.Shape, path: Path) -> None:
         long.unlink(missing_ok=True)
 
 
-def _shorten(source: Path, target: Path) -> None:
+def _compact(source: Path, target: Path) -> None:
+    """Copy a STEP file, with each repeated point replaced by a reference to its first copy."""
     seen: dict[bytes, bytes] = {}
     duplicates, last = {}, b""
     for last in _statements(source):

@@ -15,16 +15,16 @@ from .panel import MessagePanel, Panel
 from .run_panel import RunPanel
 
 
-def comparing(study: DocumentObject) -> Panel:
+def compare_panel(study: DocumentObject) -> Panel:
     title = tr("Compare")
 
     def shown(found: Comparison) -> Panel:
-        return MessagePanel(title, "compare", _tables(found))
+        return MessagePanel(title, "compare", _comparison_tables(found))
 
     return RunPanel(title, "compare", shown, "compare", study)
 
 
-def checking_printability(study: DocumentObject) -> Panel:
+def printability_panel(study: DocumentObject) -> Panel:
     title = tr("Printability")
 
     def shown(found: Printability) -> Panel:
@@ -52,14 +52,14 @@ class TradeOffPanel(OptionsPanel):
         options = self.options.values()
         fractions = np.linspace(options["least"], options["most"], options["count"]).round(12)
         chosen = {"volume_fractions": fractions.tolist(), "refine": options["refine"]}
-        self.run(self._found, "trade_off", self._study, **chosen)
+        self.run(self._chart_panel, "trade_off", self._study, **chosen)
 
-    def _found(self, found: TradeOff) -> Panel:
+    def _chart_panel(self, found: TradeOff) -> Panel:
         rows = [[row[k] for k in (1, 3, 4)] for row in (headings(), *found.rows())]
         return MessagePanel(self.title, self.icon, qt.table(rows), [qt.plotted(found.plot, 3.4)])
 
 
-def _tables(found: Comparison) -> str:
+def _comparison_tables(found: Comparison) -> str:
     """The markup of one table for each design, stacked because a panel is narrow."""
     return "".join(
         qt.paragraphs([f"{name}, {how}"], qt.BAD * (not design.feasible))

@@ -25,10 +25,10 @@ from . import form, qt, transactions
 from .console import echo
 from .panel import Panel
 
-_ALTERNATIVES = "strut_radius", "target_density"
+_RADIUS_OR_DENSITY = "strut_radius", "target_density"
 
 
-def _beyond(cell: Cell) -> str:
+def _no_library_warning(cell: Cell) -> str:
     kind = cell.kind
     sizes = *kind.radius_range, max(float(kind.fillet(cell.relative_radius, MAX_N)), 0)
     thinnest, thickest, fillet = (cell.size * size for size in sizes)
@@ -78,7 +78,7 @@ class CellPanel(Panel):
         ):
             self.options.add(key, text, field, self._before[key])
         self.form = qt.page(title, "unit_cell", self.options, self.message, self.plot)
-        self._describe("")
+        self._show_properties("")
         super().show()
         if self._is_new:
             FreeCADGui.activeView().viewIsometric()
@@ -88,18 +88,18 @@ class CellPanel(Panel):
         self._settings[key] = self.options[key]
         if key == "strut_radius":
             self._settings["target_density"] = 0.0
-        self._describe(key)
+        self._show_properties(key)
         self._rebuild.start()
 
-    def _describe(self, edited: str) -> None:
-        if edited in _ALTERNATIVES and edited not in self.options.refused():
-            for key in self.options.refused().keys() & _ALTERNATIVES:
-                self.options[key] = self.options[key]  # the other says what was meant
+    def _show_properties(self, edited: str) -> None:
+        if edited in _RADIUS_OR_DENSITY and edited not in self.options.refused():
+            for key in self.options.refused().keys() & _RADIUS_OR_DENSITY:
+                self.options[key] = self.options[key]  # reset it, as the edited field now decides
         try:
             self.require_fields()
             cell, properties = cell_of(self._settings), library_properties(self._settings)
         except LatticeError as error:
-            self._refuse(error)
+            self._show_error(error)
             return
         for key, value in (
             ("strut_radius", cell.strut_radius),
@@ -123,7 +123,7 @@ class CellPanel(Panel):
         for name, (text, size) in names.items():
             own = getattr(obj, f"Homogenized{property_name(name)}") if solved else math.nan
             rows.append([text, getattr(properties or cell, name, math.nan) / size, own / size])
-        warnings = [] if properties else [_beyond(cell)]
+        warnings = [] if properties else [_no_library_warning(cell)]
         self.message.setText(qt.paragraphs(warnings, qt.WARNING) + qt.table(rows))
         self.plot.setVisible(bool(properties))
         if properties:
@@ -131,7 +131,7 @@ class CellPanel(Panel):
             plot_directional_stiffness(figure, properties)
             qt.show_figure(self.plot, figure)
 
-    def _refuse(self, error: LatticeError) -> None:
+    def _show_error(self, error: LatticeError) -> None:
         self.message.setText(qt.error(error))
         self.plot.hide()
 
@@ -141,7 +141,7 @@ class CellPanel(Panel):
             self.require_fields()
             configure_cell(self.cell, **self._settings)
         except LatticeError as error:
-            self._refuse(error)
+            self._show_error(error)
             return False
         return True
 

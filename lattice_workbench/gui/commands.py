@@ -66,11 +66,12 @@ def _new_study(part: DocumentObject) -> Panel:
     return StudyPanel.for_part(part, [obj for obj in analyses if obj in selected], flow.STEPS)
 
 
-def _sizing(start: Callable[[DocumentObject], Panel], study: DocumentObject) -> Panel:
+def _start_or_edit(start: Callable[[DocumentObject], Panel], study: DocumentObject) -> Panel:
+    """The panel of a job, or that of the study if it has no analysis yet."""
     return start(study) if study.Analyses else flow.editing(study)
 
 
-def _example(name: str, _: object) -> None:
+def _open_example(name: str, _: object) -> None:
     import FemGui
 
     study = getattr(examples, name)()
@@ -193,7 +194,7 @@ def commands() -> list[Command]:
             tr("Optimize"),
             tr("Size every cell for the loads. Needs a study"),
             selection.study,
-            partial(_sizing, flow.optimizing),
+            partial(_start_or_edit, flow.optimizing),
         ),
         Command(
             "Refine",
@@ -201,7 +202,7 @@ def commands() -> list[Command]:
             tr("Refine"),
             tr("Size every joint against the part as it is built. Needs a study"),
             selection.study,
-            partial(_sizing, flow.refining),
+            partial(_start_or_edit, flow.refining),
         ),
         Command(
             "Fill",
@@ -225,7 +226,7 @@ def commands() -> list[Command]:
             tr("Compare"),
             tr("Set it beside the solid part and a uniform lattice. Needs a result"),
             loaded,
-            appraisal_panels.comparing,
+            appraisal_panels.compare_panel,
         ),
         Command(
             "TradeOff",
@@ -233,7 +234,7 @@ def commands() -> list[Command]:
             tr("Trade-off"),
             tr("Plot mass against displacement. Needs a study"),
             selection.study,
-            partial(_sizing, appraisal_panels.TradeOffPanel),
+            partial(_start_or_edit, appraisal_panels.TradeOffPanel),
         ),
         Command(
             "Printability",
@@ -241,7 +242,7 @@ def commands() -> list[Command]:
             tr("Printability"),
             tr("Show what needs support, or cannot drain. Needs a result"),
             current,
-            appraisal_panels.checking_printability,
+            appraisal_panels.printability_panel,
         ),
         Command(
             "Export",
@@ -265,7 +266,7 @@ def commands() -> list[Command]:
             tr("MBB Beam"),
             tr("Open the example of a beam on two supports"),
             always,
-            partial(_example, "mbb_beam"),
+            partial(_open_example, "mbb_beam"),
         ),
         Command(
             "ExampleBracket",
@@ -273,7 +274,7 @@ def commands() -> list[Command]:
             tr("Bracket"),
             tr("Open the example of a bracket with holes"),
             always,
-            partial(_example, "bracket"),
+            partial(_open_example, "bracket"),
         ),
         Command(
             "ExampleClevis",
@@ -281,6 +282,6 @@ def commands() -> list[Command]:
             tr("Clevis Bracket"),
             tr("Open the example of a titanium bracket with solid and empty cells"),
             always,
-            partial(_example, "clevis_bracket"),
+            partial(_open_example, "clevis_bracket"),
         ),
     ]

@@ -17,8 +17,8 @@ KEYWORDS = {
     "rotation": ["frequency", "axis", "point"],
 }
 """The keywords that each kind's `add_` function takes."""
-EVERYWHERE = "acceleration", "rotation"
-LOADS = "force", "pressure", "moment", "mass", "acceleration", "frequency"
+BODY_LOADS = "acceleration", "rotation"
+MAGNITUDES = "force", "pressure", "moment", "mass", "acceleration", "frequency"
 ValuedRows = list[tuple[str, str, form.Field, Any]]
 
 
@@ -55,6 +55,6 @@ def shown_amounts(options: form.Form) -> dict[str, bool]:
     """Whether the chosen kind uses each of the `amount_rows` after the first."""
     own = KEYWORDS[kind := options["kind"]]
     shown = {key: key in own for keys in KEYWORDS.values() for key in keys}
-    shown["centred"] = "point" in own and kind not in EVERYWHERE
+    shown["centred"] = "point" in own and kind not in BODY_LOADS
     shown["point"] &= not (shown["centred"] and options["centred"])
     return shown

@@ -23,6 +23,7 @@ class _Inert:
 
 
 def echo(function: str, *arguments: Any, **keywords: Any) -> None:
+    """Record a call of the API's `function`, without making it."""
     words = [*map(_literal, arguments), *(f"{k}={_literal(v)}" for k, v in keywords.items())]
     FreeCADGui.doCommand("import lattice_workbench as lw")
     _write(f"lw.{function}({', '.join(words)})", "lw")

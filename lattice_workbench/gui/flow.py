@@ -1,6 +1,6 @@
-"""Which panel follows which: from a study through a job to its result, and back to the study.
+"""The order of the panels: from a study through a job to its result, and back to the study.
 
-That path is a loop. The panels on it know nothing of each other, and are given `STEPS` instead.
+That path is a loop, so the panels on it do not import each other, and are given `STEPS` instead.
 """
 
 from .. import preferences

@@ -14,6 +14,8 @@ from .inputs import ComboBox, NumberBox, Scale, Slider
 
 
 class Field(NamedTuple):
+    """An input widget, with the functions that get and set its value and its signals of edits."""
+
     widget: QtGui.QWidget
     get: Callable[[], Any]
     set: Callable[[Any], object]
@@ -25,14 +27,15 @@ class Field(NamedTuple):
 class Form(QtGui.QWidget):
     """Rows of labelled fields. `changed` is called with the key of each edit, even a refused one.
 
-    A refused field has its reason beneath it, and must not be acted on: see `Panel.reread`.
+    A field is refused while its text is not a valid value. The reason is then shown beneath it,
+    and the form must not be acted on: see `Panel.reread`.
     """
 
     def __init__(self, changed: Callable[[str], object] = lambda key: None) -> None:
         super().__init__()
         self.fields: dict[str, Field] = {}
         self._changed, self._quiet = changed, False
-        self._known: dict[str, tuple[Any, list[str]]] = {}
+        self._reported: dict[str, tuple[Any, list[str]]] = {}
         """The state of each field when it was last set, or its change reported."""
         self._names: dict[str, str] = {}
         self._reasons: dict[str, QtGui.QLabel] = {}
@@ -59,22 +62,22 @@ class Form(QtGui.QWidget):
         for each in (widget, self._rows.labelForField(widget)):
             each.setVisible(shown)
         (self._hidden.discard if shown else self._hidden.add)(key)
-        self._explain(key)
+        self._show_reasons(key)
 
     def enable_row(self, key: str, enabled: bool) -> None:
         self.fields[key].widget.setEnabled(enabled)
-        self._explain(key)
+        self._show_reasons(key)
 
-    def _refusing(self, key: str) -> list[NumberBox]:
-        """The field's boxes at fault. A hidden or disabled row has none, as it is not in use."""
+    def _refused_boxes(self, key: str) -> list[NumberBox]:
+        """The field's boxes with invalid text. A hidden or disabled row is unused, and has none."""
         field = self.fields[key]
         if key in self._hidden or not field.widget.isEnabledTo(self):
             return []
         return [box for box in field.boxes if box.refusal()]
 
     def refused(self) -> dict[str, NumberBox]:
-        """The keys of the fields that cannot be used, each with its first box at fault."""
-        return {key: boxes[0] for key in self.fields if (boxes := self._refusing(key))}
+        """The keys of the fields that cannot be used, each with its first invalid box."""
+        return {key: boxes[0] for key in self.fields if (boxes := self._refused_boxes(key))}
 
     def name_of(self, key: str) -> str:
         return self._names[key]
@@ -83,11 +86,11 @@ class Form(QtGui.QWidget):
         """The reasons why the field is refused; empty if it is not."""
         return [
             tr("{field}: {reason}", field=self._names[key], reason=box.refusal())
-            for box in self._refusing(key)
+            for box in self._refused_boxes(key)
         ]
 
-    def _explain(self, key: str) -> None:
-        # The row is added only on need, since Qt 5 leaves a gap for one that is hidden.
+    def _show_reasons(self, key: str) -> None:
+        # The row is added only when needed, since Qt 5 leaves a gap for one that is hidden.
         if (reasons := self.reasons(key)) and key not in self._reasons:
             self._reasons[key] = qt.label()
             place = self._rows.getWidgetPosition(self.fields[key].widget)[0]
@@ -100,19 +103,19 @@ class Form(QtGui.QWidget):
         return self[key], [box.refusal() for box in self.fields[key].boxes]
 
     def _report(self, key: str) -> None:
-        if not self._quiet and (state := self._state(key)) != self._known[key]:
-            self._known[key] = state
-            self._explain(key)
+        if not self._quiet and (state := self._state(key)) != self._reported[key]:
+            self._reported[key] = state
+            self._show_reasons(key)
             self._changed(key)
 
     def reread(self) -> None:
         """Report any edit for which no signal has arrived."""
-        edits = {key: self[key] for key in self.fields if self._state(key) != self._known[key]}
+        edits = {key: self[key] for key in self.fields if self._state(key) != self._reported[key]}
         for key, value in edits.items():
             if self[key] != value:  # the answer to one edit may have overwritten the next
                 self[key] = value
-            self._known[key] = self._state(key)
-            self._explain(key)
+            self._reported[key] = self._state(key)
+            self._show_reasons(key)
             self._changed(key)
 
     def __getitem__(self, key: str) -> Any:
@@ -125,8 +128,8 @@ class Form(QtGui.QWidget):
             self.fields[key].set(value)
         finally:
             self._quiet = False
-        self._known[key] = self._state(key)
-        self._explain(key)
+        self._reported[key] = self._state(key)
+        self._show_reasons(key)
 
     def values(self) -> dict[str, Any]:
         return {key: self[key] for key in self.fields}
@@ -246,7 +249,7 @@ def text(placeholder: str = "") -> Field:
     return Field(line, lambda: line.text().strip(), line.setText, [line.textChanged])
 
 
-def _picked(placeholder: str, caption: str, pick: Callable[[str], str | None]) -> Field:
+def _text_with_button(placeholder: str, caption: str, pick: Callable[[str], str | None]) -> Field:
     line = text(placeholder)
 
     def pressed() -> None:
@@ -270,15 +273,17 @@ def path(kinds: str = "", placeholder: str = "", new: bool = False) -> Field:
             return dialog.getSaveFileName(window, "", start, kinds, options=unasked)[0] or None
         return dialog.getOpenFileName(window, "", start, kinds)[0] or None
 
-    return _picked(placeholder, "…", pick)
+    return _text_with_button(placeholder, "…", pick)
 
 
 def faces() -> Field:
+    """A list of face names, with a button that takes them from the selection."""
+
     def selected(_: str) -> str:
         picks = FreeCADGui.Selection.getSelectionEx()
         return " ".join(n for pick in picks for n in pick.SubElementNames if n.startswith("Face"))
 
-    line = _picked(tr("All"), tr("Selected"), selected)
+    line = _text_with_button(tr("All"), tr("Selected"), selected)
     return line._replace(
         get=lambda: line.get().replace(",", " ").split(),
         set=lambda names: line.set(" ".join(names)),

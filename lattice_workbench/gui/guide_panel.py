@@ -27,8 +27,8 @@ from .package_offer import PackageOffer
 from .panel import Buttons, Panel
 from .study_form import objectives, processes
 
-_OWN = "own"
-_OWN_ONLY = "youngs_modulus", "poisson_ratio", "density"
+_CUSTOM = "own"
+_CUSTOM_ONLY = "youngs_modulus", "poisson_ratio", "density"
 
 
 class GuidePanel(Panel):
@@ -67,7 +67,7 @@ class GuidePanel(Panel):
         title = tr("Lattice for {part}", part=part.Label)
         run = form.button("run", tr("Run"), self.accept)
         self.form = qt.page(title, "guide", run, self.message, self._inputs, self._manifold.widget)
-        self._review = self.watcher(self._reviewed, self._refuse)
+        self._review = self.watcher(self._reviewed, self._show_error)
         self._study: DocumentObject = None
         self._echoes: list[Echo] = []
 
@@ -82,7 +82,7 @@ class GuidePanel(Panel):
     def _material_form(self) -> form.Form:
         options = form.Form(self._material_edited)
         names = {None: tr("Choose one")} | {name: name for name in TYPICAL_MATERIALS}
-        names[_OWN] = tr("Your own values")
+        names[_CUSTOM] = tr("Your own values")
         options.add("material", tr("Material"), form.choice(names), None)
         typical = tr("A typical value. Type your supplier's over it.")
         for key, text, field, tooltip in (
@@ -98,8 +98,8 @@ class GuidePanel(Panel):
     def _material_edited(self, key: str) -> None:
         options, name = self.material, self.material["material"]
         if key == "material":
-            for each in (*_OWN_ONLY, "yield_strength"):
-                options.show_row(each, name == _OWN if each in _OWN_ONLY else bool(name))
+            for each in (*_CUSTOM_ONLY, "yield_strength"):
+                options.show_row(each, name == _CUSTOM if each in _CUSTOM_ONLY else bool(name))
                 if name in TYPICAL_MATERIALS:
                     options[each] = getattr(TYPICAL_MATERIALS[name], each)
                 elif each != "poisson_ratio":
@@ -161,13 +161,13 @@ class GuidePanel(Panel):
     def _draw(self) -> None:
         self._overlay.removeAllChildren()
         for each in self._conditions:
-            self._overlay.addChild(each.drawn())
+            self._overlay.addChild(each.scene_node())
 
     def _chosen_material(self) -> tuple[Material, str]:
         values = self.material.values()
         if not (name := values.pop("material")):
             raise InputError(tr("Choose a material."))
-        if name == _OWN:
+        if name == _CUSTOM:
             values["density"] = values["density"] or None
             return Material(**values), tr("Material")
         return replace(TYPICAL_MATERIALS[name], yield_strength=values["yield_strength"]), name
@@ -193,20 +193,20 @@ class GuidePanel(Panel):
                     with problems.collected():
                         load.check()
             with transactions.begun(self._part.Document, tr("Guided Lattice")):
-                self._make(*material)
+                self._make_study(*material)
         except LatticeError as error:
-            self._refuse(str(error))
+            self._show_error(str(error))
             return
         self._inputs.setEnabled(False)
-        self._say(qt.paragraphs([tr("Checking…")]))
+        self._show_message(qt.paragraphs([tr("Checking…")]))
         self._review.call(self._study, "review", {})
 
-    def _make(self, material: Material, name: str) -> None:
+    def _make_study(self, material: Material, name: str) -> None:
         part, document = self._part, self._part.Document
         analysis = add_analysis(document, material, name)
         self._echoes = [lambda: echo("add_analysis", document, material, name)]
         for each in self._conditions:
-            self._echoes += each.added(analysis) if each.places else []
+            self._echoes += each.add_to(analysis) if each.places else []
         asked = {key: v for key, v in self.job.values().items() if v}
         if not self._has_layers(self.job):
             asked.pop("layer_strength", None)
@@ -219,7 +219,7 @@ class GuidePanel(Panel):
 
     def _reviewed(self, outcome: Outcome) -> None:
         if problems := outcome.value.problems:
-            self._refuse("\n".join(problems))
+            self._show_error("\n".join(problems))
             return
         transactions.commit(self._part.Document)
         for write in self._echoes:
@@ -227,20 +227,20 @@ class GuidePanel(Panel):
         self.subjects.append(self._study)
         self.hand_over(lambda: optimizing(self._study))
 
-    def _refuse(self, message: str) -> None:
-        self._take_back()
+    def _show_error(self, message: str) -> None:
+        self._roll_back()
         self._inputs.setEnabled(True)
-        self._say(qt.error(message))
+        self._show_message(qt.error(message))
 
-    def _say(self, markup: str) -> None:
+    def _show_message(self, markup: str) -> None:
         self.message.setText(markup)
         self.message.show()
 
-    def _take_back(self) -> None:
+    def _roll_back(self) -> None:
         if self._study is not None:
             self._study = None
             transactions.abort(self._part.Document)
 
     def reject(self) -> None:
         self.close()
-        self._take_back()
+        self._roll_back()

@@ -17,9 +17,10 @@ from .console import echo, echo_added
 
 Echo = Callable[[], None]
 """A function that records in the Python console a call that has already been made."""
-_HELD, _LOADED = (0.1, 0.4, 0.95), (0.95, 0.15, 0.25)
-_ARROW, _PATCH, _CHORD = 0.2, 0.12, 0.002  # of the part's length
-_BOX = "Length", "Width", "Height", "Placement"
+_SUPPORT_COLOUR, _LOAD_COLOUR = (0.1, 0.4, 0.95), (0.95, 0.15, 0.25)
+_ARROW, _PATCH, _CHORD = 0.2, 0.12, 0.002
+"""An arrow's length, a new cube's edge and the chord tolerance, over the part's length."""
+_BOX_PROPERTIES = "Length", "Width", "Height", "Placement"
 
 
 class Places:
@@ -40,8 +41,8 @@ class Places:
             self.options.add(f"{name}_size", tr("Size of the patch"), form.quantity(step=1), size)
         self._name, self._changed = name, changed
         self.widget = form.row(self.button, self._listing, self.options, down=True)
-        self.button.toggled.connect(lambda *_: self._list())
-        self._list()
+        self.button.toggled.connect(lambda *_: self._show_picks())
+        self._show_picks()
 
     def __bool__(self) -> bool:
         return bool(self.faces) or self.centre is not None
@@ -54,10 +55,10 @@ class Places:
             self.faces.remove(face)
         else:
             self.faces.append(face)
-        self._list()
+        self._show_picks()
         self._changed()
 
-    def _list(self) -> None:
+    def _show_picks(self) -> None:
         if self.centre is not None:
             text = qt.paragraphs([tr("Around {point:g mm}", point=self.centre)])
         elif self.faces:
@@ -72,7 +73,7 @@ class Places:
         assert self.centre is not None
         return self.centre + self.options[f"{self._name}_size"] * np.array([[-0.5], [0.5]])
 
-    def drawn(self, colour: tuple[float, ...], direction: Floats | None = None) -> scene.Node:
+    def scene_node(self, colour: tuple[float, ...], direction: Floats | None = None) -> scene.Node:
         """The highlighted places, with an arrow on each if there is a `direction`."""
         nodes, tips = [], []
         if self.centre is not None:
@@ -87,12 +88,12 @@ class Places:
             nodes += [scene.arrow(tip, _ARROW * self._length * direction, colour) for tip in tips]
         return scene.group(*nodes)
 
-    def added(self, function: str, analysis: DocumentObject, **amounts: Any) -> list[Echo]:
+    def add_to(self, analysis: DocumentObject, function: str, **amounts: Any) -> list[Echo]:
         """Add the support or load here, by calling the API's `function` of that name."""
         echoes: list[Echo] = []
         if self.centre is not None:
             amounts["within"] = marker = markers.add_box(self._part.Document, *self._corners())
-            echoes.append(lambda: echo_added(marker, _BOX))
+            echoes.append(lambda: echo_added(marker, _BOX_PROPERTIES))
         getattr(builder, function)(analysis, self._part, *self.faces, **amounts)
         return [*echoes, lambda: echo(function, analysis, self._part, *self.faces, **amounts)]
 
@@ -101,17 +102,17 @@ class Support:
     def __init__(self, part: DocumentObject, number: int, changed: Callable[[], None]) -> None:
         self.places = Places(part, f"held{number or ''}", tr("Held faces"), changed)
 
-    def drawn(self) -> scene.Node:
-        return self.places.drawn(_HELD)
+    def scene_node(self) -> scene.Node:
+        return self.places.scene_node(_SUPPORT_COLOUR)
 
-    def added(self, analysis: DocumentObject) -> list[Echo]:
-        return self.places.added("add_support", analysis)
+    def add_to(self, analysis: DocumentObject) -> list[Echo]:
+        return self.places.add_to(analysis, "add_support")
 
 
 class Load:
     def __init__(self, part: DocumentObject, number: int, changed: Callable[[], None]) -> None:
-        self._own = str(number or "")
-        self.places = Places(part, f"loaded{self._own}", tr("Loaded faces"), self._edited)
+        self._suffix = str(number or "")
+        self.places = Places(part, f"loaded{self._suffix}", tr("Loaded faces"), self._edited)
         self._changed, add = changed, self.places.options.add
         directions: dict[tuple[int, ...] | None, str] = {
             (0, 0, -1): tr("Force down, along -Z"),
@@ -122,18 +123,18 @@ class Load:
             (0, -1, 0): tr("Force along -Y"),
             None: tr("Pressure"),
         }
-        add(f"direction{self._own}", tr("Load"), form.choice(directions), (0, 0, -1))
-        add(f"force{self._own}", tr("Total force"), form.quantity("N", 0, 1e9), 0)
-        add(f"pressure{self._own}", tr("Pressure"), form.quantity("MPa", -1e5, 1e5), 0)
+        add(f"direction{self._suffix}", tr("Load"), form.choice(directions), (0, 0, -1))
+        add(f"force{self._suffix}", tr("Total force"), form.quantity("N", 0, 1e9), 0)
+        add(f"pressure{self._suffix}", tr("Pressure"), form.quantity("MPa", -1e5, 1e5), 0)
         self._show_rows()
 
     def _value(self, key: str) -> Any:
-        return self.places.options[key + self._own]
+        return self.places.options[key + self._suffix]
 
     def _show_rows(self) -> None:
         is_force = self._value("direction") is not None
-        self.places.options.show_row(f"force{self._own}", is_force)
-        self.places.options.show_row(f"pressure{self._own}", not is_force)
+        self.places.options.show_row(f"force{self._suffix}", is_force)
+        self.places.options.show_row(f"pressure{self._suffix}", not is_force)
 
     def _edited(self) -> None:
         self._show_rows()
@@ -143,9 +144,9 @@ class Load:
     def size(self) -> float:
         return float(self._value("force" if self._value("direction") else "pressure"))
 
-    def drawn(self) -> scene.Node:
+    def scene_node(self) -> scene.Node:
         direction = self._value("direction")
-        return self.places.drawn(_LOADED, None if direction is None else np.array(direction))
+        return self.places.scene_node(_LOAD_COLOUR, direction and np.array(direction))
 
     def check(self) -> None:
         if self.size and not self.places:
@@ -153,9 +154,8 @@ class Load:
         if self.places and not self.size:
             raise InputError(tr("A load is zero. Give it a value."))
 
-    def added(self, analysis: DocumentObject) -> list[Echo]:
+    def add_to(self, analysis: DocumentObject) -> list[Echo]:
         if (direction := self._value("direction")) is None:
-            return self.places.added("add_pressure", analysis, pressure=self.size)
-        return self.places.added(
-            "add_force", analysis, force=tuple(self.size * x for x in direction)
-        )
+            return self.places.add_to(analysis, "add_pressure", pressure=self.size)
+        force = tuple(self.size * x for x in direction)
+        return self.places.add_to(analysis, "add_force", force=force)

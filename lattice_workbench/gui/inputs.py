@@ -9,7 +9,7 @@ from ..document.quantities import converted, number
 from ..errors import InputError
 from ..translation import amount, decimal_mark, tr, users_unit
 
-_REFUSED = "QLineEdit { background: #ffd6dc; color: #8a0f20 }"
+_REFUSED_STYLE = "QLineEdit { background: #ffd6dc; color: #8a0f20 }"
 _STILL_TYPING = QtCore.Qt.PopupFocusReason, QtCore.Qt.ActiveWindowFocusReason
 
 
@@ -39,7 +39,7 @@ class Slider(_Scrollable, QtGui.QSlider):
 
 
 class Scale(NamedTuple):
-    """The numbers that a box takes. The bounds and the step are in its `unit`."""
+    """The range and format of a number box. The bounds and the step are in its `unit`."""
 
     unit: str
     least: float
@@ -55,34 +55,34 @@ class Scale(NamedTuple):
 class NumberBox(_Scrollable, QtGui.QAbstractSpinBox):
     """A box for a number, which is shown in the user's unit and may be typed in any.
 
-    It takes every key, and then judges the whole text. Qt's boxes drop the keys that they dislike,
-    which makes 15 of 1,5, and FreeCAD's go back to their old value without a word.
+    It accepts every key, and validates the whole text. Qt's own boxes drop invalid keys, which
+    turns "1,5" into 15, and FreeCAD's silently go back to their old value.
     """
 
     def __init__(self, scale: Scale) -> None:
         super().__init__()
         self._scale, self._line = scale, self.lineEdit()
         self._size, self._symbol = users_unit(scale.unit)
-        self._settled, self._shown = 0.0, ""
+        self._committed, self._shown = 0.0, ""
         """The value before the present typing, and the text that stands for it."""
         self.edited = self._line.textChanged
-        self.edited.connect(self._mark)
+        self.edited.connect(self._highlight)
 
     def value(self) -> float:
         """The typed value or, while the text is refused, the value from before the typing."""
         try:
             return self._read()
         except InputError:
-            return self._settled
+            return self._committed
 
     def setValue(self, value: float) -> None:
         """Set the value. It is kept exactly, however it is shown, and even if out of bounds."""
         scale = self._scale
-        self._settled = int(value) if scale.is_whole else float(value)
-        self._shown = (value == scale.least and scale.special) or self._written(value)
+        self._committed = int(value) if scale.is_whole else float(value)
+        self._shown = (value == scale.least and scale.special) or self._formatted(value)
         self._line.setText(self._shown)
         self._line.setCursorPosition(0)  # a narrow box must not hide the first digits
-        self._mark()
+        self._highlight()
 
     def refusal(self) -> str:
         """The reason why the text cannot be used; empty if it can."""
@@ -95,7 +95,7 @@ class NumberBox(_Scrollable, QtGui.QAbstractSpinBox):
     def _read(self) -> float:
         scale, text = self._scale, self._line.text()
         if text == self._shown and not self._line.isModified():
-            return self._settled
+            return self._committed
         if not (text := text.strip()):
             raise InputError(tr("Type a number."))
         if text == scale.special:
@@ -106,22 +106,22 @@ class NumberBox(_Scrollable, QtGui.QAbstractSpinBox):
         if scale.is_whole and ("%" in text or not value.is_integer()):
             raise InputError(tr("{text!r:.60} is not a whole number.", text=text))
         if value < scale.least:
-            bound = self._written(scale.least)
+            bound = self._formatted(scale.least)
             raise InputError(tr("{text!r:.60} must be at least {bound}.", text=text, bound=bound))
         if value > scale.most:
-            bound = self._written(scale.most)
+            bound = self._formatted(scale.most)
             raise InputError(tr("{text!r:.60} must be at most {bound}.", text=text, bound=bound))
         return int(value) if scale.is_whole else value
 
-    def _written(self, value: float) -> str:
+    def _formatted(self, value: float) -> str:
         """The value as text, with all the digits that a user may have typed, or else six."""
-        own = value / self._size + 0.0  # which makes 0 of -0
+        own = value / self._size + 0.0  # adding 0.0 turns -0 into 0
         if not math.isclose(own, float(f"{own:.10g}"), rel_tol=1e-13):
             own = float(f"{own:.6g}")
         return f"{amount(own, '.13g')} {self._symbol}".strip()
 
-    def _mark(self, *_: object) -> None:
-        if (style := _REFUSED if self.refusal() else "") != self._line.styleSheet():
+    def _highlight(self, *_: object) -> None:
+        if (style := _REFUSED_STYLE if self.refusal() else "") != self._line.styleSheet():
             self._line.setStyleSheet(style)
 
     def focusOutEvent(self, event: QtGui.QFocusEvent) -> None:

@@ -27,7 +27,7 @@ class LibraryPanel(OptionsPanel):
     def __init__(self, title: str = "", icon: str = "library") -> None:
         super().__init__(title or tr("Build Library"), icon)
         add = self.options.add
-        self._ask_for_cells()
+        self._add_cell_rows()
         materials = form.choice(list(TYPICAL_MATERIALS))
         add("material", tr("Material"), materials, "Al 2024-T3")
         offset = form.quantity("%", 0.001, 2, step=0.01)
@@ -38,11 +38,11 @@ class LibraryPanel(OptionsPanel):
         add("cluster", tr("Dask scheduler"), cluster, "")
         self.offer(MESHIO)
 
-    def _ask_for_cells(self) -> None:
+    def _add_cell_rows(self) -> None:
         choice = form.choice(known_cell_types())
         self.options.add("cell_type", tr("Cell type"), choice, BCC.name)
 
-    def _chosen(self) -> CellType:
+    def _cell_type(self) -> CellType:
         return find_cell_type(self.options["cell_type"])
 
     def describe(self) -> str:
@@ -53,19 +53,19 @@ class LibraryPanel(OptionsPanel):
 
     def start(self) -> None:
         options = {
-            "cell_type": self._chosen(),
+            "cell_type": self._cell_type(),
             "material": TYPICAL_MATERIALS[self.options["material"]],
             "offset": self.options["offset"] / 100,
             "path": str(Path(self.options["path"]).expanduser().absolute()),
             "cluster": self.options["cluster"] or None,
         }
-        self.run(self._swept, "sweep", None, **options)
+        self.run(self._summary_panel, "sweep", None, **options)
 
     def _use(self, library: Library) -> list[str]:
         """Put the new library to use, and return the messages that say how."""
         return []
 
-    def _swept(self, samples: Samples) -> Panel:
+    def _summary_panel(self, samples: Samples) -> Panel:
         library = offered(Library(samples))
         errors, said = library.left_out_errors(), self._use(library)
         rows = [
@@ -76,13 +76,13 @@ class LibraryPanel(OptionsPanel):
 
 
 class OwnCellPanel(LibraryPanel):
-    """A sweep of a new type for the `study`. Its struts are the `drawn` edges, or in a file."""
+    """The panel that defines a cell type from the `drawn` edges or a file, and sweeps it."""
 
     def __init__(self, drawn: Sequence[DocumentObject], study: DocumentObject | None) -> None:
         self._drawn, self._study = list(drawn), study
         super().__init__(tr("Own Cell Type"), "own_cell")
 
-    def _ask_for_cells(self) -> None:
+    def _add_cell_rows(self) -> None:
         add = self.options.add
         add("name", tr("Name"), form.text(), tr("My cell"))
         if self._drawn:
@@ -100,7 +100,7 @@ class OwnCellPanel(LibraryPanel):
             raise InputError(tr("Choose a file, or select a sketch or a wire and start again."))
         return [self.options["name"], str(Path(self.options["struts"]).expanduser()), None]
 
-    def _chosen(self) -> CellType:
+    def _cell_type(self) -> CellType:
         echo("define_cell_type", *self._arguments())
         return define_cell_type(*self._arguments())
 

@@ -19,15 +19,15 @@ from ..problem.material import TYPICAL_MATERIALS
 from ..study.workpiece import marked_area
 from ..translation import tr
 from . import form, qt, transactions
-from .condition_form import EVERYWHERE, KEYWORDS, LOADS, ValuedRows, amount_rows, shown_amounts
+from .condition_form import BODY_LOADS, KEYWORDS, MAGNITUDES, ValuedRows, amount_rows, shown_amounts
 from .console import echo, echo_added
 from .panel import Panel
 from .study_form import offered_objects
 
 _NEW_SHAPES = "box", "cylinder"
-_FIRST_REACH = 0.05
+_DEFAULT_REACH = 0.05
 """The share of the part's length by which a new marker reaches beyond its end, and into it."""
-_PLACED_BY = "Length", "Width", "Height", "Radius", "Placement"
+_GEOMETRY_PROPERTIES = "Length", "Width", "Height", "Radius", "Placement"
 
 
 class MarkerPanel(Panel):
@@ -37,8 +37,8 @@ class MarkerPanel(Panel):
         super().__init__(part, *offered_objects(part.Document))
         self._faces, self._is_refused = faces, False
         self._part, self._workpiece = part, workpiece_of(part)
-        self._drawn: DocumentObject | None = None
-        start, end = _first_box(self._workpiece.extent(np.eye(4)))
+        self._new_marker: DocumentObject | None = None
+        start, end = _default_box(self._workpiece.extent(np.eye(4)))
         self.options, self.message = form.Form(self._edited), qt.label()
         for key, text, field, value in _rows(part, start, end, bool(faces)):
             self.options.add(key, text, field, value)
@@ -49,7 +49,7 @@ class MarkerPanel(Panel):
         )
         part.Document.openTransaction(title)
         part.Visibility = True
-        self._measure = self.debounced(self._measured, 300)
+        self._check_soon = self.debounced(self._check_marker, 300)
         self._edited("marker")
         self.observe_clicks()
 
@@ -66,7 +66,7 @@ class MarkerPanel(Panel):
     @property
     def _choice(self) -> DocumentObject | str | None:
         """A marker, a new one's shape, or "faces"; None for a body load."""
-        return None if self.options["kind"] in EVERYWHERE else self.options["marker"]
+        return None if self.options["kind"] in BODY_LOADS else self.options["marker"]
 
     def _edited(self, key: str) -> None:
         marker = self._choice
@@ -82,25 +82,25 @@ class MarkerPanel(Panel):
         self._hint.setVisible(marker in _NEW_SHAPES)
         was_refused, self._is_refused = self._is_refused, bool(self.options.refused())
         if was_refused or self._is_refused or key in ("kind", "marker", "start", "end", "diameter"):
-            self._measure.start()
+            self._check_soon.start()
 
     def _marker(self) -> DocumentObject:
         """The chosen marker, or a new one as the fields now describe it."""
         document, options = self._part.Document, self.options
-        if self._drawn:
-            document.removeObject(self._drawn.Name)
-            self._drawn = None
+        if self._new_marker:
+            document.removeObject(self._new_marker.Name)
+            self._new_marker = None
         ends = options["start"], options["end"]
         if self._choice == "box":
-            self._drawn = markers.add_box(document, *ends)
+            self._new_marker = markers.add_box(document, *ends)
         elif self._choice == "cylinder":
-            self._drawn = markers.add_cylinder(document, *ends, options["diameter"])
+            self._new_marker = markers.add_cylinder(document, *ends, options["diameter"])
         document.recompute()
-        return self._drawn or (None if self._choice == "faces" else self._choice)
+        return self._new_marker or (None if self._choice == "faces" else self._choice)
 
-    def _measured(self) -> bool:
+    def _check_marker(self) -> bool:
         """Show how much of the surface the marker holds, and return whether it can be used."""
-        self._measure.stop()
+        self._check_soon.stop()
         try:
             self.require_fields()
             if not (marker := self._marker()):
@@ -115,10 +115,10 @@ class MarkerPanel(Panel):
         self.message.setText(qt.paragraphs([words], qt.GOOD))
         return True
 
-    def _amount(self) -> dict[str, Any]:
+    def _keywords(self) -> dict[str, Any]:
         shown = shown_amounts(self.options)
         given = {key: self.options[key] for key in KEYWORDS[self.options["kind"]] if shown[key]}
-        if (loads := [np.any(given[key]) for key in LOADS if key in given]) and not any(loads):
+        if (loads := [np.any(given[key]) for key in MAGNITUDES if key in given]) and not any(loads):
             raise InputError(tr("The load is zero. Give it a value."))
         if not np.any(given.get("axis", 1)):
             raise InputError(tr("The axis has no direction."))
@@ -126,10 +126,10 @@ class MarkerPanel(Panel):
 
     def accept(self) -> None:
         self.reread()
-        if not self._measured():
+        if not self._check_marker():
             return
         try:
-            amount = self._amount()
+            amount = self._keywords()
             if self.options["analysis"] is None and not self.options["material"]:
                 raise InputError(tr("Choose a material."))
         except InputError as error:
@@ -140,9 +140,9 @@ class MarkerPanel(Panel):
         if self._choice == "faces":
             places = [self._part, *self._faces]
         elif self._choice:
-            places, amount = [self._part], {"within": self._drawn or self._choice, **amount}
-        if marker := self._drawn:
-            echo_added(marker, [name for name in _PLACED_BY if hasattr(marker, name)])
+            places, amount = [self._part], {"within": self._new_marker or self._choice, **amount}
+        if marker := self._new_marker:
+            echo_added(marker, [name for name in _GEOMETRY_PROPERTIES if hasattr(marker, name)])
         if (analysis := options["analysis"]) is None:
             material = TYPICAL_MATERIALS[name := options["material"]]
             analysis = builder.add_analysis(document, material, name)
@@ -157,10 +157,10 @@ class MarkerPanel(Panel):
         transactions.abort(self._part.Document)
 
 
-def _first_box(extent: np.ndarray) -> np.ndarray:
+def _default_box(extent: np.ndarray) -> np.ndarray:
     """The corners (2, 3) of a box around one end of the part."""
     low, high = extent
-    reach, longest = _FIRST_REACH * (high - low).max(), (high - low).argmax()
+    reach, longest = _DEFAULT_REACH * (high - low).max(), (high - low).argmax()
     start, end = low - reach, high + reach
     end[longest] = low[longest] + reach
     return np.array([start, end]).round(2)

@@ -39,13 +39,13 @@ class MaterialOffer:
 
     def refresh(self) -> None:
         """Show the offer if needed. Preselect typical values only if they match the material."""
-        if (cards := self._weak_cards()) != self._offered_for:
+        if (cards := self._cards_without_strength()) != self._offered_for:
             matches, self._offered_for = set(map(typical_match, cards)), cards
             self._options["typical"] = matches.pop() if len(matches) == 1 else None
         self.widget.setVisible(is_needed := bool(cards) and not self._study.YieldStrength)
         self._options.show_row("own_strength", is_needed and self._options["typical"] is None)
 
-    def _weak_cards(self) -> list[DocumentObject]:
+    def _cards_without_strength(self) -> list[DocumentObject]:
         return list(filter(lacks_strength, material_cards(self._study.Analyses)))
 
     def accepted(self) -> float:
@@ -54,7 +54,7 @@ class MaterialOffer:
             if not (strength := self._options["own_strength"]):
                 raise InputError(tr("Type the yield strength, or choose a typical one."))
             return float(strength)
-        for card in self._weak_cards():
+        for card in self._cards_without_strength():
             complete_material(card, name)
             self.completed.append((card, name))
         return float(self._study.YieldStrength)

@@ -25,9 +25,11 @@ class OptionsPanel(Panel):
         self.form.layout().addWidget(self._offer.widget)
 
     def describe(self) -> str:
+        """The sentence on what the job will do. Raise a `LatticeError` if it cannot be done."""
         raise NotImplementedError
 
     def start(self) -> None:
+        """Start the job, once OK is pressed and the options are valid."""
         raise NotImplementedError
 
     def refresh(self) -> bool:

@@ -23,8 +23,8 @@ Buttons = QtGui.QDialogButtonBox
 class Panel:
     """A task panel. FreeCAD shows `form`, calls `accept` for OK and `reject` for Cancel or Close.
 
-    It closes when one of its `subjects` goes. However it closes, its timers and jobs end, and what
-    was added to `on_closing` is done.
+    The panel closes when one of its `subjects` is deleted. However it closes, its timers and jobs
+    are stopped, and the callbacks in `on_closing` are run.
     """
 
     current: "Panel | None" = None
@@ -80,6 +80,7 @@ class Panel:
         failed: Callable[[str], object],
         progress: Progress = silent,
     ) -> Watcher:
+        """A watcher of background jobs, which is stopped when the panel closes."""
         watcher = Watcher(progress, finished, failed)
         self.on_closing.callback(watcher.stop)
         return watcher
@@ -101,9 +102,9 @@ class Panel:
         QtCore.QTimer.singleShot(0, show_it)
 
     def reread(self) -> bool:
-        """Whether the fields may be acted on. If one is refused, the user is taken to it.
+        """Read all fields again, in case a signal was lost, and return whether they are valid.
 
-        They are read again, so that none depends on its signal alone.
+        If one is refused, it is unfolded and given the focus.
         """
         if typing := self.form.focusWidget():
             typing.clearFocus()

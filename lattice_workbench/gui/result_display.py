@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints
+from ..arrays import Bools, Floats
 from ..document.check import checked_result
 from ..document.on_copy import Outcome
 from ..document.result import current_setup, frame_of
@@ -32,9 +32,9 @@ if TYPE_CHECKING:
 
 MOST_STRUT_CELLS = 12_000
 """The most cells of eight struts that a sketch draws as struts. More are drawn as boxes."""
-_DEFORMATION = 0.08  # of the part's length, by which the point that moves furthest is drawn to move
+_DEFORMATION = 0.08  # the greatest displacement is drawn as this share of the part's length
 _SHADES, _TICKS = 32, 5
-_PROBED = 1.0, 1.0, 1.0
+_PROBE_COLOUR = 1.0, 1.0, 1.0
 
 
 class _Section(NamedTuple):
@@ -49,9 +49,9 @@ class ResultDisplay:
 
     def __init__(self, view: Any, root: scene.Node) -> None:
         self._view, self._root, self._probed = view, root, scene.group()
-        self._watcher = Watcher(silent, self._built, self._not_built)
+        self._watcher = Watcher(silent, self._building_finished, self._building_failed)
         self._deletion: DeletionWatch | None = None
-        self._asked_for = ""
+        self._built_identity = ""
         """The identity of the result whose built part it has, or is waiting for."""
         self._cutaway: Cutaway | None = None
         self._shaded: dict[_Section | None, Shaded] = {}
@@ -70,13 +70,13 @@ class ResultDisplay:
             with suppress(LatticeError):
                 goal = checked_settings(read_settings(design.Study)).goal
         self.fields = fields = Fields(checked_result(design), frame_of(design), goal)
-        if design.Identity != self._asked_for:
-            self._forget()
-        if view.Show == "printed" and not self._asked_for:
-            self._build()
+        if design.Identity != self._built_identity:
+            self._discard_built()
+        if view.Show == "printed" and not self._built_identity:
+            self._start_building()
         self.is_printed = view.Show == "printed" and self._cutaway is not None
         section, factor = self._section(fields), self._exaggeration(fields) * view.Deformed
-        draw = self._printed if self.is_printed else self._sketch
+        draw = self._draw_built if self.is_printed else self._draw_sketch
         part, colouring = draw(fields, section, factor)
         self._probed.removeAllChildren()
         self._root.removeAllChildren()
@@ -85,37 +85,38 @@ class ResultDisplay:
         )
         self.redrawn()
 
-    def _build(self) -> None:
+    def _start_building(self) -> None:
         design = self._view.Object
         if design.OutOfDate or not design.Study:
             self.remark = tr("It is a sketch, since the result is out of date.")
         elif not has_manifold():
             self.remark = tr("It is a sketch. Showing the built part needs manifold3d.")
         else:
-            self._asked_for, self._deletion = design.Identity, DeletionWatch([design], self._forget)
+            self._built_identity = design.Identity
+            self._deletion = DeletionWatch([design], self._discard_built)
             self.remark = tr("It is a sketch, until the part has been built for the view…")
             self._watcher.call(design.Study, "built_view", {}, recompute=False)
 
-    def _forget(self) -> None:
+    def _discard_built(self) -> None:
         self._watcher.stop()
         if self._deletion:
             self._deletion.stop()
-        self._asked_for, self._cutaway, self._shaded, self.remark = "", None, {}, ""
+        self._built_identity, self._cutaway, self._shaded, self.remark = "", None, {}, ""
 
-    def _built(self, outcome: Outcome) -> None:
+    def _building_finished(self, outcome: Outcome) -> None:
         from ..geometry.mesh.display import Cutaway
 
         try:
             self._cutaway, self.remark = Cutaway(outcome.value), ""
         except LatticeError as error:
-            self._not_built(str(error))
+            self._building_failed(str(error))
         else:
             self.redraw()
 
-    def _not_built(self, why: str) -> None:
+    def _building_failed(self, why: str) -> None:
         self.remark = tr("It is a sketch. {why}", why=why)
-        if self._view.Object.OutOfDate:  # it may be changed back
-            self._asked_for = ""
+        if self._view.Object.OutOfDate:  # the study may be changed back, so try again then
+            self._built_identity = ""
         self.redrawn()
 
     def _section(self, fields: Fields) -> _Section | None:
@@ -146,7 +147,7 @@ class ResultDisplay:
         self._surface = mesh, points
         return fields.frame.in_document(points)
 
-    def _printed(
+    def _draw_built(
         self, fields: Fields, section: _Section | None, factor: float
     ) -> tuple[scene.Node, Colouring]:
         assert self._cutaway
@@ -158,7 +159,7 @@ class ResultDisplay:
         colours = shades(colouring.shares, colouring.over)
         return scene.smooth(points, mesh.triangles, normals, colours), colouring
 
-    def _sketch(
+    def _draw_sketch(
         self, fields: Fields, section: _Section | None, factor: float
     ) -> tuple[scene.Node, Colouring]:
         result, cells = fields.result, fields.cells
@@ -172,7 +173,7 @@ class ResultDisplay:
             filled = shown & (result.solid_share > 0.5) & bool(len(result.solid_levels))
             drawn = sketch.joined(self._struts(fields, shown), sketch.boxes(cells, filled))
         colouring = fields.colouring(self._field(fields), cells + 0.5, np.arange(len(cells)))
-        points = self._placed(fields, TriangleMesh(drawn.points, _halves(drawn.quads)), factor)
+        points = self._placed(fields, _triangulated(drawn), factor)
         colours = shades(colouring.shares, colouring.over)
         return scene.faceted(points, drawn.quads, colours, drawn.cells), colouring
 
@@ -219,9 +220,10 @@ class ResultDisplay:
         place = place - 1e-3 * inward / np.linalg.norm(inward)  # a face may lie between two cells
         box = sketch.boxes(self.fields.cells[self.fields.cell_at(place[None])], np.ones(1, bool))
         box = box._replace(points=box.points + weights @ drawn[corners] - place)
-        self._probed.addChild(scene.group(scene.outlined(box, frame, _PROBED, 2), on_top=True))
+        outline = scene.outlined(box, frame, _PROBE_COLOUR, 2)
+        self._probed.addChild(scene.group(outline, on_top=True))
         return place
 
 
-def _halves(quads: Ints) -> Ints:
-    return quads[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3)
+def _triangulated(drawn: sketch.Sketch) -> TriangleMesh:
+    return TriangleMesh(drawn.points, drawn.quads[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3))

@@ -22,7 +22,7 @@ from .export_panel import PRINT_FILES, default_path, exporting
 from .panel import Buttons, MessagePanel, NextSteps, Panel
 from .transactions import one_step
 
-_STILL = 3  # pixels by which the mouse may move in a click
+_CLICK_TOLERANCE = 3  # pixels by which the mouse may move in a click
 
 
 class ResultPanel(Panel):
@@ -137,7 +137,7 @@ class ResultPanel(Panel):
             return
         if event["State"] == "DOWN":
             self._pressed = np.array(event["Position"])
-        elif np.abs(self._pressed - event["Position"]).max() <= _STILL:
+        elif np.abs(self._pressed - event["Position"]).max() <= _CLICK_TOLERANCE:
             line = self._window.projectPointToLine(*event["Position"])
             if (place := self._display.probe(*np.array([tuple(end) for end in line]))) is None:
                 self._redrawn()

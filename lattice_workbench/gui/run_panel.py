@@ -29,7 +29,7 @@ _WITHOUT_DOCUMENT = {"sweep": "homogenization.sweep:sweep"}
 class RunPanel(Panel):
     """The progress of one call of the API, whose changes become one step of undo when it ends.
 
-    A job that is cancelled or fails leaves only what it had stored for good, such as a check.
+    A job that is cancelled or fails keeps only its interim outcome, such as a finished check.
     `then` makes the next panel from the object that was changed, or else from the call's value.
     """
 
@@ -85,7 +85,7 @@ class RunPanel(Panel):
         if self._target is not None and answer.properties:
             self._interim = None
             try:
-                successor = self._adopted(answer, self._then)
+                successor = self._adopt_into_document(answer, self._then)
             except LatticeError as error:
                 self._failed(str(error))
                 return
@@ -95,7 +95,7 @@ class RunPanel(Panel):
         echo(self._call, *filter(None, [self._target]), **self._keywords)
         self.hand_over(lambda: successor)
 
-    def _adopted(self, outcome: Outcome, then: Callable[[DocumentObject], Any]) -> Any:
+    def _adopt_into_document(self, outcome: Outcome, then: Callable[[DocumentObject], Any]) -> Any:
         FreeCAD.setActiveDocument(self._target.Document.Name)
         with one_step(self._target.Document, self._title):
             return then(adopt(self._target, outcome))
@@ -104,13 +104,13 @@ class RunPanel(Panel):
         if outcome := self._interim:
             self._interim = None
             with suppress(LatticeError):  # the result that was checked may have been deleted
-                self._adopted(outcome, lambda changed: None)
+                self._adopt_into_document(outcome, lambda changed: None)
 
     def reject(self) -> None:
         """Cancel the job. If it had already stored a result, show that with its own verdict."""
         if self._interim and Design in self._interim.properties:
             self._watcher.stop()
-            successor = self._adopted(self._interim, self._then)
+            successor = self._adopt_into_document(self._interim, self._then)
             self.hand_over(lambda: successor)
         else:
             self.close()
@@ -126,5 +126,5 @@ class RunPanel(Panel):
 
 
 def without_keyword(message: str) -> str:
-    """A refusal without its advice to scripts on overruling it, for which there is a button."""
+    """A refusal without its closing advice on the keyword `anyway`, which a button replaces."""
     return message.removesuffix(tr(ANYWAY)).strip()

@@ -13,13 +13,13 @@ from ..files.sketch import Sketch
 from ..spatial.frame import Frame
 
 Node = Any
-_GLOW = 0.12  # so that faces which are turned from the light still show on a dark background
+_EMISSION = 0.12  # so that faces which are turned from the light still show on a dark background
 _LONGEST_LINE = 24  # letters
-_LEGEND = -0.96, -0.91, -0.35, 0.45  # left, right, bottom and top, in the window's own range of 2
+_LEGEND = -0.96, -0.91, -0.35, 0.45  # left, right, bottom and top, in a window from -1 to 1
 
 
 def window_of(obj: DocumentObject) -> Any:
-    """A 3D view of its document; None if all are closed."""
+    """A 3D view of the object's document; None if all are closed."""
     document = FreeCADGui.getDocument(obj.Document.Name)
     windows = [document.ActiveView, *document.mdiViewsOfType("Gui::View3DInventor")]
     return next((each for each in windows if hasattr(each, "getSceneGraph")), None)
@@ -33,19 +33,19 @@ def group(*children: Node, on_top: bool = False) -> Node:
     return node
 
 
-def _filled(field: Any, values: Floats | Ints | Sequence[Any]) -> None:
+def _set_values(field: Any, values: Floats | Ints | Sequence[Any]) -> None:
     field.setValues(0, len(values), np.asarray(values).tolist())
 
 
 def _points(points: Floats) -> Node:
     node = coin.SoCoordinate3()
-    _filled(node.point, points)
+    _set_values(node.point, points)
     return node
 
 
 def _colours(colours: Floats | Sequence[Sequence[float]]) -> Node:
     node = coin.SoMaterial()
-    _filled(node.diffuseColor, colours)
+    _set_values(node.diffuseColor, colours)
     return node
 
 
@@ -62,25 +62,26 @@ def _unlit() -> Node:
     return node
 
 
-def _loops(indices: Ints) -> Ints:
+def _index_list(indices: Ints) -> Ints:
+    """Rows of indices as Coin's flat list, in which -1 ends each face or line."""
     return np.column_stack([indices, np.full(len(indices), -1)]).ravel()
 
 
 def _faces(corners: Ints) -> Node:
     faces = coin.SoIndexedFaceSet()
-    _filled(faces.coordIndex, _loops(corners))
+    _set_values(faces.coordIndex, _index_list(corners))
     return faces
 
 
-def _bound(kind: type, how: str) -> Node:
+def _binding(kind: type, how: str) -> Node:
     binding = kind()
     binding.value = getattr(kind, how)
     return binding
 
 
-def _lit(colours: Floats | Sequence[Sequence[float]]) -> Node:
+def _emissive(colours: Floats | Sequence[Sequence[float]]) -> Node:
     node = _colours(colours)
-    node.emissiveColor = (_GLOW,) * 3
+    node.emissiveColor = (_EMISSION,) * 3
     return node
 
 
@@ -88,21 +89,21 @@ def faceted(points: Floats, corners: Ints, colours: Floats, shades: Ints) -> Nod
     """Flat-shaded faces. `shades` gives each face's index into the `colours` (k, 3)."""
     if not len(corners):
         return group()
-    faces, binding = _faces(corners), _bound(coin.SoMaterialBinding, "PER_FACE_INDEXED")
-    _filled(faces.materialIndex, shades)
-    return group(_unpickable(), _lit(colours), binding, _points(points), faces)
+    faces, binding = _faces(corners), _binding(coin.SoMaterialBinding, "PER_FACE_INDEXED")
+    _set_values(faces.materialIndex, shades)
+    return group(_unpickable(), _emissive(colours), binding, _points(points), faces)
 
 
 def smooth(points: Floats, triangles: Ints, normals: Floats, colours: Floats) -> Node:
     """Smooth-shaded triangles, with a normal and a colour for each point."""
     if not len(triangles):
         return group()
-    _filled((turned := coin.SoNormal()).vector, normals)
+    _set_values((turned := coin.SoNormal()).vector, normals)
     bindings = (
-        _bound(k, "PER_VERTEX_INDEXED") for k in (coin.SoMaterialBinding, coin.SoNormalBinding)
+        _binding(k, "PER_VERTEX_INDEXED") for k in (coin.SoMaterialBinding, coin.SoNormalBinding)
     )
     return group(
-        _unpickable(), _lit(colours), turned, *bindings, _points(points), _faces(triangles)
+        _unpickable(), _emissive(colours), turned, *bindings, _points(points), _faces(triangles)
     )
 
 
@@ -117,7 +118,7 @@ def painted(points: Floats, triangles: Ints, colour: Sequence[float]) -> Node:
 
 def box(corners: Floats, colour: Sequence[float]) -> Node:
     """A translucent box between two opposite `corners`."""
-    place, cube, material = coin.SoTranslation(), coin.SoCube(), _lit([colour])
+    place, cube, material = coin.SoTranslation(), coin.SoCube(), _emissive([colour])
     place.translation, material.transparency = corners.mean(axis=0).tolist(), 0.4
     cube.width, cube.height, cube.depth = np.ptp(corners, axis=0).tolist()
     return group(_unpickable(), material, place, cube)
@@ -140,7 +141,7 @@ def outlined(sketch: Sketch, frame: Frame, colour: Sequence[float], width: int =
         return group()
     lines, style = coin.SoIndexedLineSet(), coin.SoDrawStyle()
     style.lineWidth = width
-    _filled(lines.coordIndex, _loops(sketch.quads[:, [0, 1, 2, 3, 0]]))
+    _set_values(lines.coordIndex, _index_list(sketch.quads[:, [0, 1, 2, 3, 0]]))
     return group(
         _unpickable(),
         _unlit(),
@@ -184,6 +185,6 @@ def legend(
     if extra:
         patch(left, right, bottom - 0.11, bottom - 0.06, extra[1])
         write(right + 0.015, bottom - 0.1, extra[0])
-    unmeasured = coin.SoType.fromName("SoSkipBoundingGroup").createInstance()  # by "Fit all"
-    unmeasured.addChild(overlay)
-    return unmeasured
+    unbounded = coin.SoType.fromName("SoSkipBoundingGroup").createInstance()  # for "Fit all"
+    unbounded.addChild(overlay)
+    return unbounded

@@ -52,6 +52,8 @@ def study_with(test: Callable[[DocumentObject], object]) -> DocumentObject | Non
 
 
 def part() -> DocumentObject | None:
+    """The selected solid or mesh, or else the only visible one. A feature stands for its Body."""
+
     def is_likely(obj: DocumentObject) -> bool:
         return bool(obj) and is_part(obj) and not _body_of(obj) and not is_marker(obj)
 

@@ -29,7 +29,7 @@ class StudyForms:
 
     def __init__(self, study: DocumentObject, changed: Callable[[dict[str, Any]], object]) -> None:
         self._changed = changed
-        self.main, self.rare, self.printing = self._forms = [
+        self.main, self.advanced, self.printing = self._forms = [
             form.Form(self._edited) for _ in range(3)
         ]
         self._carried = tr("(carried in the document)")
@@ -45,7 +45,7 @@ class StudyForms:
         parts = [obj for obj in study.Document.Objects if obj == study.Part or is_part(obj)]
         for target, rows in (
             (self.main, _main_rows(study, parts)),
-            (self.rare, _rare_rows(study, list(filter(is_solid, parts)))),
+            (self.advanced, _advanced_rows(study, list(filter(is_solid, parts)))),
             (self.printing, _printing_rows()),
         ):
             for key, field in rows.items():
@@ -54,14 +54,14 @@ class StudyForms:
 
     def _enable(self) -> None:
         self.main.enable_row("volume_fraction", self.main["objective"] == "stiffness")
-        self.rare.enable_row("grid_origin", not self.rare["centre_grid"])
+        self.advanced.enable_row("grid_origin", not self.advanced["centre_grid"])
 
     def _edited(self, key: str) -> None:
         self._enable()
         value = next(each[key] for each in self._forms if key in each.fields)
         if key in ("centre_grid", "grid_origin"):
             key = "grid_origin"
-            value = None if self.rare["centre_grid"] else self.rare[key]
+            value = None if self.advanced["centre_grid"] else self.advanced[key]
         elif key == "grid_rotation":
             value = FreeCAD.Rotation(*value)
         if value != self._carried:
@@ -105,7 +105,7 @@ def _main_rows(study: DocumentObject, parts: list[DocumentObject]) -> Rows:
     }
 
 
-def _rare_rows(study: DocumentObject, solids: list[DocumentObject]) -> Rows:
+def _advanced_rows(study: DocumentObject, solids: list[DocumentObject]) -> Rows:
     rules = {"all": tr("Struts and the whole"), "paper": tr("Struts, but not BCC's")}
     criteria = {"safe": tr("Safe"), "paper": tr("Hill's, as in the paper")}
     strengths = {"yield": tr("Permanent strain"), "first_yield": tr("First yield")}

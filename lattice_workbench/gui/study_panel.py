@@ -1,4 +1,4 @@
-"""The panel of a study: its settings, its grid, and all that is missing or amiss."""
+"""The panel of a study: its settings, its grid, and the problems and warnings of its review."""
 
 from collections.abc import Callable
 from typing import Any
@@ -37,27 +37,28 @@ class StudyPanel(Panel):
         """Open the study. `new` holds its settings if the open transaction has just made it."""
         super().__init__(study, *offered_objects(study.Document))
         self.study, self._steps, self._is_new = study, steps, new is not None
-        self._made = new or {}
+        self._applied = new or {}
         """The settings that were changed, for the console."""
-        self._refused: dict[str, Any] = {}
+        self._pending: dict[str, Any] = {}
+        """The settings that `configure` has refused, which are tried again with each edit."""
         if not self._is_new:
             study.Document.openTransaction(tr("Edit Study"))
         if not study.Analyses and (found := analyses_in(study.Document)[:1]):
             configure(study, analyses=found)
-            self._made["analyses"] = found
+            self._applied["analyses"] = found
 
         self.forms = StudyForms(study, self._change)
         self.findings, self.warnings = qt.label(), qt.label()
         self.optimize = form.button(
             "optimize", tr("Optimize"), lambda: self._leave_for(steps.optimizing)
         )
-        self._offer = MaterialOffer(study, self._complete, lambda: self._change({}))
+        self._offer = MaterialOffer(study, self._complete_material, lambda: self._change({}))
         self.graded = form.Form(lambda key: self._change({}))
         self.graded.add("density", tr("Uniform density"), form.number(0.01, 1, 0.05, 3), 0.3)
         self.graded.add("points", tr("or CSV of points"), form.path("CSV (*.csv *.txt)"), "")
         grade = form.button("grade", tr("Grade"), self._grade)
         own = qt.label(tr("0 stands for the process's own figure."))
-        turn = form.button("turn", tr("Turn the grid to print best"), self._turn)
+        turn = form.button("turn", tr("Turn the grid to print best"), self._turn_grid)
         self._manifold = PackageOffer(self, MANIFOLD, lambda: self._change({}))
         self.form = qt.page(
             study.Label,
@@ -68,12 +69,12 @@ class StudyPanel(Panel):
             self.forms.main,
             self.warnings,
             self._manifold.widget,
-            form.Fold(tr("More options"), self.forms.rare),
+            form.Fold(tr("More options"), self.forms.advanced),
             form.Fold(tr("Printing"), form.row(own, self.forms.printing, turn, down=True)),
             form.Fold(tr("Without optimizing"), form.row(self.graded, grade, down=True)),
         )
         self._grid = study.ViewObject.Proxy.root
-        self._watcher = self.watcher(self._reviewed, self._refuse)
+        self._watcher = self.watcher(self._reviewed, self._show_error)
         self.on_closing.callback(self._grid.removeAllChildren)
         self._review = self.debounced(self._start_review, 400)
         self._change({})
@@ -99,11 +100,11 @@ class StudyPanel(Panel):
         self._watcher.stop()
         self._review.stop()
         self.warnings.clear()
-        self._refused |= settings
+        self._pending |= settings
         problem = ""
         try:
-            configure(self.study, **self._refused)
-            self._made, self._refused = self._made | self._refused, {}
+            configure(self.study, **self._pending)
+            self._applied, self._pending = self._applied | self._pending, {}
         except LatticeError as error:
             problem = str(error)
         self._offer.refresh()
@@ -112,34 +113,34 @@ class StudyPanel(Panel):
         except LatticeError as error:
             problem = str(error)
         if problem:
-            self._refuse(problem)
+            self._show_error(problem)
         else:
             self.findings.setText(qt.paragraphs([tr("Checking…")]))
             self.optimize.setEnabled(True)
             self._review.start()
 
-    def _turn(self) -> None:
+    def _turn_grid(self) -> None:
         if not self.reread():
             return
         try:
             rotation = suggest_grid_rotation(self.study)
         except LatticeError as error:
-            self._refuse(str(error))
+            self._show_error(str(error))
         else:
-            self.forms.rare["grid_rotation"] = rotation.toEuler()
+            self.forms.advanced["grid_rotation"] = rotation.toEuler()
             self._change({"grid_rotation": rotation})
 
-    def _complete(self) -> None:
+    def _complete_material(self) -> None:
         if not self.reread():
             return
         try:
             self.forms.main["yield_strength"] = strength = self._offer.accepted()
         except LatticeError as error:
-            self._refuse(str(error))
+            self._show_error(str(error))
         else:
             self._change({"yield_strength": strength})
 
-    def _refuse(self, message: str) -> None:
+    def _show_error(self, message: str) -> None:
         self.findings.setText(qt.error(message))
         self.optimize.setEnabled(False)
 
@@ -169,15 +170,16 @@ class StudyPanel(Panel):
             self.hand_over(lambda: successor(self.study))
 
     def _commit(self) -> bool:
-        if not self.reread() or self._refused:
+        if not self.reread() or self._pending:
             return False
         transactions.commit(self.study.Document)
         for obj, name in self._offer.completed:
             echo("complete_material", obj, name)
         if self._is_new:
-            echo("make_study", self._made.pop("part"), self._made.pop("analyses"), **self._made)
-        elif self._made:
-            echo("configure", self.study, **self._made)
+            part, analyses = self._applied.pop("part"), self._applied.pop("analyses")
+            echo("make_study", part, analyses, **self._applied)
+        elif self._applied:
+            echo("configure", self.study, **self._applied)
         return True
 
     def accept(self) -> None:

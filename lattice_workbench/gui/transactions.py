@@ -1,7 +1,7 @@
 """Steps of undo, as FreeCAD's transactions.
 
-A document ends its transaction only if that changed it. Otherwise it stays open in the application,
-and takes in whatever the user does next.
+A document closes a transaction only if that changed it. An empty one would stay open in the
+application and absorb the user's next edit, so it is closed there too.
 """
 
 from collections.abc import Iterator

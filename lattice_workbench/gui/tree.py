@@ -11,7 +11,7 @@ from ..document.study import Study
 
 def refresh_children(study: DocumentObject) -> None:
     if view := study.ViewObject:
-        view.ShowInTree = view.ShowInTree
+        view.ShowInTree = view.ShowInTree  # setting it makes FreeCAD ask for the children again
 
 
 class TreeRefresher:

@@ -29,7 +29,7 @@ def _catalogue(language: str) -> str:
 def _units(schema: int) -> dict[str, tuple[float, str]]:
     """The size and symbol of one unit for each quantity, fixed so that figures can be compared.
 
-    Most schemas name none for forces, and write mm*kg/s^2. They get those of their lengths' system.
+    Most schemas write a force as mm*kg/s^2, so forces get N or lbf, by the schema's unit of length.
     """
 
     def written(quantity: str) -> tuple[float, str]:

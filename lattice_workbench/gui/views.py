@@ -18,7 +18,7 @@ from .qt import icon_path
 from .tree import TreeRefresher, refresh_children
 from .user_locale import users_locale
 
-_WHILE_OPENING = 100  # milliseconds between looks at whether a document is all there
+_RETRY_MILLISECONDS = 100  # between attempts to draw while the document is still opening
 
 
 class View:
@@ -145,7 +145,7 @@ class DesignView(_SceneView):
     def attach(self, view: Any) -> None:
         from .result_display import ResultDisplay
 
-        self._due = False
+        self._is_redraw_due = False
         super().attach(view)
         self.display = ResultDisplay(view, self.root)
         self.complete()
@@ -166,7 +166,7 @@ class DesignView(_SceneView):
             if name not in view.PropertiesList:
                 view.addProperty(f"App::Property{kind}", name, "Lattice", tooltip)
                 setattr(view, name, default)
-        if view.SelectionStyle != "BoundBox":  # or one colour would hide all others
+        if view.SelectionStyle != "BoundBox":  # or the highlight would hide the field's colours
             view.SelectionStyle = "BoundBox"
 
     def updateData(self, obj: DocumentObject, name: str) -> None:
@@ -180,17 +180,17 @@ class DesignView(_SceneView):
 
     def redraw_soon(self) -> None:
         """Redraw once, after all properties have been set."""
-        if not getattr(self, "_due", True):
-            self._due = True
+        if not getattr(self, "_is_redraw_due", True):
+            self._is_redraw_due = True
             QtCore.QTimer.singleShot(0, self._redraw)
 
     def _redraw(self) -> None:
-        self._due, design = False, None
+        self._is_redraw_due, design = False, None
         with suppress(ReferenceError, RuntimeError):  # it may have been deleted meanwhile
             design = self.view.Object if self.view.Object.Centres else None
         if design and exists(design) and design.Visibility:
             if design.Document.Restoring:
-                QtCore.QTimer.singleShot(_WHILE_OPENING, self.redraw_soon)
+                QtCore.QTimer.singleShot(_RETRY_MILLISECONDS, self.redraw_soon)
                 return
             self.complete()
             self._hide_other_results()
@@ -232,6 +232,6 @@ def _give_view(obj: DocumentObject) -> None:
     if view and not isinstance(view.Proxy, View):
         visible = obj.Visibility
         view.Proxy = _VIEWS.get(f"{obj.LatticeType}View", ConditionView)()
-        if not hasattr(view.Proxy, "view"):  # FreeCAD attaches only the first that it is given
+        if not hasattr(view.Proxy, "view"):  # FreeCAD attaches only an object's first proxy
             view.Proxy.attach_late(view)
         view.Visibility = visible

@@ -1,4 +1,4 @@
-"""Long work in another process, watched from the event loop."""
+"""Running a long call in another process, which a Qt timer polls so that the GUI stays live."""
 
 import shutil
 import tempfile

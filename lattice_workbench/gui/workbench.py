@@ -1,4 +1,4 @@
-"""The toolbars and the menu."""
+"""Registering the commands, toolbars, menu and preferences page with FreeCAD."""
 
 import importlib
 from typing import Any

@@ -26,7 +26,7 @@ def measured(path):
 
 @pytest.fixture
 def written(document, folder):
-    """By FreeCAD, of a box that is turned a quarter and moved."""
+    """A function that has FreeCAD write a mesh file of a box, turned a quarter and moved."""
     part = as_mesh(document, Part.makeBox(4.5, 2, 1))
     part.Placement = Placement(Vector(10, 20, 30), Rotation(90, 0, 0))
 
@@ -89,7 +89,7 @@ def test_a_damaged_file_is_refused(written, suffix, changed, words):
 
 
 def model(items=ITEM, objects="", attributes=""):
-    """Its object 1 is a box of 4 by 2 by 1."""
+    """The XML of a 3MF model whose object 1 is a box of 4 by 2 by 1."""
     mesh = mesh_of(Part.makeBox(4, 2, 1))
     points = "".join(f'<vertex x="{x}" y="{y}" z="{z}"/>' for x, y, z in mesh.points)
     triangles = "".join(f'<triangle v1="{a}" v2="{b}" v3="{c}"/>' for a, b, c in mesh.triangles)

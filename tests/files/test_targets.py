@@ -99,7 +99,7 @@ def test_the_longest_name_can_be_written_and_twice(verified, folder):
 
 @pytest.fixture
 def held_open(monkeypatch):
-    """As Windows has it, for files whose names start with "open"."""
+    """Refuse to replace files whose names start with "open", as Windows does for open ones."""
     replace = Path.replace
 
     def refusing(self, target):
@@ -136,7 +136,7 @@ def test_the_command_line_names_every_file_that_it_kept_aside(verified, folder, 
 
 @pytest.fixture
 def inputs(folder, monkeypatch):
-    """They must be the same after the test."""
+    """Input files, which must be unchanged after the test."""
     monkeypatch.chdir(folder)
     Part.makeBox(10, 5, 5).exportStep("own.step")
     Path("job.csv").write_text(CLEAN)

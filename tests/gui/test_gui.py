@@ -1,7 +1,7 @@
 """The real GUI under Xvfb, with the workbench in a new user's Mod folder.
 
 The tests in drivers/ run inside it. Set SCREENSHOTS to a folder to keep what they photograph, and
-GUI_TESTS to part of a name to run only some. GUI_PATIENCE is how many seconds each wait may take.
+GUI_TESTS to an expression of pytest's -k to run only some. GUI_PATIENCE is the longest wait, in s.
 """
 
 import os

@@ -138,7 +138,7 @@ def add_acceleration(analysis: DocumentObject, acceleration: Point) -> DocumentO
         lw.add_acceleration(analysis, (0, 0, -19.6))
     """
     values = {"acceleration": require_vector(tr("acceleration"), acceleration)}
-    return _add_own(Acceleration, analysis, lambda _: None, values)
+    return _add_proxy(Acceleration, analysis, lambda _: None, values)
 
 
 def add_rotation(
@@ -180,7 +180,7 @@ def add_bearing_load(
         lw.add_bearing_load(analysis, part, "Face7", force=(0, 0, -2000))
     """
     values = {"force": require_vector(tr("force"), force)}
-    return _add_own(BearingLoad, analysis, _locator(part, faces, within), values)
+    return _add_proxy(BearingLoad, analysis, _locator(part, faces, within), values)
 
 
 def add_remote_load(
@@ -204,7 +204,8 @@ def add_remote_load(
         "force": require_vector(tr("force"), force),
         "moment": require_vector(tr("moment"), moment),
     }
-    return _add_own(RemoteLoad, analysis, _locator(part, faces, within), values | _at(point))
+    values |= _point_values(point)
+    return _add_proxy(RemoteLoad, analysis, _locator(part, faces, within), values)
 
 
 def add_pin_support(
@@ -221,7 +222,7 @@ def add_pin_support(
 
         lw.add_pin_support(analysis, part, "Face7")
     """
-    return _add_own(PinSupport, analysis, _locator(part, faces, within), {"axial": bool(axial)})
+    return _add_proxy(PinSupport, analysis, _locator(part, faces, within), {"axial": bool(axial)})
 
 
 def add_mass(
@@ -240,15 +241,15 @@ def add_mass(
 
         lw.add_mass(analysis, part, "Face2", mass=0.25)
     """
-    values = {"mass": require_number(tr("mass in kg"), mass, above=0), **_at(point)}
-    return _add_own(PointMass, analysis, _locator(part, faces, within), values)
+    values = {"mass": require_number(tr("mass in kg"), mass, above=0), **_point_values(point)}
+    return _add_proxy(PointMass, analysis, _locator(part, faces, within), values)
 
 
-def _at(point: Point | None) -> dict[str, Any]:
+def _point_values(point: Point | None) -> dict[str, Any]:
     return {} if point is None else {"centred": False, "point": require_vector(tr("point"), point)}
 
 
-def _add_own(
+def _add_proxy(
     kind: type[Proxy],
     analysis: DocumentObject,
     locate: Callable[[DocumentObject], None],

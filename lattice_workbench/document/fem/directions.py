@@ -23,10 +23,10 @@ _STRAIGHT = 1e-6
 
 
 def direction_of(force: DocumentObject, first: Part.Shape | None, warnings: list[str]) -> Vector:
-    """The unit vector of a force whose `first` shape is given, or is None within a marker."""
+    """The unit vector of a force. `first` is the first shape it acts on; None within a marker."""
     stored = force.DirectionVector
     if force.Direction:
-        found = _linked(force) * (-1 if force.Reversed else 1)
+        found = _linked_direction(force) * (-1 if force.Reversed else 1)
     elif first is None or not stored.Length:
         raise InputError(
             tr(
@@ -35,12 +35,13 @@ def direction_of(force: DocumentObject, first: Part.Shape | None, warnings: list
             )
         )
     elif first.ShapeType != "Face":
-        return _unlinked(force, warnings)
+        return _stored_direction(force, warnings)
     elif stored.cross(force.NormalDirection).Length < _STRAIGHT:
-        found = first.normalAt(*_middle(first)) * np.sign(stored.dot(force.NormalDirection))
+        sign = np.sign(stored.dot(force.NormalDirection))
+        found = first.normalAt(*_middle_parameters(first)) * sign
     else:
-        found = _as_fem_has_it(force)
-    if force.References and not (other := _as_fem_has_it(force)).isEqual(found, 1e-4):
+        found = _fem_direction(force)
+    if force.References and not (other := _fem_direction(force)).isEqual(found, 1e-4):
         warnings.append(
             tr(
                 "{name!r} is taken along {direction}, as its geometry lies. "
@@ -53,14 +54,14 @@ def direction_of(force: DocumentObject, first: Part.Shape | None, warnings: list
     return found
 
 
-def _as_fem_has_it(force: DocumentObject) -> Vector:
+def _fem_direction(force: DocumentObject) -> Vector:
     """The direction that FEM would use. Before `Normals`, that was in the container's axes."""
     if hasattr(force, "Normals"):
         return force.DirectionVector
     return container_placement(force.References[0][0]).Rotation.multVec(force.DirectionVector)
 
 
-def _unlinked(force: DocumentObject, warnings: list[str]) -> Vector:
+def _stored_direction(force: DocumentObject, warnings: list[str]) -> Vector:
     stored = force.DirectionVector
     if force.Reversed and stored.isEqual(Vector(0, 0, 1), 1e-12):
         warnings.append(
@@ -74,7 +75,7 @@ def _unlinked(force: DocumentObject, warnings: list[str]) -> Vector:
     return stored
 
 
-def _linked(force: DocumentObject) -> Vector:
+def _linked_direction(force: DocumentObject) -> Vector:
     target, elements = force.Direction
     if target.TypeId in _DATUMS:
         return global_placement(target).Rotation.multVec(Vector(*_DATUMS[target.TypeId]))
@@ -82,7 +83,7 @@ def _linked(force: DocumentObject) -> Vector:
     if len(shape.Faces) == 1 and (face := shape.Faces[0]).findPlane():
         if isinstance(face.Surface, Part.Plane):
             return face.Surface.Axis
-        return face.Surface.normal(*_middle(face)).normalize()
+        return face.Surface.normal(*_middle_parameters(face)).normalize()
     if not shape.Faces and len(shape.Edges) == 1 and not (edge := shape.Edges[0]).Degenerated:
         chord = edge.valueAt(edge.LastParameter) - edge.valueAt(edge.FirstParameter)
         if isinstance(edge.Curve, Part.Line):
@@ -94,6 +95,6 @@ def _linked(force: DocumentObject) -> Vector:
     )
 
 
-def _middle(face: Part.Face) -> tuple[float, float]:
+def _middle_parameters(face: Part.Face) -> tuple[float, float]:
     u0, u1, v0, v1 = face.ParameterRange
     return (u0 + u1) / 2, (v0 + v1) / 2

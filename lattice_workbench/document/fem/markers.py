@@ -18,7 +18,7 @@ from ..shapes import DocumentObject, global_shape, is_mesh, named_shapes
 Point = Sequence[float]
 _THINNEST = 1e-4  # mm
 _COLOUR, _TRANSPARENCY = (1.0, 0.55, 0.1), 60
-_MARKED = (
+_MARKER_PROPERTIES = (
     Property(
         "Within", "LinkGlobal", "Marker", "The solid inside which it acts on the part's surface"
     ),
@@ -60,7 +60,7 @@ def require_markable(part: DocumentObject, faces: Sequence[str], marker: Documen
 def mark(
     condition: DocumentObject, part: DocumentObject, faces: Sequence[str], marker: DocumentObject
 ) -> None:
-    for each in _MARKED:
+    for each in _MARKER_PROPERTIES:
         condition.addProperty(f"App::Property{each.kind}", each.name, each.group, each.tooltip)
     condition.Within, condition.ActsOn = marker, [(part, tuple(faces) or ("",))]
 
@@ -106,7 +106,7 @@ def marker_of(obj: DocumentObject) -> Marker:
 
 
 def add_box(document: Any, start: Point, end: Point) -> DocumentObject:
-    """A marker along the document's axes, between two opposite corners in mm."""
+    """Add a box as a marker, along the document's axes between two opposite corners in mm."""
     _require_finite(start, end)
     sizes = [abs(b - a) for a, b in zip(start, end, strict=True)]
     if min(sizes) < _THINNEST:
@@ -121,7 +121,7 @@ def add_box(document: Any, start: Point, end: Point) -> DocumentObject:
 
 
 def add_cylinder(document: Any, start: Point, end: Point, diameter: float) -> DocumentObject:
-    """A marker between the centres of its two ends, in mm."""
+    """Add a cylinder as a marker, between the centres of its two ends, in mm."""
     _require_finite(start, end)
     axis = Vector(*end) - Vector(*start)
     require_number(tr("cylinder's diameter"), diameter, at_least=_THINNEST, unit="mm")

@@ -15,9 +15,9 @@ from ...study.workpiece import Workpiece
 from ...translation import tr, translatable
 from ..shapes import DocumentObject, referenced_shapes
 
-_LEAST_YIELD_STRAIN = 1e-4
-_NEARLY = 1e-4  # of the part's volume
-_TYPICAL = "TypicalValuesOf"
+_LEAST_YIELD_STRAIN = 1e-4  # anything less is taken for a mistake in the units
+_SHARE_TOLERANCE = 1e-4  # of the part's volume
+_TYPICAL_KEY = "TypicalValuesOf"
 _ENTRIES = {
     "YoungsModulus": (translatable("Young's modulus"), "MPa", "70 GPa"),
     "PoissonRatio": (translatable("Poisson's ratio"), "", "0.3"),
@@ -34,8 +34,8 @@ def materials_of(
     if part is None or rest == cards:
         return rest
     shares = {card: _share(card, part) for card in cards if card.References}
-    found = [card for card, share in shares.items() if share > _NEARLY]
-    if sum(shares.values()) > 1 - _NEARLY:
+    found = [card for card, share in shares.items() if share > _SHARE_TOLERANCE]
+    if sum(shares.values()) > 1 - _SHARE_TOLERANCE:
         return found
     if not found + rest:
         raise InputError(
@@ -139,7 +139,7 @@ def complete_material(obj: DocumentObject, name: str) -> None:
     card = material_card(typical_material(name), name)
     lacking = {key: card[key] for key in _ENTRIES if not _entry(obj, key)}
     if lacking:
-        obj.Material = {**obj.Material, **lacking, _TYPICAL: name}
+        obj.Material = {**obj.Material, **lacking, _TYPICAL_KEY: name}
 
     for study in obj.InListRecursive if "YieldStrength" in lacking else []:
         if getattr(study, "LatticeType", None) == "Study" and not study.YieldStrength:
@@ -147,7 +147,7 @@ def complete_material(obj: DocumentObject, name: str) -> None:
 
 
 def material_warnings(obj: DocumentObject, yield_strength: float) -> Iterator[str]:
-    if name := obj.Material.get(_TYPICAL):
+    if name := obj.Material.get(_TYPICAL_KEY):
         yield tr(
             "{name!r} has typical values of {typical}. Check them against your supplier's.",
             name=obj.Label,

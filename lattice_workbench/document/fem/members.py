@@ -86,7 +86,7 @@ def _displacement(obj: DocumentObject, analysis: Analysis) -> None:
     analysis.conditions.append(replace(_located(obj), distances=distances))
 
 
-def _of_one_kind(obj: DocumentObject) -> Condition:
+def _located_on_one_kind(obj: DocumentObject) -> Condition:
     located = _located(obj)
     if len({each.shape.ShapeType for each in located.shapes}) > 1:
         raise InputError(
@@ -99,7 +99,7 @@ def _of_one_kind(obj: DocumentObject) -> Condition:
 
 
 def _force(obj: DocumentObject, analysis: Analysis) -> None:
-    located, size = _of_one_kind(obj), _magnitude(obj, "Force", "N")
+    located, size = _located_on_one_kind(obj), _magnitude(obj, "Force", "N")
     first = None if located.marker else located.shapes[0].shape
     direction = direction_of(obj, first, analysis.warnings)
     analysis.conditions.append(replace(located, force=size * unit(np.array(direction))))
@@ -128,7 +128,7 @@ def _vector(obj: DocumentObject, name: str) -> Floats:
     return np.array([require_number(called, x) for x in getattr(obj, name)])
 
 
-def _require_some(obj: DocumentObject, *amounts: Floats) -> None:
+def _require_nonzero(obj: DocumentObject, *amounts: Floats) -> None:
     if not np.any(amounts):
         raise InputError(tr("{name!r} is zero. Give it a value, or delete it.", name=obj.Label))
 
@@ -138,7 +138,7 @@ def _point(obj: DocumentObject) -> Floats | None:
 
 
 def _bearing_load(obj: DocumentObject, analysis: Analysis) -> None:
-    _require_some(obj, force := _vector(obj, "Force"))
+    _require_nonzero(obj, force := _vector(obj, "Force"))
     analysis.conditions.append(replace(_located(obj, only_faces=True), kind="bearing", force=force))
 
 
@@ -149,8 +149,8 @@ def _remote_load(obj: DocumentObject, analysis: Analysis) -> None:
 def _add_remote(
     obj: DocumentObject, analysis: Analysis, point: Floats | None, force: Floats, moment: Floats
 ) -> None:
-    _require_some(obj, force, moment)
-    located = _of_one_kind(obj)
+    _require_nonzero(obj, force, moment)
+    located = _located_on_one_kind(obj)
     analysis.conditions.append(
         replace(located, kind="remote", point=point, force=force, moment=moment)
     )
@@ -165,12 +165,12 @@ def _pin_support(obj: DocumentObject, analysis: Analysis) -> None:
 def _point_mass(obj: DocumentObject, analysis: Analysis) -> None:
     mass = require_number(tr("mass of {name!r}, in kg,", name=obj.Label), obj.Mass, above=0)
     analysis.conditions.append(
-        replace(_of_one_kind(obj), kind="mass", mass=mass, point=_point(obj))
+        replace(_located_on_one_kind(obj), kind="mass", mass=mass, point=_point(obj))
     )
 
 
 def _acceleration(obj: DocumentObject, analysis: Analysis) -> None:
-    _require_some(obj, acceleration := _vector(obj, "Acceleration"))
+    _require_nonzero(obj, acceleration := _vector(obj, "Acceleration"))
     analysis.gravity = analysis.gravity + acceleration
 
 
@@ -207,7 +207,7 @@ def _centrifugal(obj: DocumentObject, analysis: Analysis) -> None:
     if len(lines) != 1 or not isinstance(getattr(lines[0], "Curve", None), Part.Line):
         raise InputError(tr("The axis of {name!r} must be one straight edge.", name=obj.Label))
     line, frequency = lines[0].Curve, value_of(obj, "RotationFrequency", "1/s")
-    _require_some(obj, np.array(frequency))
+    _require_nonzero(obj, np.array(frequency))
     analysis.spins.append(
         Spin(obj.Label, np.array(line.Location), np.array(line.Direction), frequency)
     )

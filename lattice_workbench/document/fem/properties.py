@@ -40,11 +40,11 @@ _REFUSED = {
 }
 _RIGID = translatable("a rigid body")
 _NUMBERS = {"Float": "value", "Bool": "value", "PropertyRotation": "A"}
-_RAMP = ["0,0", "1,1"]
-"""The amplitude that changes nothing."""
+_NEUTRAL_AMPLITUDE = ["0,0", "1,1"]
 
 
 def fem_type(obj: DocumentObject) -> str:
+    """The kind of a FEM object: its proxy's type, the workbench's, or else FreeCAD's own."""
     own = getattr(obj, "LatticeType", obj.TypeId)
     return getattr(getattr(obj, "Proxy", None), "Type", own)
 
@@ -69,7 +69,7 @@ def value_of(obj: DocumentObject, name: str, units: str) -> float:
 
 
 def require_understood(obj: DocumentObject) -> None:
-    """Refuse the switches that would change the physics."""
+    """Refuse an object with options that change the physics and are not supported."""
     for name, value in getattr(obj, "LostOnOpening", {}).items():
         if name in ("Rotation", _RIGID) or (value == "true" and name in ("Suppressed", *_REFUSED)):
             raise InputError(
@@ -80,9 +80,10 @@ def require_understood(obj: DocumentObject) -> None:
                     property=tr(name),
                 )
             )
-    ramps = [text.replace(" ", "") for text in getattr(obj, "AmplitudeValues", [])] == _RAMP
+    amplitude = [text.replace(" ", "") for text in getattr(obj, "AmplitudeValues", [])]
+    is_neutral = amplitude == _NEUTRAL_AMPLITUDE
     for name, refusal in _REFUSED.items():
-        if getattr(obj, name, False) and not (name == "EnableAmplitude" and ramps):
+        if getattr(obj, name, False) and not (name == "EnableAmplitude" and is_neutral):
             raise InputError(tr(refusal, name=obj.Label, property=name))
 
 
@@ -123,7 +124,7 @@ def note_losses(document: Any) -> None:
     path = Path(document.FileName)
     if _version(document.getProgramVersion()) <= _version(".".join(FreeCAD.Version()[:2])):
         return
-    for identity, saved in _saved(path, path.is_file() and path.stat().st_mtime_ns).items():
+    for identity, saved in _saved_values(path, path.is_file() and path.stat().st_mtime_ns).items():
         obj = document.getObject(identity[0])
         if not obj or identity[1] != obj.ID or hasattr(obj, "LostOnOpening"):
             continue
@@ -143,7 +144,7 @@ def _version(text: str) -> list[int]:
 
 
 @lru_cache(maxsize=4)
-def _saved(path: Path, changed: int) -> dict[tuple[str, int], dict[tuple[str, str], str]]:
+def _saved_values(path: Path, changed: int) -> dict[tuple[str, int], dict[tuple[str, str], str]]:
     """The file's values other than 0 or false, by (object name, id), then (property, type)."""
     if not zipfile.is_zipfile(path):
         return {}

@@ -16,18 +16,18 @@ from .transforms import TRANSFORM
 
 MATERIAL = "Fem::MaterialCommon"
 _RIGID_BODY = "Fem::ConstraintRigidBody"
-_UNHELD = translatable("The part is not held in {name!r}. Add a support.")
-_UNLOADED = translatable(
+_NO_SUPPORT = translatable("The part is not held in {name!r}. Add a support.")
+_NO_LOAD = translatable(
     "{name!r} has no load. Add a force, a pressure or self weight; a prescribed displacement is "
     "not enough, because a weaker part resists it less."
 )
-_NEEDS = {
+_REQUIRED_KINDS = {
     (MATERIAL,): translatable("{name!r} has no material. Add one, with a yield strength."),
-    ("Fem::ConstraintFixed", "Fem::ConstraintDisplacement", "PinSupport", _RIGID_BODY): _UNHELD,
+    ("Fem::ConstraintFixed", "Fem::ConstraintDisplacement", "PinSupport", _RIGID_BODY): _NO_SUPPORT,
     (
         *(f"Fem::Constraint{kind}" for kind in ("Force", "Pressure", "SelfWeight", "Centrif")),
         *(_RIGID_BODY, "BearingLoad", "RemoteLoad", "Acceleration"),
-    ): _UNLOADED,
+    ): _NO_LOAD,
 }
 _IGNORED = (
     "Fem::FemSolverObject",
@@ -36,7 +36,7 @@ _IGNORED = (
     "Fem::FemPostObject",
     "App::TextDocument",
 )
-"""The types that say nothing of the part or its loads, as section prints and plots do not."""
+"""The types of members that say nothing of the part or its loads."""
 
 
 def read_analysis(
@@ -60,7 +60,7 @@ def read_analysis(
             with problems.collected():
                 _read_member(member, obj, analysis)
         present = set(map(fem_type, found))
-        for kinds, lack in _NEEDS.items():
+        for kinds, lack in _REQUIRED_KINDS.items():
             if present.isdisjoint(kinds):
                 problems.messages.append(tr(lack, name=obj.Label))
         with problems.collected():
@@ -68,7 +68,7 @@ def read_analysis(
     supports = [each.is_support for each in analysis.conditions]
     pushed = [not (each.is_support or each.mass) for each in analysis.conditions]
     if not any(supports) or not (any(pushed) or analysis.gravity.any() or analysis.spins):
-        raise InputError(tr(_UNLOADED if any(supports) else _UNHELD, name=obj.Label))
+        raise InputError(tr(_NO_LOAD if any(supports) else _NO_SUPPORT, name=obj.Label))
     return analysis
 
 
@@ -122,6 +122,7 @@ def material_cards(analyses: Iterable[DocumentObject]) -> Iterator[DocumentObjec
 
 
 def members(group: DocumentObject) -> Iterator[DocumentObject]:
+    """The active materials, supports and loads of an analysis, also from its sub-groups."""
     for obj in group.Group:
         if getattr(obj, "Suppressed", False) or _is_ignored(obj):
             continue

@@ -20,7 +20,7 @@ def apply_transform(obj: DocumentObject, analysis: Analysis) -> None:
     """Turn the axes of the conditions read so far. Split one that is only partly on its faces."""
     faces, label = named_shapes(obj, obj.References), repr(obj.Label)
     is_round = obj.TransformType == "Cylindrical"
-    axes = _along(obj) if is_round else _axes(obj)
+    axes = _cylindrical_axes(obj) if is_round else _rectangular_axes(obj)
     changed = []
 
     def transformed(each: Condition) -> Iterator[Condition]:
@@ -49,12 +49,12 @@ def apply_transform(obj: DocumentObject, analysis: Analysis) -> None:
         )
 
 
-def _along(obj: DocumentObject) -> Floats:
+def _cylindrical_axes(obj: DocumentObject) -> Floats:
     """Cylindrical axes (3, 3), of which only the last is constant. FreeCAD 0.20 reverses it."""
     return np.outer([0, 0, 1 if hasattr(obj, "Rotation") else -1], obj.Axis)
 
 
-def _axes(obj: DocumentObject) -> Floats:
+def _rectangular_axes(obj: DocumentObject) -> Floats:
     """The local x, y and z as rows (3, 3). FreeCAD 0.20 turns them backward, about one axis."""
     if hasattr(obj, "Rotation"):
         turn = obj.Rotation

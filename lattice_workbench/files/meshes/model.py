@@ -25,7 +25,7 @@ _LONGEST_VALUE = 100  # characters. Only switches and numbers are wanted of the 
 
 
 class Use(NamedTuple):
-    """A component or a build item."""
+    """A reference to an object, with its transform: a component or a build item."""
 
     part: str
     """The file in the package that has the object."""

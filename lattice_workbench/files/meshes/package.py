@@ -1,4 +1,4 @@
-"""The ZIP archive of a 3MF file, read within limits that follow from its size on the disk."""
+"""The ZIP archive of a 3MF file, read as a stream within limits that guard against ZIP bombs."""
 
 import json
 import posixpath
@@ -17,11 +17,11 @@ _MB = 10**6
 _LARGEST_MB, _LARGEST_SETTINGS_MB, _LONGEST_TAG_MB = 1000, 10, 5
 _DEEPEST = 32  # a vertex is 6 deep
 _FREE_BYTES, _MOST_INFLATION = 10 * _MB, 100  # meshes pack to about a tenth
-_FREE_ELEMENTS = 300_000  # and one for each byte, though a vertex packs to several
+_FREE_ELEMENTS = 300_000  # plus one for each byte of the archive; a vertex packs to several
 
 
 def normal_name(part: str) -> str:
-    """The name of a file in a package, as they are compared: in any letter case."""
+    """The name of a file in a package, in the form that is compared: absolute and lower case."""
     return posixpath.normpath("/" + unquote(part).replace("\\", "/").lstrip("/")).lower()
 
 
@@ -75,7 +75,7 @@ class Package:
                     tr("Its {part} has tags nested over {most} deep.", part=part, most=_DEEPEST)
                 )
             if self._elements_left < 0:
-                raise _inflated(part)
+                raise _zip_bomb_error(part)
             start(name, attributes)
 
         def leave(name: str) -> None:
@@ -116,9 +116,9 @@ class Package:
             raise InputError(tr("Its {part} is larger than {most} MB.", part=part, most=largest_mb))
         self._bytes_left -= info.file_size
         if self._bytes_left < 0:
-            raise _inflated(part)
+            raise _zip_bomb_error(part)
         return self._archive.open(info)
 
 
-def _inflated(part: str) -> InputError:
+def _zip_bomb_error(part: str) -> InputError:
     return InputError(tr("Its {part} unpacks to far more than a model of its size.", part=part))

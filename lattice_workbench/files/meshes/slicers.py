@@ -1,4 +1,4 @@
-"""What slicers add to a 3MF file: which meshes are printed, and what the objects are called.
+"""The slicers' additions to a 3MF file: which meshes are printed, and the objects' names.
 
 PrusaSlicer 2 joins an object's volumes into one mesh, and lists their ranges of triangles. Bambu
 Studio, OrcaSlicer and PrusaSlicer 3 make each a component. Cura marks objects in the model itself.
@@ -21,7 +21,7 @@ _DRAIN_HOLES = "/metadata/slic3r_pe_sla_drain_holes.txt"
 
 
 class Role(Enum):
-    """What a mesh is for."""
+    """The purpose of a mesh in a slicer's project."""
 
     PART = auto()
     NEGATIVE = auto()
@@ -123,7 +123,7 @@ class Project:
 
     def notes(self, left_out: Counter[Role]) -> Iterator[str]:
         for role, count in left_out.items():
-            yield _left_out(role, count)
+            yield _left_out_note(role, count)
         if self._is_drilled:
             yield tr("The drain holes that the slicer drills were left out.")
         if self._plates > 1:
@@ -145,7 +145,7 @@ def cura_role(obj: ModelObject, use: Use) -> Role | None:
     return next(marks, None)
 
 
-def stands_for(obj: ModelObject, component: Use) -> bool:
+def is_own_mesh(obj: ModelObject, component: Use) -> bool:
     """Whether the component is the object's own mesh, and not one that Cura has attached to it."""
     own = obj.metadata.get("mesh_node_objectid")
     return not obj.triangles and own in (None, str(component.number))
@@ -176,7 +176,7 @@ def _role(name: str) -> Role:
     return _ROLES[name]
 
 
-def _left_out(role: Role, count: int) -> str:
+def _left_out_note(role: Role, count: int) -> str:
     one, several = {
         Role.NEGATIVE: (
             tr("A negative volume with nothing to cut was left out."),

@@ -17,12 +17,12 @@ from ...spatial.mesh import TriangleMesh
 from ...translation import tr
 from .model import Model, ModelObject, Use
 from .package import Package, normal_name
-from .slicers import Component, Project, Role, Span, component_role, cura_role, stands_for
+from .slicers import Component, Project, Role, Span, component_role, cura_role, is_own_mesh
 
 _MOST_OBJECTS, _MOST_TRIANGLES, _DEEPEST = 5000, 10_000_000, 32
-_BOX = 12  # triangles
-_FLUSH = 0.01  # mm, far less than a layer
-_DAMAGE = (
+_BOX_TRIANGLES = 12  # a sliced file may hold a box in place of the part
+_BED_TOLERANCE = 0.01  # mm, far less than a layer
+_PARSING_ERRORS = (
     *(zipfile.BadZipFile, zlib.error, expat.ExpatError),
     *(EOFError, LookupError, OverflowError, RuntimeError, ValueError),
 )
@@ -43,7 +43,7 @@ class PrintedObject(NamedTuple):
 
 
 class Plate(NamedTuple):
-    """What a 3MF file prints."""
+    """The printed contents of a 3MF file."""
 
     objects: list[PrintedObject]
     notes: list[str]
@@ -70,20 +70,20 @@ def read_3mf(path: PathLike) -> Plate:
     """The objects that are to be printed."""
     try:
         with zipfile.ZipFile(path) as archive:
-            return _Build(Package(archive, Path(path).stat().st_size)).plate()
+            return _BuildReader(Package(archive, Path(path).stat().st_size)).plate()
     except InputError as error:
         raise InputError(tr("Cannot use {path}. {why}", path=path, why=error)) from None
     except KeyError as error:
         raise InputError(
             tr("{path} is damaged: an element lacks its {name}.", path=path, name=error)
         ) from None
-    except _DAMAGE as error:
+    except _PARSING_ERRORS as error:
         raise InputError(
             tr("{path} is damaged, or is not a 3MF file: {error!s:.200}.", path=path, error=error)
         ) from None
 
 
-class _Build:
+class _BuildReader:
     """The walk from the build items of a package, through their components, to the meshes."""
 
     def __init__(self, package: Package) -> None:
@@ -103,16 +103,16 @@ class _Build:
             elif volumes := self._printed(item):
                 found.append((self._name(item), volumes))
         sizes = [each.span.stop - each.span.start for _, volumes in found for each in volumes]
-        if self._project.is_sliced and max(sizes, default=0) <= _BOX:
-            raise _sliced()
+        if self._project.is_sliced and max(sizes, default=0) <= _BOX_TRIANGLES:
+            raise _sliced_file_error()
         notes = list(self._project.notes(self._left_out))
         if not found:
             raise InputError(" ".join([tr("It builds no mesh."), *notes]))
         objects = [stage for item, each in enumerate(found) for stage in _stages(item, *each)]
         meshes = (mesh for obj in objects for mesh in (*obj.added, *obj.subtracted))
-        _require_few(sum(len(mesh.triangles) for mesh in meshes))
+        _require_within_limit(sum(len(mesh.triangles) for mesh in meshes))
         if self._project.has_bed:
-            notes += _sunk(objects)
+            notes += _below_bed_notes(objects)
         return Plate(objects, notes, self._model(self._root).millimetres)
 
     def _printed(self, item: Use) -> list[_Volume]:
@@ -123,7 +123,7 @@ class _Build:
         self._left_out.update(each.span.role for each in volumes if each.span.role not in kept)
         volumes = [each for each in volumes if each.span.role in kept]
         self._triangles += sum(each.span.stop - each.span.start for each in volumes)
-        _require_few(self._triangles)
+        _require_within_limit(self._triangles)
         return volumes
 
     def _volumes(
@@ -145,13 +145,13 @@ class _Build:
             raise InputError(tr("It places over {most:,} objects.", most=_MOST_OBJECTS))
         count = len(obj.triangles) // 3
         if spans:
-            _require_whole(spans, count, self._name(use))
+            _require_spans_fit(spans, count, self._name(use))
             yield from (_Volume(obj, span, matrix) for span in spans)
         elif count:
             yield _Volume(obj, Span(0, count, role or Role.PART), matrix)
         for place, component in enumerate(obj.components):
             own = component_role(listed, place, component.number)
-            inherited = role if stands_for(obj, component) else None
+            inherited = role if is_own_mesh(obj, component) else None
             yield from self._volumes(
                 component, matrix, own or inherited, [] if own else listed, depth + 1
             )
@@ -169,25 +169,25 @@ class _Build:
         if (obj := self._model(use.part).objects.get(use.number)) is not None:
             return obj
         if self._project.is_sliced:
-            raise _sliced()
+            raise _sliced_file_error()
         raise InputError(
             tr("It places an object {number} that it does not have.", number=use.number)
         )
 
     def _model(self, part: str) -> Model:
         if self._project.is_sliced and part not in self._package:
-            raise _sliced()
+            raise _sliced_file_error()
         if part not in self._models:
             self._models[part] = Model(self._package, part)
         return self._models[part]
 
 
-def _require_few(triangles: int) -> None:
+def _require_within_limit(triangles: int) -> None:
     if triangles > _MOST_TRIANGLES:
         raise InputError(tr("It builds more than {most:,} triangles.", most=_MOST_TRIANGLES))
 
 
-def _sliced() -> InputError:
+def _sliced_file_error() -> InputError:
     return InputError(
         tr(
             "It is a sliced file: it holds G-code for a printer, and at most a box in place of "
@@ -210,8 +210,8 @@ def _role_of_kind(obj: ModelObject, number: int) -> Role | None:
     return None
 
 
-def _require_whole(spans: list[Span], count: int, name: str) -> None:
-    """A program that changes a mesh may leave the slicer's list of its volumes as it was."""
+def _require_spans_fit(spans: list[Span], count: int, name: str) -> None:
+    """Refuse ranges that do not tile the mesh, as when another program has edited it since."""
     starts, stops = zip(*sorted(span[:2] for span in spans), strict=True)
     if (*starts, count) != (0, *stops) or any(span.start >= span.stop for span in spans):
         raise InputError(
@@ -246,9 +246,9 @@ def _stages(item: int, name: str, volumes: list[_Volume]) -> list[PrintedObject]
     return stages
 
 
-def _sunk(objects: list[PrintedObject]) -> Iterator[str]:
+def _below_bed_notes(objects: list[PrintedObject]) -> Iterator[str]:
     depths = [(-min(mesh.points[:, 2].min() for mesh in obj.added), obj.name) for obj in objects]
-    if names := dict.fromkeys(repr(name) for depth, name in depths if depth > _FLUSH):
+    if names := dict.fromkeys(repr(name) for depth, name in depths if depth > _BED_TOLERANCE):
         yield tr(
             "The slicer cuts off up to {depth:.3g mm} of {names} at its bed. Here that is kept.",
             depth=max(depths)[0],

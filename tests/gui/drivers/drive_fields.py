@@ -33,7 +33,7 @@ from lattice_workbench.gui.form import Form
 
 @contextmanager
 def no_edit_reported():
-    """As when the signals of the fields do not reach Python."""
+    """A block in which the signals of the fields do not reach Python."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(Form, "_report", lambda self, key: None)
         yield

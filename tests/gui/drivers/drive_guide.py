@@ -35,7 +35,7 @@ INCHES = 3
 
 
 def angle_bracket(document):
-    """In a Body that is off the origin, with a bore and a round end."""
+    """A bracket with a bore and a round end, in a Body that is off the origin."""
     foot = Part.makeBox(14, 12, 18)
     arm = Part.makeBox(12, 12, 10, Vector(14, 0, 0))
     arm = arm.fuse(Part.makeCylinder(6, 10, Vector(26, 6, 0)))

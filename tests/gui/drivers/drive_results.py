@@ -66,7 +66,7 @@ def stands_under(child, study):
 
 
 def lug(document):
-    """With a bore, pads and a skin on one face."""
+    """A study of a lug with a bore, pads and a skin on one face."""
     shape = Part.makeBox(20, 10, 15).fuse(
         Part.makeCylinder(7.5, 10, Vector(20, 0, 7.5), Vector(0, 1, 0))
     )

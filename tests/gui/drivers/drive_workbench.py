@@ -293,7 +293,7 @@ def test_a_document_that_was_saved_headless_is_shown():
 
 
 def test_what_another_process_finds_is_told_in_the_users_language(document, folder, monkeypatch):
-    """It comes last, since Qt's own buttons stay in that language."""
+    """This test comes last, since Qt's own buttons stay in that language."""
     english = "{name!r} has no material. Add one, with a yield strength."
     (folder / "GradedLattice_de.ts").write_text(
         f"<TS><message><source>{english}</source>"

@@ -27,7 +27,7 @@ def wait_for(condition):
 
 
 def handle_events(milliseconds=0):
-    """Those that are due, such as a redraw that was put off until the event loop's next turn."""
+    """Run the event loop, for such events as a redraw that was put off until its next turn."""
     loop = QtCore.QEventLoop()
     QtCore.QTimer.singleShot(milliseconds, loop.quit)
     loop.exec_()
@@ -94,7 +94,7 @@ def press(button):
 
 
 def click_at(*point):
-    """With the left button, where the 3D view shows that point of the document."""
+    """Click the left button where the 3D view shows that point of the document."""
     handle_events()
     pixel = Gui.activeView().getPointOnScreen(FreeCAD.Vector(*point))
     x, y = np.divide(pixel, Gui.activeView().getSize())  # Qt's pixels may be larger
@@ -134,7 +134,7 @@ def tree_item(obj):
 
 
 def shown_as_printed(design):
-    """Its display, once that has the built part."""
+    """Wait until the design's display has the built part, and return the display."""
     display = design.ViewObject.Proxy.display
     wait_for(lambda: display.is_printed)
     return display
@@ -267,7 +267,7 @@ def report_view():
 
 @contextmanager
 def numbers_of(language):
-    """As FreeCAD's preference for the format of numbers sets it."""
+    """A block with that language's format of numbers, set as FreeCAD's preference does."""
     before = QtCore.QLocale()
     QtCore.QLocale.setDefault(QtCore.QLocale(language))
     try:
@@ -278,7 +278,7 @@ def numbers_of(language):
 
 @contextmanager
 def units(schema):
-    """From FreeCAD 1.0 on, a document has its own."""
+    """A block with that unit schema. From FreeCAD 1.0 on, each document has its own."""
     before = FreeCAD.Units.getSchema()
     if hasattr(FreeCAD.ActiveDocument, "UnitSystem"):
         FreeCAD.ActiveDocument.UnitSystem = schema
