@@ -6,14 +6,13 @@ import ObjectsFem
 import Part
 import pytest
 from fem_solver import furthest_by_fem
-from FreeCAD import Placement, Rotation, Vector
-from parts import LEFT, RIGHT, TOP, box, held, model_of, random_response
+from FreeCAD import Rotation, Vector
+from parts import EYE, LEFT, PIVOT, RIGHT, TOP, box, held, lever, model_of, random_response
 from programs import DATA
 from shapes import plain_study
 
 import lattice_workbench as lw
 from lattice_workbench.cli.job_file import read_job
-from lattice_workbench.document.fem.builder import add_shape
 from lattice_workbench.document.reading import setup_of
 from lattice_workbench.geometry.solid.tessellation import face_triangles
 from lattice_workbench.models.built.resolution import Resolution
@@ -23,21 +22,6 @@ from lattice_workbench.problem.loads import sample
 from lattice_workbench.progress import silent
 
 ASKEW = Rotation(Vector(1, 2, 3), 40)
-PIVOT, EYE = np.array([5.2, 2.5, 5.1]), np.array([16.5, 2.5, 5.1])
-
-
-def lever(document, turn=None):
-    """The part; its bores at the PIVOT and the EYE; and its far end, at x = 22."""
-    shape = Part.makeBox(22, 5, 10.2)
-    for x, _, z in (PIVOT, EYE):
-        shape = shape.cut(Part.makeCylinder(2, 5, Vector(x, 0, z), Vector(0, 1, 0)))
-    centres = np.array([face.CenterOfMass for face in shape.Faces])
-    places = PIVOT, EYE, (22, 2.5, 5.1)
-    names = [f"Face{1 + np.linalg.norm(centres - at, axis=1).argmin()}" for at in places]
-    part = add_shape(document, "Lever", shape.Solids[0])
-    part.Placement = Placement(Vector(), turn or Rotation())
-    document.recompute()
-    return part, *names
 
 
 def study_of(part, analysis, **settings):

@@ -2,6 +2,7 @@
 
 import numpy as np
 import Part
+from FreeCAD import Placement, Rotation, Vector
 
 import lattice_workbench as lw
 from lattice_workbench.document.fem.builder import add_shape
@@ -13,6 +14,7 @@ from lattice_workbench.study.verifying import prediction
 
 LEFT, RIGHT, FRONT, BACK, BOTTOM, TOP = (f"Face{k}" for k in range(1, 7))
 """Of a box."""
+PIVOT, EYE = np.array([5.2, 2.5, 5.1]), np.array([16.5, 2.5, 5.1])
 PLAIN = {"cell_size": 5.0, "volume_fraction": 0.3, **BARE_LATTICE}
 """The lattice that theory speaks of, in place of a new study's."""
 
@@ -22,6 +24,20 @@ def box(document, size=(40, 10, 10)):
     part.Length, part.Width, part.Height = size
     document.recompute()
     return part
+
+
+def lever(document, turn=None):
+    """A lever, and the names of its bores at the PIVOT and the EYE and of its end at x = 22."""
+    shape = Part.makeBox(22, 5, 10.2)
+    for x, _, z in (PIVOT, EYE):
+        shape = shape.cut(Part.makeCylinder(2, 5, Vector(x, 0, z), Vector(0, 1, 0)))
+    centres = np.array([face.CenterOfMass for face in shape.Faces])
+    places = PIVOT, EYE, (22, 2.5, 5.1)
+    names = [f"Face{1 + np.linalg.norm(centres - at, axis=1).argmin()}" for at in places]
+    part = add_shape(document, "Lever", shape.Solids[0])
+    part.Placement = Placement(Vector(), turn or Rotation())
+    document.recompute()
+    return part, *names
 
 
 def held(part, face=LEFT, material=lw.AL_2024_T3):

@@ -4,7 +4,7 @@ import Part
 import pytest
 from FreeCAD import Vector
 from meshes import as_mesh, as_solid, marked_cantilever
-from parts import member
+from parts import lever, member
 from programs import assert_replayed
 from PySide import QtCore, QtGui
 from user_actions import (
@@ -147,8 +147,6 @@ def test_marked_objects_are_undone_edited_and_opened_again(document, folder, mad
 
 @pytest.mark.slow
 def test_a_pin_and_a_mass_go_on_selected_faces_and_the_design_is_appraised(document):
-    from test_loads import lever
-
     part, pivot, eye, end = lever(document)
     lw.add_support(lw.add_analysis(document), part, pivot)
     select(part, eye)
