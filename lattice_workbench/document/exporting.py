@@ -39,7 +39,7 @@ from .clearance import (
 from .filled import Filled
 from .jobs import fill, result_of
 from .reporting import outdated_report, report_of
-from .result import current_setup, design_of, frame_of, is_current, stored_result
+from .result import current_setup, design_of, is_current, stored_result
 from .shapes import DocumentObject, global_shape, is_solid, workpiece_of
 
 
@@ -67,7 +67,7 @@ class _Job:
 
     def __init__(self, study: DocumentObject, route: str, tolerance: float) -> None:
         self.study, self.design = study, design_of(study)
-        self.result, self.frame = checked_result(self.design), frame_of(self.design)
+        self.result = checked_result(self.design)
         self._route, self._tolerance = route, tolerance
         self.begin(silent)
 
@@ -96,7 +96,7 @@ class _Job:
         return mesh
 
     def write_beams(self, path: Path) -> None:
-        setup, frame = self._made.setup, self.frame
+        setup, frame = self._made.setup, self.result.frame
         cavity, *solid = meshes = [
             mesh.scaled(frame.cell_size).placed(frame.matrix)
             for mesh in setup.interior.meshes(self._tolerance / frame.cell_size, self.building)
@@ -108,7 +108,7 @@ class _Job:
 
     def write_picture(self, path: Path) -> None:
         goal = self._made.setup.settings.goal
-        picture.write_picture(self.mesh(), Fields(self.result, self.frame, goal), path)
+        picture.write_picture(self.mesh(), Fields(self.result, goal), path)
 
     def write_report(self, path: Path) -> None:
         if is_current(self.design):
@@ -139,7 +139,7 @@ FORMATS = {
     ".stp": _STEP,
     ".brep": _Format(lambda job, path: write_brep(job.solid(), path), "solid", estimates.BREP),
     ".vtu": _Format(
-        lambda job, path: fields.write_vtu(job.result, job.frame, path),
+        lambda job, path: fields.write_vtu(job.result, path),
         "cells",
         estimates.TABLE,
         False,

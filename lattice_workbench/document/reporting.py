@@ -26,7 +26,7 @@ from ..translation import amount, tr, translatable
 from .check import checked_result
 from .fem.reader import material_cards
 from .proxy import keyword_of
-from .result import design_of, frame_of
+from .result import design_of
 from .setting_names import SETTING_NAMES
 from .shapes import DocumentObject
 from .study import Study, read_settings
@@ -36,8 +36,7 @@ _AROUND = translatable("radial"), translatable("tangential"), translatable("axia
 
 
 def outdated_report(study: DocumentObject) -> Report:
-    design = design_of(study)
-    return Report(study.Label, Fields(checked_result(design), frame_of(design)), _byline(study))
+    return Report(study.Label, Fields(checked_result(design_of(study))), _byline(study))
 
 
 def report_of(study: DocumentObject, made: Products, progress: Progress) -> Report:
@@ -45,7 +44,7 @@ def report_of(study: DocumentObject, made: Products, progress: Progress) -> Repo
     analyses, frame = setup.definition.analyses, setup.frame
     report = Report(
         study.Label,
-        Fields(result, frame, setup.settings.goal),
+        Fields(result, setup.settings.goal),
         _byline(study),
         _material(study, setup.definition.material) if analyses else (),
         list(_settings(study)),

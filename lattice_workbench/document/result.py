@@ -234,7 +234,8 @@ def design_of(study: DocumentObject) -> DocumentObject:
 @read_once(of_outputs=True)
 def stored_result(design: DocumentObject) -> Result:
     """The result that a document object holds. Its struts follow from its joints and stubs."""
-    stored, frame = SimpleNamespace(**stored_values(design, _STORED)), frame_of(design)
+    stored = SimpleNamespace(**stored_values(design, _STORED))
+    frame = Frame(design.CellSize, matrix_of(design.GridPlacement))
 
     def record(kind: type[Value], prefix: str = "") -> Value:
         return kind(
@@ -261,7 +262,3 @@ def stored_result(design: DocumentObject) -> Result:
         [Candidate(name, why, a, b, c, bool(built)) for name, why, (a, b, c, built) in tried],
         record(Advice, "advised_"),
     )
-
-
-def frame_of(design: DocumentObject) -> Frame:
-    return Frame(design.CellSize, matrix_of(design.GridPlacement))

@@ -63,8 +63,11 @@ class Fields:
     """The fields of a result. With no `goal`, the limits are yield and buckling themselves."""
 
     result: Result
-    frame: Frame
     goal: Goal | None = None
+
+    @property
+    def frame(self) -> Frame:
+        return self.result.frame
 
     @cached_property
     def built(self) -> BuiltField | None:
@@ -73,7 +76,7 @@ class Fields:
 
     @cached_property
     def cells(self) -> Ints:
-        return np.floor(self.frame.in_cells(self.result.centres)).astype(np.int64)
+        return self.result.corners
 
     @cached_property
     def motion(self) -> Motion | None:

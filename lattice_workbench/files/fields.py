@@ -6,7 +6,6 @@ import numpy as np
 
 from ..arrays import Floats, Ints, Sites
 from ..results.result import Result
-from ..spatial.frame import Frame
 
 SCALARS = (
     "share",
@@ -29,8 +28,8 @@ def write_csv(result: Result, path: Path) -> None:
     np.savetxt(path, table, "%.8g", ",", header=",".join(names), comments="")
 
 
-def write_vtu(result: Result, frame: Frame, path: Path) -> None:
-    corners = np.floor(frame.in_cells(result.centres)).astype(np.int64)[:, None] + BRICK_CORNERS
+def write_vtu(result: Result, path: Path) -> None:
+    corners = result.corners[:, None] + BRICK_CORNERS
     nodes, count = Sites(corners), len(corners)
     cells = {
         "connectivity": nodes.find(corners).ravel(),
@@ -38,7 +37,7 @@ def write_vtu(result: Result, frame: Frame, path: Path) -> None:
         "types": np.full(count, _HEXAHEDRON),
     }
     sections: dict[str, dict[str, Floats] | dict[str, Ints]] = {
-        "Points": {"points": frame.in_document(nodes.points.astype(float))},
+        "Points": {"points": result.frame.in_document(nodes.points.astype(float))},
         "Cells": cells,
         "CellData": {name: getattr(result, name) for name in (*SCALARS, "displacement")},
     }

@@ -11,7 +11,6 @@ from ..cells.properties import Properties
 from ..paths import PathLike, replacing
 from ..results.result import Result
 from ..runtime.packages import MATPLOTLIB
-from ..spatial.frame import Frame
 from ..translation import tr, users_unit
 from .colouring import FIELDS, field_title, field_values
 
@@ -58,19 +57,16 @@ def save(figure: Figure, path: PathLike) -> None:
         partial.write_bytes(png(figure))
 
 
-def plot_field(
-    axes: Axes, result: Result, frame: Frame, name: str, limit: float | None = None
-) -> None:
+def plot_field(axes: Axes, result: Result, name: str, limit: float | None = None) -> None:
     """Draw a field's greatest value along each line of cells through the part's least depth."""
-    cells = np.floor(frame.in_cells(result.centres)).astype(np.int64)
-    cells -= cells.min(axis=0)
+    cells = result.corners - result.corners.min(axis=0)
     counts = cells.max(axis=0) + 1
     across, up = np.delete([0, 1, 2], min((1, 2, 0), key=lambda axis: counts[axis]))
     image = np.full((counts[up], counts[across]), np.nan)
     values = field_values(result, name) / users_unit(FIELDS[name][1])[0]
     np.fmax.at(image, (cells[:, up], cells[:, across]), values)
     size, unit = users_unit("mm")
-    width, height = counts[[across, up]] * frame.cell_size / size
+    width, height = counts[[across, up]] * result.frame.cell_size / size
     top = 1.001 * limit if limit else np.nanmax(image) or 1
     shown = axes.imshow(
         image,

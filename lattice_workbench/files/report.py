@@ -160,7 +160,7 @@ def _inputs(report: Report) -> Iterator[str]:
 
 
 def _details(report: Report) -> Iterator[str]:
-    result, frame, goal = report.fields.result, report.fields.frame, report.fields.goal
+    result, goal = report.fields.result, report.fields.goal
     yield _tag("p", result.figures_heading)
     yield _table([name[0].upper() + name[1:], text] for name, text in result.figures().items())
     yield _list("ul", result.explanations())
@@ -181,7 +181,7 @@ def _details(report: Report) -> Iterator[str]:
     figure = plots.new_figure(10, (len(names) + 1) // 2 * (1 + 3.2 * min(short / long, 0.7)))
     for place, name in enumerate(names, 1):
         axes = figure.add_subplot((len(names) + 1) // 2, 2, place)
-        plots.plot_field(axes, result, frame, name, limits.get(name))
+        plots.plot_field(axes, result, name, limits.get(name))
     yield _image(figure, tr("Fields of the cells"))
     if goal and len(result.compliances):
         figure = plots.new_figure(7, 2.8)

@@ -69,7 +69,7 @@ def exporting(
     try:
         objection = export_objection(study, path)
     except LatticeError as error:
-        return MessagePanel(title, icon, qt.paragraphs([str(error)], qt.BAD))
+        return MessagePanel(title, icon, qt.error(error))
     if objection:
         if not confirm(title, f"{objection}\n\n{tr('Export it anyway?')}"):
             return None
@@ -102,7 +102,7 @@ def exporting(
             refusal.hand_over(lambda: steps.refining(study))
 
         why = without_keyword(message)
-        markup, more = qt.paragraphs(why.splitlines(), qt.BAD), []
+        markup, more = qt.error(why), []
         if tr(REFINE) in why:
             more.append(form.button("refine", tr("Refine"), refine))
         if tr(ANYWAY) in message:

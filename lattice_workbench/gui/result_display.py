@@ -12,7 +12,7 @@ import numpy as np
 from ..arrays import Bools, Floats
 from ..document.check import checked_result
 from ..document.on_copy import Outcome
-from ..document.result import current_setup, frame_of
+from ..document.result import current_setup
 from ..document.study import checked_settings, read_settings
 from ..errors import LatticeError
 from ..files import sketch
@@ -69,7 +69,7 @@ class ResultDisplay:
         if design.Study and not design.OutOfDate:
             with suppress(LatticeError):
                 goal = checked_settings(read_settings(design.Study)).goal
-        self.fields = fields = Fields(checked_result(design), frame_of(design), goal)
+        self.fields = fields = Fields(checked_result(design), goal)
         if design.Identity != self._built_identity:
             self._discard_built()
         if view.Show == "printed" and not self._built_identity:

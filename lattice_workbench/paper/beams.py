@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from ..document.jobs import optimize, result_of
-from ..document.result import design_of, frame_of
 from ..document.shapes import DocumentObject
 from ..examples import mbb_beam
 from ..files.plots import BLUE, new_figure, plot_field, save
@@ -61,7 +60,7 @@ def plot_beam_cases(studies: Mapping[str, DocumentObject], path: PathLike) -> No
     columns = fields.subplots(len(_FIELDS), len(filleted), squeeze=False).T
     for column, (name, study) in zip(columns, filleted.items(), strict=True):
         for axes, field in zip(column, _FIELDS, strict=True):
-            plot_field(axes, result_of(study), frame_of(design_of(study)), field)
+            plot_field(axes, result_of(study), field)
             axes.set(title=f"{name}: {axes.get_title()}", xlabel="", ylabel="")
 
     left, right = bars.subplots(1, 2)

@@ -7,9 +7,10 @@ from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints
 from ..cells.cell_types import CellType
 from ..design.design import Design
+from ..spatial.frame import Frame
 from ..translation import tr
 from ..verdict.verification import Verification
 from . import summary
@@ -115,6 +116,8 @@ class Result:
     whole_buckling_factor = View[float]("response.whole_buckling_factor")
     """The multiple of the loads at which it is predicted to buckle as a whole; 0 if not known."""
 
+    frame = View[Frame]("design.frame")
+    """The grid of its cells, whose `in_document` takes places in cells to mm."""
     kind = View[CellType]("design.lattice.kind")
     """The cell type. If the study left the choice to the optimizer, it is the one that won."""
     cell_type = View[str]("design.lattice.kind.name")
@@ -138,14 +141,18 @@ class Result:
     """The `min_frequency` in Hz that it would meet with that share. 0 for no change."""
 
     @property
+    def corners(self) -> Ints:
+        return np.floor(self.frame.in_cells(self.centres)).astype(np.int64)
+
+    @property
     def joint_radius(self) -> Floats:
         """The strut radius at each of the `joints`, in mm."""
-        return self.design.frame.cell_size * self.design.lattice.radius
+        return self.frame.cell_size * self.design.lattice.radius
 
     @property
     def joint_fillet(self) -> Floats:
         """The fillet radius at each of the `joints`, in mm."""
-        return self.design.frame.cell_size * self.design.lattice.fillet
+        return self.frame.cell_size * self.design.lattice.fillet
 
     @property
     def cell_struts(self) -> Floats:

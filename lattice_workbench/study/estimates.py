@@ -70,7 +70,7 @@ class Work:
         return _written(cells, cost, 0.3 * min(cells, 150) * compares)
 
     def as_mesh(self, cost: Cost, route: str, tolerance: float) -> Estimate:
-        each = self._triangles_a_cell(tolerance / self.cell_size)
+        each = self._triangles_a_cell(tolerance / self.result.frame.cell_size)
         triangles = each * (self.result.share.sum() + 0.1 * self._is_cut.sum())
         if route == "exact":
             return _written(2 * triangles, cost, self._trimming_seconds + 2e-6 * triangles)
@@ -92,10 +92,6 @@ class Work:
         return Estimate(megabytes + _CURVED_CUT * self._arms * splined, seconds)
 
     @property
-    def cell_size(self) -> float:
-        return self.result.design.frame.cell_size
-
-    @property
     def _arms(self) -> int:
         return 2 * len(self.result.kind.struts)
 
@@ -114,7 +110,9 @@ class Work:
     @cached_property
     def _at_surface(self) -> Bools:
         sixth_nearest = cKDTree(self.result.centres).query(self.result.centres, [7])[0][:, 0]
-        return (self.result.share > 0) & (self._is_cut | (sixth_nearest > 1.1 * self.cell_size))
+        return (self.result.share > 0) & (
+            self._is_cut | (sixth_nearest > 1.1 * self.result.frame.cell_size)
+        )
 
     @cached_property
     def _joint_sizes(self) -> int:
@@ -149,7 +147,7 @@ class Work:
             ((np.arange(_SAMPLED_CELLS) + 0.5) / _SAMPLED_CELLS * len(order)).astype(np.int64)
         ]:
             radius, fillet = (
-                sizes[cell] / self.cell_size
+                sizes[cell] / self.result.frame.cell_size
                 for sizes in (result.strut_radius, result.fillet_radius)
             )
             for joint_type in kind.joint_types:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -17,7 +18,9 @@ from ..runtime.packages import has_manifold
 from ..spatial.body import Body
 from ..spatial.mesh import TriangleMesh
 from ..translation import tr, translatable
-from .interior import Interior
+
+if TYPE_CHECKING:
+    from .interior import Interior
 
 _OFFSETTING = translatable("Making the solid regions with OpenCascade")
 _AGREEMENT = 0.01
@@ -35,7 +38,7 @@ class UnlikeRegionsError(GeometryError):
 
 @dataclass(eq=False)
 class ExactInterior:
-    interior: Interior
+    interior: "Interior"
 
     def space(self, progress: Progress) -> Space:
         progress(0.0, tr(_OFFSETTING))

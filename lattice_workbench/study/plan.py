@@ -85,7 +85,7 @@ def grid_plan(result: Result) -> Plan:
 
 def grid_shortage(result: Result) -> str:
     """Why the free memory cannot hold the built part on the grid. Empty if it can."""
-    size, frame = _footprint(result), result.design.frame
+    size, frame = _footprint(result), result.frame
 
     def advice(usable: float) -> str:
         if size._replace(cells=1).least > usable:
@@ -136,7 +136,7 @@ def calculix_shortage(job: Plan) -> str:
 
 def plan(result: Result, most_nodes: float, fineness: float) -> Plan:
     """The whole solid if it is small enough, or else the most stressed cell and all around it."""
-    kind, frame = result.kind, result.design.frame
+    kind, frame = result.kind, result.frame
     centres, inside = frame.in_cells(result.centres), result.share + result.solid_share
     slenderness = kind.strut_lengths.mean() / 2 * frame.cell_size / result.strut_radius
     per_arm = _NODES_PER_ARM + _NODES_PER_SLENDERNESS * slenderness * fineness**2

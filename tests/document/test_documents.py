@@ -11,7 +11,7 @@ from programs import DATA, manifold_hidden
 
 import lattice_workbench as lw
 from lattice_workbench.document.reading import definition_of
-from lattice_workbench.document.result import design_of, frame_of
+from lattice_workbench.document.result import design_of
 from lattice_workbench.document.study import Study, checked_settings, read_settings
 from lattice_workbench.files.colouring import Fields
 from lattice_workbench.study.fingerprint import agree, fingerprint
@@ -64,7 +64,7 @@ def test_a_refined_document_opens_with_its_loads_and_the_field_of_its_check():
     assert result.is_cleared
     assert (tuple(load.Force), study.Process) == ((0, 10, -60), "metal")
     assert load.Condition_ForceZ.getValueAs("N").Value == pytest.approx(-60)
-    fields, stored = Fields(result, frame_of(design_of(study))), result.as_built
+    fields, stored = Fields(result), result.as_built
     assert fields.yielding.max() == pytest.approx(1 / stored.yield_load_factor)
     assert fields.buckling.max() == pytest.approx(1 / stored.buckling_load_factor)
     assert lw.verify(study).compliance == pytest.approx(stored.compliance, 0.01)

@@ -15,7 +15,6 @@ import lattice_workbench as lw
 from lattice_workbench.document.fem.material import typical_match
 from lattice_workbench.document.jobs import built_view
 from lattice_workbench.document.reading import setup_of
-from lattice_workbench.document.result import design_of, frame_of
 from lattice_workbench.document.shapes import workpiece_of
 from lattice_workbench.files.colouring import Fields
 from lattice_workbench.files.plots import shades
@@ -30,7 +29,7 @@ from lattice_workbench.study.starting import window_settings
 
 
 def fields_of(study):
-    return Fields(lw.result_of(study), frame_of(design_of(study)), setup_of(study).settings.goal)
+    return Fields(lw.result_of(study), setup_of(study).settings.goal)
 
 
 def tie(document, force=100, **settings):

@@ -12,7 +12,6 @@ import lattice_workbench as lw
 from lattice_workbench.cli.sources import prepared_study
 from lattice_workbench.document.fem.builder import add_shape
 from lattice_workbench.document.jobs import built_view
-from lattice_workbench.document.result import design_of, frame_of
 from lattice_workbench.document.shapes import workpiece_of
 from lattice_workbench.spatial.body import Body
 from lattice_workbench.study.starting import window_settings
@@ -51,7 +50,7 @@ def test_a_loaded_bore_keeps_its_whole_wall(document):
     lw.grade(study := lw.make_study(part, analysis), 0.2)
     turn, height = np.random.default_rng(0).uniform((0, 0.1), (2 * np.pi, 5.9), (200, 2)).T
     wall = np.column_stack([14 + 3 * np.cos(turn), 6 + 3 * np.sin(turn), height])
-    assert Body(built_view(study).corners).contains(frame_of(design_of(study)).in_cells(wall)).all()
+    assert Body(built_view(study).corners).contains(lw.result_of(study).frame.in_cells(wall)).all()
 
 
 def test_the_papers_beam_is_bare():
