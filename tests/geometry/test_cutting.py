@@ -118,7 +118,7 @@ def test_slicing_agrees_with_a_boolean(shape, face, kind):
     block = core(kind, centre + Vector(0.21, -0.13, 0.3), near=(face,))
     sliced, boolean = cutting.by_slicing(cutter, block), cutting.by_boolean(cutter, block)
     assert volume(sliced) == pytest.approx(volume(boolean), 1e-4)
-    assert [set(piece.walls) for piece in sliced] == [set(piece.walls) for piece in boolean]
+    assert [set(piece.caps) for piece in sliced] == [set(piece.caps) for piece in boolean]
 
 
 def test_a_dent_that_meets_no_edge_is_left_to_a_boolean():
@@ -211,7 +211,7 @@ def test_lopping_agrees_with_a_boolean(kind, radius, n, monkeypatch):
     monkeypatch.setattr(cutting, "sliced", refuse)
     (boolean,) = cutting.by_boolean(cutter, block)
     assert sliced.volume == pytest.approx(boolean.volume, 1e-4)
-    assert set(sliced.walls) == set(boolean.walls) == set(kind.joint_types[0].arms) - {0, 1, 5}
+    assert set(sliced.caps) == set(boolean.caps) == set(kind.joint_types[0].arms) - {0, 1, 5}
 
 
 @pytest.mark.parametrize("kind", [PC, once(BCC, slow=True)], ids=lambda kind: kind.name)

@@ -1,6 +1,7 @@
-"""A lattice in a part, as one solid.
+"""The exact route: a lattice in its part as one B-rep solid, with no boolean of the whole.
 
-The lattice is made of blocks: the cores of its joints and the cones between them. Blocks inside
-the part are written as they are. Only those at its surface are cut, one at a time, and the pieces
-are stitched to their neighbours at the walls that they share.
+The lattice consists of *blocks*: a *core* for each joint and a *cone* for each strut, which meet at
+circles, the *rings*. It fills the *cavity*: the part, less its skin, pads and solid bodies.
+`trimming` cuts only the blocks at the cavity's surface, one at a time, and stitches the pieces to
+their neighbours. `assembly` then writes the solid, or `meshing` triangulates it.
 """

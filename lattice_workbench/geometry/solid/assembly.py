@@ -1,4 +1,4 @@
-"""A trimmed lattice as one OpenCascade solid, in which joints of one size are copies."""
+"""A trimmed lattice as one OpenCascade solid, in which equal joints are instances of one B-rep."""
 
 from collections import Counter
 from collections.abc import Hashable
@@ -17,11 +17,11 @@ from .strut import Ring, cone_face
 from .trimming import Trimmed
 
 _COPIES = 96
-"""A joint's rings list a path for every cone at them, which OpenCascade searches one by one."""
+"""Per template. OpenCascade searches linearly through a ring's pcurves, one for each cone at it."""
 
 
 def assemble(trimmed: Trimmed, progress: Progress) -> Part.Shape:
-    """This uses up `trimmed`, whose faces come to refer to the copies."""
+    """The solid. The faces of `trimmed` are edited to share its edges, so it serves only once."""
     lattice, size, count = trimmed.lattice, trimmed.size, len(trimmed.lattice.joints)
     faces, half = [], len(lattice.kind.directions) // 2
     templates: dict[Hashable, Joint] = {}

@@ -1,4 +1,4 @@
-"""Cores and cones as solids of their own, and the pieces that are left when they are cut."""
+"""Blocks (cores and cones) as closed solids, and the pieces that a cut leaves of them, in mm."""
 
 from dataclasses import dataclass, field
 
@@ -16,7 +16,7 @@ from .strut import Ring, cap_face, cone_face
 
 @dataclass(frozen=True, eq=False)
 class End:
-    """Which of its cell type's joints one is, and its dimensions in mm."""
+    """One joint, as the end of its struts. `length` runs from its centre to its rings."""
 
     kind: CellType
     sort: int
@@ -27,6 +27,7 @@ class End:
 
     @classmethod
     def of(cls, lattice: Lattice, size: float, joint: int) -> "End":
+        """The joint of that index, in a lattice with cells of `size` mm."""
         sizes = (
             size * float(a[joint]) for a in (lattice.radius, lattice.fillet, lattice.ring_distance)
         )
@@ -42,19 +43,20 @@ class End:
 
 @dataclass(frozen=True, eq=False)
 class Block:
-    """The core of one end, or the cone from the first end's `arm` to the second."""
+    """The core of one joint, or the cone that runs from the first joint's `arm` to the second."""
 
     ends: tuple[End, ...]
     arm: int
     near: tuple[int, ...]
-    """Which faces of the cavity may cut it, with the flat ones first."""
+    """The indices of the cavity's faces that may cut it, the planar ones first."""
     convex: bool = False
-    """Whether the cavity is there just what lies inside the surfaces of all of them."""
+    """Whether the cavity is locally the intersection of the insides of those faces' surfaces."""
     lopped: dict[int, float] = field(default_factory=dict)
-    """The arms of a core that are cut off, and how far from its centre."""
+    """The arms that have no strut, each with the distance from the centre at which it is cut off.
+    """
 
     def rings(self) -> dict[int, Ring]:
-        """A core's are numbered by their arms, and a cone's are 0 and 1."""
+        """The rings of a core by their arms, or those of a cone as 0 and 1."""
         first, *others = self.ends
         if not others:
             return {arm: first.ring(arm) for arm in first.joint_type.arms}
@@ -62,7 +64,7 @@ class Block:
         return {0: first.ring(self.arm), 1: others[0].ring(opposite)}
 
     def closed(self) -> tuple[list[Face], dict[int, Ring]]:
-        """Its faces, with a wall in each of its rings and no arm lopped yet; and those rings."""
+        """The block's closed shell, with a cap in each ring and no arm lopped; and its rings."""
         if len(self.ends) == 2:
             low, high = (rings := self.rings()).values()
             return [cone_face(low, high), cap_face(low, -low.axis), cap_face(high, low.axis)], rings
@@ -71,7 +73,7 @@ class Block:
         return joint.closed(), joint.rings
 
     def lop_planes(self) -> list[Geometry]:
-        """With their normals outward."""
+        """The planes that cut off the lopped arms, with outward normals."""
         centre, joint_type = self.ends[0].centre, self.ends[0].joint_type
         arms = joint_type.directions
         return [
@@ -82,15 +84,15 @@ class Block:
 
 @dataclass(eq=False)
 class Piece:
-    """A solid that is left of a block."""
+    """One connected solid that a cut leaves of a block."""
 
     volume: float
     faces: list[Face] = field(default_factory=list)
-    """Those that were the block's, but for the walls."""
+    """What is left of the block's own faces, without the caps."""
     footprints: list[tuple[int, Face]] = field(default_factory=list)
-    """Those where it was cut, each with the number of the cavity's face that it lies in."""
-    walls: dict[int, list[Face]] = field(default_factory=dict)
-    """What is left of the disc in each ring."""
+    """The faces that the cut made, each with the index of the cavity's face that it lies in."""
+    caps: dict[int, list[Face]] = field(default_factory=dict)
+    """What is left of the disc that closed the block at each ring."""
 
     @property
     def outside(self) -> list[Face]:
@@ -102,5 +104,5 @@ class Piece:
             self.volume,
             list(map(copy, self.faces)),
             [(number, copy(face)) for number, face in self.footprints],
-            {ring: list(map(copy, walls)) for ring, walls in self.walls.items()},
+            {ring: list(map(copy, caps)) for ring, caps in self.caps.items()},
         )

@@ -1,7 +1,7 @@
-"""Joining a trimmed lattice to what stays solid, with no boolean.
+"""Bonding a trimmed lattice to the solid regions (skin, pads and bodies) with no boolean.
 
-The lattice ends on the solid's inner faces. Its footprints there are taken out of those faces,
-whose new outlines are the footprints' own edges.
+Struts end on the regions' inner faces. Their footprints are imprinted on those faces and removed,
+so that the footprints' edges become the faces' new wires.
 """
 
 from collections import Counter, defaultdict
@@ -14,20 +14,21 @@ import Part
 from ...arrays import Floats
 from ...progress import Progress, reported, stage
 from ...translation import tr, translatable
+from .brep import records
 from .brep.editing import OpenEdgeError, Substitution
-from .brep.loops import followed, nested
+from .brep.loops import cycles, nested
 from .brep.topology import Coedge, Edge, Face, Vertex
-from .brep.writer import outlines
+from .brep.writer import sample_coedges
 
 _BONDING = translatable("Joining the lattice to the solid regions")
-_SAMPLES = 17
+_SAMPLES = 17  # along each coedge, for the polygons by which wires are nested
 _SAME = 1e-5  # of the cell size
 _BETWEEN_SAMPLES = 2
-"""An edge's tolerance is its error at a few samples, and a stretch of it is sampled elsewhere."""
+"""A factor on a split edge's tolerance, as OpenCascade checks each segment at new samples."""
 
 
 class _Cover(NamedTuple):
-    """A stretch of one of the solid's edges, and the lattice's edge that lies along it."""
+    """A parameter range of one of the solid's edges, and the coedge that takes its place."""
 
     first: float
     last: float
@@ -42,7 +43,7 @@ def bond(
     size: float,
     progress: Progress,
 ) -> list[Face]:
-    """The `solid` faces, less the `footprints` on each. `rims` lie along edges of the cavity."""
+    """The `solid` faces, less their `footprints`, whose `rims` lie along the cavity's edges."""
     covers: dict[Edge, dict[Edge, _Cover]] = defaultdict(dict)
     for face, prints in reported(footprints.items(), stage(progress, 0, 0.3), tr(_BONDING)):
         edges = list(dict.fromkeys(coedge.edge for coedge in face.coedges()))
@@ -56,21 +57,19 @@ def bond(
         edge: _split(edge, list(found.values()), merged, _SAME * size)
         for edge, found in covers.items()
     }
-    faces = []
     for face in solid:
-        face.wires = [
-            [part for coedge in wire for part in _along(coedge, stretches)] for wire in face.wires
-        ]
+        face.wires = [[part for c in wire for part in _along(c, stretches)] for wire in face.wires]
     merged.apply(solid)
+    faces = []
     for face in reported(solid, stage(progress, 0.3, 1), tr(_BONDING)):
-        faces += _without(face, footprints[face]) if face in footprints else [face]
+        faces += _less_footprints(face, footprints[face]) if face in footprints else [face]
     return faces
 
 
 def _covered(
     rim: Edge, edges: list[Edge], originals: Mapping[Edge, Part.Edge], same: float
 ) -> tuple[Edge, _Cover]:
-    """Which of a face's edges `rim` lies along, and where."""
+    """The one of a face's `edges` that `rim` lies along, and the range that it covers."""
     assert rim.middle is not None
     middle = (rim.first + rim.last) / 2
     for edge in edges:
@@ -79,10 +78,10 @@ def _covered(
             along = (edge.end.point - edge.start.point) / (edge.last - edge.first)
             offsets = np.array([rim.start.point, rim.middle, rim.end.point]) - edge.start.point
             start, between, end = edge.first + offsets @ along
-            astray = np.linalg.norm(np.cross(offsets, along), axis=1).max()
+            aside = np.linalg.norm(np.cross(offsets, along), axis=1).max()
             if (
                 edge.first < between < edge.last
-                and astray < near + rim.start.tolerance + rim.end.tolerance
+                and aside < near + rim.start.tolerance + rim.end.tolerance
             ):
                 alike = abs(between - middle) < near and start < end
                 first, last = (rim.first, rim.last) if alike else sorted((start, end))
@@ -97,14 +96,12 @@ def _covered(
 
 
 def _split(edge: Edge, covers: list[_Cover], merged: Substitution, same: float) -> list[_Cover]:
-    """The edge from end to end, as the lattice's edges and new ones in the gaps between them."""
+    """The edge in segments: the lattice's edges that cover it, and new ones in the gaps."""
 
     def meets(own: Vertex, other: Vertex, span: float) -> bool:
         gap = np.linalg.norm(own.point - other.point)
-        if (
-            found := gap < same + own.tolerance + other.tolerance
-            and span < (edge.last - edge.first) / 2
-        ):
+        near = gap < same + own.tolerance + other.tolerance
+        if found := near and span < (edge.last - edge.first) / 2:
             merged.merge_vertex(own, other)
         return bool(found)
 
@@ -114,9 +111,8 @@ def _split(edge: Edge, covers: list[_Cover], merged: Substitution, same: float) 
         tolerance = _BETWEEN_SAMPLES * edge.tolerance
         for vertex in (start, end):
             vertex.tolerance = max(vertex.tolerance, tolerance)
-        return _Cover(
-            first, last, Coedge(Edge(edge.curve, first, last, start, end, tolerance), True)
-        )
+        stretch = Edge(edge.curve, first, last, start, end, tolerance)
+        return _Cover(first, last, Coedge(stretch, True))
 
     parts: list[_Cover] = []
     at, vertex = edge.first, edge.start
@@ -132,7 +128,7 @@ def _split(edge: Edge, covers: list[_Cover], merged: Substitution, same: float) 
 
 
 def _along(coedge: Coedge, stretches: Mapping[Edge, list[_Cover]]) -> list[Coedge]:
-    """What takes the place of a coedge whose edge may have been split."""
+    """The coedges that replace one whose edge may have been split."""
     if coedge.edge not in stretches:
         return [coedge]
     parts = []
@@ -145,15 +141,15 @@ def _along(coedge: Coedge, stretches: Mapping[Edge, list[_Cover]]) -> list[Coedg
 
 
 def _reparametrized(coedge: Coedge, first: float, edge: Edge, forward: bool) -> str:
-    """The straight path, for the parameters of `edge`, of a stretch of `coedge` from `first` on."""
+    """The straight pcurve of `coedge` from `first` on, in the parameters of `edge`."""
     whole = coedge.edge
     stretch = Edge(whole.curve, first, first + edge.last - edge.first, whole.start, whole.end)
-    (u0, v0, _), (u1, v1, _) = outlines([Coedge(stretch, forward, coedge.pcurve)], 2)[0].tolist()
-    return f"7 0 0 1 2 2 {u0!r} {v0!r} {u1!r} {v1!r} {edge.first!r} 2 {edge.last!r} 2"
+    ends = sample_coedges([Coedge(stretch, forward, coedge.pcurve)], 2)[0, :, :2]
+    return records.spline(np.repeat([edge.first, edge.last], 2), ends)
 
 
-def _without(face: Face, prints: list[Face]) -> list[Face]:
-    """What is left of a face, whose edges are split where the footprints on it end."""
+def _less_footprints(face: Face, prints: list[Face]) -> list[Face]:
+    """The faces left without the footprints. The edges must already be split where those end."""
     covered = [coedge for footprint in prints for coedge in footprint.coedges()]
     uses, poles = Counter(c.edge for c in covered), {c.tail for c in covered if not c.edge.curve}
     own = {coedge.edge for coedge in face.coedges()}
@@ -167,7 +163,7 @@ def _without(face: Face, prints: list[Face]) -> list[Face]:
     ]
     if not left:
         return []
-    paths = outlines(left, _SAMPLES)
+    paths = sample_coedges(left, _SAMPLES)
     if face.surface.is_flat:
         origin, _, *axes = face.surface.frame()
         paths = (paths - origin) @ np.transpose(axes)
@@ -181,7 +177,7 @@ def _without(face: Face, prints: list[Face]) -> list[Face]:
 
 
 def _chained(coedges: list[Coedge], paths: Floats) -> list[list[int]]:
-    """The loops that coedges make. At a seam, a vertex is met twice, at different (u, v)."""
+    """The coedges' indices, in closed wires. Their (u, v) `paths` tell a seam's sides apart."""
     leaving = defaultdict(list)
     for index, coedge in enumerate(coedges):
         leaving[coedge.tail].append(index)
@@ -192,4 +188,4 @@ def _chained(coedges: list[Coedge], paths: Floats) -> list[list[int]]:
                 tr("The lattice's outline on the solid is open."), coedge.head.point
             )
         following.append(choices.pop(int(np.abs(paths[choices, 0] - paths[index, -1]).argmin())))
-    return followed(following)
+    return cycles(following)

@@ -1,4 +1,4 @@
-"""A cell, or a block of equal cells, as a solid."""
+"""A unit cell, or a box of equal cells, as a solid."""
 
 from collections.abc import Sequence
 

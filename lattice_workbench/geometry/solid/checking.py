@@ -1,4 +1,4 @@
-"""Asking OpenCascade which faces are valid, in workers."""
+"""OpenCascade's validity check of faces, run in worker processes since it may crash or hang."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -22,9 +22,9 @@ _MESSAGE = translatable("Checking the faces")
 
 def require_valid(faces: Sequence[Face], frame: Frame, workers: int, progress: Progress) -> None:
     with Pool(min(workers, 1 + len(faces) // _BATCH), None) as pool:
-        verdicts = are_valid(faces, pool, progress)
-    if not all(verdicts):
-        point = next(faces[verdicts.index(False)].coedges()).tail.point
+        valid = are_valid(faces, pool, progress)
+    if not all(valid):
+        point = next(faces[valid.index(False)].coedges()).tail.point
         raise GeometryError(
             tr(
                 "The lattice leaves an invalid face near {place}.",
@@ -35,24 +35,24 @@ def require_valid(faces: Sequence[Face], frame: Frame, workers: int, progress: P
 
 
 def are_valid(faces: Sequence[Face], pool: Pool, progress: Progress) -> list[bool]:
-    """None is, in a batch on which OpenCascade crashes or hangs."""
+    """Whether each face is valid. A batch that crashes or hangs counts as all invalid."""
     lots, texts = [faces[batch] for batch in batches(len(faces), _BATCH)], list[str]()
     for lot in lots:
         progress(0.3 * len(texts) / len(lots), tr(_MESSAGE))
         texts.append(shell_text(lot))
     answers = pool.map(
-        _verdicts,
+        _validities,
         texts,
         lambda done: progress(0.3 + 0.7 * done / len(lots), tr(_MESSAGE)),
         _SECONDS,
     )
-    verdicts = []
+    valid = []
     for lot, answer in zip(lots, answers, strict=True):
-        verdicts += [False] * len(lot) if isinstance(answer, Exception) else answer
-    return verdicts
+        valid += [False] * len(lot) if isinstance(answer, Exception) else answer
+    return valid
 
 
-def _verdicts(_: None, text: str) -> list[bool]:
+def _validities(_: None, text: str) -> list[bool]:
     return [_is_valid(face) for face in shape_from_text(text).Faces]
 
 

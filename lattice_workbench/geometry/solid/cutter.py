@@ -1,4 +1,4 @@
-"""The cavity, as the workers that cut blocks with it need it."""
+"""The cavity as a cutting tool, in a form that can be sent to worker processes."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -22,6 +22,8 @@ _AROUND = 4 * DEFLECTION * np.vstack([np.zeros(3), np.eye(3), -np.eye(3)])
 
 @dataclass
 class Cutter:
+    """The cavity as BREP `text` in mm, and as a triangulated `body` in cells."""
+
     text: str
     body: Body
     cell_size: float
@@ -33,7 +35,7 @@ class Cutter:
 
     @cached_property
     def tolerance(self) -> float:
-        """What the cavity's own inexactness may add to a result's."""
+        """How much the cavity's own tolerance may add to that of a cut piece, in mm."""
         return 3 * self.shape.getTolerance(1)
 
     @cached_property
@@ -42,11 +44,11 @@ class Cutter:
 
     @cached_property
     def originals(self) -> list[Part.Face]:
-        """The same, as OpenCascade has them."""
+        """The `faces` as OpenCascade's shapes, in the same order."""
         return self.shape.Faces
 
     def sheet(self, number: int) -> Sheet:
-        """The surface of a face, to slice with."""
+        """The surface of the face with that index, prepared for slicing."""
         if number not in self._sheets:
             self._sheets[number] = None  # if this fails, it need not be tried again
             surface, outward = self.faces[number].surface, self.faces[number].outward
@@ -60,9 +62,9 @@ class Cutter:
         return sheet
 
     def patch(self, numbers: Sequence[int], about: Part.Shape, margin: float) -> Part.Shape:
-        """These faces, to split a shape with; of free-form ones, only what is near it.
+        """The faces to split the shape `about` with, free-form ones clipped to a box around it.
 
-        On the whole of a large spline, a boolean is slow and overlooks small intersections.
+        On the whole of a large spline face, a boolean is slow and overlooks small intersections.
         """
         faces = Part.Compound([self.originals[k] for k in numbers])
         if all(self.faces[k].surface.is_analytic for k in numbers):
@@ -73,6 +75,6 @@ class Cutter:
         return faces.common(Part.makeBox(box.XLength, box.YLength, box.ZLength, corner))
 
     def is_clearly(self, inside: bool, points: Sequence[Floats]) -> Bools:
-        """Which points are on that side of the cavity's surface, by more than its triangles err."""
+        """A mask of the points (mm) on that side of the cavity's surface, beyond chord error."""
         places = np.reshape(points, (-1, 1, 3)) / self.cell_size
         return (self.body.contains(places + _AROUND) == inside).all(axis=1)

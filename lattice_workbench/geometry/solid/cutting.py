@@ -1,6 +1,7 @@
-"""Cutting one block with the faces of the cavity that are near it.
+"""The intersection of one block with the cavity, found from the faces near the block alone.
 
-Plain cuts are sliced, and the rest take a boolean. Either way the pieces pass the same checks.
+Simple cuts are made by `slicing`, and the rest by OpenCascade's general fuse. Either may be wrong
+without saying so, so the pieces are checked against the cavity's triangulation.
 """
 
 from collections.abc import Sequence
@@ -29,12 +30,12 @@ from .strut import Ring
 
 
 class _Trial(NamedTuple):
-    """A way of asking for a boolean. Lengths are in cells."""
+    """The options of one attempt at a boolean. Lengths are in cells."""
 
     revolved: bool
     """Whether cones are given as revolved lines, for which OpenCascade has another intersector."""
     margin: float
-    """By how much the patch of the surface overhangs the block. It moves the search's samples."""
+    """The overhang of the surface patch beyond the block. It moves the intersector's samples."""
     fuzz: float
     loosest: float
     """The greatest tolerance that the result may have."""
@@ -50,7 +51,7 @@ _SAME_PLACE = 1e-9  # of the cell size
 
 
 def cut_block(cutter: Cutter, block: Block) -> list[Piece]:
-    """What of a block is in the cavity."""
+    """The pieces of a block that lie in the cavity."""
     # Where a plane cuts a cone, a boolean is as quick, and gives true conics.
     conic = len(block.ends) == 2 and all(cutter.faces[k].surface.is_flat for k in block.near)
     if block.convex and not conic:
@@ -61,7 +62,7 @@ def cut_block(cutter: Cutter, block: Block) -> list[Piece]:
 
 def by_slicing(cutter: Cutter, block: Block) -> list[Piece]:
     faces, rings = block.closed()
-    for sheet in [*_lops(block), *map(cutter.sheet, block.near)]:
+    for sheet in [*_lop_sheets(block), *map(cutter.sheet, block.near)]:
         faces = sliced(faces, sheet, cutter.cell_size)
     pieces = [
         _piece(solid_shape([shell]), [face for face, _ in shell], cutter, block, rings)
@@ -77,22 +78,23 @@ def by_slicing(cutter: Cutter, block: Block) -> list[Piece]:
 
 
 def _is_on(cutter: Cutter, number: int, points: Sequence[Floats]) -> bool:
+    """Whether any of the points projects into the cavity's face with that index."""
     places = cutter.sheet(number).heights(np.array(points)).uv.tolist()
     return any(cutter.originals[number].isPartOfDomain(u, v) for u, v in places)
 
 
-def _lops(block: Block) -> list[FlatSheet]:
+def _lop_sheets(block: Block) -> list[FlatSheet]:
     return [FlatSheet(plane, True) for plane in block.lop_planes()]
 
 
 def by_boolean(cutter: Cutter, block: Block) -> list[Piece]:
     faces, rings = block.closed()
     stumps = []
-    for sheet in _lops(block):
+    for sheet in _lop_sheets(block):
         try:
             faces = sliced(faces, sheet, cutter.cell_size)
         except (GeometryError, *KERNEL_ERRORS):
-            stumps.append(_beyond(sheet, cutter.cell_size))
+            stumps.append(_half_space(sheet, cutter.cell_size))
     for revolved, margin, fuzz, loosest in _TRIALS:
         tried = [replace(f, surface=as_revolved(f.surface)) for f in faces] if revolved else faces
         try:
@@ -111,8 +113,8 @@ def by_boolean(cutter: Cutter, block: Block) -> list[Piece]:
     raise GeometryError(trouble)
 
 
-def _beyond(sheet: FlatSheet, size: float) -> Part.Shape:
-    """A cylinder that holds all of a core that is outside the sheet."""
+def _half_space(sheet: FlatSheet, size: float) -> Part.Shape:
+    """A cylinder that stands for the half-space outside the sheet, as far as a core reaches."""
     origin, normal, *_ = sheet.surface.frame()
     return Part.makeCylinder(size, size, Vector(*origin), Vector(*normal))
 
@@ -120,7 +122,7 @@ def _beyond(sheet: FlatSheet, size: float) -> Part.Shape:
 def _inside(
     solid: Part.Shape, cutter: Cutter, block: Block, margin: float, fuzz: float
 ) -> list[tuple[Part.Solid, list[Face]]]:
-    """The parts in the cavity, of those that its near faces split a solid into."""
+    """Split the solid with the near faces. Returns the parts in the cavity, with their faces."""
     parts = solid.Solids
     if block.near and (patch := cutter.patch(block.near, solid, margin)).Faces:
         parts = solid.generalFuse([patch], fuzz)[0].Solids
@@ -129,7 +131,7 @@ def _inside(
     found = []
     for part in parts:
         (faces,) = read_solids(part).solids
-        sources = [(face, _source(cutter, block, face)) for face in faces]
+        sources = [(face, _cavity_face(cutter, block, face)) for face in faces]
         sides = {face.outward == cutter.faces[k].outward for face, k in sources if k is not None}
         if len(sides) > 1:
             raise GeometryError(tr("OpenCascade left a piece on both sides of the surface."))
@@ -156,6 +158,7 @@ def _middles(faces: Sequence[Face]) -> list[Floats]:
 def _piece(
     solid: Part.Shape, faces: list[Face], cutter: Cutter, block: Block, rings: dict[int, Ring]
 ) -> Piece:
+    """The checked piece, with its faces sorted into footprints, caps and the block's own."""
     if not solid.isValid():
         raise GeometryError(tr("OpenCascade's intersection is not a valid solid."))
     piece = Piece(solid.Volume)
@@ -163,20 +166,20 @@ def _piece(
         raise GeometryError(tr("OpenCascade's intersection is inside out."))
     centres = np.array([ring.centre for ring in rings.values()])
     for face in faces:
-        if (source := _source(cutter, block, face)) is not None:
+        if (source := _cavity_face(cutter, block, face)) is not None:
             piece.footprints.append((source, face))
             continue
         if face.surface.is_flat:
             gaps = np.linalg.norm(centres - face.surface.frame()[0], axis=1)
             if gaps.min() < _SAME_PLACE * cutter.cell_size:
-                piece.walls.setdefault(list(rings)[gaps.argmin()], []).append(face)
+                piece.caps.setdefault(list(rings)[gaps.argmin()], []).append(face)
                 continue
         piece.faces.append(face)
     return piece
 
 
-def _source(cutter: Cutter, block: Block, face: Face) -> int | None:
-    """Which of the cavity's faces holds `face`, if any does."""
+def _cavity_face(cutter: Cutter, block: Block, face: Face) -> int | None:
+    """The index of the cavity's face that `face` lies in, or None."""
     found = [k for k in block.near if cutter.faces[k].surface.record == face.surface.record]
     if len(found) < 2:
         return found[0] if found else None
@@ -187,13 +190,13 @@ def _source(cutter: Cutter, block: Block, face: Face) -> int | None:
 def _require_plausible(
     pieces: list[Piece], cutter: Cutter, block: Block, rings: dict[int, Ring]
 ) -> None:
-    """A cut that misses a face keeps too much or too little, and says nothing."""
+    """Raise if pieces lie outside the cavity or are missing in it, as when a cut misses a face."""
     for piece in pieces:
         cut = {coedge.edge for _, face in piece.footprints for coedge in face.coedges()}
         uncut = {coedge.edge for face in piece.faces for coedge in face.coedges()} - cut
         if cutter.is_clearly(False, [e.middle for e in uncut if e.middle is not None]).any():
             raise GeometryError(tr("OpenCascade left a piece outside the part."))
-    there = {*block.lopped, *(ring for piece in pieces for ring in piece.walls)}
+    there = {*block.lopped, *(ring for piece in pieces for ring in piece.caps)}
     lost = [point for k, ring in rings.items() if k not in there for point in ring.points(8)]
     if cutter.is_clearly(True, lost).any():
         raise GeometryError(tr("OpenCascade lost a piece inside the part."))

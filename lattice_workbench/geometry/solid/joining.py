@@ -1,4 +1,4 @@
-"""Making one body of the stitched blocks and the solid regions."""
+"""Joining the stitched blocks and the solid regions into one body, without loose fragments."""
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
@@ -17,27 +17,27 @@ from .brep.reader import read_solids
 from .brep.topology import Face
 from .proximity import block_centres
 from .regions import Regions
-from .stitching import JointArm, Member, Seams
+from .stitching import JointArm, Member, Stitching
 from .strut import Ring
 
 
 @dataclass
 class Trimmed:
-    """A lattice in its part, in mm along the grid's axes. Blocks are cores first, then cones."""
+    """A lattice trimmed to its part, in mm along the grid's axes, in cells of `size` mm."""
 
     lattice: Lattice
     size: float
     whole: Bools
-    """Which blocks are there uncut."""
+    """A mask of the blocks, the cores and then the cones, that are present and uncut."""
     faces: list[Face]
-    """All other faces, but for those of `separate`."""
+    """The faces of the solid regions, and of the cut pieces that are not `separate`."""
     separate: list[tuple[Piece, Piece, Floats]]
-    """Pieces that meet only whole blocks, each with its original and how far it is from that."""
+    """The pieces that meet only whole blocks, each with the piece it copies and its offset."""
     open_rings: dict[JointArm, Ring]
-    """Where those faces end at a whole block."""
+    """The rings at which cut pieces meet whole blocks."""
     volume: float
     fragments: list[tuple[float, str]] = field(default_factory=list)
-    """The volume and place of each loose part that was left out."""
+    """The volume in mm^3 and the place of each loose fragment that was left out."""
 
 
 def joined(
@@ -45,17 +45,17 @@ def joined(
     lattice: Lattice,
     whole: Bools,
     origins: dict[Piece, tuple[Piece, Floats]],
-    seams: Seams,
+    stitching: Stitching,
     progress: Progress,
 ) -> Trimmed:
-    """Bond the lattice to the solid regions, and leave out whatever is then loose."""
+    """The largest connected body, bonded. `origins` are the pieces, each with source and offset."""
     size, blocks = regions.cell_size, len(whole)
     cut_faces = [face for piece in origins for face in piece.outside]
-    seams.substitution.apply(reported(cut_faces, stage(progress, 0, 0.3), "Stitching"))
+    stitching.substitution.apply(reported(cut_faces, stage(progress, 0, 0.3), tr("Stitching")))
     solids, originals = read_solids(regions.solid) if regions.solid else ([], {})
     number: dict[Member, int] = {piece: blocks + k for k, piece in enumerate(origins)}
     first_solid = blocks + len(origins)
-    links = [(number.get(a, a), number.get(b, b)) for a, b in seams.links]
+    links = [(number.get(a, a), number.get(b, b)) for a, b in stitching.links]
     links += [
         (number[piece], first_solid + regions.interface[face][0])
         for piece in origins
@@ -71,11 +71,9 @@ def joined(
     totals = np.bincount(labels, volumes)
     kept = labels == totals.argmax()
 
-    places = size * block_centres(lattice)
-    corners = [
-        next(faces[0].coedges()).tail.point for faces in [p.outside for p in origins] + solids
-    ]
-    places = np.vstack([places, *corners])
+    bodies = [piece.outside for piece in origins] + solids
+    corners = [next(faces[0].coedges()).tail.point for faces in bodies]
+    places = np.vstack([size * block_centres(lattice), *corners])
     first = np.unique(labels, return_index=True)[1]
     loose = [k for k in np.argsort(-totals)[1:] if totals[k]]
     fragments = [(float(totals[k]), regions.name_place(places[first[k]])) for k in loose]
@@ -84,9 +82,7 @@ def joined(
 
     pieces = [piece for piece in origins if kept[number[piece]]]
     footprints, rims = defaultdict(list), set()
-    bound = {
-        part for link in seams.links if all(isinstance(p, Piece) for p in link) for part in link
-    }
+    bound = {p for link in stitching.links if all(isinstance(q, Piece) for q in link) for p in link}
     for piece in pieces:
         if any(face in regions.interface for face, _ in piece.footprints):
             bound.add(piece)
@@ -96,9 +92,7 @@ def joined(
                 if face in regions.interface:
                     solid, index = regions.interface[face]
                     footprints[solids[solid][index]].append(footprint)
-            piece.footprints = [
-                (k, face) for k, face in piece.footprints if k not in regions.interface
-            ]
+            piece.footprints = [(k, f) for k, f in piece.footprints if k not in regions.interface]
     solid_faces = [face for solid in solids for face in solid]
     faces = bond(solid_faces, originals, footprints, rims, size, stage(progress, 0.3, 0.7))
     faces += [face for piece in pieces if piece in bound for face in piece.outside]
@@ -109,7 +103,7 @@ def joined(
         whole & kept[:blocks],
         faces,
         [(piece, *origins[piece]) for piece in pieces if piece not in bound],
-        {port: ring for port, (piece, ring) in seams.open_rings.items() if kept[number[piece]]},
+        {port: ring for port, (piece, ring) in stitching.open_rings.items() if kept[number[piece]]},
         float(totals.max()),
         fragments,
     )

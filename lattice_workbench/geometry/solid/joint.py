@@ -1,4 +1,8 @@
-"""The surface of a joint, put together from its fillet's patches with no boolean."""
+"""The B-rep of a joint, assembled from its fillets' Bezier patches with no boolean.
+
+Its faces are a cylinder for each arm, a blend along each crease between two arms, and a patch at
+each corner where blends meet. A *track* is the contact curve of a blend on an arm.
+"""
 
 from collections.abc import Hashable
 from dataclasses import dataclass
@@ -38,14 +42,12 @@ class Joint:
 def build_joint(
     joint_type: JointType, centre: Floats, radius: float, fillet: float, length: Floats | float
 ) -> Joint:
-    """The joint whose arms end `length` from its centre, beyond the fillets. All in mm.
+    """The joint whose arms end `length` from its centre, beyond the fillets. All is in mm.
 
-    There may be a length for each of its type's directions.
+    `length` is one number, or one for each of the joint type's directions.
     """
-    builder, lengths = (
-        _Builder(joint_type, centre, radius, fillet),
-        length + 0 * joint_type.directions[:, 0],
-    )
+    builder = _Builder(joint_type, centre, radius, fillet)
+    lengths = np.broadcast_to(length, len(joint_type.directions))
     rings = {
         arm: arm_ring(joint_type, arm, centre, radius, lengths[arm]) for arm in joint_type.arms
     }
@@ -63,7 +65,7 @@ def arm_ring(joint_type: JointType, arm: int, centre: Floats, radius: float, len
 
 
 class _Builder:
-    """Makes each vertex and edge once. With no fillet, neighbouring arms share theirs."""
+    """The maker of a joint's faces. With no fillet, neighbouring arms share their edges."""
 
     def __init__(self, joint_type: JointType, centre: Floats, radius: float, fillet: float) -> None:
         self.joint_type, self.centre, self.radius = joint_type, centre, radius
@@ -84,7 +86,7 @@ class _Builder:
         return self._vertices[key]
 
     def _track(self, number: int, side: int) -> Edge:
-        """Where a blend touches its crease's first (0) or second (1) arm."""
+        """The edge along which a blend touches its crease's first (0) or second (1) arm."""
         crease = self.joint_type.creases[number]
         (start, end), side = crease.corners, 0 if self.sharp else side
         key = number, side
@@ -95,7 +97,7 @@ class _Builder:
         return self._edges[key]
 
     def _arc(self, corner: int, a: int, b: int) -> Edge:
-        """In a corner, from one arm to another. At a pole it is a point."""
+        """The end of a blend at a corner, from arm `a` to arm `b`. At a pole it is degenerate."""
         if (key := (corner, a, b)) not in self._edges:
             poles = self._placed(self.fillet.sides[key].arc)
             ends = self._vertex(corner, a, poles[0]), self._vertex(corner, b, poles[-1])
@@ -104,7 +106,7 @@ class _Builder:
         return self._edges[key]
 
     def _track_pcurve(self, number: int, side: int, start: float) -> str:
-        """The path of a track on its arm's cylinder, where it takes up the angles from `start`."""
+        """The pcurve of a track on its arm's cylinder, beginning at the angle `start`."""
         crease = self.joint_type.creases[number]
         ellipse, poles = crease.ellipse, self.fillet.blends[number, :, 0]
 
@@ -153,7 +155,7 @@ class _Builder:
 
 @cache
 def _around_arm(joint_type: JointType, arm: int) -> list[tuple[int, int, float]]:
-    """Its `creases_of`, anticlockwise from its seam, each with the angle at which it starts."""
+    """The (crease, side, start angle) of an arm's tracks, anticlockwise from its seam."""
     following = {
         joint_type.creases[k].corners[side]: (k, side) for k, side in joint_type.creases_of(arm)
     }

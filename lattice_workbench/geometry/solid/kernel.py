@@ -1,4 +1,4 @@
-"""How OpenCascade's failures reach Python."""
+"""The exceptions by which failures of OpenCascade, the CAD kernel, reach Python."""
 
 import Part
 from FreeCAD import Base

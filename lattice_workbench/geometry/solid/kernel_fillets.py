@@ -1,7 +1,4 @@
-"""Cells whose fillets are made by OpenCascade's `makeFillet`.
-
-It may crash or never end, so it runs in another process.
-"""
+"""Cells filleted by OpenCascade's `makeFillet`, in another process since it may crash or hang."""
 
 import itertools
 from collections.abc import Hashable, Sequence
@@ -25,10 +22,10 @@ from .wedge import WEDGE_CELL_SIZE, joint_lengths, wedge_joints, wedge_region
 BUILDERS = "own", "kernel"
 _SECONDS = 120.0
 _MOST_CELLS = 27
-_TWIST = 0.3  # of the cylinders' seams. `makeFillet` fails where one runs into a corner
+_TWIST = 0.3  # radians that seams are turned by: `makeFillet` fails where one meets a corner
 _VOLUME_ERROR = 0.03  # against the cell with our own fillets
 _latest: dict[Hashable, str] = {}
-"""A cell object is built once to see that it can be, and again as it is recomputed."""
+"""The last BREP text. A cell object is built once as a trial, and again as it is recomputed."""
 
 
 def uses_kernel(fillets: str) -> bool:
@@ -44,7 +41,7 @@ def uses_kernel(fillets: str) -> bool:
 
 
 def kernel_shape(cell: Cell, repeats: Sequence[int] | None, progress: Progress) -> Part.Shape:
-    """That many cells from the origin; or with None, the `cell_wedge`."""
+    """The solid of `repeats` cells from the origin, or of the cell's wedge if that is None."""
     if repeats is not None and np.prod(repeats, dtype=float) > _MOST_CELLS:
         raise InputError(
             tr("OpenCascade's fillets serve for {most} cells at most.", most=_MOST_CELLS)
@@ -72,7 +69,7 @@ def kernel_shape(cell: Cell, repeats: Sequence[int] | None, progress: Progress) 
 
 
 def built(cell: Cell, repeats: Sequence[int] | None, progress: Progress) -> str:
-    """Its BREP text. It is made at one size and scaled, since booleans depend on the size."""
+    """The BREP text of `kernel_shape`, made at one size and scaled, as booleans depend on size."""
     size, kind = WEDGE_CELL_SIZE, cell.kind
     if repeats is None:
         region, places = wedge_region(), list(wedge_joints(kind))
@@ -105,11 +102,9 @@ def built(cell: Cell, repeats: Sequence[int] | None, progress: Progress) -> str:
 def kernel_joint(
     joint_type: JointType, radius: float, fillet: float, lengths: Floats
 ) -> Part.Shape:
-    """At the origin, with arms of those `lengths` in each direction."""
-    half, lengths = (
-        len(joint_type.directions) // 2,
-        lengths * np.isin(range(len(lengths)), joint_type.arms),
-    )
+    """A joint at the origin, of fused and filleted cylinders with one length for each direction."""
+    half = len(joint_type.directions) // 2
+    lengths = lengths * np.isin(range(len(lengths)), joint_type.arms)
     first, *others = (
         _rod(*strut_frame(joint_type, arm), radius, lengths[arm], lengths[arm + half])
         for arm in range(half)

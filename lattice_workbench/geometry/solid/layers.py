@@ -1,4 +1,8 @@
-"""Taking layers of a given thickness off a solid, under all its faces or some."""
+"""Inward offsets of a solid's faces by OpenCascade: what is left under a skin or a pad, in mm.
+
+Where `makeOffsetShape` cannot serve, the layer is cut away as a slab under each face, a rod along
+each concave or free edge, and a ball at each of their corners.
+"""
 
 import itertools
 from collections.abc import Iterable, Iterator, Sequence
@@ -18,10 +22,11 @@ from .kernel import KERNEL_ERRORS
 from .regions import triangles_in_cells
 
 _SLABS = (0.0, 1.0), (0.1, 1.013), (0.23, 1.037)
+"""How far each try's slab stands proud of its face and goes under it, in thicknesses."""
 _BEAD = 1.07
-"""Along a concave edge the layer is this much thicker, so that no boolean meets a tangency."""
+"""The radius of a rod along a concave edge, in thicknesses. At 1 its boolean meets a tangency."""
 _RIM = 0.98
-"""And beyond its border this much thinner, for the same reason."""
+"""The radius of a rod along a free edge, which is not 1 for the same reason."""
 _SLIGHT_BEND = 0.02  # radians
 _RIM_SLOPE = 0.2  # a side that leans out by less leaves no rim worth a boolean
 
@@ -33,14 +38,10 @@ def hollowed(part: Part.Shape, thickness: float, frame: Frame) -> Part.Shape:
         inner = part.makeOffsetShape(-thickness, 1e-6)
         inner = Part.Compound(inner.Solids)
         removed = part.Volume - inner.Volume
-        plausible = (
-            inner.Volume > 0 and 0 < removed < 1.2 * thickness * part.Area and inner.isValid()
-        )
-        if (
-            plausible
-            and inner.Shells[0].distToShape(Part.Compound(part.Shells))[0] > 0.99 * thickness
-        ):
-            return inner
+        if inner.Volume > 0 and 0 < removed < 1.2 * thickness * part.Area and inner.isValid():
+            thinnest = inner.Shells[0].distToShape(Part.Compound(part.Shells))[0]
+            if thinnest > 0.99 * thickness:
+                return inner
     return peeled(part, part.Faces, thickness, frame)
 
 
@@ -68,7 +69,7 @@ def peeled(
 def rimmed(
     solid: Part.Shape, faces: Sequence[Part.Face], thickness: float, frame: Frame
 ) -> Part.Shape:
-    """The solid, less all within the `thickness` of the faces: a layer, and its round rim."""
+    """The solid, less all within `thickness` of the faces: a layer and its round rim."""
     rims = list(_rims(solid, faces, thickness))
     solid = peeled(solid, faces, thickness, frame)
     for rim in rims:
@@ -79,7 +80,7 @@ def rimmed(
 
 
 def without(solid: Part.Shape, choices: Iterable[Part.Shape], frame: Frame) -> Part.Shape:
-    """The solid, less the first of several similar tools that cuts it correctly."""
+    """The solid, less the first of several alternative tools whose boolean passes the checks."""
     if not solid.Solids:
         return solid
     for tool in choices:
@@ -109,7 +110,7 @@ def _points_within(tool: Part.Shape, frame: Frame) -> list[Vector]:
 
 
 def _slab(face: Part.Face, proud: float, deep: float) -> Part.Shape | None:
-    """None where the face bends too tightly; the slabs beside it usually cover for it."""
+    """The face, thickened. None if it bends too tightly; the neighbours' slabs usually cover it."""
     surface, (u0, u1, v0, v1) = face.Surface, face.ParameterRange
     normal = face.normalAt(u0, v0) if isinstance(surface, Part.Plane | Part.Cylinder) else Vector()
     if isinstance(surface, Part.Plane):
@@ -150,15 +151,14 @@ def _beads(faces: Sequence[Part.Face], thickness: float) -> Iterator[Part.Shape]
 
 
 def _rims(solid: Part.Shape, faces: Sequence[Part.Face], thickness: float) -> Iterator[Part.Shape]:
-    """Rods along the borders beyond which the solid goes on, and balls where two of them meet."""
+    """Rods along the free edges beyond which the solid goes on, and balls where two meet."""
 
     def goes_on(edge: Part.Edge, face: Part.Face) -> bool:
-        return any(
-            solid.isInside(
-                point + thickness / 2 * (_RIM_SLOPE * along.cross(normal) - normal), 1e-7, False
-            )
-            for point, along, normal in _stations(edge, face)
+        probes = (
+            point + thickness / 2 * (_RIM_SLOPE * along.cross(normal) - normal)
+            for point, along, normal in _edge_frames(edge, face)
         )
+        return any(solid.isInside(probe, 1e-7, False) for probe in probes)
 
     borders = [
         edge
@@ -172,7 +172,7 @@ def _rims(solid: Part.Shape, faces: Sequence[Part.Face], thickness: float) -> It
 
 
 def _edges(faces: Sequence[Part.Face]) -> Iterator[tuple[Part.Edge, list[Part.Face]]]:
-    """Each that has a length, with those of the faces that it bounds."""
+    """Each edge that is not degenerate, with those of the `faces` that it bounds."""
     for edge in Part.Compound(faces).Edges:
         if not edge.Degenerated:
             yield edge, [face for face in faces if any(map(edge.isSame, face.Edges))]
@@ -185,8 +185,8 @@ def _balls(edges: Sequence[Part.Edge], meeting: int, radius: float) -> Iterator[
             yield Part.makeSphere(radius, point, Vector(0.3, 0.5, 0.8))
 
 
-def _stations(edge: Part.Edge, face: Part.Face) -> Iterator[tuple[Vector, Vector, Vector]]:
-    """Points of the edge, each with the tangent that has the face on its left, and the normal."""
+def _edge_frames(edge: Part.Edge, face: Part.Face) -> Iterator[tuple[Vector, Vector, Vector]]:
+    """Points on the edge, each with the tangent that has the face on its left, and the normal."""
     own = next(other for other in face.Edges if other.isSame(edge))
     for at in np.linspace(edge.FirstParameter, edge.LastParameter, 7)[1:-1]:
         point = edge.valueAt(at)
@@ -201,7 +201,7 @@ def _normal(face: Part.Face, point: Vector) -> Vector:
 def _is_concave(edge: Part.Edge, first: Part.Face, second: Part.Face) -> bool:
     return any(
         normal.cross(_normal(second, point)).dot(along) < -_SLIGHT_BEND
-        for point, along, normal in _stations(edge, first)
+        for point, along, normal in _edge_frames(edge, first)
     )
 
 
@@ -220,9 +220,8 @@ def _require_covered(
     left: Part.Shape, faces: Sequence[Part.Face], thickness: float, frame: Frame
 ) -> None:
     body = Body(np.vstack(triangles_in_cells(left, frame)))
-    points, normals = surface_samples(
-        np.vstack(triangles_in_cells(Part.Compound(faces), frame)), 5000
-    )
+    surface = np.vstack(triangles_in_cells(Part.Compound(faces), frame))
+    points, normals = surface_samples(surface, 5000)
     depths = np.array([0.3, 0.6, 0.9]) * max(thickness / frame.cell_size - 3 * DEFLECTION, 0)
     bare = body.contains(points[:, None] - depths[:, None] * normals[:, None]).any(axis=1)
     if bare.any():

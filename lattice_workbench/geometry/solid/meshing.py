@@ -1,16 +1,15 @@
-"""A trimmed lattice as one closed triangle mesh, with no B-rep of the whole.
+"""A trimmed lattice as one closed triangle mesh, with no B-rep of the whole and no manifold3d.
 
-Whole cores are meshed once for each size, and struts are strips between their rings. OpenCascade
-meshes only what was cut.
+Whole cores are meshed once for each size, and struts are triangle strips between their rings.
+OpenCascade triangulates only the cut pieces and the solid regions.
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
 
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ...arrays import Floats, Ints
+from ...arrays import Ints
 from ...errors import GeometryError
 from ...progress import Progress, stage
 from ...runtime.workers import Pool
@@ -20,14 +19,13 @@ from ...translation import tr
 from ..mesh.core import core_mesh
 from ..seams import ring_angles
 from .blocks import End
-from .brep.topology import Face
 from .brep.writer import shape_from_text, shell_text
 from .stitching import JointArm
 from .tessellation import indexed_triangles, triangulate
 from .trimming import Trimmed
 
 _VOLUME_ERROR = 0.01
-_ANGLE = 0.7
+_ANGLE = 0.7  # the angular deflection, in radians
 _WELD = 2e-5  # of the cell size
 _SECONDS = 1800.0
 
@@ -35,7 +33,7 @@ _SECONDS = 1800.0
 def mesh_lattice(
     trimmed: Trimmed, frame: Frame, tolerance: float, workers: int, progress: Progress
 ) -> TriangleMesh:
-    """In the document's axes, within `tolerance` mm of the surface and 1 % of the volume."""
+    """The mesh in the document's axes, within `tolerance` mm and 1 % of the solid's volume."""
     lattice, size = trimmed.lattice, trimmed.size
     # Chords lose two thirds of the tolerance from all round each strut.
     mean_radius = size * (lattice.radius**2).sum() / lattice.radius.sum()
@@ -99,21 +97,18 @@ def _mesh(trimmed: Trimmed, tolerance: float, pool: Pool, progress: Progress) ->
     offsets, angle = mesh.points[point] - size * lattice.joints[joint_of], np.zeros(len(point))
     for arm in range(half):
         angle[arm_of == arm] = ring_angles(lattice.joint_type(0), arm, offsets[arm_of == arm])
-    return TriangleMesh(
-        mesh.points, np.vstack([mesh.triangles, zipped(strip, upper, angle, point)])
-    )
+    sides = zipped(strip, upper, angle, point)
+    return TriangleMesh(mesh.points, np.vstack([mesh.triangles, sides]))
 
 
 def _cut_meshes(
     trimmed: Trimmed, tolerance: float, pool: Pool, progress: Progress
 ) -> tuple[list[TriangleMesh], dict[JointArm, Ints]]:
-    """The meshes of all that was cut, and the indices in them of each open ring's points."""
+    """The meshes of the cut faces, and the indices of each open ring's points in their union."""
     offsets = defaultdict(list)
     for _, original, offset in trimmed.separate:
         offsets[original].append(offset)
-    groups: list[tuple[Sequence[Face], Floats]] = [(trimmed.faces, np.zeros((1, 3)))] * bool(
-        trimmed.faces
-    )
+    groups = [(trimmed.faces, np.zeros((1, 3)))] if trimmed.faces else []
     groups += [(piece.outside, np.array(moves)) for piece, moves in offsets.items()]
     answers = pool.map(
         _mesh_shell,
@@ -127,9 +122,8 @@ def _cut_meshes(
             raise answer
         mesh, open_points = answer
         meshes.append(mesh.copies(moves))
-        border.append(
-            (start + len(mesh.points) * np.arange(len(moves))[:, None] + open_points).ravel()
-        )
+        firsts = start + len(mesh.points) * np.arange(len(moves))
+        border.append(np.add.outer(firsts, open_points).ravel())
         start += len(meshes[-1].points)
     if not trimmed.open_rings:
         return meshes, {}

@@ -1,10 +1,11 @@
-"""A part's regions by OpenCascade's offsets, which give exact faces but may fail or never end."""
+"""A part's cavity and solid regions, by OpenCascade's offsets: exact, but they may fail or hang."""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 import Part
+from FreeCAD import Vector
 
 from ...errors import GeometryError
 from ...runtime.workers import Pool
@@ -14,32 +15,31 @@ from ...translation import tr
 from ..drains import Hole
 from ..limits import DEFLECTION
 from .brep.writer import shape_from_text
-from .drains import drilled
 from .kernel import KERNEL_ERRORS
 from .layers import hollowed, rimmed, rod, without
 from .regions import Regions, triangles_in_cells
 
 _SECONDS = 30.0
-"""Offsets that succeed seldom take ten. Those that do not can take many minutes to say so."""
+"""The time limit. Offsets that succeed seldom take ten seconds; failing may take many minutes."""
 _THINNEST = 0.9  # of the skin's thickness
 _PROBES = 10_000
 
 
 class Recipe(NamedTuple):
-    """What of a part stays solid, in mm along the grid's axes."""
+    """A part and what of it stays solid. `skin` and `pad` are thicknesses; all is in mm."""
 
     frame: Frame
     skin: float
     pad: float
     shapes: tuple[Sequence[Part.Shape], ...]
-    """The part alone; the skin's faces, unless it is under all; what has a pad; and the bodies."""
+    """Four lists: the part, the skinned faces (none for all), the padded shapes, the bodies."""
 
     @property
     def part(self) -> Part.Shape:
         return self.shapes[0][0]
 
     def cavity(self) -> Part.Shape:
-        """With no drain holes yet."""
+        """The part, less its skin, pads and solid bodies, with no drain holes yet."""
         frame, pad, ((cavity,), skinned, padded, bodies) = self.frame, self.pad, self.shapes
         if skinned:
             cavity = rimmed(cavity, skinned, self.skin, frame)
@@ -57,12 +57,18 @@ class Recipe(NamedTuple):
 
     def regions(self, cavity: Part.Shape, holes: Sequence[Hole]) -> Regions:
         if holes:
-            cavity = drilled(self.part, cavity, holes, self.frame.cell_size)
+            bores = [_bore(hole, self.frame.cell_size).common(self.part) for hole in holes]
+            cavity = Part.Compound(cavity.fuse(bores).Solids)
         return Regions.divided(self.frame, self.part, cavity)
 
 
+def _bore(hole: Hole, size: float) -> Part.Shape:
+    foot = Vector(*(size * hole.foot))
+    return Part.makeCylinder(size * hole.radius, size * hole.length, foot, Vector(*hole.axis))
+
+
 def regions_in_time(recipe: Recipe, holes: Sequence[Hole], tick: Callable[[], object]) -> Regions:
-    """Made in another process, which is stopped if it takes long or if `tick` raises."""
+    """The regions, from a worker process that is stopped at the time limit or if `tick` raises."""
     task = recipe._replace(shapes=()), _packed(recipe.shapes), holes
     with Pool(1, None) as pool:
         (answer,) = pool.map(_packed_regions, [task], lambda _: tick(), _SECONDS)
@@ -85,7 +91,7 @@ def _packed_regions(_: None, task: tuple[Recipe, str, Sequence[Hole]]) -> str:
 
 
 def _packed(groups: Sequence[Sequence[Part.Shape]]) -> str:
-    """In one text, so that they go on sharing faces and edges."""
+    """Groups of shapes as one BREP text, in which they go on sharing faces and edges."""
     return Part.Compound([Part.Compound(list(group)) for group in groups]).exportBrepToString()
 
 

@@ -1,6 +1,6 @@
-"""Which blocks the cavity's surface may cut, and which are cut alike. Lengths are in cells.
+"""Classifying blocks against the cavity, and finding congruent cuts. Lengths are in cells.
 
-Blocks are numbered with the cores first, then the cones. Each lies within the hull of its rings.
+Blocks are numbered with the cores first, then the cones. Each lies in the convex hull of its rings.
 """
 
 from collections.abc import Hashable
@@ -14,27 +14,27 @@ from ...spatial.clipping import vector_areas
 from ..contact import DicedSurface
 from ..limits import DEFLECTION
 from .regions import Regions
-from .turning import Pose, pose_of
+from .symmetry import Pose, pose_of
 
-_CLEARANCE = 1e-4
+_CLEARANCE = 1e-4  # within which a block counts as touching a planar face
 _IN_PLANE = 1e-6
 _TANGENT = 0.98
 """The cosine between two normals above which faces may run smoothly into each other."""
 
 
 @dataclass(frozen=True)
-class Encounter:
+class Contact:
+    """How a block meets the cavity's surface. `faces` and `convex` become those of its `Block`."""
+
     faces: tuple[int, ...]
-    """Those of the cavity, with the flat ones first."""
     convex: bool
-    """Whether the cavity is there just what lies inside the surfaces of all of them."""
-    likeness: Hashable
-    """Equal for blocks that are cut to the same shape, wherever they are."""
+    cut_key: Hashable
+    """A key that is equal for blocks whose cuts are translates of each other."""
     pose: Pose | None = None
-    """Of a core that planes alone cut, and which may thus be another one, turned."""
+    """The orientation of a core that planes alone cut, which may be a rotated copy of another."""
 
 
-class Surroundings:
+class BlockClassifier:
     def __init__(self, regions: Regions, flat: Bools) -> None:
         """`flat` says which faces of the cavity are planes."""
         self._body, self._flat, self._interface = regions.cavity_body, flat, regions.interface
@@ -49,8 +49,8 @@ class Surroundings:
             normal = unit(vector_areas(triangles).sum(axis=0))
             self._planes[face] = *normal, -triangles[0, 0] @ normal
 
-    def classify(self, lattice: Lattice, blocks: Ints) -> tuple[Bools, dict[int, Encounter]]:
-        """Which of the `blocks` are there whole, and the contacts of those that may be cut."""
+    def classify(self, lattice: Lattice, blocks: Ints) -> tuple[Bools, dict[int, Contact]]:
+        """A mask of the `blocks` that are wholly inside, and the contacts of those to be cut."""
         pairs = self._surface.contacts(lattice, blocks)
         touched, starts = np.unique(pairs[:, 0], return_index=True)
         near = dict(zip(touched.tolist(), np.split(pairs[:, 1], starts)[1:], strict=True))
@@ -60,7 +60,7 @@ class Surroundings:
         contacts = {block: self._contact(lattice, block, pieces) for block, pieces in near.items()}
         return inside & ~np.isin(blocks, list(near)), contacts
 
-    def _contact(self, lattice: Lattice, block: int, pieces: Ints) -> Encounter:
+    def _contact(self, lattice: Lattice, block: int, pieces: Ints) -> Contact:
         joints, arm = ends_of(lattice, block)
         found = np.unique(self._faces[pieces])
         flat, curved = found[self._flat[found]], found[~self._flat[found]]
@@ -69,13 +69,13 @@ class Surroundings:
         sizes = (*lattice.radius[joints], *lattice.fillet[joints])
         convex = self._is_convex(flat, curved, pieces)
         if not convex or len(curved) or not self._is_reached(lattice, block, flat):
-            return Encounter(faces, convex, (sizes, block))
+            return Contact(faces, convex, (sizes, block))
         normals, depths = self._planes[flat, :3], self._planes[flat] @ [*centre, 1]
-        likeness = sizes, arm, arms.tobytes(), faces, tuple(depths.round(9).tolist())
+        cut_key = sizes, arm, arms.tobytes(), faces, tuple(depths.round(9).tolist())
         if len(joints) == 2:
-            return Encounter(faces, convex, likeness)
+            return Contact(faces, convex, cut_key)
         pose = pose_of(lattice.kind, sizes, arms[0], faces, normals, depths)
-        return Encounter(faces, convex, likeness, pose)
+        return Contact(faces, convex, cut_key, pose)
 
     def _is_convex(self, flat: Ints, curved: Ints, pieces: Ints) -> bool:
         """Whether all edges between these faces are convex, and at most one face is curved."""
@@ -92,7 +92,7 @@ class Surroundings:
         return not (others & (smooth | (heights.max(axis=1) > _IN_PLANE))).any()
 
     def _is_reached(self, lattice: Lattice, block: int, faces: Ints) -> bool:
-        """Whether flat faces go as far as their planes do in the block, and do not just near it."""
+        """Whether planar faces go all through the block, so that they cut as their planes do."""
         if not len(faces):
             return True
         planes, (centres, axes, radii) = self._planes[faces], _rings(lattice, block)
@@ -107,7 +107,7 @@ class Surroundings:
 
 
 def ends_of(lattice: Lattice, block: int) -> tuple[list[int], int]:
-    """A core's joint, or a cone's two; and the arm of the first that a cone is on."""
+    """The joint of a core or the two of a cone, and the arm by which a cone leaves the first."""
     if block < len(lattice.joints):
         return [block], -1
     *joints, arm = lattice.struts[block - len(lattice.joints)].tolist()

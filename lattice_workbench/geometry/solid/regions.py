@@ -1,4 +1,4 @@
-"""A part, divided into the cavity that the lattice fills and what stays solid."""
+"""A part, divided into the cavity that the lattice fills and the regions that stay solid."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -19,7 +19,7 @@ from .tessellation import face_triangles
 
 @dataclass(frozen=True, eq=False)
 class Regions:
-    """Shapes are in mm along the grid's axes, and triangles in cells."""
+    """The `cavity` and the `solid` regions, in mm along the grid's axes. Triangles are in cells."""
 
     frame: Frame
     cavity: Part.Shape
@@ -53,7 +53,7 @@ class Regions:
 
     @property
     def is_sealed(self) -> bool:
-        """Whether some of the cavity has no way out."""
+        """Whether some solid of the cavity is wholly enclosed by the solid regions."""
         counts = np.cumsum([0] + [len(solid.Faces) for solid in self.cavity.Solids])
         return any(all(k in self.interface for k in range(*span)) for span in pairwise(counts))
 
@@ -62,7 +62,7 @@ class Regions:
 
     @cached_property
     def cavity_triangles(self) -> list[Floats]:
-        """Of each face of the cavity."""
+        """The triangles (n, 3, 3) of each face of the cavity."""
         return triangles_in_cells(self.cavity, self.frame)
 
     @cached_property
@@ -77,7 +77,7 @@ class Regions:
 
     @cached_property
     def interface(self) -> dict[int, tuple[int, int]]:
-        """For each face of the cavity that is one of a solid too: which solid, and which face."""
+        """The (solid, face) indices in the solid regions of each cavity face that they share."""
         solids = self.solid.Solids if self.solid else []
         by_hash: dict[int, list[tuple[Part.Face, tuple[int, int]]]] = {}
         for s, solid in enumerate(solids):
@@ -92,13 +92,14 @@ class Regions:
 
 
 def triangles_in_cells(shape: Part.Shape, frame: Frame) -> list[Floats]:
-    """The triangles of each face."""
+    """The triangles (n, 3, 3) of each face of a shape that is given in mm."""
     return [face / frame.cell_size for face in face_triangles(shape, DEFLECTION * frame.cell_size)]
 
 
 def closed_body(
     shape: Part.Shape, faces: list[Floats], cell_size: float, deflection: float = DEFLECTION
 ) -> Body:
+    """The `Body` that a shape's triangulated `faces` bound, checked against the shape's volume."""
     body = Body(np.vstack(faces))
     slack = 2 * deflection * shape.Area / cell_size**2
     if not all(map(len, faces)) or abs(body.volume - shape.Volume / cell_size**3) > slack:

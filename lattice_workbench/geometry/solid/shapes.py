@@ -12,12 +12,12 @@ def matrix_of(placement: FreeCAD.Placement) -> Floats:
 
 
 def placement_of(matrix: Floats) -> FreeCAD.Placement:
-    """The `matrix` (4, 4) must only turn and move."""
+    """The placement of a rigid transformation (4, 4)."""
     return FreeCAD.Placement(FreeCAD.Matrix(*matrix.ravel().tolist()))
 
 
 def along(shape: Part.Shape, axes: Floats) -> Part.Shape:
-    """A shape of the document, in the coordinates that `axes` (4, 4) takes to the document's."""
+    """The shape in a local frame, given the matrix `axes` (4, 4) from that to the document's."""
     return moved(shape, placement_of(axes).inverse())
 
 
@@ -28,7 +28,7 @@ def moved(shape: Part.Shape, placement: FreeCAD.Placement) -> Part.Shape:
 
 
 def extent(shape: Part.Shape) -> Floats:
-    """The least and greatest coordinates (2, 3). `BoundBox` is too large around curved faces."""
+    """The tight bounding box (2, 3) of a shape. `BoundBox` is too large around curved faces."""
     faces, box = shape.Faces, shape.BoundBox
     loose = np.array([_corners(face.BoundBox) for face in faces])
     points = np.array([tuple(vertex.Point) for vertex in shape.Vertexes])
@@ -50,7 +50,7 @@ def _corners(box: FreeCAD.BoundBox) -> Floats:
 
 
 def measures(shape: Part.Shape) -> list[float]:
-    """Numbers that change if the shape does, or its place."""
+    """A fingerprint of a shape and its placement: moments of its vertices and faces."""
     if shape.isNull():
         return []
     points = np.array([tuple(vertex.Point) for vertex in shape.Vertexes]).reshape(-1, 3)
@@ -64,7 +64,7 @@ def measures(shape: Part.Shape) -> list[float]:
 
 
 def alike(a: Part.Shape, b: Part.Shape, near: float) -> bool:
-    """Whether two faces, edges or vertices are the same, to judge by their sizes and centres."""
+    """Whether two faces, edges or vertices coincide within `near` mm, judged by their moments."""
     if a.ShapeType != b.ShapeType or a.ShapeType == "Vertex":
         return a.ShapeType == b.ShapeType and a.Point.isEqual(b.Point, near)
     sizes = abs(a.Length - b.Length) < near and abs(a.Area - b.Area) <= near * a.Length

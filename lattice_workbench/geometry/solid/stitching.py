@@ -1,10 +1,11 @@
-"""Joining the pieces of cut blocks to their neighbours.
+"""Stitching the pieces of cut blocks to their neighbours, so that they share edges.
 
-A *port* is where a core meets a cone: a joint and one of its arms.
+Blocks are cut separately, so each ring has a cap on the core's side and one on the cone's. Both
+caps are dropped, and the edges of one take the place of the other's.
 """
 
 import math
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ import numpy as np
 from ...arrays import Bools, Floats
 from ...design.lattice import Lattice
 from ...progress import Progress, reported
+from ...translation import tr
 from ..seams import TURN
 from .blocks import End, Piece
 from .brep.editing import Substitution
@@ -20,88 +22,92 @@ from .brep.topology import Coedge, Edge, Face, Vertex
 from .strut import Ring
 
 JointArm = tuple[int, int]
+"""A joint and one of its arms, which name the ring where a core meets a cone."""
 Member = int | Piece
 """A whole block, by its number, or a piece of a cut one."""
 
-_SAME = 1e-5  # of the cell size
+_SAME = 1e-5  # of the cell size: vertices that are nearer coincide
 
 
 class _Rim(NamedTuple):
-    """An edge of a wall, directed as it is seen from outside its piece."""
+    """An edge of a cap, oriented as it is seen from outside its piece."""
 
     piece: Piece
     coedge: Coedge
 
 
 @dataclass
-class Seams:
+class Stitching:
     substitution: Substitution = field(default_factory=Substitution)
-    """Makes the pieces of cones share the edges of the pieces of cores."""
+    """The edits that make the pieces of cones share the edges of the pieces of cores."""
     open_rings: dict[JointArm, tuple[Piece, Ring]] = field(default_factory=dict)
-    """Where a piece meets a whole block."""
+    """The rings at which a piece meets a whole block."""
     links: list[tuple[Member, Member]] = field(default_factory=list)
     misfits: set[int] = field(default_factory=set)
-    """The joints at which the two sides of a port do not agree."""
+    """The joints at which the two caps of some ring do not agree."""
 
 
 def stitch(
     lattice: Lattice, size: float, whole: Bools, pieces: dict[int, list[Piece]], progress: Progress
-) -> Seams:
-    seams, count = Seams(), len(lattice.joints)
-    for strut in reported(np.flatnonzero(lattice.kept_struts).tolist(), progress, "Stitching"):
+) -> Stitching:
+    stitching, count = Stitching(), len(lattice.joints)
+    struts = np.flatnonzero(lattice.kept_struts).tolist()
+    for strut in reported(struts, progress, tr("Stitching")):
         joints, cone = lattice.struts[strut, :2].tolist(), count + strut
         for side, core in enumerate(joints):
             if whole[core] and whole[cone]:
-                seams.links.append((core, cone))
+                stitching.links.append((core, cone))
                 continue
             arm = int(lattice.strut_arms[strut, side])
-            at_core, at_cone = (
-                list(_rims(pieces.get(core, []), arm)),
-                list(_rims(pieces.get(cone, []), side)),
-            )
+            at_core, at_cone = _rims(pieces.get(core, []), arm), _rims(pieces.get(cone, []), side)
             if whole[core] or whole[cone]:
                 uncut, rims = End.of(lattice, size, core).ring(arm), at_core + at_cone
                 ring = _whole_ring(rims, uncut, size, bool(whole[core]))
                 if fits := ring is not None:
-                    seams.open_rings[core, arm] = rims[0].piece, ring
-                    seams.links.append((rims[0].piece, core if whole[core] else cone))
+                    stitching.open_rings[core, arm] = rims[0].piece, ring
+                    stitching.links.append((rims[0].piece, core if whole[core] else cone))
             else:
-                fits = _pair(at_core, at_cone, size, seams)
+                fits = _merge_caps(at_core, at_cone, size, stitching)
             if not fits:
-                seams.misfits.add(core)
-    return seams
+                stitching.misfits.add(core)
+    return stitching
 
 
-def _rims(pieces: list[Piece], ring: int) -> Iterator[_Rim]:
-    for piece in pieces:
-        for wall in piece.walls.get(ring, []):
-            for coedge in wall.coedges():
-                yield _Rim(piece, Coedge(coedge.edge, coedge.forward == wall.outward))
+def _rims(pieces: list[Piece], ring: int) -> list[_Rim]:
+    caps = [(piece, cap) for piece in pieces for cap in piece.caps.get(ring, [])]
+    return [
+        _Rim(piece, Coedge(coedge.edge, coedge.forward == cap.outward))
+        for piece, cap in caps
+        for coedge in cap.coedges()
+    ]
 
 
 def _whole_ring(rims: list[_Rim], uncut: Ring, size: float, exact: bool) -> Ring | None:
-    """The ring made of these edges, if they go all round. Unless `exact`, they may be more."""
+    """The ring that the rims make if they go all round. If `exact`, its arcs must be `uncut`'s."""
     arcs = tuple(sorted((rim.coedge.edge for rim in rims), key=lambda edge: edge.first))
     if not arcs or (exact and len(arcs) != len(uncut.arcs)):
         return None
     angles = [arc.first for arc in (uncut.arcs if exact else arcs)]
     for arc, first, last in zip(arcs, [0, *angles[1:]], [*angles[1:], TURN], strict=True):
-        if not _spans([arc], first, last) or _gap(arc.start, Vertex(uncut.point(first)), size) >= 1:
+        if (
+            not _spans([arc], first, last)
+            or _relative_gap(arc.start, Vertex(uncut.point(first)), size) >= 1
+        ):
             return None
     return Ring(uncut.centre, uncut.axis, uncut.across, uncut.radius, arcs)
 
 
-def _pair(kept: list[_Rim], dropped: list[_Rim], size: float, seams: Seams) -> bool:
-    """Have the edges of one side's walls take the place of their twins on the other side.
+def _merge_caps(kept: list[_Rim], dropped: list[_Rim], size: float, stitching: Stitching) -> bool:
+    """Replace the `dropped` edges by their twins among the `kept`. False if they do not match.
 
-    One side may have split a curve where the other has not, so twins are runs of edges.
+    One side may have split a curve where the other has not, so runs of edges are matched.
     """
     if not kept or not dropped:
         return not kept and not dropped
     merged: dict[Vertex, Vertex] = {}
     for old in (rim.coedge.tail for rim in dropped):
         twin = min((rim.coedge.tail for rim in kept), key=lambda v: _distance(v.point, old.point))
-        if _gap(old, twin, size) < 1:
+        if _relative_gap(old, twin, size) < 1:
             merged[old] = twin
     unpaired, runs = _runs(kept, merged.values()), _runs(dropped, merged)
     if not runs or len(unpaired) != len(runs) or len(set(merged.values())) != len(merged):
@@ -113,16 +119,16 @@ def _pair(kept: list[_Rim], dropped: list[_Rim], size: float, seams: Seams) -> b
             return False
         nearest = min(twins, key=lambda t: _middle_gap(t[0].coedge.edge, run[-1].coedge.edge))
         unpaired.remove(nearest)
-        if not _replace(run, nearest, size, seams.substitution):
+        if not _replace(run, nearest, size, stitching.substitution):
             return False
-        seams.links.append((run[0].piece, nearest[0].piece))
+        stitching.links.append((run[0].piece, nearest[0].piece))
     for a, b in merged.items():
-        seams.substitution.merge_vertex(a, b)
+        stitching.substitution.merge_vertex(a, b)
     return True
 
 
 def _runs(rims: list[_Rim], stops: Collection[Vertex]) -> list[list[_Rim]]:
-    """The rims in order from each stop to the next, or nothing if that does not use them all."""
+    """The rims in chains from each stop to the next, or none if that does not use them all."""
     runs = [[rim] for rim in rims if rim.coedge.tail in stops]
     onward = {rim.coedge.tail: rim for rim in rims if rim.coedge.tail not in stops}
     for run in runs:
@@ -133,19 +139,21 @@ def _runs(rims: list[_Rim], stops: Collection[Vertex]) -> list[list[_Rim]]:
 
 
 def _replace(run: list[_Rim], twins: list[_Rim], size: float, substitution: Substitution) -> bool:
-    """Put `twins`, which go the other way, in the place of a run, if they can lie on its face."""
+    """Substitute `twins`, which go the other way, for a run. False if they leave its face."""
     olds, news = [rim.coedge for rim in run], [rim.coedge for rim in twins]
-    face, *others = (_user(piece, old.edge)[0] for piece, old in run)
-    users = [_user(piece, new.edge) for piece, new in twins]
+    face, *others = (_adjacent_face(piece, old.edge)[0] for piece, old in run)
+    adjacent = [_adjacent_face(piece, new.edge) for piece, new in twins]
     if any(other is not face for other in others):
         return False
     tolerance = max(coedge.edge.tolerance for coedge in olds + news)
     pcurves: list[str | None] = [None] * len(news)
-    if all(user.surface == face.surface for user, _ in users) and not _is_one_curve(olds + news):
+    if all(other.surface == face.surface for other, _ in adjacent) and not _is_one_curve(
+        olds + news
+    ):
         # The two were cut from one face of the part, so the twins' paths on it serve both.
-        pcurves = [pcurve for _, pcurve in users]
-    elif (astray := _astray(olds, news, 1e-7 * size + tolerance)) is not None:
-        tolerance += astray
+        pcurves = [pcurve for _, pcurve in adjacent]
+    elif (apart := _run_distance(olds, news, 1e-7 * size + tolerance)) is not None:
+        tolerance += apart
     elif not face.surface.is_flat:
         return False
 
@@ -161,12 +169,12 @@ def _replace(run: list[_Rim], twins: list[_Rim], size: float, substitution: Subs
 
 
 def _is_one_curve(coedges: list[Coedge]) -> bool:
-    """Such as a seam of the part, which has a path of its own on either side."""
+    """Whether all lie on one curve, such as a seam of the part, whose two pcurves differ."""
     return len({coedge.edge.curve for coedge in coedges}) == 1
 
 
-def _astray(olds: list[Coedge], news: list[Coedge], near: float) -> float | None:
-    """How far two runs are apart, if they go through one curve with the same parameters."""
+def _run_distance(olds: list[Coedge], news: list[Coedge], near: float) -> float | None:
+    """The distance between two runs, or None unless they follow one curve at equal parameters."""
     old, new = ([coedge.edge for coedge in run] for run in (olds, news))
     first, last = min(edge.first for edge in old), max(edge.last for edge in old)
     if any(c.forward == olds[0].forward for c in news) or not _spans(new, first, last):
@@ -180,15 +188,15 @@ def _astray(olds: list[Coedge], news: list[Coedge], near: float) -> float | None
     return 2 * gap + max(_distance(a.point, b.point) for a, b in ends) if gap < near else None
 
 
-def _user(piece: Piece, edge: Edge) -> tuple[Face, str | None]:
-    """The face that meets a wall at `edge`, and the edge's path on it."""
+def _adjacent_face(piece: Piece, edge: Edge) -> tuple[Face, str | None]:
+    """The face that meets a cap at `edge`, and the edge's pcurve on it."""
     return next(
         (face, c.pcurve) for face in piece.outside for c in face.coedges() if c.edge is edge
     )
 
 
-def _gap(a: Vertex, b: Vertex, size: float) -> float:
-    """Their distance, over that at which they still count as one."""
+def _relative_gap(a: Vertex, b: Vertex, size: float) -> float:
+    """The distance between two vertices, over that within which they count as one."""
     return _distance(a.point, b.point) / (_SAME * size + a.tolerance + b.tolerance)
 
 
@@ -203,6 +211,6 @@ def _distance(a: Floats, b: Floats) -> float:
 
 
 def _spans(edges: list[Edge], first: float, last: float) -> bool:
-    """Whether their parameters run from `first` to `last`."""
+    """Whether the edges' parameters together run from `first` to `last`."""
     miss = abs(min(e.first for e in edges) - first) + abs(max(e.last for e in edges) - last)
     return miss < 1e-4 * (last - first) + 1e-6

@@ -1,4 +1,4 @@
-"""Struts: cones between the circles where joints end."""
+"""The B-rep of a strut: a conical face between the rings at which its two joints end."""
 
 import math
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ from .brep.topology import Coedge, Edge, Face, Shift, Vertex
 
 @dataclass(frozen=True, eq=False)
 class Ring:
-    """A circle about a strut. Its `arcs` run in order from the seam, by the angle about `axis`."""
+    """A circle about a strut's `axis`. Its `arcs` run in order from the seam, at `across`."""
 
     centre: Floats
     axis: Floats
@@ -48,7 +48,7 @@ class Ring:
         return math.atan2(ray @ np.cross(self.axis, self.across), ray @ self.across)
 
     def shifted(self, shift: Shift | None) -> "Ring":
-        """This ring in a copy of its patch."""
+        """This ring in a translated instance of its joint."""
         if shift is None:
             return self
         return Ring(

@@ -1,4 +1,4 @@
-"""OpenCascade's triangles of a shape, as arrays."""
+"""OpenCascade's triangulation of a shape, as arrays."""
 
 import numpy as np
 import Part
@@ -7,7 +7,7 @@ from ...arrays import Floats, Ints
 from ...spatial.mesh import TriangleMesh
 
 ANGLE = 0.3
-"""In radians, between neighbouring triangles: it keeps a small bore round at any deflection."""
+"""The angular deflection in radians, which keeps a small bore round at any linear deflection."""
 
 
 def triangulate(shape: Part.Shape, deflection: float, angle: float) -> None:
@@ -33,6 +33,7 @@ def face_triangles(shape: Part.Shape, deflection: float, angle: float = ANGLE) -
 
 
 def closed_mesh(shape: Part.Shape, deflection: float, angle: float = ANGLE) -> TriangleMesh:
+    """The welded triangles of a shape's solids. The shape is left as it is."""
     meshes = []
     for solid in shape.copy().Solids:
         triangulate(solid, deflection, angle)

@@ -1,4 +1,8 @@
-"""Trimming a lattice to its part: cutting, stitching, and trying again where that fails."""
+"""Trimming a lattice to its cavity: classify the blocks, cut, stitch and join them.
+
+Of congruent cuts only one is made. Where a cut fails or its neighbours do not fit it, the joint is
+*nudged*: its radius is perturbed, to get away from a degenerate intersection.
+"""
 
 from collections.abc import Hashable, Iterable
 from dataclasses import replace
@@ -18,31 +22,31 @@ from .brep.reader import read_solids
 from .cutter import Cutter
 from .cutting import cut_block
 from .joining import Trimmed, joined
-from .proximity import Encounter, Surroundings, ends_of
+from .proximity import BlockClassifier, Contact, ends_of
 from .regions import Regions
 from .stitching import stitch
-from .turning import Pose, turned
+from .symmetry import Pose, rotated_pieces
 
 _NUDGES = 0.0004, 0.0011, 0.0023, 0.0037, 0.0061
-"""The shares by which a joint is thickened, in turn, where it is hard to cut."""
+"""The relative changes of a joint's radius, which are tried in turn."""
 _MOST_STITCHINGS = 10  # each mends all the misfits that it finds, but may make new ones
 _BOOLEAN_SECONDS = 30.0  # ten times the slowest that comes to an end
 _CRASH_NUDGES = 3
-"""What a boolean counts for that hangs or crashes, so that a joint is given up at the second."""
+"""The nudges that a hang or a crash uses up, so that a joint is given up at its second."""
 _CUTS_AT_ONCE = 300  # some seconds' work, after which failures are looked into
 _CLASSIFIED_AT_ONCE = 500  # a fraction of a second's work
-_CORE_EFFORT = 6  # in cones
+_CORE_EFFORT = 6  # the time to cut a core, in cones, for the progress bar
 
 
 def trim(lattice: Lattice, regions: Regions, workers: int, progress: Progress) -> Trimmed:
     progress(0.0, tr("Finding the joints at the surface"))
     cutter = Cutter(regions.cavity.exportBrepToString(), regions.cavity_body, regions.cell_size)
     with Pool(workers, cutter) as pool:
-        return _Trimmer(lattice, regions, pool, _onward(progress)).trimmed()
+        return _Trimmer(lattice, regions, pool, _monotonic(progress)).trimmed()
 
 
-def _onward(progress: Progress) -> Progress:
-    """Never goes back, when work has to be done again."""
+def _monotonic(progress: Progress) -> Progress:
+    """A progress callback that never goes back when work has to be done again."""
     reached = 0.0
 
     def report(done: float, message: str) -> None:
@@ -60,7 +64,7 @@ class _Cut(NamedTuple):
 
 
 class _Trimmer:
-    """Remembers its cuts, so that after a nudge only the blocks that changed are cut again."""
+    """One trimming. Cuts are cached, so that a nudge repeats only those of the changed blocks."""
 
     def __init__(self, lattice: Lattice, regions: Regions, pool: Pool, progress: Progress) -> None:
         self._lattice = self._asked = lattice
@@ -69,11 +73,11 @@ class _Trimmer:
         self._cavity = [face for solid in read_solids(regions.cavity).solids for face in solid]
         progress(0.0, tr("Finding the joints at the surface"))
         flat = np.array([face.surface.is_flat for face in self._cavity])
-        self._surroundings = Surroundings(regions, flat)
+        self._classifier = BlockClassifier(regions, flat)
         self._kept = np.append(lattice.kept_joints, lattice.kept_struts)
         self._whole = np.zeros_like(self._kept)
         self._nudges = np.zeros(len(lattice.joints), dtype=np.int64)
-        self._contacts: dict[int, Encounter] = {}
+        self._contacts: dict[int, Contact] = {}
         self._cuts: dict[Hashable, _Cut] = {}
         self._copies: dict[int, dict[Piece, tuple[Piece, Floats]]] = {}
 
@@ -84,14 +88,16 @@ class _Trimmer:
             self._place_all(stage(self._progress, 0.9, 0.93))
             lattice, whole = self._lattice, self._whole
             pieces = {block: list(copies) for block, copies in self._copies.items()}
-            seams = stitch(lattice, self._size, whole, pieces, stage(self._progress, 0.93, 0.96))
-            misfits, cause = seams.misfits, tr("Neighbouring pieces do not fit.")
+            stitching = stitch(
+                lattice, self._size, whole, pieces, stage(self._progress, 0.93, 0.96)
+            )
+            misfits, cause = stitching.misfits, tr("Neighbouring pieces do not fit.")
             if not misfits:
                 origins = {k: v for copies in self._copies.values() for k, v in copies.items()}
                 self._copies.clear()  # joining changes them
                 try:
                     progress = stage(self._progress, 0.96, 1)
-                    return joined(self._regions, lattice, whole, origins, seams, progress)
+                    return joined(self._regions, lattice, whole, origins, stitching, progress)
                 except OpenEdgeError as error:
                     gaps = np.linalg.norm(self._size * lattice.joints - error.point, axis=1)
                     misfits, cause = {int(gaps.argmin())}, str(error)
@@ -104,12 +110,12 @@ class _Trimmer:
             self._copies.pop(block, None)
         for batch in batches(len(blocks), _CLASSIFIED_AT_ONCE):
             progress(batch.start / len(blocks), tr("Finding the joints at the surface"))
-            whole, contacts = self._surroundings.classify(self._lattice, blocks[batch])
+            whole, contacts = self._classifier.classify(self._lattice, blocks[batch])
             self._whole[blocks[batch]] = whole
             self._contacts |= contacts
 
     def _nudge(self, steps: dict[int, int], cause: str) -> None:
-        """Take joints so many steps further through `_NUDGES`."""
+        """Advance each joint by its `steps` through `_NUDGES`, or raise if none is left."""
         joints, lattice = list(steps), self._asked
         self._nudges[joints] += list(steps.values())
         if self._nudges.max() > len(_NUDGES):
@@ -134,9 +140,9 @@ class _Trimmer:
         )
 
     def _cut_all(self, progress: Progress) -> None:
-        """What has failed goes first and booleans next, so that a hopeless part is soon known."""
+        """Make the missing cuts: retries first and booleans next, so that a failure comes soon."""
         while True:
-            shapes = {_shape_of(contact): block for block, contact in self._contacts.items()}
+            shapes = {_congruence_key(contact): block for block, contact in self._contacts.items()}
             waiting = [block for shape, block in shapes.items() if shape not in self._cuts]
             if not waiting:
                 return
@@ -152,30 +158,25 @@ class _Trimmer:
 
     def _cut(self, numbers: list[int], progress: Progress, before: int, total: int) -> None:
         def tick(done: int) -> None:
-            progress(
-                done / len(numbers),
-                tr(
-                    "Trimming: {done} of {total} joints and struts", done=before + done, total=total
-                ),
-            )
+            made = before + done
+            said = tr("Trimming: {done} of {total} joints and struts", done=made, total=total)
+            progress(done / len(numbers), said)
 
         blocks, failed = list(map(self._block, numbers)), {}
         answers = self._pool.map(cut_block, blocks, tick, _BOOLEAN_SECONDS)
         for number, block, answer in zip(numbers, blocks, answers, strict=True):
             contact = self._contacts[number]
             if isinstance(answer, LatticeError):
-                failed[_shape_of(contact)] = answer
+                failed[_congruence_key(contact)] = answer
             else:
                 cut = _Cut(block, contact.pose, answer)
-                self._cuts[_shape_of(contact)] = self._cuts[contact.likeness] = cut
+                self._cuts[_congruence_key(contact)] = self._cuts[contact.cut_key] = cut
         if failed:
-            steps = {
-                ends_of(self._lattice, block)[0][0]: _CRASH_NUDGES
-                if isinstance(error, SolverError)
-                else 1
-                for block, contact in self._contacts.items()
-                if (error := failed.get(_shape_of(contact)))
-            }
+            steps = {}
+            for number, contact in self._contacts.items():
+                if error := failed.get(_congruence_key(contact)):
+                    joint = ends_of(self._lattice, number)[0][0]
+                    steps[joint] = _CRASH_NUDGES if isinstance(error, SolverError) else 1
             self._nudge(steps, str(next(iter(failed.values()))))
 
     def _block(self, number: int) -> Block:
@@ -191,23 +192,23 @@ class _Trimmer:
         )
 
     def _place_all(self, progress: Progress) -> None:
-        """Give each block its own copy of the pieces that were cut for its like."""
+        """Give each block its own copy of the pieces of the congruent block that was cut."""
         missing = sorted(self._contacts.keys() - self._copies.keys())
         for number in reported(missing, progress, tr("Placing the trimmed joints")):
             contact = self._contacts[number]
-            if contact.likeness not in self._cuts:
-                source, block = self._cuts[_shape_of(contact)], self._block(number)
+            if contact.cut_key not in self._cuts:
+                source, block = self._cuts[_congruence_key(contact)], self._block(number)
                 assert source.pose
                 assert contact.pose
-                pieces = turned(
+                pieces = rotated_pieces(
                     source.pieces, (source.block, source.pose), (block, contact.pose), self._cavity
                 )
-                self._cuts[contact.likeness] = _Cut(block, contact.pose, pieces)
-            cut, joint = self._cuts[contact.likeness], ends_of(self._lattice, number)[0][0]
+                self._cuts[contact.cut_key] = _Cut(block, contact.pose, pieces)
+            cut, joint = self._cuts[contact.cut_key], ends_of(self._lattice, number)[0][0]
             offset = self._size * self._lattice.joints[joint] - cut.block.ends[0].centre
             self._copies[number] = {piece.moved(offset): (piece, offset) for piece in cut.pieces}
 
 
-def _shape_of(contact: Encounter) -> Hashable:
-    """Equal for blocks of which only one needs to be cut."""
-    return contact.pose.shape if contact.pose else contact.likeness
+def _congruence_key(contact: Contact) -> Hashable:
+    """A key that is equal for blocks whose cuts differ only by a translation or a rotation."""
+    return contact.pose.shape if contact.pose else contact.cut_key

@@ -1,4 +1,4 @@
-"""The 48th part of a cell, from which the cube's mirrors make the rest."""
+"""The irreducible wedge of a cubic cell: the 48th part, from which its mirrors make the rest."""
 
 import itertools
 from collections.abc import Iterator
@@ -19,7 +19,7 @@ from .brep.writer import solid_shape
 from .joint import build_joint
 
 WEDGE_CELL_SIZE = 10.0
-"""Wedges are always cut from a cell of this size, in mm, so that tolerances suit them."""
+"""The cell size in mm at which all wedges are cut, so that OpenCascade's tolerances suit them."""
 _LEAST_FILLET = 0.0025  # of the strut radius. No mesh could tell a smaller one from a crease
 
 
@@ -37,7 +37,7 @@ def wedge_region() -> Part.Shape:
 
 
 def joint_lengths(kind: CellType) -> Floats:
-    """(joints, directions): how much of each strut is a joint's, if its neighbour has the rest."""
+    """The length (joints, directions) of each arm in cells, if two joints share out each strut."""
     start, end, arm = kind.struts.T
     shares = kind.reaches[start] / (kind.reaches[start] + kind.reaches[end])
     lengths = kind.lengths.copy()
@@ -53,7 +53,7 @@ def wedge_joints(kind: CellType) -> Iterator[tuple[int, Floats]]:
 
 
 def crease_points(cell: Cell) -> Floats:
-    """(n, 3), in cells: along the creases in the wedge, or the middles of their blends."""
+    """Points (n, 3) in cells along the wedge's creases, or along the middles of their blends."""
     points, ratio = [], cell.fillet_radius / cell.strut_radius
     for number, place in wedge_joints(cell.kind):
         blends = unit_fillet(cell.kind.joint_types[number], ratio).blends

@@ -1,4 +1,4 @@
-"""From a lattice and its part to the faces of a solid, by way of their meshes."""
+"""Tracing a lattice in its part: the mesh boolean, then its faces, retried on finer meshes."""
 
 from functools import partial
 from typing import NamedTuple
@@ -18,7 +18,7 @@ from .cutting import PART, WALL, cut_lattice
 from .tracing import Tracer, UntraceableError
 
 _TOLERANCES = 0.002, 0.0013, 0.0009
-"""Of the lattice's mesh, in cells. The later ones move its points, should that be needed."""
+"""The chord tolerances of the lattice's mesh, in cells. Each retry moves its points."""
 
 
 class Traced(NamedTuple):
@@ -27,9 +27,9 @@ class Traced(NamedTuple):
     """How far an edge may be from its faces, in mm."""
     wall_facets: int
     strut_facets: int
-    """Besides faces that gave no valid outline on their surface, the ends of lopped arms."""
+    """The facets on blocks: ends of lopped arms, and faces that were invalid on their surface."""
     faceted_faces: list[int]
-    """Those of the part that are not wholly on their own surface, by index."""
+    """The indices of the part's faces that are faceted in places."""
 
 
 def trace(
@@ -41,13 +41,13 @@ def trace(
     workers: int,
     progress: Progress,
 ) -> Traced:
-    """The `part` is in mm, and its `mesh` in cells."""
+    """The faces of the lattice in a `part`, which is in mm. Its `mesh` is in cells."""
     for tolerance in _TOLERANCES:
         progress = Resumable(progress)
         cutting = partial(cut_lattice, lattice, mesh, cavity, tolerance, frame)
         cut = steadily(cutting, stage(progress, 0, 0.2))
         tracer = Tracer(cut, lattice, frame.cell_size, tolerance)
-        tracer.follow(part, stage(progress, 0.2, 0.25))
+        tracer.chart_part(part, stage(progress, 0.2, 0.25))
         try:
             with Pool(workers, None) as pool:
                 trimmed = tracer.traced(pool, stage(progress, 0.25, 1))

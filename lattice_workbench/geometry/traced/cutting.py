@@ -1,4 +1,4 @@
-"""The mesh of a lattice in its part, with the origin of every triangle. Lengths are in cells."""
+"""The mesh boolean of a lattice and its part, with each triangle's source. Lengths are in cells."""
 
 from dataclasses import dataclass
 
@@ -16,33 +16,32 @@ from ..fragments import Fragment
 from ..mesh.blocks import Blocks
 from ..mesh.booleans import Tagged, evaluated, to_manifold, to_tagged
 from ..mesh.building import Cavity, one_piece, sort_blocks
-from .sides import Sides
+from .half_edges import HalfEdgeMesh
 
 PART, WALL = -1, -2
-"""The owners of triangles that are no block's."""
+"""The owners of triangles from the part's surface, and from the inside of its solid regions."""
 FINEST = 2e-5
-"""No edge is shorter and no face thinner, so that a STEP file's eight decimals tell them apart."""
+"""The least edge length and face width, which a STEP file's eight decimals still resolve."""
 _UNMOVED = 1e-11
-_ADOPTIONS = 8  # slivers side by side, of which there are seldom three
+_POINTER_JUMPS = 8  # through slivers side by side, of which there are seldom three
 
 
 @dataclass(frozen=True, eq=False)
-class Cut:
+class CutMesh:
     points: Floats
-    sides: Sides
+    mesh: HalfEdgeMesh
     sources: Ints
-    """For each triangle, the one of the `originals` that it lies in."""
+    """The index of each triangle's source: the one of the `originals` that it lies in."""
     originals: TriangleMesh
     owners: Ints
-    """For each triangle, its block, `PART` or `WALL`."""
+    """The block of each triangle, or else `PART` or `WALL`."""
     whole: Bools
-    """Which blocks are there with no cut at all."""
-    volume: float
-    """In mm^3."""
+    """A mask of the blocks that are present and uncut."""
+    volume: float  # mm^3
     fragments: list[Fragment]
 
     def corners(self, triangles: Ints) -> Floats:
-        return self.points[self.sides.triangles[triangles]]
+        return self.points[self.mesh.triangles[triangles]]
 
     def source_corners(self, triangles: Ints) -> Floats:
         return self.originals.points[self.originals.triangles[self.sources[triangles]]]
@@ -55,7 +54,7 @@ def cut_lattice(
     tolerance: float,
     frame: Frame,
     progress: Progress,
-) -> Cut:
+) -> CutMesh:
     progress(0.0, tr("Finding the joints at the surface"))
     inside, near = sort_blocks(lattice, cavity.mesh if cavity else part, tolerance)
     blocks = Blocks(lattice, inside | near, tolerance, stage(progress, 0.1, 0.2))
@@ -93,15 +92,15 @@ def cut_lattice(
     fixed = np.append(whole, [False, False])[owners[sources]]
     triangles = _collapsed(points, triangles, fixed)
     proper = (triangles != np.roll(triangles, 1, axis=1)).all(axis=1)
-    sides = Sides(triangles[proper])
-    sources = _without_slivers(points, sides, sources[proper], fixed[proper])
-    return Cut(points, sides, sources, originals, owners[sources], whole, volume, fragments)
+    mesh = HalfEdgeMesh(triangles[proper])
+    sources = _without_slivers(points, mesh, sources[proper], fixed[proper])
+    return CutMesh(points, mesh, sources, originals, owners[sources], whole, volume, fragments)
 
 
 def _boolean(
     struts: Tagged, part: TriangleMesh, hollow: TriangleMesh, first: int, progress: Progress
 ) -> Tagged:
-    """The part's triangles are tagged from `first` on, and then the hollow's."""
+    """The trimmed solid. The part's triangles are tagged from `first` on, and then the hollow's."""
     message = tr("Trimming the lattice as a mesh")
     progress(0.0, message)
     lattice = to_manifold(*struts)
@@ -118,7 +117,7 @@ def _boolean(
 def _uncut(
     mesh: TriangleMesh, sources: Ints, originals: TriangleMesh, owners: Ints, inside: Bools
 ) -> Bools:
-    """Which blocks still have all their triangles as they were. Those `inside` may be dropped."""
+    """A mask of the blocks with all their triangles unchanged. One `inside` may be dropped."""
     blocks, count = owners[sources], len(inside)
     doubted = np.flatnonzero((blocks >= 0) & ~inside[blocks.clip(0)])
     centres = mesh.points[mesh.triangles[doubted]].mean(axis=1)
@@ -131,8 +130,8 @@ def _uncut(
 
 
 def _collapsed(points: Floats, triangles: Ints, fixed: Bools) -> Ints:
-    """With the ends of each short edge made one, wherever the surface stays a manifold."""
-    free = Sides(triangles[~fixed])
+    """The triangles with their short edges collapsed, wherever the surface stays a manifold."""
+    free = HalfEdgeMesh(triangles[~fixed])
     lengths = np.linalg.norm(points[free.tails] - points[free.heads], axis=1)
     short = np.column_stack([free.tails, free.heads])[lengths < FINEST]
     held = np.zeros(len(points), dtype=bool)
@@ -142,27 +141,27 @@ def _collapsed(points: Floats, triangles: Ints, fixed: Bools) -> Ints:
     while True:
         target = np.where(allowed[cluster], first[cluster], np.arange(len(points)))
         left = target[free.triangles]
-        sides = Sides(left[(left != np.roll(left, 1, axis=1)).all(axis=1)])
-        keys = np.sort(sides.tails.astype(np.int64) * len(points) + sides.heads)
+        mesh = HalfEdgeMesh(left[(left != np.roll(left, 1, axis=1)).all(axis=1)])
+        keys = np.sort(mesh.tails.astype(np.int64) * len(points) + mesh.heads)
         pinched = cluster[np.hstack(np.divmod(keys[1:][keys[1:] == keys[:-1]], len(points)))]
         if not allowed[pinched].any():
             return target[triangles]
         allowed[pinched] = False
 
 
-def _without_slivers(points: Floats, sides: Sides, sources: Ints, fixed: Bools) -> Ints:
-    """The sources, where each sliver has that of the triangle along its longest side."""
+def _without_slivers(points: Floats, mesh: HalfEdgeMesh, sources: Ints, fixed: Bools) -> Ints:
+    """The sources, with each sliver given that of its neighbour across its longest edge."""
     free = np.flatnonzero(~fixed)
-    corners = points[sides.triangles[free]]
+    corners = points[mesh.triangles[free]]
     lengths = np.linalg.norm(np.roll(corners, -1, axis=1) - corners, axis=2)
     thin = 2 * np.linalg.norm(vector_areas(corners), axis=1) < FINEST * lengths.max(axis=1)
     hosts = np.arange(len(sources))
-    hosts[free[thin]] = sides.twins[3 * free[thin] + lengths[thin].argmax(axis=1)] // 3
+    hosts[free[thin]] = mesh.twins[3 * free[thin] + lengths[thin].argmax(axis=1)] // 3
     hosts = np.where(fixed[hosts], np.arange(len(hosts)), hosts)
     slivers = free[thin]
     # Two that lie along each other would swap for ever, and so both take the first's.
     paired = slivers[(hosts[hosts[slivers]] == slivers) & (slivers < hosts[slivers])]
     hosts[paired] = paired
-    for _ in range(_ADOPTIONS):
+    for _ in range(_POINTER_JUMPS):
         hosts[slivers] = hosts[hosts[slivers]]
     return sources[hosts]

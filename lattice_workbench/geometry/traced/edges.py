@@ -1,4 +1,4 @@
-"""The vertices and edges along chains of a mesh's sides, each made once. Lengths are in mm."""
+"""The B-rep vertices and edges along chains of half-edges, each made once. Lengths are in mm."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -8,45 +8,44 @@ import Part
 
 from ...arrays import Floats
 from ..solid.brep import records
+from ..solid.brep.evaluation import arc_lengths
 from ..solid.brep.topology import Coedge, Edge, Face, Geometry, Vertex
 from ..solid.strut import Ring
-from .courses import Course
-from .sides import Sides
+from .half_edges import HalfEdgeMesh
+from .splines import PolylineSpline
 
 _STRAIGHT = 1e-9  # mm by which a chain may leave a line
 _SAMPLES = 33  # along an edge of the part, to tell it from another with the same ends
 
 
 class Edges:
-    """A chain is given as its sides."""
-
-    def __init__(self, points: Floats, sides: Sides) -> None:
-        self._points, self._sides = points, sides
+    def __init__(self, points: Floats, mesh: HalfEdgeMesh) -> None:
+        self._points, self._mesh = points, mesh
         self.originals: Mapping[Edge, Part.Edge] = {}
         """The part's own edges."""
         self.vertices: dict[int, Vertex] = {}
         self.rings: dict[int, Ring] = {}
-        """By the points that stand for their vertices."""
-        self._made: dict[tuple[int, int], tuple[Edge, Course]] = {}
+        """The rings of whole blocks, by the indices of the points at their vertices."""
+        self._made: dict[tuple[int, int], tuple[Edge, PolylineSpline]] = {}
 
     def indices(self, chain: Sequence[int]) -> list[int]:
-        """Of its points."""
-        return [*self._sides.tails[chain].tolist(), int(self._sides.heads[chain[-1]])]
+        """The indices of a chain's points."""
+        return [*self._mesh.tails[chain].tolist(), int(self._mesh.heads[chain[-1]])]
 
-    def traced(self, chain: Sequence[int], places: Floats | None, gap: float) -> Coedge:
-        """For a face that has its points at those `places`, and is within `gap` of it."""
-        ahead, back = chain[0], int(self._sides.twins[chain[-1]])
+    def traced(self, chain: Sequence[int], uv: Floats | None, gap: float) -> Coedge:
+        """The coedge along a chain, on a face within `gap` of it that has its points at `uv`."""
+        ahead, back = chain[0], int(self._mesh.twins[chain[-1]])
         key, step = ((ahead, back), 1) if ahead < back else ((back, ahead), -1)
         if key not in self._made:
             self._made[key] = self._new(self.indices(chain)[::step])
-        edge, course = self._made[key]
+        edge, spline = self._made[key]
         if gap > edge.tolerance:
             edge.tolerance = gap
             for vertex, index in zip((edge.start, edge.end)[::step], (0, -1), strict=True):
                 _widen(vertex, self._points[self.indices(chain)[index]], gap)
-        return Coedge(edge, step > 0, None if places is None else course.record(places[::step]))
+        return Coedge(edge, step > 0, None if uv is None else spline.record(uv[::step]))
 
-    def _new(self, indices: list[int]) -> tuple[Edge, Course]:
+    def _new(self, indices: list[int]) -> tuple[Edge, PolylineSpline]:
         points, ends = self._points[indices], []
         for index in (indices[0], indices[-1]):
             if (vertex := self.vertices.get(index)) is None:
@@ -54,31 +53,29 @@ class Edges:
             else:
                 _widen(vertex, self._points[index], _STRAIGHT)
             ends.append(vertex)
-        course = Course(points)
-        direction = (points[-1] - points[0]) / (length := course.lengths[-1])
+        spline = PolylineSpline(points)
+        direction = (points[-1] - points[0]) / (length := spline.lengths[-1])
         if (
             len(points) == 2
-            or np.abs(points[0] + np.outer(course.lengths, direction) - points).max() < _STRAIGHT
+            or np.abs(points[0] + np.outer(spline.lengths, direction) - points).max() < _STRAIGHT
         ):
             curve = records.line(points[0], direction)
         else:
-            curve = Geometry(course.record(points))
-        return Edge(curve, 0, length, ends[0], ends[1]), course
+            curve = Geometry(spline.record(points))
+        return Edge(curve, 0, length, ends[0], ends[1]), spline
 
     def arc(self, chain: Sequence[int], height: float) -> Coedge | None:
-        """The arc of a ring that it stands for, on a cone that has the ring at v = `height`."""
+        """The exact arc that a chain stands for, on a cone that has its ring at v = `height`."""
         indices = self.indices(chain)
         if (ring := self.rings.get(indices[0])) is None:
             return None
         one, other = self._points[indices[:2]] - ring.centre
-        forward, path = (
-            bool(np.cross(one, other) @ ring.axis > 0),
-            records.straight_pcurve(0, height, 1, 0),
-        )
+        forward = bool(np.cross(one, other) @ ring.axis > 0)
+        path = records.straight_pcurve(0, height, 1, 0)
         return next(iter(self._between(indices, ring.coedges(forward, path))), None)
 
     def original(self, chain: Sequence[int], face: Face, beside: Face) -> Coedge | None:
-        """The edge between two faces of the part, if the chain is all of one."""
+        """The part's own edge between two of its faces, if the chain covers all of one."""
         indices = self.indices(chain)
         directed = [c._replace(forward=c.forward == face.outward) for c in face.coedges()]
         shared = {coedge.edge for coedge in beside.coedges()}
@@ -101,11 +98,11 @@ class Edges:
 
 
 def _widen(vertex: Vertex, point: Floats, gap: float) -> None:
-    """Have it hold all that is within `gap` of the point."""
+    """Raise the vertex's tolerance until it holds all that is within `gap` of the point."""
     vertex.tolerance = max(vertex.tolerance, gap + math.dist(vertex.point, point))
 
 
 def _a_third_along(points: Floats) -> Floats:
-    """Unlike the middle, this point tells the two ways round a loop apart."""
-    lengths = np.append(0, np.linalg.norm(np.diff(points, axis=0), axis=1).cumsum())
+    """The point a third along a polyline. Unlike the middle, it tells a loop's directions apart."""
+    lengths = arc_lengths(points)
     return np.array([np.interp(lengths[-1] / 3, lengths, along) for along in points.T])

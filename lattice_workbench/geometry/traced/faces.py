@@ -1,4 +1,4 @@
-"""The face for a region of a mesh, on its true surface or in its plane. Lengths are in mm."""
+"""The B-rep face of a mesh region, on its exact surface or in its plane. Lengths are in mm."""
 
 import math
 from collections.abc import Sequence
@@ -8,11 +8,11 @@ import numpy as np
 
 from ...arrays import Floats, unit
 from ..solid.brep import records
-from ..solid.brep.topology import TOLERANCE, Coedge, Edge, Face, Vertex
-from ..solid.brep.writer import outlines
+from ..solid.brep.topology import TOLERANCE, Coedge, Edge, Face, Vertex, reversed_wire
+from ..solid.brep.writer import sample_coedges
 from .charts import Chart
-from .courses import Course
 from .edges import Edges
+from .splines import PolylineSpline
 
 _MARGIN = 1.1  # on the gap between an edge and a surface, for what lies between its samples
 _STEPS = 2  # of Newton's method, from a guess that is near
@@ -21,29 +21,24 @@ _DAMPING = 1e-9  # at a pole, one of the two directions leads nowhere
 
 
 class Run(NamedTuple):
-    """A chain of sides, and what a face needs to know of it."""
+    """A chain of half-edges on the boundary of a face."""
 
-    sides: list[int]
-    places: Floats
-    """The (u, v) of its points."""
+    chain: list[int]
+    uv: Floats
+    """The parameters (n, 2) of its points on the face's surface."""
     exact: Coedge | None
-    """The true edge that it stands for."""
+    """The exact edge that it stands for, if one is known."""
 
 
 def facet(
     wires: Sequence[Sequence[list[int]]], plane: Floats, points: Floats, edges: Edges, most: float
 ) -> Face | None:
-    """In the plane through `plane[0]` with the normal `plane[1]` and the x axis `plane[2]`.
+    """The planar face with these wires, or None if they leave the `plane` by more than `most`."""
 
-    None if its outline is further than `most` from that.
-    """
-    heights = [
-        [
-            float(np.abs((points[edges.indices(chain)] - plane[0]) @ plane[1]).max())
-            for chain in wire
-        ]
-        for wire in wires
-    ]
+    def height(chain: list[int]) -> float:
+        return float(np.abs((points[edges.indices(chain)] - plane[0]) @ plane[1]).max())
+
+    heights = [list(map(height, wire)) for wire in wires]
     if max(map(max, heights)) > most:
         return None
     coedges = [
@@ -54,7 +49,7 @@ def facet(
 
 
 def planes(corners: Floats) -> Floats:
-    """Of triangles (n, 3, 3), as `facet` takes them."""
+    """The origin, normal and x axis (n, 3, 3) of the plane of each triangle (n, 3, 3)."""
     first, second = corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]
     with np.errstate(invalid="ignore"):
         return np.stack([corners[:, 0], unit(np.cross(first, second)), unit(first)], axis=1)
@@ -63,7 +58,7 @@ def planes(corners: Floats) -> Floats:
 def curved(
     wires: Sequence[Sequence[Run]], chart: Chart, points: Floats, edges: Edges, most: float
 ) -> Face | None:
-    """None if its outline is further than `most` from the surface."""
+    """The face on the chart's surface, or None if its wires are further than `most` from that."""
     original, poles = chart.original, _poles(chart)
     runs = [run for wire in wires for run in wire]
     traced = [run for run in runs if not run.exact]
@@ -82,25 +77,23 @@ def curved(
                 made.append(run.exact)
             else:
                 path, gap = next(fits)
-                made.append(edges.traced(run.sides, None if flat else path, gap))
+                made.append(edges.traced(run.chain, None if flat else path, gap))
         if poles:
             made = _over_poles(made, poles)
-        coedges.append(
-            made if chart.outward else [c._replace(forward=not c.forward) for c in made[::-1]]
-        )
+        coedges.append(made if chart.outward else reversed_wire(made))
     return Face(chart.geometry, coedges, chart.outward)
 
 
 def _fitted(
     runs: Sequence[Run], chart: Chart, points: Floats, edges: Edges, poles: dict[Vertex, Floats]
 ) -> tuple[list[Floats], list[float]]:
-    """The path of each run on the surface, and how far that is from it."""
-    indices = [edges.indices(run.sides) for run in runs]
+    """The (u, v) path of each run on the surface, and the greatest distance between the two."""
+    indices = [edges.indices(run.chain) for run in runs]
     starts = np.cumsum([0, *map(len, indices)])
-    targets, places = points[np.hstack(indices)], np.vstack([run.places for run in runs])
+    targets, uv = points[np.hstack(indices)], np.vstack([run.uv for run in runs])
     if chart.original:
-        places = _nearest(chart, places, targets)
-    paths = np.split(places, starts[1:-1])
+        uv = _nearest(chart, uv, targets)
+    paths = np.split(uv, starts[1:-1])
     for path, along in zip(paths, indices, strict=True):
         for end, neighbour in ((0, 1), (-1, -2)):
             if (vertex := edges.vertices.get(along[end])) in poles:
@@ -108,7 +101,7 @@ def _fitted(
                 path[end] = path[neighbour].clip(line.min(axis=0), line.max(axis=0))
 
     samples = [
-        Course(line).samples(np.hstack([line, path]))
+        PolylineSpline(line).samples(np.hstack([line, path]))
         for line, path in zip(np.split(targets, starts[1:-1]), paths, strict=True)
     ]
     starts, stacked = np.cumsum([0, *map(len, samples)]), np.vstack(samples)
@@ -116,33 +109,33 @@ def _fitted(
     return paths, (_MARGIN * np.maximum.reduceat(gaps, starts[:-1]) + TOLERANCE).tolist()
 
 
-def _nearest(chart: Chart, places: Floats, targets: Floats) -> Floats:
-    """The places of the surface's points that are nearest to the targets, given guesses."""
+def _nearest(chart: Chart, uv: Floats, targets: Floats) -> Floats:
+    """The (u, v) of the targets' projections on the surface, by Gauss-Newton steps from `uv`."""
     steps = _DIFFERENCE * np.diag(np.ptp(chart.bounds, axis=0))
     for _ in range(_STEPS):
-        here = chart.points(places)
-        slopes = np.stack([chart.points(places + step) - here for step in steps], axis=1)
+        here = chart.points(uv)
+        slopes = np.stack([chart.points(uv + step) - here for step in steps], axis=1)
         metric = slopes @ slopes.transpose(0, 2, 1)
         metric += _DAMPING * np.trace(metric, axis1=1, axis2=2)[:, None, None] * np.eye(2)
         moves = np.linalg.pinv(metric) @ slopes @ (targets - here)[..., None]
-        places = (places + moves[..., 0] @ steps).clip(*chart.bounds)
-    return places
+        uv = (uv + moves[..., 0] @ steps).clip(*chart.bounds)
+    return uv
 
 
 def _poles(chart: Chart) -> dict[Vertex, Floats]:
-    """Where a whole line in (u, v) is one point, and the ends (2, 2) of that line."""
+    """The poles of a face, each with the ends (2, 2) of its degenerate edge in (u, v)."""
     found = [c for c in chart.original.coedges() if not c.edge.curve] if chart.original else []
-    lines = outlines(found, 2)[..., :2] if found else []
+    lines = sample_coedges(found, 2)[..., :2] if found else []
     return {coedge.tail: line for coedge, line in zip(found, lines, strict=True)}
 
 
 def _over_poles(wire: list[Coedge], poles: dict[Vertex, Floats]) -> list[Coedge]:
-    """With an edge of no length wherever the wire goes through a pole."""
+    """The wire, with a degenerate edge wherever it goes through a pole."""
     closed = []
     for before, after in zip(wire, [*wire[1:], wire[0]], strict=True):
         closed.append(before)
         if (pole := before.head) in poles:
-            start, end = outlines([before], 2)[0, 1, :2], outlines([after], 2)[0, 0, :2]
+            start, end = sample_coedges([before], 2)[0, 1, :2], sample_coedges([after], 2)[0, 0, :2]
             if length := math.dist(start, end):
                 path = records.straight_pcurve(*start, *(end - start) / length)
                 closed.append(Coedge(Edge(None, 0, length, pole, pole), True, path))

@@ -1,4 +1,4 @@
-"""Copying faces, making them share edges, and checking that they close."""
+"""Editing a B-rep: copying faces, making them share edges, and checking that they close."""
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -14,10 +14,10 @@ from .topology import Coedge, Edge, Face, Geometry, Placed, Shift, Vertex
 
 
 class Copier:
-    """Makes moved copies of faces, which share edges and vertices as the originals do."""
+    """A rigid motion of faces, whose copies share edges and vertices as the originals do."""
 
     def __init__(self, offset: Floats, rotation: Floats | None = None) -> None:
-        """With a `rotation`, they are turned about the origin first."""
+        """Rotate about the origin, and then translate by `offset`."""
         self._offset, self._rotation = offset, rotation
         self._moves = rotation is not None or bool(offset.any())
         self._matrices: dict[tuple[float, ...] | None, tuple[float, ...] | None] = {}
@@ -58,10 +58,10 @@ class Copier:
 
 @dataclass
 class Substitution:
-    """What is to take the place of some edges and vertices."""
+    """Replacements for edges and vertices, which `apply` makes in faces, in place."""
 
     edges: dict[Edge, list[Coedge]] = field(default_factory=dict)
-    """In the order and sense in which the old edge runs. With no pcurve, the old one stays."""
+    """New coedges in the old edge's order and sense. One with no pcurve takes the old one's."""
     vertices: dict[Vertex, tuple[Vertex, Shift | None]] = field(default_factory=dict)
 
     def merge_vertex(self, old: Vertex, new: Vertex, shift: Shift | None = None) -> None:
@@ -72,9 +72,11 @@ class Substitution:
 
     def apply(self, faces: Iterable[Face]) -> None:
         for face in faces:
-            face.wires = [[new for old in wire for new in self._for(old)] for wire in face.wires]
+            face.wires = [
+                [new for old in wire for new in self._replacement(old)] for wire in face.wires
+            ]
 
-    def _for(self, old: Coedge) -> list[Coedge]:
+    def _replacement(self, old: Coedge) -> list[Coedge]:
         edge, forward, pcurve, _ = old
         if edge in self.edges:
             return [
@@ -99,7 +101,7 @@ class OpenEdgeError(GeometryError):
 
 
 def closed_shells(faces: Sequence[Placed], progress: Progress = silent) -> list[list[Placed]]:
-    """The faces in connected groups. Each edge must be used once in each direction."""
+    """The faces as closed shells. Raises unless each edge is used once in each direction."""
     unmatched: dict[tuple[Edge, Shift | None], tuple[int, bool]] = {}
     matched = set()
     pairs: list[int] = []
@@ -126,7 +128,7 @@ def closed_shells(faces: Sequence[Placed], progress: Progress = silent) -> list[
 
 
 def require_closed_wires(faces: Iterable[Face]) -> None:
-    """Each vertex of a wire must be left as often as it is reached."""
+    """Raise unless each wire leaves each of its vertices as often as it reaches it."""
     for wire in (wire for face in faces for wire in face.wires):
         balance: Counter[tuple[Vertex, Shift | None]] = Counter()
         for edge, forward, _, shift in wire:

@@ -1,4 +1,4 @@
-"""Points on the curves and surfaces that `records` writes, many at a time."""
+"""Vectorized evaluation of the curves and surfaces that `records` writes."""
 
 from collections.abc import Callable
 from functools import lru_cache
@@ -12,14 +12,19 @@ from ....cells import bezier
 from .topology import Geometry
 
 Curve = Callable[[Floats], Floats]
-"""From parameters (n,) to points (n, 2 or 3)."""
+"""A function from parameters (n,) to points (n, 2 or 3)."""
 
 _REMEMBERED = 1024  # more than one block has, so that each is parsed once for all of its cuts
 
 
+def arc_lengths(points: Floats) -> Floats:
+    """The length (n,) of a polyline (n, 2 or 3) up to each of its points."""
+    return np.append(0, np.linalg.norm(np.diff(points, axis=0), axis=1).cumsum())
+
+
 @lru_cache(_REMEMBERED)
 def curve_of(record: str, dimension: int = 3) -> Curve:
-    """A line, a circle or a spline; with a `dimension` of 2, a pcurve."""
+    """The evaluator of a line, a circle or a B-spline; of a pcurve if `dimension` is 2."""
     kind, *words = record.split()
     values = np.array(words, dtype=float)
     if kind == "1":
@@ -40,14 +45,14 @@ def curve_of(record: str, dimension: int = 3) -> Curve:
 
 class Surface(NamedTuple):
     points: Callable[[Floats], Floats]
-    """From (u, v) (n, 2) to points (n, 3)."""
+    """The points (n, 3) at parameters (n, 2)."""
     extent: Callable[[Floats], Floats]
-    """From the points (n, 3) of a face's outline to places (m, 2) whose box holds the face."""
+    """Parameters (m, 2) whose bounding box holds a face, given points (n, 3) of its boundary."""
 
 
 @lru_cache(_REMEMBERED)
 def surface_of(surface: Geometry) -> Surface:
-    """Any plane; or a cylinder, a cone or a rational patch that has not been moved."""
+    """The evaluator of any plane, or of a cylinder, a cone or a rational patch that is unmoved."""
     kind, *words = surface.record.split()
     values = np.array(words, dtype=float)
     if kind == "9":

@@ -1,4 +1,4 @@
-"""Making the wires of faces out of loose coedges. Places (u, v) are complex numbers."""
+"""Sorting loose coedges into outer wires and holes. Points (u, v) are complex numbers here."""
 
 from collections.abc import Sequence
 
@@ -11,11 +11,11 @@ from .topology import Coedge
 
 Wire = list[Coedge]
 
-_PROBES = 5  # of a hole, which may touch the wire about it at one or two
+_PROBES = 5  # points of a hole, which may touch its outer wire at one or two
 
 
-def followed(following: Sequence[int]) -> list[list[int]]:
-    """The loops of items 0 to n, given the one that follows each."""
+def cycles(following: Sequence[int]) -> list[list[int]]:
+    """The cycles of a permutation, given the index that follows each."""
     left, loops = dict(enumerate(following)), []
     while left:
         loop = [next(iter(left))]
@@ -26,7 +26,7 @@ def followed(following: Sequence[int]) -> list[list[int]]:
 
 
 def nested(wires: Sequence[Wire], polygons: Sequence[Floats]) -> list[list[Wire]]:
-    """Each wire that runs anticlockwise, followed by the holes in it."""
+    """The wires of each face: an anticlockwise one, followed by the holes in it."""
     areas = [np.vdot(p - p[0], np.roll(p, -1) - p[0]).imag for p in polygons]
     outer = sorted((k for k, area in enumerate(areas) if area > 0), key=lambda k: areas[k])
     groups = {k: [wires[k]] for k in outer}
@@ -44,6 +44,6 @@ def nested(wires: Sequence[Wire], polygons: Sequence[Floats]) -> list[list[Wire]
 
 
 def encloses(polygon: Floats, points: Floats) -> Bools:
-    """Which points an anticlockwise polygon winds about."""
+    """A mask of the points inside an anticlockwise polygon, by their winding numbers."""
     rays = polygon - points[:, None]
     return np.angle(np.roll(rays, -1, axis=1) * rays.conj()).sum(axis=1) > np.pi

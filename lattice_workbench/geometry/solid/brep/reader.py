@@ -1,4 +1,4 @@
-"""From an OpenCascade shape to faces, by way of BREP text. Geometry stays as its records."""
+"""A parser of BREP text, from an OpenCascade shape to faces. Geometry is kept as text records."""
 
 import re
 from collections.abc import Callable, Iterator
@@ -23,12 +23,12 @@ _IDENTITY = np.eye(4)
 
 class Read(NamedTuple):
     solids: list[list[Face]]
-    """In the order of `Shape.Solids`, and of each one's `Faces`."""
+    """The faces of each solid, in the order of `Shape.Solids` and of each one's `Faces`."""
     edges: dict[Edge, Part.Edge]
 
 
 def read_solids(shape: Part.Shape) -> Read:
-    """Planar faces come without pcurves, which OpenCascade works out when it needs them."""
+    """The B-rep of a shape. Planar faces get no pcurves, which OpenCascade derives when needed."""
     (solids, found), originals = parse_solids(shape.exportBrepToString()), shape.Edges
     if len(originals) != len(found):
         raise GeometryError(tr("The shape has edges that belong to no solid."))
@@ -40,7 +40,7 @@ def read_solids(shape: Part.Shape) -> Read:
 
 
 def parse_solids(text: str) -> tuple[list[list[Face]], list[Edge]]:
-    """A kind of record that a later OpenCascade adds is refused, like any damage."""
+    """The faces of each solid, and all edges. Damage or an unknown record is a `GeometryError`."""
     try:
         reader = _Reader(text)
         solids = [
@@ -54,8 +54,8 @@ def parse_solids(text: str) -> tuple[list[list[Face]], list[Edge]]:
     return solids, list(reader.edges.values())
 
 
-class _Use(NamedTuple):
-    """A shape in its place. `sign` is 1 if it is forward, -1 if reversed, and 0 if internal."""
+class _Occurrence(NamedTuple):
+    """A shape with its location. `sign` is 1 if it is forward, -1 if reversed and 0 if internal."""
 
     number: int
     sign: int
@@ -77,37 +77,35 @@ class _Reader:
         *shapes, root = sections["TShapes"].split("*")
         self._shapes = [_FLAGS.split(shape.strip() + "\n") for shape in shapes]
         self._products: dict[tuple[int, str], Floats] = {}
-        self.root = next(self._uses(root, _Use(0, 1, _IDENTITY)))
+        self.root = next(self._uses(root, _Occurrence(0, 1, _IDENTITY)))
         self._vertices: dict[tuple[int, int], Vertex] = {}
         self.edges: dict[tuple[int, int], Edge] = {}
 
-    def _uses(self, text: str, parent: _Use) -> Iterator[_Use]:
+    def _uses(self, text: str, parent: _Occurrence) -> Iterator[_Occurrence]:
         words = text.split()
         for link, location in zip(words[::2], words[1::2], strict=True):
             sign = {"+": 1, "-": -1}.get(link[0], 0) * parent.sign
-            yield _Use(
-                len(self._shapes) - int(link[1:]), sign, self._within(parent.matrix, location)
-            )
+            number = len(self._shapes) - int(link[1:])
+            yield _Occurrence(number, sign, self._composed(parent.matrix, location))
 
-    def _within(self, matrix: Floats, location: str) -> Floats:
-        """Equal places come out as one and the same array, however they were reached."""
+    def _composed(self, matrix: Floats, location: str) -> Floats:
+        """The `matrix` times a location. Equal products are one array, so `is` compares them."""
         if location == "0":
             return matrix
         if (key := (id(matrix), location)) not in self._products:
             product = matrix @ self._locations[int(location)]
-            known = (
-                m for m in (_IDENTITY, *self._products.values()) if np.abs(m - product).max() < 1e-9
-            )
-            self._products[key] = next(known, product)
+            known = _IDENTITY, *self._products.values()
+            equal = (other for other in known if np.abs(other - product).max() < 1e-9)
+            self._products[key] = next(equal, product)
         return self._products[key]
 
-    def _children(self, use: _Use) -> Iterator[_Use]:
+    def _children(self, use: _Occurrence) -> Iterator[_Occurrence]:
         return self._uses(self._shapes[use.number][-1], use)
 
-    def _lines(self, use: _Use) -> list[list[str]]:
+    def _lines(self, use: _Occurrence) -> list[list[str]]:
         return [line.split() for line in self._shapes[use.number][0].splitlines()]
 
-    def find(self, kind: str, use: _Use) -> Iterator[_Use]:
+    def find(self, kind: str, use: _Occurrence) -> Iterator[_Occurrence]:
         if self._shapes[use.number][0].startswith(kind):
             yield use
         else:
@@ -117,44 +115,37 @@ class _Reader:
     def _geometry(self, record: str, matrix: Floats) -> Geometry:
         return Geometry(record, None if matrix is _IDENTITY else tuple(matrix[:3].ravel().tolist()))
 
-    def face(self, use: _Use) -> Face:
+    def face(self, use: _Occurrence) -> Face:
         if not use.sign:
             raise GeometryError(tr("The solid has a face inside it."))
         _, tolerance, number, location = self._lines(use)[1]
-        matrix = self._within(use.matrix, location)
+        matrix = self._composed(use.matrix, location)
         surface, wires = self._geometry(self._surfaces[int(number)], matrix), []
         for wire in self.find("Wi", use._replace(sign=1)):
-            edges = [(self._edge(edge), edge) for edge in self._children(wire)]
-            wires.append(
-                [
-                    Coedge(
-                        edge,
-                        at.sign > 0,
-                        None if surface.is_flat else self._pcurve(at, number, matrix),
-                    )
-                    for edge, at in edges
-                    if at.sign
-                ]
-            )
+            wires.append(coedges := list[Coedge]())
+            for child in self._children(wire):
+                edge = self._edge(child)  # even an internal one, which `Shape.Edges` lists too
+                if child.sign:
+                    pcurve = None if surface.is_flat else self._pcurve(child, number, matrix)
+                    coedges.append(Coedge(edge, child.sign > 0, pcurve))
         return Face(surface, list(filter(None, wires)), use.sign > 0, float(tolerance))
 
-    def _pcurve(self, use: _Use, surface: str, matrix: Floats) -> str:
+    def _pcurve(self, use: _Occurrence, surface: str, matrix: Floats) -> str:
         for words in self._lines(use)[2:]:
             on_surface = len(words) >= 6 and words[0] in ("2", "3") and words[-4] == surface
-            if on_surface and self._within(use.matrix, words[-3]) is matrix:
+            if on_surface and self._composed(use.matrix, words[-3]) is matrix:
                 number = words[2 if words[0] == "3" and use.sign < 0 else 1]
                 return self._pcurves[int(re.split(r"\D", number)[0])]
         raise GeometryError(tr("An edge has no path on its face."))
 
-    def _edge(self, use: _Use) -> Edge:
+    def _edge(self, use: _Occurrence) -> Edge:
         if (identity := use.identity) not in self.edges:
             _, (tolerance, *_, degenerate), *lines = self._lines(use)
-            courses = [words for words in lines if len(words) >= 5 and words[0] in ("1", "2", "3")]
-            words, curve = min(courses, key=lambda words: words[0]), None
+            curves = [words for words in lines if len(words) >= 5 and words[0] in ("1", "2", "3")]
+            words, curve = min(curves, key=lambda words: words[0]), None
             if words[0] == "1" and degenerate == "0":
-                curve = self._geometry(
-                    self._curves[int(words[1])], self._within(use.matrix, words[2])
-                )
+                matrix = self._composed(use.matrix, words[2])
+                curve = self._geometry(self._curves[int(words[1])], matrix)
             ends = {end.sign: self._vertex(end) for end in self._children(use._replace(sign=1))}
             if not {1, -1} <= ends.keys():
                 raise GeometryError(tr("An edge has no end."))
@@ -162,7 +153,7 @@ class _Reader:
             self.edges[identity] = Edge(curve, first, last, ends[1], ends[-1], float(tolerance))
         return self.edges[identity]
 
-    def _vertex(self, use: _Use) -> Vertex:
+    def _vertex(self, use: _Occurrence) -> Vertex:
         if (identity := use.identity) not in self._vertices:
             _, (tolerance,), point, *_ = self._lines(use)
             placed = use.matrix[:3] @ [*map(float, point), 1.0]

@@ -1,4 +1,4 @@
-"""The BREP records of the curves and surfaces that a lattice is made of."""
+"""The BREP text records of a lattice's curves and surfaces. Each begins with its type number."""
 
 from collections.abc import Callable, Iterable
 
@@ -69,7 +69,7 @@ def rational_patch(net: Floats) -> Geometry:
 
 
 def spline(knots: Floats, poles: Floats) -> str:
-    """A curve or a pcurve with poles (n, 3 or 2). Knots are listed as often as they count."""
+    """A B-spline curve or pcurve with poles (n, 3 or 2), and knots repeated by multiplicity."""
     values, counts = np.unique(knots, return_counts=True)
     head = f"7 0 0 {len(knots) - len(poles) - 1} {len(poles)} {len(values)}"
     tail = numbers(np.column_stack([values, counts]).ravel().tolist())
@@ -77,19 +77,19 @@ def spline(knots: Floats, poles: Floats) -> str:
 
 
 def straight_pcurve(u: float, v: float, du: float, dv: float) -> str:
-    """From (u, v) along a unit direction."""
+    """The line through (u, v) along the unit direction (du, dv)."""
     return f"1 {numbers((u, v, du, dv))}"
 
 
 def segment_pcurve(start: Floats, end: Floats) -> str:
-    """From one point (u, v) at parameter 0 to another at 1."""
+    """The segment from the point (u, v) `start` at parameter 0 to `end` at 1."""
     if np.linalg.norm(end - start) == 1:
         return straight_pcurve(*start, *(end - start))
-    return f"7 0 0 1 2 2 {numbers(start)} {numbers(end)} 0 2 1 2"
+    return spline(np.array([0, 0, 1, 1]), np.array([start, end]))
 
 
 def fitted_pcurve(path: Callable[[Floats], tuple[Floats, Floats]]) -> str:
-    """The smooth path t -> (u, v), 0 <= t <= 1, as one polynomial good to 1e-6 of its extent."""
+    """A Bezier pcurve through the smooth path t -> (u, v) on [0, 1], good to 1e-6 of its extent."""
     at, fit = bezier.interpolation(_PCURVE_DEGREE)
     poles, n = fit @ np.column_stack(path(at)), len(at)
     return f"7 0 0 {n - 1} {n} 2 {numbers(poles.ravel().tolist())} 0 {n} 1 {n}"

@@ -1,4 +1,4 @@
-"""Vertices, edges and faces. Two of them are the same only if they are the same object."""
+"""The topology of a B-rep: vertices, edges, coedges and faces, which compare by identity."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ class Geometry(NamedTuple):
     matrix: tuple[float, ...] | None = None
 
     def moved(self, offset: Floats, rotation: Floats | None = None) -> "Geometry":
-        """Turned about the origin first."""
+        """A copy that is rotated about the origin and then translated."""
         matrix = np.reshape(self.matrix, (3, 4)) if self.matrix else np.eye(3, 4)
         matrix = matrix if rotation is None else rotation @ matrix
         matrix[:, 3] += offset
@@ -27,7 +27,7 @@ class Geometry(NamedTuple):
 
     @property
     def is_flat(self) -> bool:
-        """Whether it is a line, or a plane."""
+        """Whether the record is a line or a plane."""
         return self.record.startswith("1 ")
 
     @property
@@ -36,11 +36,11 @@ class Geometry(NamedTuple):
 
     @property
     def is_analytic(self) -> bool:
-        """Whether it is a plane, a cylinder, a cone, a sphere or a torus."""
+        """Whether the surface is a plane, a cylinder, a cone, a sphere or a torus."""
         return int(self.record[:2]) <= 5
 
     def frame(self) -> Floats:
-        """Of a plane, a circle or a cone (4, 3): its origin, its axis and two directions across."""
+        """The origin, axis, and x and y directions (4, 3) of a plane, a circle or a cone."""
         rows = np.array(self.record.split()[1:13], dtype=float).reshape(4, 3)
         if not self.matrix:
             return rows
@@ -49,7 +49,7 @@ class Geometry(NamedTuple):
 
 @dataclass(eq=False, slots=True)
 class Shift:
-    """The translation that makes one copy of shared topology."""
+    """The translation of one instance of shared topology, like OpenCascade's location."""
 
     vector: Floats
 
@@ -62,7 +62,7 @@ class Vertex:
 
 @dataclass(eq=False, slots=True)
 class Edge:
-    """`curve` from parameter `first` to `last`. It has none where it is the pole of a surface."""
+    """A `curve` from parameter `first` to `last`. A degenerate edge, at a pole, has no curve."""
 
     curve: Geometry | None
     first: float
@@ -73,13 +73,13 @@ class Edge:
     start_shift: Shift | None = None
     end_shift: Shift | None = None
     middle: Floats | None = None
-    """The point at the middle of its parameters, in edges that were read."""
+    """The point at the middle parameter, in edges that were read or sliced."""
 
 
 class Coedge(NamedTuple):
-    """A face's use of an edge, with the record of its path in the surface's parameters.
+    """A face's use of an edge. `pcurve` is the record of its curve in the surface's (u, v).
 
-    Planes need no `pcurve`. With a `shift`, the edge belongs to that copy of another patch.
+    Planes need no `pcurve`. With a `shift`, the edge is that of a translated instance of a joint.
     """
 
     edge: Edge
@@ -96,9 +96,13 @@ class Coedge(NamedTuple):
         return self.edge.end if self.forward else self.edge.start
 
 
+def reversed_wire(wire: list[Coedge]) -> list[Coedge]:
+    return [coedge._replace(forward=not coedge.forward) for coedge in wire[::-1]]
+
+
 @dataclass(eq=False, slots=True)
 class Face:
-    """Wires keep the face on their left in (u, v). `outward`: the surface's normal is outward."""
+    """A face, left of its `wires` in (u, v). If `outward`, its normal points out of the solid."""
 
     surface: Geometry
     wires: list[list[Coedge]]
@@ -111,7 +115,7 @@ class Face:
 
 
 class Placed(NamedTuple):
-    """One copy of a face."""
+    """One instance of a face."""
 
     face: Face
     shift: Shift | None = None

@@ -1,4 +1,4 @@
-"""From faces to an OpenCascade shape, by way of BREP text."""
+"""A writer of BREP text, from faces to an OpenCascade shape."""
 
 from collections.abc import Iterable, Sequence
 
@@ -37,7 +37,7 @@ def shell_text(faces: Sequence[Face]) -> str:
     return writer.text()
 
 
-def outlines(coedges: Sequence[Coedge], count: int) -> Floats:
+def sample_coedges(coedges: Sequence[Coedge], count: int) -> Floats:
     """Points (n, count, 3) along each coedge: (u, v, 0) of its pcurve, or else of its curve."""
     writer = _Writer([])
     writer.add("Co\n", "0100000", [("+", writer.path(coedge), 0) for coedge in coedges])
@@ -57,7 +57,7 @@ def shape_from_text(text: str) -> Part.Shape:
 
 
 class _Table(dict[str, int]):
-    """Numbers its records from 1, as they are first looked up."""
+    """A section's records, numbered from 1 as they are first looked up."""
 
     def __missing__(self, record: str) -> int:
         self[record] = len(self) + 1
@@ -68,7 +68,7 @@ class _Table(dict[str, int]):
 
 
 _Child = tuple[str, int, int]
-"""Orientation, index among the shapes, and location."""
+"""A subshape's orientation, its index among the shapes, and the number of its location."""
 
 
 class _Writer:
@@ -78,13 +78,13 @@ class _Writer:
         self._shapes: list[tuple[str, list[_Child]]] = []
         self._written: dict[Vertex | Edge | Face, int] = {}
         self._shifts: dict[Shift | None, int] = {None: 0}
-        # An edge lists its path on each surface; a seam has two, one for each direction.
+        # An edge lists its pcurve on each surface; a seam has two, one for each direction.
         self._paths: dict[Edge, dict[tuple[int, int], dict[bool, int]]] = {}
         for face in faces:
             surface, location = self._surfaces[face.surface.record], self._placement(face.surface)
             for edge, forward, pcurve, shift in face.coedges():
                 if pcurve is not None:
-                    back = self._seen_from(shift, location)
+                    back = self._relative_location(shift, location)
                     paths = self._paths.setdefault(edge, {}).setdefault((surface, back), {})
                     paths[forward] = self._pcurves[pcurve]
 
@@ -100,15 +100,15 @@ class _Writer:
         return self.add("Sh\n", "0101100", children)
 
     def path(self, coedge: Coedge) -> int:
-        """An edge of its own with no vertices, which lies in the xy plane if there is a pcurve."""
+        """Add a free edge along the coedge's curve, or along its pcurve laid in the xy plane."""
         edge = coedge.edge
         if coedge.pcurve is None:
             assert edge.curve
-            course = f"1 {self._curves[edge.curve.record]} {self._placement(edge.curve)}"
+            curve = f"1 {self._curves[edge.curve.record]} {self._placement(edge.curve)}"
         else:
-            course = f"2 {self._pcurves[coedge.pcurve]} {self._surfaces[_XY_PLANE]} 0"
+            curve = f"2 {self._pcurves[coedge.pcurve]} {self._surfaces[_XY_PLANE]} 0"
         return self.add(
-            f"Ed\n 1e-7 1 1 0\n{course} {numbers((edge.first, edge.last))}\n0\n", "0101000", []
+            f"Ed\n 1e-7 1 1 0\n{curve} {numbers((edge.first, edge.last))}\n0\n", "0101000", []
         )
 
     def text(self, progress: Progress = silent) -> str:
@@ -138,8 +138,8 @@ class _Writer:
             self._shifts[shift] = self._locations[f"1 {matrix}"]
         return self._shifts[shift]
 
-    def _seen_from(self, shift: Shift | None, location: int) -> int:
-        """Where a surface at `location` is, for an edge that is to be moved by `shift`."""
+    def _relative_location(self, shift: Shift | None, location: int) -> int:
+        """The location of a surface relative to an edge that is translated by `shift`."""
         if shift is None:
             return location
         if (moved := self._shift(shift)) == location:

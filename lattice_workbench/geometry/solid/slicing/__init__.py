@@ -1,7 +1,8 @@
-"""Cutting a block with one smooth surface, without OpenCascade's booleans.
+"""Cutting a block with one smooth surface by contouring, without OpenCascade's booleans.
 
-A boolean searches for where any two faces might meet, which takes a second for one joint and one
-spline. Here the surface is a height above it, and the cut is the contour of zero height on the
-block's faces. Only plain cases are taken. A tangency, a vertex in the surface or a seam in the way
-raises `UnsliceableError`, and is left to a boolean.
+A boolean searches every pair of faces for intersections, which is several times slower on curved
+parts. Here the cut is the zero contour of the *height*, the signed distance to the cutting surface.
+`crossings` splits the block's edges, `contours` finds the contour's topology on each face, and
+`sections` fits its curves. A tangency, a vertex in the surface or a seam in the way raises
+`UnsliceableError`, and is left to a boolean.
 """

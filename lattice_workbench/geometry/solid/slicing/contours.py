@@ -1,4 +1,7 @@
-"""The rough course of zero height over the (u, v) of a face. Places are shares of a box."""
+"""Rough zero contours of the height on a face, by Chebyshev interpolation and marching squares.
+
+The face's (u, v) are scaled to the unit square.
+"""
 
 from typing import NamedTuple
 
@@ -6,6 +9,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from ....arrays import Floats
+from ..brep.evaluation import arc_lengths
 
 _DEGREE = 8  # enough for one turn about a strut, to a thousandth of its radius
 _STEPS = 36
@@ -15,37 +19,37 @@ _TO_GRID = chebyshev.chebvander(np.linspace(-1, 1, _STEPS + 1), _DEGREE)
 _CORNERS = (0, 0), (1, 0), (1, 1), (0, 1)
 
 PROBES = np.stack(np.meshgrid(_NODES, _NODES, indexing="ij"), axis=-1).reshape(-1, 2) / 2 + 0.5
-"""Where `contours` needs the heights."""
+"""The Chebyshev grid (n, 2) at which `contours` needs the heights."""
 
 
 class Contours(NamedTuple):
     lines: list[Floats]
-    """Each (n, 2), with negative heights on its left. A closed one ends where it starts."""
+    """Polylines (n, 2) with negative heights on their left. A closed one ends where it starts."""
     islands: Floats
-    """Places (m, 2) where the height has a peak or a pit that a closed line may run about."""
+    """Points (m, 2) at which the height has an extremum that a closed contour may surround."""
 
 
 def contours(heights: Floats) -> Contours:
-    """Given the heights at `PROBES`."""
+    """The zero contours, given the heights at `PROBES`."""
     series = _TO_SERIES @ heights.reshape(_DEGREE + 1, -1) @ _TO_SERIES.T
     grid = _TO_GRID @ series @ _TO_GRID.T
-    doubt = np.abs(series[-1]).sum() + np.abs(series[:, -1]).sum()
-    lines = _marched(grid)
+    error = np.abs(series[-1]).sum() + np.abs(series[:, -1]).sum()
+    lines = _marching_squares(grid)
     closed = [line[:1] for line in lines if (line[0] == line[-1]).all()]
-    return Contours(lines, np.vstack([_near_misses(grid, doubt), *closed]))
+    return Contours(lines, np.vstack([_near_misses(grid, error), *closed]))
 
 
-def _near_misses(grid: Floats, doubt: float) -> Floats:
-    """The peaks and pits that may reach zero between the grid's points."""
+def _near_misses(grid: Floats, error: float) -> Floats:
+    """The local extrema that may reach zero between the grid's points."""
     middle = grid[1:-1, 1:-1]
     rises = np.array([grid[:-2, 1:-1], grid[2:, 1:-1], grid[1:-1, :-2], grid[1:-1, 2:]]) - middle
     turns = (rises * np.sign(middle) > 1e-9 * np.ptp(grid)).all(axis=0)
-    near = np.abs(middle) < doubt + np.abs(rises.sum(axis=0)) / 4
+    near = np.abs(middle) < error + np.abs(rises.sum(axis=0)) / 4
     return (np.argwhere(turns & near) + 1) / _STEPS
 
 
-def _marched(grid: Floats) -> list[Floats]:
-    """By marching squares. A side of a square is named by its corners, the negative one first."""
+def _marching_squares(grid: Floats) -> list[Floats]:
+    """The zero contours. A side of a square is named by its corners, the negative one first."""
     below = grid < 0
     counts = below[:-1, :-1].astype(np.int64) + below[1:, :-1] + below[1:, 1:] + below[:-1, 1:]
     signs, following = below.tolist(), {}
@@ -71,9 +75,9 @@ def _marched(grid: Floats) -> list[Floats]:
 
 
 def join(lines: list[Floats], starts: Floats, ends: Floats) -> list[tuple[int, Floats]] | None:
-    """For each start (n, 2), the end that its line comes to next, and the way there.
+    """The index of the end that each start (n, 2) leads to on its contour, and the path there.
 
-    None if starts and ends do not take turns along the lines.
+    None if starts and ends do not alternate along the contours.
     """
     if not lines:
         return None
@@ -99,15 +103,15 @@ def join(lines: list[Floats], starts: Floats, ends: Floats) -> list[tuple[int, F
             if not start < len(starts) <= end:
                 return None
             passed = np.roll(own, own[0] - step[start])[: (step[end] - step[start]) % len(own)]
-            way = np.vstack([feet[start], heads[passed], feet[end]])
-            found[start] = end - len(starts), _pinned(way, places[start], places[end])
+            path = np.vstack([feet[start], heads[passed], feet[end]])
+            found[start] = end - len(starts), _pinned(path, places[start], places[end])
     return [found[start] for start in range(len(starts))]
 
 
-def _pinned(way: Floats, start: Floats, end: Floats) -> Floats:
-    """The way, shifted evenly to these ends. To move only its ends would kink it."""
-    gone = np.append(0, np.linalg.norm(np.diff(way, axis=0), axis=1).cumsum())
-    if not gone[-1]:
+def _pinned(path: Floats, start: Floats, end: Floats) -> Floats:
+    """The path, shifted gradually onto these ends. To move only its ends would kink it."""
+    lengths = arc_lengths(path)
+    if not lengths[-1]:
         return np.array([start, end])
-    share = gone[:, None] / gone[-1]
-    return way + (1 - share) * (start - way[0]) + share * (end - way[-1])
+    share = lengths[:, None] / lengths[-1]
+    return path + (1 - share) * (start - path[0]) + share * (end - path[-1])

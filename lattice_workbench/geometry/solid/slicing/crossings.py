@@ -1,4 +1,4 @@
-"""Where the edges of a block pass through a sheet."""
+"""Splitting the edges of a block where they cross a sheet."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -12,23 +12,23 @@ from ..brep.topology import Edge, Vertex
 from .sheets import ACCURACY, Sheet, UnsliceableError
 
 _CLEARANCE = 20 * ACCURACY
-"""What comes nearer to the sheet would leave edges that are too short to tell apart."""
+"""A vertex that is nearer to the sheet would leave edges that are too short to tell apart."""
 _SAMPLES = 17, 257, 4097
-"""Along an edge, and then along those that come so near that they might dip through unseen."""
+"""Samples along an edge. The larger counts are for edges that might dip through unseen."""
 _MOST_STEPS = 12
 
 
-class Stretch(NamedTuple):
+class Segment(NamedTuple):
     """Part of an edge, or the edge itself, all on one side of the sheet."""
 
     edge: Edge
     inside: bool
 
 
-class Passage(NamedTuple):
-    """An edge's stretches in order, some points (n, 3) on it, and its least distance."""
+class SplitEdge(NamedTuple):
+    """An edge's segments in order, points (n, 3) on it, and its least distance from the sheet."""
 
-    stretches: list[Stretch]
+    segments: list[Segment]
     points: Floats
     nearest: float
 
@@ -41,8 +41,8 @@ class _Bracket(NamedTuple):
     heights: Floats
 
 
-def passages(edges: Sequence[Edge], sheet: Sheet, size: float) -> dict[Edge, Passage]:
-    found: dict[Edge, Passage] = {}
+def split_edges(edges: Sequence[Edge], sheet: Sheet, size: float) -> dict[Edge, SplitEdge]:
+    found: dict[Edge, SplitEdge] = {}
     brackets: list[_Bracket] = []
     for count in _SAMPLES:
         at = np.linspace([e.first for e in edges], [e.last for e in edges], count).T
@@ -54,7 +54,7 @@ def passages(edges: Sequence[Edge], sheet: Sheet, size: float) -> dict[Edge, Pas
         nearest = np.abs(heights).min(axis=1)
         for k in np.flatnonzero(~grazing).tolist():
             edges[k].middle = points[k, count // 2]
-            found[edges[k]] = Passage([Stretch(edges[k], inside[k, 0])], points[k], nearest[k])
+            found[edges[k]] = SplitEdge([Segment(edges[k], inside[k, 0])], points[k], nearest[k])
         for k, step in np.argwhere(np.diff(inside) & ~grazing[:, None]).tolist():
             brackets.append(_Bracket(edges[k], at[k, step : step + 2], heights[k, step : step + 2]))
         if not (edges := [edges[k] for k in np.flatnonzero(grazing)]):
@@ -64,10 +64,10 @@ def passages(edges: Sequence[Edge], sheet: Sheet, size: float) -> dict[Edge, Pas
 
     if brackets:
         for bracket, root, point in zip(brackets, *_roots(brackets, sheet, size), strict=True):
-            stretches = found[bracket.edge].stretches
-            rest, side = stretches.pop()
+            segments = found[bracket.edge].segments
+            rest, side = segments.pop()
             before, after = _split(rest, float(root), Vertex(point, rest.tolerance))
-            stretches += Stretch(before, side), Stretch(after, not side)
+            segments += Segment(before, side), Segment(after, not side)
     return found
 
 
@@ -78,7 +78,7 @@ def path_of(edge: Edge) -> Curve:
 
 
 def _grazing(heights: Floats, clearance: float) -> Floats:
-    """Which rows of samples may turn back so near to zero that they hide crossings."""
+    """A mask of the rows of samples that may turn back so near to zero as to hide crossings."""
     bends = np.pad(np.abs(np.diff(heights, 2)), ((0, 0), (1, 1)), "edge")
     bends = np.maximum(bends[:, :-1], bends[:, 1:])
     nearest = np.minimum(np.abs(heights[:, :-1]), np.abs(heights[:, 1:]))
@@ -86,7 +86,7 @@ def _grazing(heights: Floats, clearance: float) -> Floats:
 
 
 def _roots(brackets: list[_Bracket], sheet: Sheet, size: float) -> tuple[Floats, Floats]:
-    """The parameter (n,) and the point (n, 3) of zero height in each, by the secant method."""
+    """The parameter (n,) and point (n, 3) of zero height in each bracket, by the secant method."""
     paths = [path_of(bracket.edge) for bracket in brackets]
     low, high = old, new = np.transpose([bracket.at for bracket in brackets])
     was, now = np.transpose([bracket.heights for bracket in brackets])

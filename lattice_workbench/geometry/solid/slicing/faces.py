@@ -1,4 +1,4 @@
-"""What is left of a block's faces inside a sheet, and the faces that close it there."""
+"""Trimming a block's faces to the inside of a sheet, and closing the cut with new faces."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -9,10 +9,10 @@ from ....arrays import Floats
 from ....translation import tr
 from ..brep.editing import OpenEdgeError
 from ..brep.evaluation import curve_of, surface_of
-from ..brep.loops import encloses, followed, nested
+from ..brep.loops import cycles, encloses, nested
 from ..brep.topology import Coedge, Edge, Face
 from .contours import PROBES, contours, join
-from .crossings import Passage, passages, path_of
+from .crossings import SplitEdge, path_of, split_edges
 from .sections import RoughSection, SectionEdge, sections
 from .sheets import Sheet, UnsliceableError
 
@@ -21,18 +21,18 @@ _OUTLINE_SAMPLES = 17
 
 
 @dataclass
-class _Remnant:
-    """The `runs` of a face's wire that are inside, each from one crossing to the next."""
+class _CutFace:
+    """A face that the sheet may cut. `runs` are its wire's parts inside, between crossings."""
 
     face: Face
     box: Floats
-    """The least (u, v) of its contours, and their range."""
+    """The least (u, v) and the size (2, 2) of the rectangle that is contoured."""
     runs: list[list[Coedge]]
     onward: list[int] = field(default_factory=list)
-    """The run that the section from the end of each leads to."""
+    """The index of the run that follows the section from the end of each run."""
 
     def places(self, coedge: Coedge, shares: Floats) -> Floats:
-        """In the box, at shares of the way along a coedge."""
+        """The (u, v), scaled to the box, at fractions of the way along a coedge."""
         edge = coedge.edge
         at = edge.first + (edge.last - edge.first) * (shares if coedge.forward else 1 - shares)
         if coedge.pcurve:
@@ -44,7 +44,7 @@ class _Remnant:
     def probes(self) -> Floats:
         return surface_of(self.face.surface).points(self.box[0] + PROBES * self.box[1])
 
-    def sketched(self, heights: Floats) -> list[RoughSection]:
+    def rough_sections(self, heights: Floats) -> list[RoughSection]:
         """The section from the end of each run, given the heights at the `probes`."""
         lines, islands = contours(heights)
         if len(islands):
@@ -56,13 +56,13 @@ class _Remnant:
             return []
         starts = np.vstack([self.places(run[-1], np.ones(1)) for run in self.runs])
         ends = np.vstack([self.places(run[0], np.zeros(1)) for run in self.runs])
-        if (ways := join(lines, starts, ends)) is None:
+        if (paths := join(lines, starts, ends)) is None:
             raise UnsliceableError(tr("The crossings of a face's edges cannot be paired."))
-        self.onward = [k for k, _ in ways]
+        self.onward = [k for k, _ in paths]
         low, span = self.box
         return [
-            RoughSection(self.face.surface, low + way * span, run[-1].head, self.runs[k][0].tail)
-            for run, (k, way) in zip(self.runs, ways, strict=True)
+            RoughSection(self.face.surface, low + path * span, run[-1].head, self.runs[k][0].tail)
+            for run, (k, path) in zip(self.runs, paths, strict=True)
         ]
 
     def faces(self, cuts: list[SectionEdge]) -> list[Face]:
@@ -70,41 +70,42 @@ class _Remnant:
             [*run, Coedge(cut.edge, True, cut.on_face)]
             for run, cut in zip(self.runs, cuts, strict=True)
         ]
-        wires = [[c for k in loop for c in sides[k]] for loop in followed(self.onward)]
+        wires = [[c for k in loop for c in sides[k]] for loop in cycles(self.onward)]
         return [Face(self.face.surface, [w], self.face.outward, self.face.tolerance) for w in wires]
 
 
 def sliced(faces: Sequence[Face], sheet: Sheet, size: float) -> list[Face]:
-    """The surface of what is inside the sheet, of the solids that `faces` bound.
+    """The boundary of what is inside the sheet, of the solids that `faces` bound.
 
-    These must lie on the surfaces of `brep.records`, which the sheet need not.
+    The faces must lie on surfaces that `brep.records` writes; the sheet may be any surface.
     """
     if not faces:
         return []
     if any(len(face.wires) > 1 for face in faces):
         raise UnsliceableError(tr("A face has a hole."))
-    found = passages(list(dict.fromkeys(c.edge for f in faces for c in f.coedges())), sheet, size)
-    kept, remnants = [], []
+    edges = dict.fromkeys(coedge.edge for face in faces for coedge in face.coedges())
+    found = split_edges(list(edges), sheet, size)
+    kept, cut_faces = [], []
     for face in faces:
         own = [found[coedge.edge] for coedge in face.coedges()]
-        if all(stretch.inside for passage in own for stretch in passage.stretches):
+        if all(segment.inside for split in own for segment in split.segments):
             kept.append(face)
-        outline, runs = np.vstack([passage.points for passage in own]), _runs(face, found)
+        outline, runs = np.vstack([split.points for split in own]), _runs(face, found)
         if runs or min(c.nearest for c in own) < np.ptp(outline, axis=0).max() / 2:
-            remnants.append(_Remnant(face, _box(face, outline), runs))
-    if not remnants:
+            cut_faces.append(_CutFace(face, _box(face, outline), runs))
+    if not cut_faces:
         return kept
 
-    heights = sheet.heights(np.vstack([remnant.probes() for remnant in remnants])).height
-    rows = zip(remnants, heights.reshape(len(remnants), -1), strict=True)
-    if not (sketches := [sketch for remnant, row in rows for sketch in remnant.sketched(row)]):
+    heights = sheet.heights(np.vstack([cut_face.probes() for cut_face in cut_faces])).height
+    rows = zip(cut_faces, heights.reshape(len(cut_faces), -1), strict=True)
+    if not (roughs := [rough for cut_face, row in rows for rough in cut_face.rough_sections(row)]):
         return kept
-    cuts, rims = iter(sections(sketches, sheet, size)), []
-    for remnant in remnants:
-        sides = [next(cuts) for _ in remnant.runs]
-        kept += remnant.faces(sides)
-        rims += [(cut, remnant.face.outward != sheet.outward) for cut in sides]
-    return kept + _lids(rims, sheet)
+    cuts, rims = iter(sections(roughs, sheet, size)), []
+    for cut_face in cut_faces:
+        sides = [next(cuts) for _ in cut_face.runs]
+        kept += cut_face.faces(sides)
+        rims += [(cut, cut_face.face.outward != sheet.outward) for cut in sides]
+    return kept + _footprints(rims, sheet)
 
 
 def _box(face: Face, outline: Floats) -> Floats:
@@ -113,11 +114,11 @@ def _box(face: Face, outline: Floats) -> Floats:
     return np.array([places.min(axis=0) - _OVERHANG * span, (1 + 2 * _OVERHANG) * span])
 
 
-def _runs(face: Face, found: dict[Edge, Passage]) -> list[list[Coedge]]:
+def _runs(face: Face, found: dict[Edge, SplitEdge]) -> list[list[Coedge]]:
     parts = [
-        Coedge(stretch.edge, forward, pcurve) if stretch.inside else None
+        Coedge(segment.edge, forward, pcurve) if segment.inside else None
         for edge, forward, pcurve, _ in face.coedges()
-        for stretch in found[edge].stretches[:: 1 if forward else -1]
+        for segment in found[edge].segments[:: 1 if forward else -1]
     ]
     if None not in parts:
         return []
@@ -131,12 +132,12 @@ def _runs(face: Face, found: dict[Edge, Passage]) -> list[list[Coedge]]:
     return list(filter(None, runs))
 
 
-def _lids(rims: list[tuple[SectionEdge, bool]], sheet: Sheet) -> list[Face]:
-    """The faces in the sheet that these sections bound, each run through forward or not."""
+def _footprints(rims: list[tuple[SectionEdge, bool]], sheet: Sheet) -> list[Face]:
+    """The faces on the sheet that the section edges bound, each given with its orientation."""
     coedges = [Coedge(cut.edge, forward, cut.on_sheet) for cut, forward in rims]
     paths = [cut.outline[:: 1 if forward else -1] @ [1, 1j] for cut, forward in rims]
     leaving = {coedge.tail: k for k, coedge in enumerate(coedges)}
-    loops = followed([leaving[coedge.head] for coedge in coedges])
+    loops = cycles([leaving[coedge.head] for coedge in coedges])
     try:
         groups = nested(
             [[coedges[k] for k in loop] for loop in loops],

@@ -1,4 +1,4 @@
-"""The surfaces that blocks are sliced with. Lengths are in mm."""
+"""Sheets: the surfaces that slice blocks, each with a signed distance. Lengths are in mm."""
 
 from typing import NamedTuple, Protocol
 
@@ -16,18 +16,18 @@ ACCURACY = 1e-6
 """How closely a cut follows both of its surfaces, in cells."""
 _TILE_ERROR = ACCURACY / 20
 _TILINGS = (3, 1), (5, 1), (5, 4), (7, 2), (7, 4), (7, 8), (7, 16)
-"""The degree of tiles, and how many go along a span between knots, from the cheapest up."""
+"""The degree of the tiles and their number along each knot span, from the cheapest up."""
 _MOST_SAMPLES = 300_000  # of one face, which take about as long as two or three booleans
 _SEED_SPACING = 0.2  # of a cell, so that the nearest seed is a step from the foot of a point
 _MOST_SEEDS = 600  # along each side of a face
 
 
 class UnsliceableError(GeometryError):
-    """The cut is not a plain one."""
+    """The cut is too intricate for slicing, and needs a boolean."""
 
 
 class Heights(NamedTuple):
-    """Of points (n, 3): how far outside a sheet they are, its normal there, and its (u, v)."""
+    """The signed distances of points outside a sheet, and its normals and (u, v) at their feet."""
 
     height: Floats
     normal: Floats
@@ -35,7 +35,7 @@ class Heights(NamedTuple):
 
 
 class Sheet(Protocol):
-    """A surface, of which one side is the outside: that of its normal if it is `outward`."""
+    """An oriented surface. If `outward`, its own normal points to the outside."""
 
     surface: Geometry
     outward: bool
@@ -43,7 +43,7 @@ class Sheet(Protocol):
     def points(self, uv: Floats) -> Floats: ...
 
     def heights(self, points: Floats) -> Heights:
-        """Exact for points on the sheet, and the rougher the further they are from it."""
+        """The heights of points (n, 3): exact on the sheet, and rougher with the distance."""
 
 
 class FlatSheet:
@@ -63,7 +63,7 @@ class FlatSheet:
 
 
 class CurvedSheet:
-    """Any face's surface as polynomial tiles, in its own (u, v). Tangent planes carry it on."""
+    """A face's surface as polynomial tiles in its own (u, v), extended by its tangent planes."""
 
     def __init__(self, face: Part.Face, surface: Geometry, outward: bool, size: float) -> None:
         self.surface, self.outward = surface, outward
@@ -74,13 +74,13 @@ class CurvedSheet:
         ]
         if not any(self._tile(face, spans, *tiling, _TILE_ERROR * size) for tiling in _TILINGS):
             raise UnsliceableError(tr("The face is too intricate to be tiled."))
-        self._seeds = self._sown(_SEED_SPACING * size)
+        self._seeds = self._seed_grid(_SEED_SPACING * size)
         self._tree = cKDTree(self.points(self._seeds), compact_nodes=False)
 
     def _tile(
         self, face: Part.Face, spans: list[Floats], degree: int, splits: int, error: float
     ) -> bool:
-        """Take tiles of this kind, and say whether they follow the face to within `error`."""
+        """Fit tiles of that degree, and return whether they follow the face within `error`."""
 
         def sampled(uv: Floats) -> Floats:
             return np.array([tuple(face.valueAt(u, v)) for u, v in uv.tolist()])
@@ -96,19 +96,19 @@ class CurvedSheet:
         probes = _grid(*(_within(breaks, np.array([0.13, 0.52])) for breaks in self._breaks))
         return bool(np.abs(self.points(probes) - sampled(probes)).max() < error)
 
-    def _sown(self, spacing: float) -> Floats:
-        """Places (n, 2) about `spacing` apart, and none on a seam, which has two (u, v)."""
+    def _seed_grid(self, spacing: float) -> Floats:
+        """Starts (n, 2) for projections, `spacing` apart. None is on a seam, with two (u, v)."""
         us, vs = (_divided(breaks, 4) for breaks in self._breaks)
         net, seeds = self.points(_grid(us, vs)).reshape(len(us), len(vs), 3), []
         for axis, values in enumerate((us, vs)):
             steps = np.linalg.norm(np.diff(net, axis=axis), axis=2).max(axis=1 - axis)
-            way = np.append(0, steps.cumsum())
-            count = int(np.clip(way[-1] / spacing, 16, _MOST_SEEDS))
-            seeds.append(np.interp((np.arange(count) + 0.5) * way[-1] / count, way, values))
+            path = np.append(0, steps.cumsum())
+            count = int(np.clip(path[-1] / spacing, 16, _MOST_SEEDS))
+            seeds.append(np.interp((np.arange(count) + 0.5) * path[-1] / count, path, values))
         return _grid(*seeds)
 
     def _powers(self, uv: Floats, axis: int) -> tuple[Ints, Floats]:
-        """Along u or v: the tile of each point, and the powers (n, 2, k) there and their slopes."""
+        """Along u or v: each point's tile, and the monomials and their slopes (n, 2, k) there."""
         breaks, order = self._breaks[axis], self._tiles.shape[2]
         tile = np.searchsorted(breaks[1:-1], uv[:, axis])
         scale = 2 / (breaks[tile + 1] - breaks[tile])
@@ -142,7 +142,7 @@ class CurvedSheet:
 
 
 def _knots(face: Part.Face) -> tuple[list[float], list[float]]:
-    """Where the surface is not smooth along u and v."""
+    """The knots in u and in v, at which the surface is not smooth."""
     surface = face.Surface
     while hasattr(surface, "BasisSurface"):
         surface = surface.BasisSurface
@@ -155,7 +155,7 @@ def _knots(face: Part.Face) -> tuple[list[float], list[float]]:
 
 
 def _within(breaks: Floats, shares: Floats) -> Floats:
-    """The values (spans, shares) at those shares of each span."""
+    """The parameters (spans, shares) at those fractions of each span."""
     return breaks[:-1, None] + np.diff(breaks)[:, None] * shares
 
 

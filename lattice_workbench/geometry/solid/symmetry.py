@@ -1,4 +1,7 @@
-"""Cores that planes cut alike but for a rotation of the cube, as turned copies of one another."""
+"""Reuse of a core's planar cut under the 24 rotations of the cube.
+
+The cores on the six sides of a box along the grid are rotated copies, so only one needs cutting.
+"""
 
 import itertools
 from collections.abc import Hashable, Mapping, Sequence
@@ -14,8 +17,8 @@ from ..seams import TURN
 from .blocks import Block, Piece
 from .brep import records
 from .brep.editing import Copier, Substitution
-from .brep.topology import Coedge, Edge, Face, Vertex
-from .brep.writer import outlines
+from .brep.topology import Coedge, Edge, Face, Vertex, reversed_wire
+from .brep.writer import sample_coedges
 from .strut import Ring
 
 _ROTATIONS = SYMMETRIES[np.linalg.det(SYMMETRIES) > 0].astype(float)
@@ -23,12 +26,12 @@ _SAME_ANGLE = 1e-6
 
 
 class Pose(NamedTuple):
-    """How a core is turned from the one of its `shape` that stands for all."""
+    """The canonical form `shape` of a cut core, and the index of the rotation that gives it."""
 
     shape: Hashable
     rotation: int
     faces: tuple[int, ...]
-    """The cavity's faces at it, in the order that they have in the `shape`."""
+    """The indices of the cavity's faces that cut it, in their order in the `shape`."""
 
 
 def pose_of(
@@ -39,19 +42,19 @@ def pose_of(
     normals: Floats,
     depths: Floats,
 ) -> Pose:
-    """Of a core that is cut by faces with these outward normals, at these depths.
+    """The pose of a core that is cut by planes with these outward normals, at these depths.
 
-    Its `states` tell the directions with an arm, with a lopped one and with none apart.
+    `states` tells for each direction whether it has an arm, a lopped arm or none.
     """
-    turned = (normals @ _ROTATIONS).round(9).tolist()
+    rotated = (normals @ _ROTATIONS).round(9).tolist()
     heights, arms = depths.round(9).tolist(), states[_arms_after(kind)].tolist()
-    planes = [sorted(zip(map(tuple, rows), heights, faces, strict=True)) for rows in turned]
+    planes = [sorted(zip(map(tuple, rows), heights, faces, strict=True)) for rows in rotated]
     shapes = [(*(p[:2] for p in row), tuple(a)) for row, a in zip(planes, arms, strict=True)]
     best = shapes.index(min(shapes))
     return Pose((sizes, shapes[best]), best, tuple(face for *_, face in planes[best]))
 
 
-def turned(
+def rotated_pieces(
     pieces: Sequence[Piece],
     source: tuple[Block, Pose],
     target: tuple[Block, Pose],
@@ -61,15 +64,15 @@ def turned(
     (old, old_pose), (new, new_pose) = source, target
     rotation = _ROTATIONS[new_pose.rotation] @ _ROTATIONS[old_pose.rotation].T
     copy = Copier(new.ends[0].centre - rotation @ old.ends[0].centre, rotation).face
-    face_after = dict(zip(old_pose.faces, new_pose.faces, strict=True))
+    onto = dict(zip(old_pose.faces, new_pose.faces, strict=True))
     arms = _arms_after(new.ends[0].kind)
     arm_after = dict(zip(*arms[[old_pose.rotation, new_pose.rotation]].tolist(), strict=True))
     copies = [
         Piece(
             piece.volume,
             list(map(copy, piece.faces)),
-            [(face_after[k], _laid(copy(f), cavity[face_after[k]])) for k, f in piece.footprints],
-            {arm_after[arm]: list(map(copy, walls)) for arm, walls in piece.walls.items()},
+            [(onto[k], _on_plane(copy(f), cavity[onto[k]])) for k, f in piece.footprints],
+            {arm_after[arm]: list(map(copy, caps)) for arm, caps in piece.caps.items()},
         )
         for piece in pieces
     ]
@@ -81,38 +84,38 @@ def turned(
 
 @cache
 def _arms_after(kind: CellType) -> Ints:
-    """(rotations, arms): the arm that each is turned into."""
+    """The arm (rotations, arms) that each rotation takes each arm to."""
     return (kind.directions @ _ROTATIONS @ kind.directions.T).argmax(axis=1)
 
 
-def _laid(footprint: Face, face: Face) -> Face:
-    """The footprint on the cavity's own record of its plane, whose normal may be the other way."""
+def _on_plane(footprint: Face, face: Face) -> Face:
+    """The footprint on the surface record of the cavity's `face`, whose normal may be opposite."""
     wires = footprint.wires
     if footprint.outward != face.outward:
-        wires = [[c._replace(forward=not c.forward) for c in wire[::-1]] for wire in wires]
+        wires = list(map(reversed_wire, wires))
     return Face(face.surface, wires, face.outward, footprint.tolerance)
 
 
 def _restore_rings(piece: Piece, rings: Mapping[int, Ring]) -> None:
-    """Struts have their seams where they always do, so the arcs must start and end there too."""
+    """Split the rotated arcs at the rings' own seams, since the struts' seams are not rotated."""
     on_arms = {c.edge: c for face in piece.faces for c in face.coedges()}
     arcs = [
         (rings[arm], on_arms[coedge.edge]._replace(forward=True))
-        for arm, walls in piece.walls.items()
-        for wall in walls
-        for coedge in wall.coedges()
+        for arm, caps in piece.caps.items()
+        for cap in caps
+        for coedge in cap.coedges()
         if coedge.edge in on_arms
     ]
     if not arcs:
         return
     restored = Substitution()
-    for (ring, arc), path in zip(arcs, outlines([arc for _, arc in arcs], 2), strict=True):
+    for (ring, arc), path in zip(arcs, sample_coedges([arc for _, arc in arcs], 2), strict=True):
         restored.edges[arc.edge] = _on_ring(arc.edge, path[:, :2], ring)
-    restored.apply([*piece.faces, *(wall for walls in piece.walls.values() for wall in walls)])
+    restored.apply([*piece.faces, *(cap for caps in piece.caps.values() for cap in caps)])
 
 
 def _on_ring(arc: Edge, path: Floats, ring: Ring) -> list[Coedge]:
-    """The same arc as stretches of the ring's circle. On its arm, it runs along `path` (2, 2)."""
+    """The arc as segments of the ring's circle. `path` (2, 2) has its ends' (u, v) on the arm."""
     assert arc.curve
     forward = bool(arc.curve.frame()[1] @ ring.axis > 0)
     start, end = (arc.start, arc.end) if forward else (arc.end, arc.start)

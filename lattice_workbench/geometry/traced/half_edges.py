@@ -1,4 +1,4 @@
-"""The directed sides of a closed mesh's triangles. Side 3 t + k leaves corner k of triangle t."""
+"""The half-edges of a closed triangle mesh. Half-edge 3 t + k leaves corner k of triangle t."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,13 +8,13 @@ import numpy as np
 from ...arrays import Ints
 
 
-def following(sides: Ints) -> Ints:
-    """The next of each in its triangle."""
-    return sides - sides % 3 + (sides + 1) % 3
+def following(half_edges: Ints) -> Ints:
+    """The next half-edge in the triangle of each."""
+    return half_edges - half_edges % 3 + (half_edges + 1) % 3
 
 
 @dataclass(frozen=True, eq=False)
-class Sides:
+class HalfEdgeMesh:
     triangles: Ints
 
     @cached_property
@@ -27,7 +27,7 @@ class Sides:
 
     @cached_property
     def twins(self) -> Ints:
-        """The side that runs the other way along each."""
+        """The opposite of each half-edge."""
         low, high = np.minimum(self.tails, self.heads), np.maximum(self.tails, self.heads)
         one, other = np.argsort(low.astype(np.int64) << 32 | high).reshape(-1, 2).T
         twins = np.empty(len(low), dtype=np.int64)
