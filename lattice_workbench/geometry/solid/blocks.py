@@ -52,8 +52,7 @@ class Block:
     convex: bool = False
     """Whether the cavity is locally the intersection of the insides of those faces' surfaces."""
     lopped: dict[int, float] = field(default_factory=dict)
-    """The arms that have no strut, each with the distance from the centre at which it is cut off.
-    """
+    """The arms that have no strut, each with the distance from the centre to its cut end."""
 
     def rings(self) -> dict[int, Ring]:
         """The rings of a core by their arms, or those of a cone as 0 and 1."""
