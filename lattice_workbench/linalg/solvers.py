@@ -105,9 +105,9 @@ class Multigrid:
 
     def __init__(self, stencil: Stencil, springs: sparse.csr_matrix) -> None:
         self._stencil, self._springs = stencil, springs
-        held = np.diff(springs.indptr).reshape(-1, 3).any(axis=1)
-        colour = np.where(held, 8, stencil.nodes.points % 2 @ _PARITY)
-        *groups, self._held = (np.flatnonzero(colour == k) for k in range(9))
+        supported = np.diff(springs.indptr).reshape(-1, 3).any(axis=1)
+        colour = np.where(supported, 8, stencil.nodes.points % 2 @ _PARITY)
+        *groups, self._supported = (np.flatnonzero(colour == k) for k in range(9))
         self._colours = [_Colour(stencil, own, k) for k, own in enumerate(groups) if len(own)]
         self._dofs = [unknowns(colour.nodes) for colour in self._colours]
         self._up = stencil.coarsening.prolongation
@@ -117,15 +117,14 @@ class Multigrid:
         self._coarse: Band | Multigrid = method(coarse, (self._down @ springs @ self._up).tocsr())
 
     def inverse(self, blocks: Floats) -> Inverse:
-        stencil, held = self._stencil, unknowns(self._held)
+        stencil, supported = self._stencil, unknowns(self._supported)
         coarse = self._coarse.inverse(stencil.coarsening.galerkin(blocks))
         colours = [
             (own, *c.matrices(blocks)) for own, c in zip(self._dofs, self._colours, strict=True)
         ]
-        held_rows = stencil.matrix(blocks, self._held).tocsr() + self._springs[held]
-        factor = splu(
-            held_rows[:, held].tocsc(), "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True}
-        )
+        support_rows = stencil.matrix(blocks, self._supported).tocsr() + self._springs[supported]
+        block = support_rows[:, supported].tocsc()
+        factor = splu(block, "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True})
 
         def cycle(force: Floats) -> Floats:
             size = np.abs(force).max(axis=0).clip(1e-300)  # to stay in float32's range
@@ -136,11 +135,11 @@ class Multigrid:
             for own, _, later, _ in colours:  # the residual after the forward sweep
                 left[own] = -(later @ first)
             u = first.astype(float)
-            u[held] = factor.solve(force[held] - held_rows @ u)
-            left -= held_rows.T @ u[held]
-            left[held] = 0
+            u[supported] = factor.solve(force[supported] - support_rows @ u)
+            left -= support_rows.T @ u[supported]
+            left[supported] = 0
             u += self._up @ coarse(self._down @ left)
-            u[held] += factor.solve(force[held] - held_rows @ u)
+            u[supported] += factor.solve(force[supported] - support_rows @ u)
             last = u.astype(np.float32)
             for own, earlier, later, inverse in colours[::-1]:
                 u[own] = last[own] = inverse @ (single[own] - earlier @ last - later @ last)
@@ -209,11 +208,11 @@ class Solver:
                 return u
             direction = correction + error / last * direction
             strained = self._matrix @ direction
-            pushed = strained + self._springs @ direction
-            step, last = error / (direction @ pushed), error
+            product = strained + self._springs @ direction
+            step, last = error / (direction @ product), error
             u += step * direction
             elastic += step * strained
-            residual -= step * pushed
+            residual -= step * product
             self.iterations += 1
         raise SolverError(
             tr(

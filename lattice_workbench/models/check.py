@@ -1,4 +1,4 @@
-"""The check of a built part: from what either solver has found to the record with its verdict."""
+"""The verdict on a built part: either solver's response, judged against the problem's limits."""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -24,7 +24,7 @@ class Finding(NamedTuple):
     compliance: float
     """F.u / 2 in N mm, or NaN for a submodel."""
     buckles: Sequence[Buckle] | None = None
-    """The lowest buckling modes, rising: empty if it cannot buckle, and None if not sought."""
+    """The lowest buckling modes, ascending: empty if it cannot buckle, and None if not sought."""
     frequencies: tuple[float, ...] = ()
 
     @property
@@ -38,14 +38,14 @@ class Finding(NamedTuple):
         return self.strength.readings
 
     def furthest(self) -> tuple[float, Floats]:
-        """The greatest displacement in cells, and its place."""
+        """The magnitude of the greatest displacement, in cells, and its place."""
         rows = self.readings.furthest
         lengths = np.linalg.norm(rows[:, :3], axis=1)
         return float(lengths.max()), rows[lengths.argmax(), 3:]
 
 
 class BuiltResponse(NamedTuple):
-    """What a solver has found of a built part under all of its load cases."""
+    """A solver's results for a built part, with one `Finding` for each load case."""
 
     cases: Sequence[Finding]
     solver: str
@@ -58,12 +58,11 @@ class BuiltResponse(NamedTuple):
 
 
 def _margins(response: BuiltResponse, problem: Problem) -> Iterator[Margin]:
+    """The critical load factor and place of each limit, in each load case."""
     for case, found in enumerate(response.cases):
         strength, goal = found.strength, problem.goal
-        for limit, (factor, place) in {
-            YIELD: strength.yielding(),
-            FIRST_YIELD: strength.first_yield(),
-        }.items():
+        yields = {YIELD: strength.yielding(), FIRST_YIELD: strength.first_yield()}
+        for limit, (factor, place) in yields.items():
             yield Margin(limit, factor, case, place)
         for mode in (found.buckles or [])[:1]:
             yield Margin(BUCKLING, mode.factor, case, mode.place)

@@ -1,6 +1,6 @@
-"""The stress and displacement at any place of a part, to draw it by.
+"""The stress, displacement and utilization fields of a checked part, stored for display.
 
-Places and displacements are in cells, along the axes of the grid.
+Scattered values are interpolated by Shepard's method. Lengths are in cells, along the grid's axes.
 """
 
 import base64
@@ -18,41 +18,42 @@ from ..problem.problem import Problem
 from .readings import SPOTS, Buckle, Readings
 from .strength import Strength
 
-_LEVELS = 255  # of stress, which is stored in a byte
-_BLENDED = 4  # so many of the nearest stresses make that at a place
-_OCTANTS = 8  # may be equally near a place, and chance must not choose among their motions
-_NEIGHBOURS = 14
-_RIDGE = 1e-5  # in cells squared: a slope is not told by material that spreads less
+_LEVELS = 255  # of stress, so that it is stored in a byte
+_BLENDED_STRESSES = 4  # the nearest samples that are interpolated at a place
+_BLENDED_MOTIONS = 8  # so many octants may be equally near, and rounding must not choose
+_NEIGHBOURS = 14  # the points to which a displacement gradient is fitted
+_RIDGE = 1e-5  # in cells squared: regularizes the gradient across material that is thinner
 
 
 class Motion(NamedTuple):
-    """Displacements that are linear about each of some places."""
+    """A displacement field, as a linear expansion about each of some centres (n, 3)."""
 
     centres: Floats
     moves: Floats
     slopes: Floats
-    """(n, 3, 3): of each component, along each axis."""
+    """The displacement gradients (n, axis, component)."""
 
     @classmethod
     def of(cls, readings: Readings) -> "Motion":
+        """The least-squares linear fit to the displacement of each octant."""
         centres, volumes = readings.centres, readings.volumes[:, None, None]
         means, squares = readings.moves / volumes, readings.moments[:, 1:, 1:] / volumes
         spread = squares - centres[:, :, None] * centres[:, None]
-        following = means[:, 1:] - centres[..., None] * means[:, :1]
-        return cls(centres, means[:, 0], np.linalg.solve(spread + _RIDGE * np.eye(3), following))
+        covariances = means[:, 1:] - centres[..., None] * means[:, :1]
+        return cls(centres, means[:, 0], np.linalg.solve(spread + _RIDGE * np.eye(3), covariances))
 
     @classmethod
     def through(cls, centres: Floats, moves: Floats) -> "Motion":
-        """With the slopes that fit the neighbours of each."""
+        """The field through these displacements, with gradients fitted to their neighbours."""
         near = _nearest(cKDTree(centres), centres, _NEIGHBOURS)[0]
         arms, rises = centres[near] - centres[:, None], moves[near] - moves[:, None]
-        spread, following = arms.swapaxes(1, 2) @ arms, arms.swapaxes(1, 2) @ rises
-        return cls(centres, moves, np.linalg.solve(spread + _RIDGE * np.eye(3), following))
+        spread, covariances = arms.swapaxes(1, 2) @ arms, arms.swapaxes(1, 2) @ rises
+        return cls(centres, moves, np.linalg.solve(spread + _RIDGE * np.eye(3), covariances))
 
     def at(self, places: Floats) -> Floats:
         tree, found = cKDTree(self.centres), np.zeros(places.shape)
         for batch in batches(len(places), 100_000):
-            near, weights = _nearest(tree, places[batch], _OCTANTS)
+            near, weights = _nearest(tree, places[batch], _BLENDED_MOTIONS)
             arms = places[batch, None] - self.centres[near]
             own = self.moves[near] + np.einsum("nka,nkac->nkc", arms, self.slopes[near])
             found[batch] = (weights[..., None] * own).sum(axis=1)
@@ -61,19 +62,19 @@ class Motion(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class BuiltField:
-    """Of the built part: the worst of all load cases, and how the furthest of them moves it."""
+    """The envelope of all load cases, and the motion of the `case` that moves the part furthest."""
 
     octants: Ints
     stresses: Floats
-    """(octants, spots): von Mises's in MPa, and 0 where there is no material.
+    """The von Mises stress (octants, spots) in MPa, or 0 where there is no material.
 
-    They are not made up for the blur of peaks, which would overstate those of plain struts.
+    The correction for smoothed peaks is left out, since it would overstate that of plain struts.
     """
     cells: Ints
     yielding: Floats
-    """For each of the `cells`, the loads over those at which it yields."""
+    """The utilization of each of the `cells`: the loads over those at which it yields."""
     buckling: Floats
-    """Its utilization in the lowest modes; NaN if they were not looked for."""
+    """The utilization of each cell in the lowest buckling modes, or NaN if none were sought."""
     case: str
     motion: Motion
 
@@ -117,11 +118,11 @@ class BuiltField:
 
     def stress_at(self, places: Floats) -> Floats:
         tree, stresses = self._spots
-        near, weights = _nearest(tree, places, _BLENDED)
+        near, weights = _nearest(tree, places, _BLENDED_STRESSES)
         return (weights * stresses[near]).sum(axis=1)
 
     def packed(self) -> str:
-        """As text for a document: an .npz file in base64."""
+        """The field as text for a document: an .npz file in base64."""
         step, file = self.greatest_stress / _LEVELS or 1.0, io.BytesIO()
         np.savez_compressed(
             file,
@@ -140,25 +141,25 @@ class BuiltField:
 
     @classmethod
     def unpacked(cls, text: str) -> "BuiltField":
-        with np.load(io.BytesIO(base64.b64decode(text)), allow_pickle=False) as held:
+        with np.load(io.BytesIO(base64.b64decode(text)), allow_pickle=False) as arrays:
             return cls(
-                held["octants"],
-                held["levels"] * float(held["step"]),
-                held["cells"],
-                held["yielding"],
-                held["buckling"],
-                str(held["case"]),
-                Motion(*(held[name].astype(float) for name in Motion._fields)),
+                arrays["octants"],
+                arrays["levels"] * float(arrays["step"]),
+                arrays["cells"],
+                arrays["yielding"],
+                arrays["buckling"],
+                str(arrays["case"]),
+                Motion(*(arrays[name].astype(float) for name in Motion._fields)),
             )
 
 
 def cell_at(cells: Ints, places: Floats) -> Ints:
-    """The number of the cell that holds each place, or else of the nearest."""
+    """The index of the cell that contains each place, or else of the nearest cell."""
     return cKDTree(cells + 0.5).query(places, workers=-1)[1]
 
 
 def _nearest(tree: cKDTree, places: Floats, count: int) -> tuple[Ints, Floats]:
-    """The nearest points (n, count), with weights that fade out before the next one joins."""
+    """The nearest points (n, count) and their Shepard weights, which vanish at the next nearest."""
     distances, near = tree.query(places, range(1, min(count + 1, tree.n) + 1), workers=-1)
     if near.shape[1] <= count:
         weights = 1 / distances.clip(1e-9) ** 2

@@ -1,7 +1,8 @@
-"""What is kept of a solved load case, whichever solver found it: a few sums for each half cell.
+"""The post-processing of a solved load case, for either solver: integrals over each cell octant.
 
-Places are in cells, along the axes of the grid. Stresses are over the yield strength. The
-*equivalent* stress is von Mises's, or that of the bond between layers where that is greater.
+Lengths are in cells, along the grid's axes, and stresses are divided by the yield strength. The
+*equivalent* stress is the von Mises stress, or that between print layers where it is nearer
+failure.
 """
 
 from collections.abc import Sequence
@@ -16,56 +17,55 @@ from ..spatial.cube import CORNERS
 
 _PER_OCTAVE, _LOWEST = 8, -10
 FACTORS = 2 ** (_LOWEST + np.arange(32 * _PER_OCTAVE) / _PER_OCTAVE)
-"""The multiples of a load at which the excess over yield is tabulated."""
+"""The load factors at which the excess over yield is tabulated: 0.001 to 4e6, in steps of 9 %."""
 
-SPOTS = 3
-"""Along an octant: the cubes by which its stress is drawn."""
+SPOTS = 3  # along an octant: the cubes in which stress is stored for display
 _BINS = 16
-"""Along a cell. A peak is read from the linear field that best fits the 2 x 2 x 2 around it."""
-_LEAST_WINDOW = 0.5 / _BINS**3
-_RIDGE = (0.05 / _BINS) ** 2
+"""The bins along a cell. A peak is recovered from 2 x 2 x 2 of them, an eighth of a cell wide."""
+_LEAST_VOLUME = 0.5 / _BINS**3  # half a bin: a patch with less material gives no stress
+_RIDGE = (0.05 / _BINS) ** 2  # regularizes the stress gradient across a sliver of a bin
 
 
 class Sample(NamedTuple):
-    """The material of one cell, at points (m, 3) from the cell's corner."""
+    """The solution in one cell, at quadrature points (m, 3) measured from the cell's corner."""
 
     cell: Ints
     points: Floats
     volumes: Floats
     moves: Floats
-    """(m, 3), in cells."""
+    """The displacements (m, 3)."""
     stresses: Floats
     lattice: Floats
-    """The volumes that are not wall."""
+    """The `volumes` of the lattice alone, with 0 in skins and pads."""
     surface: Floats
-    """Other points (k, 3), on its surface."""
+    """The points (k, 3) on the surface at which peak stresses are sought."""
 
 
 class Readings(NamedTuple):
-    """A row for each octant of a cell that holds material."""
+    """Integrals and peaks of a solution, with a row for each octant of a cell that has material."""
 
     octants: Ints
-    """(n, 3), in half cells."""
+    """The positions (n, 3), in half cells."""
     moments: Floats
-    """(n, 4, 4): integrals of the products of 1, x, y and z."""
+    """The integrals (n, 4, 4) of the products of 1, x, y and z."""
     moves: Floats
-    """(n, 4, 3): those of each of the four, times the displacement."""
+    """The integrals (n, 4, 3) of 1, x, y and z times the displacement."""
     squares: Floats
-    """That of the equivalent stress squared."""
+    """The integral of s^2, where s is the equivalent stress."""
     excess: Floats
-    """(n, factors): that of its square less 1, where it is over 1, at each of the FACTORS."""
+    """The integrals (n, factors) of max(s^2 - 1, 0), under each of the FACTORS times the loads."""
     yielded: Floats
-    """The volume in which it is over 1."""
+    """The volume in which s > 1."""
     lattice_stress: Floats
-    """(n, 6): the integral of the stress, but for the walls."""
+    """The integral (n, 6) of the stress in the lattice, without skins and pads."""
     peaks: Floats
-    """(n, 4): the greatest equivalent stress, and its place."""
+    """The peak of s, and its place (n, 4)."""
     peak_mises: Floats
-    """The von Mises stress there."""
+    """The von Mises stress at that peak."""
     furthest: Floats
-    """(n, 6): the greatest displacement, and its place."""
+    """The greatest displacement, and its place (n, 6)."""
     spots: Floats
-    """(n, SPOTS^3): the von Mises stress of each, or 0 if it is empty. At the surface, its peak."""
+    """The von Mises stress (n, SPOTS^3) of each cube: its peak at the surface, or else its mean."""
 
     @property
     def volumes(self) -> Floats:
@@ -77,13 +77,11 @@ class Readings(NamedTuple):
 
 
 class Buckle(NamedTuple):
-    """A mode of buckling."""
+    """A buckling mode: its load factor, and each place's share in it, on any scale."""
 
     factor: float
-    """The multiple of the loads that brings it about."""
     places: Floats
     shares: Floats
-    """How much each of the `places` takes part in it, on any scale."""
 
     @property
     def place(self) -> Floats:
@@ -91,7 +89,7 @@ class Buckle(NamedTuple):
 
     @property
     def utilizations(self) -> Floats:
-        """The loads over those of buckling at its `place`, and less at the others."""
+        """The inverse load factor at the mode's `place`, and in proportion at the other places."""
         return self.shares / self.shares.max() / self.factor
 
 
@@ -114,7 +112,7 @@ def read(sample: Sample, layers: Layers | None) -> Readings:
         for each in (volumes, volumes * used**2)
     )
     probes = np.vstack([surface, points[(members * used).argmax(axis=1)]])
-    peaks = von_mises(probed := _smoothed(points, volumes, stresses, probes))
+    peaks = von_mises(probed := _recovered_stresses(points, volumes, stresses, probes))
     own_peaks = (_octant(probes) == np.arange(8)[:, None]) * equivalent(probed, peaks)
     worst = own_peaks.argmax(axis=1)
     furthest = (members * (moves**2).sum(axis=1)).argmax(axis=1)
@@ -135,12 +133,12 @@ def read(sample: Sample, layers: Layers | None) -> Readings:
 
 
 def read_moves(cell: Ints, points: Floats, volumes: Floats, moves: Floats) -> Floats:
-    """(k, 8, 4, 3): `Readings.moves` of all of a cell's octants, for several fields (k, m, 3)."""
+    """The `Readings.moves` (k, 8, 4, 3) of a cell's octants, for several fields (k, m, 3)."""
     return _weighted_basis(cell, points, volumes)[2] @ moves[:, None]
 
 
 def _weighted_basis(cell: Ints, points: Floats, volumes: Floats) -> tuple[Bools, Floats, Floats]:
-    """Which points each octant has; 1, x, y and z at them; and (8, 4, m) to integrate with."""
+    """The octants' masks (8, m), the basis 1, x, y, z (m, 4), and its weights (8, 4, m)."""
     members = _octant(points) == np.arange(8)[:, None]
     basis = np.column_stack([np.ones(len(points)), points + cell])
     return members, basis, (members * volumes)[:, None] * basis.T
@@ -158,14 +156,16 @@ def _spot_stresses(
         return index // SPOTS @ [4, 2, 1] * SPOTS**3 + index % SPOTS @ [SPOTS**2, SPOTS, 1]
 
     count, own = 8 * SPOTS**3, spot(points)
-    held, greatest = np.bincount(own, volumes, count), np.zeros(count)
-    means = np.bincount(own, volumes * mises, count) / held.clip(_LEAST_WINDOW)
+    filled, greatest = np.bincount(own, volumes, count), np.zeros(count)
+    means = np.bincount(own, volumes * mises, count) / filled.clip(_LEAST_VOLUME)
     np.maximum.at(greatest, spot(probes), peaks)
     return np.where(greatest > 0, greatest, means).reshape(8, -1).astype(np.float32)
 
 
-def _smoothed(points: Floats, volumes: Floats, stresses: Floats, probes: Floats) -> Floats:
-    """Stresses at the probes that stay finite at a sharp corner, yet keep a strut's bending."""
+def _recovered_stresses(
+    points: Floats, volumes: Floats, stresses: Floats, probes: Floats
+) -> Floats:
+    """Patch recovery by linear fits, which keep a strut's bending but stay finite at a notch."""
     strides = [_BINS**2, _BINS, 1]
     bins = (points * _BINS).astype(np.int64).clip(0, _BINS - 1) @ strides
     basis = np.column_stack([np.ones(len(points)), points])
@@ -176,7 +176,7 @@ def _smoothed(points: Floats, volumes: Floats, stresses: Floats, probes: Floats)
         return_inverse=True,
     )
     sums = sums[first + (CORNERS @ strides)[:, None]].sum(axis=0)
-    means = sums / sums[:, :1, :1].clip(_LEAST_WINDOW) * (sums[:, :1, :1] >= _LEAST_WINDOW)
+    means = sums / sums[:, :1, :1].clip(_LEAST_VOLUME) * (sums[:, :1, :1] >= _LEAST_VOLUME)
     spread = means[:, 1:, 1:] - means[:, 1:, :1] * means[:, :1, 1:]
     slopes = np.linalg.solve(spread[..., :3] + _RIDGE * np.eye(3), spread[..., 3:])
     arms = probes - means[window, 0, 1:4]

@@ -1,8 +1,9 @@
-"""The load at which the built part yields, from its elastic stresses alone.
+"""The yield load of the built part, estimated from its elastic solution by Neuber's rule.
 
-A *region* is a cube of one cell, and regions stand half a cell apart. The part has yielded when a
-region keeps the yield offset as its permanent strain. By Neuber's rule, that strain is the elastic
-one times the share of the region's energy that lies over yield.
+A *region* is a cube of one cell, and regions stand half a cell apart. The part has yielded when
+some region's permanent strain reaches the yield offset. With s the stress over the yield strength,
+that is the region's elastic strain times the integral of max(s^2 - 1, 0) over the integral of s^2.
+A *factor* is a multiple of the loads. Lengths are in cells.
 """
 
 from copy import copy
@@ -18,20 +19,25 @@ from ..verdict.allowances import Allowances
 from .readings import FACTORS, Readings
 
 _LEAST_SPREAD = 0.12
-"""A region is *thin* along a direction in which its material has a lower standard deviation."""
-_SPECK = 0.03  # material that spreads less shows no rotation
-_LEAST_VOLUME = 1e-3
-_SHARPEST = 0.2  # a mean stress under this share of the peak is that of some idle material
+"""The least standard deviation of a region's material along which its strain is counted.
+
+It is that of a plate 0.42 thick, so the strain across a single thin strut or skin is left out.
+"""
+_GYRATION_FLOOR = 0.03  # added to a region's radius of gyration, so that a speck shows no rotation
+_LEAST_VOLUME = 1e-3  # an octant's mean stress is taken over at least this, so specks do not govern
+_LEAST_MEAN_TO_PEAK = 0.2  # caps the sharpening: a lower mean is that of idle material nearby
 
 
 class YieldRegions:
+    """The regions of a part, with least-squares fits of their strain and rotation."""
+
     def __init__(self, readings: Readings) -> None:
         self._readings, count = readings, len(readings.octants)
         corners = readings.octants[:, None] - CORNERS
         sites = Sites(corners)
         entries = sites.find(corners).ravel(), np.repeat(np.arange(count), 8)
         self.members = sparse.csr_matrix((np.ones(8 * count), entries))
-        """(regions, octants)."""
+        """The incidence matrix (regions, octants)."""
         moments = self._summed(readings.moments)
         self._volumes = moments[:, :1, :1]
         means = moments / self._volumes
@@ -39,38 +45,35 @@ class YieldRegions:
         spread = means[:, 1:, 1:] - means[:, 1:, :1] * means[:, :1, 1:]
         self._spreads, self._axes = np.linalg.eigh(spread)
         inertia = np.trace(spread, axis1=1, axis2=2)[:, None, None] * np.eye(3) - spread
-        self._inertia = inertia + _SPECK**2 * np.eye(3)
+        self._inertia = inertia + _GYRATION_FLOOR**2 * np.eye(3)
 
     def _summed(self, values: Floats) -> Floats:
         return (self.members @ values.reshape(len(values), -1)).reshape(-1, *values.shape[1:])
 
     def greatest(self, values: Floats) -> Floats:
-        """Of those of each region's octants."""
+        """The maximum (regions,) of `values` (octants,) over each region."""
         return np.maximum.reduceat(values[self.members.indices], self.members.indptr[:-1])
 
-    def _following(self, moves: Floats) -> Floats:
-        """(regions, 3, 3): the covariance of each coordinate with each displacement."""
+    def _covariances(self, moves: Floats) -> Floats:
+        """The covariances (regions, 3, 3) of each coordinate with each displacement."""
         means = self._summed(moves) / self._volumes
         return means[:, 1:] - self.centres[..., None] * means[:, :1]
 
     def rotations(self, moves: Floats) -> Floats:
-        """(regions, 3): that of the rigid motion which best fits `Readings.moves`."""
-        following = self._following(moves)
-        curl = (following - following.swapaxes(1, 2))[:, [1, 2, 0], [2, 0, 1]]
+        """The rotations (regions, 3) of the rigid-body motions that best fit `Readings.moves`."""
+        covariances = self._covariances(moves)
+        curl = (covariances - covariances.swapaxes(1, 2))[:, [1, 2, 0], [2, 0, 1]]
         return np.linalg.solve(self._inertia, curl[..., None])[..., 0]
 
     def strains(self, moves: Floats) -> Floats:
-        """The largest principal value of the even strain that best fits `Readings.moves`.
-
-        Only strains along the directions in which a region is not thin are counted.
-        """
-        following = self._following(moves)
+        """The largest principal value of the uniform strain that best fits `Readings.moves`."""
+        covariances = self._covariances(moves)
         axes = self._axes * (self._spreads >= _LEAST_SPREAD**2)[:, None]
-        slopes = axes.swapaxes(1, 2) @ following @ axes / self._spreads.clip(1e-9)[..., None]
+        slopes = axes.swapaxes(1, 2) @ covariances @ axes / self._spreads.clip(1e-9)[..., None]
         return np.abs(np.linalg.eigvalsh(slopes + slopes.swapaxes(1, 2))).max(axis=1) / 2
 
     def yield_factors(self, offset: float) -> Floats:
-        """The multiple of the loads at which each region has that permanent strain."""
+        """The load factor at which each region's permanent strain reaches the `offset`."""
         readings = self._readings
         scale = self.strains(readings.moves) / self._summed(readings.squares).clip(1e-300)
         permanent = self._summed(readings.excess) * scale[:, None] / FACTORS
@@ -78,7 +81,7 @@ class YieldRegions:
 
 
 def reaching(offset: float, permanent: Floats, multiples: Floats) -> Floats:
-    """The multiple of the loads at which each row of strains, one at each of these, is `offset`."""
+    """The load factor at which each row of strains, tabulated at `multiples`, reaches `offset`."""
     after = (np.maximum.accumulate(permanent, axis=1) < offset).sum(axis=1)
     rows, inside = np.arange(len(after)), after.clip(1, len(multiples) - 1)
     low, high = permanent[rows, inside - 1], permanent[rows, inside]
@@ -88,19 +91,17 @@ def reaching(offset: float, permanent: Floats, multiples: Floats) -> Floats:
 
 
 class Strength:
-    """Multiples of one load case."""
+    """The load factors at which the regions, octants and spots of a part yield in one load case."""
 
     def __init__(
         self, readings: Readings, offset: float, region_blur: float = 0.0, spot_blur: float = 0.0
     ) -> None:
-        """The solver blurs peaks of stress.
-
-        That of a region or a spot is too low by its ratio to the mean, to the power of its blur.
-        """
+        """Each peak stress is multiplied by (peak / mean) ** blur, as the solver smooths it."""
         self.readings, self._offset = readings, offset
         self._region_blur, self._spot_blur = region_blur, spot_blur
 
     def lowered(self, allowances: Allowances) -> "Strength":
+        """A copy whose load factors are divided by the allowances."""
         other = copy(self)
         other.region_factors = self.region_factors / allowances.yielding
         other.section_factors = self.section_factors / allowances.yielding
@@ -109,7 +110,7 @@ class Strength:
 
     @cached_property
     def rotations(self) -> Floats:
-        """(regions, 3), in radians."""
+        """The rotation vectors (regions, 3), in radians."""
         return self.regions.rotations(self.readings.moves)
 
     @cached_property
@@ -118,31 +119,31 @@ class Strength:
 
     @cached_property
     def region_factors(self) -> Floats:
-        """None is below that of its first spot, which a speck of high stress could make it."""
+        """The yield factor of each region. It is never below that of the region's first spot."""
         factors, greatest = self.regions.yield_factors(self._offset), self.regions.greatest
         factors = _sharpened(factors, greatest(1 / self.section_factors), self._region_blur)
         return np.maximum(factors, 1 / greatest(1 / self.peak_factors))
 
     @cached_property
     def section_factors(self) -> Floats:
-        """At which an octant has yielded right through, whatever its region does."""
+        """The factor at which each octant yields right through: its RMS stress reaches yield."""
         volumes = self.readings.volumes
         mean = np.sqrt(self.readings.squares / volumes.clip(_LEAST_VOLUME))
         return 1 / mean.clip(1e-300)
 
     @cached_property
     def peak_factors(self) -> Floats:
-        """At which each octant first yields anywhere."""
+        """The factor at which the peak stress of each octant reaches yield."""
         factors = 1 / self.readings.peaks[:, 0].clip(1e-300)
         return _sharpened(factors, 1 / self.section_factors, self._spot_blur)
 
     def yield_factors(self) -> tuple[Floats, Floats]:
-        """Those of the regions and then the sections, and their places."""
+        """The factors of the regions and then of the octants, and their places."""
         factors = np.concatenate([self.region_factors, self.section_factors])
         return factors, np.vstack([self.regions.centres, self.readings.centres])
 
     def yielding(self) -> tuple[float, Floats]:
-        """The least factor, and its place."""
+        """The least yield factor, and its place."""
         factors, places = self.yield_factors()
         return float(factors.min()), places[factors.argmin()]
 
@@ -151,7 +152,7 @@ class Strength:
         return float(self.peak_factors[peak]), self.readings.peaks[peak, 1:]
 
     def first_spot_stress(self) -> float:
-        """Its von Mises stress over the yield strength, raised as its factor is lowered."""
+        """The von Mises stress over yield at the first spot, with its sharpening and allowance."""
         peak, readings = self.peak_factors.argmin(), self.readings
         of_equivalent = readings.peak_mises[peak] / max(readings.peaks[peak, 0], 1e-300)
         return float(of_equivalent / self.peak_factors[peak])
@@ -161,4 +162,4 @@ class Strength:
 
 
 def _sharpened(factors: Floats, mean_stresses: Floats, blur: float) -> Floats:
-    return factors * (factors * mean_stresses).clip(_SHARPEST, 1) ** blur
+    return factors * (factors * mean_stresses).clip(_LEAST_MEAN_TO_PEAK, 1) ** blur

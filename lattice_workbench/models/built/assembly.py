@@ -1,6 +1,7 @@
-"""The cells of the built part, tied to each other and to the supports, and solved.
+"""The global problem of substructuring: condensed cells, joined at their ports, and its solution.
 
-Lengths are in cells and Young's modulus is 1, so that forces are in N / (E L^2).
+Supports are penalty constraints on ports. Rigid-body motions that they leave free are pinned, and
+inertia relief balances the loads. Lengths are in cells and E is 1, so forces are in units of E L^2.
 """
 
 from collections import defaultdict
@@ -14,7 +15,7 @@ from scipy.spatial import cKDTree
 from ...arrays import Floats, Ints, sum_by
 from ...errors import SolverError
 from ...linalg.dissection import Dissection, Element, unknowns
-from ...problem.load_case import Support
+from ...problem.load_case import LoadCase, Support
 from ...problem.loads import Load, Region
 from ...problem.problem import Problem
 from ...problem.rigid_body import free_motions, rigid_motions
@@ -25,33 +26,36 @@ from ..voxels.ports import Neck, Patch, Port, Section, means, polynomials
 from ..voxels.voxel_model import BoundaryFaces, VoxelModel
 from .footprint import Footprint
 from .resolution import Resolution
-from .substructure import TIE, PatchLoad, Substructure
+from .substructure import TIE_PENALTY, PatchLoad, Substructure
 
 _NARROW = 0.3
-"""A section that is wider may be of a wall, which needs quadratic ties: it twists as it buckles."""
-_SUPPORT_PENALTY = 10 * TIE
+"""A wider section may be a wall's, which twists as it buckles and so needs a quadratic port."""
+_SUPPORT_PENALTY = 10 * TIE_PENALTY  # stiff beside the port's tie, which is in series with it
 
 
 class PenaltyConstraint(NamedTuple):
-    """Springs that bring sums of the displacements of some nodes to their `distances` (k,)."""
+    """The constraints `rows` (k, 3 n) @ u[nodes] = `distances` (k,), enforced by springs."""
 
     nodes: Ints
     rows: Floats
-    """(k, 3 n): the factors of each sum."""
     distances: Floats
     stiffness: float
     support: int = 0
-    """Which of its load case's it is a part of."""
+    """The index of its support in the load case."""
 
 
 class Solution(NamedTuple):
+    """A displacement field of the whole part, from which each cell's interior can be recovered."""
+
     ports: Floats
-    """The displacements of their nodes."""
+    """The displacements of the port nodes."""
     loads: list[Floats]
-    """For each cell, the multiples of its loads."""
+    """The multipliers of each cell's unit loads."""
 
 
 class Assembly:
+    """The substructures, necks and supports of a part. It factorizes one load case at a time."""
+
     def __init__(
         self,
         voxels: VoxelModel,
@@ -62,7 +66,7 @@ class Assembly:
     ) -> None:
         self._voxels, self._boundary, self._problem = voxels, boundary, problem
         self.free_motions = [free_motions(case, problem.space) for case in problem.cases]
-        """For each load case, the rigid motions (6, k) that nothing stops."""
+        """The unsupported rigid-body motions (6, k) of each load case."""
         self._size = problem.space.cell_size
         self.force_unit = problem.material.youngs_modulus * self._size**2
         self.energy_unit = self.force_unit * self._size
@@ -71,31 +75,25 @@ class Assembly:
         self._places: list[Floats] = []
         self._areas: list[float] = []
         self.necks: list[Neck] = []
-        self._held: dict[bytes, list[list[Port]]] = {}
-        pushes = steadily(announced(tr("Tying the cells together"), self._tie), progress)
+        self._support_ports: dict[bytes, list[list[Port]]] = {}
+        patch_loads = steadily(announced(tr("Tying the cells together"), self._tie), progress)
         elastic = problem.material.poisson_ratio, resolution.tuning.unfitted_stiffness
         self.cells = [
-            Substructure(voxels.cells[k], ports, pushes[k], *elastic)
+            Substructure(voxels.cells[k], ports, patch_loads[k], *elastic)
             for k, ports in sorted(self._ports.items())
         ]
+        self._centres = np.vstack([cell.centres for cell in self.cells])
         self.rigid = np.array(self._rigid)
-        """(nodes, 3, 6): how the nodes of the ports follow the rigid motions."""
+        """The displacements (nodes, 3, 6) of the port nodes in the rigid-body motions."""
         self._condense(Footprint(len(self.cells), resolution), progress)
         self._factored: tuple[bytes, Dissection] | None = None
 
     def _tie(self) -> dict[int, list[PatchLoad]]:
-        """Make the ports and the holds, and find the pushes on each cell."""
+        """Create the ports and the constraints, and return the patch loads of each cell."""
         for lower, upper, section in self._voxels.sections:
             self._add_section(lower, upper, section)
-        self._holds = [
-            [
-                hold._replace(support=k)
-                for k, support in enumerate(case.supports)
-                for hold in self._holds_of(support)
-            ]
-            for case in self._problem.cases
-        ]
-        return self._pushes()
+        self._constraints = [list(self._constraints_of(case)) for case in self._problem.cases]
+        return self._patch_loads()
 
     def _add_section(self, lower: int, upper: int, section: Section) -> None:
         if len(section.below) == 1:
@@ -103,9 +101,8 @@ class Assembly:
             degree = 1 if np.ptp(patch.points, axis=0).max() < _NARROW else 2
             ports = [self._port(lower, patch, degree)]
         else:
-            whole = self._port(
-                lower, Patch(*map(np.concatenate, zip(*section.below, strict=True))), 2
-            )
+            merged = Patch(*map(np.concatenate, zip(*section.below, strict=True)))
+            whole = self._port(lower, merged, 2)
             ends = np.cumsum([len(patch.points) for patch in section.below])
             ports = []
             for patch, shared in zip(section.below, np.split(whole.functions, ends), strict=False):
@@ -117,11 +114,10 @@ class Assembly:
             self._ports[upper].append(port._replace(patch=above, nodes=nodes, is_section=True))
 
     def _beyond_neck(self, nodes: Ints, section: Section) -> Ints:
-        """New nodes like these, which a neck joins to them."""
+        """Duplicate the newest port's `nodes`, and join the copies to them by a neck's spring."""
         beyond, first = len(self._rigid) + np.arange(len(nodes)), nodes[0]
-        self.necks.append(
-            Neck(nodes, beyond, self._areas[first], section.axis, self._places[first])
-        )
+        area, corner = self._areas[first], self._places[first]
+        self.necks.append(Neck(nodes, beyond, area, section.axis, corner))
         self._rigid += self._rigid[first:]
         self._places += self._places[first:]
         self._areas += self._areas[first:]
@@ -132,7 +128,7 @@ class Assembly:
         return port
 
     def _port(self, cell: int, patch: Patch, degree: int) -> Port:
-        """With new nodes."""
+        """A port with new nodes, one for each polynomial up to the `degree`."""
         functions = polynomials(patch, degree)
         nodes = len(self._rigid) + np.arange(functions.shape[1])
         corner = self._voxels.cells[cell].cell
@@ -142,20 +138,21 @@ class Assembly:
         self._areas += [patch.areas.sum()] + [0.0] * (len(nodes) - 1)
         return Port(patch, functions, nodes, np.eye(len(nodes)))
 
-    def _holds_of(self, support: Support) -> Iterator[PenaltyConstraint]:
-        for region in support.regions:
-            if (key := region.tobytes()) not in self._held:
-                self._held[key] = list(self._held_ports(support.name, region))
-            for ports in self._held[key]:
+    def _constraints_of(self, case: LoadCase) -> Iterator[PenaltyConstraint]:
+        regions = [(k, s, region) for k, s in enumerate(case.supports) for region in s.regions]
+        for number, support, region in regions:
+            if (key := region.tobytes()) not in self._support_ports:
+                self._support_ports[key] = list(self._new_support_ports(support.name, region))
+            for ports in self._support_ports[key]:
                 area = sum(port.patch.areas.sum() for port in ports)
-                rows = np.hstack([self._held_moments(port, support) / area for port in ports])
+                rows = np.hstack([self._constraint_rows(port, support) / area for port in ports])
                 distances = np.zeros(len(rows))
                 distances[: len(support.distances)] = support.distances / self._size
                 nodes = np.concatenate([port.nodes for port in ports])
-                yield PenaltyConstraint(nodes, rows, distances, _SUPPORT_PENALTY * area)
+                yield PenaltyConstraint(nodes, rows, distances, _SUPPORT_PENALTY * area, number)
 
-    def _held_ports(self, name: str, region: Region) -> Iterator[list[Port]]:
-        """Those that are held together: one patch of a face, or all around a line or a point."""
+    def _new_support_ports(self, name: str, region: Region) -> Iterator[list[Port]]:
+        """The ports of each constraint: one patch of a face, or all around a line or a point."""
         boundary = self._boundary
         if len(carriers := boundary.carriers[boundary.contact.lying_in(region)].ravel()):
             for cell, patch, _ in boundary.patches(carriers, boundary.areas[carriers]):
@@ -165,17 +162,16 @@ class Assembly:
             patches = boundary.patches(carriers, weights / weights.sum())
             yield [self._add_port(cell, patch, 0) for cell, patch, _ in patches]
 
-    def _held_moments(self, port: Port, support: Support) -> Floats:
-        """From its nodes to the integral of each function times each held displacement."""
+    def _constraint_rows(self, port: Port, support: Support) -> Floats:
+        """The map from a port's nodes to the moments of its supported displacements."""
         patch, functions = port.patch, port.functions
         along = support.directions_at(patch.points + self._places[port.nodes[0]])
         weighted = functions.T * patch.areas
         moments = np.array([[weighted * own @ functions for own in each] for each in along.T])
-        moments = moments.transpose(2, 1, 3, 0)
-        return moments.reshape(-1, 3 * len(port.nodes))
+        return moments.transpose(2, 1, 3, 0).reshape(-1, 3 * len(port.nodes))
 
-    def _pushes(self) -> dict[int, list[PatchLoad]]:
-        boundary, problem, pushes = self._boundary, self._problem, defaultdict(list)
+    def _patch_loads(self) -> dict[int, list[PatchLoad]]:
+        boundary, problem, patch_loads = self._boundary, self._problem, defaultdict(list)
         loads: dict[Hashable, Sequence[Load]] = {k: c.loads for k, c in enumerate(problem.cases)}
         for case in problem.vibrating_cases:
             for number, mass in enumerate(problem.cases[case].masses):
@@ -185,8 +181,8 @@ class Assembly:
             forces = boundary.contact.forces(own, self._size) / self.force_unit
             carriers = np.flatnonzero(forces.any(axis=1))
             for cell, patch, which in boundary.patches(carriers, boundary.areas[carriers]):
-                pushes[cell].append(PatchLoad(patch, forces[carriers[which]], key))
-        return pushes
+                patch_loads[cell].append(PatchLoad(patch, forces[carriers[which]], key))
+        return patch_loads
 
     def _condense(self, footprint: Footprint, progress: Progress) -> None:
         spare = 1e9 * footprint.spare()
@@ -196,22 +192,21 @@ class Assembly:
                 cell.forget()
 
     def factored(self, case: int, tick: Callable[[], object]) -> Dissection:
-        """The stiffness with a case's supports. Cases in a row that hold alike share it."""
-        holds = self._holds[case] + self._pins(case)
-        key = b"".join(hold.nodes.tobytes() + hold.rows.tobytes() for hold in holds)
+        """The factorized stiffness of a load case, kept while the supports stay the same."""
+        constraints = self._constraints[case] + self._pins(case)
+        key = b"".join(each.nodes.tobytes() + each.rows.tobytes() for each in constraints)
         if not self._factored or self._factored[0] != key:
-            self._require_held(holds, case)
+            self._require_supported(constraints, case)
             self._factored = None
             elements = [Element.of(c.port_nodes, c.stiffness, c.pieces.cell) for c in self.cells]
             elements += [neck.element() for neck in self.necks]
-            for hold in holds:
-                matrix = hold.stiffness * hold.rows.T @ hold.rows
-                elements.append(Element.of(hold.nodes, matrix, self._places[hold.nodes[0]]))
+            for nodes, rows, _, penalty, _ in constraints:
+                elements.append(Element.of(nodes, penalty * rows.T @ rows, self._places[nodes[0]]))
             self._factored = key, Dissection(elements, len(self.rigid), tick)
         return self._factored[1]
 
     def _pins(self, case: int) -> list[PenaltyConstraint]:
-        """One for each free motion. They bear no force."""
+        """One constraint for each free motion, chosen by pivoted QR. They carry no force."""
         if not (free := self.free_motions[case]).size:
             return []
         motions = (self.rigid @ free * np.sqrt(self._areas)[:, None, None]).reshape(-1, len(free.T))
@@ -221,8 +216,8 @@ class Assembly:
             for k in chosen
         ]
 
-    def _require_held(self, holds: Sequence[PenaltyConstraint], case: int) -> None:
-        rows = [hold.rows @ self.rigid[hold.nodes].reshape(-1, 6) for hold in holds]
+    def _require_supported(self, constraints: Sequence[PenaltyConstraint], case: int) -> None:
+        rows = [each.rows @ self.rigid[each.nodes].reshape(-1, 6) for each in constraints]
         scale = np.linalg.cholesky(np.einsum("nij,nik->jk", self.rigid, self.rigid))
         if np.linalg.matrix_rank(np.linalg.solve(scale, np.vstack(rows).T), 1e-8) < 6:
             raise SolverError(
@@ -234,7 +229,7 @@ class Assembly:
             )
 
     def weights(self, case: int, places: Floats) -> Floats:
-        """Of a unit volume at each."""
+        """The body force (n, 3) on a unit volume at each of the `places`."""
         return self._problem.unit_weights(case, places) * self._size**3 / self.force_unit
 
     def loads(self, case: int) -> list[Floats]:
@@ -243,8 +238,7 @@ class Assembly:
 
     def forces_near(self, places: Floats, forces: Floats) -> list[Floats]:
         """The loads that spread each force (k, 3) over the octant of a cell nearest its place."""
-        centres = np.vstack([cell.centres for cell in self.cells])
-        spread = sum_by(cKDTree(centres).query(places)[1], forces, len(centres))
+        spread = sum_by(cKDTree(self._centres).query(places)[1], forces, len(self._centres))
         own = np.split(spread, np.cumsum([len(cell.centres) for cell in self.cells]))
         return [
             cell.weights(each / cell.volumes[:, None])
@@ -252,20 +246,22 @@ class Assembly:
         ]
 
     def balanced(self, case: int, loads: list[Floats]) -> list[Floats]:
-        """Moving loads to the struts upsets their balance a little. Inertia takes that up."""
+        """The loads with inertia relief, since moving them to the struts upsets their balance."""
         if not (free := self.free_motions[case]).size:
             return loads
         work = self._forces(loads) @ (self.rigid @ free).reshape(-1, len(free.T))
-        lift = free @ np.linalg.solve(free.T @ self._inertia() @ free, work)
+        acceleration = self._rigid_response(free, work)
         return [
-            own - cell.weights(rigid_motions(cell.centres) @ lift)
+            own - cell.weights(rigid_motions(cell.centres) @ acceleration)
             for cell, own in zip(self.cells, loads, strict=True)
         ]
 
-    def _inertia(self) -> Floats:
-        motions = rigid_motions(np.vstack([cell.centres for cell in self.cells]))
+    def _rigid_response(self, free: Floats, resultants: Floats) -> Floats:
+        """The rigid-body motion (6,) whose momenta along the `free` motions are these."""
+        motions = rigid_motions(self._centres)
         volumes = np.concatenate([cell.volumes for cell in self.cells])
-        return np.einsum("n,nij,nik->jk", volumes, motions, motions) + 1e-9 * np.eye(6)
+        inertia = np.einsum("n,nij,nik->jk", volumes, motions, motions) + 1e-9 * np.eye(6)
+        return free @ np.linalg.solve(free.T @ inertia @ free, resultants)
 
     def _forces(self, loads: list[Floats]) -> Floats:
         forces = np.zeros(3 * len(self.rigid))
@@ -274,29 +270,28 @@ class Assembly:
         return forces
 
     def solve(self, case: int, progress: Progress, loads: list[Floats] | None = None) -> Solution:
-        """Under the case's own loads; or under these, with its supports at rest."""
-        name = self._problem.cases[case].name
-        stiffness = self.factored(
-            case, ticker(progress, 0.0, tr("Solving for {case!r}", case=name))
-        )
+        """Solve a load case or, with its supports at rest, these other `loads`."""
+        message = tr("Solving for {case!r}", case=self._problem.cases[case].name)
+        stiffness = self.factored(case, ticker(progress, 0.0, message))
         multiples = self.loads(case) if loads is None else loads
         forces = self._forces(multiples)
-        for hold in self._holds[case] if loads is None else []:
-            forces[unknowns(hold.nodes)] += hold.stiffness * hold.distances @ hold.rows
+        for nodes, rows, distances, penalty, _ in self._constraints[case] if loads is None else []:
+            forces[unknowns(nodes)] += penalty * distances @ rows
         found = Solution(stiffness.solve(forces), multiples)
         if not (free := self.free_motions[case]).size:
             return found
         momentum = sum(
-            np.einsum(
-                "ni,nij->j", moves[: cell.centres.size].reshape(-1, 3), rigid_motions(cell.centres)
-            )
+            moves[: cell.centres.size] @ rigid_motions(cell.centres).reshape(-1, 6)
             for cell, moves in zip(self.cells, self.moves(found), strict=True)
         )
-        drift = free @ np.linalg.solve(free.T @ self._inertia() @ free, momentum @ free)
+        drift = self._rigid_response(free, momentum @ free)
         return found._replace(ports=found.ports - (self.rigid @ drift).ravel())
 
     def values(self, solutions: Sequence[Solution], cell: int) -> tuple[Floats, Floats]:
-        """Of its ports and loads (n, k), less shifts (k, 3) that would drown single precision."""
+        """A cell's port displacements and load multipliers (n, k), and translations (k, 3).
+
+        The translations are subtracted, since they would swamp single precision.
+        """
         nodes = self.cells[cell].port_nodes
         ports = np.column_stack([each.ports[unknowns(nodes)] for each in solutions])
         loads = np.column_stack([each.loads[cell] for each in solutions])
@@ -304,7 +299,7 @@ class Assembly:
         return np.vstack([shifted, loads]), ports[:3].T
 
     def moves(self, solution: Solution) -> Iterator[Floats]:
-        """For each cell, the work that each of its loads would do."""
+        """The displacements that are work-conjugate to each cell's unit loads."""
         for cell, loads in zip(self.cells, solution.loads, strict=True):
             yield solution.ports[unknowns(cell.port_nodes)] @ cell.forces + cell.flexibility @ loads
 
@@ -315,18 +310,18 @@ class Assembly:
 
     def stored(self, case: int, solution: Solution) -> float:
         """The strain energy, in N mm: the compliance, unless a support is moved."""
-        work = sum(pull @ hold.distances for hold, pull in self._pulls(case, solution))
+        work = sum(force @ each.distances for each, force in self._spring_forces(case, solution))
         return self.compliance(solution) + float(work) / 2 * self._size
 
     def reactions(self, case: int, solution: Solution) -> Floats:
-        """(supports, 3): the force of each, in N."""
+        """The reaction force (supports, 3) of each support, in N."""
         forces = np.zeros((len(self._problem.cases[case].supports), 3))
-        for hold, pull in self._pulls(case, solution):
-            forces[hold.support] += pull @ hold.rows @ self.rigid[hold.nodes, :, :3].reshape(-1, 3)
+        for each, force in self._spring_forces(case, solution):
+            forces[each.support] += force @ each.rows @ self.rigid[each.nodes, :, :3].reshape(-1, 3)
         return forces
 
-    def _pulls(self, case: int, solution: Solution) -> Iterator[tuple[PenaltyConstraint, Floats]]:
-        """Each hold, and the forces of its springs in N."""
-        for hold in self._holds[case]:
-            moved = hold.rows @ solution.ports[unknowns(hold.nodes)]
-            yield hold, self.force_unit * hold.stiffness * (hold.distances - moved)
+    def _spring_forces(self, case: int, u: Solution) -> Iterator[tuple[PenaltyConstraint, Floats]]:
+        """Each constraint, and the forces in its springs in N."""
+        for each in self._constraints[case]:
+            moved = each.rows @ u.ports[unknowns(each.nodes)]
+            yield each, self.force_unit * each.stiffness * (each.distances - moved)

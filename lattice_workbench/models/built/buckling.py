@@ -1,7 +1,7 @@
-"""The lowest buckling loads of the built part, of single struts and of the whole alike.
+"""Linear buckling of the built part, of single struts and the whole alike, by the Lanczos method.
 
-A cell may take any shape that its ports force on it, and any that its loads would give it with the
-ports held. The two kinds do no elastic work on each other.
+The basis is like Craig and Bampton's: each cell has the constraint modes of its ports, and its
+responses to its unit loads with the ports fixed. The two kinds are orthogonal in strain energy.
 """
 
 from collections.abc import Callable, Sequence
@@ -18,36 +18,36 @@ from ...translation import tr
 from .assembly import Solution
 from .substructure import Substructure
 
-_TOLERANCE = 2e-3
+_TOLERANCE = 2e-3  # of the eigenvalues: far less than the allowance on a buckling load
 _MOST_RESTARTS = 100
 
 
 class Mode(NamedTuple):
     factor: float
     shape: Solution
-    """With twice its strain energy equal to 1."""
+    """The mode, normalized so that u' K u = 1."""
     energies: Floats
-    """Each cell's share of that."""
+    """Each cell's share of the strain energy."""
 
 
 def own_shapes(cell: Substructure) -> Floats:
-    """(loads, k): multiples of its loads whose responses are orthonormal in energy."""
+    """A cell's fixed-port modes, as load multipliers (loads, k) that are orthonormal in energy."""
     scale = 1 / np.sqrt(cell.flexibility.diagonal().clip(1e-30))
     squares, axes = np.linalg.eigh(scale[:, None] * cell.flexibility * scale)
-    distinct = squares > 1e-4
+    distinct = squares > 1e-4  # drops mixtures of loads that nearly cancel
     return scale[:, None] * axes[:, distinct] / np.sqrt(squares[distinct])
 
 
 def lowest_modes(
     cells: Sequence[Substructure],
     stiffness: Dissection,
-    stressed: Sequence[Floats],
+    geometric: Sequence[Floats],
     count: int,
     tick: Callable[[], object],
 ) -> list[Mode]:
-    """`stressed` is each cell's stress stiffness, between its ports and then its `own_shapes`."""
+    """The lowest modes, given each cell's `geometric` stiffness in its ports and `own_shapes`."""
     ports = 3 * (1 + max(int(cell.port_nodes.max()) for cell in cells))
-    owned = [len(g) - 3 * len(cell.port_nodes) for cell, g in zip(cells, stressed, strict=True)]
+    owned = [len(g) - 3 * len(cell.port_nodes) for cell, g in zip(cells, geometric, strict=True)]
     starts = ports + np.cumsum([0, *owned])
     places = [
         np.concatenate([unknowns(cell.port_nodes), np.arange(*starts[k : k + 2])])
@@ -58,11 +58,11 @@ def lowest_modes(
         tick()
         shape = np.concatenate([stiffness.backward(vector[:ports]), vector[ports:]])
         forces = np.zeros(len(shape))
-        for at, matrix in zip(places, stressed, strict=True):
+        for at, matrix in zip(places, geometric, strict=True):
             forces[at] -= matrix @ shape[at].astype(np.float32)
         return np.concatenate([stiffness.forward(forces[:ports]), forces[ports:]])
 
-    values, vectors = _greatest(softening, int(starts[-1]), count)
+    values, vectors = _largest_eigenpairs(softening, int(starts[-1]), count)
     modes = []
     for value, vector in zip(values[::-1], vectors.T[::-1], strict=True):
         if value > 0:
@@ -78,10 +78,12 @@ def lowest_modes(
     return modes
 
 
-def _greatest(operator: Callable[[Floats], Floats], size: int, count: int) -> tuple[Floats, Floats]:
-    """Eigenvalues, rising, and their vectors.
+def _largest_eigenpairs(
+    operator: Callable[[Floats], Floats], size: int, count: int
+) -> tuple[Floats, Floats]:
+    """The largest eigenvalues of a symmetric operator, ascending, and their vectors.
 
-    Where nearly all is in tension they crowd round 0, and only a bound on them can be had.
+    Where nearly all is in tension they cluster at 0. A shift then gives an upper bound on them.
     """
     start, shift = np.random.default_rng(0).standard_normal(size), 0.0
     shifted = LinearOperator((size, size), lambda x: operator(x) + shift * x, dtype=float)

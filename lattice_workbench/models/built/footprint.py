@@ -1,4 +1,4 @@
-"""The memory that the built part takes on the grid."""
+"""An estimate of the memory that the finite cell model needs."""
 
 from typing import NamedTuple
 
@@ -7,8 +7,8 @@ from ..voxels.voxel_model import BRICKS
 from .resolution import Resolution
 
 _BASE = 0.3  # GB, of FreeCAD and the libraries
-_CELL, _INSIDE = 3.5e-3, 4.5e-3  # GB
-_MOST_KEPT = 4.5  # GB
+_CELL, _INSIDE = 3.5e-3, 4.5e-3  # GB for each cell: condensed, and to recover its interior
+_MOST_KEPT = 4.5  # GB for all interiors
 _CROWDING_POWER = 0.75  # memory grows more slowly than time with the struts in a cell
 
 
@@ -24,21 +24,20 @@ class Footprint(NamedTuple):
 
     @property
     def least(self) -> float:
-        """If no cell keeps its inside, and each works that out again when it is wanted."""
-        return (
-            _BASE + self.cells * _CELL * self.resolution.crowding**_CROWDING_POWER * self.fineness
-        )
+        """The memory if no cell keeps the factors of its interior."""
+        crowding = self.resolution.crowding**_CROWDING_POWER
+        return _BASE + self.cells * _CELL * crowding * self.fineness
 
     @property
     def insides(self) -> float:
-        """Of all cells."""
+        """The memory for the factors of all cells' interiors."""
         return self.cells * _INSIDE * self.fineness
 
     @property
     def worth_keeping(self) -> float:
-        """Of the insides, where memory is plentiful."""
+        """The memory that interiors get where it is plentiful."""
         return min(self.insides, _MOST_KEPT)
 
     def spare(self) -> float:
-        """What there is now for keeping insides."""
+        """The memory that is free for interiors now."""
         return min(max(usable_gigabytes() - self.least, 0), _MOST_KEPT)

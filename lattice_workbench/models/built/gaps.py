@@ -1,4 +1,4 @@
-"""What the grid is too coarse to judge."""
+"""The warning of gaps in a part that are narrower than a voxel, which the grid may bridge."""
 
 from collections.abc import Iterator
 
@@ -9,8 +9,8 @@ from ...spatial.sampling import surface_samples
 from ...translation import tr
 
 _SAMPLES, _NOTEWORTHY = 2000, 0.005
-"""Of the surface: the points that look for a gap, and the share of them that must find one."""
-_REACHES = np.append(1 / 400, np.arange(1, 8) / 8)
+"""The surface points that probe for a gap, and the share of them that must find one."""
+_REACHES = np.append(1 / 400, np.arange(1, 8) / 8)  # in voxels, along the normal
 
 
 def narrow_gaps(space: Space, voxel: float) -> Iterator[str]:
@@ -21,11 +21,9 @@ def narrow_gaps(space: Space, voxel: float) -> Iterator[str]:
     was_outside = (~inside).cumsum(axis=1) > 0
     (narrow,) = np.nonzero((inside & was_outside).any(axis=1))
     if len(narrow) > _NOTEWORTHY * len(points):
-        yield (
-            tr(
-                "The part has a gap of under {gap:.2g mm} at {place}. "
-                "The grid may join its two sides, and so overrate the part. Verify with CalculiX.",
-                gap=voxel * space.cell_size,
-                place=space.frame.name_place(points[narrow[len(narrow) // 2]]),
-            )
+        yield tr(
+            "The part has a gap of under {gap:.2g mm} at {place}. "
+            "The grid may join its two sides, and so overrate the part. Verify with CalculiX.",
+            gap=voxel * space.cell_size,
+            place=space.frame.name_place(points[narrow[len(narrow) // 2]]),
         )

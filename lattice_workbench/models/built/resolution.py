@@ -1,6 +1,7 @@
-"""How finely the built part is solved, and the corrections for what that fineness misses.
+"""The discretization of the built part, and the empirical corrections for what it misses.
 
-The corrections were fitted to CalculiX. The manual's page on validation has their errors.
+The corrections were fitted to CalculiX, that of spots in part on the L-bracket. docs/validation.md
+has the cases and the errors that remain, which the allowances cover.
 """
 
 from typing import NamedTuple
@@ -13,7 +14,7 @@ from ..voxels.voxel_model import BRICKS
 
 ROUGH_BRICKS = 4  # along a cell, for sizing. That takes about a third of a verdict's time
 _CROWDED, _MORE_BRICKS = 12.0, 8
-"""Struts of over so many cells in all, as the octet has, lie too close for the usual bricks."""
+"""The strut length in a cell past which it needs more bricks: on 6, an octet was 12 % too stiff."""
 _USUAL_STRUTS = 8  # in a cell, as in BCC. More make more pieces, and larger sections between cells
 
 
@@ -21,21 +22,25 @@ class Tuning(NamedTuple):
     unfitted_stiffness: float
     """The share of its stiffness that a brick keeps against strain that no quadratic fits."""
     region_blur: float
-    """The exponent that sharpens the stress of a region, times the bricks along a cell."""
+    """The exponent that sharpens a region's stress, times the number of bricks along a cell."""
     spot_blur: float
-    """The exponent that sharpens the stress at a spot, times the bricks along a cell."""
+    """The exponent that sharpens the stress at a spot, times the number of bricks along a cell."""
 
 
 _ALONG_AXES, _SLANTING = Tuning(0.02, 0.6, 0.9), Tuning(0.2, 1.0, 1.5)
 """Slanting struts need more of each, since a brick's quadratic misses some of their strain."""
-_SHARP_BLUR = 3.0  # of a region, where joints are so small or sharp that bricks miss their stress
+_SHARP_BLUR = 3.0
+"""The `region_blur` of small or unfilleted joints, whose yield load was up to 26 % high without it.
+
+It was fitted to plastic runs of refined octet, FCC and Kelvin ties and stubs.
+"""
 
 
 class Resolution(NamedTuple):
-    """All that the model is told about a part, other than its mesh and its problem."""
+    """The settings of the finite cell model: all that it needs besides the mesh and the problem."""
 
     bricks: int
-    """The number along each cell."""
+    """The number of elements along each cell."""
     tuning: Tuning
     allowances: Allowances
     crowding: float = 1.0

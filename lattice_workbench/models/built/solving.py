@@ -1,4 +1,8 @@
-"""The built part under its load cases. Lengths are in cells, along the axes of the grid."""
+"""The analysis of the built part by the finite cell method: statics, buckling and vibration.
+
+The mesh is voxelized, each cell is condensed, and each load case is solved on the ports. Stresses
+are then recovered cell by cell. Lengths are in cells, along the grid's axes.
+"""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -25,16 +29,17 @@ from .necks import with_necks
 from .resolution import Resolution
 from .vibration import VibrationMode, vibration_modes
 
-_LEAST_ERROR = 0.015  # of the stiffness, besides the share of the energy that is unresolved
+_LEAST_ERROR = 0.015
+"""Added to the unresolved energy, it gives about the error in compliance against CalculiX."""
 
 
 class Solved(NamedTuple):
-    """One load case. Its load factors are lowered by the allowances."""
+    """The results of one load case, with its load factors divided by the allowances."""
 
     finding: Finding
     solution: Solution
     by_loads: Solution
-    """With every support at rest. Stiffness is judged by this, and limits by the `solution`."""
+    """The solution with all supports at rest, for compliance. Limits are judged on `solution`."""
     modes: list[Mode]
     unresolved: float
     """The share of the strain energy that is in the ties, or that no brick's quadratic fits."""
@@ -42,12 +47,12 @@ class Solved(NamedTuple):
 
 
 class Pair(NamedTuple):
-    """Two fields, and the force on a unit of material that does work with the second."""
+    """A state and an adjoint field, whose mutual energy density is a shape derivative."""
 
     first: Solution
     second: Solution
-    pull: Callable[[Floats, Floats], Floats] = lambda places, moves: 0 * moves
-    """Given its places (n, 3), and the first field's displacements there."""
+    body_force: Callable[[Floats, Floats], Floats] = lambda places, moves: 0 * moves
+    """The force on a unit volume, given places (n, 3) and the first field's displacements there."""
 
 
 class BuiltPart:
@@ -64,18 +69,15 @@ class BuiltPart:
         boundary = BoundaryFaces(voxels, triangles, problem.space)
         self.assembly = Assembly(voxels, boundary, problem, resolution, stage(progress, 0.35, 1))
         self._blurs = resolution.tuning.region_blur / bricks, resolution.tuning.spot_blur / bricks
-        voxel = 1 / (VOXELS_PER_BRICK * bricks)
-        self.warnings = (
-            *dict.fromkeys(boundary.contact.warnings),
-            *narrow_gaps(problem.space, voxel),
-        )
+        gaps = narrow_gaps(problem.space, 1 / (VOXELS_PER_BRICK * bricks))
+        self.warnings = *dict.fromkeys(boundary.contact.warnings), *gaps
         moduli = problem.material.cubic_moduli / problem.material.youngs_modulus
         self._elasticity = np.tensordot(moduli, CUBIC_MODES, 1)
 
     def solved(self, modes: int, progress: Progress, vibrating: bool = False) -> list[Solved]:
-        """Each load case, with that many of its lowest buckling modes.
+        """Solve each load case, with that many of its lowest buckling `modes`.
 
-        Natural frequencies are found if it is `vibrating`, or if they have a limit.
+        Natural frequencies are found if `vibrating` is set, or if they have a limit.
         """
         problem, cases = self.problem, []
         for case in range(count := len(problem.cases)):
@@ -83,7 +85,7 @@ class BuiltPart:
             if (vibrating or problem.goal.min_frequency) and case in problem.vibrating_cases:
                 tick = ticker(progress, (case + 0.9) / count, tr("Finding the natural frequencies"))
                 vibrations = vibration_modes(self.assembly, case, problem, tick)
-                finding = found.finding._replace(frequencies=tuple(t.frequency for t in vibrations))
+                finding = found.finding._replace(frequencies=tuple(v.frequency for v in vibrations))
                 found = found._replace(finding=finding, vibrations=vibrations)
             cases.append(found)
         return cases
@@ -97,12 +99,10 @@ class BuiltPart:
     def _solved(self, case: int, modes: int, progress: Progress) -> Solved:
         assembly, cells, name = self.assembly, self.assembly.cells, self.problem.cases[case].name
         solution = assembly.solve(case, stage(progress, 0, 0.1))
-        work, message = (
-            partial(self._read, solution, bool(modes)),
-            tr("Reading the stresses of {case!r}", case=name),
-        )
+        work = partial(self._read, solution, bool(modes))
+        message = tr("Reading the stresses of {case!r}", case=name)
         read_cells = in_threads(work, range(len(cells)), stage(progress, 0.1, 0.8), message)
-        readings, energies, stressed = zip(*read_cells, strict=True)
+        readings, energies, geometric = zip(*read_cells, strict=True)
         strength = Strength(joined(readings), self.problem.yield_offset, *self._blurs)
         tick = ticker(progress, 0.8, tr("Finding which necks yield under {case!r}", case=name))
         strength.region_factors = with_necks(assembly, case, solution, strength, self.problem, tick)
@@ -115,7 +115,7 @@ class BuiltPart:
         if not modes:
             return Solved(finding, solution, by_loads, [], unresolved)
         tick = ticker(progress, 0.8, tr("Finding where {case!r} buckles", case=name))
-        found = lowest_modes(cells, assembly.factored(case, tick), stressed, modes, tick)
+        found = lowest_modes(cells, assembly.factored(case, tick), geometric, modes, tick)
         found = [each._replace(factor=each.factor / self._allowances.buckling) for each in found]
         places = np.array([cell.centres.mean(axis=0) for cell in cells])
         finding = finding._replace(buckles=[Buckle(m.factor, places, m.energies) for m in found])
@@ -124,7 +124,7 @@ class BuiltPart:
     def _read(
         self, solution: Solution, buckling: bool, number: int
     ) -> tuple[Readings, float, Floats | None]:
-        """With the cell's strain energy, and its stress stiffness if `buckling`."""
+        """A cell's readings, its strain energy and, if `buckling`, its geometric stiffness."""
         cell, problem = self.assembly.cells[number], self.problem
         values, shift = self.assembly.values([solution], number)
         shapes = [block_diag(np.eye(len(cell.stiffness)), own_shapes(cell))] if buckling else []
@@ -137,22 +137,22 @@ class BuiltPart:
         lattice = volumes
         if solid := problem.space.solid:
             lattice = volumes * ~np.repeat(solid.contains(pieces.cell + points[::4]), 4)
-        held = points, volumes, moves + shift, stresses / problem.material.yield_strain, lattice
+        fields = points, volumes, moves + shift, stresses / problem.material.yield_strain, lattice
         joined_up = ~pieces.loose[owners]
-        points, volumes, moves, scaled, lattice = (each[joined_up] for each in held)
+        points, volumes, moves, scaled, lattice = (each[joined_up] for each in fields)
         sample = Sample(pieces.cell, points, volumes, moves, scaled, lattice, pieces.surface[:, :3])
-        stressed = cell.stress_stiffness(stresses, inside[..., 1:]) if buckling else None
-        return read(sample, problem.layers), energy, stressed
+        geometric = cell.geometric_stiffness(stresses, inside[..., 1:]) if buckling else None
+        return read(sample, problem.layers), energy, geometric
 
     def surface(self) -> Floats:
-        """(n, 7): places on it, the area that each stands for, and its normal."""
+        """The surface quadrature (n, 7): each point's place, area and normal."""
         cells = [cell.pieces for cell in self.assembly.cells]
         return np.vstack([pieces.surface + np.pad(pieces.cell, (0, 4)) for pieces in cells])
 
     def growth(self, pairs: Sequence[Pair], progress: Progress) -> Floats:
-        """(pairs, n): what a unit of material on the `surface` would take from a mutual work.
+        """The shape derivatives' densities (pairs, n) at the points of the `surface`.
 
-        That is the one field's stress on the other's strain, less the work of the `pull`.
+        Each is the first field's stress on the second's strain, less the work of the body force.
         """
 
         def in_cell(number: int) -> Floats:
@@ -162,9 +162,9 @@ class BuiltPart:
             moves, slopes = cell.fields(cell.inside(values), *at)
             strains, moves = _strains(slopes), moves + shifts[:, None]
             places = at[0] + cell.pieces.cell
-            pulls = [pair.pull(places, u) for pair, u in zip(pairs, moves[::2], strict=True)]
+            forces = [pair.body_force(places, u) for pair, u in zip(pairs, moves[::2], strict=True)]
             work = (strains[::2] @ self._elasticity * strains[1::2]).sum(axis=2)
-            return work - (moves[1::2] * pulls).sum(axis=2)
+            return work - (moves[1::2] * forces).sum(axis=2)
 
         numbers = range(len(self.assembly.cells))
         return np.hstack(list(in_threads(in_cell, numbers, progress, tr("Resizing the joints"))))

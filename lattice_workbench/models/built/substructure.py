@@ -1,7 +1,8 @@
-"""One cell, condensed to its ports. Lengths are in cells, and Young's modulus is 1.
+"""The static condensation of one cell to its ports. Lengths are in cells, and E is 1.
 
-Loads have nodes of their own, whose three values are the multiples of their x, y and z parts. The
-responses to them, with the ports held, are also the shapes in which the cell can buckle by itself.
+Ports are tied to the bricks by a penalty on the moments of their gap, as in a mortar method. Each
+unit load is a retained node whose three values multiply its x, y and z parts, so that one Schur
+complement gives the stiffness, the condensed forces and the fixed-port flexibility.
 """
 
 import itertools
@@ -12,54 +13,52 @@ import numpy as np
 
 from ...arrays import Floats, Ints, batches, groups, sum_by
 from ...linalg.dissection import Dissection, Element, Elimination, back_substitute, unknowns
-from ...problem.stress import PAIRS
+from ...problem.stress import VOIGT_INDEX
 from ..voxels.bricks import QUADRATIC, SIZE, SLOPES, VALUES, quadratic_fits, stiffness
 from ..voxels.pieces import Pieces
 from ..voxels.ports import Patch, Port, means
 
-TIE = 3e3
-"""The stiffness of a port's springs: that of a layer of 1/3000 of a cell."""
-_BED = 0.05
-"""That which holds a section to its port's polynomial, lest a sliver on it peel off."""
+TIE_PENALTY = 3e3  # per unit area: a tie is as compliant as a layer 1/3000 of a cell thick
+_WARPING_STIFFNESS = 0.05
+"""A soft foundation on a section's departure from its port's polynomial, lest a sliver peel off."""
 _POINTS_AT_ONCE = 2_000
-_TENSOR = [[PAIRS.index((min(i, j), max(i, j))) for j in range(3)] for i in range(3)]
 
 
 class PatchLoad(NamedTuple):
-    """Forces (m, 3) on a patch."""
+    """The forces (m, 3) at the points of a patch."""
 
     patch: Patch
     forces: Floats
     case: Hashable
-    """A load case; or that, one of its masses and an axis, for a unit force on the mass."""
+    """The load case's index, or (case, mass, axis) for a unit force on a point mass."""
 
 
 class _Springs(NamedTuple):
     nodes: Ints
     matrix: Floats
-    """Along any one axis."""
+    """The stiffness between the `nodes`, which is the same along each axis."""
 
 
 class _Load(NamedTuple):
-    """That of a `node`: the forces (3, k) on others."""
+    """One unit load: its own `node`, and its nodal forces (3, k) on the `loaded` nodes."""
 
     node: int
-    pushed: Ints
+    loaded: Ints
     forces: Floats
 
 
 class Substructure:
-    """Its loads are each octant's weight, at a unit force to a unit volume, then the pushes."""
+    """One cell as a superelement. Its unit loads are the octants' weights, then the patch loads."""
 
     def __init__(
         self,
         pieces: Pieces,
         ports: Sequence[Port],
-        pushes: Sequence[PatchLoad],
+        patch_loads: Sequence[PatchLoad],
         poisson_ratio: float,
         unfitted_stiffness: float,
     ) -> None:
-        self.pieces, self.ports, self.pushes = pieces, ports, pushes
+        self.pieces, self.ports, self.patch_loads = pieces, ports, patch_loads
         self._elastic = poisson_ratio, unfitted_stiffness
         self._nodes = pieces.nodes()
         self.node_count = int(self._nodes.max()) + 1
@@ -70,7 +69,7 @@ class Substructure:
         self.volumes = np.bincount(octant, volumes)
         moments = sum_by(octant, volumes[:, None] * pieces.points, len(self.octants))
         self.centres = pieces.cell + moments / self.volumes[:, None]
-        """Of the octants, in the whole grid."""
+        """The centroids of the octants, in the whole grid."""
         self._steps: list[Elimination] | None = None
 
     def condense(self) -> "Substructure":
@@ -78,11 +77,11 @@ class Substructure:
         self._steps = found.steps()
         matrix, count = found.schur_complement(), 3 * len(self.port_nodes)
         self.stiffness = matrix[:count, :count].copy()
-        """Between the nodes of the ports."""
+        """The condensed stiffness of the port nodes."""
         self.forces = -matrix[:count, count:]
-        """(ports, loads): what each load brings to them."""
+        """The condensed forces (ports, loads) of the unit loads."""
         self.flexibility = -matrix[count:, count:]
-        """(loads, loads): the work of one load in the response to another."""
+        """The mutual work (loads, loads) of the unit loads, with the ports fixed."""
         return self
 
     @property
@@ -91,21 +90,22 @@ class Substructure:
         return sum(step.follow.nbytes for step in self._steps or [])
 
     def forget(self) -> None:
+        """Free the factors that recover the interior. `inside` then computes them again."""
         self._steps = None
 
     def weights(self, densities: Floats) -> Floats:
-        """The multiples of its loads that are these forces to a unit volume (octants, 3)."""
-        loads = np.zeros((len(self.octants) + len(self.pushes), 3))
+        """The load multipliers of these body forces (octants, 3) per unit volume."""
+        loads = np.zeros((len(self.octants) + len(self.patch_loads), 3))
         loads[: len(self.octants)] = densities
         return loads.ravel()
 
     def loads(self, case: Hashable, weight: Floats) -> Floats:
         loads = self.weights(weight)
-        loads[3 * len(self.octants) :] = np.repeat([push.case == case for push in self.pushes], 3)
+        loads[3 * len(self.octants) :] = np.repeat([p.case == case for p in self.patch_loads], 3)
         return loads
 
     def _elements(self) -> list[Element]:
-        """One for each octant."""
+        """One element for each octant, with its bricks, ties and loads."""
         pieces, products = self.pieces, self.pieces.products()
         self._fits = (fits := quadratic_fits(products)).astype(np.float32)
         weights = products[:, 0] @ VALUES * ~pieces.loose[:, None] / pieces.bricks**3
@@ -113,14 +113,14 @@ class Substructure:
         first_load = self.node_count + len(self.port_nodes)
 
         def element(number: int, own: Ints) -> Element:
-            here, first_push = octant[own[0]], first_load + len(self.octants)
+            here, first = octant[own[0]], first_load + len(self.octants)
             springs = [self._springs(p) for p in self.ports if octant[p.patch.owners[0]] == here]
             inner, local = np.unique(self._nodes[own], return_inverse=True)
             weight = np.bincount(local.ravel(), weights[own].ravel())
             loads = [_Load(first_load + number, inner, np.tile(weight, (3, 1)))]
-            for k, push in enumerate(self.pushes):
-                if octant[push.patch.owners[0]] == here:
-                    loads.append(_Load(first_push + k, *self._sums(push.patch, push.forces.T)))
+            for k, load in enumerate(self.patch_loads):
+                if octant[load.patch.owners[0]] == here:
+                    loads.append(_Load(first + k, *self._integrals(load.patch, load.forces.T)))
             others = [each.nodes for each in springs] + [np.array([each.node for each in loads])]
             nodes = np.unique(np.concatenate([inner, *others]))
 
@@ -137,7 +137,7 @@ class Substructure:
         return list(itertools.starmap(element, enumerate(self.octants)))
 
     def _shapes(self, patch: Patch) -> tuple[Ints, Floats]:
-        """The nodes (k,) that move a patch, and (m, k) from their values to those at its points."""
+        """The nodes (k,) that move a patch, and their shape functions (m, k) at its points."""
         values = self.pieces.monomials(patch.points, patch.owners).T @ VALUES
         moving = np.abs(values).max(axis=0) > 1e-12
         owners, owner = np.unique(patch.owners, return_inverse=True)
@@ -146,8 +146,8 @@ class Substructure:
         shapes[rows, columns.reshape(len(owners), -1)[owner]] = values[:, moving]
         return nodes, shapes
 
-    def _sums(self, patch: Patch, factors: Floats) -> tuple[Ints, Floats]:
-        """The nodes (k,), and `factors` (j, m) times their shapes. Fine facets make m large."""
+    def _integrals(self, patch: Patch, factors: Floats) -> tuple[Ints, Floats]:
+        """The nodes (k,), and `factors` (j, m) @ their shapes, in batches since m may be large."""
         found = []
         for batch in batches(len(patch.points), _POINTS_AT_ONCE):
             nodes, shapes = self._shapes(Patch(*(each[batch] for each in patch)))
@@ -164,17 +164,17 @@ class Substructure:
             nodes, shapes = self._shapes(port.patch)
             amplitudes = factors @ shapes
         else:
-            nodes, amplitudes = self._sums(port.patch, factors)
+            nodes, amplitudes = self._integrals(port.patch, factors)
         gaps = np.hstack([amplitudes, -port.amplitudes])
-        matrix = TIE * areas.sum() * gaps.T @ gaps
+        matrix = TIE_PENALTY * areas.sum() * gaps.T @ gaps
         if port.is_section:
             warping = shapes - port.functions @ amplitudes
-            matrix[: len(nodes), : len(nodes)] += _BED * warping.T * areas @ warping
+            matrix[: len(nodes), : len(nodes)] += _WARPING_STIFFNESS * warping.T * areas @ warping
         tied = self.node_count + np.searchsorted(self.port_nodes, port.nodes)
         return _Springs(np.concatenate([nodes, tied]), matrix)
 
     def inside(self, values: Floats) -> Floats:
-        """(nodes, 3, k): displacements, given (unknowns, k) those of the ports and the loads."""
+        """The interior displacements (nodes, 3, k), given the retained `values` (unknowns, k)."""
         steps = self._steps or Dissection(self._elements(), self.node_count).steps()
         whole = np.zeros((3 * self.node_count + len(values), values.shape[1]), dtype=np.float32)
         whole[3 * self.node_count :] = values
@@ -182,7 +182,7 @@ class Substructure:
         return whole[: 3 * self.node_count].reshape(self.node_count, 3, -1)
 
     def fields(self, displacements: Floats, points: Floats, owners: Ints) -> tuple[Floats, Floats]:
-        """At points in the order of their pieces: displacements (k, m, 3) and gradients."""
+        """The displacements (k, m, 3) and their gradients at points that are sorted by piece."""
         pieces, count = self.pieces, displacements.shape[2]
         monomials = pieces.monomials(points, owners, QUADRATIC).T
         maps = np.concatenate([VALUES[..., None], pieces.bricks * SLOPES], axis=2)
@@ -192,22 +192,22 @@ class Substructure:
         found = np.vstack(list(map(np.matmul, parts, terms))).reshape(-1, count, 3, 4)
         return found[..., 0].swapaxes(0, 1), found[..., 1:].swapaxes(0, 1)
 
-    def stress_stiffness(self, stresses: Floats, shapes: Floats) -> Floats:
-        """(n, n) under stresses (m, 6) at the pieces' points, between `shapes` (nodes, 3, n)."""
+    def geometric_stiffness(self, stresses: Floats, shapes: Floats) -> Floats:
+        """The geometric stiffness (n, n) of `stresses` (m, 6), in the `shapes` (nodes, 3, n)."""
         pieces, count = self.pieces, shapes.shape[2]
         monomials = pieces.monomials(pieces.points, pieces.owners, QUADRATIC)
         weighted = (stresses.T * pieces.volumes).copy()[:, None] * monomials
         weighted = weighted.reshape(6 * QUADRATIC, -1)
         sums = np.array([weighted[:, at] @ monomials[:, at].T for at in pieces.slices()])
-        sums = sums.reshape(-1, 6, QUADRATIC, QUADRATIC)[:, _TENSOR].transpose(0, 3, 1, 4, 2)
+        sums = sums.reshape(-1, 6, QUADRATIC, QUADRATIC)[:, VOIGT_INDEX].transpose(0, 3, 1, 4, 2)
         slopes = self._fits @ (pieces.bricks * SLOPES.swapaxes(1, 2)).reshape(SIZE, -1)
         slopes = slopes.reshape(len(pieces), -1, SIZE)
         matrices = slopes.swapaxes(1, 2) @ sums.reshape(len(pieces), 3 * QUADRATIC, -1) @ slopes
         by_node = shapes.reshape(self.node_count, -1)
-        pushed = np.zeros_like(by_node)
+        forces = np.zeros_like(by_node)
         for nodes, matrix in zip(self._nodes, matrices.astype(np.float32), strict=True):
-            pushed[nodes] += matrix @ by_node[nodes]
-        return shapes.reshape(-1, count).T @ pushed.reshape(-1, count)
+            forces[nodes] += matrix @ by_node[nodes]
+        return shapes.reshape(-1, count).T @ forces.reshape(-1, count)
 
 
 def _assembled(
@@ -218,7 +218,7 @@ def _assembled(
     at: Ints,
     size: int,
 ) -> Floats:
-    """The matrix of the bricks, with those `nodes`, and the rest. Each node is put `at` a row."""
+    """The dense matrix of bricks, springs and loads, in which node k has position `at[k]`."""
     rows = unknowns(at[nodes].ravel()).reshape(len(nodes), -1)
     entries = (size * rows[..., None] + rows[:, None]).ravel()
     matrix = np.bincount(entries, bricks.ravel(), size**2).reshape(size, size)
@@ -227,6 +227,6 @@ def _assembled(
         rows = 3 * at[spring.nodes] + axes
         matrix[rows[..., None], rows[:, None]] += spring.matrix
     for load in loads:
-        row, columns = 3 * at[load.node] + axes, 3 * at[load.pushed] + axes
+        row, columns = 3 * at[load.node] + axes, 3 * at[load.loaded] + axes
         matrix[row, columns] = matrix[columns, row] = -load.forces
     return matrix

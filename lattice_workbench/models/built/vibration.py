@@ -1,9 +1,10 @@
 """The lowest natural frequencies of the built part. Its density and Young's modulus are 1.
 
-Modes are found with each octant's mass at its centre, then mixed anew with all mass where it is.
+The Lanczos method finds the modes with each octant's mass lumped at its centroid. A Rayleigh-Ritz
+step with the consistent mass then corrects them.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from scipy import sparse
 from scipy.linalg import eigh
 from scipy.sparse.linalg import ArpackNoConvergence, LinearOperator, eigsh
 
-from ...arrays import Floats, Ints
+from ...arrays import Floats, ranges
 from ...errors import SolverError
 from ...linalg.dissection import unknowns
 from ...problem.problem import MODES, Problem
@@ -21,115 +22,107 @@ from ...translation import tr
 from .assembly import Assembly, Solution
 
 _TOLERANCE = 1e-3
-_SPARE = 2  # modes, since one that twists may move down as the masses are put in place
-_FEW_CELLS = 400  # in more, that is slow and changes little, so it is done only for a limit
+_SPARE = 2  # extra modes, since a torsional one may drop in rank with the consistent mass
+_FEW_CELLS = 400  # in more, the correction is slow and small, so it is made only for a limit
 
 
 class VibrationMode(NamedTuple):
+    """A natural mode: its frequency in Hz, and its shape, normalized so that u' K u = 1."""
+
     frequency: float
-    """In Hz."""
     square: float
-    """Of its angular frequency, in the assembly's units."""
+    """The eigenvalue: the squared angular frequency, in the assembly's units."""
     shape: Solution
-    """With twice its strain energy equal to 1."""
 
 
-class _Lumps(NamedTuple):
-    """Octants, then point masses. Each has three coordinates, times the root of its mass."""
+class _PointMasses(NamedTuple):
+    """The octants and then the attached masses, each with three mass-normalized coordinates."""
 
     loads: sparse.csr_matrix
-    """(all cells' loads, coordinates): the multiples that push each coordinate."""
+    """The load multipliers (all cells' loads, coordinates) of a unit force on each coordinate."""
     rigid: Floats
-    """(coordinates, 6): how they follow the rigid motions."""
+    """The coordinates' values (coordinates, 6) in the rigid-body motions."""
     first_mass: int
 
 
 def vibration_modes(
     assembly: Assembly, case: int, problem: Problem, tick: Callable[[], object]
 ) -> list[VibrationMode]:
-    """On the supports of a load case, with its masses. Motions that nothing stops are left out."""
-    cells, stiffness, lumps = (
-        assembly.cells,
-        assembly.factored(case, tick),
-        _lumps(assembly, case, problem),
-    )
+    """The elastic modes on the supports of a load case, with its attached masses."""
+    cells, stiffness = assembly.cells, assembly.factored(case, tick)
+    lumped = _point_masses(assembly, case, problem)
     rows = np.concatenate([unknowns(cell.port_nodes) for cell in cells])
     gather = sparse.identity(3 * len(assembly.rigid), format="csr")[rows].T
-    forces = gather @ _diagonal([cell.forces for cell in cells]) @ lumps.loads
-    own = lumps.loads.T @ _diagonal([cell.flexibility for cell in cells]) @ lumps.loads
+    forces = gather @ _diagonal([cell.forces for cell in cells]) @ lumped.loads
+    own = lumped.loads.T @ _diagonal([cell.flexibility for cell in cells]) @ lumped.loads
     free = assembly.free_motions[case]
-    drift = np.linalg.pinv(lumps.rigid @ free) if free.size else np.zeros((0, len(lumps.rigid)))
+    drift = np.linalg.pinv(lumped.rigid @ free) if free.size else np.zeros((0, len(lumped.rigid)))
 
-    def balanced(pushes: Floats) -> Floats:
-        return pushes - lumps.rigid @ (free @ (drift @ pushes))
+    def balanced(loads: Floats) -> Floats:
+        return loads - lumped.rigid @ (free @ (drift @ loads))
 
-    def moved(pushes: Floats) -> tuple[Floats, Floats]:
+    def moved(loads: Floats) -> tuple[Floats, Floats]:
         tick()
-        ports = stiffness.solve(forces @ pushes)
-        return ports, forces.T @ ports + own @ pushes
+        ports = stiffness.solve(forces @ loads)
+        return ports, forces.T @ ports + own @ loads
 
-    size = len(lumps.rigid)
+    size = len(lumped.rigid)
     operator = LinearOperator((size, size), lambda x: balanced(moved(balanced(x))[1]), dtype=float)
     try:
         start = np.random.default_rng(0).standard_normal(size)
-        values, pushes = eigsh(operator, MODES + _SPARE, v0=start, tol=_TOLERANCE)
+        values, loads = eigsh(operator, MODES + _SPARE, v0=start, tol=_TOLERANCE)
     except ArpackNoConvergence as error:
         raise SolverError(tr("The search for the natural frequencies did not converge.")) from error
-    pushes = balanced(pushes) / np.sqrt(values)
-    ports, moves = (np.column_stack(each) for each in zip(*map(moved, pushes.T), strict=True))
+    loads = balanced(loads) / np.sqrt(values)
+    ports, moves = (np.column_stack(each) for each in zip(*map(moved, loads.T), strict=True))
     ports -= assembly.rigid.reshape(-1, 6) @ free @ (drift @ moves)
     ends = np.cumsum([len(cell.flexibility) for cell in cells])[:-1]
 
     def solution(mix: Floats) -> Solution:
-        return Solution(ports @ mix, np.split(lumps.loads @ (pushes @ mix), ends))
+        return Solution(ports @ mix, np.split(lumped.loads @ (loads @ mix), ends))
 
     mass = (moves := balanced(moves)).T @ moves
     if problem.goal.min_frequency or len(cells) <= _FEW_CELLS:
-        at_masses, shapes = moves[lumps.first_mass :], [*map(solution, np.eye(len(values)))]
-        mass = at_masses.T @ at_masses + _mass(assembly, shapes, tick)
-    squares, mixes = eigh(pushes.T @ moves, mass)
+        at_masses, shapes = moves[lumped.first_mass :], [*map(solution, np.eye(len(values)))]
+        mass = at_masses.T @ at_masses + _mass_matrix(assembly, shapes, tick)
+    squares, mixes = eigh(loads.T @ moves, mass)
     material, length = problem.material, problem.space.cell_size / 1000
-    hertz = np.sqrt(1e6 * material.youngs_modulus / (material.density or np.nan)) / (
-        2 * np.pi * length
-    )
+    wave_speed = np.sqrt(1e6 * material.youngs_modulus / (material.density or np.nan))
+    hertz = wave_speed / (2 * np.pi * length)
     return [
         VibrationMode(float(hertz * np.sqrt(square)), square, solution(mix / np.sqrt(square)))
         for square, mix in zip(squares[:MODES], mixes.T, strict=False)
     ]
 
 
-def _lumps(assembly: Assembly, case: int, problem: Problem) -> _Lumps:
+def _point_masses(assembly: Assembly, case: int, problem: Problem) -> _PointMasses:
     cells, masses = assembly.cells, problem.cases[case].masses
     starts = np.cumsum([0] + [len(cell.flexibility) for cell in cells])
-    rows: Ints = np.concatenate(
-        [at + np.arange(c.centres.size) for at, c in zip(starts, cells, strict=False)]
-    )
+    rows = ranges(starts[:-1], np.array([cell.centres.size for cell in cells]))[0]
     roots = np.sqrt(np.repeat(np.concatenate([cell.volumes for cell in cells]), 3))
-    columns = [
-        sparse.csr_matrix((1 / roots, (rows, np.arange(len(rows)))), (starts[-1], len(rows)))
-    ]
+    entries = 1 / roots, (rows, np.arange(len(rows)))
+    columns = [sparse.csr_matrix(entries, (starts[-1], len(rows)))]
     rigid = [roots[:, None] * rigid_motions(np.vstack([c.centres for c in cells])).reshape(-1, 6)]
     cell_mass = 1e-9 * (problem.material.density or np.nan) * problem.space.cell_size**3
     for number, mass in enumerate(masses):
         root = np.sqrt(mass.mass / cell_mass)
-        pushes = [
+        loads = [
             np.concatenate([cell.loads((case, number, axis), np.zeros(3)) for cell in cells])
             for axis in range(3)
         ]
-        columns.append(sparse.csr_matrix(root * np.transpose(pushes)))
+        columns.append(sparse.csr_matrix(root * np.transpose(loads)))
         rigid.append(root * rigid_motions(mass.point[None])[0])
-    return _Lumps(sparse.hstack(columns, "csr"), np.vstack(rigid), len(rows))
+    return _PointMasses(sparse.hstack(columns, "csr"), np.vstack(rigid), len(rows))
 
 
-def _mass(assembly: Assembly, shapes: Sequence[Solution], tick: Callable[[], object]) -> Floats:
-    """Of the part's own material, between those shapes."""
+def _mass_matrix(assembly: Assembly, shapes: list[Solution], tick: Callable[[], object]) -> Floats:
+    """The consistent mass of the part's own material, in the basis of the `shapes`."""
 
     def in_cell(number: int) -> Floats:
         cell, (values, shifts) = assembly.cells[number], assembly.values(shapes, number)
         pieces = cell.pieces
         moves = cell.fields(cell.inside(values), pieces.points, pieces.owners)[0] + shifts[:, None]
-        roots = np.sqrt(pieces.volumes * ~pieces.loose[pieces.owners])
-        weighted = (moves * roots[:, None]).reshape(len(shapes), -1)
+        weighted = (moves * np.sqrt(pieces.joined_volumes)[:, None]).reshape(len(shapes), -1)
         return weighted @ weighted.T
 
     return np.sum([*in_threads(in_cell, range(len(assembly.cells)), lambda *_: tick())], axis=0)

@@ -7,8 +7,8 @@ from scipy.spatial import cKDTree
 
 from ...design.lattice import Lattice
 
-_LARGEST_ELEMENT = 0.25  # of a cell
-_FIELD_STEP = 0.25
+_LARGEST_ELEMENT = 0.25  # in cells: thicker struts are meshed as if this were their radius
+_FIELD_STEP = 0.25  # in cells: the spacing of the field's samples
 
 
 def sizing(lattice: Lattice, size: float, fineness: float, folder: Path) -> str:

@@ -1,4 +1,7 @@
-"""A load case, as it acts on a mesh of the solid. Lengths are in cells, along the grid's axes."""
+"""The nodal forces, prescribed displacements and multi-point constraints of a load case.
+
+They act on a mesh of quadratic tetrahedra. Lengths are in cells, along the grid's axes.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -20,12 +23,12 @@ from ..contact import ON, Contact, face_outward
 from ..voxels.voxel_model import BRICKS, VoxelModel
 from .window import Submodel
 
-_QUARTERS = [[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]]
-_DISTINCT = 1e-3  # the sine of the least angle between two directions that hold a node
+_SUBTRIANGLES = [[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]]  # of a six-node face
+_DISTINCT = 1e-3  # the sine of the least angle between two independent supports of a node
 
 
 class Loader:
-    """Its loadings are along the document's axes, because those are what supports hold."""
+    """The boundary conditions of a mesh. Like supports, they are along the document's axes."""
 
     def __init__(self, mesh: Mesh, problem: Problem, submodel: Submodel | None = None) -> None:
         self._problem, self._submodel = problem, submodel
@@ -37,11 +40,12 @@ class Loader:
         centres, normals = np.array([-1, -1, -1, 4, 4, 4]) / 9 @ nodes[faces], unit(areas)
 
         outer = face_outward(space, centres, normals)
+        # Where a window cuts the part, the faces are normal to an axis and are driven.
         square = np.abs(normals).max(axis=1) > 0.999
         cut = ~outer & square & ~self._within(centres + ON * normals)
         touched = outer if outer.any() else ~cut
         self._driven, self._faces = faces[cut].ravel(), faces[touched]
-        self.voxels = VoxelModel(nodes[faces[:, _QUARTERS].reshape(-1, 3)], BRICKS, 1, silent)
+        self.voxels = VoxelModel(nodes[faces[:, _SUBTRIANGLES].reshape(-1, 3)], BRICKS, 1, silent)
         middles = nodes[faces[touched, 3:]]
         dangles = self.voxels.beneath(middles.mean(axis=1), vector_areas(middles))[2]
         self.contact = Contact(
@@ -53,7 +57,7 @@ class Loader:
         return part.window.holds(places) if part else np.ones(len(places), dtype=bool)
 
     def free_motions(self, case: int) -> Floats:
-        """An orthonormal basis (3 n, k) of the rigid motions that nothing stops."""
+        """An orthonormal basis (3 n, k) of the unsupported rigid-body motions."""
         free = free_motions(self._problem.cases[case], self._space)
         if self._submodel or not free.size:
             return np.zeros((3 * len(self._volumes), 0))
@@ -64,7 +68,7 @@ class Loader:
         return self._space.frame.turned(self.contact.forces(loads, self._space.cell_size))
 
     def loading(self, case: int, pinned: bool = True) -> Loading:
-        """Unless it is `pinned`, it leaves free the motions that no support stops."""
+        """The conditions of a load case. If `pinned`, its rigid-body motions are removed too."""
         problem, loading = self._problem, Loading.none(len(self._volumes))
         weights = self._space.frame.turned(problem.unit_weights(case, self._places))
         loading.forces = self.forces(problem.cases[case].loads) + self._volumes[:, None] * weights
@@ -72,7 +76,7 @@ class Loader:
         if self._submodel:
             driven = self._submodel.displacements(case, self._places[self._driven])
             loading.moves[self._driven] = self._space.frame.turned(driven)
-        taken = self._hold(problem.cases[case].supports, loading)
+        taken = self._add_supports(problem.cases[case].supports, loading)
         free = self.free_motions(case)
         if pinned and free.shape[1]:
             # Moving the loads to the struts upsets their balance a little. No pin may bear that.
@@ -81,8 +85,8 @@ class Loader:
             loading.moves.flat[pins] = 0
         return loading
 
-    def _hold(self, supports: Sequence[Support], loading: Loading) -> Bools:
-        """Add them to the `loading`. Returns the displacements (n, 3) that are then taken."""
+    def _add_supports(self, supports: Sequence[Support], loading: Loading) -> Bools:
+        """Add the supports to the `loading`, and return a mask (n, 3) of the constrained dofs."""
         slanting, loose = defaultdict(list), []
         for support in supports:
             for region in support.regions:
@@ -95,21 +99,23 @@ class Loader:
                         slanting[held[k]].append([*along[k], distance])
         taken = ~np.isnan(loading.moves)
         for node, rows in slanting.items():
-            for terms, value in _solved_for(node, np.array(rows), loading.moves[node]):
+            for terms, value in _node_equations(node, np.array(rows), loading.moves[node]):
                 loading.means.append((terms, value))
                 taken[node, terms[0].axis] = True
         for support, region in loose:
-            loading.means += self._held_means(support, region, taken)
+            loading.means += self._mean_constraints(support, region, taken)
         return taken
 
     def _directions(self, support: Support, nodes: Ints) -> Iterator[tuple[Floats, float]]:
-        """Each (nodes, 3), with its distance."""
+        """Each supported direction (nodes, 3), with its prescribed displacement."""
         along = self._space.frame.turned(support.directions_at(self._places[nodes]))
         along[np.abs(along) < 1e-9] = 0
         return zip(along.swapaxes(0, 1), support.distances.tolist(), strict=True)
 
-    def _held_means(self, support: Support, region: Region, taken: Bools) -> Iterator[Equation]:
-        """Of the nodes that are not yet `taken`, which they then are."""
+    def _mean_constraints(
+        self, support: Support, region: Region, taken: Bools
+    ) -> Iterator[Equation]:
+        """The equations of a point or line support, on dofs not yet `taken`. It marks them so."""
         for nodes, weights in self.contact.means(support.name, region):
             directions = list(self._directions(support, nodes))
             for along, distance in directions:
@@ -123,10 +129,10 @@ class Loader:
             taken[nodes] |= np.any([along for along, _ in directions], axis=0)
 
 
-def _solved_for(node: int, rows: Floats, moves: Floats) -> Iterator[Equation]:
-    """A node's conditions (k, 4), less those that repeat others. No two have one first term.
+def _node_equations(node: int, rows: Floats, moves: Floats) -> Iterator[Equation]:
+    """Gaussian elimination of a node's conditions (k, 4), so that each has its own dependent dof.
 
-    Each row is a direction and a distance. Its `moves` (3,) are known, unless they are NaN.
+    Each row is a direction and a displacement. The node's `moves` (3,) are prescribed, or NaN.
     """
     rows[:, 3] -= rows[:, :3] @ np.nan_to_num(moves)
     rows[:, :3] *= np.isnan(moves)

@@ -1,4 +1,4 @@
-"""The built part, solved by CalculiX on a mesh of its solid."""
+"""The analysis of the built part by CalculiX: statics, buckling and vibration on tetrahedra."""
 
 from pathlib import Path
 
@@ -21,8 +21,8 @@ from ..voxels.voxel_model import VoxelModel
 from .loading import Loader
 from .window import Submodel, Window
 
-_DEPTH = 1e-3  # of a cell: so far within the surface, a point is in the cell of its material
-_SPECK = 1e-4  # of a cell's volume: ten times as much moves as the thinnest strut buckles
+_DEPTH = 1e-3  # in cells: surface nodes are moved in by this, into the cell of their material
+_SPECK = 1e-4  # in cell volumes: a mode that moves less is ignored. A thin strut's moves 10 x
 
 
 def solve_solid(
@@ -46,10 +46,8 @@ def solve_solid(
     statics = Statics(nodes, mesh.elements, problem.material, deck, tick)
     volumes = mesh.nodal_volumes().clip(0) / frame.cell_size**3
     for number, case in enumerate(problem.cases):
-        status = (
-            number / count,
-            tr("Solving {nodes:,} nodes for {case!r}", nodes=len(nodes), case=case.name),
-        )
+        message = tr("Solving {nodes:,} nodes for {case!r}", nodes=len(nodes), case=case.name)
+        status = number / count, message
         loading = loader.loading(number)
         u, free = statics.solve(loading)[0], loader.free_motions(number)
         compliance = np.nan
@@ -57,7 +55,7 @@ def solve_solid(
             by_loads = statics.solve(loading.at_rest())[0] if case.moves_a_support else u
             compliance = float((loading.forces * by_loads).sum()) / 2
         if free.shape[1]:
-            momenta = free.T * np.repeat(volumes, 3)  # so that the mean drift is nothing
+            momenta = free.T * np.repeat(volumes, 3)  # to remove the mean rigid-body motion
             u = u - (free @ np.linalg.solve(momenta @ free, momenta @ u.ravel())).reshape(-1, 3)
         status = (number + 0.4) / count, tr("Solving for buckling")
         buckles = None
@@ -67,25 +65,16 @@ def solve_solid(
         readings = readings_of(mesh, frame.turned_back(u), problem, window)
         strength = Strength(readings, problem.yield_offset).lowered(allowed)
         found = Finding(strength, compliance, buckles)
-        if (
-            not window
-            and number in problem.vibrating_cases
-            and (problem.goal.min_frequency or case.masses)
-        ):
+        needs_modes = problem.goal.min_frequency or case.masses
+        if needs_modes and not window and number in problem.vibrating_cases:
             status = (number + 0.8) / count, tr("Solving for the natural frequencies")
+            axes, rigid = frame.turned_back(np.eye(3)), free.shape[1]
             masses = [
-                (
-                    mass.mass,
-                    np.array(
-                        [loader.forces([mass.pushed(x)]) for x in frame.turned_back(np.eye(3))]
-                    ),
-                )
+                (mass.mass, np.array([loader.forces([mass.pushed(axis)]) for axis in axes]))
                 for mass in case.masses
             ]
-            vibrations = statics.frequencies(
-                loader.loading(number, False), masses, MODES + free.shape[1]
-            )
-            found = found._replace(frequencies=tuple(vibrations[free.shape[1] :].tolist()))
+            hertz = statics.frequencies(loader.loading(number, False), masses, MODES + rigid)
+            found = found._replace(frequencies=tuple(hertz[rigid:].tolist()))
         findings.append(found)
     warnings = [*loader.contact.warnings, *_neck_warnings(loader.voxels, frame)]
     cells = submodel.cells_of_part if submodel else 0
@@ -93,7 +82,7 @@ def solve_solid(
 
 
 def _buckle(mesh: Mesh, factor: float, shape: Floats, problem: Problem) -> Buckle:
-    """A cell takes part by its energy of distortion: what moves furthest may only be carried."""
+    """A mode, located by each cell's distortion energy: what moves furthest may only be carried."""
     frame = problem.space.frame
     places, volumes, _, stresses = mesh.sampled(frame.turned_back(shape), problem.material)
     places = places / frame.cell_size
@@ -118,7 +107,7 @@ def _neck_warnings(voxels: VoxelModel, frame: Frame) -> list[str]:
 def readings_of(
     mesh: Mesh, displacements: Floats, problem: Problem, window: Window | None = None
 ) -> Readings:
-    """A window's outermost cells are left out: they only pass the displacements on."""
+    """The readings of a solved mesh, without a window's outermost cells, which are only driven."""
     size, solid = problem.space.cell_size, problem.space.solid
     places, volumes, moves, stresses = mesh.sampled(displacements, problem.material)
     places, volumes, moves = places / size, volumes / size**3, moves / size
@@ -129,11 +118,8 @@ def readings_of(
     points = np.vstack([places, (faces + _DEPTH * inward).reshape(-1, 3)])
     cells, found = np.floor(points).astype(np.int64), []
     for group in groups(cells):
-        cell, own, surface = (
-            cells[group[0]],
-            group[group < len(places)],
-            group[group >= len(places)],
-        )
+        cell, is_inner = cells[group[0]], group < len(places)
+        own, surface = group[is_inner], group[~is_inner]
         if len(own) and (not window or window.holds(cell + 0.5, -1)):
             scaled = stresses[own] / problem.material.yield_strength
             inside = places[own] - cell, volumes[own], moves[own], scaled, lattice[own]

@@ -1,4 +1,4 @@
-"""The part of a design that lies in a window."""
+"""The geometry of a submodel: the lattice and the part, cut to a window of cells."""
 
 import Part
 from FreeCAD import Vector
@@ -14,19 +14,17 @@ from .window import Window
 def within(
     window: Window, lattice: Lattice, part: Part.Shape, regions: Regions
 ) -> tuple[Lattice, Regions]:
-    """Of several pieces of the part in the window, only that at its middle is kept."""
-    size, kept = regions.cell_size, window.holds(lattice.joints, 1.01)
+    """The lattice and the regions in a window. Of several solids, only the middle one is kept."""
+    size, kept = regions.cell_size, window.holds(lattice.joints, 1.01)  # with the next joints out
     box = Part.makeBox(*(size * (window.high - window.low)).tolist(), Vector(*size * window.low))
     middle = Part.Vertex(box.Solids[0].CenterOfMass)
     try:
         piece = min(part.common(box).Solids, key=lambda solid: solid.distToShape(middle)[0])
-        cut = (
-            Regions.divided(
-                regions.frame, piece, Part.Compound(regions.cavity.common(piece).Solids)
-            )
-            if regions.solid
-            else Regions(regions.frame, piece)
-        )
+        if regions.solid:
+            cavity = Part.Compound(regions.cavity.common(piece).Solids)
+            cut = Regions.divided(regions.frame, piece, cavity)
+        else:
+            cut = Regions(regions.frame, piece)
     except KERNEL_ERRORS as error:
         place = regions.frame.name_place((window.low + window.high) / 2)
         raise GeometryError(

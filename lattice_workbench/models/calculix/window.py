@@ -7,7 +7,7 @@ from ...arrays import Bools, Floats, Ints
 
 
 class Window(NamedTuple):
-    """A box of cells, from `low` up to but without `high`."""
+    """A box of cells, from `low` up to but excluding `high`."""
 
     low: Ints
     high: Ints
@@ -19,5 +19,5 @@ class Window(NamedTuple):
 class Submodel(NamedTuple):
     window: Window
     displacements: Callable[[int, Floats], Floats]
-    """The coarser model's, in mm along the grid's axes, given a load case and places (n, 3)."""
+    """The coarser model's displacements in mm, on the grid's axes, for a load case and places."""
     cells_of_part: int

@@ -1,4 +1,7 @@
-"""Supports and loads on the grid, wherever on it they fall."""
+"""The consistent nodal forces and multi-point constraints of a load case on the cell grid.
+
+Loads and supports act at their true places, which need not be nodes.
+"""
 
 from collections.abc import Iterable
 
@@ -16,10 +19,10 @@ from ...translation import tr
 
 
 class Boundary:
-    """One load case: nodal `forces`, and the conditions `held` @ u = `distances`.
+    """One load case: nodal `forces`, and the constraints `held` @ u = `distances`.
 
-    `free` (dofs, k) are the rigid motions that no support stops and no load drives. Each gets a
-    pin among the conditions, which carries no force and so stiffens nothing.
+    `free` (dofs, k) are the rigid-body motions that no support stops and no load drives. Each gets
+    a pin among the constraints, which carries no force and so stiffens nothing.
     """
 
     def __init__(self, grid: Grid, case: LoadCase) -> None:
@@ -41,20 +44,19 @@ class Boundary:
 
         self.free = _free_motions(grid, held)
         require_balance(case, grid.node_places, self.forces, self.free, grid.space.frame)
-        count = self.free.shape[1]
         pins = sparse.identity(held.shape[1], format="csr")[_pinned(grid, self.free)]
         self.held = sparse.vstack([held, pins], format="csr")
-        self.distances = np.concatenate([*distances, np.zeros(count)])
+        self.distances = np.concatenate([*distances, np.zeros(pins.shape[0])])
 
     def without_drift(self, vector: Floats) -> Floats:
-        """A displacement or a force, less its part along the free motions."""
+        """A displacement or a force, with the free motions projected out."""
         return vector - self.free @ (self.free.T @ vector)
 
     def reactions(self, u: Floats, spring: float) -> Floats:
-        """(supports, 3): the force of each, if its conditions are springs of that stiffness."""
-        pulls = spring * (self.distances - self.held @ u)
+        """The reaction forces (supports, 3), given the constraints' penalty stiffness `spring`."""
+        spring_forces = spring * (self.distances - self.held @ u)
         slides = np.tile(np.eye(3), (len(u) // 3, 1))
-        forces = (pulls[:, None] * (self.held @ slides))[: len(self._owners)]
+        forces = (spring_forces[:, None] * (self.held @ slides))[: len(self._owners)]
         return sum_by(self._owners, forces, len(self.case.supports))
 
 
@@ -67,10 +69,10 @@ def nodal_forces(grid: Grid, loads: Iterable[Load]) -> Floats:
 
 
 def _patch_means(grid: Grid, support: Support) -> sparse.csr_matrix:
-    """From displacements to their held parts' means over the patch that is nearest each node.
+    """A support's constraint rows: the mean displacements over the patch nearest each node.
 
-    Holding every point of a curved face would make the bricks that it crosses rigid, and hide
-    their stress. On a grid plane, holding the means is the same as holding the nodes.
+    Constraining every point of a curved face would lock the bricks that it crosses, and hide their
+    stress. On a grid plane, fixing the means is the same as fixing the nodes.
     """
     divisions = 1
     while True:
@@ -102,14 +104,14 @@ def _dimension(points: Floats) -> int:
 
 
 def _free_motions(grid: Grid, held: sparse.csr_matrix) -> Floats:
-    """An orthonormal basis of the rigid motions that the conditions allow."""
+    """An orthonormal basis of the rigid-body motions that the constraints allow."""
     arms = grid.node_places - grid.node_places.mean(axis=0)
     rigid = np.linalg.qr(rigid_motions(arms).reshape(-1, 6))[0]
     return rigid @ null_space(held @ rigid, 1e-7)
 
 
 def _pinned(grid: Grid, free: Floats) -> Ints:
-    """As many degrees of freedom as there are free motions, far apart and in solid cells."""
+    """One dof for each free motion, chosen by pivoted QR to be far apart and in full cells."""
     if not free.shape[1]:
         return np.zeros(0, dtype=np.int64)
     shares = np.repeat(grid.cavity_share + grid.solid_share, 24)

@@ -1,7 +1,7 @@
-"""The eight-node brick on the unit cube, with Wilson's nine incompatible modes.
+"""The eight-node hexahedron on the unit cube, with Wilson's nine incompatible modes.
 
-Without them a brick cannot bend free of shear and change of volume, both of which BCC resists far
-more than it does bending.
+Without them it locks in bending, by parasitic shear and change of volume, both of which BCC resists
+far more than it does bending. Materials are cubic, with bulk, tetragonal and shear moduli.
 """
 
 import itertools
@@ -16,11 +16,11 @@ from ...spatial.cube import shape_functions
 POINTS = np.array(list(itertools.product(GAUSS_POINTS, repeat=3)))
 SHAPES = shape_functions(POINTS)
 SLOPES = np.array([shape_functions(POINTS + step) - SHAPES for step in np.eye(3)])
-"""(3, 27, 8): those of the shape functions along each axis."""
+"""The shape functions' gradients (3, 27, 8) at the Gauss points."""
 STRAINS = strain_operator(SLOPES.transpose(1, 2, 0)).swapaxes(1, 2).reshape(27, 6, 24)
-"""(27, 6, 24): from the displacements of the corners to the strain at each Gauss point."""
+"""The strain-displacement matrices B (27, 6, 24) at the Gauss points."""
 SPINS = np.cross(SLOPES.transpose(1, 2, 0)[:, :, None], np.eye(3)).reshape(27, 24, 3) / 2
-"""(27, 24, 3): the same to the rotation, which is half the curl."""
+"""The maps (27, 24, 3) from displacements to the rotation, which is half the curl."""
 
 
 def quadratic_forms(weights: Floats, matrices: Floats) -> Floats:
@@ -32,14 +32,14 @@ def quadratic_forms(weights: Floats, matrices: Floats) -> Floats:
 
 
 POINT_MODES = np.einsum("qia,kij,qjb->kqab", STRAINS, CUBIC_MODES, STRAINS).reshape(81, 576)
-"""What each of the three moduli at each Gauss point adds to the matrix of a plain brick."""
+"""The compatible stiffness matrix for each of the three unit moduli at each Gauss point."""
 
 
 class Bending:
     """The incompatible modes of bricks that are integrated with `weights` (n, 27)."""
 
     def __init__(self, weights: Floats) -> None:
-        # Their strains are linear, and zero on average over the part of the brick that is there.
+        # Their strains are linear, with zero mean over the material, to pass the patch test.
         arms = POINTS - (weights @ POINTS / weights.sum(axis=1, keepdims=True))[:, None]
         strains = np.einsum("xy,xia->xiya", np.eye(3), strain_operator(np.eye(3))).reshape(3, 6, 9)
         moments = weights[..., None] * arms
@@ -53,7 +53,7 @@ class Bending:
         return coupled, np.linalg.solve(own, coupled.transpose(0, 2, 1))
 
     def relief(self, moduli: Floats) -> Floats:
-        """What they take off the matrices (n, 24, 24), given the moduli (n, 3)."""
+        """The matrices (n, 24, 24) that condensing the modes subtracts, for these moduli (n, 3)."""
         return np.matmul(*self._condensed(moduli))
 
     def relief_slopes(self, moduli: Floats, left: Floats, right: Floats) -> Floats:
@@ -67,7 +67,7 @@ class Bending:
 
 
 def with_plate_modulus(moduli: Floats) -> Floats:
-    """The moduli (n, 3) and that of equal stretch in a plane, in which a whole brick is linear."""
+    """The moduli (n, 3) and the biaxial modulus. A whole brick's matrix is linear in the four."""
     bulk, tetragonal, _ = moduli.T
     return np.column_stack([moduli, 18 / (3 / tetragonal + 4 / bulk)])
 
@@ -84,4 +84,4 @@ def _whole_modes() -> Floats:
 
 
 WHOLE_MODES = _whole_modes()
-"""(4, 24, 24): the matrix of a whole brick is their sum, weighted by `with_plate_modulus`."""
+"""The matrices (4, 24, 24) that, weighted by `with_plate_modulus`, sum to a whole brick's."""

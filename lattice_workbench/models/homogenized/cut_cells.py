@@ -1,6 +1,7 @@
-"""How much a cut cell counts for: as much as the struts that carry load in it.
+"""The quadrature weights of cells that the surface cuts, from the struts that carry load in them.
 
-A third of a PC cell holds none, and two thirds hold all but one. Lengths are in cells.
+Volume would be a poor measure: a third of a PC cell has no whole strut, and two thirds have all but
+one. The rule was fitted on eight shapes, which docs/validation.md names. Lengths are in cells.
 """
 
 import numpy as np
@@ -16,22 +17,21 @@ from ...spatial.clipping import clip_triangles, vector_areas
 from ...spatial.cube import CORNERS
 from ...spatial.distance import Distance
 
-_DENSITY = 0.3  # of the uniform lattice that is looked at, since the design is not yet known
+_DENSITY = 0.3  # of the uniform lattice that is sampled, since the design is not yet known
 
 
 def carrying_weights(layout: Layout) -> Floats:
-    """(bricks, 27), like `Grid.cavity_weights`.
+    """The weights (bricks, 27) that replace `Grid.cavity_weights` in the lattice's stiffness.
 
-    An octant counts as far as its struts are there, and not at all if they are all stubs. Beside a
-    wall, which holds every strut that ends in it, it counts for its share inside.
+    An octant counts by the share of its struts that is inside, and not at all if they are all
+    stubs. Beside a wall, which anchors every strut that ends in it, it counts by its volume.
     """
     grid, space = layout.grid, layout.grid.space
     is_cut = grid.cavity_share + grid.solid_share < 1 - 1e-6
     if not is_cut.any():
         return grid.cavity_weights
-    walls, surface = (
-        surface_areas(grid, each) for each in (space.interface, space.cavity.triangles)
-    )
+    walls = surface_areas(grid, space.interface)
+    surface = surface_areas(grid, space.cavity.triangles)
     bare = ((1 - walls / surface.clip(1e-12)).clip(0) * is_cut)[:, None]
     if not (bare * grid.cavity_share[:, None] > 1e-6).any():
         return grid.cavity_weights
@@ -39,7 +39,7 @@ def carrying_weights(layout: Layout) -> Floats:
 
 
 def _carried(layout: Layout) -> Floats:
-    """(bricks, 8): how much each octant near the surface counts."""
+    """The share (bricks, 8) of each octant's struts that is inside, or 0 if all are stubs."""
     grid, kind, ones = layout.grid, layout.kind, np.ones(len(layout.joints))
     density = min(_DENSITY, float(kind.density(kind.radius_range[1], 0.0)))
     radius = brentq(lambda r: kind.density(r, 0.0) - density, *kind.radius_range)
@@ -50,7 +50,9 @@ def _carried(layout: Layout) -> Floats:
 
     depths = Distance(cavity.triangles).nearest(stations, 0.01).distances / radius
     depths = np.where(cavity.contains(stations), depths, -depths).clip(-1, 1)
-    inside = 0.5 + (depths * np.sqrt(1 - depths**2) + np.arcsin(depths)) / np.pi  # of a disc
+    inside = (
+        0.5 + (depths * np.sqrt(1 - depths**2) + np.arcsin(depths)) / np.pi
+    )  # of a strut's section
 
     # A strut that runs between octants counts in each.
     probes = (stations[:, None] + 0.005 * (CORNERS - 0.5)).reshape(-1, 3)
@@ -64,7 +66,7 @@ def _carried(layout: Layout) -> Floats:
 
 
 def surface_areas(grid: Grid, triangles: Floats) -> Floats:
-    """How much of them is in each brick."""
+    """The area of the `triangles` that lies in each brick."""
     pieces = clip_triangles(triangles).triangles()[0]
     areas = vector_areas(pieces)
     bricks = grid.locate(pieces.mean(axis=1) - 1e-6 * unit(areas))

@@ -1,7 +1,7 @@
 """The homogenized model of a design space: its elements, supports, loads and linear solvers.
 
-All of this is the same for every design. The solvers keep their last matrix and solutions, which
-only saves time.
+All of this is the same for every design. The solvers keep their last matrix and solutions as warm
+starts, which only saves time.
 """
 
 from functools import cached_property
@@ -19,8 +19,8 @@ from .cut_cells import carrying_weights
 from .neighbour_stress import NeighbourStress
 from .structure import Structure
 
-_SPRING = 1e5  # the stiffness of a support, over that of a solid cell
-_REMEMBERED = 2  # solutions. More save no more steps than they cost
+_SPRING = 1e5  # the penalty stiffness of a support, over that of a solid cell
+_REMEMBERED = 2  # past solutions for a warm start. More save no more steps than they cost
 _LEAST_LATTICE = 0.01  # the share of a cell below which its lattice has no stress of its own
 
 
@@ -32,9 +32,8 @@ class Model:
         self.boundaries = [Boundary(self.grid, case) for case in problem.cases]
         weights = carrying_weights(self.layout)
         self.structure = Structure(self.grid, material, weights)
-        self.neighbours = NeighbourStress(
-            self.grid, shares := weights.sum(axis=1) * ~self.layout.is_empty
-        )
+        shares = weights.sum(axis=1) * ~self.layout.is_empty
+        self.neighbours = NeighbourStress(self.grid, shares)
         self.spring = _SPRING * material.youngs_modulus * problem.space.cell_size
         self.has_lattice = shares >= _LEAST_LATTICE
         lattice = self.grid.cavity_share * ~self.layout.is_empty
@@ -45,15 +44,14 @@ class Model:
             earlier = zip(self.boundaries, self.solvers, strict=False)
             alike = (solver for other, solver in earlier if _same(other.held, boundary.held))
             springs = self.spring * (boundary.held.T @ boundary.held).tocsr()
-            self.solvers.append(
-                next(alike, None) or Solver(self.structure.stencil, springs, direct)
-            )
+            solver = next(alike, None) or Solver(self.structure.stencil, springs, direct)
+            self.solvers.append(solver)
         self.guesses: dict[tuple[int, str], Floats] = {}
-        """By load case and kind, the last solutions."""
+        """The last solutions, by load case and kind."""
         self._moduli: Floats | None = None
 
     def stiffen(self, moduli: Floats) -> None:
-        """Make the solvers those of cells with these `moduli`, unless they already are."""
+        """Assemble the stiffness for these cell `moduli` (n, 3), unless the solvers have it."""
         if moduli is not self._moduli:
             for solver in self.solvers:
                 solver.release()
@@ -63,7 +61,7 @@ class Model:
 
     @cached_property
     def probe_points(self) -> Floats:
-        """Where displacement is measured: it is greatest on the part's surface, or very nearly."""
+        """The points at which displacement is limited: on the surface, where it nearly peaks."""
         space = self.problem.space
         triangles = np.vstack([body.triangles for body in (space.cavity, space.solid) if body])
         points = clip_triangles(triangles).polygons.reshape(-1, 3)
@@ -83,12 +81,11 @@ class Model:
         """
         space, material = self.problem.space, self.problem.material
         densities = self.layout.library.curves(radius, n, material).values[:, DENSITY]
-        return (fraction - space.solid_volume / space.volume) / float(
-            self.joint_volumes @ densities
-        )
+        evenly_filled = float(self.joint_volumes @ densities)
+        return (fraction - space.solid_volume / space.volume) / evenly_filled
 
     def solve(self, case: int, force: Floats, tolerance: float, kind: str = "loads") -> Floats:
-        """It starts from the last few solutions of that `kind`."""
+        """The response to a `force`, warm-started from the last solutions of that `kind`."""
         known = self.guesses.get((case, kind), np.zeros((len(force), 1)))
         solution = self.solvers[case].solve(force, known, tolerance)
         self.guesses[case, kind] = np.column_stack([solution, known[:, : _REMEMBERED - 1]])

@@ -1,8 +1,8 @@
-"""The stress that cells take over from their neighbours.
+"""The averaging of each cell's stress with its neighbours', by a filter of weights 1/4, 1/2, 1/4.
 
-Two bricks that touch at a corner pass force straight on. In the lattice it goes through the cells
-beside them, which may be much thinner. Forces on a face are the same from both its sides, so each
-component of stress is averaged along the axes on whose faces it acts.
+Elements that touch at a corner pass force straight on. In the lattice it goes through the cells
+beside them, which may be much thinner. Tractions are continuous across a face, so each component of
+stress is averaged along the axes on whose faces it acts.
 """
 
 import numpy as np
@@ -17,7 +17,7 @@ _ACTING = [[k for k, pair in enumerate(PAIRS) if axis in pair] for axis in range
 
 class NeighbourStress:
     def __init__(self, grid: Grid, shares: Floats) -> None:
-        """Each brick counts for that share of a cell of lattice."""
+        """Take the `shares` (n,) of each brick that are lattice. Smaller neighbours count less."""
         share, count = shares.clip(1e-9), len(grid.cells)
         self._along: list[sparse.csr_matrix] = []
         for step in np.eye(3, dtype=np.int64):
@@ -28,14 +28,14 @@ class NeighbourStress:
             self._along.append(taken + sparse.diags(1.0 - np.bincount(cell, weights, count)))
 
     def shared(self, stress: Floats) -> Floats:
-        """(n, 6). An even stress stays as it is."""
+        """The averaged stress (n, 6). A uniform stress is unchanged."""
         stress = stress.copy()
         for matrix, acting in zip(self._along, _ACTING, strict=True):
             stress[:, acting] = matrix @ stress[:, acting]
         return stress
 
     def transposed(self, slopes: Floats) -> Floats:
-        """From slopes over the shared stress to slopes over the cells' own."""
+        """The adjoint of `shared`, which maps derivatives back to the cells' own stress."""
         slopes = slopes.copy()
         for matrix, acting in zip(self._along[::-1], _ACTING[::-1], strict=True):
             slopes[:, acting] = matrix.T @ slopes[:, acting]

@@ -1,4 +1,9 @@
-"""How a design answers its loads, and the adjoint gradient of any sum of those answers."""
+"""The homogenized analysis of one design, and the adjoint sensitivities of its responses.
+
+Joint radii and fillet parameters are averaged to the cells, whose moduli, yield surfaces and strut
+buckling loads come from the library. The gradient of any weighted sum of compliance, volume and
+constraints takes one adjoint solve for each load case.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -18,17 +23,16 @@ from ...verdict.limits import BUCKLING, DISPLACEMENT, FREQUENCY, ROTATION, YIELD
 from .model import Model
 from .modes import Buckling, Effort, Vibration
 
-EXACT = 1e-8
-_WEAK_LINK = 4
-"""A cell is as strong as the mean of its radii to minus this power, which favours the thinnest."""
-_FAINT = 1e-3  # the share of its stiffness that an empty cell keeps, so that its nodes have some
+EXACT = 1e-8  # the solver's tolerance for figures that are reported
+_WEAK_LINK = 4  # strength is looked up at the radii's power mean of -4, which favours the thinnest
+_ERSATZ = 1e-3  # the share of its stiffness that an empty cell keeps, so that K stays regular
 _FULL, _BRIEF = Effort(2e-4, 200), Effort(1e-2, 4)
-"""For modes. A search takes few steps at each design, and goes on from there at the next."""
+"""The eigensolver's effort. A search takes few steps at each design, and resumes at the next."""
+_ADJOINT_SLACK = 30  # of the state's tolerance: an adjoint's error enters only the gradient
 _TINY = 1e-30
 
 Measures = dict[str, Floats]
-"""For "hill", "solid", "buckling", "rotation", "displacement" and "whole", arrays with a row per
-load case. Those of "period" are for the `vibrating_cases`."""
+"""The constrained quantities, keyed as `_LIMITS` is, with a row for each (vibrating) load case."""
 _LIMITS = {
     "hill": YIELD,
     "solid": YIELD,
@@ -42,7 +46,7 @@ _LIMITS = {
 
 @dataclass
 class _Slopes:
-    """Derivatives by the factors of each cell's yield surface, and the logarithms of the rest."""
+    """Partial derivatives by each cell's density, yield coefficients, and log of the others."""
 
     density: Floats
     moduli: Floats
@@ -66,7 +70,7 @@ class Response:
         self.built_share = built_share
         """The factor on the lattice's weight and mass, as `Model.built_share` gives it."""
         self.limits_whole = limits_whole
-        """Whether the whole part's buckling is a limit. It is slow to follow, and seldom near."""
+        """Whether global buckling is a constraint. It is slow to compute, and seldom active."""
         self.model, self.radius, self.n, self._tolerance = model, radius, n, tolerance
         self._is_exact = tolerance <= EXACT
         library, material = model.layout.library, model.problem.material
@@ -80,39 +84,38 @@ class Response:
         criterion, weakest = model.problem.goal.yield_criterion, model.problem.weakest_material
         self.surface = library.yield_surface(self._weak_radius, self.cell_n, weakest, criterion)
         self._critical, self._critical_slope = library.buckling_force(self._weak_radius, material)
-        self.moduli = (
-            self._stiff.values[:, MODULI] * np.where(model.layout.is_empty, _FAINT, 1)[:, None]
-        )
+        ersatz = np.where(model.layout.is_empty, _ERSATZ, 1)
+        self.moduli = self._stiff.values[:, MODULI] * ersatz[:, None]
         self.density = to_cells @ self._joints.values[:, DENSITY] * ~model.layout.is_empty
         self.lattice_volume = float(model.joint_volumes @ self._joints.values[:, DENSITY])
-        """Over the part's volume, as if each cell were evenly filled."""
+        """The lattice's share of the part's volume, as if each cell were evenly filled."""
 
         model.stiffen(self.moduli)
         volumes = built_share * (structure.cavity_volumes @ self.density) + structure.solid_volumes
-        forces, yielded, displacements, self.compliance = [], [], [], 0.0
-        """The sum of the compliances, in a form that a rough solve hardly upsets."""
+        forces, by_loads, displacements, self.compliance = [], [], [], 0.0
+        """The total compliance, as minus the potential energy: its error is of second order."""
         for case, boundary in enumerate(model.boundaries):
             weights = model.problem.unit_weights(case, model.grid.node_places)
             force = boundary.forces + (volumes[:, None] * weights).ravel()
             u = model.solve(case, force, tolerance)
             self.compliance += float(u @ (force - model.solvers[case].forces(u) / 2))
             forces.append(force)
-            yielded.append(u)
+            by_loads.append(u)
             if boundary.case.moves_a_support:
-                pulled = model.spring * (boundary.held.T @ boundary.distances)
-                u = u + model.solve(case, pulled, tolerance, "moved")
+                imposed = model.spring * (boundary.held.T @ boundary.distances)
+                u = u + model.solve(case, imposed, tolerance, "moved")
             displacements.append(u)
         self.forces, self.displacements = np.array(forces), np.array(displacements)
-        self._by_loads = np.array(yielded)
+        self._by_loads = np.array(by_loads)
         self.compliances = (self.forces * self._by_loads).sum(axis=1) / 2
-        """Against the loads alone, with every support at rest."""
+        """The compliance of each load case, with all supports at rest."""
 
         strain = (structure.strain @ self.displacements.T).T.reshape(len(forces), 1, -1, 6)
         self._stress_parts = strain @ CUBIC_MODES * (self.moduli.T * model.has_lattice)[..., None]
         own = self._stress_parts.sum(axis=1)
         shared = np.array(list(map(model.neighbours.shared, own))) * model.has_lattice[:, None]
         self.stress = np.stack([own, shared], axis=2)
-        """(cases, n, 2, 6): the mean stress of each cell's lattice, before and after sharing."""
+        """The mean lattice stress (cases, n, 2, 6): each cell's own, and neighbour-averaged."""
         corners = self.displacements[:, model.grid.dofs[structure.solid_cells]]
         self._solid_slopes = np.einsum("nij,cnj->cni", structure.solid_mises, corners)
         self._solid_slopes /= weakest.yield_strength**2
@@ -144,7 +147,7 @@ class Response:
         return cls(model, radius, n, built_share=share, limits_whole=whole)
 
     def resized(self, radius: Floats, n: Floats) -> "Response":
-        """The analysis of another design, on the same terms."""
+        """The analysis of other joint sizes, with the same `built_share` and constraints."""
         share, whole = self.built_share, self.limits_whole
         return Response(self.model, radius, n, built_share=share, limits_whole=whole)
 
@@ -166,17 +169,17 @@ class Response:
 
     @property
     def frequencies(self) -> Floats:
-        """The lowest, in Hz, of all load cases' supports and masses."""
+        """The lowest natural frequencies in Hz, over all load cases."""
         return np.sort(1 / np.ravel([each.periods for each in self.vibrations]))[:MODES]
 
     @property
     def whole_buckling_factor(self) -> float:
-        """The multiple of the loads at which the part buckles as a whole."""
+        """The lowest load factor of global buckling."""
         return 1 / max(float(each.shares[0]) for each in self.bucklings)
 
     @cached_property
     def motions(self) -> Floats:
-        """(cases, nodes, 3): the displacements, less the rigid motions that nothing determines."""
+        """The displacements (cases, nodes, 3), less the unsupported rigid-body motions."""
         pairs = zip(self.model.boundaries, self.displacements, strict=True)
         return np.array([boundary.without_drift(u).reshape(-1, 3) for boundary, u in pairs])
 
@@ -194,11 +197,10 @@ class Response:
     def gradient(
         self, compliance: float, volume: float, weights: Measures
     ) -> tuple[Floats, Floats]:
-        """Of weighted `compliance`, `lattice_volume` and `measures`, by the joints' radii and n."""
+        """The gradient by radii and n of weighted `compliance`, `lattice_volume` and `measures`."""
         model, count = self.model, len(self.density)
-        by = _Slopes(
-            np.zeros(count), np.zeros((count, 3)), 0 * self.surface.values, 0 * self._critical
-        )
+        by = _Slopes(np.zeros(count), 0 * self.moduli, 0 * self.surface.values, 0 * self._critical)
+        slopes = partial(model.structure.stiffness_slopes, self.moduli)
         model.stiffen(self.moduli)
         for number, row in enumerate(weights.get("period", [])):
             if row.any():
@@ -208,20 +210,15 @@ class Response:
         for case, u in enumerate(self.displacements):
             row_of = {name: rows[case] for name, rows in weights.items() if name != "period"}
             load = self._partials(case, row_of, by)
-            adjoint = (
-                model.solve(case, load, 30 * self._tolerance, "adjoint") if load.any() else load
-            )
-            own, slopes = (
-                self._by_loads[case],
-                partial(model.structure.stiffness_slopes, self.moduli),
-            )
+            own, tolerance = self._by_loads[case], _ADJOINT_SLACK * self._tolerance
+            adjoint = model.solve(case, load, tolerance, "adjoint") if load.any() else load
             if model.problem.cases[case].moves_a_support:
                 by.moduli -= self.moduli * (slopes(compliance * own / 2, own) + slopes(adjoint, u))
             else:
                 by.moduli -= self.moduli * slopes(compliance * u / 2 + adjoint, u)
-            pulls = model.problem.unit_weights(case, model.grid.node_places)
-            falls = ((compliance * own + adjoint).reshape(-1, 3) * pulls).sum(axis=1)
-            by.density += self.built_share * (model.structure.cavity_volumes.T @ falls)
+            gravity = model.problem.unit_weights(case, model.grid.node_places)
+            by_mass = ((compliance * own + adjoint).reshape(-1, 3) * gravity).sum(axis=1)
+            by.density += self.built_share * (model.structure.cavity_volumes.T @ by_mass)
 
         stiff, joints, to_joints = self._stiff, self._joints, model.layout.to_cells.T
         by_mean = (by.moduli * stiff.by_radius[:, MODULI]).sum(axis=1)
@@ -229,9 +226,8 @@ class Response:
         by_weak += (by.buckling_force * self._critical_slope).sum(axis=1)
         by_n = (by.moduli * stiff.by_n[:, MODULI]).sum(axis=1)
         by_n += (by.surface * self.surface.by_n).sum(axis=1)
-        by_density = (
-            to_joints @ (by.density * ~model.layout.is_empty) + volume * model.joint_volumes
-        ) * joints.values[:, DENSITY]
+        by_density = to_joints @ (by.density * ~model.layout.is_empty)
+        by_density = (by_density + volume * model.joint_volumes) * joints.values[:, DENSITY]
         power = model.layout.kind.mean_power
         by_log_radius = (
             to_joints @ (by_mean / self.cell_radius**power) * self.radius**power
@@ -241,12 +237,12 @@ class Response:
         return by_log_radius / self.radius, to_joints @ by_n + by_density * joints.by_n[:, DENSITY]
 
     def _partials(self, case: int, weights: Measures, by: _Slopes) -> Floats:
-        """Add to `by` what the measures owe to the cells directly; return their slope over u."""
+        """Add the measures' explicit derivatives to `by`, and return the adjoint load."""
         model, structure = self.model, self.model.structure
         measures = {name: self.measures[name][case] for name in weights}
         by_stress, load = np.zeros_like(self.stress[case]), np.zeros(self.displacements.shape[1])
         if "hill" in weights:
-            acts = weights["hill"].any(axis=1)  # few do
+            acts = weights["hill"].any(axis=1)  # few constraints are active
             usage = Usage(self.stress[case, acts], self.surface.values[acts, None])
             over_stress, over_factors = usage.slopes()
             by.surface[acts] += np.einsum("ns,nsk->nk", weights["hill"][acts], over_factors)
@@ -257,30 +253,25 @@ class Response:
             by_stress -= np.tensordot(shares, columns(model.layout.kind).forces, 1)
         if "solid" in weights:
             slopes = self._solid_slopes[case] * (weights["solid"] / measures["solid"])[:, None]
-            load += np.bincount(
-                model.grid.dofs[structure.solid_cells].ravel(), slopes.ravel(), len(load)
-            )
+            dofs = model.grid.dofs[structure.solid_cells]
+            load += np.bincount(dofs.ravel(), slopes.ravel(), len(load))
         if "rotation" in weights:
             turns = self._rotations[case] * (weights["rotation"] / measures["rotation"])[:, None]
             load += model.boundaries[case].without_drift(structure.rotation.T @ turns.ravel())
         if "displacement" in weights:
-            pulls = (
-                self.probed[case] * (weights["displacement"] / measures["displacement"])[:, None]
-            )
-            load += model.boundaries[case].without_drift((model.probes.T @ pulls).ravel())
+            scales = weights["displacement"] / measures["displacement"]
+            moves = self.probed[case] * scales[:, None]
+            load += model.boundaries[case].without_drift((model.probes.T @ moves).ravel())
         if "whole" in weights and weights["whole"].any():
             by_moduli, by_own, by_u = self.bucklings[case].slopes(weights["whole"], self.moduli)
             by.moduli += by_moduli
             by_stress[:, 0] += by_own
             load += by_u
-        by_stress = by_stress[:, 0] + model.neighbours.transposed(
-            by_stress[:, 1] * model.has_lattice[:, None]
-        )
+        by_shared = by_stress[:, 1] * model.has_lattice[:, None]
+        by_stress = by_stress[:, 0] + model.neighbours.transposed(by_shared)
         by.moduli += np.einsum("kni,ni->nk", self._stress_parts[case], by_stress)
-        by_strain = (by_stress @ CUBIC_MODES * (self.moduli.T * model.has_lattice)[..., None]).sum(
-            axis=0
-        )
-        return load + structure.strain.T @ by_strain.ravel()
+        by_strain = by_stress @ CUBIC_MODES * (self.moduli.T * model.has_lattice)[..., None]
+        return load + structure.strain.T @ by_strain.sum(axis=0).ravel()
 
     @cached_property
     def limits(self) -> dict[str, float]:

@@ -1,4 +1,4 @@
-"""Where the homogenized model of a part is not to be trusted."""
+"""Warnings of shapes that homogenization predicts poorly: thin walls and slender connections."""
 
 import numpy as np
 
@@ -9,32 +9,31 @@ from ...translation import tr
 
 TRUSTED_CELLS = 4
 """Walls with fewer cells across get a warning. The paper finds 8 to be good to 5 %."""
-_SAMPLES, _STEP = 2000, 0.125
-_NOTEWORTHY = 0.1  # of the surface
-_LEAST_HANGING = 0.1  # of a cell
+_SAMPLES, _STEP = 2000, 0.125  # surface points, and the step in cells by which each probes inward
+_NOTEWORTHY = 0.1  # the share of the surface that may be thin without a warning
+_LEAST_HANGING = 0.1  # in cell volumes: less may hang on a sliver without a warning
 
 
 def shape_warnings(space: Space) -> list[str]:
     points, normals = surface_samples(space.cavity.triangles, _SAMPLES)
-    said = []
     depths = np.arange(_STEP / 2, TRUSTED_CELLS, _STEP)
     inside = space.cavity.contains(points[:, None] - depths[:, None] * normals[:, None])
     thickness = _STEP * inside.cumprod(axis=1).sum(axis=1)
     thin = np.flatnonzero(thickness < TRUSTED_CELLS)
-    if len(thin) > _NOTEWORTHY * len(points):
-        typical = thin[np.argsort(thickness[thin])[len(thin) // 4]]
-        said.append(
-            tr(
-                "Under {share:.0%} of its surface the lattice is less than {least} cells thick, "
-                "and only {thickness:.1f} at {place}. Stiffness and stress are rough estimates "
-                "there. Refine the design, or use smaller cells.",
-                share=len(thin) / len(points),
-                least=TRUSTED_CELLS,
-                thickness=thickness[typical],
-                place=space.frame.name_place(points[typical]),
-            )
+    if len(thin) <= _NOTEWORTHY * len(points):
+        return []
+    typical = thin[np.argsort(thickness[thin])[len(thin) // 4]]
+    return [
+        tr(
+            "Under {share:.0%} of its surface the lattice is less than {least} cells thick, "
+            "and only {thickness:.1f} at {place}. Stiffness and stress are rough estimates "
+            "there. Refine the design, or use smaller cells.",
+            share=len(thin) / len(points),
+            least=TRUSTED_CELLS,
+            thickness=thickness[typical],
+            place=space.frame.name_place(points[typical]),
         )
-    return said
+    ]
 
 
 def hanging_warnings(grid: Grid) -> list[str]:

@@ -1,4 +1,9 @@
-"""The part as finite elements: its stiffness, strains and weight, given those of its cells."""
+"""The stiffness, strain and weight operators of the homogenized part, given its cells' moduli.
+
+Whole cells are incompatible-mode hexahedra. Cut cells are integrated only over their part inside,
+with weights at the 27 Gauss points, so that thin walls bend correctly. Skins and pads are a second
+phase in the same elements.
+"""
 
 from functools import cached_property
 
@@ -24,37 +29,30 @@ from .brick import (
     with_plate_modulus,
 )
 
-_SMEARED = 0.01
-"""This much of a cut cell's material is spread over the whole cell, to steady its far corners."""
-_IDLE = 0.03
-"""So much of its share inside counts even where no strut carries, so that no node is left free."""
+_SMEARED = 0.01  # of a cut cell's material is spread over all of it, to steady its far corners
+_IDLE = 0.03  # the weight of material in which no strut carries load, so that no node is left free
 _TRACE = 1e-6  # a smaller share of a cell is the rounding of a face that lies on the grid
-_BULK_POWER = 3
-"""A skin stops being in plane stress as this power of the share of its cell that it fills."""
+_BULK_POWER = 3  # of the share of its cell that a skin fills: blends plane stress into bulk
 _NO_AREA = 1e-12  # a floor, since a cell that is all solid has no interface to average over
-_FIRM = 0.1  # a cell that holds less has corners far from its material, which turn as they please
+_FIRM = 0.1  # of the fullest cell: in one with less, far corners make the rotation meaningless
 _BATCH = 4000  # cut cells, whose matrices then take 18 MB
 
 
 class Structure:
-    """A cut cell is integrated over its part inside, so that thin walls bend as they should."""
-
     def __init__(self, grid: Grid, material: Material, weights: Floats) -> None:
-        """The lattice is integrated with these `weights` (cells, 27)."""
+        """Take the quadrature `weights` (cells, 27) of the lattice that carries load."""
         self.grid, self.stencil = grid, Stencil(grid.nodes)
         size, count = grid.space.cell_size, len(grid.cells)
         self._whole = grid.is_whole
         self._cut = np.flatnonzero(~self._whole & (grid.cavity_share > _TRACE))
-        self._cut_weights = _steadied(
-            weights[self._cut] + _IDLE * (grid.cavity_weights - weights)[self._cut]
-        )
-
+        idle = (grid.cavity_weights - weights)[self._cut]
+        self._cut_weights = _stabilized(weights[self._cut] + _IDLE * idle)
         self._cut_batches = [
             (self._cut[batch], self._cut_weights[batch], Bending(self._cut_weights[batch]))
             for batch in batches(len(self._cut), _BATCH)
         ]
 
-        # What each mode of a whole brick adds to the row of each of its corners.
+        # The stencil row that each modulus of a whole brick adds at each of its corners.
         rows = np.zeros((4, 8, 27, 3, 3))
         for mode, matrix in zip(rows, WHOLE_MODES, strict=True):
             add_bricks(mode, np.arange(8)[None], matrix[None])
@@ -63,7 +61,7 @@ class Structure:
         means = np.tile(WHOLE_CELL, (count, 1))
         means[self._cut] = self._cut_weights / self._cut_weights.sum(axis=1, keepdims=True)
         self.strain = self._by_cell(means @ STRAINS.reshape(27, -1) / size, 6)
-        """From displacements to the mean strain of each cell's lattice."""
+        """The map from displacements to the mean strain of each cell's lattice."""
 
         self.cavity_volumes = self._nodal_volumes(grid.cavity_weights)
         self.solid_volumes = self._nodal_volumes(grid.solid_weights) @ np.ones(count)
@@ -71,41 +69,40 @@ class Structure:
         self.solid_cells = np.flatnonzero(grid.solid_share > _TRACE)
         self._solid_blocks: Floats | None = None
         self.solid_mises = np.zeros((0, 24, 24))
-        """Quadratic forms: the mean square of von Mises stress in the solid of `solid_cells`."""
+        """The quadratic forms of the mean squared von Mises stress in each of the `solid_cells`."""
         self.solid_stress = np.zeros((0, 6, 24))
-        """From the displacements of their corners to the mean stress in it."""
+        """The maps from their corners' displacements to the mean stress in their solid."""
         if len(self.solid_cells):
             self._add_solid(material)
 
     @cached_property
     def lattice_weights(self) -> Floats:
-        """(n, 27): those with which the stiffness of the lattice is integrated."""
+        """The quadrature weights (n, 27) of the lattice's stiffness."""
         weights = np.outer(self._whole, WHOLE_CELL)
         weights[self._cut] = self._cut_weights
         return weights
 
     @cached_property
     def rotation(self) -> sparse.csr_matrix:
-        """From displacements to the mean rotation of each cell's material; 0 if it has little."""
+        """The map from displacements to each cell's mean rotation, or 0 if it is nearly empty."""
         grid = self.grid
         weights = grid.cavity_weights + grid.solid_weights
         shares = weights.sum(axis=1, keepdims=True)
         counts = shares >= _FIRM * shares.max()
         means = weights * counts / shares.clip(_TRACE) / grid.space.cell_size
-        values = means @ SPINS.swapaxes(1, 2).reshape(27, -1)
-        return self._by_cell(values, 3)
+        return self._by_cell(means @ SPINS.swapaxes(1, 2).reshape(27, -1), 3)
 
     def _by_cell(self, values: Floats, rows: int) -> sparse.csr_matrix:
-        """The matrix with so many `rows` for each cell, given their values at its corners."""
+        """The matrix with that many `rows` for each cell, given their entries at its dofs."""
         grid = self.grid
         layout = np.repeat(grid.dofs, rows, axis=0).ravel(), np.arange(0, values.size + 1, 24)
         shape = rows * len(grid.cells), 3 * len(grid.nodes)
         matrix = sparse.csr_matrix((values.ravel(), *layout), shape)
         matrix.eliminate_zeros()
-        return matrix.copy()  # which frees the room that they took
+        return matrix.copy()  # which frees the zeros' memory
 
     def _nodal_volumes(self, weights: Floats) -> sparse.csr_matrix:
-        """(nodes, cells): the mm^3 of each cell that each node carries."""
+        """The volume (nodes, cells) in mm^3 that each node carries of each cell."""
         grid = self.grid
         volumes = (weights @ SHAPES).ravel() * grid.space.cell_size**3
         starts = np.arange(0, len(volumes) + 1, 8)
@@ -113,7 +110,7 @@ class Structure:
 
     def _add_solid(self, material: Material) -> None:
         grid, cells, size = self.grid, self.solid_cells, self.grid.space.cell_size
-        weights = _steadied(grid.solid_weights[cells])
+        weights = _stabilized(grid.solid_weights[cells])
         elasticity = _solid_elasticity(grid, material)[cells]
         self._solid_blocks = np.zeros((len(grid.nodes), 27, 3, 3))
         matrices = size * quadratic_forms(weights, elasticity)
@@ -149,12 +146,12 @@ class Structure:
         return self.grid.space.cell_size * slopes
 
 
-def _steadied(weights: Floats) -> Floats:
+def _stabilized(weights: Floats) -> Floats:
     return (1 - _SMEARED) * weights + _SMEARED * weights.sum(axis=1, keepdims=True) * WHOLE_CELL
 
 
 def _solid_elasticity(grid: Grid, material: Material) -> Floats:
-    """(n, 6, 6) for the solid in each cell.
+    """The elasticity matrices (n, 6, 6) of the solid in each cell.
 
     A thin skin on a soft lattice is in plane stress and stiffens only its own plane. It turns into
     the bulk material as it comes to fill its cell.

@@ -1,1 +1,1 @@
-"""The voxel model of a closed mesh: its material in each brick, and how that is connected."""
+"""The discretization of a closed mesh by the finite cell method: bricks, pieces and ports."""

@@ -1,8 +1,8 @@
-"""Cubic serendipity bricks, on the cube from -1 to 1.
+"""The 32-node cubic serendipity hexahedron, or *brick*, on the cube from -1 to 1.
 
-One holds every cubic field, so a strut bends in it as it should, whichever way it runs. Its terms
-of higher degree are only there to meet its neighbours. So its strain counts by the quadratic that
-fits it best over the material, which keeps a joint that the brick cuts from locking.
+Its basis is complete to degree 3, so a strut bends in it correctly whichever way it runs. The
+higher terms only give continuity with its neighbours. So the strain is projected on the quadratics
+over the material, as in a B-bar method, which keeps a joint that the brick cuts from locking.
 """
 
 import itertools
@@ -12,19 +12,19 @@ import numpy as np
 from ...arrays import Floats
 
 _VOID = 1e-8
-"""The stiffness of a brick's empty part, which steadies nodes that are far from its material."""
+"""The relative stiffness of the fictitious domain, which steadies nodes far from any material."""
 
 _EVERY = np.array(sorted(itertools.product(range(4), repeat=3), key=sum))
 _POWERS = _EVERY[(_EVERY * (_EVERY > 1)).sum(axis=1) <= 3]
 _NODES = _EVERY[(_EVERY % 3 == 0).sum(axis=1) >= 2]
 SIZE, QUADRATIC = len(_NODES), 10
-"""How many nodes and monomials it has, and how many of the first monomials make a quadratic."""
+"""The number of nodes and monomials, and of the leading monomials that span the quadratics."""
 FACES = np.array([[np.flatnonzero(x == end) for end in (0, 3)] for x in _NODES.T])
-"""(3, 2, k): the nodes of the lower and upper face on each axis, in the same order."""
+"""The nodes (3, 2, k) of the lower and the upper face on each axis, in matching order."""
 
 
 def monomials(points: Floats, count: int = SIZE) -> Floats:
-    """(count, m) at points (m, 3)."""
+    """The first `count` monomials (count, m) at points (m, 3)."""
     powers = np.ones((4, 3, len(points)))
     for lower, higher in itertools.pairwise(powers):
         np.multiply(lower, points.T, out=higher)
@@ -35,7 +35,7 @@ def monomials(points: Floats, count: int = SIZE) -> Floats:
 
 
 VALUES = np.linalg.inv(monomials(2 * _NODES / 3 - 1).T)
-"""From values at the nodes to the coefficients of the monomials."""
+"""The map (monomials, nodes) from nodal values to the coefficients of the monomials."""
 SLOPES = np.stack(
     [
         (_POWERS[:, None] == _POWERS - step).all(axis=2) * (2 * _POWERS @ step) @ VALUES
@@ -43,26 +43,29 @@ SLOPES = np.stack(
     ],
     axis=2,
 )
-"""(monomials, nodes, 3): the same for the gradient, if the brick's side is 1."""
+"""The map (monomials, nodes, 3) to the coefficients of the gradient, for a brick of side 1."""
 _SWAPPED = np.arange(9 * SIZE**2).reshape(SIZE, 3, SIZE, 3).swapaxes(1, 3).ravel()
 _SUMS = _POWERS[:, None] + _POWERS
-_WHOLE = ((_SUMS % 2 == 0) / (_SUMS + 1)).prod(axis=2)
+_WHOLE_GRAM = ((_SUMS % 2 == 0) / (_SUMS + 1)).prod(axis=2)
 
 
 def quadratic_fits(products: Floats) -> Floats:
-    """(n, QUADRATIC, SIZE): the coefficients of the quadratic that is nearest each monomial.
+    """The L2 projections (n, QUADRATIC, SIZE) of the monomials on the quadratics.
 
-    `products` (n, SIZE, SIZE) are those of the monomials, integrated over the material.
+    `products` (n, SIZE, SIZE) are the monomials' Gram matrices over the material.
     """
-    rows = (products + _VOID * _WHOLE)[:, :QUADRATIC]
+    rows = (products + _VOID * _WHOLE_GRAM)[:, :QUADRATIC]
     return np.linalg.solve(rows[..., :QUADRATIC], rows)
 
 
 def stiffness(products: Floats, fits: Floats, poisson_ratio: float, counted: float) -> Floats:
-    """(n, SIZE, 3, SIZE, 3) for a side and a modulus of 1. Unfitted strain is `counted` so much."""
+    """The element matrices (n, SIZE, 3, SIZE, 3), for a side and a Young's modulus of 1.
+
+    Strain outside the projection keeps the share `counted` of its energy, as hourglass control.
+    """
     shear = 1 / (2 + 2 * poisson_ratio)
     lame = 2 * shear * poisson_ratio / (1 - 2 * poisson_ratio)
-    products = products + _VOID * _WHOLE
+    products = products + _VOID * _WHOLE_GRAM
     fitted = fits.swapaxes(1, 2) @ products[:, :QUADRATIC, :QUADRATIC] @ fits
     slopes = SLOPES.reshape(SIZE, -1)
     pairs = slopes.T @ (fitted + counted * (products - fitted)) @ slopes

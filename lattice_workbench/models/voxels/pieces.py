@@ -15,8 +15,8 @@ from ...spatial.connectivity import shared_nodes
 from ...spatial.voxels import OPEN, Voxels, sample_points
 from .bricks import FACES, SIZE, monomials
 
-_SPECK = 1e-4  # the share of a brick under which a piece is left out
-_NECK_AREA = 1 / 12**2  # in cells: a smaller section is a *neck*, which bricks do not resolve
+_SPECK = 1e-4  # the share of a brick's volume under which a piece is left out
+_NECK_AREA = 1 / 12**2  # in cells: half a brick square. A smaller section is an unresolved *neck*
 _AT_EDGE = 0.35  # in voxels: a section this near to the cell's edge continues in the next cell
 
 
@@ -82,16 +82,17 @@ class Pieces:
         return np.repeat(self._volumes / 4, 4)
 
     @property
-    def piece_volumes(self) -> Floats:
-        return np.bincount(self.owners, self.volumes)
+    def joined_volumes(self) -> Floats:
+        """The quadrature weights, with 0 in `loose` pieces."""
+        return self.volumes * ~self.loose[self.owners]
 
     def at(self, points: Floats) -> Ints:
-        """The piece at points (m, 3) of the cell, or -1."""
+        """The piece at each of the points (m, 3) of the cell, or -1."""
         return self.piece[tuple((points.T * self.count).astype(np.int64).clip(0, self.count - 1))]
 
     @property
     def owners(self) -> Ints:
-        """The piece of each point."""
+        """The piece of each quadrature point."""
         return np.repeat(np.arange(len(self)), np.diff(self._starts))
 
     @property

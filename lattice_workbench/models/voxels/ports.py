@@ -16,7 +16,7 @@ from ...linalg.dissection import Element
 from ...spatial.voxels import OPEN, sample_points
 from .pieces import Pieces, necks
 
-_SLENDER = 0.75  # in cells: the greatest width of a section that deforms smoothly as a whole
+_SLENDER = 0.75  # in cells: a narrower section is a strut's, which one polynomial describes
 
 
 class Patch(NamedTuple):
@@ -73,7 +73,7 @@ def means(patch: Patch, functions: Floats) -> Floats:
 
 
 def polynomials(patch: Patch, degree: int) -> Floats:
-    """An orthonormal basis (m, k) of the polynomials up to `degree` that differ on the patch."""
+    """An orthonormal basis (m, k) of the polynomials up to `degree`, less degenerate ones."""
     shares = patch.areas / patch.areas.sum()
     arms = (patch.points - shares @ patch.points).T
     arms /= np.sqrt((arms**2).sum(axis=0) @ shares) + 1e-12
