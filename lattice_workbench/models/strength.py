@@ -119,7 +119,7 @@ class Strength:
 
     @cached_property
     def region_factors(self) -> Floats:
-        """The yield factor of each region. It is never below that of the region's first spot."""
+        """Each region's yield factor, kept above its first spot's lest a stressed speck govern."""
         factors, greatest = self.regions.yield_factors(self._offset), self.regions.greatest
         factors = _sharpened(factors, greatest(1 / self.section_factors), self._region_blur)
         return np.maximum(factors, 1 / greatest(1 / self.peak_factors))

@@ -22,7 +22,8 @@ from .loading import Loader
 from .window import Submodel, Window
 
 _DEPTH = 1e-3  # in cells: surface nodes are moved in by this, into the cell of their material
-_SPECK = 1e-4  # in cell volumes: a mode that moves less is ignored. A thin strut's moves 10 x
+_SPECK = 1e-4
+"""The least volume that a buckling mode must move, in cells: a tenth of the thinnest strut's."""
 
 
 def solve_solid(
