@@ -4,6 +4,7 @@ Blocks well inside the cavity are copied as they are. Blocks at its surface are 
 trimmed in one boolean, which leaves the caps whole. The copies are then stitched in at the caps.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -19,9 +20,9 @@ from ...spatial.mesh import TriangleMesh
 from ...translation import tr
 from ..fragments import Fragment, no_strut, require_one_piece
 from .blocks import Blocks
-from .booleans import evaluated, to_manifold, to_tagged
+from .booleans import Tagged, evaluated, to_manifold, to_tagged
 
-LATTICE, CAP, PART, WALL = range(4)  # tags for the surface that a triangle came from
+_WALL = 2  # the tag of the hollow's triangles, after those of the lattice and of the part
 _SPECK = 1e-3  # a smaller void or loose bit of wall is an artefact of the cut, and is not reported
 _NOTHING = 1e-10  # the volume that rounding gives a flat shell, where two faces only touch
 _SLACK = 4  # tolerances added to a block's bounding ball: its points lie outside the true surface
@@ -56,25 +57,15 @@ def build_mesh(
     progress(0.0, tr("Finding the joints at the surface"))
     whole, near = sort_blocks(lattice, cavity.mesh if cavity else part, tolerance)
     blocks = Blocks(lattice, whole | near, tolerance, stage(progress, 0.1, 0.2))
-    cut, tags = _cut(blocks, near, part, cavity, stage(progress, 0.2, 0.8))
-
-    progress(0.8, tr("Joining the mesh"))
-    copied = blocks.surface(whole)[0]
-    index = len(blocks.points) + np.arange(len(cut.points))
-    if len(rims := np.unique(cut.triangles[tags == CAP])):
-        rings = np.unique(blocks.caps(whole))
-        index[rims] = rings[cKDTree(blocks.points[rings]).query(cut.points[rims])[1]]
-    mesh = TriangleMesh(
-        np.vstack([blocks.points, cut.points]),
-        np.vstack([index[cut.triangles[tags != CAP]], copied]),
-    )
+    surface, walls = blocks.surface(near)[0], cavity.hollow if cavity else TriangleMesh.joined([])
+    bodies = TriangleMesh(blocks.points, surface), part, walls
+    tagged = [Tagged(each, np.full(len(each.triangles), tag)) for tag, each in enumerate(bodies)]
+    cut, tags = trimmed(blocks, whole, near, tagged, stage(progress, 0.2, 0.9))
+    mesh = TriangleMesh(cut.points, np.vstack([cut.triangles, blocks.surface(whole)[0]]))
     progress(0.9, tr("Looking for loose pieces"))
-    kept, volume, fragments, voids = one_piece(
-        mesh, np.flatnonzero(tags[tags != CAP] == WALL), frame, cavity
-    )
-    return Built(
-        TriangleMesh(mesh.points, mesh.triangles[kept]).compacted(), volume, fragments, voids
-    )
+    kept, volume, fragments, voids = one_piece(mesh, np.flatnonzero(tags == _WALL), frame, cavity)
+    mesh = TriangleMesh(mesh.points, mesh.triangles[kept]).compacted()
+    return Built(mesh, volume, fragments, voids)
 
 
 def sort_blocks(lattice: Lattice, cavity: TriangleMesh, tolerance: float) -> tuple[Bools, Bools]:
@@ -93,22 +84,31 @@ def sort_blocks(lattice: Lattice, cavity: TriangleMesh, tolerance: float) -> tup
     return kept & ~near & Body(corners).contains(centres), kept & near
 
 
-def _cut(
-    blocks: Blocks, near: Bools, part: TriangleMesh, cavity: Cavity | None, progress: Progress
-) -> tuple[TriangleMesh, Ints]:
+def trimmed(
+    blocks: Blocks, whole: Bools, near: Bools, bodies: Sequence[Tagged], progress: Progress
+) -> Tagged:
+    """The blocks that are `near`, trimmed in one boolean, and left open to the `whole` ones.
+
+    The `bodies` are the surface of those blocks, the part, and the hollow, which may be empty.
+    The points that are returned begin with those of the `blocks`.
+    """
     message = tr("Trimming {count:,} joints and struts", count=near.sum())
     progress(0.0, message)
-    surface, caps = blocks.surface(near)[0], blocks.caps(near)
-    closed = TriangleMesh(blocks.points, np.vstack([surface, caps])).compacted()
-    struts = to_manifold(closed, np.repeat([LATTICE, CAP], [len(surface), len(caps)]))
-    progress(0.3, message)
-    solid = to_manifold(part, np.full(len(part.triangles), PART))
-    if cavity:
-        # This order leaves the part's own faces as they are, wherever it stays solid.
-        solid -= to_manifold(cavity.hollow, np.full(len(cavity.hollow.triangles), WALL)) - struts
-    else:
-        solid ^= struts
-    return to_tagged(evaluated(solid, lambda done: progress(0.3 + 0.7 * done, message)))
+    (surface, own), part, hollow = bodies
+    caps, cap = blocks.caps(near), 1 + max(tags.max(initial=0) for _, tags in bodies)
+    closed = TriangleMesh(blocks.points, np.vstack([surface.triangles, caps])).compacted()
+    struts, solid = to_manifold(closed, np.append(own, np.full(len(caps), cap))), to_manifold(*part)
+    # This order leaves the part's own faces as they are, wherever it stays solid.
+    solid = solid - (to_manifold(*hollow) - struts) if len(hollow.tags) else solid ^ struts
+    cut, tags = to_tagged(evaluated(solid, lambda done: progress(0.25 + 0.6 * done, message)))
+
+    progress(0.85, tr("Joining the mesh"))
+    index = len(blocks.points) + np.arange(len(cut.points))
+    if len(rims := np.unique(cut.triangles[tags == cap])):
+        rings = np.unique(blocks.caps(whole))
+        index[rims] = rings[cKDTree(blocks.points[rings]).query(cut.points[rims])[1]]
+    points = np.vstack([blocks.points, cut.points])
+    return Tagged(TriangleMesh(points, index[cut.triangles[tags != cap]]), tags[tags != cap])
 
 
 def one_piece(

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from ...arrays import Bools, Floats, Ints, components
 from ...design.lattice import Lattice
@@ -14,8 +13,8 @@ from ...spatial.mesh import TriangleMesh
 from ...translation import tr
 from ..fragments import Fragment
 from ..mesh.blocks import Blocks
-from ..mesh.booleans import Tagged, evaluated, to_manifold, to_tagged
-from ..mesh.building import Cavity, one_piece, sort_blocks
+from ..mesh.booleans import Tagged
+from ..mesh.building import Cavity, one_piece, sort_blocks, trimmed
 from .half_edges import HalfEdgeMesh
 
 PART, WALL = -1, -2
@@ -60,28 +59,19 @@ def cut_lattice(
     blocks = Blocks(lattice, inside | near, tolerance, stage(progress, 0.1, 0.2))
     surface, owners = blocks.surface(inside | near)
     hollow = cavity.hollow if cavity else TriangleMesh.joined([])
-    wall = TriangleMesh(hollow.points, hollow.triangles[:, ::-1])
-    originals = TriangleMesh.joined([TriangleMesh(blocks.points, surface), part, wall])
-    copied, trimmed = np.flatnonzero(inside[owners]), np.flatnonzero(near[owners])
-    owners = np.hstack(
-        [owners, np.repeat([PART, WALL], [len(part.triangles), len(wall.triangles)])]
+    originals = TriangleMesh.joined([TriangleMesh(blocks.points, surface), part, hollow.flipped()])
+    copied, cut = np.flatnonzero(inside[owners]), np.flatnonzero(near[owners])
+    owners = np.append(
+        owners, np.repeat([PART, WALL], [len(part.triangles), len(hollow.triangles)])
     )
-
-    caps = blocks.caps(near)
-    struts = Tagged(
-        TriangleMesh(blocks.points, np.vstack([surface[trimmed], caps])).compacted(),
-        np.hstack([trimmed, np.full(len(caps), len(owners))]),
+    bodies = (
+        Tagged(TriangleMesh(blocks.points, surface[cut]), cut),
+        Tagged(part, np.flatnonzero(owners == PART)),
+        Tagged(hollow, np.flatnonzero(owners == WALL)),
     )
-    cut, sources = _boolean(struts, part, hollow, len(surface), stage(progress, 0.2, 0.7))
-
-    progress(0.7, tr("Joining the mesh"))
-    index, capping = len(blocks.points) + np.arange(len(cut.points)), sources == len(owners)
-    if len(rims := np.unique(cut.triangles[capping])):
-        rings = np.unique(blocks.caps(inside))
-        index[rims] = rings[cKDTree(blocks.points[rings]).query(cut.points[rims])[1]]
-    points = np.vstack([blocks.points, cut.points])
-    triangles = np.vstack([index[cut.triangles[~capping]], surface[copied]])
-    sources = np.hstack([sources[~capping], copied])
+    found, sources = trimmed(blocks, inside, near, bodies, stage(progress, 0.2, 0.8))
+    points, triangles = found.points, np.vstack([found.triangles, surface[copied]])
+    sources = np.hstack([sources, copied])
     walls = np.flatnonzero(owners[sources] == WALL)
     kept, volume, fragments, _ = one_piece(TriangleMesh(points, triangles), walls, frame, cavity)
 
@@ -95,23 +85,6 @@ def cut_lattice(
     mesh = HalfEdgeMesh(triangles[proper])
     sources = _without_slivers(points, mesh, sources[proper], fixed[proper])
     return CutMesh(points, mesh, sources, originals, owners[sources], whole, volume, fragments)
-
-
-def _boolean(
-    struts: Tagged, part: TriangleMesh, hollow: TriangleMesh, first: int, progress: Progress
-) -> Tagged:
-    """The trimmed solid. The part's triangles are tagged from `first` on, and then the hollow's."""
-    message = tr("Trimming the lattice as a mesh")
-    progress(0.0, message)
-    lattice = to_manifold(*struts)
-    progress(0.3, message)
-    solid = to_manifold(part, first + np.arange(len(part.triangles)))
-    if len(hollow.triangles):
-        tags = first + len(part.triangles) + np.arange(len(hollow.triangles))
-        solid -= to_manifold(hollow, tags) - lattice
-    else:
-        solid ^= lattice
-    return to_tagged(evaluated(solid, lambda done: progress(0.3 + 0.7 * done, message)))
 
 
 def _uncut(
