@@ -5,10 +5,11 @@ from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from functools import reduce
 from numbers import Real
-from typing import Any
+from typing import Any, TypeVar
 
 from .translation import amount, tr, translatable, users_unit
 
+Error = TypeVar("Error", bound="LatticeError")
 _BOUNDS = (
     translatable("above {bound}"),
     translatable("at least {bound}"),
@@ -27,6 +28,10 @@ class LatticeError(Exception):
         except lw.LatticeError as error:
             print(error)
     """
+
+    @classmethod
+    def saying(cls: type[Error], text: str, /, **values: object) -> Error:
+        return cls(tr(text, **values))
 
 
 class InputError(LatticeError, ValueError):
@@ -127,7 +132,7 @@ def one_of(words: Iterable[str]) -> str:
 def require_choice(name: str, value: object, choices: Collection[str]) -> None:
     if value not in [*choices]:
         given = {"name": name, "known": one_of(map(repr, choices)), "value": value}
-        raise InputError(tr("{name} must be {known}, not {value!r}.", **given))
+        raise InputError.saying("{name} must be {known}, not {value!r}.", **given)
 
 
 def require_number(
@@ -149,8 +154,8 @@ def require_number(
         with suppress(OverflowError):
             number = float(value)
     if not math.isfinite(number):
-        raise InputError(
-            tr("The {name} must be a finite number, not {value!r:.40}.", name=name, value=value)
+        raise InputError.saying(
+            "The {name} must be a finite number, not {value!r:.40}.", name=name, value=value
         )
     if not (above < number < below and at_least <= number <= at_most):
         form = "g" if users_unit(unit)[0] == 1 else f"g {unit}"
@@ -159,21 +164,19 @@ def require_number(
             for words, bound in zip(_BOUNDS, (above, at_least, below, at_most), strict=True)
             if math.isfinite(bound)
         ]
-        raise InputError(
-            tr(
-                "The {name} must be {bounds}, not {value}.",
-                name=name,
-                bounds=all_of(wanted),
-                value=amount(number, form),
-            )
+        raise InputError.saying(
+            "The {name} must be {bounds}, not {value}.",
+            name=name,
+            bounds=all_of(wanted),
+            value=amount(number, form),
         )
     return number
 
 
 def require_vector(name: str, value: Any) -> tuple[float, float, float]:
     if not hasattr(value, "__len__") or len(value) != 3:
-        raise InputError(
-            tr("The {name} must be three numbers, not {value!r:.40}.", name=name, value=value)
+        raise InputError.saying(
+            "The {name} must be three numbers, not {value!r:.40}.", name=name, value=value
         )
     x, y, z = (require_number(name, number) for number in value)
     return x, y, z

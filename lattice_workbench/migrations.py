@@ -25,8 +25,8 @@ def is_too_new(kind: str, version: float) -> bool:
 def require_readable(kind: str, version: float, source: object) -> None:
     """Refuse what a later release has stored. `source` is the name that users know it by."""
     if is_too_new(kind, version):
-        raise InputError(
-            tr("A newer Graded Lattice wrote {source}. Update the workbench.", source=source)
+        raise InputError.saying(
+            "A newer Graded Lattice wrote {source}. Update the workbench.", source=source
         )
 
 

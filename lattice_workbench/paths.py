@@ -47,13 +47,11 @@ def require_apart(outputs: Iterable[PathLike], inputs: Iterable[PathLike | None]
     for output, source in itertools.product(outputs, filter(None, inputs)):
         with suppress(OSError):  # what is not there cannot be lost
             if Path(output).samefile(source):
-                raise InputError(
-                    tr(
-                        "Cannot write {path}, since that would destroy the input {source}. "
-                        "Give the output another name.",
-                        path=output,
-                        source=source,
-                    )
+                raise InputError.saying(
+                    "Cannot write {path}, since that would destroy the input {source}. "
+                    "Give the output another name.",
+                    path=output,
+                    source=source,
                 )
 
 
@@ -75,26 +73,24 @@ def replacing(path: PathLike) -> Iterator[Path]:
             _require_replaceable(target)
             partial.replace(target)
         except OSError as error:
-            raise NotReplaced(
-                tr(
-                    "Cannot replace {path}, which may be open in another program: {error}. "
-                    "The new file is kept as {kept}.",
-                    path=target,
-                    error=error.strerror or error,
-                    kept=_kept_beside(target.absolute(), partial),
-                )
+            raise NotReplaced.saying(
+                "Cannot replace {path}, which may be open in another program: {error}. "
+                "The new file is kept as {kept}.",
+                path=target,
+                error=error.strerror or error,
+                kept=_kept_beside(target.absolute(), partial),
             ) from error
 
 
 @contextmanager
 def _writing(target: Path) -> Iterator[None]:
     if "\0" in str(target):
-        raise InputError(tr("{path!r} is not the name of a file.", path=str(target)))
+        raise InputError.saying("{path!r} is not the name of a file.", path=str(target))
     try:
         yield
     except OSError as error:
-        raise InputError(
-            tr("Cannot write {path}: {error}.", path=target, error=error.strerror or error)
+        raise InputError.saying(
+            "Cannot write {path}: {error}.", path=target, error=error.strerror or error
         ) from error
 
 
@@ -145,7 +141,7 @@ def working_folder(keep: PathLike | None = None) -> Iterator[Path]:
             _try_folder(folder := Path(keep).resolve())
             yield folder
     except OSError as error:
-        raise InputError(tr("Cannot write the working files: {error}.", error=error)) from error
+        raise InputError.saying("Cannot write the working files: {error}.", error=error) from error
 
 
 def read_text(path: PathLike, largest_mb: int) -> str:
@@ -154,24 +150,20 @@ def read_text(path: PathLike, largest_mb: int) -> str:
         with Path(path).open("rb") as file:
             data = file.read(largest_mb * 10**6 + 1)
     except OSError as error:
-        raise InputError(
-            tr("Cannot read {path}: {error}.", path=path, error=error.strerror)
+        raise InputError.saying(
+            "Cannot read {path}: {error}.", path=path, error=error.strerror
         ) from error
     if len(data) > largest_mb * 10**6:
-        raise InputError(
-            tr(
-                "{path} is larger than the {most} MB that such a file may have.",
-                path=path,
-                most=largest_mb,
-            )
+        raise InputError.saying(
+            "{path} is larger than the {most} MB that such a file may have.",
+            path=path,
+            most=largest_mb,
         )
     text = _decoded(data, path)
     if text is None or "\0" in text:
-        raise InputError(
-            tr(
-                "{path} is not text in UTF-8, UTF-16, Windows-1252 or Shift-JIS. Save it as UTF-8.",
-                path=path,
-            )
+        raise InputError.saying(
+            "{path} is not text in UTF-8, UTF-16, Windows-1252 or Shift-JIS. Save it as UTF-8.",
+            path=path,
         )
     return text
 
@@ -180,13 +172,11 @@ def _decoded(data: bytes, path: PathLike) -> str | None:
     try:
         from charset_normalizer import from_bytes
     except ImportError as error:
-        raise MissingPackage(
-            tr(
-                "Graded Lattice needs the Python package charset-normalizer to read {path}. Run "
-                '"lattice-workbench install charset-normalizer", or install it with the Addon '
-                "Manager or the pip of FreeCAD's Python.",
-                path=path,
-            )
+        raise MissingPackage.saying(
+            "Graded Lattice needs the Python package charset-normalizer to read {path}. Run "
+            '"lattice-workbench install charset-normalizer", or install it with the Addon '
+            "Manager or the pip of FreeCAD's Python.",
+            path=path,
         ) from error
     # Rows of numbers have no language and score as noise, so no threshold is set and the least
     # noisy decoding wins. The package's own ranking would take a lone ² or ° for katakana.

@@ -10,7 +10,6 @@ import numpy as np
 from .arrays import Floats
 from .errors import InputError
 from .paths import PathLike, read_text
-from .translation import tr
 
 _LARGEST_MB = 50
 _PLAIN = {0x2212: "-"} | {code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)}
@@ -29,8 +28,8 @@ def read_table(path: PathLike, columns: Mapping[str, Sequence[str]]) -> Floats:
         try:
             rows = list(csv.reader(lines, delimiter=delimiter, skipinitialspace=True))
         except csv.Error as error:
-            raise InputError(
-                tr("{path} is not a CSV file: {error}.", path=path, error=error)
+            raise InputError.saying(
+                "{path} is not a CSV file: {error}.", path=path, error=error
             ) from error
         stripped = enumerate(([cell.strip() for cell in row] for row in rows), 1)
         filled = [(k, row) for k, row in stripped if any(row) and not _is_comment(row)]
@@ -42,14 +41,12 @@ def read_table(path: PathLike, columns: Mapping[str, Sequence[str]]) -> Floats:
                     break  # a heading with other names, or a row that is wrong
                 return _numbers(filled[start:], range(len(row)), len(row), path)
     first = next(filter(str.strip, lines), "")[:60]
-    raise InputError(
-        tr(
-            "{path} needs the columns {columns}, by those names and with a number in each. "
-            "It begins with {first!r}.",
-            path=path,
-            columns=", ".join(columns),
-            first=first,
-        )
+    raise InputError.saying(
+        "{path} needs the columns {columns}, by those names and with a number in each. "
+        "It begins with {first!r}.",
+        path=path,
+        columns=", ".join(columns),
+        first=first,
     )
 
 
@@ -72,19 +69,16 @@ def _heading(
         return None
     for main, places in zip(columns, found, strict=True):
         if len(places) > 1:
-            raise InputError(
-                tr("{path} has more than one column for {column}.", path=path, column=main)
+            raise InputError.saying(
+                "{path} has more than one column for {column}.", path=path, column=main
             )
         unit = _UNIT.search(row[places[0]])
         if unit and unit[1].strip().lower() not in ("mm", "-", ""):
-            raise InputError(
-                tr(
-                    "{path} gives {column} in {unit}. "
-                    "Lengths must be in mm, and shares from 0 to 1.",
-                    path=path,
-                    column=main,
-                    unit=unit[1],
-                )
+            raise InputError.saying(
+                "{path} gives {column} in {unit}. Lengths must be in mm, and shares from 0 to 1.",
+                path=path,
+                column=main,
+                unit=unit[1],
             )
     return [places[0] for places in found]
 
@@ -93,39 +87,33 @@ def _numbers(
     rows: list[tuple[int, list[str]]], places: Sequence[int], width: int, path: PathLike
 ) -> Floats:
     if not rows:
-        raise InputError(tr("{path} has no rows of numbers.", path=path))
+        raise InputError.saying("{path} has no rows of numbers.", path=path)
     table, marks = [], set()
     for line, row in rows:
         if any(row[width:]) or len(row) <= max(places):
-            raise InputError(
-                tr(
-                    "Line {line} of {path} has {count} values, not {width}.",
-                    line=line,
-                    path=path,
-                    count=len(row),
-                    width=width,
-                )
+            raise InputError.saying(
+                "Line {line} of {path} has {count} values, not {width}.",
+                line=line,
+                path=path,
+                count=len(row),
+                width=width,
             )
         for cell in (row[place] for place in places):
             value = float(cell.replace(",", ".")) if _NUMBER.fullmatch(cell) else math.nan
             if not math.isfinite(value):
-                raise InputError(
-                    tr(
-                        "Line {line} of {path} has {cell!r} where a number should be.",
-                        line=line,
-                        path=path,
-                        cell=cell,
-                    )
+                raise InputError.saying(
+                    "Line {line} of {path} has {cell!r} where a number should be.",
+                    line=line,
+                    path=path,
+                    cell=cell,
                 )
             marks |= {mark for mark in ".," if mark in cell}
             if len(marks) > 1:
-                raise InputError(
-                    tr(
-                        "{path} has both points and commas in its numbers, by line {line}. "
-                        "Use one decimal mark.",
-                        path=path,
-                        line=line,
-                    )
+                raise InputError.saying(
+                    "{path} has both points and commas in its numbers, by line {line}. "
+                    "Use one decimal mark.",
+                    path=path,
+                    line=line,
                 )
             table.append(value)
     return np.reshape(table, (len(rows), -1))

@@ -63,13 +63,11 @@ class Cell:
                 largest,
             )
         if 0 < fillet < _SMALLEST_FILLET * size:
-            raise InputError(
-                tr(
-                    "A fillet of {fillet:g mm} is too small to build. "
-                    "Use at least {least:g mm}, or 0 for sharp joints.",
-                    fillet=fillet,
-                    least=_SMALLEST_FILLET * size,
-                )
+            raise InputError.saying(
+                "A fillet of {fillet:g mm} is too small to build. "
+                "Use at least {least:g mm}, or 0 for sharp joints.",
+                fillet=fillet,
+                least=_SMALLEST_FILLET * size,
             )
 
     @classmethod

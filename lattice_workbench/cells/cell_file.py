@@ -7,7 +7,6 @@ from fractions import Fraction
 from ..errors import InputError
 from ..migrations import require_readable
 from ..paths import PathLike, read_text
-from ..translation import tr
 from .graph import Strut
 
 _LARGEST_MB = 1
@@ -33,38 +32,31 @@ def read_struts(path: PathLike) -> list[Strut]:
             continue
         if not struts and sum(map(bool, map(_NUMBER.fullmatch, words))) < min(3, len(words)):
             if _is_misordered(words):
-                raise InputError(
-                    tr(
-                        "Line {number} of {path}, {quoted!r}, has another order. "
-                        "Name the columns {columns}.",
-                        number=number,
-                        path=path,
-                        quoted=quoted,
-                        columns=", ".join(_COLUMNS),
-                    )
+                raise InputError.saying(
+                    "Line {number} of {path}, {quoted!r}, has another order. "
+                    "Name the columns {columns}.",
+                    number=number,
+                    path=path,
+                    quoted=quoted,
+                    columns=", ".join(_COLUMNS),
                 )
             # A title, or other names for the columns in their usual order, change nothing.
             columns = words if set(words) >= set(_COLUMNS) else columns
             continue
         row = dict(zip(columns, words, strict=False))
         if len(words) != len(columns) or not all(_NUMBER.fullmatch(row[c]) for c in _COLUMNS):
-            raise InputError(
-                tr(
-                    "Line {number} of {path}, {quoted!r}, is not six numbers: "
-                    "x, y and z of one end and of the other.",
-                    number=number,
-                    path=path,
-                    quoted=quoted,
-                )
+            raise InputError.saying(
+                "Line {number} of {path}, {quoted!r}, is not six numbers: "
+                "x, y and z of one end and of the other.",
+                number=number,
+                path=path,
+                quoted=quoted,
             )
         x, y, z, u, v, w = (float(Fraction(row[c].replace(",", "."))) for c in _COLUMNS)
         struts.append(((x, y, z), (u, v, w)))
     if not struts:
-        raise InputError(
-            tr(
-                "{path} has no strut. Each is a line of six numbers, such as 0 0 0 1 0 0.",
-                path=path,
-            )
+        raise InputError.saying(
+            "{path} has no strut. Each is a line of six numbers, such as 0 0 0 1 0 0.", path=path
         )
     return struts
 

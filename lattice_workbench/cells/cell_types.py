@@ -11,7 +11,6 @@ from scipy.optimize import brentq
 
 from ..arrays import Floats, Ints, unit
 from ..errors import InputError
-from ..translation import tr
 from .fillet import excess_volume
 from .graph import Strut, joints_and_steps, name_coordinates, nearest_approach, strut_families
 from .sharp_joint import JointType
@@ -249,15 +248,14 @@ def cell_type_of(name: str, struts: Iterable[Any] | None) -> CellType:
 def checked_cell_type(name: str, struts: Iterable[Any]) -> CellType:
     """The user's type with these `struts`, validated but not registered under its name."""
     if not isinstance(name, str) or not _NAME.fullmatch(name := name.strip()):
-        raise InputError(
-            tr(
-                "A cell type's name has up to 40 letters, digits, spaces, + and -, "
-                "unlike {name!r}.",
-                name=name,
-            )
+        raise InputError.saying(
+            "A cell type's name has up to 40 letters, digits, spaces, + and -, unlike {name!r}.",
+            name=name,
         )
     if name.lower() in map(str.lower, [*CELL_TYPES, AUTO]):
-        raise InputError(tr("The name {name!r} is taken. Give the cell type another.", name=name))
+        raise InputError.saying(
+            "The name {name!r} is taken. Give the cell type another.", name=name
+        )
     return _own(name, strut_families(struts))
 
 
@@ -267,13 +265,11 @@ def _own(name: str, families: tuple[Strut, ...]) -> CellType:
     if kind.touching < 4 * THINNEST_STRUT:
         gap, place = nearest_approach(kind.segments, kind.segments)
         place = place if gap / 2 == kind.touching else kind.joints[kind.reaches.argmax()]
-        raise InputError(
-            tr(
-                "The struts at {place} are too near each other: "
-                "they would run together at a radius of {radius:.2g} of the cell.",
-                place=name_coordinates(place),
-                radius=kind.touching,
-            )
+        raise InputError.saying(
+            "The struts at {place} are too near each other: "
+            "they would run together at a radius of {radius:.2g} of the cell.",
+            place=name_coordinates(place),
+            radius=kind.touching,
         )
     return kind
 
@@ -295,11 +291,9 @@ def find_cell_type(name: str | CellType) -> CellType:
         return name
     known = {each.lower(): kind for each, kind in CELL_TYPES.items()} | _defined
     if (key := str(name).strip().lower()) not in known:
-        raise InputError(
-            tr(
-                "Unknown cell type {name!r}: use {known}, or define your own.",
-                name=name,
-                known=", ".join(known_cell_types()),
-            )
+        raise InputError.saying(
+            "Unknown cell type {name!r}: use {known}, or define your own.",
+            name=name,
+            known=", ".join(known_cell_types()),
         )
     return known[key]

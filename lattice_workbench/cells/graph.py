@@ -39,13 +39,11 @@ def strut_families(struts: Iterable[Any]) -> tuple[Strut, ...]:
     for strut in dict.fromkeys(_key(each) for each in given):
         families.setdefault(frozenset(map(_periodic, _images(strut))), []).append(strut)
     if sum(map(len, families)) > MOST_STRUTS:
-        raise InputError(
-            tr(
-                "With their mirror images there are {count} struts in the cell, "
-                "and it may have {most}.",
-                count=sum(map(len, families)),
-                most=MOST_STRUTS,
-            )
+        raise InputError.saying(
+            "With their mirror images there are {count} struts in the cell, "
+            "and it may have {most}.",
+            count=sum(map(len, families)),
+            most=MOST_STRUTS,
         )
     if any(len(own) > 1 for own in families.values()):
         for family, own in families.items():
@@ -118,37 +116,33 @@ def _checked(struts: Iterable[Any]) -> Ints:
         try:
             start, end = strut
         except (TypeError, ValueError):
-            raise InputError(
-                tr("Strut {number} must be two points, not {strut!r}.", number=number, strut=strut)
+            raise InputError.saying(
+                "Strut {number} must be two points, not {strut!r}.", number=number, strut=strut
             ) from None
         name = tr("end of strut {number}", number=number)
         ends = np.array([require_vector(name, each) for each in (start, end)])
         if np.abs(ends - 0.5).max() > 0.5 + _SNAP:
-            raise InputError(
-                tr(
-                    "Strut {number}, {span}, leaves the cell. "
-                    "Its ends must be from 0 to 1 along each axis.",
-                    number=number,
-                    span=_named(ends * _STEPS),
-                )
+            raise InputError.saying(
+                "Strut {number}, {span}, leaves the cell. "
+                "Its ends must be from 0 to 1 along each axis.",
+                number=number,
+                span=_named(ends * _STEPS),
             )
         fractions = np.round(ends * _FRACTIONS) / _FRACTIONS
         ends = np.where(np.abs(ends - fractions) < _SNAP, fractions, ends.round(4))
         if (ends[0] == ends[1]).all():
-            raise InputError(
-                tr(
-                    "Strut {number} starts and ends at {place}.",
-                    number=number,
-                    place=name_coordinates(ends[0]),
-                )
+            raise InputError.saying(
+                "Strut {number} starts and ends at {place}.",
+                number=number,
+                place=name_coordinates(ends[0]),
             )
         if number > 10 * MOST_STRUTS:
-            raise InputError(
-                tr("There are too many struts: a cell may have {most}.", most=MOST_STRUTS)
+            raise InputError.saying(
+                "There are too many struts: a cell may have {most}.", most=MOST_STRUTS
             )
         found.append(np.round(ends * _STEPS))
     if not found:
-        raise InputError(tr("A cell type needs at least one strut."))
+        raise InputError.saying("A cell type needs at least one strut.")
     return np.array(found, dtype=np.int64)
 
 
@@ -187,34 +181,28 @@ def _arms(struts: Ints) -> _Arms:
 
 def _require_whole(family: frozenset[_Place], given: list[_Place]) -> None:
     if missing := family - set(map(_periodic, given)):
-        raise InputError(
-            tr(
-                "The cell lacks the symmetry of a cube: it has a strut {span}, but not its image "
-                "{image}. Give all struts, or only one of each family.",
-                span=_named(given[0]),
-                image=_named(min(missing)),
-            )
+        raise InputError.saying(
+            "The cell lacks the symmetry of a cube: it has a strut {span}, but not its image "
+            "{image}. Give all struts, or only one of each family.",
+            span=_named(given[0]),
+            image=_named(min(missing)),
         )
 
 
 def _require_no_crossing(chosen: Ints, every: Ints) -> None:
     gap, place = nearest_approach(chosen / _STEPS, every / _STEPS)
     if gap < 1e-9:
-        raise InputError(
-            tr(
-                "The cell crosses itself between joints, at {place}. "
-                "End the struts there, so that they make a joint.",
-                place=name_coordinates(place),
-            )
+        raise InputError.saying(
+            "The cell crosses itself between joints, at {place}. "
+            "End the struts there, so that they make a joint.",
+            place=name_coordinates(place),
         )
     for joint, steps in _arms(every).items():
         axes = unit(np.array(list(steps), dtype=float))
         if np.triu(axes @ axes.T, 1).max() > 1 - 1e-12:
-            raise InputError(
-                tr(
-                    "The cell crosses itself: two struts from {place} lie along each other.",
-                    place=name_coordinates(np.divide(joint, _STEPS)),
-                )
+            raise InputError.saying(
+                "The cell crosses itself: two struts from {place} lie along each other.",
+                place=name_coordinates(np.divide(joint, _STEPS)),
             )
 
 
@@ -234,13 +222,11 @@ def _require_connected(arms: _Arms) -> None:
     for other in others:
         if labels[number[other]] != labels[number[first]]:
             here, there = (name_coordinates(np.divide(each, _STEPS)) for each in (first, other))
-            raise InputError(
-                tr(
-                    "The cell is disconnected: no struts lead from {here} to {there}, "
-                    "so the lattice would fall apart.",
-                    here=here,
-                    there=there,
-                )
+            raise InputError.saying(
+                "The cell is disconnected: no struts lead from {here} to {there}, "
+                "so the lattice would fall apart.",
+                here=here,
+                there=there,
             )
 
 
@@ -251,17 +237,13 @@ def _require_balanced(arms: _Arms) -> None:
         if nnls(axes, -axes.sum(axis=1))[1] > 1e-9:
             place = name_coordinates(np.divide(joint, _STEPS))
             if len(steps) == 1:
-                raise InputError(
-                    tr(
-                        "The cell is a mechanism at {place}: a strut ends in the air, so nothing "
-                        "there balances a force along one of them. Add a strut on the other side.",
-                        place=place,
-                    )
-                )
-            raise InputError(
-                tr(
-                    "The cell is a mechanism at {place}: all struts leave to one side, so nothing "
+                raise InputError.saying(
+                    "The cell is a mechanism at {place}: a strut ends in the air, so nothing "
                     "there balances a force along one of them. Add a strut on the other side.",
                     place=place,
                 )
+            raise InputError.saying(
+                "The cell is a mechanism at {place}: all struts leave to one side, so nothing "
+                "there balances a force along one of them. Add a strut on the other side.",
+                place=place,
             )

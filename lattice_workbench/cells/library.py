@@ -55,27 +55,25 @@ class Library:
         radii = sorted({radius for radius, _ in samples.rows})
         ns = sorted({n for _, n in samples.rows})
         if len(radii) < 3 or ns[0] != 0 or ns[-1] != MAX_N:
-            raise InputError(tr("A library needs at least three radii, each with n from 0 to 5."))
+            raise InputError.saying(
+                "A library needs at least three radii, each with n from 0 to 5."
+            )
         if missing := [(r, n) for r in radii for n in ns if (r, n) not in samples.rows]:
-            raise InputError(
-                tr(
-                    "The library lacks {count} samples, the first at R/L = {radius:g}, n = {n:g}. "
-                    "Run its sweep again to finish it.",
-                    count=len(missing),
-                    radius=missing[0][0],
-                    n=missing[0][1],
-                )
+            raise InputError.saying(
+                "The library lacks {count} samples, the first at R/L = {radius:g}, n = {n:g}. "
+                "Run its sweep again to finish it.",
+                count=len(missing),
+                radius=missing[0][0],
+                n=missing[0][1],
             )
         self._table = np.array([[_quantities(samples.rows[r, n]) for n in ns] for r in radii])
         if self._table.min() <= 0:
             row, column, quantity = np.argwhere(self._table <= 0)[0]
-            raise InputError(
-                tr(
-                    "The library's {quantity} at R/L = {radius:g}, n = {n:g} is not positive.",
-                    quantity=QUANTITIES[quantity],
-                    radius=radii[row],
-                    n=ns[column],
-                )
+            raise InputError.saying(
+                "The library's {quantity} at R/L = {radius:g}, n = {n:g} is not positive.",
+                quantity=QUANTITIES[quantity],
+                radius=radii[row],
+                n=ns[column],
             )
         self._trends = None
         if samples.has_trends:
@@ -83,7 +81,7 @@ class Library:
             self._trends = Trends.from_columns(np.array(columns))
             self._trends.check(radii, ns)
         elif not self.kind.is_shipped:
-            raise InputError(tr("The library lacks the trends of its samples. Sweep it again."))
+            raise InputError.saying("The library lacks the trends of its samples. Sweep it again.")
         self.radius_range = self._real_radii = radii[0], radii[-1]
         self._knots = np.log(radii), np.array(ns, dtype=float)
         self._logs: dict[Material, Splines] = {}
@@ -174,8 +172,8 @@ class Library:
         slopes = trends.compliance_by_poisson if trends else np.array([-6, 2, 2])
         compliances = own.youngs_modulus / table[..., MODULI] + step * slopes
         if compliances.min() <= 0:
-            raise InputError(
-                tr("The library's slopes over Poisson's ratio are wrong. Sweep it again.")
+            raise InputError.saying(
+                "The library's slopes over Poisson's ratio are wrong. Sweep it again."
             )
         table[..., MODULI] = material.youngs_modulus / compliances
         table[..., STRENGTHS] *= material.yield_strength / own.yield_strength
@@ -276,11 +274,9 @@ def library(source: PathLike | CellType) -> Library:
     if (kind := find_cell_type(source)).is_shipped:
         return _shipped(kind)
     if kind not in _latest:
-        raise InputError(
-            tr(
-                "The cell type {cell_type!r} has no library yet. Sweep one, or give its file.",
-                cell_type=kind.name,
-            )
+        raise InputError.saying(
+            "The cell type {cell_type!r} has no library yet. Sweep one, or give its file.",
+            cell_type=kind.name,
         )
     return _latest[kind]
 

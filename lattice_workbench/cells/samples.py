@@ -99,12 +99,8 @@ class Samples:
             title, brace, body = text.partition("{")
             data = json.loads("\n" * title.count("\n") + brace + body, object_pairs_hook=_entries)
             if str(data["format"]).strip().lower() != FORMAT:
-                raise InputError(
-                    tr(
-                        "Its format is {found!r}, not {wanted!r}.",
-                        found=data["format"],
-                        wanted=FORMAT,
-                    )
+                raise InputError.saying(
+                    "Its format is {found!r}, not {wanted!r}.", found=data["format"], wanted=FORMAT
                 )
             version = require_number(tr("format's version"), data["version"])
             require_readable("library", version, tr("this file"))
@@ -118,12 +114,8 @@ class Samples:
                 struts=kind.own_struts,
             )
             if str(data["units"]).replace(" ", "").lower() != UNITS.replace(" ", "").lower():
-                raise InputError(
-                    tr(
-                        "Its units are {found!r}, not {wanted!r}.",
-                        found=data["units"],
-                        wanted=UNITS,
-                    )
+                raise InputError.saying(
+                    "Its units are {found!r}, not {wanted!r}.", found=data["units"], wanted=UNITS
                 )
             columns = [str(name).strip().lower() for name in data["columns"]]
             for number, row in enumerate(data["samples"], 1):
@@ -141,20 +133,16 @@ class Samples:
                     raise InputError(" ".join(said))
                 samples._add(dict(zip(columns, row, strict=True)))
         except json.JSONDecodeError as error:
-            raise InputError(
-                tr(
-                    "The library {source} is not JSON. {fault}",
-                    source=source,
-                    fault=_json_fault(error),
-                )
+            raise InputError.saying(
+                "The library {source} is not JSON. {fault}", source=source, fault=_json_fault(error)
             ) from error
         except KeyError as error:
-            raise InputError(
-                tr("The library {source} has no entry {error}.", source=source, error=error)
+            raise InputError.saying(
+                "The library {source} has no entry {error}.", source=source, error=error
             ) from error
         except (ValueError, TypeError, RecursionError) as error:
-            raise InputError(
-                tr("Cannot read the library {source}. {error}", source=source, error=error)
+            raise InputError.saying(
+                "Cannot read the library {source}. {error}", source=source, error=error
             ) from error
         return samples
 
@@ -162,8 +150,8 @@ class Samples:
         radius = require_number(tr("relative radius"), row["relative_radius"], above=0, below=0.5)
         n = require_number(tr("fillet parameter n"), row["n"], at_least=0, at_most=MAX_N)
         if (radius, n) in self.rows:
-            raise InputError(
-                tr("It has two samples at R/L = {radius:g}, n = {n:g}.", radius=radius, n=n)
+            raise InputError.saying(
+                "It has two samples at R/L = {radius:g}, n = {n:g}.", radius=radius, n=n
             )
 
         def number(column: str) -> float:
@@ -228,6 +216,6 @@ def _entries(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     entries: dict[str, Any] = {}
     for name, value in pairs:
         if (key := name.strip().lower()) in entries:
-            raise InputError(tr("It has two entries named {name!r}.", name=name))
+            raise InputError.saying("It has two entries named {name!r}.", name=name)
         entries[key] = value
     return entries

@@ -12,7 +12,6 @@ from scipy.interpolate import PchipInterpolator
 
 from ..arrays import Floats
 from ..errors import InputError
-from ..translation import tr
 from .yield_surface import TERMS, is_closed
 
 OFFSETS = 0.003, 0.012, 0.05, 0.2  # for 0.02 %, these span yield strains from 6.7 % to 0.1 %
@@ -60,12 +59,10 @@ class Trends(NamedTuple):
         sound &= (np.abs(self.yield_by_poisson) < 10).all(axis=2)
         if not sound.all():
             row, column = np.argwhere(~sound)[0]
-            raise InputError(
-                tr(
-                    "The library's trends at R/L = {radius:g}, n = {n:g} are impossible.",
-                    radius=radii[row],
-                    n=ns[column],
-                )
+            raise InputError.saying(
+                "The library's trends at R/L = {radius:g}, n = {n:g} are impossible.",
+                radius=radii[row],
+                n=ns[column],
             )
 
     def log_yield(self, offset: float) -> Floats:

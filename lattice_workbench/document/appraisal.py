@@ -41,8 +41,8 @@ def compare(
     """
     result, setup = result_of(study), current_setup(study)
     if not result.is_analysed:
-        raise InputError(
-            tr("{study!r} has no loads to compare under. Give it an analysis.", study=study.Label)
+        raise InputError.saying(
+            "{study!r} has no loads to compare under. Give it an analysis.", study=study.Label
         )
     built = bool(result.whole_check) if built is None else built
     if built:
@@ -67,7 +67,7 @@ def trade_off(
         print(lw.trade_off(study, [0.2, 0.3, 0.4], "trade-off.png").displacements)
     """
     if not isinstance(volume_fractions, Iterable) or not (given := list(volume_fractions)):
-        raise InputError(tr("Give a list of volume fractions, such as [0.2, 0.3, 0.4]."))
+        raise InputError.saying("Give a list of volume fractions, such as [0.2, 0.3, 0.4].")
     fractions = [require_number(tr("volume fraction"), each, above=0, at_most=1) for each in given]
     if path is not None:
         require_writable(path)
@@ -89,11 +89,9 @@ def printability(study: DocumentObject, progress: Progress = silent) -> Printabi
     """
     setup = current_setup(study)
     if setup.settings.printer == Printer():
-        raise InputError(
-            tr(
-                "{study!r} has no process, so how it prints is not known. Choose one.",
-                study=study.Label,
-            )
+        raise InputError.saying(
+            "{study!r} has no process, so how it prints is not known. Choose one.",
+            study=study.Label,
         )
     return printability_of(Products(setup, result_of(study)), progress)
 
@@ -110,8 +108,8 @@ def suggest_grid_rotation(study: DocumentObject) -> FreeCAD.Rotation:
     elif dependant(study, Design):
         kind = result_of(study).kind
     else:
-        raise InputError(
-            tr("The best turn depends on the cell type. Choose one, or optimize first.")
+        raise InputError.saying(
+            "The best turn depends on the cell type. Choose one, or optimize first."
         )
     turn = best_turn(settings, kind, Frame(settings.cell_size, definition.grid))
     return study.GridPlacement.Rotation * FreeCAD.Rotation(*(FreeCAD.Vector(*to) for to in turn))

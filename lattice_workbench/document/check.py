@@ -92,8 +92,8 @@ def estimate_verification(
     """
     design = design_of(study)
     if not design.Compliances:
-        raise InputError(
-            tr("{study!r} has no loads to verify it under. Give it an analysis.", study=study.Label)
+        raise InputError.saying(
+            "{study!r} has no loads to verify it under. Give it an analysis.", study=study.Label
         )
     result = stored_result(design)
     chosen = _chosen(solver, max_nodes=max_nodes, elements_per_radius=elements_per_radius)
@@ -207,11 +207,9 @@ def _chosen(solver: str | None, **of_calculix: object) -> str:
         return "calculix" if given else "grid"
     require_choice("solver", solver, SOLVERS)
     if solver == "grid" and given:
-        raise InputError(
-            tr(
-                "{argument} is for CalculiX. Leave it out, or pass solver='calculix'.",
-                argument=given[0],
-            )
+        raise InputError.saying(
+            "{argument} is for CalculiX. Leave it out, or pass solver='calculix'.",
+            argument=given[0],
         )
     return solver
 

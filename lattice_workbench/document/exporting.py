@@ -200,7 +200,7 @@ def export_all(
         lw.export_all(study, ["bracket.3mf", "bracket.png", "report.html"])
     """
     if isinstance(paths, str | os.PathLike):
-        raise InputError(tr("Give a list of paths, or use export for one."))
+        raise InputError.saying("Give a list of paths, or use export for one.")
     files = [(path, find_format(path)) for path in paths]
     return _exported(study, files, progress, tolerance, anyway, route)
 
@@ -323,22 +323,20 @@ def _estimated(study: DocumentObject, chosen: _Format, route: str, tolerance: fl
 def find_format(path: PathLike, beams: bool = False) -> _Format:
     suffix = Path(path).suffix.lower()
     if suffix not in FORMATS:
-        raise InputError(
-            tr(
-                "Cannot export {kind}. Use {kinds}.",
-                kind=suffix or tr("a file with no suffix"),
-                kinds=", ".join(FORMATS),
-            )
+        raise InputError.saying(
+            "Cannot export {kind}. Use {kinds}.",
+            kind=suffix or tr("a file with no suffix"),
+            kinds=", ".join(FORMATS),
         )
     if beams and suffix != ".3mf":
-        raise InputError(tr("Only a .3mf file can hold beams."))
+        raise InputError.saying("Only a .3mf file can hold beams.")
     return _BEAMS if beams else FORMATS[suffix]
 
 
 def _route_for(chosen: _Format, route: str | None) -> str:
     if chosen.source == "solid":
         if route == "mesh":
-            raise InputError(tr("The mesh route gives no solid. Export STL or 3MF by it."))
+            raise InputError.saying("The mesh route gives no solid. Export STL or 3MF by it.")
         route = route or "exact"
     return chosen_route(route)
 

@@ -50,7 +50,7 @@ def import_part(
     """
     file, scale = Path(path), None if unit is None else millimetres_in(unit)
     if (suffix := file.suffix.lower()) not in _STEP + _BREP + _MESHES:
-        raise InputError(tr("{path} is not a STEP, BREP, STL or 3MF file.", path=path))
+        raise InputError.saying("{path} is not a STEP, BREP, STL or 3MF file.", path=path)
     require_file(path)
     if isinstance(body, str) and body.strip().isdecimal():
         body = int(body)
@@ -73,7 +73,7 @@ def import_part(
 
 def require_file(path: PathLike) -> None:
     if not Path(path).is_file():
-        raise InputError(tr("There is no file {path}.", path=path))
+        raise InputError.saying("There is no file {path}.", path=path)
 
 
 def add_mesh(document: Any, name: str, mesh: TriangleMesh) -> DocumentObject:
@@ -102,15 +102,15 @@ def _read_mesh(file: Path, body: Body, scale: float | None) -> _Read:
         else:
             plate = Plate([PrintedObject(file.stem, [read_stl(file)], [])], [])
     except OSError as error:
-        raise InputError(
-            tr("Cannot read {path}: {error}.", path=file, error=error.strerror)
+        raise InputError.saying(
+            "Cannot read {path}: {error}.", path=file, error=error.strerror
         ) from None
     factor = 1.0 if scale is None else scale / plate.millimetres
 
     def sound(mesh: TriangleMesh) -> Mended:
         if not (np.abs(mesh.points) < 1e9).all():
-            raise InputError(
-                tr("{path} is damaged: a coordinate is not a number, or is absurd.", path=file)
+            raise InputError.saying(
+                "{path} is damaged: a coordinate is not a number, or is absurd.", path=file
             )
         return mended(mesh.scaled(factor))
 
@@ -120,7 +120,9 @@ def _read_mesh(file: Path, body: Body, scale: float | None) -> _Read:
             combined([*map(sound, own.added)], [*map(sound, own.subtracted)]) for own in objects
         ]
         if not (each := [own for own in each if own.bodies]):
-            raise InputError(tr("The negative volumes in {path} leave nothing of it.", path=file))
+            raise InputError.saying(
+                "The negative volumes in {path} leave nothing of it.", path=file
+            )
         found = combined(each, [])
     except Flaw as flaw:
         raise flaw.refusal(file.name) from None
@@ -137,25 +139,21 @@ def _named(objects: list[PrintedObject], name: str, file: Path) -> list[PrintedO
     for own in objects:
         if wanted in (own.name.casefold(), Path(own.name).stem.casefold()):
             return [each for each in objects if each.item == own.item]
-    raise InputError(
-        tr(
-            "{path} has no body {name!r}. Give its number, or one of these names: {names}.",
-            path=file,
-            name=name,
-            names=", ".join(dict.fromkeys(repr(own.name) for own in objects)),
-        )
+    raise InputError.saying(
+        "{path} has no body {name!r}. Give its number, or one of these names: {names}.",
+        path=file,
+        name=name,
+        names=", ".join(dict.fromkeys(repr(own.name) for own in objects)),
     )
 
 
 def _body_index(body: object, count: int, listed: str, file: Path) -> int:
     if isinstance(body, bool) or not isinstance(body, int | np.integer) or not 1 <= body <= count:
-        raise InputError(
-            tr(
-                "{path} has no body {body!r}. Of its bodies, {listed}.",
-                path=file,
-                body=body,
-                listed=listed,
-            )
+        raise InputError.saying(
+            "{path} has no body {body!r}. Of its bodies, {listed}.",
+            path=file,
+            body=body,
+            listed=listed,
         )
     return int(body) - 1
 
@@ -166,7 +164,7 @@ def _read_solid(file: Path, body: Body, scale: float | None) -> _Read:
     except (OSError, FreeCAD.Base.FreeCADError, *KERNEL_ERRORS):
         shape = Part.Shape()
     if shape.isNull() or not shape.Faces:
-        raise InputError(tr("{path} is damaged, or holds no solid. Export it again.", path=file))
+        raise InputError.saying("{path} is damaged, or holds no solid. Export it again.", path=file)
     if scale and (factor := scale / _stated_millimetres(file)) != 1:
         shape.scale(factor, FreeCAD.Vector())
     if body is not None:

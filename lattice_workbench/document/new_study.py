@@ -9,7 +9,6 @@ from ..errors import InputError, LatticeError
 from ..study import starting
 from ..study.cell_size import suggested_size
 from ..study.setup import Setup
-from ..translation import tr
 from .fem.properties import note_losses
 from .reading import definition_of, workpiece_under
 from .shapes import DocumentObject, workpiece_of
@@ -35,7 +34,9 @@ def make_study(
         study = lw.make_study(part, analysis, "PC", 5.0, 0.3, skin_thickness=1.0)
     """
     if not hasattr(part, "Document"):
-        raise InputError(tr("The part must be an object in a document, not {part!r}.", part=part))
+        raise InputError.saying(
+            "The part must be an object in a document, not {part!r}.", part=part
+        )
     note_losses(part.Document)
     if part.State != ["Up-to-date"]:
         part.Document.recompute()

@@ -60,12 +60,12 @@ def save_copy(document: Any, path: Path) -> None:
     try:
         document.saveCopy(str(path))
     except (OSError, RuntimeError, FreeCAD.Base.FreeCADError) as error:
-        raise InputError(
-            tr("Cannot save the document in {folder}: {why}.", folder=path.parent, why=error)
+        raise InputError.saying(
+            "Cannot save the document in {folder}: {why}.", folder=path.parent, why=error
         ) from error
     if not zipfile.is_zipfile(path):
-        raise InputError(
-            tr("Cannot save the document in {folder}. Check the free space.", folder=path.parent)
+        raise InputError.saying(
+            "Cannot save the document in {folder}. Check the free space.", folder=path.parent
         )
 
 

@@ -38,11 +38,8 @@ def struts_of(source: Any, size: float | None) -> list[Any]:
     elif hasattr(source, "__iter__"):
         struts = list(source)
     else:
-        raise InputError(
-            tr(
-                "The struts must be pairs of points, a file or a shape, not {source!r}.",
-                source=source,
-            )
+        raise InputError.saying(
+            "The struts must be pairs of points, a file or a shape, not {source!r}.", source=source
         )
     if size is None:
         return struts
@@ -50,7 +47,7 @@ def struts_of(source: Any, size: float | None) -> list[Any]:
     try:
         return [[[x / scale for x in end] for end in strut] for strut in struts]
     except TypeError:
-        raise InputError(tr("Each strut must be two points of three numbers.")) from None
+        raise InputError.saying("Each strut must be two points of three numbers.") from None
 
 
 def _shapes(source: Any) -> list[Part.Shape]:
@@ -63,10 +60,7 @@ def _shapes(source: Any) -> list[Part.Shape]:
 def _ends(edge: Part.Edge) -> list[list[float]]:
     ends = np.array([tuple(edge.valueAt(at)) for at in edge.ParameterRange])
     if np.linalg.norm(ends[1] - ends[0]) < (1 - _STRAIGHT) * edge.Length:
-        raise InputError(
-            tr(
-                "The edge from {place} is curved. Struts are straight.",
-                place=name_coordinates(ends[0]),
-            )
+        raise InputError.saying(
+            "The edge from {place} is curved. Struts are straight.", place=name_coordinates(ends[0])
         )
     return ends.tolist()

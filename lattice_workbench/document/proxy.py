@@ -94,8 +94,8 @@ def set_all(obj: DocumentObject, changes: Mapping[str, Any]) -> None:
         except (TypeError, ValueError, FreeCAD.Base.FreeCADError) as error:
             for restored, old in before.items():
                 setattr(obj, property_name(restored), old)
-            raise InputError(
-                tr("{key} cannot be {value!r}: {why}", key=key, value=value, why=error)
+            raise InputError.saying(
+                "{key} cannot be {value!r}: {why}", key=key, value=value, why=error
             ) from error
 
 
@@ -142,12 +142,10 @@ class Proxy:
     @classmethod
     def require(cls, obj: DocumentObject) -> None:
         if not cls.owns(obj):
-            raise InputError(
-                tr(
-                    "{given!r} is not a lattice {kind}.",
-                    given=getattr(obj, "Label", obj),
-                    kind=cls.__name__.lower(),
-                )
+            raise InputError.saying(
+                "{given!r} is not a lattice {kind}.",
+                given=getattr(obj, "Label", obj),
+                kind=cls.__name__.lower(),
             )
         require_readable("document", obj.FormatVersion, repr(obj.Label))
 

@@ -7,7 +7,6 @@ import FreeCAD
 import numpy as np
 
 from ..errors import InputError
-from ..translation import tr
 
 _NUMBER = r"[-+]?(?:\d{1,6}/[1-9]\d{0,5}|(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?)"
 _UNIT = r"""[%°"'″′”]{1,2}|[^\W\d_][\w/^*() ·⁻-]{0,30}"""  # noqa: RUF001
@@ -36,17 +35,14 @@ def number(text: str, units: str, decimal_mark: str = ".") -> float:
     could be grouping thousands.
     """
     if not (found := QUANTITY.fullmatch(text.strip().replace("\N{MINUS SIGN}", "-"))):
-        raise InputError(tr("{text!r:.60} is not a number.", text=text))
+        raise InputError.saying("{text!r:.60} is not a number.", text=text)
     digits, own = found.groups()
     if (grouped := _GROUPED.match(digits)) and grouped[1] != decimal_mark:
-        raise InputError(
-            tr(
-                "The mark in {text!r:.60} may be for decimals or thousands. Write {small} or "
-                "{large}.",
-                text=text,
-                small=digits.replace(grouped[1], decimal_mark),
-                large=digits.replace(grouped[1], ""),
-            )
+        raise InputError.saying(
+            "The mark in {text!r:.60} may be for decimals or thousands. Write {small} or {large}.",
+            text=text,
+            small=digits.replace(grouped[1], decimal_mark),
+            large=digits.replace(grouped[1], ""),
         )
     above, _, below = digits.replace(",", ".").partition("/")
     value = float(above) / float(below or 1)
@@ -55,9 +51,9 @@ def number(text: str, units: str, decimal_mark: str = ".") -> float:
     if (scale := _conversion_factor(own, units)) is not None:
         return converted(value, scale)
     if not units:
-        raise InputError(tr("{text!r:.60} must be in no units, or %.", text=text))
-    raise InputError(
-        tr("{text!r:.60} must be in {units}, or a unit of that kind.", text=text, units=units)
+        raise InputError.saying("{text!r:.60} must be in no units, or %.", text=text)
+    raise InputError.saying(
+        "{text!r:.60} must be in {units}, or a unit of that kind.", text=text, units=units
     )
 
 

@@ -59,12 +59,10 @@ def _read(study: DocumentObject, loaded: bool, is_sound: bool) -> Definition:
                 analyses.append(read_analysis(analysis, usable, max(study.YieldStrength, 0)))
         with problems.collected():
             if study.SkinFaces and study.Part and is_mesh(study.Part):
-                raise InputError(
-                    tr(
-                        "{part!r} is a mesh, which has no faces to name for the skin. Skin all of "
-                        "it, or keep bodies solid where you want a wall.",
-                        part=study.Part.Label,
-                    )
+                raise InputError.saying(
+                    "{part!r} is a mesh, which has no faces to name for the skin. Skin all of "
+                    "it, or keep bodies solid where you want a wall.",
+                    part=study.Part.Label,
                 )
             skin_faces = named_shapes(study, study.SkinFaces)
     grid = matrix_of(global_placement(study.Part) * study.GridPlacement)

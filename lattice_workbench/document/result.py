@@ -28,7 +28,7 @@ from ..study.definition import Definition
 from ..study.fingerprint import agree, fingerprint
 from ..study.placed import Placed
 from ..study.setup import Setup
-from ..translation import tr, translatable
+from ..translation import translatable
 from .calls import read_once
 from .proxy import Property, Proxy, output, record_properties, store_record, stored_values
 from .reading import definition_of
@@ -177,12 +177,10 @@ def current_setup(study: DocumentObject, strength: str | None = None) -> Setup:
     study.Document.recompute()
     definition = definition_of(study, checked=False)
     if not _answers(design, definition):
-        raise InputError(
-            tr(
-                "The result of {study!r} is out of date: the part, a load or a setting has "
-                "changed. Optimize it again.",
-                study=study.Label,
-            )
+        raise InputError.saying(
+            "The result of {study!r} is out of date: the part, a load or a setting has "
+            "changed. Optimize it again.",
+            study=study.Label,
         )
     if strength is not None:
         definition = definition.judged_by(strength)
@@ -224,8 +222,8 @@ def sizes_of(design: DocumentObject) -> str:
 def design_of(study: DocumentObject) -> DocumentObject:
     Study.require(study)
     if (design := dependant(study, Design)) is None:
-        raise InputError(
-            tr("{study!r} has no result yet. Optimize it, or grade it.", study=study.Label)
+        raise InputError.saying(
+            "{study!r} has no result yet. Optimize it, or grade it.", study=study.Label
         )
     Design.require(design)
     return design

@@ -73,12 +73,10 @@ def named_shapes(owner: DocumentObject, references: References) -> list[Named]:
                 else tr("the shape of {name!r}", name=obj.Label)
             )
             if (shape := global_shape(obj, element)).isNull():
-                raise InputError(
-                    tr(
-                        "{owner!r} refers to {element}, which no longer exists. Select it again.",
-                        owner=owner.Label,
-                        element=name,
-                    )
+                raise InputError.saying(
+                    "{owner!r} refers to {element}, which no longer exists. Select it again.",
+                    owner=owner.Label,
+                    element=name,
                 )
             found[obj, element] = Named(name, shape)
     return list(found.values())
@@ -90,15 +88,15 @@ def referenced_shapes(owner: DocumentObject, references: References) -> list[Par
 
 def workpiece_of(obj: DocumentObject) -> Workpiece:
     if obj is None:
-        raise InputError(tr("The study has no part. Choose one."))
+        raise InputError.saying("The study has no part. Choose one.")
     name = repr(obj.Label)
     if "Invalid" in obj.State:
-        raise InputError(tr("{name} failed to recompute. Repair it first.", name=name))
+        raise InputError.saying("{name} failed to recompute. Repair it first.", name=name)
     if is_mesh(obj):
         return _mesh_workpiece(obj)
     if (shape := global_shape(obj)).isNull() or not shape.Faces:
-        raise InputError(
-            tr("{name} has no shape to fill. Choose a solid, or recompute the document.", name=name)
+        raise InputError.saying(
+            "{name} has no shape to fill. Choose a solid, or recompute the document.", name=name
         )
     return SolidWorkpiece(obj.Label, shape)
 
@@ -107,7 +105,7 @@ def _mesh_workpiece(obj: DocumentObject) -> MeshWorkpiece:
     feature, matrix = obj.getLinkedObject(True, FreeCAD.Matrix(), True)
     mesh = feature.Mesh.copy()
     if not mesh.CountFacets:
-        raise InputError(tr("{name!r} is a mesh with no triangles.", name=obj.Label))
+        raise InputError.saying("{name!r} is a mesh with no triangles.", name=obj.Label)
     mesh.Placement = FreeCAD.Placement()
     points, triangles = mesh.Topology
     drawn = TriangleMesh(np.array([(p.x, p.y, p.z) for p in points]), np.array(triangles))

@@ -173,11 +173,9 @@ def configure(study: DocumentObject, **settings: Any) -> None:
     current = read_settings(study)
     changes = _as_properties(study, settings)
     if unknown := [key for key in changes if key not in current]:
-        raise InputError(
-            tr(
-                "A study has no setting {name!r}. See help(configure) for those it has.",
-                name=unknown[0],
-            )
+        raise InputError.saying(
+            "A study has no setting {name!r}. See help(configure) for those it has.",
+            name=unknown[0],
         )
     checked_settings(current | changes)
     add_choices(study, "CellType", [(current | changes)["cell_type"]])
@@ -214,8 +212,8 @@ def _as_properties(study: DocumentObject, settings: dict[str, Any]) -> dict[str,
             if "grid_rotation" in changes:
                 placement.Rotation = changes.pop("grid_rotation") or FreeCAD.Rotation()
         except TypeError as error:
-            raise InputError(
-                tr("grid_origin must be a point, and grid_rotation a FreeCAD.Rotation.")
+            raise InputError.saying(
+                "grid_origin must be a point, and grid_rotation a FreeCAD.Rotation."
             ) from error
     return changes
 
@@ -233,12 +231,10 @@ def _cells(study: DocumentObject, changes: dict[str, Any]) -> dict[str, str]:
     is_carried = carried and str(wanted).strip().lower() == carried.name.lower()
     kind = carried if carried and is_carried else find_cell_type(wanted)
     if given and carried and kind is not carried:
-        raise InputError(
-            tr(
-                "The study's library is for {own} cells, not {wanted}.",
-                own=carried.name,
-                wanted=kind.name,
-            )
+        raise InputError.saying(
+            "The study's library is for {own} cells, not {wanted}.",
+            own=carried.name,
+            wanted=kind.name,
         )
     if not kind.is_shipped and kind is not carried:
         text = library(kind).samples.to_text()

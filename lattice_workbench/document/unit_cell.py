@@ -132,12 +132,10 @@ def configure_cell(obj: DocumentObject, **settings: Any) -> None:
     UnitCell.require(obj)
     current = cell_settings(obj)
     if unknown := settings.keys() - current.keys():
-        raise InputError(
-            tr(
-                "A unit cell has no setting {name!r}. It has {known}.",
-                name=unknown.pop(),
-                known=", ".join(current),
-            )
+        raise InputError.saying(
+            "A unit cell has no setting {name!r}. It has {known}.",
+            name=unknown.pop(),
+            known=", ".join(current),
         )
     if "strut_radius" in settings:
         settings.setdefault("target_density", 0.0)
@@ -207,11 +205,9 @@ def _repeats(settings: dict[str, Any]) -> list[int]:
     for count in repeats:
         require_number(tr("number of repeats"), count, at_least=1)
     if x * y * z > MOST_REPEATS:
-        raise InputError(
-            tr(
-                "A unit cell repeats {most} times at most. For more, fill a box with a study.",
-                most=MOST_REPEATS,
-            )
+        raise InputError.saying(
+            "A unit cell repeats {most} times at most. For more, fill a box with a study.",
+            most=MOST_REPEATS,
         )
     return repeats
 

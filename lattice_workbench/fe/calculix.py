@@ -12,7 +12,6 @@ from ..arrays import Floats, Ints
 from ..errors import SolverError
 from ..problem.material import Material
 from ..runtime.processes import CCX, run
-from ..translation import tr
 
 _COLUMNS = {"displacements": 4, "forces": 4, "stresses": 8}
 
@@ -98,14 +97,14 @@ def buckling_modes(deck: Path) -> tuple[Floats, list[Floats]]:
     """The buckling load factors, and the table of displacements of each mode."""
     found = re.search(r"FACTOR\s*\n((?: +\d+ .*\n)+)", results := _results(deck))
     if not found:
-        raise SolverError(tr("ccx ended without a buckling load factor."))
+        raise SolverError.saying("ccx ended without a buckling load factor.")
     return _table(found[1], 2)[:, 1], _tables(results, "displacements")[1:]  # the first is static
 
 
 def frequencies(deck: Path) -> Floats:
     found = re.search(r"CYCLES/TIME.*\s*\n((?: +\d+ .*\n)+)", _results(deck))
     if not found:
-        raise SolverError(tr("ccx ended without a natural frequency."))
+        raise SolverError.saying("ccx ended without a natural frequency.")
     return _table(found[1], 5)[:, 3]
 
 
@@ -120,6 +119,6 @@ def _table(text: str, columns: int) -> Floats:
         table = np.loadtxt(lines, ndmin=2)
         if table.shape[1] == columns and np.isfinite(table).all():
             return table
-    raise SolverError(
-        tr("ccx printed results that are damaged, or not numbers. It may have diverged.")
+    raise SolverError.saying(
+        "ccx printed results that are damaged, or not numbers. It may have diverged."
     )

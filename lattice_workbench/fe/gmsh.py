@@ -11,7 +11,6 @@ from ..arrays import Ints
 from ..errors import SolverError
 from ..runtime.packages import MESHIO
 from ..runtime.processes import GMSH, run
-from ..translation import tr
 from .mesh import Mesh
 
 _TRIES = 10
@@ -39,12 +38,12 @@ def mesh_solid(
     _run_until_meshed(sizing, mending, result, tick)
     is_whole = result.exists() and result.read_bytes().rstrip().endswith(b"$EndElements")
     if not is_whole or "tetra10" not in (read := meshio.read(result, "gmsh")).cells_dict:
-        raise SolverError(tr("gmsh ended without making a mesh. Check the free disk space."))
+        raise SolverError.saying("gmsh ended without making a mesh. Check the free disk space.")
     used, elements = np.unique(without_twins(read.cells_dict["tetra10"]), return_inverse=True)
     mesh = Mesh(read.points[used], elements.reshape(-1, 10)).unfolded()
     volumes = mesh.point_volumes()
     if volumes.min() <= 0 or abs(volumes.sum() / volume - 1) > 0.01:
-        raise SolverError(tr("gmsh's mesh does not follow the solid. Use smaller elements."))
+        raise SolverError.saying("gmsh's mesh does not follow the solid. Use smaller elements.")
     return mesh
 
 

@@ -11,7 +11,6 @@ from scipy.linalg import qr
 from ..arrays import Bools, Floats, Ints
 from ..errors import SolverError
 from ..problem.material import Material
-from ..translation import tr
 from . import calculix
 from .calculix import Term, number
 
@@ -56,8 +55,8 @@ class Statics:
         self.run(loading, ["*STATIC"], ["*NODE PRINT,NSET=NALL", "U,RF"])
         tables = [calculix.printed(self.deck, name) for name in ("displacements", "forces")]
         if not all(t and len(t[0]) >= len(self.nodes) for t in tables):
-            raise SolverError(
-                tr("ccx ended without a result. Check the free memory and disk space.")
+            raise SolverError.saying(
+                "ccx ended without a result. Check the free memory and disk space."
             )
         return tables[0][0][: len(self.nodes), 1:], tables[1][0][: len(self.nodes), 1:]
 
@@ -73,8 +72,8 @@ class Statics:
         self.run(loading, ["*BUCKLE", f"{_MODES},1e-4"], output, [_BUCKLING_LOAD])
         factors, shapes = calculix.buckling_modes(self.deck)
         if [len(shape) >= len(self.nodes) for shape in shapes] != [True] * len(factors):
-            raise SolverError(
-                tr("ccx ended without its buckling modes. Check the free disk space.")
+            raise SolverError.saying(
+                "ccx ended without its buckling modes. Check the free disk space."
             )
 
         def moved(shape: Floats) -> float:

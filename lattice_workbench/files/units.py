@@ -1,7 +1,6 @@
 """The units of length in which a part's file may be drawn."""
 
 from ..errors import InputError
-from ..translation import tr
 
 UNITS = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "inch": 25.4, "foot": 304.8, "micron": 0.001}
 """The size of each unit, in mm."""
@@ -19,5 +18,5 @@ def millimetres_in(unit: str) -> float:
     name = str(unit).strip().lower()
     if (name := _SPELLINGS.get(name, name)) not in UNITS:
         known = ", ".join(UNITS)
-        raise InputError(tr("Unknown unit {unit!r}: use {known}.", unit=unit, known=known))
+        raise InputError.saying("Unknown unit {unit!r}: use {known}.", unit=unit, known=known)
     return UNITS[name]

@@ -13,7 +13,6 @@ from ..errors import InputError
 from ..spatial.clipping import vector_areas
 from ..spatial.distance import Distance, scattered
 from ..spatial.frame import Frame
-from ..translation import tr
 from .walls import Walls
 
 _CANDIDATES = 6000
@@ -66,14 +65,12 @@ def drain_holes(
         chosen = found[_farthest_points(points[found], walls.drains, 3 * radius)]
         if len(chosen) < walls.drains:
             centre = (cavity.triangles.min(axis=(0, 1)) + cavity.triangles.max(axis=(0, 1))) / 2
-            raise InputError(
-                tr(
-                    "There is no room for {count} drain holes of {diameter:g mm} near {place}. "
-                    "Use fewer or smaller ones.",
-                    count=walls.drains,
-                    diameter=walls.drain_diameter * frame.cell_size,
-                    place=frame.name_place(centre),
-                )
+            raise InputError.saying(
+                "There is no room for {count} drain holes of {diameter:g mm} near {place}. "
+                "Use fewer or smaller ones.",
+                count=walls.drains,
+                diameter=walls.drain_diameter * frame.cell_size,
+                place=frame.name_place(centre),
             )
         holes += [
             Hole(points[k] - depth * normals[k], normals[k], depth + _PROUD, radius) for k in chosen

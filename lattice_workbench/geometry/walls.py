@@ -8,11 +8,10 @@ import numpy as np
 from ..arrays import Floats
 from ..errors import NoRoomError
 from ..spatial.mesh import TriangleMesh
-from ..translation import tr
 
 
 def no_room() -> NoRoomError:
-    return NoRoomError(tr("The skin and the solid regions leave no room for a lattice."))
+    return NoRoomError.saying("The skin and the solid regions leave no room for a lattice.")
 
 
 @dataclass(frozen=True, eq=False)

@@ -45,7 +45,7 @@ class TradeOffPanel(OptionsPanel):
 
     def describe(self) -> str:
         if self.options["least"] >= self.options["most"]:
-            raise InputError(tr("The least must be below the greatest."))
+            raise InputError.saying("The least must be below the greatest.")
         return tr("Each is optimized for stiffness. The study stays as it is.")
 
     def start(self) -> None:

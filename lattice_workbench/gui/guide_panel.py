@@ -166,7 +166,7 @@ class GuidePanel(Panel):
     def _chosen_material(self) -> tuple[Material, str]:
         values = self.material.values()
         if not (name := values.pop("material")):
-            raise InputError(tr("Choose a material."))
+            raise InputError.saying("Choose a material.")
         if name == _CUSTOM:
             values["density"] = values["density"] or None
             return Material(**values), tr("Material")

@@ -150,9 +150,9 @@ class Load:
 
     def check(self) -> None:
         if self.size and not self.places:
-            raise InputError(tr("A load has no faces. Press Loaded faces, and click them."))
+            raise InputError.saying("A load has no faces. Press Loaded faces, and click them.")
         if self.places and not self.size:
-            raise InputError(tr("A load is zero. Give it a value."))
+            raise InputError.saying("A load is zero. Give it a value.")
 
     def add_to(self, analysis: DocumentObject) -> list[Echo]:
         if (direction := self._value("direction")) is None:

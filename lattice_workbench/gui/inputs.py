@@ -7,7 +7,7 @@ from PySide import QtCore, QtGui
 
 from ..document.quantities import converted, number
 from ..errors import InputError
-from ..translation import amount, decimal_mark, tr, users_unit
+from ..translation import amount, decimal_mark, users_unit
 
 _REFUSED_STYLE = "QLineEdit { background: #ffd6dc; color: #8a0f20 }"
 _STILL_TYPING = QtCore.Qt.PopupFocusReason, QtCore.Qt.ActiveWindowFocusReason
@@ -97,20 +97,22 @@ class NumberBox(_Scrollable, QtGui.QAbstractSpinBox):
         if text == self._shown and not self._line.isModified():
             return self._committed
         if not (text := text.strip()):
-            raise InputError(tr("Type a number."))
+            raise InputError.saying("Type a number.")
         if text == scale.special:
             return scale.least
         value = converted(number(text, self._symbol, decimal_mark()), self._size)
         if not math.isfinite(value):
-            raise InputError(tr("{text!r:.60} is too large.", text=text))
+            raise InputError.saying("{text!r:.60} is too large.", text=text)
         if scale.is_whole and ("%" in text or not value.is_integer()):
-            raise InputError(tr("{text!r:.60} is not a whole number.", text=text))
+            raise InputError.saying("{text!r:.60} is not a whole number.", text=text)
         if value < scale.least:
             bound = self._formatted(scale.least)
-            raise InputError(tr("{text!r:.60} must be at least {bound}.", text=text, bound=bound))
+            raise InputError.saying(
+                "{text!r:.60} must be at least {bound}.", text=text, bound=bound
+            )
         if value > scale.most:
             bound = self._formatted(scale.most)
-            raise InputError(tr("{text!r:.60} must be at most {bound}.", text=text, bound=bound))
+            raise InputError.saying("{text!r:.60} must be at most {bound}.", text=text, bound=bound)
         return int(value) if scale.is_whole else value
 
     def _formatted(self, value: float) -> str:

@@ -97,7 +97,7 @@ class OwnCellPanel(LibraryPanel):
         if self._drawn:
             return [self.options["name"], self._drawn, self.options["size"]]
         if not self.options["struts"]:
-            raise InputError(tr("Choose a file, or select a sketch or a wire and start again."))
+            raise InputError.saying("Choose a file, or select a sketch or a wire and start again.")
         return [self.options["name"], str(Path(self.options["struts"]).expanduser()), None]
 
     def _cell_type(self) -> CellType:

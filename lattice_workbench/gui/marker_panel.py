@@ -107,7 +107,7 @@ class MarkerPanel(Panel):
                 self.message.setText(qt.paragraphs([", ".join(self._faces)] * bool(self._choice)))
                 return True
             if not (area := marked_area(self._workpiece, markers.marker_of(marker))):
-                raise InputError(tr("The marker holds none of the surface."))
+                raise InputError.saying("The marker holds none of the surface.")
         except LatticeError as error:
             self.message.setText(qt.error(error))
             return False
@@ -119,9 +119,9 @@ class MarkerPanel(Panel):
         shown = shown_amounts(self.options)
         given = {key: self.options[key] for key in KEYWORDS[self.options["kind"]] if shown[key]}
         if (loads := [np.any(given[key]) for key in MAGNITUDES if key in given]) and not any(loads):
-            raise InputError(tr("The load is zero. Give it a value."))
+            raise InputError.saying("The load is zero. Give it a value.")
         if not np.any(given.get("axis", 1)):
-            raise InputError(tr("The axis has no direction."))
+            raise InputError.saying("The axis has no direction.")
         return given
 
     def accept(self) -> None:
@@ -131,7 +131,7 @@ class MarkerPanel(Panel):
         try:
             amount = self._keywords()
             if self.options["analysis"] is None and not self.options["material"]:
-                raise InputError(tr("Choose a material."))
+                raise InputError.saying("Choose a material.")
         except InputError as error:
             self.message.setText(qt.error(error))
             return

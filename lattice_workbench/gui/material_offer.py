@@ -52,7 +52,7 @@ class MaterialOffer:
         """The yield strength for the study, in MPa. Typical values go into the materials too."""
         if (name := self._options["typical"]) is None:
             if not (strength := self._options["own_strength"]):
-                raise InputError(tr("Type the yield strength, or choose a typical one."))
+                raise InputError.saying("Type the yield strength, or choose a typical one.")
             return float(strength)
         for card in self._cards_without_strength():
             complete_material(card, name)

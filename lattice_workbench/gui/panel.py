@@ -11,7 +11,6 @@ from PySide import QtCore, QtGui
 from ..document.shapes import DocumentObject
 from ..errors import InputError, all_of
 from ..progress import Progress, silent
-from ..translation import tr
 from . import qt
 from .form import Fold, Form
 from .lifetimes import DeletionWatch, exists
@@ -123,7 +122,7 @@ class Panel:
         """Raise an error that names the fields that are refused, if any is."""
         forms = self.form.findChildren(Form)
         if names := [repr(each.name_of(key)) for each in forms for key in each.refused()]:
-            raise InputError(tr("Correct what is typed in {fields}.", fields=all_of(names)))
+            raise InputError.saying("Correct what is typed in {fields}.", fields=all_of(names))
 
     def getStandardButtons(self) -> Any:
         return self.buttons if hasattr(self.buttons, "value") else int(self.buttons)

@@ -14,7 +14,6 @@ from ..errors import InputError, LatticeError
 from ..paths import SCRATCH_PREFIX
 from ..progress import Progress
 from ..runtime.background import Job
-from ..translation import tr
 
 
 class Watcher:
@@ -60,7 +59,7 @@ class Watcher:
         try:
             self._folder = tempfile.mkdtemp(prefix=SCRATCH_PREFIX)
         except OSError as error:
-            raise InputError(tr("Cannot make a working folder: {why}.", why=error)) from error
+            raise InputError.saying("Cannot make a working folder: {why}.", why=error) from error
         self._copy = Path(self._folder, "copy.FCStd")
         if document.OutList and document.FileName:  # links to other files are relative
             self._copy = Path(document.FileName).with_name(f"{Path(self._folder).name}.FCStd")

@@ -16,7 +16,6 @@ from ..arrays import Floats
 from ..errors import SolverError
 from ..problem.material import Material
 from ..problem.stress import DEVIATORIC
-from ..translation import tr
 from .models import CellModel
 
 _MOST_ITERATIONS, _ANDERSON_DEPTH = 300, 12
@@ -97,8 +96,8 @@ class Specimen:
             products = (stack := np.array(residuals)) @ stack.T
             weights = np.linalg.lstsq(products, np.ones(len(residuals)), rcond=1e-12)[0]
             induced = np.tensordot(weights / weights.sum(), answers, 1)
-        raise SolverError(
-            tr("A cell's plastic test did not converge. Give its material some hardening.")
+        raise SolverError.saying(
+            "A cell's plastic test did not converge. Give its material some hardening."
         )
 
 

@@ -72,11 +72,8 @@ class Rig:
 
         calculix.solve(deck, self._cards(model, experiment, strains.tolist(), True, []), reached)
         if not reached():
-            raise SolverError(
-                tr(
-                    "ccx ended the {test} test before the cell had yielded.",
-                    test=tr(experiment.name),
-                )
+            raise SolverError.saying(
+                "ccx ended the {test} test before the cell had yielded.", test=tr(experiment.name)
             )
         return offset_stress(*permanent(calculix.printed_bytes(deck)), offset)
 
@@ -88,8 +85,8 @@ class Rig:
         calculix.solve(deck, cards, self.tick)
         _, stresses = _curve(deck, model, experiment)
         if not len(stresses) or not stresses[-1, 0] > 0:
-            raise SolverError(
-                tr("ccx ended the {test} test without a result.", test=tr(experiment.name))
+            raise SolverError.saying(
+                "ccx ended the {test} test without a result.", test=tr(experiment.name)
             )
         return stresses[-1] / _ELASTIC_STRAIN, deck
 
@@ -149,7 +146,7 @@ def offset_stress(permanent: Floats, stresses: Floats, offset: float) -> float:
     """The stress at `offset`, interpolated in a curve up to its first point past the offset."""
     count = int(np.argmax(permanent > offset)) + 1
     if count == 1:
-        raise SolverError(tr("An offset of {offset:g} is too small to resolve.", offset=offset))
+        raise SolverError.saying("An offset of {offset:g} is too small to resolve.", offset=offset)
     # Stress over the cube root of permanent strain is nearly straight while yield spreads.
     root = np.cbrt(np.maximum(permanent[:count], 0))
     first = int(np.flatnonzero(np.diff(root, prepend=np.inf) <= 0)[-1])

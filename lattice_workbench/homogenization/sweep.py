@@ -150,8 +150,8 @@ def _dask_client(address: str) -> Any:
     try:
         return client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
-        raise InputError(
-            tr("No Dask scheduler answers at {address!r}: {error}", address=address, error=error)
+        raise InputError.saying(
+            "No Dask scheduler answers at {address!r}: {error}", address=address, error=error
         ) from error
 
 
@@ -162,11 +162,9 @@ def _resumed(wanted: Samples, path: Path) -> Samples:
         return wanted
     found = Samples.load(path)
     if replace(found, made_with={}, rows={}, trends={}) != wanted:
-        raise InputError(
-            tr(
-                "{path} holds a sweep of another cell type, material, offset or mesh. "
-                "Give another path, or delete it to start again.",
-                path=path,
-            )
+        raise InputError.saying(
+            "{path} holds a sweep of another cell type, material, offset or mesh. "
+            "Give another path, or delete it to start again.",
+            path=path,
         )
     return found

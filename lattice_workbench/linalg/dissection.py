@@ -15,7 +15,6 @@ from scipy.linalg.blas import dtrsv
 
 from ..arrays import Floats, Ints
 from ..errors import SolverError
-from ..translation import tr
 from .lapack import factorize, solve_triangular, subtract_square
 
 
@@ -115,7 +114,7 @@ class Dissection:
         if own:
             factor, coupling = matrix[head, head].copy(), matrix[head, tail].copy()
             if not factorize(factor):
-                raise SolverError(tr("Some of the built part is not held. Check its supports."))
+                raise SolverError.saying("Some of the built part is not held. Check its supports.")
             solve_triangular(coupling, factor, transposed=True)
             subtract_square(matrix[tail, tail], coupling)
             self._rows.append(_Rows(unknowns(nodes[:own]), unknowns(nodes[own:]), factor, coupling))

@@ -13,7 +13,7 @@ from scipy.sparse.linalg import splu
 
 from ..arrays import Floats, Ints
 from ..errors import SolverError
-from ..translation import tr, translatable
+from ..translation import translatable
 from .dissection import unknowns
 from .stencil import CENTRE, OFFSETS, Stencil
 
@@ -66,7 +66,7 @@ class Band:
         try:
             factor = cholesky_banded(band.reshape(-1, self.width).T, True, True, check_finite=False)
         except LinAlgError as error:
-            raise SolverError(tr(_SINGULAR)) from error
+            raise SolverError.saying(_SINGULAR) from error
 
         def solve(force: Floats) -> Floats:
             ordered = np.empty_like(force)
@@ -214,10 +214,8 @@ class Solver:
             elastic += step * strained
             residual -= step * product
             self.iterations += 1
-        raise SolverError(
-            tr(
-                "The solver did not converge in {most:,} iterations. Parts that are very slender, "
-                "or cells that differ very much, slow it. Try another cell size.",
-                most=_MOST_ITERATIONS,
-            )
+        raise SolverError.saying(
+            "The solver did not converge in {most:,} iterations. Parts that are very slender, "
+            "or cells that differ very much, slow it. Try another cell size.",
+            most=_MOST_ITERATIONS,
         )

@@ -129,7 +129,7 @@ class Contact:
         if self._areas[faces].sum() < (1 - _NOTEWORTHY) * self._areas[touched].sum():
             self.warnings.append(
                 tr(
-                    "{name!r} meets crumbs of lattice that dangle by thin necks, and may break "
+                    "{name!r} meets loose fragments of lattice that dangle by thin necks, and may break "
                     "off. Their share was given to firmer struts. "
                     "Give it a pad or a skin to act on.",
                     name=name,

@@ -28,12 +28,10 @@ def require_enough_volume(layout: Layout, walls: float = 0.0) -> None:
             causes.append(tr("struts of {size:.4g mm}", size=2 * space.cell_size * thinnest))
         if solid := walls + space.solid_volume / space.volume:
             causes.append(tr("the {share:.1%} that stays solid", share=solid))
-        raise NoRoomError(
-            tr(
-                "A volume fraction of {given:g} is below the least that the part can have with "
-                "{causes}. Use at least {least:g}.",
-                given=goal.volume_fraction,
-                causes=all_of(causes),
-                least=np.ceil(least * 1e3) / 1e3,
-            )
+        raise NoRoomError.saying(
+            "A volume fraction of {given:g} is below the least that the part can have with "
+            "{causes}. Use at least {least:g}.",
+            given=goal.volume_fraction,
+            causes=all_of(causes),
+            least=np.ceil(least * 1e3) / 1e3,
         )

@@ -98,16 +98,14 @@ def graded_result(
     # Joints just outside the part shape it too, but the grading need not reach that far.
     wrong = beyond & (np.isnan(wanted) | space.cavity.contains(layout.joints) | beyond.all())
     if wrong.any():
-        raise InputError(
-            tr(
-                "The grading asks for a relative density of {wanted:g} at {place}, but this "
-                "{kind} lattice has from {least:g} to {most:g}.",
-                wanted=wanted[wrong][0],
-                place=space.frame.name_place(layout.joints[wrong][0]),
-                kind=kind.name,
-                least=np.ceil(densities[0] * 1e3) / 1e3,
-                most=np.floor(densities[-1] * 1e3) / 1e3,
-            )
+        raise InputError.saying(
+            "The grading asks for a relative density of {wanted:g} at {place}, but this "
+            "{kind} lattice has from {least:g} to {most:g}.",
+            wanted=wanted[wrong][0],
+            place=space.frame.name_place(layout.joints[wrong][0]),
+            kind=kind.name,
+            least=np.ceil(densities[0] * 1e3) / 1e3,
+            most=np.floor(densities[-1] * 1e3) / 1e3,
         )
     radius = np.interp(wanted, densities, radii)
     if len(np.unique(radius)) > _FEW_SIZES:
@@ -156,12 +154,10 @@ def _analysed(sizes: Sizes, model: Model) -> Result:
 def _require_consistent_supports(response: Response) -> None:
     for boundary, u in zip(response.model.boundaries, response.displacements, strict=True):
         if np.abs(boundary.held @ u - boundary.distances).max() > _CONSISTENT * np.abs(u).max():
-            raise InputError(
-                tr(
-                    "The supports of {case!r} prescribe different displacements to places within "
-                    "a cell of each other. Move them apart, or use smaller cells.",
-                    case=boundary.case.name,
-                )
+            raise InputError.saying(
+                "The supports of {case!r} prescribe different displacements to places within "
+                "a cell of each other. Move them apart, or use smaller cells.",
+                case=boundary.case.name,
             )
 
 

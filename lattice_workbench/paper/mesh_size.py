@@ -67,12 +67,8 @@ def mesh_sensitivity(
         points = lw.paper.mesh_sensitivity(cell, elements_per_radius=[2, 4], elements=["C3D4"])
     """
     if unknown := set(elements) - set(ELEMENTS):
-        raise InputError(
-            tr(
-                "Unknown element {name!r}: use {known}.",
-                name=unknown.pop(),
-                known=", ".join(ELEMENTS),
-            )
+        raise InputError.saying(
+            "Unknown element {name!r}: use {known}.", name=unknown.pop(), known=", ".join(ELEMENTS)
         )
     half, found = cell.size / 2, list[MeshPoint]()
     with working_folder() as folder:

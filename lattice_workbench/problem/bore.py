@@ -9,7 +9,6 @@ from scipy.optimize import least_squares
 from ..arrays import Floats, square_to, unit
 from ..errors import InputError
 from ..spatial.clipping import vector_areas
-from ..translation import tr
 
 _RADIUS_TOLERANCE, _LEAN_TOLERANCE = 0.03, 0.1
 """The tolerances of a fit: on the vertices' relative radii, and on the normals' axial lean."""
@@ -80,8 +79,8 @@ def bores_of(name: str, regions: Sequence[Floats]) -> list[tuple[Bore, list[Floa
     found: list[tuple[Bore, list[Floats]]] = []
     for region in regions:
         if (bore := fitted_bore(region)) is None:
-            raise InputError(
-                tr("{name!r} must act on cylindrical faces, such as those of a bore.", name=name)
+            raise InputError.saying(
+                "{name!r} must act on cylindrical faces, such as those of a bore.", name=name
             )
         for k, (_, others) in enumerate(found):
             if shared := fitted_bore(np.vstack([*others, region])):

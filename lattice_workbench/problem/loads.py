@@ -8,7 +8,6 @@ import numpy as np
 from ..arrays import Floats
 from ..errors import InputError
 from ..spatial.clipping import clip_segments, clip_triangles, simplex_rule, vector_areas
-from ..translation import tr
 from .bore import Bore
 
 Region = Floats
@@ -92,12 +91,10 @@ class BearingTraction(Load):
             forces = (shares * (inward @ move).clip(0))[:, None] * inward
             if np.linalg.norm(forces.sum(axis=0) - across) < 1e-9 * np.linalg.norm(across):
                 return forces + np.outer(shares, along)
-        raise InputError(
-            tr(
-                "{name!r} has nothing to press on in the direction of its force. "
-                "Select all the faces of its bore, or give that a pad.",
-                name=self.name,
-            )
+        raise InputError.saying(
+            "{name!r} has nothing to press on in the direction of its force. "
+            "Select all the faces of its bore, or give that a pad.",
+            name=self.name,
         )
 
 
@@ -117,12 +114,9 @@ class RemoteTraction(Load):
         turn = np.linalg.lstsq(inertia, moment, rcond=1e-9)[0]
         scale = np.linalg.norm(moment) + np.linalg.norm(self.force)
         if np.linalg.norm(inertia @ turn - moment) > 1e-6 * scale:
-            raise InputError(
-                tr(
-                    "{name!r} acts on a point or a line, which cannot take its moment. "
-                    "Select a face.",
-                    name=self.name,
-                )
+            raise InputError.saying(
+                "{name!r} acts on a point or a line, which cannot take its moment. Select a face.",
+                name=self.name,
             )
         return shares[:, None] * (self.force + np.cross(turn, arms))
 

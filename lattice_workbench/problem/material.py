@@ -128,8 +128,8 @@ def typical_material(name: str) -> Material:
     for known, material in TYPICAL_MATERIALS.items():
         if letters(known) == letters(str(name)):
             return material
-    raise InputError(
-        tr("Unknown material {name!r}: use {known}.", name=name, known=", ".join(TYPICAL_MATERIALS))
+    raise InputError.saying(
+        "Unknown material {name!r}: use {known}.", name=name, known=", ".join(TYPICAL_MATERIALS)
     )
 
 

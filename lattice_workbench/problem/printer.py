@@ -54,8 +54,8 @@ def find_process(name: str | None) -> str:
     """The key in PROCESSES of a name in any letter case."""
     known = {each.lower(): each for each in PROCESSES}
     if (key := str(name).strip().lower()) not in known:
-        raise InputError(
-            tr("Unknown process {name!r}: use {known}.", name=name, known=", ".join(PROCESSES))
+        raise InputError.saying(
+            "Unknown process {name!r}: use {known}.", name=name, known=", ".join(PROCESSES)
         )
     return known[key]
 

@@ -8,7 +8,6 @@ from functools import cached_property
 
 from ..arrays import Floats
 from ..errors import InputError
-from ..translation import tr
 from .goal import Goal
 from .layers import Layers
 from .load_case import LoadCase
@@ -38,15 +37,12 @@ class Problem:
         if self.material.density is None:
             for case in self.cases:
                 if case.has_weight:
-                    raise InputError(
-                        tr(
-                            "{case!r} has self weight, but the material has no density.",
-                            case=case.name,
-                        )
+                    raise InputError.saying(
+                        "{case!r} has self weight, but the material has no density.", case=case.name
                     )
             if self.goal.min_frequency:
-                raise InputError(
-                    tr("The study has a least frequency, but the material has no density.")
+                raise InputError.saying(
+                    "The study has a least frequency, but the material has no density."
                 )
 
     @cached_property

@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Floats
 from ..errors import InputError
 from ..spatial.frame import Frame, name_direction
-from ..translation import tr, translatable
+from ..translation import translatable
 from .load_case import LoadCase
 from .loads import sample
 from .space import Space
@@ -86,4 +86,4 @@ def require_balance(
             "Add a support that stops this."
         )
     axis = name_direction(frame.turned(motion.sum(axis=0)))
-    raise InputError(tr(refusal, case=case.name, axis=axis))
+    raise InputError.saying(refusal, case=case.name, axis=axis)

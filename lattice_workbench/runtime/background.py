@@ -9,7 +9,6 @@ from typing import Any
 from ..errors import LatticeError, SolverError
 from ..preferences import Preference, current_preferences
 from ..progress import Progress
-from ..translation import tr
 from .packages import PACKAGES
 from .processes import POLL_SECONDS
 from .workers import Inbox, Worker, report
@@ -51,7 +50,7 @@ class Job:
         try:
             while not self.poll(progress, POLL_SECONDS):
                 if time.monotonic() > deadline:
-                    raise SolverError(tr("It took over {seconds:g} s.", seconds=time_limit))
+                    raise SolverError.saying("It took over {seconds:g} s.", seconds=time_limit)
         finally:
             self.stop()
         return self.answer

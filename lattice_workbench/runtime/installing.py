@@ -48,15 +48,13 @@ def install_package(name: str, folder: Path, progress: Progress = silent) -> Non
             if not package.is_new_enough(record.name.removeprefix(f"{package.import_name}-")):
                 shutil.rmtree(record)
     except OSError as error:
-        raise SolverError(
-            tr("Cannot install {name} in {folder}: {error}.", name=name, folder=folder, error=error)
+        raise SolverError.saying(
+            "Cannot install {name} in {folder}: {error}.", name=name, folder=folder, error=error
         ) from error
     except SolverError as error:
-        raise SolverError(
-            tr(
-                "Cannot install {name}. That takes pip (Debian: python3-pip) and a connection to "
-                "the Python Package Index.\n{error}",
-                name=name,
-                error=error,
-            )
+        raise SolverError.saying(
+            "Cannot install {name}. That takes pip (Debian: python3-pip) and a connection to "
+            "the Python Package Index.\n{error}",
+            name=name,
+            error=error,
         ) from error

@@ -78,11 +78,9 @@ def memory_errors_explained() -> Iterator[None]:
             raise
         # Its frames hold the arrays, for as long as the console or a caller keeps the error.
         error.__traceback__ = error.__context__ = error.__cause__ = None
-        raise OutOfMemory(
-            tr(
-                "The computer ran out of memory, so the work was stopped. The document is "
-                "intact. Close other programs, or use larger cells."
-            )
+        raise OutOfMemory.saying(
+            "The computer ran out of memory, so the work was stopped. The document is "
+            "intact. Close other programs, or use larger cells."
         ) from None
 
 

@@ -69,13 +69,11 @@ class Package(NamedTuple):
         return " ".join([fault, tr("It is for {use}.", use=tr(self.use)), self.advice])
 
     def missing(self) -> MissingPackage:
-        return MissingPackage(
-            tr(
-                "Graded Lattice needs the Python package {name} for {use}. {advice}",
-                name=self.name,
-                use=tr(self.use),
-                advice=self.advice,
-            )
+        return MissingPackage.saying(
+            "Graded Lattice needs the Python package {name} for {use}. {advice}",
+            name=self.name,
+            use=tr(self.use),
+            advice=self.advice,
         )
 
     def module(self, part: str = "") -> ModuleType:

@@ -39,13 +39,11 @@ class Program:
         if self.own_path and (chosen := self.own_path.get()):
             if found := _which(chosen):
                 return found
-            raise SolverError(
-                tr(
-                    "{path} is not a program. Correct the path of {program} in the preferences of "
-                    "Graded Lattice, or clear it.",
-                    path=chosen,
-                    program=self.names[0],
-                )
+            raise SolverError.saying(
+                "{path} is not a program. Correct the path of {program} in the preferences of "
+                "Graded Lattice, or clear it.",
+                path=chosen,
+                program=self.names[0],
             )
         is_standard = self.fem_standard and self.fem_standard.get() and _fem_has_switches()
         places = [self.fem_path.get()] if self.fem_path and not is_standard else []
@@ -55,12 +53,10 @@ class Program:
         for place in filter(None, [*places, *self.names]):
             if found := _which(place):
                 return found
-        raise SolverError(
-            tr(
-                "The program {program} was not found. {advice}",
-                program=self.names[0],
-                advice=tr(self.advice),
-            )
+        raise SolverError.saying(
+            "The program {program} was not found. {advice}",
+            program=self.names[0],
+            advice=tr(self.advice),
         )
 
     def version(self) -> str:
@@ -70,8 +66,8 @@ class Program:
                 command, capture_output=True, timeout=60, creationflags=_NO_WINDOW
             )
         except (OSError, subprocess.TimeoutExpired) as error:
-            raise SolverError(
-                tr("{program} does not run: {error}", program=command[0], error=error)
+            raise SolverError.saying(
+                "{program} does not run: {error}", program=command[0], error=error
             ) from error
         found = re.search(rb"\d+(\.\d+)+", said.stdout + said.stderr)
         return found[0].decode() if found else "unknown"
@@ -161,8 +157,8 @@ def started(
                 start_new_session=family,
             )
     except OSError as error:
-        raise SolverError(
-            tr("Cannot start {program}: {error}.", program=command[0], error=error.strerror)
+        raise SolverError.saying(
+            "Cannot start {program}: {error}.", program=command[0], error=error.strerror
         ) from error
     try:
         yield process
@@ -198,12 +194,10 @@ def run(
     with started([program.locate(), *arguments], log) as process:
         while process.poll() is None and not has_enough():
             if time.monotonic() > deadline:
-                raise SolverError(
-                    tr(
-                        "{name} did not finish within {seconds:g} s. Try a smaller model.",
-                        name=name,
-                        seconds=time_limit,
-                    )
+                raise SolverError.saying(
+                    "{name} did not finish within {seconds:g} s. Try a smaller model.",
+                    name=name,
+                    seconds=time_limit,
                 )
             time.sleep(POLL_SECONDS)
         status = process.poll()
@@ -221,11 +215,6 @@ def run(
                     output=said,
                 ).strip()
             )
-        raise SolverError(
-            tr(
-                "{name} failed (exit status {status}): {output}",
-                name=name,
-                status=status,
-                output=said,
-            )
+        raise SolverError.saying(
+            "{name} failed (exit status {status}): {output}", name=name, status=status, output=said
         )

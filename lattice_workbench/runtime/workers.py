@@ -48,8 +48,8 @@ class Worker:
             try:
                 folder = Path(tempfile.mkdtemp(prefix=SCRATCH_PREFIX))
             except OSError as error:
-                raise SolverError(
-                    tr("Cannot make a working folder: {error}.", error=error)
+                raise SolverError.saying(
+                    "Cannot make a working folder: {error}.", error=error
                 ) from error
             stack.callback(shutil.rmtree, folder, ignore_errors=True)
             self._log = folder / "worker.log"
@@ -104,11 +104,9 @@ class Worker:
         with suppress(OSError):
             said = self._log.read_text(errors="replace").strip()[-300:]
         if self._process.returncode in _KILLED or _MEMORY_MESSAGE.search(said):
-            return OutOfMemory(
-                tr(
-                    "A FreeCAD worker process was ended, most likely for want of memory. The "
-                    "document is intact. Close other programs, or use larger cells."
-                )
+            return OutOfMemory.saying(
+                "A FreeCAD worker process was ended, most likely for want of memory. The "
+                "document is intact. Close other programs, or use larger cells."
             )
         return SolverError(tr("A FreeCAD worker process crashed. {output}", output=said).strip())
 
@@ -165,7 +163,9 @@ class Pool:
                 if time.monotonic() < busy[worker][1]:
                     continue
                 kind = "ended"
-                value = SolverError(tr("OpenCascade took over {seconds:g} s.", seconds=time_limit))
+                value = SolverError.saying(
+                    "OpenCascade took over {seconds:g} s.", seconds=time_limit
+                )
             if kind == "fault":
                 raise RuntimeError(value)
             if kind == "ended" and worker in self._workers:

@@ -42,7 +42,9 @@ def chosen_route(route: str | None) -> str:
         return "mesh" if has_manifold() else "exact"
     require_choice("route", route, ROUTES)
     if route == "mesh" and not has_manifold():
-        raise SolverError(tr("The mesh route needs manifold3d. {advice}", advice=MANIFOLD.advice))
+        raise SolverError.saying(
+            "The mesh route needs manifold3d. {advice}", advice=MANIFOLD.advice
+        )
     return route
 
 

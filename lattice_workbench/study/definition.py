@@ -10,7 +10,6 @@ from ..arrays import Floats
 from ..errors import InputError
 from ..problem.layers import implied_process, layer_share
 from ..problem.material import Material
-from ..translation import tr
 from .settings import Settings
 from .workpiece import Marker, Named, Workpiece
 
@@ -102,7 +101,9 @@ class Definition:
         """The analyses' one material; with no analysis, the library's."""
         materials = {material for analysis in self.analyses for material in analysis.materials}
         if len(materials) > 1:
-            raise InputError(tr("The study has materials that differ. A lattice is made of one."))
+            raise InputError.saying(
+                "The study has materials that differ. A lattice is made of one."
+            )
         if materials:
             return materials.pop()
         own = next(iter(self.settings.libraries.values())).samples.material

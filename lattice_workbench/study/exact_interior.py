@@ -59,7 +59,7 @@ class ExactInterior:
         if not ((walls := self.interior.walls) and has_manifold()):
             return self.regions
         if walls.grown:
-            raise GeometryError(tr("The solid that the optimizer has added has no exact faces."))
+            raise GeometryError.saying("The solid that the optimizer has added has no exact faces.")
         recipe, division = self._recipe, self.interior.division(stage(progress, 0, 0.3))
         tick = ticker(progress, 0.3, tr(_OFFSETTING))
         regions = regions_in_time(recipe, division.holes, tick)

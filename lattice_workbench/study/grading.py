@@ -49,20 +49,14 @@ def _interpolation(
     Points on one line or in one plane grade the lattice along that alone.
     """
     if np.abs(points).max() > _FURTHEST:
-        raise InputError(
-            tr("{source} has a point that is over {most:g} mm away.", source=source, most=_FURTHEST)
+        raise InputError.saying(
+            "{source} has a point that is over {most:g} mm away.", source=source, most=_FURTHEST
         )
     points, first, same = np.unique(points, axis=0, return_index=True, return_inverse=True)
     if (differs := values != values[first][same.ravel()]).any():
         x, y, z = points[same.ravel()[differs][0]]
-        raise InputError(
-            tr(
-                "{source} gives two densities at ({x:g}, {y:g}, {z:g}).",
-                source=source,
-                x=x,
-                y=y,
-                z=z,
-            )
+        raise InputError.saying(
+            "{source} gives two densities at ({x:g}, {y:g}, {z:g}).", source=source, x=x, y=y, z=z
         )
     values, centre = values[first], points.mean(axis=0)
     _, spreads, axes = np.linalg.svd(points - centre, full_matrices=False)

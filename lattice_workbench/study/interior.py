@@ -17,7 +17,6 @@ from ..progress import Progress, silent
 from ..runtime.packages import has_manifold
 from ..spatial.body import Body
 from ..spatial.mesh import TriangleMesh
-from ..translation import tr
 from .keeping import built_once
 from .settings import Settings
 from .workpiece import PartOnGrid, Place
@@ -46,7 +45,7 @@ class Interior:
 
     def __post_init__(self) -> None:
         if self.settings.drain_holes and not self.walls:
-            raise InputError(tr("Drain holes need a skin to go through."))
+            raise InputError.saying("Drain holes need a skin to go through.")
 
     @cached_property
     def padded(self) -> Sequence[Place]:

@@ -79,13 +79,11 @@ def _load(condition: Condition, regions: list[Region], frame: Frame) -> Load:
         )
     if condition.kind == "bearing":
         if abs(unit(force) @ (bore := _one_bore(name, regions)).axis) > _ASKEW:
-            raise InputError(
-                tr(
-                    "{name!r} has some of its force along its bore, whose axis is {direction}. "
-                    "A pin presses only square to that: add the rest as a force.",
-                    name=name,
-                    direction=name_direction(frame.turned(bore.axis)),
-                )
+            raise InputError.saying(
+                "{name!r} has some of its force along its bore, whose axis is {direction}. "
+                "A pin presses only square to that: add the rest as a force.",
+                name=name,
+                direction=name_direction(frame.turned(bore.axis)),
             )
         return BearingTraction(name, region, force, bore=bore)
     return Load(name, region, force, condition.pressure)
@@ -101,13 +99,11 @@ def _in_its_sense(bore: Bore, condition: Condition, frame: Frame) -> Bore:
 
 def _one_bore(name: str, regions: list[Region]) -> Bore:
     if len(bores := bores_of(name, regions)) > 1:
-        raise InputError(
-            tr(
-                "{name!r} acts on {count} cylinders that differ in their axes or diameters. "
-                "Give each a load of its own.",
-                name=name,
-                count=len(bores),
-            )
+        raise InputError.saying(
+            "{name!r} acts on {count} cylinders that differ in their axes or diameters. "
+            "Give each a load of its own.",
+            name=name,
+            count=len(bores),
         )
     return bores[0][0]
 

@@ -49,8 +49,8 @@ class MeshWorkpiece:
     def mended(self) -> Mended:
         """All its bodies, mended, in its own coordinates."""
         if not np.isfinite(self.drawn.points).all():
-            raise InputError(
-                tr("{name!r} has points that are not numbers. Repair the mesh.", name=self.name)
+            raise InputError.saying(
+                "{name!r} has points that are not numbers. Repair the mesh.", name=self.name
             )
         points, triangles = self.drawn.points.astype(float), self.drawn.triangles.astype(np.int64)
         try:
@@ -65,15 +65,13 @@ class MeshWorkpiece:
             return bodies
         if len(used := [body for body in bodies if self.markers and self._is_used(body)]) == 1:
             return used
-        raise InputError(
-            tr(
-                "{name!r} is {count} separate bodies, and {used} of them are both held and loaded. "
-                "Hold and load just one, or import just one by its number: {bodies}.",
-                name=self.name,
-                count=len(bodies),
-                used=len(used),
-                bodies=self.mended.listed(self.matrix),
-            )
+        raise InputError.saying(
+            "{name!r} is {count} separate bodies, and {used} of them are both held and loaded. "
+            "Hold and load just one, or import just one by its number: {bodies}.",
+            name=self.name,
+            count=len(bodies),
+            used=len(used),
+            bodies=self.mended.listed(self.matrix),
         )
 
     def _is_used(self, body: TriangleMesh) -> bool:
@@ -106,8 +104,8 @@ class MeshWorkpiece:
                 "With manifold3d it can have walls, and be exported. {advice}",
                 advice=MANIFOLD.advice,
             )
-        raise InputError(
-            tr("{name!r} is a mesh, and this needs a solid. {advice}", name=self.name, advice=cure)
+        raise InputError.saying(
+            "{name!r} is a mesh, and this needs a solid. {advice}", name=self.name, advice=cure
         )
 
     @cached_property
@@ -171,13 +169,11 @@ class MeshOnGrid:
 
     def places(self, name: str, shapes: Sequence[Named]) -> list[Place]:
         if shapes:
-            raise InputError(
-                tr(
-                    "{name!r} acts on faces, edges or vertices, and the mesh {part!r} has none. "
-                    "Let it act within a marker instead.",
-                    name=name,
-                    part=self.workpiece.name,
-                )
+            raise InputError.saying(
+                "{name!r} acts on faces, edges or vertices, and the mesh {part!r} has none. "
+                "Let it act within a marker instead.",
+                name=name,
+                part=self.workpiece.name,
             )
         return []
 

@@ -61,22 +61,18 @@ class Placed:
         if marked := self.part.marked(marker, places):
             return marked
         if places:
-            raise InputError(
-                tr(
-                    "{name!r} acts on nothing: its marker {marker!r} holds none of its faces. "
-                    "Move the marker, or make it larger.",
-                    name=condition.name,
-                    marker=marker.name,
-                )
-            )
-        raise InputError(
-            tr(
-                "{name!r} acts on nothing: its marker {marker!r} holds none of the surface of "
-                "{part!r}. Move the marker, or make it larger.",
+            raise InputError.saying(
+                "{name!r} acts on nothing: its marker {marker!r} holds none of its faces. "
+                "Move the marker, or make it larger.",
                 name=condition.name,
                 marker=marker.name,
-                part=self.definition.workpiece.name,
             )
+        raise InputError.saying(
+            "{name!r} acts on nothing: its marker {marker!r} holds none of the surface of "
+            "{part!r}. Move the marker, or make it larger.",
+            name=condition.name,
+            marker=marker.name,
+            part=self.definition.workpiece.name,
         )
 
     @cached_property
@@ -110,11 +106,9 @@ class Placed:
         for name, shape in self.definition.keep_solid:
             solids = solids_on_grid(shape, self.frame)
             if not any(map(self.part.overlaps, solids)):
-                raise InputError(
-                    tr(
-                        "{name!r}, which is to stay solid, is not a solid that overlaps the part.",
-                        name=name,
-                    )
+                raise InputError.saying(
+                    "{name!r}, which is to stay solid, is not a solid that overlaps the part.",
+                    name=name,
                 )
             found += solids
         return found
@@ -140,7 +134,7 @@ class Placed:
         said = []
         for case in self.cases:
             if len(idle := idle_loads(case)) == len(case.loads) and not case.has_weight:
-                raise InputError(tr("{fault} Move the load, or the support.", fault=idle[0]))
+                raise InputError.saying("{fault} Move the load, or the support.", fault=idle[0])
             if (
                 weightless := weightless_masses(case)
             ) and not self.definition.settings.goal.min_frequency:
@@ -154,14 +148,12 @@ def _grid_placement(definition: Definition) -> Floats:
     low, high = workpiece.extent(definition.grid)
     lengths = high - low
     if lengths.max() < size * (1 - SAME):
-        raise InputError(
-            tr(
-                "{part!r} is {length:.3g mm} long, which is less than one cell of {size:g mm}. "
-                "Use smaller cells, or check the part's units.",
-                part=workpiece.name,
-                length=lengths.max(),
-                size=size,
-            )
+        raise InputError.saying(
+            "{part!r} is {length:.3g mm} long, which is less than one cell of {size:g mm}. "
+            "Use smaller cells, or check the part's units.",
+            part=workpiece.name,
+            length=lengths.max(),
+            size=size,
         )
     if not definition.settings.centre_grid:
         return definition.grid

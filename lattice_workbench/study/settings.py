@@ -79,13 +79,11 @@ class Settings:
     def printer(self) -> Printer:
         printer = printer_for(self.process, **asdict(self.figures))
         if 0 < self.drain_diameter < printer.min_drain_diameter:
-            raise InputError(
-                tr(
-                    "Drain holes of {diameter:g mm} are under the process's least, {least:g mm}. "
-                    "Widen them, or change min_drain_diameter.",
-                    diameter=self.drain_diameter,
-                    least=printer.min_drain_diameter,
-                )
+            raise InputError.saying(
+                "Drain holes of {diameter:g mm} are under the process's least, {least:g mm}. "
+                "Widen them, or change min_drain_diameter.",
+                diameter=self.drain_diameter,
+                least=printer.min_drain_diameter,
             )
         return printer
 
@@ -96,7 +94,7 @@ class Settings:
             [require_number(tr("build direction"), x) for x in self.build_direction]
         )
         if direction.shape != (3,) or not direction.any():
-            raise InputError(tr("The build direction must be three numbers that are not all 0."))
+            raise InputError.saying("The build direction must be three numbers that are not all 0.")
         return unit(direction / np.abs(direction).max())
 
     @cached_property
@@ -108,20 +106,16 @@ class Settings:
         if self.cell_type in own:
             return own
         if self.cell_type not in CELL_TYPES:
-            raise InputError(
-                tr(
-                    "The study has no library for its {cell_type!r} cells. "
-                    "Sweep one, or give its file.",
-                    cell_type=self.cell_type,
-                )
+            raise InputError.saying(
+                "The study has no library for its {cell_type!r} cells. "
+                "Sweep one, or give its file.",
+                cell_type=self.cell_type,
             )
         # The library of the user's own cell type stays in the study, while a shipped one is tried.
         if mismatched := own.keys() & CELL_TYPES.keys():
-            raise InputError(
-                tr(
-                    "The study's library is for {other} cells, not {cell_type}.",
-                    other=mismatched.pop(),
-                    cell_type=self.cell_type,
-                )
+            raise InputError.saying(
+                "The study's library is for {other} cells, not {cell_type}.",
+                other=mismatched.pop(),
+                cell_type=self.cell_type,
             )
         return {self.cell_type: library(self.cell_type)}

@@ -75,8 +75,8 @@ class Setup:
     @property
     def library(self) -> Library:
         if self.cell_type == AUTO:
-            raise InputError(
-                tr('Only the optimizer can choose a cell type. Give one in place of "auto".')
+            raise InputError.saying(
+                'Only the optimizer can choose a cell type. Give one in place of "auto".'
             )
         return self.definition.settings.libraries[self.cell_type]
 

@@ -26,9 +26,9 @@ NO_ANALYSIS = translatable(
 
 def optimized(setup: Setup, progress: Progress) -> Result:
     if not setup.definition.analyses:
-        raise InputError(tr(NO_ANALYSIS))
+        raise InputError.saying(NO_ANALYSIS)
     if setup.settings.goal.allow_solid and not has_manifold():
-        raise SolverError(tr("allow_solid needs manifold3d. {advice}", advice=MANIFOLD.advice))
+        raise SolverError.saying("allow_solid needs manifold3d. {advice}", advice=MANIFOLD.advice)
     if setup.cell_type == AUTO:
         return best_type(setup, optimized, progress)
     return with_room(setup, lambda roomy: _of_one_type(roomy, progress))
@@ -64,7 +64,7 @@ def plain_optimum(setup: Setup, progress: Progress) -> Result:
 def _shaped_optimum(plain: Setup, regions: SolidRegions, progress: Progress) -> Result:
     result = plain_optimum(setup := plain.with_regions(regions), stage(progress, 0, 0.9))
     if setup.interior.is_sealed and not plain.interior.is_sealed:
-        raise GeometryError(tr("The solid that was tried would have closed a cavity."))
+        raise GeometryError.saying("The solid that was tried would have closed a cavity.")
     if has_manifold() and setup.placed.cell_count < MOST_BUILT:
         # Building it raises an error unless it is one body.
         built_mesh(setup, result.design, result.volume, stage(progress, 0.9, 1))

@@ -43,25 +43,20 @@ class SolidWorkpiece:
         name, shape = repr(self.name), self.drawn
         solids = shape.Solids
         if not solids or len(Part.Compound(solids).Faces) < len(shape.Faces):
-            raise InputError(
-                tr(
-                    "{name} has faces that bound no solid. Close it, and make it a solid.",
-                    name=name,
-                )
+            raise InputError.saying(
+                "{name} has faces that bound no solid. Close it, and make it a solid.", name=name
             )
         if not all(solid.isValid() and solid.Volume > 0 for solid in solids):
-            raise InputError(
-                tr("{name} is not a valid solid. Part > Check geometry shows where.", name=name)
+            raise InputError.saying(
+                "{name} is not a valid solid. Part > Check geometry shows where.", name=name
             )
         if len(solids) > 1:
             solids = solids[0].fuse(solids[1:]).removeSplitter().Solids
         if len(solids) != 1:
-            raise InputError(
-                tr(
-                    "{name} is {count} solids that do not touch. Give each a study of its own.",
-                    name=name,
-                    count=len(solids),
-                )
+            raise InputError.saying(
+                "{name} is {count} solids that do not touch. Give each a study of its own.",
+                name=name,
+                count=len(solids),
             )
         return solids[0]
 
@@ -121,23 +116,19 @@ class SolidOnGrid:
         for label, drawn in shapes:
             if not (left := self._on_surface(shape := along(drawn, self.frame.matrix))):
                 if self.solid.distToShape(shape)[0] < near:
-                    raise InputError(
-                        tr(
-                            "{name!r} acts on {element}, which is buried in {part!r}. "
-                            "Select the part's own faces, edges or vertices.",
-                            name=name,
-                            element=label,
-                            part=self.workpiece.name,
-                        )
-                    )
-                raise InputError(
-                    tr(
-                        "{name!r} acts on {element}, which is not on {part!r}. "
+                    raise InputError.saying(
+                        "{name!r} acts on {element}, which is buried in {part!r}. "
                         "Select the part's own faces, edges or vertices.",
                         name=name,
                         element=label,
                         part=self.workpiece.name,
                     )
+                raise InputError.saying(
+                    "{name!r} acts on {element}, which is not on {part!r}. "
+                    "Select the part's own faces, edges or vertices.",
+                    name=name,
+                    element=label,
+                    part=self.workpiece.name,
                 )
             found += [new for each in left for new in self._apart_from(each, found)]
         return list(map(self._place, found))
@@ -170,8 +161,8 @@ class SolidOnGrid:
 
     def marked(self, marker: Marker, faces: Sequence[Place]) -> list[Place]:
         if isinstance(marker.shape, TriangleMesh):
-            raise InputError(
-                tr("The marker {name!r} is not a solid. Use a box or a cylinder.", name=marker.name)
+            raise InputError.saying(
+                "The marker {name!r} is not a solid. Use a box or a cylinder.", name=marker.name
             )
         near, tool = SAME * self.frame.cell_size, along(marker.shape, self.frame.matrix)
         surface = Part.Compound([place.shape for place in faces] or self.solid.Faces)

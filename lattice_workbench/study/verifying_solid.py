@@ -93,10 +93,8 @@ def _regions(setup: Setup, result: Result, progress: Progress) -> tuple[Regions,
     except GeometryError as error:
         if not meshes_can_mend(error):
             raise
-        raise GeometryError(
-            tr(
-                "{fault} CalculiX cannot verify the part, since gmsh needs exact walls. Verify it "
-                "on the grid, or try a slightly different thickness.",
-                fault=error.fault,
-            )
+        raise GeometryError.saying(
+            "{fault} CalculiX cannot verify the part, since gmsh needs exact walls. Verify it "
+            "on the grid, or try a slightly different thickness.",
+            fault=error.fault,
         ) from error

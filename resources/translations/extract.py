@@ -24,7 +24,7 @@ Key = tuple[str, str]
 
 def marked(call: ast.Call) -> Iterator[tuple[str, ast.expr]]:
     """The arguments that are text for people, each with its context."""
-    name = getattr(call.func, "id", "")
+    name = "tr" if getattr(call.func, "attr", "") == "saying" else getattr(call.func, "id", "")
     match name, call.args:
         case "tr" | "translatable", [text, *_]:
             yield OWN, text

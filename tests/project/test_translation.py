@@ -36,11 +36,12 @@ def nodes():
 
 
 def calls(nodes, names):
-    return [
-        (place, node)
-        for place, node in nodes
-        if isinstance(node, ast.Call) and getattr(node.func, "id", "") in names
-    ]
+    return [(place, n) for place, n in nodes if isinstance(n, ast.Call) and name_of(n) in names]
+
+
+def name_of(call):
+    """An error's `saying` counts as the `tr` that it calls."""
+    return "tr" if getattr(call.func, "attr", "") == "saying" else getattr(call.func, "id", "")
 
 
 def has_bare_words(node):
@@ -85,7 +86,7 @@ def test_each_text_is_a_literal_with_exactly_the_fields_that_it_is_given(nodes):
                 assert name.isidentifier(), place
                 assert form.partition(" ")[2] in ("", *UNITS), place
             given = {each.arg for each in call.keywords}
-            if call.func.id == "tr" and None not in given:
+            if name_of(call) == "tr" and None not in given:
                 assert {each[1] for each in fields} == given, place
 
 

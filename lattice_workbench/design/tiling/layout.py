@@ -19,7 +19,7 @@ from ...cells.periodic import joints_of, members, struts_through
 from ...cells.printing import greatest_radius, least_radius
 from ...errors import InputError
 from ...problem.problem import Problem
-from ...translation import tr, translatable
+from ...translation import translatable
 from ..design import SolidRegions
 from ..lattice import Lattice
 from .grid import Grid
@@ -49,15 +49,13 @@ def radius_range(problem: Problem, library: Library) -> tuple[float, float]:
     if isinstance(library, Continuum):
         return thinnest, thickest
     if goal.min_strut_diameter > 2 * thickest * size:
-        raise InputError(
-            tr(
-                "Struts of {diameter:g mm} do not fit a {size:g mm} {cell_type} cell. "
-                "Use cells of at least {least:g mm}.",
-                diameter=goal.min_strut_diameter,
-                size=size,
-                cell_type=library.kind.name,
-                least=np.ceil(goal.min_strut_diameter / (2 * thickest) * 10) / 10,
-            )
+        raise InputError.saying(
+            "Struts of {diameter:g mm} do not fit a {size:g mm} {cell_type} cell. "
+            "Use cells of at least {least:g mm}.",
+            diameter=goal.min_strut_diameter,
+            size=size,
+            cell_type=library.kind.name,
+            least=np.ceil(goal.min_strut_diameter / (2 * thickest) * 10) / 10,
         )
     printer, kind = problem.printer, library.kind
     printed = least_radius(printer, kind, size, problem.up)
@@ -77,7 +75,7 @@ def radius_range(problem: Problem, library: Library) -> tuple[float, float]:
                 "{most:.3g mm} to leave the cells open. Use smaller cells, or turn the grid."
             )
         least, most = 2 * size * least, max(2 * size * most, 0)
-        raise InputError(tr(refusal, size=size, cell_type=kind.name, least=least, most=most))
+        raise InputError.saying(refusal, size=size, cell_type=kind.name, least=least, most=most)
     return least, most
 
 

@@ -9,7 +9,6 @@ from ...spatial.body import gauss_shapes
 from ...spatial.cell_components import CellComponents
 from ...spatial.connectivity import face_neighbours, largest_component
 from ...spatial.sampling import even_shares
-from ...translation import tr
 
 _LEAST_SHARE = 0.01
 """Components that fill less of a cell are left out of the analysis, though they are built."""
@@ -77,15 +76,15 @@ class Occupancy:
     def _analysed_cells(self, neighbours: list[Ints], shares: Floats) -> Bools:
         """The largest face-connected set of cells with enough material. It must be nearly all."""
         if not (enough := shares >= _LEAST_SHARE).any():
-            raise InputError(tr("The part is too thin for cells of this size. Use smaller cells."))
+            raise InputError.saying(
+                "The part is too thin for cells of this size. Use smaller cells."
+            )
         kept = largest_component(neighbours, shares, enough)
         lost = np.where(enough & ~kept, shares, 0)
         if lost.sum() > 0.1:
-            raise InputError(
-                tr(
-                    "Near {place} the part is joined to the rest by too little to hold a lattice. "
-                    "Use smaller cells.",
-                    place=self._space.frame.name_place(self.cells.points[lost.argmax()] + 0.5),
-                )
+            raise InputError.saying(
+                "Near {place} the part is joined to the rest by too little to hold a lattice. "
+                "Use smaller cells.",
+                place=self._space.frame.name_place(self.cells.points[lost.argmax()] + 0.5),
             )
         return kept

@@ -51,8 +51,8 @@ def add_support(
     """
     locate = _locator(obj, elements, within)
     if not axes or axes.strip("xyz"):
-        raise InputError(
-            tr("A support's axes must be some of x, y and z, not {axes!r}.", axes=axes)
+        raise InputError.saying(
+            "A support's axes must be some of x, y and z, not {axes!r}.", axes=axes
         )
     if axes == "xyz":
         support = ObjectsFem.makeConstraintFixed(analysis.Document)
@@ -82,7 +82,7 @@ def add_force(
     document, vector = analysis.Document, Vector(*force)
     locate = _locator(obj, elements, within)
     if not vector.Length > 0:
-        raise InputError(tr("A force of {force} N has no direction.", force=force))
+        raise InputError.saying("A force of {force} N has no direction.", force=force)
     arrow = add_shape(document, "Direction", Part.makeLine(Vector(), vector / vector.Length))
     arrow.Visibility = False
     load = ObjectsFem.makeConstraintForce(document)
@@ -155,7 +155,7 @@ def add_rotation(
     along = Vector(require_vector(tr("axis"), axis))
     frequency = require_number(tr("frequency"), frequency, above=0)
     if not along.Length:
-        raise InputError(tr("An axis of (0, 0, 0) has no direction."))
+        raise InputError.saying("An axis of (0, 0, 0) has no direction.")
     line = add_shape(analysis.Document, "Axis", Part.makeLine(start, start + along.normalize()))
     load = ObjectsFem.makeConstraintCentrif(analysis.Document)
     line.Visibility, load.RotationAxis = False, [(line, "Edge1")]
@@ -276,11 +276,9 @@ def _locator(
         require_markable(obj, elements, marker)
         return lambda condition: mark(condition, obj, elements, marker)
     if is_mesh(obj):
-        raise InputError(
-            tr(
-                "{name!r} is a mesh, which has no faces to name. Give a marker: within=a_solid.",
-                name=obj.Label,
-            )
+        raise InputError.saying(
+            "{name!r} is a mesh, which has no faces to name. Give a marker: within=a_solid.",
+            name=obj.Label,
         )
     references = _references(obj, elements)
     return lambda condition: setattr(condition, "References", references)
@@ -295,7 +293,7 @@ def _references(obj: DocumentObject, elements: tuple[str, ...]) -> References:
         obj.Placement, linked.Visibility = container_placement(linked), shown
     obj.Document.recompute()
     if missing := [name for name in elements if global_shape(obj, name).isNull()]:
-        raise InputError(tr("{name!r} has no {element}.", name=obj.Label, element=missing[0]))
+        raise InputError.saying("{name!r} has no {element}.", name=obj.Label, element=missing[0])
     return [(obj, elements)]
 
 

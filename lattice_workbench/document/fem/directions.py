@@ -28,11 +28,8 @@ def direction_of(force: DocumentObject, first: Part.Shape | None, warnings: list
     if force.Direction:
         found = _linked_direction(force) * (-1 if force.Reversed else 1)
     elif first is None or not stored.Length:
-        raise InputError(
-            tr(
-                "{name!r} has no direction. Select an edge or a face to give it one.",
-                name=force.Label,
-            )
+        raise InputError.saying(
+            "{name!r} has no direction. Select an edge or a face to give it one.", name=force.Label
         )
     elif first.ShapeType != "Face":
         return _stored_direction(force, warnings)
@@ -90,8 +87,8 @@ def _linked_direction(force: DocumentObject) -> Vector:
             return edge.Curve.Direction
         if chord.Length > (1 - _STRAIGHT) * edge.Length:
             return chord.normalize()
-    raise InputError(
-        tr("The direction of {name!r} must be a straight edge or a flat face.", name=force.Label)
+    raise InputError.saying(
+        "The direction of {name!r} must be a straight edge or a flat face.", name=force.Label
     )
 
 

@@ -28,15 +28,12 @@ _MARKER_PROPERTIES = (
 
 def require_markable(part: DocumentObject, faces: Sequence[str], marker: DocumentObject) -> None:
     if getattr(marker, "Document", None) != part.Document:
-        raise InputError(
-            tr(
-                "A marker must be a solid in the document of the part, not {marker!r}.",
-                marker=marker,
-            )
+        raise InputError.saying(
+            "A marker must be a solid in the document of the part, not {marker!r}.", marker=marker
         )
     if marker == part:
-        raise InputError(
-            tr("{part!r} cannot be its own marker. Draw a box or a cylinder.", part=part.Label)
+        raise InputError.saying(
+            "{part!r} cannot be its own marker. Draw a box or a cylinder.", part=part.Label
         )
     part.Document.recompute()
     marker_of(marker)
@@ -47,13 +44,8 @@ def require_markable(part: DocumentObject, faces: Sequence[str], marker: Documen
                 if is_mesh(part)
                 else tr("A marker takes in only faces.")
             )
-            raise InputError(
-                tr(
-                    "{part!r} has no face {name!r}. {advice}",
-                    part=part.Label,
-                    name=name,
-                    advice=cure,
-                )
+            raise InputError.saying(
+                "{part!r} has no face {name!r}. {advice}", part=part.Label, name=name, advice=cure
             )
 
 
@@ -77,30 +69,30 @@ def read_marked(condition: DocumentObject) -> tuple[list[Named], Marker]:
     """The faces to which the condition is restricted, if any, and its marker."""
     label = repr(condition.Label)
     if condition.Within is None:
-        raise InputError(
-            tr("The marker of {name} was deleted. Choose a solid as its Within.", name=label)
+        raise InputError.saying(
+            "The marker of {name} was deleted. Choose a solid as its Within.", name=label
         )
     if not condition.ActsOn:
-        raise InputError(
-            tr("What {name} acted on was deleted. Choose the part as its ActsOn.", name=label)
+        raise InputError.saying(
+            "What {name} acted on was deleted. Choose the part as its ActsOn.", name=label
         )
     references = [*condition.ActsOn, *condition.References]
     named = [(obj, [name]) for obj, names in references for name in names if name]
     faces = named_shapes(condition, named)
     if any(face.shape.ShapeType != "Face" for face in faces):
-        raise InputError(tr("{name} has a marker, and so can act only on faces.", name=label))
+        raise InputError.saying("{name} has a marker, and so can act only on faces.", name=label)
     return faces, marker_of(condition.Within)
 
 
 def marker_of(obj: DocumentObject) -> Marker:
     if "Invalid" in obj.State:
-        raise InputError(
-            tr("The marker {name!r} failed to recompute. Repair it first.", name=obj.Label)
+        raise InputError.saying(
+            "The marker {name!r} failed to recompute. Repair it first.", name=obj.Label
         )
     shape = global_shape(obj)
     if shape.isNull() or not shape.Solids or not all(s.Volume > 0 for s in shape.Solids):
-        raise InputError(
-            tr("The marker {name!r} is not a solid. Use a box or a cylinder.", name=obj.Label)
+        raise InputError.saying(
+            "The marker {name!r} is not a solid. Use a box or a cylinder.", name=obj.Label
         )
     return Marker(obj.Label, shape)
 
@@ -111,8 +103,8 @@ def add_box(document: Any, start: Point, end: Point) -> DocumentObject:
     sizes = [abs(b - a) for a, b in zip(start, end, strict=True)]
     if min(sizes) < _THINNEST:
         axis = "xyz"[sizes.index(min(sizes))]
-        raise InputError(
-            tr("The box has no thickness along {axis}. Let it reach out of the part.", axis=axis)
+        raise InputError.saying(
+            "The box has no thickness along {axis}. Let it reach out of the part.", axis=axis
         )
     box = _add_marker(document, "Part::Box")
     box.Length, box.Width, box.Height = sizes
@@ -126,7 +118,7 @@ def add_cylinder(document: Any, start: Point, end: Point, diameter: float) -> Do
     axis = Vector(*end) - Vector(*start)
     require_number(tr("cylinder's diameter"), diameter, at_least=_THINNEST, unit="mm")
     if axis.Length < _THINNEST:
-        raise InputError(tr("The cylinder has no length: its two ends are at one point."))
+        raise InputError.saying("The cylinder has no length: its two ends are at one point.")
     cylinder = _add_marker(document, "Part::Cylinder")
     cylinder.Radius, cylinder.Height = diameter / 2, axis.Length
     cylinder.Placement = Placement(Vector(*start), Rotation(Vector(0, 0, 1), axis))

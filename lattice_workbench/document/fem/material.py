@@ -38,13 +38,11 @@ def materials_of(
     if sum(shares.values()) > 1 - _SHARE_TOLERANCE:
         return found
     if not found + rest:
-        raise InputError(
-            tr(
-                "The References of the material {material!r} are not on {part!r}. Clear them, or "
-                "select the part's solid.",
-                material=cards[0].Label,
-                part=part.name,
-            )
+        raise InputError.saying(
+            "The References of the material {material!r} are not on {part!r}. Clear them, or "
+            "select the part's solid.",
+            material=cards[0].Label,
+            part=part.name,
         )
     if not rest:
         warnings.append(
@@ -71,42 +69,40 @@ def _share(card: DocumentObject, part: Workpiece) -> float:
 def read_material(obj: DocumentObject, yield_strength: float = 0.0) -> Material:
     """The material of a card. A `yield_strength` in MPa overrides the card's own."""
     if getattr(obj, "Category", "Solid") != "Solid":
-        raise InputError(tr("The material {name!r} is a fluid. Use a solid one.", name=obj.Label))
+        raise InputError.saying(
+            "The material {name!r} is a fluid. Use a solid one.", name=obj.Label
+        )
     values = {key: _entry(obj, key) for key in _ENTRIES}
     if not (yield_strength or values["YieldStrength"]):
-        raise InputError(
-            tr(
-                "The material {name!r} has no yield strength. Give the study one: its "
-                "yield_strength is kept when FEM's material panel is used.",
-                name=obj.Label,
-            )
+        raise InputError.saying(
+            "The material {name!r} has no yield strength. Give the study one: its "
+            "yield_strength is kept when FEM's material panel is used.",
+            name=obj.Label,
         )
     values["YieldStrength"] = yield_strength or values["YieldStrength"]
     for key, (name, _, example) in _ENTRIES.items():
         if key != "Density" and values[key] is None:
-            raise InputError(
-                tr(
-                    "The material {name!r} has no {entry}. Give it {key}, such as {example}.",
-                    name=obj.Label,
-                    entry=tr(name),
-                    key=key,
-                    example=example,
-                )
+            raise InputError.saying(
+                "The material {name!r} has no {entry}. Give it {key}, such as {example}.",
+                name=obj.Label,
+                entry=tr(name),
+                key=key,
+                example=example,
             )
     modulus, ratio, strength, density = (value or 0.0 for value in values.values())
     try:
         if 0 < strength < _LEAST_YIELD_STRAIN * modulus:
-            raise InputError(
-                tr(
-                    "No material has a Young's modulus of {modulus:g MPa} and yields at "
-                    "{strength:g MPa}. Check both units.",
-                    modulus=modulus,
-                    strength=strength,
-                )
+            raise InputError.saying(
+                "No material has a Young's modulus of {modulus:g MPa} and yields at "
+                "{strength:g MPa}. Check both units.",
+                modulus=modulus,
+                strength=strength,
             )
         return Material(modulus, ratio, strength, density=density or None)
     except InputError as error:
-        raise InputError(tr("In the material {name!r}: {why}", name=obj.Label, why=error)) from None
+        raise InputError.saying(
+            "In the material {name!r}: {why}", name=obj.Label, why=error
+        ) from None
 
 
 def lacks_strength(obj: DocumentObject) -> bool:
@@ -193,13 +189,11 @@ def _entry(obj: DocumentObject, key: str) -> float | None:
     except ValueError:
         quantity = None
     if quantity is None or quantity.Unit != one.Unit:
-        raise InputError(
-            tr(
-                "The {entry} of {name!r} is {text!r}. Write it like {example}.",
-                entry=tr(name),
-                name=obj.Label,
-                text=text,
-                example=example,
-            )
+        raise InputError.saying(
+            "The {entry} of {name!r} is {text!r}. Write it like {example}.",
+            entry=tr(name),
+            name=obj.Label,
+            text=text,
+            example=example,
         )
     return quantity.Value / one.Value

@@ -41,10 +41,10 @@ def _located(obj: DocumentObject, only_faces: bool = False) -> Condition:
     shapes = named_shapes(obj, obj.References)
     kinds = {each.shape.ShapeType for each in shapes}
     if only_faces and kinds != {"Face"}:
-        raise InputError(tr("{name!r} must act on a face. Select one for it.", name=obj.Label))
+        raise InputError.saying("{name!r} must act on a face. Select one for it.", name=obj.Label)
     if not kinds or kinds - {"Face", "Edge", "Vertex"}:
-        raise InputError(
-            tr("{name!r} must act on a face or edge or vertex. Select one for it.", name=obj.Label)
+        raise InputError.saying(
+            "{name!r} must act on a face or edge or vertex. Select one for it.", name=obj.Label
         )
     return Condition(obj.Label, shapes)
 
@@ -66,15 +66,12 @@ def _displacement(obj: DocumentObject, analysis: Analysis) -> None:
     if any(
         value_of(obj, f"{x}Rotation", "deg") for x in turns if not getattr(obj, f"rot{x}Fix", False)
     ):
-        raise InputError(
-            tr(
-                "{name!r} prescribes a rotation, which a solid's points do not have.",
-                name=obj.Label,
-            )
+        raise InputError.saying(
+            "{name!r} prescribes a rotation, which a solid's points do not have.", name=obj.Label
         )
     if not distances:
-        raise InputError(
-            tr("{name!r} holds no direction. Fix x, y or z, or delete it.", name=obj.Label)
+        raise InputError.saying(
+            "{name!r} holds no direction. Fix x, y or z, or delete it.", name=obj.Label
         )
     if turns:
         analysis.warnings.append(
@@ -89,11 +86,9 @@ def _displacement(obj: DocumentObject, analysis: Analysis) -> None:
 def _located_on_one_kind(obj: DocumentObject) -> Condition:
     located = _located(obj)
     if len({each.shape.ShapeType for each in located.shapes}) > 1:
-        raise InputError(
-            tr(
-                "{name!r} mixes faces, edges and vertices. Give each kind a force of its own.",
-                name=obj.Label,
-            )
+        raise InputError.saying(
+            "{name!r} mixes faces, edges and vertices. Give each kind a force of its own.",
+            name=obj.Label,
         )
     return located
 
@@ -117,7 +112,7 @@ def _self_weight(obj: DocumentObject, analysis: Analysis) -> None:
     else:  # FreeCAD 0.20 has no size. This is the one that 1.0 gives to its self weights
         size, direction = STANDARD_GRAVITY, np.array([obj.Gravity_x, obj.Gravity_y, obj.Gravity_z])
     if not 0 < abs(size) * np.linalg.norm(direction) < math.inf:
-        raise InputError(tr("The gravity of {name!r} is zero or not a number.", name=obj.Label))
+        raise InputError.saying("The gravity of {name!r} is zero or not a number.", name=obj.Label)
     if analysis.gravity.any():
         analysis.warnings.append(tr("{name!r} is added to another self weight.", name=obj.Label))
     analysis.gravity = analysis.gravity + size * unit(direction)
@@ -130,7 +125,7 @@ def _vector(obj: DocumentObject, name: str) -> Floats:
 
 def _require_nonzero(obj: DocumentObject, *amounts: Floats) -> None:
     if not np.any(amounts):
-        raise InputError(tr("{name!r} is zero. Give it a value, or delete it.", name=obj.Label))
+        raise InputError.saying("{name!r} is zero. Give it a value, or delete it.", name=obj.Label)
 
 
 def _point(obj: DocumentObject) -> Floats | None:
@@ -181,12 +176,10 @@ def _rigid_body(obj: DocumentObject, analysis: Analysis) -> None:
         analysis.conditions.append(replace(_located(obj), distances=distances))
         return
     if held.any():
-        raise InputError(
-            tr(
-                "{name!r} holds only some motions of a rigid body, or turns it, which is not "
-                "understood. Hold all six, or use a pin support or a displacement support.",
-                name=obj.Label,
-            )
+        raise InputError.saying(
+            "{name!r} holds only some motions of a rigid body, or turns it, which is not "
+            "understood. Hold all six, or use a pin support or a displacement support.",
+            name=obj.Label,
         )
     kinds = ("Force", "N"), ("Moment", "N*mm")
     amounts = np.array([[value_of(obj, kind + x, units) for x in "XYZ"] for kind, units in kinds])
@@ -205,7 +198,7 @@ def _rigid_body(obj: DocumentObject, analysis: Analysis) -> None:
 def _centrifugal(obj: DocumentObject, analysis: Analysis) -> None:
     lines = referenced_shapes(obj, obj.RotationAxis)
     if len(lines) != 1 or not isinstance(getattr(lines[0], "Curve", None), Part.Line):
-        raise InputError(tr("The axis of {name!r} must be one straight edge.", name=obj.Label))
+        raise InputError.saying("The axis of {name!r} must be one straight edge.", name=obj.Label)
     line, frequency = lines[0].Curve, value_of(obj, "RotationFrequency", "1/s")
     _require_nonzero(obj, np.array(frequency))
     analysis.spins.append(

@@ -55,15 +55,13 @@ def value_of(obj: DocumentObject, name: str, units: str) -> float:
     number = value.getValueAs(units).Value if hasattr(value, "getValueAs") else value
     if not number and (lost := getattr(obj, "LostOnOpening", {}).get(name)):
         saved = float(lost) / FreeCAD.Units.Quantity(f"1 {units}").Value
-        raise InputError(
-            tr(
-                "The {property} of {name!r} is zero, since FreeCAD 0.20 cannot read it from a "
-                "newer file. Enter it again: it was {saved:g} {units}.",
-                property=name,
-                name=obj.Label,
-                saved=saved,
-                units=units,
-            )
+        raise InputError.saying(
+            "The {property} of {name!r} is zero, since FreeCAD 0.20 cannot read it from a "
+            "newer file. Enter it again: it was {saved:g} {units}.",
+            property=name,
+            name=obj.Label,
+            saved=saved,
+            units=units,
         )
     return require_number(tr("{property} of {name!r}", property=name, name=obj.Label), number)
 
@@ -72,19 +70,17 @@ def require_understood(obj: DocumentObject) -> None:
     """Refuse an object with options that change the physics and are not supported."""
     for name, value in getattr(obj, "LostOnOpening", {}).items():
         if name in ("Rotation", _RIGID) or (value == "true" and name in ("Suppressed", *_REFUSED)):
-            raise InputError(
-                tr(
-                    "{name!r} was saved with {property}, which this FreeCAD cannot read. "
-                    "Delete it, and make it anew if it is wanted.",
-                    name=obj.Label,
-                    property=tr(name),
-                )
+            raise InputError.saying(
+                "{name!r} was saved with {property}, which this FreeCAD cannot read. "
+                "Delete it, and make it anew if it is wanted.",
+                name=obj.Label,
+                property=tr(name),
             )
     amplitude = [text.replace(" ", "") for text in getattr(obj, "AmplitudeValues", [])]
     is_neutral = amplitude == _NEUTRAL_AMPLITUDE
     for name, refusal in _REFUSED.items():
         if getattr(obj, name, False) and not (name == "EnableAmplitude" and is_neutral):
-            raise InputError(tr(refusal, name=obj.Label, property=name))
+            raise InputError.saying(refusal, name=obj.Label, property=name)
 
 
 def unknown_properties(obj: DocumentObject) -> Iterator[str]:

@@ -44,7 +44,7 @@ def read_analysis(
 ) -> Analysis:
     """Read an analysis, and report all its faults at once. `yield_strength` overrides its own."""
     if not obj.isDerivedFrom("Fem::FemAnalysis"):
-        raise InputError(tr("{name!r} is not a FEM analysis.", name=obj.Label))
+        raise InputError.saying("{name!r} is not a FEM analysis.", name=obj.Label)
     note_losses(obj.Document)
     analysis, found = Analysis(obj.Label), list(members(obj))
     cards = [member for member in found if fem_type(member) == MATERIAL]
@@ -68,7 +68,7 @@ def read_analysis(
     supports = [each.is_support for each in analysis.conditions]
     pushed = [not (each.is_support or each.mass) for each in analysis.conditions]
     if not any(supports) or not (any(pushed) or analysis.gravity.any() or analysis.spins):
-        raise InputError(tr(_NO_LOAD if any(supports) else _NO_SUPPORT, name=obj.Label))
+        raise InputError.saying(_NO_LOAD if any(supports) else _NO_SUPPORT, name=obj.Label)
     return analysis
 
 
@@ -76,28 +76,24 @@ def _require_linear(card: DocumentObject) -> None:
     """Refuse a nonlinear material, which after FreeCAD 1.1 is a link of the card."""
     linked = getattr(card, "Nonlinear", None)
     if linked is not None and not getattr(linked, "Suppressed", False):
-        raise InputError(
-            tr(
-                "{name!r} ({kind}) is not understood. Suppress it, or clear the property "
-                "Nonlinear of the material {material!r}, which is taken to be linear.",
-                name=linked.Label,
-                kind=fem_type(linked),
-                material=card.Label,
-            )
+        raise InputError.saying(
+            "{name!r} ({kind}) is not understood. Suppress it, or clear the property "
+            "Nonlinear of the material {material!r}, which is taken to be linear.",
+            name=linked.Label,
+            kind=fem_type(linked),
+            material=card.Label,
         )
 
 
 def _read_member(member: DocumentObject, group: DocumentObject, analysis: Analysis) -> None:
     if (kind := fem_type(member)) not in READERS:
-        raise InputError(
-            tr(
-                "{name!r} ({kind}) is not understood. Take it out of {analysis!r}, which may hold "
-                "a material, fixed and displacement supports, forces, pressures, self weight, "
-                "transforms, rigid bodies, centrifugal loads and the workbench's own.",
-                name=member.Label,
-                kind=kind,
-                analysis=group.Label,
-            )
+        raise InputError.saying(
+            "{name!r} ({kind}) is not understood. Take it out of {analysis!r}, which may hold "
+            "a material, fixed and displacement supports, forces, pressures, self weight, "
+            "transforms, rigid bodies, centrifugal loads and the workbench's own.",
+            name=member.Label,
+            kind=kind,
+            analysis=group.Label,
         )
     require_understood(member)
     READERS[kind](member, analysis)

@@ -30,13 +30,11 @@ def apply_transform(obj: DocumentObject, analysis: Analysis) -> None:
             yield each
             return
         if each.axes is not None or (off and not each.distances):
-            raise InputError(
-                tr(
-                    "{name!r} acts on faces with different axes, those of {transform} among them. "
-                    "Give each face a support or a force of its own, and at most one transform.",
-                    name=each.name,
-                    transform=label,
-                )
+            raise InputError.saying(
+                "{name!r} acts on faces with different axes, those of {transform} among them. "
+                "Give each face a support or a force of its own, and at most one transform.",
+                name=each.name,
+                transform=label,
             )
         changed.append(each)
         yield replace(each, shapes=on, axes=axes, is_round=is_round)
@@ -61,12 +59,10 @@ def _rectangular_axes(obj: DocumentObject) -> Floats:
     else:
         angles = Vector(*(float(getattr(obj, f"{x}_rot")) for x in "XYZ"))
         if np.count_nonzero(angles) > 1:
-            raise InputError(
-                tr(
-                    "{name!r} turns about several axes, which FEM 0.20 combines wrongly. "
-                    "Turn it about one, or use a later FreeCAD.",
-                    name=obj.Label,
-                )
+            raise InputError.saying(
+                "{name!r} turns about several axes, which FEM 0.20 combines wrongly. "
+                "Turn it about one, or use a later FreeCAD.",
+                name=obj.Label,
             )
         turn = Rotation(angles, -angles.Length) if angles.Length else Rotation()
     return np.array([turn.multVec(Vector(*axis)) for axis in np.eye(3)])

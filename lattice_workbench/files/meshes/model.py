@@ -10,7 +10,6 @@ import numpy as np
 from ...arrays import Floats
 from ...errors import InputError
 from ...spatial.mesh import TriangleMesh
-from ...translation import tr
 from ..units import millimetres_in
 from .package import Attributes, Package, normal_name
 
@@ -51,7 +50,7 @@ class ModelObject:
     def mesh(self) -> TriangleMesh:
         points, triangles = np.reshape(self.points, (-1, 3)), np.reshape(self.triangles, (-1, 3))
         if triangles.min() < 0 or triangles.max() >= len(points):
-            raise InputError(tr("A triangle names a vertex that is not there."))
+            raise InputError.saying("A triangle names a vertex that is not there.")
         if len(points) == triangles.size:  # Cura gives each triangle vertices of its own
             points, indices = np.unique(points + 0.0, axis=0, return_inverse=True)
             triangles = indices.ravel()[triangles]
@@ -108,8 +107,8 @@ class Model:
         self._prefix = "".join(name.rpartition(":")[:2])
         if (unit := attributes.get("unit", "millimeter").strip()) not in _UNIT_NAMES:
             known = ", ".join(_UNIT_NAMES)
-            raise InputError(
-                tr("Its unit {unit!r:.40} is none of {units}.", unit=unit, units=known)
+            raise InputError.saying(
+                "Its unit {unit!r:.40} is none of {units}.", unit=unit, units=known
             )
         self.millimetres = millimetres_in(unit)
         for prefix in attributes.get("requiredextensions", "").split():
@@ -118,7 +117,7 @@ class Model:
 
     def _add_object(self, attributes: Attributes) -> None:
         if (number := int(attributes["id"])) in self.objects:
-            raise InputError(tr("It has two objects with the number {number}.", number=number))
+            raise InputError.saying("It has two objects with the number {number}.", number=number)
         self._object = self.objects[number] = ModelObject(
             attributes.get("type", "model").strip(), attributes.get("name", "").strip()
         )
@@ -128,8 +127,8 @@ class Model:
         matrix = np.eye(4)
         if numbers := attributes.get("transform", "").split():
             if len(numbers) != 12:
-                raise InputError(
-                    tr("A transform has {count} numbers, and not 12.", count=len(numbers))
+                raise InputError.saying(
+                    "A transform has {count} numbers, and not 12.", count=len(numbers)
                 )
             matrix[:3] = np.array(numbers, dtype=float).reshape(4, 3).T  # it acts on row vectors
             matrix[:3, 3] *= self.millimetres
@@ -139,6 +138,6 @@ class Model:
 
 
 def _needs_extension(name: str) -> InputError:
-    return InputError(
-        tr("It needs the extension {name:.100}. Export it as a plain mesh.", name=name)
+    return InputError.saying(
+        "It needs the extension {name:.100}. Export it as a plain mesh.", name=name
     )

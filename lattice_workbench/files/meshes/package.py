@@ -10,7 +10,6 @@ from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
 from ...errors import InputError
-from ...translation import tr
 
 Attributes = dict[str, str]
 _MB = 10**6
@@ -71,8 +70,8 @@ class Package:
             depth += 1
             self._elements_left -= 1
             if depth > _DEEPEST:
-                raise InputError(
-                    tr("Its {part} has tags nested over {most} deep.", part=part, most=_DEEPEST)
+                raise InputError.saying(
+                    "Its {part} has tags nested over {most} deep.", part=part, most=_DEEPEST
                 )
             if self._elements_left < 0:
                 raise _zip_bomb_error(part)
@@ -84,7 +83,7 @@ class Package:
             end(name)
 
         def refuse_declaration(*_: object) -> None:
-            raise InputError(tr("It has a document type declaration, which 3MF forbids."))
+            raise InputError.saying("It has a document type declaration, which 3MF forbids.")
 
         parser = expat.ParserCreate()
         parser.StartElementHandler, parser.EndElementHandler = enter, leave
@@ -97,23 +96,23 @@ class Package:
                 parser.Parse(chunk, False)
                 idle = idle + 1 if self._elements_left == before else 0
                 if idle >= _LONGEST_TAG_MB:
-                    raise InputError(
-                        tr(
-                            "Its {part} has a tag or a text of over {most} MB.",
-                            part=part,
-                            most=_LONGEST_TAG_MB,
-                        )
+                    raise InputError.saying(
+                        "Its {part} has a tag or a text of over {most} MB.",
+                        part=part,
+                        most=_LONGEST_TAG_MB,
                     )
             parser.Parse(b"", True)
 
     def _open(self, part: str, largest_mb: int) -> IO[bytes]:
         if (info := self._files.get(part)) is None:
-            raise InputError(tr("It lacks its {part}.", part=part))
+            raise InputError.saying("It lacks its {part}.", part=part)
         # zipfile unpacks the other methods with no limit, whatever size is declared.
         if info.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-            raise InputError(tr("Its {part} is packed in a way that 3MF forbids.", part=part))
+            raise InputError.saying("Its {part} is packed in a way that 3MF forbids.", part=part)
         if info.file_size > largest_mb * _MB:
-            raise InputError(tr("Its {part} is larger than {most} MB.", part=part, most=largest_mb))
+            raise InputError.saying(
+                "Its {part} is larger than {most} MB.", part=part, most=largest_mb
+            )
         self._bytes_left -= info.file_size
         if self._bytes_left < 0:
             raise _zip_bomb_error(part)
@@ -121,4 +120,4 @@ class Package:
 
 
 def _zip_bomb_error(part: str) -> InputError:
-    return InputError(tr("Its {part} unpacks to far more than a model of its size.", part=part))
+    return InputError.saying("Its {part} unpacks to far more than a model of its size.", part=part)

@@ -119,7 +119,7 @@ class Project:
                     if not each.get("printable", True)
                 }
         except (AttributeError, TypeError) as error:
-            raise InputError(tr("Its {part} is damaged.", part=_PRUSA_3)) from error
+            raise InputError.saying("Its {part} is damaged.", part=_PRUSA_3) from error
 
     def notes(self, left_out: Counter[Role]) -> Iterator[str]:
         for role, count in left_out.items():
@@ -166,12 +166,10 @@ def _role(name: str) -> Role:
     if name.startswith("precise_seam"):
         return Role.MODIFIER
     if name not in _ROLES:
-        raise InputError(
-            tr(
-                "It has a volume of the unknown kind {kind!r:.40}, which may or may not be "
-                "printed. Delete that in the slicer, or export the object as STL.",
-                kind=name,
-            )
+        raise InputError.saying(
+            "It has a volume of the unknown kind {kind!r:.40}, which may or may not be "
+            "printed. Delete that in the slicer, or export the object as STL.",
+            kind=name,
         )
     return _ROLES[name]
 

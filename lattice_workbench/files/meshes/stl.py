@@ -10,7 +10,6 @@ from ...arrays import Floats
 from ...errors import InputError
 from ...paths import PathLike
 from ...spatial.mesh import TriangleMesh
-from ...translation import tr
 
 FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("spare", "<u2")])
 _HEADER = 84  # bytes, of which the last four count the triangles
@@ -28,17 +27,15 @@ def read_stl(path: PathLike) -> TriangleMesh:
     elif "\0" not in (text := data.decode(json.detect_encoding(data), "replace")):
         corners = _corners_in(text.lower(), path)
     else:
-        raise InputError(
-            tr(
-                "{path} is cut short or damaged: its header counts {count:,} triangles, and it has "
-                "room for {room:,}. Export it again.",
-                path=path,
-                count=count,
-                room=max(len(data) - _HEADER, 0) // FACET.itemsize,
-            )
+        raise InputError.saying(
+            "{path} is cut short or damaged: its header counts {count:,} triangles, and it has "
+            "room for {room:,}. Export it again.",
+            path=path,
+            count=count,
+            room=max(len(data) - _HEADER, 0) // FACET.itemsize,
         )
     if not len(corners):
-        raise InputError(tr("{path} holds no triangles. Export it again, as STL.", path=path))
+        raise InputError.saying("{path} holds no triangles. Export it again, as STL.", path=path)
     points, indices = np.unique(corners.reshape(-1, 3) + 0.0, axis=0, return_inverse=True)
     return TriangleMesh(points, indices.reshape(-1, 3))
 
@@ -47,19 +44,17 @@ def _corners_in(text: str, path: PathLike) -> Floats:
     text = _NAME.sub("", text)
     rows, facets = _VERTEX.findall(text), len(re.findall(r"facet\s+normal", text))
     if len(rows) != 3 * facets:
-        raise InputError(
-            tr(
-                "{path} is cut short or damaged: its {facets:,} facets have {count:,} vertices "
-                "of three numbers each. Export it again.",
-                path=path,
-                facets=facets,
-                count=len(rows),
-            )
+        raise InputError.saying(
+            "{path} is cut short or damaged: its {facets:,} facets have {count:,} vertices "
+            "of three numbers each. Export it again.",
+            path=path,
+            facets=facets,
+            count=len(rows),
         )
     try:
         # Some programs write the decimal mark of their user's language.
         return np.array(" ".join(rows).replace(",", ".").split(), dtype=float).reshape(-1, 3, 3)
     except ValueError as error:
-        raise InputError(
-            tr("{path} has a vertex that is not three numbers: {error}.", path=path, error=error)
+        raise InputError.saying(
+            "{path} has a vertex that is not three numbers: {error}.", path=path, error=error
         ) from None

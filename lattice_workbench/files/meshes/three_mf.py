@@ -72,14 +72,14 @@ def read_3mf(path: PathLike) -> Plate:
         with zipfile.ZipFile(path) as archive:
             return _BuildReader(Package(archive, Path(path).stat().st_size)).plate()
     except InputError as error:
-        raise InputError(tr("Cannot use {path}. {why}", path=path, why=error)) from None
+        raise InputError.saying("Cannot use {path}. {why}", path=path, why=error) from None
     except KeyError as error:
-        raise InputError(
-            tr("{path} is damaged: an element lacks its {name}.", path=path, name=error)
+        raise InputError.saying(
+            "{path} is damaged: an element lacks its {name}.", path=path, name=error
         ) from None
     except _PARSING_ERRORS as error:
-        raise InputError(
-            tr("{path} is damaged, or is not a 3MF file: {error!s:.200}.", path=path, error=error)
+        raise InputError.saying(
+            "{path} is damaged, or is not a 3MF file: {error!s:.200}.", path=path, error=error
         ) from None
 
 
@@ -131,7 +131,7 @@ class _BuildReader:
     ) -> Iterator[_Volume]:
         """The volumes of an object, to which an outer one may have `given` or `listed` roles."""
         if depth > _DEEPEST:
-            raise InputError(tr("It places an object within itself, or nests them too deeply."))
+            raise InputError.saying("It places an object within itself, or nests them too deeply.")
         obj, matrix = self._object(use), outer @ use.matrix
         # Bambu Studio 1.5 has its build items in other files, whose numbers may otherwise recur.
         if has_settings := depth == 0 or use.part == self._root:
@@ -142,7 +142,7 @@ class _BuildReader:
         spans = self._project.spans.get(use.number) if has_settings else None
         self._placed += len(spans) if spans else 1
         if max(self._placed, len(listed)) > _MOST_OBJECTS:
-            raise InputError(tr("It places over {most:,} objects.", most=_MOST_OBJECTS))
+            raise InputError.saying("It places over {most:,} objects.", most=_MOST_OBJECTS)
         count = len(obj.triangles) // 3
         if spans:
             _require_spans_fit(spans, count, self._name(use))
@@ -170,8 +170,8 @@ class _BuildReader:
             return obj
         if self._project.is_sliced:
             raise _sliced_file_error()
-        raise InputError(
-            tr("It places an object {number} that it does not have.", number=use.number)
+        raise InputError.saying(
+            "It places an object {number} that it does not have.", number=use.number
         )
 
     def _model(self, part: str) -> Model:
@@ -184,15 +184,13 @@ class _BuildReader:
 
 def _require_within_limit(triangles: int) -> None:
     if triangles > _MOST_TRIANGLES:
-        raise InputError(tr("It builds more than {most:,} triangles.", most=_MOST_TRIANGLES))
+        raise InputError.saying("It builds more than {most:,} triangles.", most=_MOST_TRIANGLES)
 
 
 def _sliced_file_error() -> InputError:
-    return InputError(
-        tr(
-            "It is a sliced file: it holds G-code for a printer, and at most a box in place of "
-            "the part. Use the project that it was sliced from, or the part's STL file."
-        )
+    return InputError.saying(
+        "It is a sliced file: it holds G-code for a printer, and at most a box in place of "
+        "the part. Use the project that it was sliced from, or the part's STL file."
     )
 
 
@@ -200,12 +198,10 @@ def _role_of_kind(obj: ModelObject, number: int) -> Role | None:
     if obj.kind in ("support", "solidsupport"):
         return Role.SUPPORT
     if obj.kind != "model":
-        raise InputError(
-            tr(
-                "Its object {number} is of type {kind!r:.40}, and not a model.",
-                number=number,
-                kind=obj.kind,
-            )
+        raise InputError.saying(
+            "Its object {number} is of type {kind!r:.40}, and not a model.",
+            number=number,
+            kind=obj.kind,
         )
     return None
 
@@ -214,13 +210,11 @@ def _require_spans_fit(spans: list[Span], count: int, name: str) -> None:
     """Refuse ranges that do not tile the mesh, as when another program has edited it since."""
     starts, stops = zip(*sorted(span[:2] for span in spans), strict=True)
     if (*starts, count) != (0, *stops) or any(span.start >= span.stop for span in spans):
-        raise InputError(
-            tr(
-                "The slicer's list of the volumes of {name!r} does not fit its {count:,} "
-                "triangles. Save the project again from the slicer.",
-                name=name,
-                count=count,
-            )
+        raise InputError.saying(
+            "The slicer's list of the volumes of {name!r} does not fit its {count:,} "
+            "triangles. Save the project again from the slicer.",
+            name=name,
+            count=count,
         )
 
 

@@ -11,7 +11,6 @@ from manifold3d import Manifold
 from ...arrays import Ints
 from ...errors import GeometryError
 from ...spatial.mesh import TriangleMesh
-from ...translation import tr
 
 _PULSE = 0.25  # seconds between reports of progress
 
@@ -30,7 +29,7 @@ def to_manifold(mesh: TriangleMesh, tags: Ints | None = None) -> Manifold:
         data = manifold3d.Mesh64(points, mesh.triangles.astype(np.uint64, "C"), **labels)
         return manifold3d.ExecutionContext().from_mesh(data)
     except manifold3d.ManifoldError as error:
-        raise GeometryError(tr("manifold3d cannot use a mesh: {error}.", error=error)) from error
+        raise GeometryError.saying("manifold3d cannot use a mesh: {error}.", error=error) from error
 
 
 def to_tagged(solid: Manifold) -> Tagged:
@@ -58,5 +57,5 @@ def evaluated(solid: Manifold, report: Callable[[float], object]) -> Manifold:
             context.cancel()
             raise
     if (status := done.result()) != manifold3d.Error.NoError:
-        raise GeometryError(tr("A boolean of meshes failed: {status}.", status=status))
+        raise GeometryError.saying("A boolean of meshes failed: {status}.", status=status)
     return watched

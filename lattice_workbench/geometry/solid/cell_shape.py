@@ -11,7 +11,6 @@ from ...errors import GeometryError, InputError
 from ...progress import Progress, silent, stage
 from ...runtime.calls import long_call
 from ...spatial.frame import Frame
-from ...translation import tr
 from ..limits import require_buildable
 from .assembly import assemble
 from .kernel_fillets import kernel_shape, uses_kernel
@@ -39,11 +38,8 @@ def cell_shape(
     """
     counts = np.asarray(repeats)
     if counts.shape != (3,) or counts.dtype.kind not in "iu" or counts.min() < 1:
-        raise InputError(
-            tr(
-                "The repeats must be three whole numbers from 1 up, not {repeats!r}.",
-                repeats=repeats,
-            )
+        raise InputError.saying(
+            "The repeats must be three whole numbers from 1 up, not {repeats!r}.", repeats=repeats
         )
     if uses_kernel(fillets):
         return kernel_shape(cell, counts.tolist(), progress)
@@ -53,5 +49,5 @@ def cell_shape(
     box = Regions(Frame(cell.size), Part.makeBox(*(cell.size * counts).tolist()))
     trimmed = trim(lattice, box, 0, stage(progress, 0, 0.5))
     if abs(trimmed.volume / (cell.relative_density * box.cavity.Volume) - 1) > _VOLUME_ERROR:
-        raise GeometryError(tr("OpenCascade could not cut {cell} at its faces.", cell=cell))
+        raise GeometryError.saying("OpenCascade could not cut {cell} at its faces.", cell=cell)
     return assemble(trimmed, stage(progress, 0.5, 1))

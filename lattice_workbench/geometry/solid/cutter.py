@@ -10,7 +10,6 @@ from FreeCAD import Vector
 
 from ...arrays import Bools, Floats
 from ...spatial.body import Body
-from ...translation import tr
 from ..limits import DEFLECTION
 from .brep.reader import read_solids
 from .brep.topology import Face
@@ -58,7 +57,7 @@ class Cutter:
                 else CurvedSheet(self.originals[number], surface, outward, self.cell_size)
             )
         if (sheet := self._sheets[number]) is None:
-            raise UnsliceableError(tr("The face has no sheet."))
+            raise UnsliceableError.saying("The face has no sheet.")
         return sheet
 
     def patch(self, numbers: Sequence[int], about: Part.Shape, margin: float) -> Part.Shape:

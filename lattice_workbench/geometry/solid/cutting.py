@@ -15,7 +15,6 @@ from FreeCAD import Vector
 
 from ...arrays import Floats
 from ...errors import GeometryError
-from ...translation import tr
 from .blocks import Block, Piece
 from .brep.editing import closed_shells
 from .brep.reader import read_solids
@@ -72,7 +71,7 @@ def by_slicing(cutter: Cutter, block: Block) -> list[Piece]:
         # A sheet goes on where its face has ended.
         rim = _middles([footprint])
         if cutter.is_clearly(True, rim).any() or not _is_on(cutter, number, rim):
-            raise UnsliceableError(tr("A cut runs off its face."))
+            raise UnsliceableError.saying("A cut runs off its face.")
     _require_plausible(pieces, cutter, block, rings)
     return pieces
 
@@ -103,7 +102,7 @@ def by_boolean(cutter: Cutter, block: Block) -> list[Piece]:
             pieces = []
             for part, own in _inside(solid, cutter, block, margin, fuzz * cutter.cell_size):
                 if part.getTolerance(1) > loosest * cutter.cell_size + cutter.tolerance:
-                    raise GeometryError(tr("OpenCascade's intersection is too inexact."))
+                    raise GeometryError.saying("OpenCascade's intersection is too inexact.")
                 closed_shells(list(map(Placed, own)))
                 pieces.append(_piece(part, own, cutter, block, rings))
             _require_plausible(pieces, cutter, block, rings)
@@ -127,14 +126,14 @@ def _inside(
     if block.near and (patch := cutter.patch(block.near, solid, margin)).Faces:
         parts = solid.generalFuse([patch], fuzz)[0].Solids
     if not parts:
-        raise GeometryError(tr("OpenCascade's intersection is not a solid."))
+        raise GeometryError.saying("OpenCascade's intersection is not a solid.")
     found = []
     for part in parts:
         (faces,) = read_solids(part).solids
         sources = [(face, _cavity_face(cutter, block, face)) for face in faces]
         sides = {face.outward == cutter.faces[k].outward for face, k in sources if k is not None}
         if len(sides) > 1:
-            raise GeometryError(tr("OpenCascade left a piece on both sides of the surface."))
+            raise GeometryError.saying("OpenCascade left a piece on both sides of the surface.")
         if sides.pop() if sides else _is_within(cutter, _middles(faces)):
             found.append((part, faces))
     return found
@@ -144,7 +143,7 @@ def _is_within(cutter: Cutter, points: Sequence[Floats]) -> bool:
     """Whether a block that the surface does not cut is in the cavity, given points on it."""
     inside, outside = (cutter.is_clearly(side, points).any() for side in (True, False))
     if inside and outside:
-        raise GeometryError(tr("OpenCascade missed the surface."))
+        raise GeometryError.saying("OpenCascade missed the surface.")
     if inside or outside:
         return bool(inside)
     return all(cutter.shape.isInside(Vector(*p), cutter.tolerance, True) for p in points)
@@ -160,10 +159,10 @@ def _piece(
 ) -> Piece:
     """The checked piece, with its faces sorted into footprints, caps and the block's own."""
     if not solid.isValid():
-        raise GeometryError(tr("OpenCascade's intersection is not a valid solid."))
+        raise GeometryError.saying("OpenCascade's intersection is not a valid solid.")
     piece = Piece(solid.Volume)
     if piece.volume <= 0:
-        raise GeometryError(tr("OpenCascade's intersection is inside out."))
+        raise GeometryError.saying("OpenCascade's intersection is inside out.")
     centres = np.array([ring.centre for ring in rings.values()])
     for face in faces:
         if (source := _cavity_face(cutter, block, face)) is not None:
@@ -195,8 +194,8 @@ def _require_plausible(
         cut = {coedge.edge for _, face in piece.footprints for coedge in face.coedges()}
         uncut = {coedge.edge for face in piece.faces for coedge in face.coedges()} - cut
         if cutter.is_clearly(False, [e.middle for e in uncut if e.middle is not None]).any():
-            raise GeometryError(tr("OpenCascade left a piece outside the part."))
+            raise GeometryError.saying("OpenCascade left a piece outside the part.")
     there = {*block.lopped, *(ring for piece in pieces for ring in piece.caps)}
     lost = [point for k, ring in rings.items() if k not in there for point in ring.points(8)]
     if cutter.is_clearly(True, lost).any():
-        raise GeometryError(tr("OpenCascade lost a piece inside the part."))
+        raise GeometryError.saying("OpenCascade lost a piece inside the part.")

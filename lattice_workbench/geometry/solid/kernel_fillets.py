@@ -30,12 +30,10 @@ _latest: dict[Hashable, str] = {}
 
 def uses_kernel(fillets: str) -> bool:
     if fillets not in BUILDERS:
-        raise InputError(
-            tr(
-                "fillets must be {known}, not {fillets!r}.",
-                known=one_of(map(repr, BUILDERS)),
-                fillets=fillets,
-            )
+        raise InputError.saying(
+            "fillets must be {known}, not {fillets!r}.",
+            known=one_of(map(repr, BUILDERS)),
+            fillets=fillets,
         )
     return fillets == "kernel"
 
@@ -43,8 +41,8 @@ def uses_kernel(fillets: str) -> bool:
 def kernel_shape(cell: Cell, repeats: Sequence[int] | None, progress: Progress) -> Part.Shape:
     """The solid of `repeats` cells from the origin, or of the cell's wedge if that is None."""
     if repeats is not None and np.prod(repeats, dtype=float) > _MOST_CELLS:
-        raise InputError(
-            tr("OpenCascade's fillets serve for {most} cells at most.", most=_MOST_CELLS)
+        raise InputError.saying(
+            "OpenCascade's fillets serve for {most} cells at most.", most=_MOST_CELLS
         )
     key = cell, cell.kind, repeats and tuple(repeats)
     try:
@@ -54,16 +52,14 @@ def kernel_shape(cell: Cell, repeats: Sequence[int] | None, progress: Progress) 
             _latest.clear()
             _latest[key] = text
     except (GeometryError, SolverError) as error:
-        raise GeometryError(
-            tr(
-                "OpenCascade's makeFillet cannot build this {cell_type} cell, with struts of "
-                "radius {radius:g mm} and fillets of {fillet:g mm}. "
-                '{error} Use fillets="own", which builds every cell that fits.',
-                cell_type=cell.cell_type,
-                radius=cell.strut_radius,
-                fillet=cell.fillet_radius,
-                error=error,
-            )
+        raise GeometryError.saying(
+            "OpenCascade's makeFillet cannot build this {cell_type} cell, with struts of "
+            "radius {radius:g mm} and fillets of {fillet:g mm}. "
+            '{error} Use fillets="own", which builds every cell that fits.',
+            cell_type=cell.cell_type,
+            radius=cell.strut_radius,
+            fillet=cell.fillet_radius,
+            error=error,
         ) from error
     return shape_from_text(_latest[key]).Solids[0]
 
@@ -89,10 +85,10 @@ def built(cell: Cell, repeats: Sequence[int] | None, progress: Progress) -> str:
             pieces.append(joints[k].translated(Vector(*size * place)).common(region))
         solid = pieces[0].fuse(pieces[1:]) if len(pieces) > 1 else pieces[0]
     except KERNEL_ERRORS as error:
-        raise GeometryError(tr("It says: {error}.", error=str(error).strip())) from error
+        raise GeometryError.saying("It says: {error}.", error=str(error).strip()) from error
     error_in_volume = abs(solid.Volume / (cell.relative_density * region.Volume) - 1)
     if len(solid.Solids) != 1 or not solid.isValid() or error_in_volume > _VOLUME_ERROR:
-        raise GeometryError(tr("Its joints do not cut and join into one valid solid."))
+        raise GeometryError.saying("Its joints do not cut and join into one valid solid.")
     if repeats is not None:
         solid = solid.copy()
         solid.scale(cell.size / size)
@@ -116,7 +112,7 @@ def kernel_joint(
         return sharp
     joint = sharp.makeFillet(fillet, creases)
     if not joint.isValid() or joint.Volume <= sharp.Volume:
-        raise GeometryError(tr("Its joint is not a valid solid."))
+        raise GeometryError.saying("Its joint is not a valid solid.")
     return joint
 
 

@@ -84,8 +84,8 @@ def _packed_regions(_: None, task: tuple[Recipe, str, Sequence[Hole]]) -> str:
     try:
         regions = recipe.regions(recipe.cavity(), holes)
     except KERNEL_ERRORS as error:
-        raise GeometryError(
-            tr("OpenCascade cannot make the solid regions: {error}.", error=error)
+        raise GeometryError.saying(
+            "OpenCascade cannot make the solid regions: {error}.", error=error
         ) from error
     return _packed([regions.cavity.Solids, regions.solid.Solids if regions.solid else []])
 

@@ -13,7 +13,6 @@ from ...cells.cell import Cell
 from ...cells.cell_types import CellType
 from ...cells.fillet import unit_fillet
 from ...errors import GeometryError
-from ...translation import tr
 from .brep.topology import Placed
 from .brep.writer import solid_shape
 from .joint import build_joint
@@ -75,7 +74,7 @@ def cell_wedge(cell: Cell) -> Part.Shape:
     wedge = pieces[0].fuse(pieces[1:]) if len(pieces) > 1 else pieces[0]
     expected = cell.relative_density * region.Volume
     if len(wedge.Solids) != 1 or not wedge.isValid() or abs(wedge.Volume / expected - 1) > 2e-3:
-        raise GeometryError(
-            tr("OpenCascade could not cut {cell} along its mirror planes.", cell=cell)
+        raise GeometryError.saying(
+            "OpenCascade could not cut {cell} along its mirror planes.", cell=cell
         )
     return wedge.Solids[0]

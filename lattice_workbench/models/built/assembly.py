@@ -220,12 +220,10 @@ class Assembly:
         rows = [each.rows @ self.rigid[each.nodes].reshape(-1, 6) for each in constraints]
         scale = np.linalg.cholesky(np.einsum("nij,nik->jk", self.rigid, self.rigid))
         if np.linalg.matrix_rank(np.linalg.solve(scale, np.vstack(rows).T), 1e-8) < 6:
-            raise SolverError(
-                tr(
-                    "The supports of {case!r} meet too little of the built part to hold it. "
-                    "Give them a pad or a skin to act on.",
-                    case=self._problem.cases[case].name,
-                )
+            raise SolverError.saying(
+                "The supports of {case!r} meet too little of the built part to hold it. "
+                "Give them a pad or a skin to act on.",
+                case=self._problem.cases[case].name,
             )
 
     def weights(self, case: int, places: Floats) -> Floats:

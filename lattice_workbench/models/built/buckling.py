@@ -14,7 +14,6 @@ from scipy.sparse.linalg import ArpackNoConvergence, LinearOperator, eigsh
 from ...arrays import Floats
 from ...errors import SolverError
 from ...linalg.dissection import Dissection, unknowns
-from ...translation import tr
 from .assembly import Solution
 from .substructure import Substructure
 
@@ -94,5 +93,5 @@ def _largest_eigenpairs(
         shift = abs(eigsh(shifted, 1, which="LM", **options)[0][0])
         values, vectors = eigsh(shifted, count, which="LA", **options)
     except ArpackNoConvergence as error:
-        raise SolverError(tr("The search for the buckling load did not converge.")) from error
+        raise SolverError.saying("The search for the buckling load did not converge.") from error
     return values - (1 - _TOLERANCE) * shift, vectors

@@ -18,7 +18,6 @@ from ...linalg.dissection import unknowns
 from ...problem.problem import MODES, Problem
 from ...problem.rigid_body import rigid_motions
 from ...runtime.threads import in_threads
-from ...translation import tr
 from .assembly import Assembly, Solution
 
 _TOLERANCE = 1e-3
@@ -72,7 +71,9 @@ def vibration_modes(
         start = np.random.default_rng(0).standard_normal(size)
         values, loads = eigsh(operator, MODES + _SPARE, v0=start, tol=_TOLERANCE)
     except ArpackNoConvergence as error:
-        raise SolverError(tr("The search for the natural frequencies did not converge.")) from error
+        raise SolverError.saying(
+            "The search for the natural frequencies did not converge."
+        ) from error
     loads = balanced(loads) / np.sqrt(values)
     ports, moves = (np.column_stack(each) for each in zip(*map(moved, loads.T), strict=True))
     ports -= assembly.rigid.reshape(-1, 6) @ free @ (drift @ moves)

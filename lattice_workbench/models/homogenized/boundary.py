@@ -15,7 +15,6 @@ from ...errors import InputError
 from ...problem.load_case import LoadCase, Support
 from ...problem.loads import Load, sample
 from ...problem.rigid_body import null_space, require_balance, rigid_motions
-from ...translation import tr
 
 
 class Boundary:
@@ -29,8 +28,8 @@ class Boundary:
         self.case = case
         self.forces = nodal_forces(grid, case.loads)
         if not self.forces.any() and not case.has_weight:
-            raise InputError(
-                tr("{case!r} has no load: those in it cancel each other.", case=case.name)
+            raise InputError.saying(
+                "{case!r} has no load: those in it cancel each other.", case=case.name
             )
         rows, distances = [], []
         for support in case.supports:

@@ -72,11 +72,9 @@ class VoxelModel:
 
     def require_whole(self) -> None:
         if self.disconnected_share > _MOST_DISCONNECTED:
-            raise SolverError(
-                tr(
-                    "The built part hangs together by threads that are too fine for the grid. "
-                    "Use smaller cells, move the grid, or add a skin."
-                )
+            raise SolverError.saying(
+                "The built part hangs together by threads that are too fine for the grid. "
+                "Use smaller cells, move the grid, or add a skin."
             )
 
     def beneath(self, centres: Floats, areas: Floats) -> tuple[Ints, Ints, Bools]:

@@ -9,7 +9,6 @@ import Part
 
 from ....arrays import Floats
 from ....errors import GeometryError
-from ....translation import tr
 from .topology import Coedge, Edge, Face, Geometry, Vertex
 
 _SECTIONS = re.compile(
@@ -31,7 +30,7 @@ def read_solids(shape: Part.Shape) -> Read:
     """The B-rep of a shape. Planar faces get no pcurves, which OpenCascade derives when needed."""
     (solids, found), originals = parse_solids(shape.exportBrepToString()), shape.Edges
     if len(originals) != len(found):
-        raise GeometryError(tr("The shape has edges that belong to no solid."))
+        raise GeometryError.saying("The shape has edges that belong to no solid.")
     edges = dict(zip(found, originals, strict=True))
     for edge, original in edges.items():
         middle = (edge.first + edge.last) / 2
@@ -48,8 +47,8 @@ def parse_solids(text: str) -> tuple[list[list[Face]], list[Edge]]:
             for solid in reader.find("So", reader.root)
         ]
     except (LookupError, ValueError, ArithmeticError, StopIteration, RuntimeError) as error:
-        raise GeometryError(
-            tr("The shape's BREP text is not understood ({error!r:.80}).", error=error)
+        raise GeometryError.saying(
+            "The shape's BREP text is not understood ({error!r:.80}).", error=error
         ) from error
     return solids, list(reader.edges.values())
 
@@ -117,7 +116,7 @@ class _Reader:
 
     def face(self, use: _Occurrence) -> Face:
         if not use.sign:
-            raise GeometryError(tr("The solid has a face inside it."))
+            raise GeometryError.saying("The solid has a face inside it.")
         _, tolerance, number, location = self._lines(use)[1]
         matrix = self._composed(use.matrix, location)
         surface, wires = self._geometry(self._surfaces[int(number)], matrix), []
@@ -136,7 +135,7 @@ class _Reader:
             if on_surface and self._composed(use.matrix, words[-3]) is matrix:
                 number = words[2 if words[0] == "3" and use.sign < 0 else 1]
                 return self._pcurves[int(re.split(r"\D", number)[0])]
-        raise GeometryError(tr("An edge has no path on its face."))
+        raise GeometryError.saying("An edge has no path on its face.")
 
     def _edge(self, use: _Occurrence) -> Edge:
         if (identity := use.identity) not in self.edges:
@@ -148,7 +147,7 @@ class _Reader:
                 curve = self._geometry(self._curves[int(words[1])], matrix)
             ends = {end.sign: self._vertex(end) for end in self._children(use._replace(sign=1))}
             if not {1, -1} <= ends.keys():
-                raise GeometryError(tr("An edge has no end."))
+                raise GeometryError.saying("An edge has no end.")
             first, last = float(words[-2]), float(words[-1])
             self.edges[identity] = Edge(curve, first, last, ends[1], ends[-1], float(tolerance))
         return self.edges[identity]

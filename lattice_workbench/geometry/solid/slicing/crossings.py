@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ....arrays import Floats
-from ....translation import tr
 from ..brep.evaluation import Curve, curve_of
 from ..brep.topology import Edge, Vertex
 from .sheets import ACCURACY, Sheet, UnsliceableError
@@ -49,7 +48,7 @@ def split_edges(edges: Sequence[Edge], sheet: Sheet, size: float) -> dict[Edge, 
         points = np.array([path_of(edge)(row) for edge, row in zip(edges, at, strict=True)])
         heights = sheet.heights(points.reshape(-1, 3)).height.reshape(at.shape)
         if np.abs(heights[:, [0, -1]]).min() < _CLEARANCE * size:
-            raise UnsliceableError(tr("The surface passes through a vertex."))
+            raise UnsliceableError.saying("The surface passes through a vertex.")
         grazing, inside = _grazing(heights, _CLEARANCE * size), heights < 0
         nearest = np.abs(heights).min(axis=1)
         for k in np.flatnonzero(~grazing).tolist():
@@ -60,7 +59,7 @@ def split_edges(edges: Sequence[Edge], sheet: Sheet, size: float) -> dict[Edge, 
         if not (edges := [edges[k] for k in np.flatnonzero(grazing)]):
             break
     else:
-        raise UnsliceableError(tr("The surface grazes an edge."))
+        raise UnsliceableError.saying("The surface grazes an edge.")
 
     if brackets:
         for bracket, root, point in zip(brackets, *_roots(brackets, sheet, size), strict=True):
@@ -97,7 +96,7 @@ def _roots(brackets: list[_Bracket], sheet: Sheet, size: float) -> tuple[Floats,
         was, now = now, sheet.heights(points).height
         if np.abs(now).max() < 1e-3 * ACCURACY * size:
             return new, points
-    raise UnsliceableError(tr("An edge's crossing cannot be found."))
+    raise UnsliceableError.saying("An edge's crossing cannot be found.")
 
 
 def _split(edge: Edge, at: float, vertex: Vertex) -> tuple[Edge, Edge]:

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ....arrays import Floats
-from ....translation import tr
 from ..brep.editing import OpenEdgeError
 from ..brep.evaluation import curve_of, surface_of
 from ..brep.loops import cycles, encloses, nested
@@ -51,13 +50,15 @@ class _CutFace:
             shares = np.linspace(0, 1, _OUTLINE_SAMPLES)
             outline = np.vstack([self.places(c, shares) for c in self.face.coedges()])
             if encloses(outline @ [1, 1j], islands @ [1, 1j]).any():
-                raise UnsliceableError(tr("The surface may cut a face without meeting its edges."))
+                raise UnsliceableError.saying(
+                    "The surface may cut a face without meeting its edges."
+                )
         if not self.runs:
             return []
         starts = np.vstack([self.places(run[-1], np.ones(1)) for run in self.runs])
         ends = np.vstack([self.places(run[0], np.zeros(1)) for run in self.runs])
         if (paths := join(lines, starts, ends)) is None:
-            raise UnsliceableError(tr("The crossings of a face's edges cannot be paired."))
+            raise UnsliceableError.saying("The crossings of a face's edges cannot be paired.")
         self.onward = [k for k, _ in paths]
         low, span = self.box
         return [
@@ -82,7 +83,7 @@ def sliced(faces: Sequence[Face], sheet: Sheet, size: float) -> list[Face]:
     if not faces:
         return []
     if any(len(face.wires) > 1 for face in faces):
-        raise UnsliceableError(tr("A face has a hole."))
+        raise UnsliceableError.saying("A face has a hole.")
     edges = dict.fromkeys(coedge.edge for face in faces for coedge in face.coedges())
     found = split_edges(list(edges), sheet, size)
     kept, cut_faces = [], []
@@ -144,5 +145,5 @@ def _footprints(rims: list[tuple[SectionEdge, bool]], sheet: Sheet) -> list[Face
             [np.concatenate([paths[k] for k in loop]) for loop in loops],
         )
     except OpenEdgeError as error:
-        raise UnsliceableError(tr("A cut runs round the surface.")) from error
+        raise UnsliceableError.saying("A cut runs round the surface.") from error
     return [Face(sheet.surface, wires, sheet.outward) for wires in groups]

@@ -8,7 +8,6 @@ import numpy as np
 from scipy.interpolate import make_interp_spline
 
 from ....arrays import Floats, unit
-from ....translation import tr
 from ..brep import records
 from ..brep.evaluation import arc_lengths, surface_of
 from ..brep.topology import TOLERANCE, Edge, Geometry, Vertex
@@ -60,7 +59,7 @@ def sections(roughs: Sequence[RoughSection], sheet: Sheet, size: float) -> list[
         if done.all():
             return [found[k] for k in range(len(roughs))]
         if finer.shape[1] > _MOST_NODES:
-            raise UnsliceableError(tr("A cut is not smooth."))
+            raise UnsliceableError.saying("A cut is not smooth.")
         left = left[~done]
         nodes = _projected([roughs[k] for k in left], finer[~done, :, _ON_FACE], sheet, size)
 
@@ -95,7 +94,7 @@ def _projected(roughs: Sequence[RoughSection], uv: Floats, sheet: Sheet, size: f
             break
         steepness = (uphill * slopes).sum(axis=2).clip(1e-12)
         uv = uv - uphill * (heights.height.reshape(steepness.shape) / steepness)[..., None]
-    raise UnsliceableError(tr("The surface grazes a face."))
+    raise UnsliceableError.saying("The surface grazes a face.")
 
 
 class _Splines(NamedTuple):

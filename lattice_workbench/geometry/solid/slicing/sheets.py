@@ -9,7 +9,6 @@ from scipy.spatial import cKDTree
 from ....arrays import Floats, Ints, unit
 from ....cells import bezier
 from ....errors import GeometryError
-from ....translation import tr
 from ..brep.topology import Geometry
 
 ACCURACY = 1e-6
@@ -73,7 +72,7 @@ class CurvedSheet:
             for low, high, knots in zip(self._low, self._high, _knots(face), strict=True)
         ]
         if not any(self._tile(face, spans, *tiling, _TILE_ERROR * size) for tiling in _TILINGS):
-            raise UnsliceableError(tr("The face is too intricate to be tiled."))
+            raise UnsliceableError.saying("The face is too intricate to be tiled.")
         self._seeds = self._seed_grid(_SEED_SPACING * size)
         self._tree = cKDTree(self.points(self._seeds), compact_nodes=False)
 
