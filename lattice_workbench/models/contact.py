@@ -129,9 +129,8 @@ class Contact:
         if self._areas[faces].sum() < (1 - _NOTEWORTHY) * self._areas[touched].sum():
             self.warnings.append(
                 tr(
-                    "{name!r} meets loose fragments of lattice that dangle by thin necks, and may break "
-                    "off. Their share was given to firmer struts. "
-                    "Give it a pad or a skin to act on.",
+                    "{name!r} meets loose fragments of lattice that dangle by thin necks, and may "
+                    "break off. Their share was given to firmer struts. Give it a pad or a skin.",
                     name=name,
                 )
             )
