@@ -25,11 +25,11 @@ class Frame:
         return self.turned_back(points - self.matrix[:3, 3]) / self.cell_size
 
     def turned(self, vectors: Floats) -> Floats:
-        """Vectors (..., 3) rotated from the grid's axes to the document's."""
+        """The `vectors` (..., 3), rotated from the grid's axes to the document's."""
         return vectors @ self.matrix[:3, :3].T
 
     def turned_back(self, vectors: Floats) -> Floats:
-        """Vectors (..., 3) rotated from the document's axes to the grid's."""
+        """The `vectors` (..., 3), rotated from the document's axes to the grid's."""
         return vectors @ self.matrix[:3, :3]
 
     def name_place(self, place: Floats) -> str:

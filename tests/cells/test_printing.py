@@ -76,7 +76,7 @@ def test_the_suggested_grid_has_no_flat_strut_on_a_turned_part(document, kind):
     lw.configure(study, grid_rotation=(best := lw.suggest_grid_rotation(study)))
     lw.grade(study, 0.3)
     problem = current_setup(study).problem()
-    assert strut_angles(lw.library("BCC").kind, problem.up) == pytest.approx(35.264, abs=1e-3)
+    assert strut_angles(lw.library(kind).kind, problem.up) == pytest.approx(35.264, abs=1e-3)
     assert lw.suggest_grid_rotation(study).isSame(best, 1e-9)
     lw.configure(study, process="SLS", grid_rotation=None)
     assert lw.suggest_grid_rotation(study).Angle == 0

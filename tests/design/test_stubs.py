@@ -100,7 +100,7 @@ def test_a_turned_ball_keeps_no_strut_that_ends_in_the_air(document, folder, kin
 
 
 def test_an_unknown_rule_is_refused(document):
-    with pytest.raises(lw.InputError, match="stubs must be 'keep' or 'remove'"):
+    with pytest.raises(lw.InputError, match="stubs must be 'remove' or 'keep'"):
         cantilever(document, stubs="trim")
 
 

@@ -1,6 +1,6 @@
 import json
 import math
-from dataclasses import asdict, astuple, make_dataclass, replace
+from dataclasses import fields, make_dataclass, replace
 
 import FreeCAD
 import numpy as np
@@ -11,7 +11,7 @@ from programs import DATA, manifold_hidden
 
 import lattice_workbench as lw
 from lattice_workbench.document.reading import definition_of
-from lattice_workbench.document.result import design_of
+from lattice_workbench.document.result import _STORED, design_of
 from lattice_workbench.document.study import Study, checked_settings, read_settings
 from lattice_workbench.files.colouring import Fields
 from lattice_workbench.study.fingerprint import agree, fingerprint
@@ -27,8 +27,9 @@ def test_study_result_and_solid_survive_saving(solved, folder):
     document = reopened(solved.Document, folder)
     study = document.LatticeStudy
     assert lw.is_up_to_date(study)
-    for before, after in zip(*(astuple(lw.result_of(s)) for s in (solved, study)), strict=True):
-        assert after == pytest.approx(before)
+    before, after = lw.result_of(solved), lw.result_of(study)
+    for name in (*_STORED, "as_built", "is_up_to_date"):
+        assert getattr(after, name) == pytest.approx(getattr(before, name)), name
     assert_one_valid_solid(document.LatticeFilled.Shape)
     assert document.LatticeFilled.Shape.Volume == pytest.approx(lw.result_of(study).volume, 0.005)
 
@@ -155,8 +156,9 @@ def test_settings_in_another_order_and_a_new_one_leave_stored_results_up_to_date
 
     later = make_dataclass("Later", [("overhang", float, 45.0)], bases=(Settings,), frozen=True)
     definition = definition_of(study)
+    kept = {each.name: getattr(definition.settings, each.name) for each in fields(Settings)}
     unset, changed = (
-        fingerprint(replace(definition, settings=later(**asdict(definition.settings), **own)))
+        fingerprint(replace(definition, settings=later(**kept, **own)))
         for own in ({}, {"overhang": 30.0})
     )
     assert agree(unset, json.loads(design_of(study).Inputs))

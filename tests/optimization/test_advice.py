@@ -98,6 +98,6 @@ def test_a_failure_in_the_search_for_advice_does_not_lose_the_result(document, m
     def fault(*_):
         raise lw.SolverError("Injected.")
 
-    monkeypatch.setattr(advice, "optimize_problem", fault)
+    monkeypatch.setattr(advice, "optimum", fault)
     lw.optimize(study := cantilever(document, (10, 5, 5), 3000, cell_type="PC"))
     assert lw.result_of(study).reason.endswith("could not be found. Injected.")

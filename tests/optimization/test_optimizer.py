@@ -75,7 +75,7 @@ def test_an_overloaded_part_is_infeasible_and_says_where_and_what_to_change(docu
     result = optimized(document, 1800, cell_type="PC")
     assert not result.feasible
     assert result.max_hill > 1.1
-    for words in ("yield limit", ") mm", "raise the volume fraction"):
+    for words in ("It yields near", ") mm", "raise the volume fraction"):
         assert words in result.reason
     assert str(result).startswith("NOT FEASIBLE")
 

@@ -11,8 +11,8 @@ from shapes import DOWN, TOP, ell, fork, loaded
 
 import lattice_workbench as lw
 from lattice_workbench.document.check import slow_to_refine
-from lattice_workbench.optimization.resizing import Linearization, best_ratios
-from lattice_workbench.study import refining
+from lattice_workbench.optimization.resizing import Linearization, approximated, best_ratios
+from lattice_workbench.study import rounds
 
 
 def test_a_step_of_sizing_meets_the_conditions_of_an_optimum():
@@ -20,7 +20,7 @@ def test_a_step_of_sizing_meets_the_conditions_of_an_optimum():
     gives, volumes = random.uniform(0.1, 1, (2, 20)) / 10
     limit, ones = Linearization(1.1, volumes), np.ones(20)
     ratios = best_ratios(Linearization(1, -gives), [limit], ones / 10, ones * 10)
-    assert limit.at(ratios) == pytest.approx(1, 1e-4)
+    assert approximated(limit, ratios) == pytest.approx(1, 1e-4)
     worth = gives * ratios**-3 / (volumes * ratios**2)
     assert worth == pytest.approx(worth[0])
 
@@ -115,15 +115,15 @@ def test_cancelling_keeps_the_best_round_or_else_the_result_as_it_was(document):
 
 
 def test_a_step_that_cannot_be_built_ends_the_rounds_with_a_warning(document, monkeypatch):
-    real, calls = refining.built_triangles, itertools.count()
+    real, calls = rounds.built_mesh, itertools.count()
 
     def failing_once(*arguments):
         if next(calls) == 1:
             raise lw.GeometryError("Injected.")
         return real(*arguments)
 
-    monkeypatch.setattr(refining, "built_triangles", failing_once)
-    monkeypatch.setattr(refining, "_PROMISING", -1)
+    monkeypatch.setattr(rounds, "built_mesh", failing_once)
+    monkeypatch.setattr(rounds, "_PROMISING", -1)
     start = lw.optimize(study := loaded(document, Part.makeBox(17, 5, 9), (0, 0, -10)))
     result = lw.refine(study)
     assert result.as_built.passes
