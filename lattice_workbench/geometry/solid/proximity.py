@@ -14,7 +14,6 @@ from ...spatial.clipping import vector_areas
 from ..contact import DicedSurface
 from ..limits import DEFLECTION
 from .regions import Regions
-from .symmetry import Pose, pose_of
 
 _CLEARANCE = 1e-4  # within which a block counts as touching a planar face
 _IN_PLANE = 1e-6
@@ -30,8 +29,6 @@ class Contact:
     convex: bool
     cut_key: Hashable
     """A key that is equal for blocks whose cuts are translates of each other."""
-    pose: Pose | None = None
-    """The orientation of a core that planes alone cut, which may be a rotated copy of another."""
 
 
 class BlockClassifier:
@@ -70,12 +67,8 @@ class BlockClassifier:
         convex = self._is_convex(flat, curved, pieces)
         if not convex or len(curved) or not self._is_reached(lattice, block, flat):
             return Contact(faces, convex, (sizes, block))
-        normals, depths = self._planes[flat, :3], self._planes[flat] @ [*centre, 1]
-        cut_key = sizes, arm, arms.tobytes(), faces, tuple(depths.round(9).tolist())
-        if len(joints) == 2:
-            return Contact(faces, convex, cut_key)
-        pose = pose_of(lattice.kind, sizes, arms[0], faces, normals, depths)
-        return Contact(faces, convex, cut_key, pose)
+        depths = tuple((self._planes[flat] @ [*centre, 1]).round(9).tolist())
+        return Contact(faces, convex, (sizes, arm, arms.tobytes(), faces, depths))
 
     def _is_convex(self, flat: Ints, curved: Ints, pieces: Ints) -> bool:
         """Whether all edges between these faces are convex, and at most one face is curved."""

@@ -43,10 +43,6 @@ class Ring:
     def points(self, count: int) -> Floats:
         return self.point(TURN * np.arange(count)[:, None] / count)
 
-    def angle_of(self, point: Floats) -> float:
-        ray = point - self.centre
-        return math.atan2(ray @ np.cross(self.axis, self.across), ray @ self.across)
-
     def shifted(self, shift: Shift | None) -> "Ring":
         """This ring in a translated instance of its joint."""
         if shift is None:

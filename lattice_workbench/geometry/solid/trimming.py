@@ -1,7 +1,7 @@
 """Trimming a lattice to its cavity: classify the blocks, cut, stitch and join them.
 
-Of congruent cuts only one is made. Where a cut fails or its neighbours do not fit it, the joint is
-*nudged*: its radius is perturbed, to get away from a degenerate intersection.
+Of translated cuts, one is made. Where a cut fails or does not fit its neighbours, the joint
+is *nudged*: its radius is perturbed, to get away from a degenerate intersection.
 """
 
 from collections.abc import Hashable, Iterable
@@ -25,7 +25,6 @@ from .joining import Trimmed, joined
 from .proximity import BlockClassifier, Contact, ends_of
 from .regions import Regions
 from .stitching import stitch
-from .symmetry import Pose, rotated_pieces
 
 _NUDGES = 0.0004, 0.0011, 0.0023, 0.0037, 0.0061
 """The relative changes of a joint's radius, which are tried in turn."""
@@ -59,7 +58,6 @@ def _monotonic(progress: Progress) -> Progress:
 
 class _Cut(NamedTuple):
     block: Block
-    pose: Pose | None
     pieces: list[Piece]
 
 
@@ -70,9 +68,9 @@ class _Trimmer:
         self._lattice = self._asked = lattice
         self._regions, self._pool, self._progress = regions, pool, progress
         self._size = regions.cell_size
-        self._cavity = [face for solid in read_solids(regions.cavity).solids for face in solid]
+        cavity = [face for solid in read_solids(regions.cavity).solids for face in solid]
         progress(0.0, tr("Finding the joints at the surface"))
-        flat = np.array([face.surface.is_flat for face in self._cavity])
+        flat = np.array([face.surface.is_flat for face in cavity])
         self._classifier = BlockClassifier(regions, flat)
         self._kept = np.append(lattice.kept_joints, lattice.kept_struts)
         self._whole = np.zeros_like(self._kept)
@@ -142,7 +140,7 @@ class _Trimmer:
     def _cut_all(self, progress: Progress) -> None:
         """Make the missing cuts: retries first and booleans next, so that a failure comes soon."""
         while True:
-            shapes = {_congruence_key(contact): block for block, contact in self._contacts.items()}
+            shapes = {contact.cut_key: block for block, contact in self._contacts.items()}
             waiting = [block for shape, block in shapes.items() if shape not in self._cuts]
             if not waiting:
                 return
@@ -167,14 +165,13 @@ class _Trimmer:
         for number, block, answer in zip(numbers, blocks, answers, strict=True):
             contact = self._contacts[number]
             if isinstance(answer, LatticeError):
-                failed[_congruence_key(contact)] = answer
+                failed[contact.cut_key] = answer
             else:
-                cut = _Cut(block, contact.pose, answer)
-                self._cuts[_congruence_key(contact)] = self._cuts[contact.cut_key] = cut
+                self._cuts[contact.cut_key] = _Cut(block, answer)
         if failed:
             steps = {}
             for number, contact in self._contacts.items():
-                if error := failed.get(_congruence_key(contact)):
+                if error := failed.get(contact.cut_key):
                     joint = ends_of(self._lattice, number)[0][0]
                     steps[joint] = _CRASH_NUDGES if isinstance(error, SolverError) else 1
             self._nudge(steps, str(next(iter(failed.values()))))
@@ -192,23 +189,10 @@ class _Trimmer:
         )
 
     def _place_all(self, progress: Progress) -> None:
-        """Give each block its own copy of the pieces of the congruent block that was cut."""
+        """Give each block its own copy of the pieces of the like block that was cut."""
         missing = sorted(self._contacts.keys() - self._copies.keys())
         for number in reported(missing, progress, tr("Placing the trimmed joints")):
-            contact = self._contacts[number]
-            if contact.cut_key not in self._cuts:
-                source, block = self._cuts[_congruence_key(contact)], self._block(number)
-                assert source.pose
-                assert contact.pose
-                pieces = rotated_pieces(
-                    source.pieces, (source.block, source.pose), (block, contact.pose), self._cavity
-                )
-                self._cuts[contact.cut_key] = _Cut(block, contact.pose, pieces)
-            cut, joint = self._cuts[contact.cut_key], ends_of(self._lattice, number)[0][0]
+            key = self._contacts[number].cut_key
+            cut, joint = self._cuts[key], ends_of(self._lattice, number)[0][0]
             offset = self._size * self._lattice.joints[joint] - cut.block.ends[0].centre
             self._copies[number] = {piece.moved(offset): (piece, offset) for piece in cut.pieces}
-
-
-def _congruence_key(contact: Contact) -> Hashable:
-    """A key that is equal for blocks whose cuts differ only by a translation or a rotation."""
-    return contact.pose.shape if contact.pose else contact.cut_key

@@ -14,12 +14,10 @@ from .topology import Coedge, Edge, Face, Geometry, Placed, Shift, Vertex
 
 
 class Copier:
-    """A rigid motion of faces, whose copies share edges and vertices as the originals do."""
+    """A translation of faces, whose copies share edges and vertices as the originals do."""
 
-    def __init__(self, offset: Floats, rotation: Floats | None = None) -> None:
-        """Rotate about the origin, and then translate by `offset`."""
-        self._offset, self._rotation = offset, rotation
-        self._moves = rotation is not None or bool(offset.any())
+    def __init__(self, offset: Floats) -> None:
+        self._offset, self._moves = offset, bool(offset.any())
         self._matrices: dict[tuple[float, ...] | None, tuple[float, ...] | None] = {}
         self._vertices: dict[Vertex, Vertex] = {}
         self._edges: dict[Edge, Edge] = {}
@@ -34,17 +32,14 @@ class Copier:
         if not self._moves:
             return geometry
         if geometry.matrix not in self._matrices:
-            self._matrices[geometry.matrix] = geometry.moved(self._offset, self._rotation).matrix
+            self._matrices[geometry.matrix] = geometry.moved(self._offset).matrix
         return Geometry(geometry.record, self._matrices[geometry.matrix])
-
-    def _point(self, point: Floats) -> Floats:
-        return (point if self._rotation is None else self._rotation @ point) + self._offset
 
     def _edge(self, edge: Edge) -> Edge:
         if edge not in self._edges:
             curve = self._geometry(edge.curve) if edge.curve else None
             ends = self._vertex(edge.start), self._vertex(edge.end)
-            middle = None if edge.middle is None else self._point(edge.middle)
+            middle = None if edge.middle is None else edge.middle + self._offset
             self._edges[edge] = Edge(
                 curve, edge.first, edge.last, *ends, edge.tolerance, middle=middle
             )
@@ -52,7 +47,7 @@ class Copier:
 
     def _vertex(self, vertex: Vertex) -> Vertex:
         if vertex not in self._vertices:
-            self._vertices[vertex] = Vertex(self._point(vertex.point), vertex.tolerance)
+            self._vertices[vertex] = Vertex(vertex.point + self._offset, vertex.tolerance)
         return self._vertices[vertex]
 
 

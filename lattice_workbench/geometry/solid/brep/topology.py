@@ -18,10 +18,8 @@ class Geometry(NamedTuple):
     record: str
     matrix: tuple[float, ...] | None = None
 
-    def moved(self, offset: Floats, rotation: Floats | None = None) -> "Geometry":
-        """A copy that is rotated about the origin and then translated."""
+    def moved(self, offset: Floats) -> "Geometry":
         matrix = np.reshape(self.matrix, (3, 4)) if self.matrix else np.eye(3, 4)
-        matrix = matrix if rotation is None else rotation @ matrix
         matrix[:, 3] += offset
         return Geometry(self.record, tuple(matrix.ravel().tolist()))
 
