@@ -14,10 +14,10 @@ from ..progress import Progress, silent
 from ..results.comparison import Comparison
 from ..runtime.memory import refuse
 from ..spatial.frame import Frame
+from ..study.building import Products
 from ..study.comparing import compared, traded_off
 from ..study.plan import grid_shortage
 from ..study.printing import best_turn, printability_of
-from ..study.products import Products
 from ..study.room import require_room_to_optimize
 from ..translation import tr
 from .calls import study_call

@@ -29,8 +29,9 @@ from .calls import study_call
 from .failures import known_failures, note
 from .intact import whole_or_not_at_all
 from .proxy import output, record_properties, store_record, stored_values
-from .result import Derived, current_setup, dependant, design_of, refresh, stored_result
+from .result import Derived, current_setup, dependant, design_of, refresh
 from .shapes import DocumentObject
+from .stored_result import stored_result
 
 _ROUNDS, _PATIENCE = 3, 10
 """Refining takes about as long as so many verifications. It is the default up to these minutes."""

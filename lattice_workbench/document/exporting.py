@@ -21,9 +21,8 @@ from ..results.result import Result
 from ..runtime.packages import MANIFOLD
 from ..spatial.mesh import TriangleMesh
 from ..study import estimates
-from ..study.building import DEFAULT_TOLERANCE, chosen_route, failure_warnings
+from ..study.building import DEFAULT_TOLERANCE, Products, chosen_route, failure_warnings
 from ..study.estimates import Estimate
-from ..study.products import Products
 from ..study.room import require_room_to_mesh
 from ..translation import tr
 from .calls import study_call
@@ -39,8 +38,9 @@ from .clearance import (
 from .filled import Filled
 from .jobs import fill, result_of
 from .reporting import outdated_report, report_of
-from .result import current_setup, design_of, is_current, stored_result
+from .result import current_setup, design_of, is_current
 from .shapes import DocumentObject, global_shape, is_solid, workpiece_of
+from .stored_result import stored_result
 
 
 @dataclass(frozen=True)

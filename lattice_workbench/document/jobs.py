@@ -154,7 +154,7 @@ def fill(study: DocumentObject, progress: Progress = silent) -> DocumentObject:
     lattice = result.design.lattice
     trimmed, said = trimmed_lattice(setup, lattice, result.volume, stage(progress, 0, 0.75))
     solid = assemble(trimmed, stage(progress, 0.75, 0.99))
-    warnings = build_warnings(trimmed.volume, trimmed.fragments, result) + said
+    warnings = [*build_warnings(trimmed.volume, trimmed.fragments, result), *said]
     progress(1.0, " ".join([tr("Filled."), *warnings]))
 
     with whole_or_not_at_all(study):

@@ -15,12 +15,11 @@ from ..problem.material import Material
 from ..problem.printer import Printer
 from ..progress import Progress, Value, stage
 from ..spatial.frame import name_direction
-from ..study.building import why_not_shown
+from ..study.building import Products, why_not_shown
 from ..study.comparing import compared
 from ..study.definition import Analysis, Condition
 from ..study.plan import grid_plan
 from ..study.printing import printability_of
-from ..study.products import Products
 from ..study.setup import Setup
 from ..translation import amount, tr, translatable
 from .check import checked_result

@@ -1,57 +1,30 @@
 """A result as a document object. Saved documents name this module and class."""
 
 import hashlib
-import inspect
 import json
 import math
 import uuid
 from collections.abc import Sequence
-from types import SimpleNamespace
 from typing import ClassVar
 
 import numpy as np
 
-from ..cells.cell_types import cell_type_of
-from ..design import design as designs
-from ..design.design import SolidRegions
-from ..design.tiling.tiled import tiled_lattice
 from ..errors import InputError, LatticeError
-from ..geometry.solid.shapes import matrix_of, measures, placement_of
+from ..geometry.solid.shapes import measures, placement_of
 from ..migrations import matches_flat_fingerprint
-from ..progress import Value
-from ..results.candidates import Candidate
-from ..results.cell_response import CellResponse
-from ..results.distribution import Distribution
-from ..results.result import Advice, Result
-from ..spatial.frame import Frame
+from ..results.result import Result
 from ..study.definition import Definition
 from ..study.fingerprint import agree, fingerprint
 from ..study.placed import Placed
 from ..study.setup import Setup
 from ..translation import translatable
 from .calls import read_once
-from .proxy import Property, Proxy, output, record_properties, store_record, stored_values
+from .proxy import Property, Proxy, output, record_properties, store_record
 from .reading import definition_of
 from .shapes import DocumentObject
+from .stored_result import STORED, stored_result
 from .study import Study
 
-_NUMBERS, _VECTORS, _TEXTS = (-1,), (-1, 3), tuple[str, ...]
-_STORED: dict[str, object] = {
-    **{"feasible": bool, "reason": str, "warnings": _TEXTS, "estimate_warnings": _TEXTS},
-    **{"cell_type": str, "cell_struts": (-1, 2, 3), "joints": _VECTORS, "stubs": _VECTORS},
-    **{"joint_radius": _NUMBERS, "joint_fillet": _NUMBERS},
-    **{"solid_levels": (-1, 4), "empty_cells": _VECTORS, "pad_thinning": float},
-    **{"volume_fraction": float, "volume": float, "mass": float, "centres": _VECTORS},
-    **dict.fromkeys(("share", "solid_share", "relative_density"), _NUMBERS),
-    **dict.fromkeys(("strut_radius", "fillet_radius", "hill", "buckling"), _NUMBERS),
-    **dict.fromkeys(("displacement", "loads", "reactions", "support_reactions"), _VECTORS),
-    **{"compliances": _NUMBERS, "frequencies": _NUMBERS},
-    **{"max_displacement": float, "whole_buckling_factor": float},
-    **{"history": _VECTORS, "rounds": int},
-    **{"tried_types": _TEXTS, "tried_reasons": _TEXTS, "tried_figures": (-1, 4)},
-    **{f"advised_{name}": float for name in Advice._fields},
-}
-"""The attributes of a `Result` that are stored, each with its type or its array's shape."""
 _TOOLTIPS = {
     "feasible": "Whether every limit held as it was sized. Only its verification clears it",
     "reason": "Why it is not feasible, and what to change",
@@ -84,7 +57,7 @@ class Design(Proxy):
         output("Identity", "String", "Result", "Tells it from the study's other results", True),
         output("GridPlacement", "Placement", "Result", "Of the grid in the document", True),
         output("CellSize", "Float", "Result", "As it was in the study, in mm", True),
-        *record_properties(_STORED, "Result", _TOOLTIPS),
+        *record_properties(STORED, "Result", _TOOLTIPS),
     )
     units: ClassVar = {
         "Compliance": "N*mm",
@@ -197,7 +170,7 @@ def store_result(study: DocumentObject, setup: Setup, result: Result) -> Documen
     """Keep the `result` in the study. If it has the same design, its solid and check still hold."""
     design = dependant(study, Design) or Design.create(study.Document)
     sizes, volume = sizes_of(design), design.Volume
-    store_record(design, result, _STORED)
+    store_record(design, result, STORED)
     is_same = sizes == sizes_of(design) and math.isclose(volume, result.volume)
     if not (is_same and _answers(design, setup.definition)):
         design.Identity = uuid.uuid4().hex
@@ -227,36 +200,3 @@ def design_of(study: DocumentObject) -> DocumentObject:
         )
     Design.require(design)
     return design
-
-
-@read_once(of_outputs=True)
-def stored_result(design: DocumentObject) -> Result:
-    """The result that a document object holds. Its struts follow from its joints and stubs."""
-    stored = SimpleNamespace(**stored_values(design, _STORED))
-    frame = Frame(design.CellSize, matrix_of(design.GridPlacement))
-
-    def record(kind: type[Value], prefix: str = "") -> Value:
-        return kind(
-            *(getattr(stored, prefix + name) for name in inspect.signature(kind).parameters)
-        )
-
-    kind = cell_type_of(stored.cell_type, stored.cell_struts if len(stored.cell_struts) else None)
-    sizes = stored.joint_radius / frame.cell_size, stored.joint_fillet / frame.cell_size
-    lattice = tiled_lattice(kind, stored.joints, stored.stubs).resized(*sizes)
-    regions = SolidRegions(stored.solid_levels, stored.empty_cells, stored.pad_thinning)
-    tried = zip(
-        stored.tried_types, stored.tried_reasons, stored.tried_figures.tolist(), strict=True
-    )
-    return Result(
-        designs.Design(frame, lattice, regions),
-        record(Distribution),
-        record(CellResponse),
-        stored.feasible,
-        stored.reason,
-        stored.warnings,
-        stored.estimate_warnings,
-        stored.history,
-        stored.rounds,
-        [Candidate(name, why, a, b, c, bool(built)) for name, why, (a, b, c, built) in tried],
-        record(Advice, "advised_"),
-    )

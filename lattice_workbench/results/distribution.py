@@ -1,5 +1,6 @@
 """How a design's material is spread over the cells of its part."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -46,17 +47,13 @@ class Distribution:
         )
 
 
-def trimming_warnings(sizes: Sizes) -> list[str]:
+def trimming_warnings(sizes: Sizes) -> Iterator[str]:
     """Sentences on what trimming the lattice to its part has left loose."""
-    said = []
     if sizes.volume.is_all_stubs:
-        said.append(tr("Every strut is a stub, so none was removed. Use smaller cells."))
+        yield tr("Every strut is a stub, so none was removed. Use smaller cells.")
     if sizes.volume.loose_share > MOST_DROPPED:
-        said.append(
-            tr(
-                "About {share:.0%} of the lattice is loose, where the part is too thin for its "
-                "cells, so it cannot be built. Use smaller cells, move the grid, or add a skin.",
-                share=sizes.volume.loose_share,
-            )
+        yield tr(
+            "About {share:.0%} of the lattice is loose, where the part is too thin for its "
+            "cells, so it cannot be built. Use smaller cells, move the grid, or add a skin.",
+            share=sizes.volume.loose_share,
         )
-    return said

@@ -1,6 +1,7 @@
 """A result, built into its part as a mesh or as a solid."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -12,7 +13,7 @@ from ..results.result import Result
 from ..runtime.packages import MANIFOLD, has_manifold
 from ..spatial.mesh import TriangleMesh
 from ..spatial.precision import rounded, step_of
-from ..translation import tr
+from ..translation import tr, translatable
 from .keeping import built_once
 from .setup import Setup
 
@@ -48,22 +49,33 @@ def chosen_route(route: str | None) -> str:
     return route
 
 
-def printable(
-    setup: Setup, result: Result, route: str, tolerance: float, progress: Progress
-) -> Printable:
-    """One closed mesh, within `tolerance` mm of the surface, that single precision can hold."""
-    build = _by_meshes if route == "mesh" else _by_solids
-    mesh, warnings, taken = build(setup, result, tolerance, stage(progress, 0, 0.95))
-    if (step := step_of(mesh)) > tolerance:
-        warnings.append(
-            tr(
+@dataclass
+class Products:
+    """A result's print file, which is made only once for all that want it."""
+
+    setup: Setup
+    result: Result
+    route: str | None = None
+    tolerance: float | None = None
+    """The chord tolerance, in mm."""
+    _printable: Printable | None = None
+
+    def printable(self, progress: Progress) -> Printable:
+        """One closed mesh, within the tolerance of the surface, that single precision can hold."""
+        if self._printable:
+            return self._printable
+        build = _by_meshes if chosen_route(self.route) == "mesh" else _by_solids
+        tolerance = self.tolerance or DEFAULT_TOLERANCE * self.setup.frame.cell_size
+        mesh, warnings, taken = build(self.setup, self.result, tolerance, stage(progress, 0, 0.95))
+        if (step := step_of(mesh)) > tolerance:
+            coarse = translatable(
                 "The file holds places only to {step:.2g mm}, which is coarser than the tolerance. "
-                "If the part is far from the origin, move it nearer.",
-                step=step,
+                "If the part is far from the origin, move it nearer."
             )
-        )
-    rounding = announced(tr("Rounding the mesh"), lambda: rounded(mesh))
-    return Printable(steadily(rounding, stage(progress, 0.95, 1)), warnings, taken)
+            warnings.append(tr(coarse, step=step))
+        rounding = announced(tr("Rounding the mesh"), lambda: rounded(mesh))
+        self._printable = Printable(steadily(rounding, stage(progress, 0.95, 1)), warnings, taken)
+        return self._printable
 
 
 def built_mesh(setup: Setup, design: Design, volume: float, progress: Progress) -> TriangleMesh:
@@ -108,7 +120,7 @@ def _meshed(setup: Setup, design: Design, tolerance: float, progress: Progress) 
 def _by_meshes(setup: Setup, result: Result, tolerance: float, progress: Progress) -> Printable:
     frame = setup.frame
     built = _meshed(setup, result.design, tolerance / frame.cell_size, progress)
-    warnings = build_warnings(built.volume, built.fragments, result)
+    warnings = list(build_warnings(built.volume, built.fragments, result))
     if built.voids and setup.settings.drain_holes:
         warnings.append(tr("Closed voids that no drain hole reaches: {count}.", count=built.voids))
     return Printable(built.mesh.scaled(frame.cell_size).placed(frame.matrix), warnings, "mesh")
@@ -125,7 +137,8 @@ def _by_solids(setup: Setup, result: Result, tolerance: float, progress: Progres
             raise
         failure = tr("{fault} So the mesh route was taken.", fault=error.fault)
     else:
-        return Printable(mesh, build_warnings(trimmed.volume, trimmed.fragments, result), "exact")
+        warnings = build_warnings(trimmed.volume, trimmed.fragments, result)
+        return Printable(mesh, list(warnings), "exact")
     made = _by_meshes(setup, result, tolerance, progress.rest())
     return made._replace(warnings=[*made.warnings, failure])
 
@@ -136,26 +149,21 @@ def failure_warnings(result: Result) -> list[str]:
 
 def build_warnings(
     volume: float, fragments: Sequence[tuple[float, str]], result: Result
-) -> list[str]:
+) -> Iterator[str]:
     """The warnings of a build, given its volume and the fragments that were left out of it."""
-    said = failure_warnings(result)
+    yield from failure_warnings(result)
     if fragments:
         lost = sum(volume for volume, _ in fragments)
-        said.append(
-            tr(
-                "Loose fragments left out: {count}, {share:.2%} of the volume. The largest was "
-                "near {place}.",
-                count=len(fragments),
-                share=lost / volume,
-                place=fragments[0][1],
-            )
+        yield tr(
+            "Loose fragments left out: {count}, {share:.2%} of the volume. The largest was "
+            "near {place}.",
+            count=len(fragments),
+            share=lost / volume,
+            place=fragments[0][1],
         )
     if abs(error := volume / result.volume - 1) > _VOLUME_AGREEMENT:
-        said.append(
-            tr(
-                "The volume as built differs from the result's by {error:+.1%}. Optimize again, "
-                "or use smaller cells.",
-                error=error,
-            )
+        yield tr(
+            "The volume as built differs from the result's by {error:+.1%}. Optimize again, "
+            "or use smaller cells.",
+            error=error,
         )
-    return said

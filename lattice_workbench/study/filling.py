@@ -1,5 +1,6 @@
 """A lattice, trimmed to its part with faces that OpenCascade can hold."""
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
 from ..design.lattice import Lattice
@@ -41,7 +42,7 @@ def trimmed_lattice(setup: Setup, lattice: Lattice, volume: float, progress: Pro
             raise
         failure = error.fault
     traced = _traced(setup, lattice, progress.rest())
-    return Filling(traced.trimmed, [f"{failure} {_blemishes(traced)}"])
+    return Filling(traced.trimmed, [" ".join([failure, *_blemishes(traced)])])
 
 
 def meshed_solid(
@@ -71,23 +72,15 @@ def _traced(setup: Setup, lattice: Lattice, progress: Progress) -> "Traced":
     return trace(lattice, part.solid, part.mesh, cavity, setup.frame, worker_count(), progress)
 
 
-def _blemishes(traced: "Traced") -> str:
-    said = [
-        tr(
-            "So the solid was traced from a mesh: where struts are cut, "
-            "its edges are only within {tolerance:.2g mm} of their faces.",
-            tolerance=traced.tolerance,
-        )
-    ]
+def _blemishes(traced: "Traced") -> Iterator[str]:
+    yield tr(
+        "So the solid was traced from a mesh: where struts are cut, "
+        "its edges are only within {tolerance:.2g mm} of their faces.",
+        tolerance=traced.tolerance,
+    )
     if traced.wall_facets:
-        said.append(tr("Its inner walls are {count:,} flat facets.", count=traced.wall_facets))
-    if traced.faceted_faces:
-        names = ", ".join(f"Face{number + 1}" for number in traced.faceted_faces)
-        said.append(
-            tr("Of the part's own faces, these are faceted in places: {names}.", names=names)
-        )
+        yield tr("Its inner walls are {count:,} flat facets.", count=traced.wall_facets)
+    if names := ", ".join(f"Face{number + 1}" for number in traced.faceted_faces):
+        yield tr("Of the part's own faces, these are faceted in places: {names}.", names=names)
     if traced.strut_facets:
-        said.append(
-            tr("Cut struts and joints have {count:,} flat faces.", count=traced.strut_facets)
-        )
-    return " ".join(said)
+        yield tr("Cut struts and joints have {count:,} flat faces.", count=traced.strut_facets)

@@ -78,7 +78,7 @@ def _check(setup: Setup, found: Review, progress: Progress) -> None:
     progress(0.3, tr("Checking the supports and loads"))
     part, walls = setup.part.body, setup.interior.walls
     problem, cavity = setup.problem_in(Space(setup.frame, part)), SampledCavity(part, walls)
-    found.warnings = setup.warnings(bool(walls) and cavity.is_sealed) + setup.library_warnings()
+    found.warnings = [*setup.warnings(bool(walls) and cavity.is_sealed), *setup.library_warnings()]
     found.warnings += shape_warnings(problem.space)
     progress(0.6, tr("Checking the volume"))
     if not walls:

@@ -9,8 +9,7 @@ from ..geometry import printability as found
 from ..progress import Progress, stage
 from ..spatial.frame import Frame
 from ..translation import tr
-from .building import DEFAULT_TOLERANCE
-from .products import Products
+from .building import DEFAULT_TOLERANCE, Products
 from .settings import Settings
 
 _TURNED = 0.5  # degrees by which a grid may be off its best without a word

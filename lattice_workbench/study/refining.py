@@ -75,7 +75,7 @@ def _with_plain(setup: Setup, start: Result, progress: Progress, keep: Keep) -> 
 
 def _refined(setup: Setup, start: Result, progress: Progress, keep: Keep) -> Result:
     model = Model(setup.design_space(stage(progress, 0, 0.02)))
-    known = setup.warnings(setup.interior.is_sealed)
+    known = list(setup.warnings(setup.interior.is_sealed))
 
     def result_of(best: Round, check: Verification) -> Result:
         sizes, failed = best.sizes, check.reason * check.fails

@@ -1,5 +1,6 @@
 """A study with one cell type and one set of solid regions: the problem that is solved."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -114,33 +115,26 @@ class Setup:
         problem = self.placed.problem_in(space)
         return replace(problem, yield_offset=self.library.samples.yield_offset)
 
-    def warnings(self, is_sealed: bool) -> list[str]:
+    def warnings(self, is_sealed: bool) -> Iterator[str]:
         """The warnings that need no analysis, and hold for any model of the part."""
         definition = self.definition
-        said = [warning for analysis in definition.analyses for warning in analysis.warnings]
-        said += [*definition.workpiece.warnings, *self.placed.idle_loads]
+        yield from (warning for analysis in definition.analyses for warning in analysis.warnings)
+        yield from definition.workpiece.warnings + self.placed.idle_loads
         if bare := self.bare_load:
-            said.append(
-                tr(
-                    "{name!r} acts on the bare ends of struts, which may bend for good before any "
-                    "analysis shows it, so a check must allow for that. Give it a pad or a skin.",
-                    name=bare.name,
-                )
+            yield tr(
+                "{name!r} acts on the bare ends of struts, which may bend for good before any "
+                "analysis shows it, so a check must allow for that. Give it a pad or a skin.",
+                name=bare.name,
             )
         if self.regions.pad_thinning:
-            said.append(
-                tr(
-                    "Pads of {asked:g mm} leave no room for the lattice, so they are {made:g mm} "
-                    "thick. Raise the volume fraction to have them whole.",
-                    asked=self.definition.settings.pad_thickness,
-                    made=self.settings.pad_thickness,
-                )
+            yield tr(
+                "Pads of {asked:g mm} leave no room for the lattice, so they are {made:g mm} "
+                "thick. Raise the volume fraction to have them whole.",
+                asked=self.definition.settings.pad_thickness,
+                made=self.settings.pad_thickness,
             )
         if is_sealed:
-            said.append(
-                tr("The skin is closed, so powder or resin will be trapped. Ask for drain holes.")
-            )
-        return said
+            yield tr("The skin is closed, so powder or resin will be trapped. Ask for drain holes.")
 
     def library_warnings(self) -> list[str]:
         """The warnings that concern only the predictions of the homogenized model."""

@@ -11,7 +11,8 @@ from programs import DATA, manifold_hidden
 
 import lattice_workbench as lw
 from lattice_workbench.document.reading import definition_of
-from lattice_workbench.document.result import _STORED, design_of
+from lattice_workbench.document.result import design_of
+from lattice_workbench.document.stored_result import STORED
 from lattice_workbench.document.study import Study, checked_settings, read_settings
 from lattice_workbench.files.colouring import Fields
 from lattice_workbench.study.fingerprint import agree, fingerprint
@@ -28,7 +29,7 @@ def test_study_result_and_solid_survive_saving(solved, folder):
     study = document.LatticeStudy
     assert lw.is_up_to_date(study)
     before, after = lw.result_of(solved), lw.result_of(study)
-    for name in (*_STORED, "as_built", "is_up_to_date"):
+    for name in (*STORED, "as_built", "is_up_to_date"):
         assert getattr(after, name) == pytest.approx(getattr(before, name)), name
     assert_one_valid_solid(document.LatticeFilled.Shape)
     assert document.LatticeFilled.Shape.Volume == pytest.approx(lw.result_of(study).volume, 0.005)

@@ -15,13 +15,13 @@ from lattice_workbench.document.result import current_setup
 from lattice_workbench.geometry.grown import grown_solid
 from lattice_workbench.optimization.shaping import _Cells
 from lattice_workbench.progress import silent
-from lattice_workbench.study.building import printable
+from lattice_workbench.study.building import Products
 
 BOTH = {"allow_solid": True, "allow_void": True}
 
 
 def mesh_of(study):
-    return printable(current_setup(study), lw.result_of(study), "mesh", 0.02, silent).mesh
+    return Products(current_setup(study), lw.result_of(study), "mesh", 0.02).printable(silent).mesh
 
 
 def test_the_continuum_is_the_library_and_ends_at_the_solid():

@@ -34,11 +34,11 @@ from lattice_workbench.runtime.memory import free_gigabytes
 from lattice_workbench.spatial.body import Body
 from lattice_workbench.spatial.crossing import first_crossing
 from lattice_workbench.spatial.mesh import TriangleMesh
+from lattice_workbench.study.building import Products
 from lattice_workbench.study.definition import Analysis, Condition, Definition
 from lattice_workbench.study.mesh_workpiece import MeshWorkpiece
 from lattice_workbench.study.preflight import reviewed
 from lattice_workbench.study.printing import printability_of
-from lattice_workbench.study.products import Products
 from lattice_workbench.study.refining import refined
 from lattice_workbench.study.settings import Settings
 from lattice_workbench.study.setup import Setup
