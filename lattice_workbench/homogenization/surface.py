@@ -16,10 +16,7 @@ from .models import SIXTEENTH
 TESTS = np.array([[0.0, 0, 1, 0, 0, 0], [0, 0, 0, 1, 0, 0], [1, 1, 1, 0, 0, 0]])
 """The uniaxial, shear and hydrostatic stresses."""
 _STRESSES = np.eye(6)[:, VOIGT_INDEX]
-_POINTS, _DIRECTIONS = (
-    1000,
-    500,
-)  # the sampled Gauss points, and the mixed stresses of the fit
+_POINTS, _DIRECTIONS = 1000, 500  # the sampled Gauss points, and the mixed stresses of the fit
 _TEST_WEIGHT = 60  # of each test in the fit, since designs meet these stresses most
 _RESTRAINT = 0.4
 """The stiffness, over Young's modulus, with which its surroundings resist a point's flow."""

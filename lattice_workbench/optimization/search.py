@@ -246,11 +246,8 @@ class Search:
         self._move_to(design)
         response, count = self.response, self._count
         if self._for_mass:
-            merit, by_compliance, by_volume = (
-                count * self._volume() / self._scale,
-                0.0,
-                count / self._scale,
-            )
+            by_compliance, by_volume = 0.0, count / self._scale
+            merit = count * self._volume() / self._scale
         else:
             multiplier = self._next_volume_multiplier()
             merit = count * (

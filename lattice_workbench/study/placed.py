@@ -30,11 +30,8 @@ class Placed:
         self, definition: Definition, frame: Frame | None = None, rough: bool = False
     ) -> None:
         """Give the grid's `frame` if a result has fixed it. If `rough`, meshes are coarse."""
-        self.definition, size, workpiece = (
-            definition,
-            definition.settings.cell_size,
-            definition.workpiece,
-        )
+        self.definition, self._settings = definition, definition.settings
+        size, workpiece = self._settings.cell_size, definition.workpiece
         self.frame = frame or Frame(size, _grid_placement(definition))
         self.cell_count = workpiece.volume / size**3 + workpiece.area / size**2 / 4
         """An estimate of the number of cells."""
@@ -89,11 +86,7 @@ class Placed:
     def skinned(self) -> list[Place]:
         """The faces that have a skin, unless all or none do."""
         faces = [Named(name, f) for name, shape in self.definition.skin_faces for f in shape.Faces]
-        return (
-            self.part.places(tr("The skin"), faces)
-            if self.definition.settings.skin_thickness
-            else []
-        )
+        return self.part.places(tr("The skin"), faces) if self._settings.skin_thickness else []
 
     @cached_property
     def bodies(self) -> list["Tool"]:
@@ -114,7 +107,8 @@ class Placed:
         return found
 
     def problem_in(self, space: Space) -> Problem:
-        definition, settings, _ = self.definition, self.definition.settings, self.idle_loads
+        _ = self.idle_loads  # which refuses a load case that nothing loads
+        definition, settings = self.definition, self._settings
         printing = settings.printer, self.frame.turned_back(settings.up), definition.layer_share
         return Problem(space, definition.material, self.cases, settings.goal, *printing)
 
@@ -135,9 +129,7 @@ class Placed:
         for case in self.cases:
             if len(idle := idle_loads(case)) == len(case.loads) and not case.has_weight:
                 raise InputError.saying("{fault} Move the load, or the support.", fault=idle[0])
-            if (
-                weightless := weightless_masses(case)
-            ) and not self.definition.settings.goal.min_frequency:
+            if (weightless := weightless_masses(case)) and not self._settings.goal.min_frequency:
                 raise InputError("\n".join(weightless))
             said += idle + weightless
         return said

@@ -120,9 +120,8 @@ class Rounds:
         mesh = built_mesh(self._setup, design, volume, stage(progress, 0, 0.1))
         sources = ErrorSources.of(design.lattice, bool(self._setup.bare_load))
         fine = Resolution.for_lattice(layout.kind, sources)
-        part = BuiltPart(
-            problem, mesh, fine.rough() if is_rough else fine, stage(progress, 0.1, 0.6)
-        )
+        resolution = fine.rough() if is_rough else fine
+        part = BuiltPart(problem, mesh, resolution, stage(progress, 0.1, 0.6))
         modes = _MODES if self._buckling > _FAR else int(not is_rough)
         cases = part.solved(modes, stage(progress, 0.6, 0.9), vibrating=not is_rough)
         predicted = Response.of(self._model, design, fraction, whole=False)

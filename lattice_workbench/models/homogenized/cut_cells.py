@@ -50,9 +50,8 @@ def _carried(layout: Layout) -> Floats:
 
     depths = Distance(cavity.triangles).nearest(stations, 0.01).distances / radius
     depths = np.where(cavity.contains(stations), depths, -depths).clip(-1, 1)
-    inside = (
-        0.5 + (depths * np.sqrt(1 - depths**2) + np.arcsin(depths)) / np.pi
-    )  # of a strut's section
+    # The share of a strut's round section that is inside.
+    inside = 0.5 + (depths * np.sqrt(1 - depths**2) + np.arcsin(depths)) / np.pi
 
     # A strut that runs between octants counts in each.
     probes = (stations[:, None] + 0.005 * (CORNERS - 0.5)).reshape(-1, 3)
