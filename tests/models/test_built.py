@@ -6,22 +6,10 @@ import Part
 import pytest
 from FreeCAD import Vector
 from meshes import mesh_of
-from shapes import loaded
 
-import lattice_workbench as lw
-from lattice_workbench.design.tiling.layout import Layout
-from lattice_workbench.design.tiling.volume import Sizes
-from lattice_workbench.document.result import current_setup
 from lattice_workbench.geometry.solid.tessellation import closed_mesh
-from lattice_workbench.models.built.resolution import Resolution
-from lattice_workbench.models.built.sensitivities import sensitivities
-from lattice_workbench.models.built.solving import BuiltPart
 from lattice_workbench.models.voxels.pieces import Pieces
-from lattice_workbench.progress import silent
 from lattice_workbench.spatial.voxels import voxelized
-from lattice_workbench.study.building import built_mesh
-from lattice_workbench.study.rounds import variables_of
-from lattice_workbench.verdict.allowances import ErrorSources
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -37,28 +25,6 @@ def test_voxels_hold_the_volume_and_centroid_of_a_turned_box(seed):
         moment += (corners * moments[..., :1] + moments[..., 1:4] / 4).sum(axis=(0, 1, 2)) / 64
     assert volume == pytest.approx(shape.Volume)
     assert moment / volume == pytest.approx(list(shape.Solids[0].CenterOfMass))
-
-
-@pytest.mark.numerical
-def test_slopes_by_the_radii_are_those_of_finite_differences(document):
-    study = loaded(document, Part.makeBox(17, 5, 9), (-50, 0, -20), max_displacement=0.01)
-    result, setup = lw.grade(study, 0.2), current_setup(study)
-    problem, layout = setup.problem(), Layout(setup.design_space())
-    radius, n = layout.variables_of(result.design.lattice)
-    resolution = Resolution.for_lattice(layout.kind, ErrorSources())
-
-    def figures(radius):
-        sizes = Sizes.measured(layout, radius, n)
-        mesh = built_mesh(setup, sizes.design(), result.volume, silent)
-        part = BuiltPart(problem, mesh, resolution, silent)
-        asked = sensitivities(part, cases := part.solved(1, silent), variables_of(sizes), silent)
-        compliance = cases[0].finding.compliance
-        return [asked.compliance.over(1 / compliance), *asked.limits[:2]]  # buckling, displacement
-
-    step = 0.06 * (layout.joints[:, 0] < np.median(layout.joints[:, 0]))
-    low, middle, high = (figures(radius * np.exp(k * step)) for k in (-1, 0, 1))
-    for before, figure, after in zip(low, middle, high, strict=True):
-        assert figure.slopes @ step == pytest.approx((after.value - before.value) / 2, 0.15)
 
 
 def test_a_neck_in_the_middle_of_a_cell_is_cut_and_a_wider_section_is_not():

@@ -1,7 +1,8 @@
-"""What a solved part asks of each of its joints. Lengths are in cells.
+"""Shape derivatives of the built part's responses by the radii of its joints. Lengths are in cells.
 
-A joint's radius moves the surface of its struts along its normal. So the slope of any energy by
-that radius is an integral over the surface, and costs no further solve.
+By Hadamard's formula, each is a surface integral of the normal velocity times a mutual energy
+density. Compliance and eigenvalues are self-adjoint; other responses take one adjoint solve each.
+Buckling holds the struts' forces fixed, and the yield of a region is taken to go with its strain.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -23,12 +24,11 @@ from ...verdict.limits import BUCKLING, DISPLACEMENT, FIRST_YIELD, FREQUENCY, RO
 from .assembly import Solution
 from .solving import BuiltPart, Pair, Solved
 
-_CLEAR = 0.02  # of the cavity's surface: what is nearer lies on it, and no radius moves it
-_STATIONS = (np.arange(12) + 0.5) / 12
-_NORM = 6
-"""Of the stress over a joint's surface, by which the joints of one region share its blame."""
-_NEAR = 0.75  # of a limit: what uses less is not watched
-_LEAST_OCTANTS = 4  # of a region whose strain they can show
+_CLEAR = 0.02  # a point this near the cavity's boundary is on a wall or a cut face, and is fixed
+_STATIONS = (np.arange(12) + 0.5) / 12  # along a strut's axis, for finding the nearest strut
+_NORM = 6  # the p of the p-norm that stands for the peak stress on a joint's surface
+_NEAR = 0.75  # the share of the worst usage, taken as 0.5 to 1, that is worth an adjoint solve
+_LEAST_OCTANTS = 4  # the fewest points whose displacements determine a strain
 _TENSOR = [[PAIRS.index((min(i, j), max(i, j))) for j in range(3)] for i in range(3)]
 
 
@@ -44,7 +44,7 @@ class Variables(NamedTuple):
 
 
 class Linearization(NamedTuple):
-    """A figure, and its derivatives by the logarithms of the variables."""
+    """A response, and its derivatives by the logarithms of the variables."""
 
     value: float
     slopes: Floats
@@ -54,24 +54,22 @@ class Linearization(NamedTuple):
 
 
 class Sensitivities(NamedTuple):
-    """What a solved part asks of each of its joints."""
-
     compliance: Linearization
-    """Minus the potential energy, summed over the load cases, and over the compliance."""
+    """The compliance, summed over the load cases and scaled to a value of 1."""
     volume_slopes: Floats
-    """Of the volume fraction."""
+    """The derivatives of the volume fraction."""
     limits: list[Linearization]
-    """The usage of their limits by buckling modes, places that move far and regions near yield."""
+    """The usages of the lowest modes, and of the worst displacements, rotations and regions."""
     yielding: Floats
-    """How much of its yield limit each joint is taken to use."""
+    """Each joint's usage of the yield limit, for sizing by the stress ratio."""
     buckling: Floats
-    """The same, at most, in the modes that were not found."""
+    """An estimate of each joint's usage of the buckling limit in the modes that were not found."""
     fillet_worth: Floats
-    """What material does for stiffness in each joint's fillets, over what it does all round it."""
+    """The mean strain energy density on each joint's fillets, over that on its whole surface."""
 
 
-class _Gauge(NamedTuple):
-    """Forces (k, 3) at places. Their work is 1, and goes as the `usage` of some limit does."""
+class _AdjointLoad(NamedTuple):
+    """Forces (k, 3) at places, whose work is 1 and changes in proportion to a limit's `usage`."""
 
     usage: float
     places: Floats
@@ -79,7 +77,7 @@ class _Gauge(NamedTuple):
 
 
 class _Surface:
-    """That of the built part, shared out among the joints."""
+    """Quadrature points on the built part's surface, with their design velocities."""
 
     def __init__(self, part: BuiltPart, variables: Variables) -> None:
         lattice, radius, surface = variables.lattice, variables.radius, part.surface()
@@ -90,19 +88,23 @@ class _Surface:
         ends = lattice.struts[lattice.kept_struts, :2]
         hats = np.column_stack([1 - _STATIONS, _STATIONS])
         stations = cKDTree((hats @ lattice.joints[ends]).reshape(-1, 3))
-        strut, station = np.divmod(stations.query(self.points[moves])[1], len(hats))
+        strut = stations.query(self.points[moves])[1] // len(hats)
+        # A joint's radius holds throughout its core, and blends with the next only along the cone.
+        first, last = lattice.cone_ends()[lattice.kept_struts][strut].swapaxes(0, 1)
+        axes = last - first
+        along = (((self.points[moves] - first) * axes).sum(1) / (axes**2).sum(1)).clip(0, 1)
         entries = variables.of_joint[ends[strut]].ravel(), np.repeat(moves, 2)
-        shares = (hats[station] * areas[moves, None]).ravel()
+        shares = (np.column_stack([1 - along, along]) * areas[moves, None]).ravel()
         self.areas = sparse.csr_matrix((shares, entries), (len(radius), len(areas)))
-        """(joints, points)."""
-        in_fillet, growth = _fillet_rises(lattice, self.points, normals)
+        """(joints, points): the part of each point's area that moves with each radius."""
+        in_fillet, growth = _fillet_rates(lattice, self.points, normals)
         self.sweeps = sparse.diags(radius) @ self.areas @ sparse.diags(1 + in_fillet * (1 + growth))
-        """The volume that each point gains by the logarithm of each radius."""
+        """The derivative of the volume at each point by the logarithm of each radius."""
         self.fillet_sweeps = self.areas @ sparse.diags(in_fillet)
-        """The same by each fillet's radius."""
+        """The derivative of that volume by each fillet radius."""
 
     def octants(self, octants: Ints) -> sparse.csr_matrix:
-        """(points, octants): which of these each is in."""
+        """The incidence matrix (points, octants) of the points in the given octants (n, 3)."""
         sites = Sites(octants)
         row = np.argsort(sites.find(octants))
         found = sites.find(np.floor(2 * self.points).astype(np.int64))
@@ -111,8 +113,8 @@ class _Surface:
         return sparse.csr_matrix(entries, (len(found), len(octants)))
 
 
-def _fillet_rises(lattice: Lattice, points: Floats, normals: Floats) -> tuple[Floats, Floats]:
-    """How far each point moves with its fillet's radius, and that with its strut's."""
+def _fillet_rates(lattice: Lattice, points: Floats, normals: Floats) -> tuple[Floats, Floats]:
+    """Each point's normal velocity by its fillet radius, and the fillet law's slope there."""
     joint = cKDTree(lattice.joints).query(points)[1]
     arms, radius, fillet = points - lattice.joints[joint], lattice.radius, lattice.fillet
     growth = (lattice.kind.fillet(1.01 * radius, lattice.n) - fillet) / (0.01 * radius)
@@ -125,10 +127,7 @@ def _fillet_rises(lattice: Lattice, points: Floats, normals: Floats) -> tuple[Fl
 
 
 def sensitivities(
-    part: BuiltPart,
-    cases: Sequence[Solved],
-    variables: Variables,
-    progress: Progress,
+    part: BuiltPart, cases: Sequence[Solved], variables: Variables, progress: Progress
 ) -> Sensitivities:
     problem, assembly, radius = part.problem, part.assembly, variables.radius
     goal, surface = problem.goal, _Surface(part, variables)
@@ -149,12 +148,11 @@ def sensitivities(
             half = Solution(vibration.shape.ports / 2, [each / 2 for each in vibration.shape.loads])
             pairs.append(Pair(vibration.shape, half, inertia(vibration.square)))
             usages.append(FREQUENCY.usage(vibration.frequency, goal))
-        gauges = (find(case, problem) for find in (_far_moves, _turns, _strains))
-        for usage, places, forces in chain(*gauges):
+        kinds = _displacement_loads, _rotation_loads, _strain_loads
+        for usage, places, forces in chain(*(find(case, problem) for find in kinds)):
             loads = assembly.balanced(number, assembly.forces_near(places, forces))
-            pairs.append(
-                Pair(case.solution, assembly.solve(number, silent, loads), weight(number, 1))
-            )
+            adjoint = assembly.solve(number, silent, loads)
+            pairs.append(Pair(case.solution, adjoint, weight(number, 1)))
             usages.append(usage)
     moved = [case.solution for case in cases if case.solution is not case.by_loads]
     densities = part.growth([*pairs, *(Pair(each, each) for each in moved)], progress)
@@ -162,9 +160,7 @@ def sensitivities(
     slopes = -(surface.sweeps @ densities.T).T
 
     compliance = sum(case.finding.compliance for case in cases)
-    stiffness = Linearization(
-        compliance, slopes[: len(cases)].sum(axis=0) / 2 * assembly.energy_unit
-    )
+    of_compliance = slopes[: len(cases)].sum(axis=0) / 2 * assembly.energy_unit
     rows = zip(usages, slopes[len(cases) :], strict=True)
     # (octants, joints): the area that they have in common.
     shared = (surface.areas @ surface.octants(cases[0].finding.readings.octants)).T.tocsr()
@@ -179,7 +175,7 @@ def sensitivities(
         for each in (surface.fillet_sweeps, surface.sweeps)
     )
     return Sensitivities(
-        stiffness.over(compliance),
+        Linearization(compliance, of_compliance).over(compliance),
         np.ravel(surface.sweeps.sum(axis=1)) / problem.space.volume,
         [Linearization(usage, usage * row) for usage, row in rows],
         YIELD.required(goal) * np.max(yielding, axis=0),
@@ -188,16 +184,17 @@ def sensitivities(
     )
 
 
-def _far_moves(case: Solved, problem: Problem) -> Iterator[_Gauge]:
+def _displacement_loads(case: Solved, problem: Problem) -> Iterator[_AdjointLoad]:
+    """Forces on the octants that move furthest. Each works on its octant's mean displacement."""
     readings, allowed = case.finding.readings, DISPLACEMENT.allowed(problem.goal)
-    moves = readings.furthest[:, :3]
-    usage = np.linalg.norm(moves, axis=1) * problem.space.cell_size / allowed
+    usage = np.linalg.norm(readings.furthest[:, :3], axis=1) * problem.space.cell_size / allowed
+    moves = readings.moves[:, 0] / readings.volumes[:, None]
     for k in _worst(usage, readings.centres, 4, 1.5):
-        yield _Gauge(usage[k], readings.centres[[k]], moves[[k]] / (moves[k] @ moves[k]))
+        yield _AdjointLoad(usage[k], readings.centres[[k]], moves[[k]] / (moves[k] @ moves[k]))
 
 
-def _turns(case: Solved, problem: Problem) -> Iterator[_Gauge]:
-    """Couples on the regions that are nearest to the greatest rotation."""
+def _rotation_loads(case: Solved, problem: Problem) -> Iterator[_AdjointLoad]:
+    """Couples on the regions that rotate furthest."""
     readings, strength = case.finding.readings, case.finding.strength
     angles = np.linalg.norm(strength.rotations, axis=1)
     usage = angles / ROTATION.allowed(problem.goal)
@@ -206,25 +203,27 @@ def _turns(case: Solved, problem: Problem) -> Iterator[_Gauge]:
         places = readings.centres[own]
         swings = np.cross(strength.rotations[k], places - strength.regions.centres[k])
         if (work := (swings * readings.moves[own, 0]).sum()) > 0 and len(own) > 1:
-            yield _Gauge(usage[k], places, readings.volumes[own, None] * swings / work)
+            yield _AdjointLoad(usage[k], places, readings.volumes[own, None] * swings / work)
 
 
-def _strains(case: Solved, problem: Problem) -> Iterator[_Gauge]:
-    """Of the regions that are nearest to yield. They show how other joints can relieve them."""
-    readings, strength = case.finding.readings, case.finding.strength
-    usage = YIELD.required(problem.goal) / strength.region_factors
-    for k in _worst(usage, strength.regions.centres, 8, 0.7):
-        own = strength.regions.members[k].indices
+def _strain_loads(case: Solved, problem: Problem) -> Iterator[_AdjointLoad]:
+    """Self-equilibrated forces that work on the deformation of the regions nearest to yield."""
+    readings, regions = case.finding.readings, case.finding.strength.regions
+    usage = YIELD.required(problem.goal) / case.finding.strength.region_factors
+    # A region of too few octants, as along the side of a PC strut, uses the nearest with enough.
+    (full,) = np.nonzero(regions.members.getnnz(axis=1) >= _LEAST_OCTANTS)
+    for k in _worst(usage, regions.centres, 8, 0.7) if len(full) else ():
+        nearest = np.linalg.norm(regions.centres[full] - regions.centres[k], axis=1).argmin()
+        own = regions.members[full[nearest]].indices
         roots, places = np.sqrt(readings.volumes[own, None]), readings.centres[own]
         moves = (readings.moves[own, 0] / roots).ravel()
         rigid = (roots[..., None] * rigid_motions(places - places[0])).reshape(-1, 6)
-        strained = moves - rigid @ np.linalg.lstsq(rigid, moves, rcond=None)[0]
-        if len(own) >= _LEAST_OCTANTS:
-            yield _Gauge(usage[k], places, roots * strained.reshape(-1, 3) / (strained @ strained))
+        rest = moves - rigid @ np.linalg.lstsq(rigid, moves, rcond=None)[0]
+        yield _AdjointLoad(usage[k], places, roots * rest.reshape(-1, 3) / (rest @ rest))
 
 
 def _worst(usage: Floats, places: Floats, count: int, spacing: float) -> Iterator[int]:
-    """Some of the places that are near their limit, the nearest first, and none close together."""
+    """The indices of up to `count` places, worst first and `spacing` apart, to bound the solves."""
     left = usage > _NEAR * min(max(usage.max(), 0.5), 1)
     for _ in range(count):
         if left.any():
@@ -233,7 +232,7 @@ def _worst(usage: Floats, places: Floats, count: int, spacing: float) -> Iterato
 
 
 def _stresses(surface: _Surface, energies: Floats) -> Floats:
-    """How hard each joint's surface is worked, in no particular unit."""
+    """The p-norm of the stress on each joint's surface, from energy densities, up to a factor."""
     powers = (np.abs(energies) / (np.abs(energies).max() or 1)) ** (_NORM / 2)
     # Over the area of a small joint at least, lest a speck of surface count as a whole one.
     areas = np.ravel(surface.areas.sum(axis=1)).clip(0.3)
@@ -243,7 +242,7 @@ def _stresses(surface: _Surface, energies: Floats) -> Floats:
 def _yield_usage(
     case: Solved, stresses: Floats, shared: sparse.csr_matrix, variables: Variables, goal: Goal
 ) -> Floats:
-    """A region's usage goes whole to its most stressed joint, and in proportion to the others."""
+    """Each joint's usage: a region's most stressed joint has all of its, and the others a share."""
     strength, can_grow = case.finding.strength, variables.can_grow
     by_octant = 1 / strength.section_factors
     if FIRST_YIELD.required(goal):
@@ -252,12 +251,13 @@ def _yield_usage(
     areas = sparse.vstack([strength.regions.members @ shared, shared]).tocoo()
     place, joint = areas.row, areas.col
     widest = _greatest(place, areas.data, len(usage))
-    blame = stresses[joint] * np.sqrt((3 * areas.data / widest[place]).clip(max=1))
-    worst = _greatest(place, blame, len(usage))
+    # The stress of a joint with under a third of the largest area in a place counts for less.
+    local = stresses[joint] * np.sqrt((3 * areas.data / widest[place]).clip(max=1))
+    worst = _greatest(place, local, len(usage))
     # Where a limit is passed, a joint that cannot grow leaves it to the next.
     passed = usage > YIELD.allowed(goal)
-    worst = np.where(passed, _greatest(place, blame * can_grow[joint], len(usage)), worst)
-    shares = (blame / worst[place].clip(1e-300)).clip(max=1)
+    worst = np.where(passed, _greatest(place, local * can_grow[joint], len(usage)), worst)
+    shares = (local / worst[place].clip(1e-300)).clip(max=1)
     found = _greatest(joint, usage[place] * shares, len(stresses))
 
     walls = np.flatnonzero(passed & (widest == 0))
@@ -269,7 +269,7 @@ def _yield_usage(
 def _buckling_usage(
     case: Solved, part: BuiltPart, shared: sparse.csr_matrix, radius: Floats
 ) -> Floats:
-    """No mode is lower than the last found. Joints that are less pressed than its own are safer."""
+    """The usage of the highest mode found, scaled for each joint by Euler's force / radius^4."""
     if not case.modes:
         return np.zeros(len(radius))
     readings = case.finding.readings
