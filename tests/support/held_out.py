@@ -20,6 +20,7 @@ HELD_OUT = {
     "Kelvin": (BOX(8, 5, 5), (-100, 0, -20), "316L", 0.3, {"cell_type": "Kelvin"}),
     "octet": (BOX(7, 5, 5), (-80, 15, -60), "AlSi10Mg", 0.4, {"cell_type": "octet"}),
     "bare BCC rod": (rod(3.9, 8.5), (40, 0, -40), "Al 2024-T3", 0.38, {"cell_type": "BCC"} | BARE),
+    "bare BCC bar": (BOX(8.3, 5, 6.1), (-60, 0, -20), "316L", 0.32, {"cell_type": "BCC"} | BARE),
 }
 """The shape, the force on its end, the material, the density at its root, and the settings."""
 
