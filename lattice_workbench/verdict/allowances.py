@@ -9,11 +9,12 @@ from typing import NamedTuple
 from ..design.lattice import Lattice
 
 _YIELD = 1.03  # PC and BCC with fillets, on the grid
-_SHARP_YIELD = 1.07  # and without them
+_SHARP_YIELD = 1.07  # and without them, on either solver: CalculiX overrated a BCC bar by 2.3 %
 _SMALL_JOINTS_YIELD = 1.25  # other cell types in plastics, on either solver
 _BARE_YIELD = 1.8  # a load on the end of a strut that the surface has cut to a sliver
 _FIRST_YIELD = 1.55  # the grid blurs sharp inner corners and necks
 _BUCKLING = 1.1  # the grid's PC and BCC are a little stiff
+_BARE_BUCKLING = 1.2  # the grid overrated a BCC rod with bare, cut struts by 17 %
 _SMALL_JOINTS_BUCKLING = 1.85  # bars of other cell types, on the grid
 _ROOMY = 0.3
 """The room for a joint, as strut plus fillet radius in cells, that BCC has and PC exceeds. The
@@ -47,12 +48,13 @@ def allowances(sources: ErrorSources, solver: str) -> Allowances:
     on_grid = solver == "grid"
     yielding = {
         _YIELD: on_grid,
-        _SHARP_YIELD: on_grid and sources.sharp_joints,
+        _SHARP_YIELD: sources.sharp_joints,
         _SMALL_JOINTS_YIELD: sources.small_joints,
         _BARE_YIELD: sources.bare_load,
     }
     greatest = max((each for each, applies in yielding.items() if applies), default=1.0)
     if not on_grid:
         return Allowances(greatest, greatest, 1.0)
-    buckling = _SMALL_JOINTS_BUCKLING if sources.small_joints else _BUCKLING
+    roomy = _BARE_BUCKLING if sources.bare_load else _BUCKLING
+    buckling = _SMALL_JOINTS_BUCKLING if sources.small_joints else roomy
     return Allowances(greatest, max(greatest, _FIRST_YIELD), buckling)

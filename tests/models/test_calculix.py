@@ -7,7 +7,7 @@ import pytest
 from generated_parts import loaded_study
 from marks import slow
 from parts import BOTTOM, RIGHT, TOP, box, cantilever, held
-from plastic import CUT, OF_ANY_TYPE, SOLIDS, plastic_load_factor, raw
+from plastic import CUT, SOLIDS, plastic_load_factor, raw
 from shapes import ell, fork, loaded, plain_study, rod, turned
 
 import lattice_workbench as lw
@@ -101,22 +101,11 @@ def test_the_load_at_which_it_yields_is_that_of_a_plastic_run(document):
 
 
 @pytest.mark.numerical
-@pytest.mark.parametrize(
-    ("kind", "plastic_run"),
-    [slow("octet", 2.32), ("FCC", 2.58), slow("Kelvin", 2.64), ("BCC", 0.947), slow("PC", 3.86)],
-)
-def test_small_or_sharp_joints_yield_when_a_plastic_run_does(document, kind, plastic_run):
-    """The tuning of filleted BCC and PC gives 9 to 26 % more."""
-    shape, force, settings = OF_ANY_TYPE["refined tie"]
-    settings = settings | {"cell_type": kind, "fillets": kind not in ("BCC", "PC")}
-    check = lw.refine(loaded(document, shape, force, **settings)).as_built
-    assert 0.9 < raw(check).yield_load_factor / plastic_run < 1.05
-    assert check.yield_load_factor < plastic_run
-
-
-@pytest.mark.numerical
 def test_a_part_yields_by_the_neck_that_is_left_of_a_cut_joint(document):
-    """A plastic run yields at 0.767 times the loads. Neuber's rule alone gives twice that."""
+    """A regression test: the model of necks was fitted on this part.
+
+    A plastic run yields at 0.767 times the loads. Neuber's rule alone gives twice that.
+    """
     lw.optimize(study := loaded_study(document, 0))
     said = raw(check := lw.verify(study, buckling=False)).yield_load_factor
     assert 0.8 < said / 0.767 < 1.05

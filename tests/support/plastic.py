@@ -82,7 +82,7 @@ SOLIDS = {
         LEAST | {"material": lw.TYPICAL_MATERIALS["PA12"]},
     ),
 }
-"""No constant of the measure of strength was fitted on these."""
+"""No constant of the measure of strength was fitted on these, but the least allowance was set."""
 
 CUT = {
     "webbed rod": (rod(5.2, 11.7), (100, 0, -60), BARE_BCC),

@@ -1,4 +1,7 @@
-"""Designs whose loads the grid is known to overrate. Its verdict on each is safe all the same."""
+"""Regression tests on designs whose loads the grid is known to overrate.
+
+The allowances were set on these, so they are no evidence of accuracy. test_held_out.py has that.
+"""
 
 import FreeCAD
 import pytest
