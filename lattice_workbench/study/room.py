@@ -26,7 +26,6 @@ def require_room_to_fill(setup: Setup, result: Result) -> None:
 
 
 def _work(setup: Setup, result: Result) -> Work:
-    require_buildable(
-        setup.placed.cell_count, setup.frame.cell_size
-    )  # no more memory would help that
+    # No more memory would help a part that is too large to build.
+    require_buildable(setup.placed.cell_count, setup.frame.cell_size)
     return Work(result)
