@@ -20,7 +20,9 @@ from ..spatial.distance import BoxTree
 from ..translation import tr
 
 ON = 3 * DEFLECTION  # the greatest distance between two tessellations of one face
-_KERNEL_WIDTH = 0.35  # the Gaussian falls to 1/e at this distance, and is cut off at twice it
+_KERNEL_WIDTH = 0.35
+"""The Gaussian's 1/e distance. Cut off at twice this, it about covers one face of a cell.
+It hardly matters under a pad, but at 0.25 or 0.5 a bare rod's yield load moves by up to 20 %."""
 _PAIRS_AT_ONCE, _FACES_AT_ONCE = 500_000, 2_000
 _MOST_PAIRS, _BINS = 5_000_000, 24
 """Past so many pairs of a point and a face, both are merged in _BINS cubes along a cell."""

@@ -222,7 +222,7 @@ def test_a_pad_within_a_face_has_its_round_rim_in_the_exact_solid(document, mark
 @pytest.mark.slow
 def test_a_wall_that_comes_out_invalid_is_not_handed_over(document, monkeypatch):
     def astray(surface, *rest):
-        return Face(surface if surface.is_flat else surface.moved(np.full(3, 0.01), None), *rest)
+        return Face(surface if surface.is_flat else surface.moved(np.full(3, 0.01)), *rest)
 
     monkeypatch.setattr(bonding, "Face", astray)
     filled = checked_fill(padded_within(document, Part.makeCylinder(2, 4, Vector(9, 5, 8)), 10))

@@ -29,7 +29,8 @@ from .resolution import Resolution
 from .substructure import TIE_PENALTY, PatchLoad, Substructure
 
 _NARROW = 0.3
-"""A wider section may be a wall's, which twists as it buckles and so needs a quadratic port."""
+"""A wider section may be a wall's, which twists as it buckles and so needs a quadratic port.
+At 0.6 a skinned bar buckled 27 % too soon; at 0.15 struts are 2 % stiffer."""
 _SUPPORT_PENALTY = 10 * TIE_PENALTY  # stiff beside the port's tie, which is in series with it
 
 

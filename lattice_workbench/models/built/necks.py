@@ -24,9 +24,11 @@ from .substructure import Substructure
 
 _MOST_NECKS = 48  # bounds the dense system of the links, which is solved at every iteration
 _LEVELS, _BEYOND = 10, 1.35
-"""The load steps, which end at this multiple of the yield load that ignores the necks."""
+"""The load steps, which end at this multiple of the yield load that ignores the necks.
+Necks only lower that load, so any end beyond it does: 1.1 and 2 give the same."""
 _BENDING = np.sqrt(3) / 1.5  # a rectangle's moment at an RMS stress of 1, over its plastic moment
-_POWER_LAW = 5  # a region's own permanent strain is taken to rise as this power of the load
+_POWER_LAW = 5
+"""A region's own permanent strain rises steeply, as this power. 3 or 8 moves yield by up to 2 %."""
 _LEAST_HARDENING = 1e-3  # of E: keeps the links' system regular if they form a mechanism
 _ITERATIONS = 25
 

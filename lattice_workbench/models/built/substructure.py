@@ -20,7 +20,8 @@ from ..voxels.ports import Patch, Port, means
 
 TIE_PENALTY = 3e3  # per unit area: a tie is as compliant as a layer 1/3000 of a cell thick
 _WARPING_STIFFNESS = 0.05
-"""A soft foundation on a section's departure from its port's polynomial, lest a sliver peel off."""
+"""A soft foundation on a section's departure from its port's polynomial, lest a sliver peel off.
+It must only be soft: five times more or less moves yield by 0.5 %, and buckling by 3 %."""
 _POINTS_AT_ONCE = 2_000
 
 
