@@ -32,7 +32,7 @@ def require_readable(kind: str, version: float, source: object) -> None:
 
 _IMPLIED: dict[str, dict[str, Any]] = {
     "Study": {"Stubs": "keep", "Strength": "yield"},
-    "Check": {"Solver": "calculix", "Strength": "yield"},
+    "Check": {"Solver": "calculix", "Strength": "yield", "StiffnessAllowance": 1.0},
 }
 """What an object that was stored without a property meant, where a new one starts otherwise."""
 _IMPLIED["Check"] |= dict.fromkeys(
@@ -42,14 +42,13 @@ _IMPLIED["Check"] |= dict.fromkeys(
 
 def upgrade_object(obj: Any, added: Collection[str]) -> None:
     """Upgrade a document object that has just been opened, and given the `added` properties."""
-    if obj.FormatVersion >= VERSIONS["document"]:
-        return
     for name, value in _IMPLIED.get(obj.LatticeType, {}).items():
         if name in added:
             setattr(obj, name, value)
-    if obj.LatticeType == "Check":
-        _upgrade_check(obj, has_verdict="Passes" not in added)
-    obj.FormatVersion = VERSIONS["document"]
+    if obj.FormatVersion < VERSIONS["document"]:
+        if obj.LatticeType == "Check":
+            _upgrade_check(obj, has_verdict="Passes" not in added)
+        obj.FormatVersion = VERSIONS["document"]
 
 
 def _upgrade_check(check: Any, has_verdict: bool) -> None:

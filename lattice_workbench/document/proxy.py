@@ -114,7 +114,19 @@ view_makers: list[Callable[[DocumentObject], None]] = []
 """Called for each object that is made or opened. The GUI adds one."""
 
 
-class Proxy:
+class Stateless:
+    """A proxy of which FreeCAD saves only the name of its class."""
+
+    def dumps(self) -> None:
+        return None
+
+    def loads(self, state: object) -> None:
+        return None
+
+    __getstate__, __setstate__ = dumps, loads
+
+
+class Proxy(Stateless):
     """The Python side of a document object, whose state is all in one list of `properties`."""
 
     label: ClassVar[str]
@@ -192,11 +204,3 @@ class Proxy:
         upgrade_object(obj, added)
         for make_view in view_makers:
             make_view(obj)
-
-    def dumps(self) -> None:
-        return None
-
-    def loads(self, state: object) -> None:
-        return None
-
-    __getstate__, __setstate__ = dumps, loads

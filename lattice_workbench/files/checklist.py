@@ -63,13 +63,13 @@ def checked(result: Result, goal: Goal) -> Iterator[Item]:
     if check and not math.isnan(turned := check.rotation_load_factor):
         name = tr("Load factor up to which linear theory holds")
         yield _least(name, turned, goal.safety_factor, ".3g", built)
-    moved = (check or result).max_displacement
+    moved, frequency = (check or result).max_displacement, check and min(check.frequencies or [0])
+    if check and (goal.max_displacement or goal.min_frequency):
+        (moved, frequency), how = check.with_allowance(), tr("as built, with its allowance")
     yield _most(tr("Greatest displacement"), moved, goal.max_displacement, ".3g mm", how)
-    if frequencies := (check and check.frequencies) or result.frequencies.tolist():
-        how = built if check and check.frequencies else predicted
-        yield _least(
-            tr("Lowest natural frequency"), frequencies[0], goal.min_frequency, ".4g Hz", how
-        )
+    if lowest := frequency or min(result.frequencies, default=0.0):
+        how = how if frequency else predicted
+        yield _least(tr("Lowest natural frequency"), lowest, goal.min_frequency, ".4g Hz", how)
     if goal.objective == "stiffness" and result.iterations:
         yield _most(
             tr("Volume fraction"), result.volume_fraction, goal.volume_fraction, ".3g", built

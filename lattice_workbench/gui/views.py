@@ -8,7 +8,7 @@ from PySide import QtCore
 
 from ..document.fem.markers import is_marker
 from ..document.filled import Filled
-from ..document.proxy import view_makers
+from ..document.proxy import Stateless, view_makers
 from ..document.result import Design, dependants
 from ..document.shapes import DocumentObject
 from ..files.colouring import FIELDS
@@ -21,7 +21,7 @@ from .user_locale import users_locale
 _RETRY_MILLISECONDS = 100  # between attempts to draw while the document is still opening
 
 
-class View:
+class View(Stateless):
     icon: ClassVar[str]
 
     def attach(self, view: Any) -> None:
@@ -50,14 +50,6 @@ class View:
         """Whether `obj`, which this links to, may be deleted unasked: a study takes this along."""
         own = self.view.Object
         return obj in (getattr(own, "Study", None), getattr(own, "Design", None))
-
-    def dumps(self) -> None:
-        return None
-
-    def loads(self, state: object) -> None:
-        return None
-
-    __getstate__, __setstate__ = dumps, loads
 
 
 class UnitCellView(View):

@@ -60,7 +60,7 @@ class BuiltResponse(NamedTuple):
 def _margins(response: BuiltResponse, problem: Problem) -> Iterator[Margin]:
     """The critical load factor and place of each limit, in each load case."""
     for case, found in enumerate(response.cases):
-        strength, goal = found.strength, problem.goal
+        strength, goal, softer = found.strength, problem.goal, response.allowances.stiffness
         yields = {YIELD: strength.yielding(), FIRST_YIELD: strength.first_yield()}
         for limit, (factor, place) in yields.items():
             yield Margin(limit, factor, case, place)
@@ -71,10 +71,10 @@ def _margins(response: BuiltResponse, problem: Problem) -> Iterator[Margin]:
         yield Margin(ROTATION, ROTATION.factor(angles.max(), goal), case, place)
         if not response.submodel_of:
             moved, place = found.furthest()
-            factor = DISPLACEMENT.factor(problem.space.cell_size * moved, goal)
+            factor = DISPLACEMENT.factor(softer * problem.space.cell_size * moved, goal)
             yield Margin(DISPLACEMENT, factor, case, place)
         for frequency in found.frequencies[:1]:
-            yield Margin(FREQUENCY, frequency, case)
+            yield Margin(FREQUENCY, frequency / softer**0.5, case)
 
 
 def verification_of(response: BuiltResponse, problem: Problem) -> Verification:
@@ -132,7 +132,8 @@ def verification_of(response: BuiltResponse, problem: Problem) -> Verification:
         frequencies=tuple(sorted(f for each in cases for f in each.frequencies)[:MODES]),
         strength=problem.goal.strength,
         packed_field=BuiltField.of([each.strength for each in cases], modes, problem).packed(),
-        allowances=tuple(response.allowances),
+        allowances=response.allowances[:3],
+        stiffness_allowance=response.allowances.stiffness,
         rotation_load_factor=least(ROTATION),
         layer_strength=problem.weakest_material.yield_strength if problem.layers else 0.0,
     )

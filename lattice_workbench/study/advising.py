@@ -57,13 +57,13 @@ def _found(setup: Setup, result: Result, progress: Progress) -> tuple[Advice, st
 def _as_built(setup: Setup, result: Result, progress: Progress) -> Advice:
     check, goal = result.as_built, setup.settings.goal
     assert check
+    moved, frequency = check.with_allowance()
     usage = max(
         YIELD.usage(check.yielding_factor, goal),
         ROTATION.usage(check.rotation_load_factor, goal),
         BUCKLING.usage(check.buckling_load_factor, goal),
-        check.max_displacement / DISPLACEMENT.allowed(goal),
+        moved / DISPLACEMENT.allowed(goal),
     )
-    frequency = min(check.frequencies, default=0.0)
     if not fits_volume(result.volume_fraction, goal):  # then only some earlier round is a guide
         rounds = [Step(*row) for row in result.history[-result.rounds :]]
         fitting = [each.usage for each in rounds if fits_volume(each.volume_fraction, goal)]

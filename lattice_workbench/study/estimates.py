@@ -142,14 +142,9 @@ class Work:
     def _triangles_a_cell(self, tolerance: float) -> float:
         """The mean number of triangles in a cell, to judge by a few from thin to thick."""
         result, kind, counts = self.result, self.result.kind, []
-        order = result.strut_radius.argsort()
-        for cell in order[
-            ((np.arange(_SAMPLED_CELLS) + 0.5) / _SAMPLED_CELLS * len(order)).astype(np.int64)
-        ]:
-            radius, fillet = (
-                sizes[cell] / self.result.frame.cell_size
-                for sizes in (result.strut_radius, result.fillet_radius)
-            )
+        sizes = np.transpose([result.strut_radius, result.fillet_radius]) / result.frame.cell_size
+        ranks = ((np.arange(_SAMPLED_CELLS) + 0.5) / _SAMPLED_CELLS * len(sizes)).astype(np.int64)
+        for radius, fillet in sizes[result.strut_radius.argsort()[ranks]]:
             for joint_type in kind.joint_types:
                 length = float(ring_distance(kind, joint_type.reach, radius, fillet))
                 mesh, rings = core_mesh(joint_type, radius, fillet, length, tolerance)

@@ -18,10 +18,12 @@ from ..spatial.body import Body
 from ..spatial.frame import Frame
 from ..spatial.mesh import TriangleMesh
 from ..spatial.sampling import surface_samples
-from ..translation import tr
+from ..translation import tr, translatable
 from .tools import Tool
 from .workpiece import SAME, Marker, Named, Place
 
+_BURIED = translatable("{name!r} acts on {element}, which is buried in {part!r}.")
+_APART = translatable("{name!r} acts on {element}, which is not on {part!r}.")
 _ROUGH = 0.015, 1.0  # a deflection and an angle that give about a fifth of the triangles
 
 
@@ -115,21 +117,10 @@ class SolidOnGrid:
         found: list[Part.Shape] = []
         for label, drawn in shapes:
             if not (left := self._on_surface(shape := along(drawn, self.frame.matrix))):
-                if self.solid.distToShape(shape)[0] < near:
-                    raise InputError.saying(
-                        "{name!r} acts on {element}, which is buried in {part!r}. "
-                        "Select the part's own faces, edges or vertices.",
-                        name=name,
-                        element=label,
-                        part=self.workpiece.name,
-                    )
-                raise InputError.saying(
-                    "{name!r} acts on {element}, which is not on {part!r}. "
-                    "Select the part's own faces, edges or vertices.",
-                    name=name,
-                    element=label,
-                    part=self.workpiece.name,
-                )
+                fault = _BURIED if self.solid.distToShape(shape)[0] < near else _APART
+                said = tr(fault, name=name, element=label, part=self.workpiece.name)
+                advice = tr("Select the part's own faces, edges or vertices.")
+                raise InputError(f"{said} {advice}")
             found += [new for each in left for new in self._apart_from(each, found)]
         return list(map(self._place, found))
 

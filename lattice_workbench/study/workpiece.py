@@ -3,12 +3,10 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple, Protocol
 
-import numpy as np
-
 from ..arrays import Floats
 from ..problem.loads import Region
 from ..spatial.body import Body
-from ..spatial.clipping import vector_areas
+from ..spatial.clipping import triangle_areas
 from ..spatial.frame import Frame
 from ..spatial.mesh import TriangleMesh
 
@@ -117,5 +115,4 @@ def marked_area(workpiece: Workpiece, marker: Marker) -> float:
     """How much of the surface is within the marker, in mm^2, before there is any grid."""
     frame = Frame(workpiece.volume / workpiece.area)
     places = workpiece.on_grid(frame).marked(marker, [])
-    areas = [np.linalg.norm(vector_areas(place.region), axis=1).sum() for place in places]
-    return float(sum(areas)) * frame.cell_size**2
+    return float(sum(triangle_areas(place.region).sum() for place in places)) * frame.cell_size**2

@@ -81,6 +81,8 @@ class Verification:
     """The multiple of the loads at which some region has turned by 10 degrees."""
     layer_strength: float
     """The tensile strength across the layers, in MPa. 0 if the material was taken as isotropic."""
+    stiffness_allowance: float = 1.0
+    """The divisor of its stiffness, where displacement and frequency are held to their limits."""
 
     def withdrawn(self, reason: str) -> "Verification":
         """A copy that does not pass, for that `reason`. A failure stays as it is."""
@@ -96,6 +98,11 @@ class Verification:
     def strength_factor(self) -> float:
         """The multiple of the loads at which it yields or buckles, however far it moves."""
         return min(self.yielding_factor, self.buckling_load_factor)  # unless that is NaN
+
+    def with_allowance(self) -> tuple[float, float]:
+        """The greatest displacement and the lowest frequency, as they were held to their limits."""
+        softer = self.stiffness_allowance
+        return softer * self.max_displacement, min(self.frequencies, default=0.0) / softer**0.5
 
     @property
     def fails(self) -> bool:
@@ -162,13 +169,15 @@ class Verification:
             )
         ]
         if not math.isnan(error := self.error_estimate):
-            said[0] += " " + tr("Its stiffness is good to about {error:.1%}.", error=error)
+            said[0] += " " + tr("It puts its error of stiffness at {error:.1%}.", error=error)
         if self.allowances:
             said.append(
                 tr(
                     "To allow for the known errors of such a check, the load factor of yield was "
                     "divided by {yielding:g}, that of first yield by {first:g}, and that of "
-                    "buckling by {buckling:g}.",
+                    "buckling by {buckling:g}. Against limits on displacement and frequency, its "
+                    "stiffness was divided by {stiffness:g}.",
+                    stiffness=self.stiffness_allowance,
                     **dict(zip(("yielding", "first", "buckling"), self.allowances, strict=True)),
                 )
             )

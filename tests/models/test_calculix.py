@@ -181,7 +181,7 @@ def test_every_limit_is_judged_in_every_load_case(document, folder):
     lw.configure(study, max_displacement=light.max_displacement * between / 2)
     lw.grade(study, 0.3)
     moved = lw.verify(study)
-    assert moved.safety_factor == pytest.approx(0.5, 0.01)
+    assert moved.safety_factor == pytest.approx(0.5 / moved.stiffness_allowance, 0.01)
     assert "displacement limit" in moved.reason
 
 

@@ -64,9 +64,9 @@ class Cantilever:
         responses = {
             "compliance": check.compliance,
             "volume": case.finding.readings.volumes.sum() / self.problem.space.volume,
-            "displacement": check.max_displacement / DISPLACEMENT.allowed(goal),
+            "displacement": check.with_allowance()[0] / DISPLACEMENT.allowed(goal),
             "rotation": ROTATION.usage(check.rotation_load_factor, goal),
-            "frequency": FREQUENCY.usage(check.frequencies[0], goal),
+            "frequency": FREQUENCY.usage(check.with_allowance()[1], goal),
             "buckling": BUCKLING.usage(check.buckling_load_factor, goal),
             "yield": YIELD.usage(check.yield_load_factor, goal),
         }

@@ -6,10 +6,8 @@ has the cases and the errors that remain, which the allowances cover.
 
 from typing import NamedTuple
 
-import numpy as np
-
 from ...cells.cell_types import CellType
-from ...verdict.allowances import Allowances, ErrorSources, allowances
+from ...verdict.allowances import Allowances, ErrorSources, allowances, slants
 from ..voxels.voxel_model import BRICKS
 
 ROUGH_BRICKS = 4  # along a cell, for sizing. That takes about a third of a verdict's time
@@ -54,7 +52,7 @@ class Resolution(NamedTuple):
     @classmethod
     def for_lattice(cls, kind: CellType, sources: ErrorSources) -> "Resolution":
         """The resolution at which a lattice of that cell type gets its verdict."""
-        tuning = _ALONG_AXES if np.abs(kind.directions).max(axis=1).min() > 0.999 else _SLANTING
+        tuning = _SLANTING if slants(kind) else _ALONG_AXES
         if sources.small_joints or sources.sharp_joints:
             tuning = tuning._replace(region_blur=_SHARP_BLUR)
         bricks = _MORE_BRICKS if kind.strut_lengths.sum() > _CROWDED else BRICKS

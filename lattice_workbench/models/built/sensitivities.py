@@ -6,6 +6,7 @@ Buckling holds the struts' forces fixed, and the yield of a region is taken to g
 """
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from itertools import chain
 from typing import NamedTuple
 
@@ -130,7 +131,7 @@ def sensitivities(
     part: BuiltPart, cases: Sequence[Solved], variables: Variables, progress: Progress
 ) -> Sensitivities:
     problem, assembly, radius = part.problem, part.assembly, variables.radius
-    goal, surface = problem.goal, _Surface(part, variables)
+    goal, surface, softer = problem.goal, _Surface(part, variables), part.allowances.stiffness
 
     def weight(case: int, times: float) -> Callable[[Floats, Floats], Floats]:
         return lambda places, _: times * assembly.weights(case, places)
@@ -147,8 +148,8 @@ def sensitivities(
         for vibration in case.vibrations if goal.min_frequency else []:
             half = Solution(vibration.shape.ports / 2, [each / 2 for each in vibration.shape.loads])
             pairs.append(Pair(vibration.shape, half, inertia(vibration.square)))
-            usages.append(FREQUENCY.usage(vibration.frequency, goal))
-        kinds = _displacement_loads, _rotation_loads, _strain_loads
+            usages.append(FREQUENCY.usage(vibration.frequency / softer**0.5, goal))
+        kinds = partial(_displacement_loads, softer=softer), _rotation_loads, _strain_loads
         for usage, places, forces in chain(*(find(case, problem) for find in kinds)):
             loads = assembly.balanced(number, assembly.forces_near(places, forces))
             adjoint = assembly.solve(number, silent, loads)
@@ -184,9 +185,9 @@ def sensitivities(
     )
 
 
-def _displacement_loads(case: Solved, problem: Problem) -> Iterator[_AdjointLoad]:
+def _displacement_loads(case: Solved, problem: Problem, softer: float) -> Iterator[_AdjointLoad]:
     """Forces on the octants that move furthest. Each works on its octant's mean displacement."""
-    readings, allowed = case.finding.readings, DISPLACEMENT.allowed(problem.goal)
+    readings, allowed = case.finding.readings, DISPLACEMENT.allowed(problem.goal) / softer
     usage = np.linalg.norm(readings.furthest[:, :3], axis=1) * problem.space.cell_size / allowed
     moves = readings.moves[:, 0] / readings.volumes[:, None]
     for k in _worst(usage, readings.centres, 4, 1.5):

@@ -61,7 +61,7 @@ class BuiltPart:
     def __init__(
         self, problem: Problem, mesh: TriangleMesh, resolution: Resolution, progress: Progress
     ) -> None:
-        self.problem, self._allowances, bricks = problem, resolution.allowances, resolution.bricks
+        self.problem, self.allowances, bricks = problem, resolution.allowances, resolution.bricks
         triangles, cells = mesh.corners, problem.space.cavity.quadrature[0]
         voxels = VoxelModel(triangles, bricks, len(cells), stage(progress, 0, 0.3))
         voxels.require_whole()
@@ -94,7 +94,7 @@ class BuiltPart:
         nodes = sum(cell.node_count for cell in self.assembly.cells)
         error = _LEAST_ERROR + max(case.unresolved for case in cases)
         findings = [case.finding for case in cases]
-        return BuiltResponse(findings, "grid", nodes, self._allowances, self.warnings, error)
+        return BuiltResponse(findings, "grid", nodes, self.allowances, self.warnings, error)
 
     def _solved(self, case: int, modes: int, progress: Progress) -> Solved:
         assembly, cells, name = self.assembly, self.assembly.cells, self.problem.cases[case].name
@@ -109,14 +109,14 @@ class BuiltPart:
         by_loads = solution
         if self.problem.cases[case].moves_a_support:
             by_loads = assembly.solve(case, silent, solution.loads)
-        finding = Finding(strength.lowered(self._allowances), assembly.compliance(by_loads))
+        finding = Finding(strength.lowered(self.allowances), assembly.compliance(by_loads))
         stored = assembly.stored(case, solution)
         unresolved = abs(1 - sum(energies) * assembly.energy_unit / stored)
         if not modes:
             return Solved(finding, solution, by_loads, [], unresolved)
         tick = ticker(progress, 0.8, tr("Finding where {case!r} buckles", case=name))
         found = lowest_modes(cells, assembly.factored(case, tick), geometric, modes, tick)
-        found = [each._replace(factor=each.factor / self._allowances.buckling) for each in found]
+        found = [each._replace(factor=each.factor / self.allowances.buckling) for each in found]
         places = np.array([cell.centres.mean(axis=0) for cell in cells])
         finding = finding._replace(buckles=[Buckle(m.factor, places, m.energies) for m in found])
         return Solved(finding, solution, by_loads, found, unresolved)
