@@ -1,9 +1,8 @@
 """The shape derivatives of the built part, against central differences of its own responses.
 
 The differences do not limit the agreement: steps of 0.02 and 0.06 give PC's compliance the same
-derivative within 1 %. The surface integral takes the bricks' fitted strain, which is too low at
-the surface. So the derivatives of energies are about 10 % too small for PC and 30 % for BCC. That
-factor is nearly the same for all joints and responses, and hardly turns the direction of a step.
+derivative within 1 %. For BCC the derivatives of energies are 17 to 21 % too small, by nearly one
+factor for all joints and responses, which hardly turns the direction of a step.
 """
 
 import numpy as np
@@ -101,17 +100,20 @@ def error(found, true):
 
 
 @pytest.mark.parametrize(
-    ("part", "energies", "buckling"),
-    [("PC", 0.11, 0.1), ("PC under its weight", 0.12, 0.18), slow("BCC", 0.4, 0.35)],
+    ("part", "energies", "buckling", "yielding"),
+    [
+        ("PC", 0.06, 0.04, 0.55),
+        ("PC under its weight", 0.05, 0.28, 0.34),
+        slow("BCC", 0.24, 0.22, 0.16),
+    ],
 )
-def test_shape_derivatives_agree_with_finite_differences(document, part, energies, buckling):
+def test_shape_derivatives_agree_with_finite_differences(
+    document, part, energies, buckling, yielding
+):
     """Buckling leaves out the change in the struts' forces, and yield follows a region's strain."""
     found = Cantilever(document, part).derivatives()
-    bounds = dict.fromkeys(ENERGIES, energies) | {
-        "volume": 0.05,
-        "buckling": buckling,
-        "yield": 0.32,
-    }
+    bounds = {"volume": 0.05, "buckling": buckling, "yield": yielding}
+    bounds |= dict.fromkeys(ENERGIES, energies)
     errors = {name: error(*pair) for name, pair in found.items()}
     assert all(errors[name] < bounds[name] for name in found), errors
 

@@ -19,7 +19,7 @@ from ...design.lattice import Lattice
 from ...problem.goal import Goal
 from ...problem.problem import Problem
 from ...problem.rigid_body import rigid_motions
-from ...problem.stress import PAIRS
+from ...problem.stress import VOIGT_INDEX
 from ...progress import Progress, silent
 from ...verdict.limits import BUCKLING, DISPLACEMENT, FIRST_YIELD, FREQUENCY, ROTATION, YIELD
 from .assembly import Solution
@@ -30,7 +30,6 @@ _STATIONS = (np.arange(12) + 0.5) / 12  # along a strut's axis, for finding the 
 _NORM = 6  # the p of the p-norm that stands for the peak stress on a joint's surface
 _NEAR = 0.75  # the share of the worst usage, taken as 0.5 to 1, that is worth an adjoint solve
 _LEAST_OCTANTS = 4  # the fewest points whose displacements determine a strain
-_TENSOR = [[PAIRS.index((min(i, j), max(i, j))) for j in range(3)] for i in range(3)]
 
 
 class Variables(NamedTuple):
@@ -274,7 +273,7 @@ def _buckling_usage(
     if not case.modes:
         return np.zeros(len(radius))
     readings = case.finding.readings
-    forces = -np.linalg.eigvalsh(readings.lattice_stress[:, _TENSOR])[:, 0].clip(max=0)
+    forces = -np.linalg.eigvalsh(readings.lattice_stress[:, VOIGT_INDEX])[:, 0].clip(max=0)
     areas = np.ravel(shared.sum(axis=0)).clip(1e-12)
     pressed = shared.T @ forces / areas / radius**4
     mode, cells = case.modes[-1], np.array([cell.pieces.cell for cell in part.assembly.cells])

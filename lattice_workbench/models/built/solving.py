@@ -69,6 +69,7 @@ class BuiltPart:
         boundary = BoundaryFaces(voxels, triangles, problem.space)
         self.assembly = Assembly(voxels, boundary, problem, resolution, stage(progress, 0.35, 1))
         self._blurs = resolution.tuning.region_blur / bricks, resolution.tuning.spot_blur / bricks
+        self._unfitted = resolution.tuning.unfitted_stiffness
         gaps = narrow_gaps(problem.space, 1 / (VOXELS_PER_BRICK * bricks))
         self.warnings = *dict.fromkeys(boundary.contact.warnings), *gaps
         moduli = problem.material.cubic_moduli / problem.material.youngs_modulus
@@ -153,17 +154,21 @@ class BuiltPart:
         """The shape derivatives' densities (pairs, n) at the points of the `surface`.
 
         Each is the first field's stress on the second's strain, less the work of the body force.
+        New material also changes the fit of the strain, so its misfit counts as in the stiffness.
         """
+
+        def mutual(strains: Floats) -> Floats:
+            return (strains[::2] @ self._elasticity * strains[1::2]).sum(axis=2)
 
         def in_cell(number: int) -> Floats:
             cell = self.assembly.cells[number]
             values, shifts = self.assembly.values([f for pair in pairs for f in pair[:2]], number)
             at = cell.pieces.surface[:, :3], cell.pieces.surface_owners
-            moves, slopes = cell.fields(cell.inside(values), *at)
-            strains, moves = _strains(slopes), moves + shifts[:, None]
+            moves, slopes = cell.fields(inside := cell.inside(values), *at)
+            strains, moves = _strains(cell.gradients(inside, *at)), moves + shifts[:, None]
             places = at[0] + cell.pieces.cell
             forces = [pair.body_force(places, u) for pair, u in zip(pairs, moves[::2], strict=True)]
-            work = (strains[::2] @ self._elasticity * strains[1::2]).sum(axis=2)
+            work = mutual(strains) - (1 - self._unfitted) * mutual(strains - _strains(slopes))
             return work - (moves[1::2] * forces).sum(axis=2)
 
         numbers = range(len(self.assembly.cells))

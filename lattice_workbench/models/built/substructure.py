@@ -193,6 +193,15 @@ class Substructure:
         found = np.vstack(list(map(np.matmul, parts, terms))).reshape(-1, count, 3, 4)
         return found[..., 0].swapaxes(0, 1), found[..., 1:].swapaxes(0, 1)
 
+    def gradients(self, displacements: Floats, points: Floats, owners: Ints) -> Floats:
+        """The bricks' own gradients (k, m, 3, 3), to which those of `fields` are fitted."""
+        pieces, count = self.pieces, displacements.shape[2]
+        shapes = np.tensordot(pieces.monomials(points, owners), pieces.bricks * SLOPES, (0, 0))
+        parts = np.split(shapes.swapaxes(1, 2), np.searchsorted(owners, np.arange(1, len(pieces))))
+        values = displacements[self._nodes].reshape(len(pieces), SIZE, -1)
+        found = np.vstack(list(map(np.matmul, parts, values)))
+        return found.reshape(-1, 3, 3, count).transpose(3, 0, 2, 1)
+
     def geometric_stiffness(self, stresses: Floats, shapes: Floats) -> Floats:
         """The geometric stiffness (n, n) of `stresses` (m, 6), in the `shapes` (nodes, 3, n)."""
         pieces, count = self.pieces, shapes.shape[2]
