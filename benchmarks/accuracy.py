@@ -1,17 +1,13 @@
-"""The libraries against fresh runs, and optimized designs against their solids."""
+"""The tables of docs/validation.md on cell properties: the libraries against fresh runs."""
 
 import sys
-from collections.abc import Iterator
-from dataclasses import asdict
 from pathlib import Path
 
-import FreeCAD
 import numpy as np
 from fresh import fresh_tests
 from resumable import kept, print_table, run_chosen
 
 import lattice_workbench as lw
-from lattice_workbench.study.starting import BARE_LATTICE
 
 sys.path.append(str(Path(__file__).parent.parent / "tests" / "support"))
 from mixed_loads import usages_at_yield
@@ -23,15 +19,14 @@ BETWEEN = {
     "FCC": [(0.044, 0.25), (0.074, 2.9), (0.12, 0), (0.21, 4.2)],
     "octet": [(0.031, 0.25), (0.054, 2.9), (0.091, 0), (0.165, 4.2)],
 }
-"""Relative radii and n that are no samples."""
+"""Relative radii and n that lie between the samples of the libraries."""
 MATERIALS_AT = [
     ("Al 2024-T3", "PA12", "316L"),
     ("Ti-6Al-4V", "PETG", "316L"),
     ("PA12", "AlSi10Mg", "Ti-6Al-4V"),
     ("PLA", "resin", "PA12"),
 ]
-"""Those that are tried at each of the four."""
-CELLS_ACROSS = {"BCC": (2, 4, 6), "PC": (2, 4, 6, 8)}
+"""The materials that are tried at each of those four points."""
 _FIGURES = "youngs_modulus", "shear_modulus", "bulk_modulus"
 _FIGURES += "yield_uniaxial", "yield_shear", "yield_hydrostatic"
 
@@ -85,41 +80,4 @@ def surfaces() -> None:
     print_table(["cell", "R/L", "material", "Hill's", "safe"], rows)
 
 
-def verified_cantilever(kind: str, across: int, plate: float) -> dict[str, object]:
-    """A quarter of a square cantilever that is twice as long as it is high, between its mirrors."""
-    document = FreeCAD.newDocument()
-    part, analysis = document.addObject("Part::Box"), lw.add_analysis(document)
-    part.Length, part.Width, part.Height = 10 * across, 2.5 * across, 2.5 * across
-    for face, axes in (("Face1", "xyz"), ("Face3", "y"), ("Face5", "xy")):
-        lw.add_support(analysis, part, face, axes=axes)
-    lw.add_force(analysis, part, "Face2", force=(0, 0, -1))
-    study = lw.make_study(
-        part, analysis, kind, 5.0, 0.3, skin_thickness=plate, skin_faces=["Face2"], **BARE_LATTICE
-    )
-    lw.optimize(study)
-    return asdict(lw.verify(study, max_nodes=10**7, buckling=False))
-
-
-def solid_rows() -> Iterator[list[object]]:
-    cases = [(across, kind) for kind, counts in CELLS_ACROSS.items() for across in counts]
-    for across, kind in sorted(cases):
-        for plate in (1.0, 0.0)[: 1 + (across <= 4)]:
-            name = f"solid {kind} {across} {plate}"
-            check = lw.Verification(**kept(name, verified_cantilever, kind, across, plate))
-            yield [
-                kind,
-                across,
-                "plate" if plate else "bare",
-                f"{check.nodes:,}",
-                f"{check.compliance_error:+.1%}",
-                f"{check.predicted_max_displacement / check.max_displacement - 1:+.1%}",
-                f"{check.predicted_max_hill / check.max_hill - 1:+.0%}",
-            ]
-
-
-def solids() -> None:
-    headings = "cell", "cells across", "loaded end", "nodes", "compliance", "displacement", "Hill"
-    print_table(headings, solid_rows())
-
-
-run_chosen(materials, library, surfaces, solids)
+run_chosen(materials, library, surfaces)

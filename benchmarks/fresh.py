@@ -14,18 +14,13 @@ from lattice_workbench.paths import working_folder
 from lattice_workbench.progress import silent, ticker
 
 
-def fresh_tests(
-    cell: lw.Cell, material: lw.Material, offsets: Sequence[float], linear: bool = False
-) -> Floats:
-    """For each test, in MPa: its modulus, and its yield stress at each offset.
-
-    A `linear` mesh is the paper's: four-node tetrahedra, eight to a radius everywhere.
-    """
+def fresh_tests(cell: lw.Cell, material: lw.Material, offsets: Sequence[float]) -> Floats:
+    """For each test, in MPa: its modulus, and its yield stress at each offset."""
     tick, found = ticker(silent, 0, ""), []
     with working_folder() as folder:
-        wedge = wedge_mesh(cell, 8 if linear else ELEMENTS_PER_RADIUS, folder, tick, even=linear)
+        wedge = wedge_mesh(cell, ELEMENTS_PER_RADIUS, folder, tick)
     for test in STRENGTH_TESTS:
-        model = reduced_model(wedge.linear() if linear else wedge, cell.size, test.modes)
+        model = reduced_model(wedge, cell.size, test.modes)
         elastic = (specimen := Specimen(model, material)).elastic(np.eye(len(test.modes))[0])
         loads = specimen.yield_loads(elastic, [x / material.yield_strain for x in offsets], tick)
         found.append(

@@ -3,33 +3,21 @@
 The first two parts are others' work, and are looked for as `real_parts.py` says.
 """
 
-import sys
 import time
 from collections.abc import Callable
 from typing import Any
 
-import real_parts
+from real_parts import guided_study, step_file
 from resumable import ROOT, kept, run_chosen
 
 import lattice_workbench as lw
-from lattice_workbench.document.shapes import workpiece_of
-from lattice_workbench.study.starting import window_settings
 
 BUILT = ROOT / "build" / "gallery"
 
 
-def guided(name: str, **settings: Any) -> Any:
-    """A real part, with the settings that the guided panel gives it."""
-    if not real_parts.step_file(name):
-        sys.exit(f"There is no {name}.step. Name its folder in PARTS.")
-    given = real_parts.study_of(name, [])
-    settings = window_settings(workpiece_of(given.Part), "metal") | settings
-    return lw.make_study(given.Part, given.Analyses, given.CellType, **settings)
-
-
 STUDIES: dict[str, Callable[[], Any]] = {
-    "support_arm": lambda: guided("support_arm", cell_size=8, volume_fraction=0.4),
-    "shelf_bracket": lambda: guided("shelf_bracket", objective="mass"),
+    "support_arm": lambda: guided_study("support_arm", cell_size=8, volume_fraction=0.4),
+    "shelf_bracket": lambda: guided_study("shelf_bracket", objective="mass"),
     "clevis_bracket": lambda: lw.examples.clevis_bracket(allow_solid=False, allow_void=False),
 }
 
@@ -46,11 +34,11 @@ def job(name: str) -> str:
 
 
 def support_arm() -> None:
-    print(kept("support_arm", job, "support_arm", reads=real_parts.step_file("support_arm")))
+    print(kept("support_arm", job, "support_arm", reads=step_file("support_arm")))
 
 
 def shelf_bracket() -> None:
-    print(kept("shelf_bracket", job, "shelf_bracket", reads=real_parts.step_file("shelf_bracket")))
+    print(kept("shelf_bracket", job, "shelf_bracket", reads=step_file("shelf_bracket")))
 
 
 def clevis_bracket() -> None:

@@ -102,31 +102,27 @@ def refining() -> None:
     print_table(["seed", "", "", *figures], rows)
 
 
-def _followed(seed: int, call: str) -> list[object]:
+def _followed(seed: int) -> list[object]:
     """It is overloaded until it fails. Then each piece of its advice is followed."""
-    size, study = getattr(lw, call), loaded_study(FreeCAD.newDocument(), seed)
+    study = loaded_study(FreeCAD.newDocument(), seed)
     lw.configure(study, objective="stiffness")
     force, allowed = member(study, "Force"), study.VolumeFraction
-    factor = lw.optimize(study).safety_factor
-    if size is lw.refine:
-        factor = lw.verify(study).strength_factor
-    force.Force *= factor * (2.0, 2.6, 3.3)[seed % 3]
-    while (failing := size(study)).feasible:
+    force.Force *= lw.optimize(study).safety_factor * (2.0, 2.6, 3.3)[seed % 3]
+    while (failing := lw.optimize(study)).feasible:
         force.Force *= 1.35
     study.VolumeFraction = failing.advised_volume_fraction or allowed
-    heavier = size(study).feasible if failing.advised_volume_fraction else ""
+    heavier = lw.optimize(study).feasible if failing.advised_volume_fraction else ""
     study.VolumeFraction = allowed
     force.Force *= failing.advised_load_share or 1
-    lighter = size(study).feasible if failing.advised_load_share else ""
+    lighter = lw.optimize(study).feasible if failing.advised_load_share else ""
     advice = failing.advised_volume_fraction, heavier, failing.advised_load_share, lighter
     return [f"{failing.safety_factor:.2f}", allowed, *advice]
 
 
 def advice() -> None:
     figures = "safety factor", "volume fraction", "advised", "holds", "share of the loads", "holds"
-    jobs = [(seed, "optimize") for seed in range(12)] + [(seed, "refine") for seed in range(2)]
-    rows = ([*job, *kept(f"advice {job[0]} {job[1]}", _followed, *job)] for job in jobs)
-    print_table(["seed", "by", *figures], rows)
+    rows = ([seed, *kept(f"advice {seed}", _followed, seed)] for seed in range(12))
+    print_table(["seed", *figures], rows)
 
 
 def _by_defaults(seed: int, call: str) -> list[object]:

@@ -1,85 +1,97 @@
-"""Time and peak memory, each beside its baseline. Run it on an idle machine."""
+"""The tables of docs/performance.md, as that page holds them. Run it on an idle machine."""
 
+import queue
 import tempfile
+from pathlib import Path
+from typing import Any
 
-from isolated import run_isolated
-from printing import large, sliced, solids, stl, voxels
-from resumable import print_table, run_chosen
+from real_parts import NAMES, step_file
+from resumable import ROOT, print_table, run_chosen
 
-KINDS = "PC", "BCC"
+from lattice_workbench.runtime.workers import Worker
 
-
-def measure(name: str, *arguments: object, patience: float = 3600) -> tuple[float, str]:
-    """The seconds of a workload, and its figures as text."""
-    if (answer := run_isolated("workloads", name, arguments, patience)) is None:
-        return patience, f"stopped at {patience:.0f} s"
-    return answer[0], f"{answer[0]:.3g} s, {answer[1]:.2f} GB"
+_PATHS = [str(ROOT / "benchmarks"), str(ROOT / "build" / "baselines")]
+_CALL = "__import__('sys').path.extend({!r}) or __import__('workloads').measured({!r}, {!r})"
 
 
-def against(work: str, ours: tuple[float, str], baseline: tuple[float, str]) -> list[str]:
-    bound = "over " * baseline[1].startswith("stopped")
-    return [work, ours[1], baseline[1], f"{bound}{baseline[0] / ours[0]:.1f}"]
+def measure(name: str, *arguments: object) -> dict[str, Any]:
+    """Run a function of workloads.py in a new process, so that its peak memory is its own."""
+    inbox: queue.Queue = queue.Queue()
+    worker = Worker(inbox, _CALL.format(_PATHS, name, arguments), family=True)
+    try:
+        worker.start(eval, {})
+        _, kind, answer = inbox.get()
+    finally:
+        worker.stop()
+    if kind != "answer" or isinstance(answer, Exception):
+        raise RuntimeError(answer)
+    return answer
 
 
-def uniform() -> None:
-    def row(kind: str) -> list[str]:
-        ours = measure("uniform_solid", kind)
-        return against(kind, ours, measure("fused_and_filleted", kind, patience=50 * ours[0]))
-
-    print_table(["216 uniform cells", "ours", "fuse, then fillet", "times faster"], map(row, KINDS))
+def _time(seconds: float) -> str:
+    return f"{seconds:.2g} s" if seconds < 10 else f"{seconds:.0f} s"
 
 
-def graded() -> None:
-    lengths = 4, 10, 20, 40
-    rows = ([kind, *(measure("graded_solid", kind, k)[1] for k in lengths)] for kind in KINDS)
-    print_table(["graded solid", *(f"{64 * k:,} cells" for k in lengths)], rows)
+def _cost(run: dict[str, Any]) -> str:
+    return f"{_time(run['seconds'])}, {run['gigabytes']:.1f} GB"
 
 
-def beam() -> None:
-    def row(kind: str, path: str) -> list[str]:
-        return [kind, measure("optimized_beam", kind, 5.0, path)[1], measure("filled", path)[1]]
-
+def _job_row(title: str, name: str, settings: dict[str, Any], refine: bool) -> list[str]:
     with tempfile.TemporaryDirectory() as folder:
-        rows = (row(kind, f"{folder}/{kind}.FCStd") for kind in KINDS)
-        print_table(["the beam", "optimize", "solid"], rows)
+        document = str(Path(folder, "part.FCStd"))
+        optimum = measure("optimized", document, name, settings)
+        files = (measure("exported", document, suffix) for suffix in (".3mf", ".step"))
+        return [
+            title,
+            f"{optimum['cells']:,}",
+            _cost(optimum),
+            _cost(measure("verified", document)),
+            _cost(measure("refined", document)) if refine else "not timed",
+            *(f"{_cost(run)}; {run['megabytes']:.0f} MB" for run in files),
+        ]
 
 
-def steps() -> None:
-    small, middle = (measure("beam_step", size) for size in (5.0, 2.5))
-    rows = [
-        against("2,560 cells", small, measure("calculix_solve", 5.0)),
-        against("20,480 cells", middle, measure("calculix_solve", 2.5)),
+def job() -> None:
+    """Each step of the job on two real parts. Refining the arm would double the benchmark."""
+    arm = {"cell_type": "PC", "cell_size": 8, "volume_fraction": 0.4}
+    parts = [
+        ("shelf bracket, BCC", "shelf_bracket", {"objective": "mass"}, True),
+        ("support arm, PC", "support_arm", arm, False),
     ]
-    print_table(["one step", "ours", "one CalculiX solve", "times faster"], rows)
-    large = {163_840: measure("beam_step", 1.25), 125_000: measure("cube_step")}
-    rows = [
-        [f"{cells:,} cells", text, f"{seconds / cells / (middle[0] / 20_480):.2f}"]
-        for cells, (seconds, text) in large.items()
-    ]
-    print_table(["one step", "ours", "time a cell, over that at 20,480"], rows)
+    headings = "Part", "Cells", "`optimize`", "`verify`", "`refine`", "3MF file", "STEP file"
+    print_table(headings, (_job_row(*part) for part in parts))
 
 
-def fine_beam() -> None:
+def _optimizing_row(size: float) -> list[str]:
+    ours, theirs = measure("optimized_beam", size), measure("beam_by_calculix", size)
+    step = _time(ours["seconds"] / ours["steps"])
+    return [f"{ours['cells']:,}", _cost(ours), step, _time(theirs["seconds"])]
+
+
+def optimizing() -> None:
+    headings = "Cells", "Whole optimization", "One step", "One solve by CalculiX"
+    print_table(headings, map(_optimizing_row, (5.0, 2.5)))
+
+
+def _mesh_row(size: float) -> list[str]:
     with tempfile.TemporaryDirectory() as folder:
-        rows = ([k, measure("optimized_beam", k, 2.5, f"{folder}/beam.FCStd")[1]] for k in KINDS)
-        print_table(["20,480 cells", "optimize"], rows)
+        document = str(Path(folder, "part.FCStd"))
+        cells = measure("graded_arm", document, size)["cells"]
+        runs = measure("exported", document, ".stl"), measure("voxelized", document)
+    costs = (f"{_cost(run)}; {run['triangles'] / 1e6:.1f} M triangles" for run in runs)
+    return [f"STL file of the arm, {cells:,} graded BCC cells", "PicoGK", *costs]
 
 
-def vibrating() -> None:
-    """The limit is over the beam's own frequency, and so is at work."""
-    rows = (
-        against(f"{size:g} mm", measure("beam_step", size), measure("beam_step", size, 2600))
-        for size in (5.0, 2.5)
-    )
-    print_table(["one step", "plain", "with a least frequency", "times as long"], rows)
+def _solid_row(count: int) -> list[str]:
+    costs = (_cost(measure(name, count)) for name in ("uniform_solid", "fused_and_filleted"))
+    return [f"filleted solid, {count**3} uniform BCC cells", "OpenCascade", *costs]
 
 
-def million() -> None:
-    print_table(
-        ["", "two steps, from the start"], [["a million cells", measure("million_cells")[1]]]
-    )
+def geometry() -> None:
+    print_table(["Task", "Other tool", "Ours", "Theirs"], [_mesh_row(8.0), _solid_row(4)])
 
 
-run_chosen(
-    stl, voxels, large, solids, sliced, uniform, graded, beam, steps, fine_beam, vibrating, million
-)
+if __name__ == "__main__":
+    for part in NAMES:
+        step_file(part)  # stops at once if one is missing
+    run_chosen(job, optimizing, geometry)

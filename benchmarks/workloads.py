@@ -1,54 +1,128 @@
-"""What speed.py times, each in a process of its own. All return their seconds."""
+"""The work that speed.py times. Each function runs in a process of its own, and returns figures."""
 
 import itertools
 import resource
 import sys
 import tempfile
 import time
+import zipfile
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
+from xml.etree import ElementTree
 
 import FreeCAD
 import numpy as np
 import Part
 from FreeCAD import Vector
+from real_parts import guided_study, step_file
+from resumable import ROOT
 
 import lattice_workbench as lw
-from lattice_workbench.study.starting import BARE_LATTICE
 
-sys.path.append(str(Path(__file__).parent.parent / "tests" / "support"))
+sys.path.append(str(ROOT / "tests" / "support"))
 from grid_deck import solve_with_calculix
-from parts import box, cantilever, model_of, random_response
+from parts import model_of, random_response
 
-_CELLS, _STEPS = 6, range(3, 13)
+Figures = dict[str, float]
 
 
-def _timed(work: Callable[..., object], *arguments: Any) -> float:
+def _timed(work: Callable[..., Any], *arguments: Any, **keywords: Any) -> tuple[Any, Figures]:
     start = time.perf_counter()
-    work(*arguments)
-    return time.perf_counter() - start
+    value = work(*arguments, **keywords)
+    return value, {"seconds": time.perf_counter() - start}
 
 
-def _scratch(name: str) -> Path:
-    return Path(tempfile.gettempdir(), name)
+def _opened(document: str) -> Any:
+    return FreeCAD.openDocument(document).LatticeStudy
 
 
-def uniform_solid(kind: str) -> float:
-    return _timed(lw.cell_shape, lw.Cell(kind, 10, 1.2, 0.8), (_CELLS,) * 3)
+def optimized(document: str, name: str, settings: dict[str, Any]) -> Figures:
+    result, figures = _timed(lw.optimize, study := guided_study(name, **settings))
+    study.Document.saveAs(document)
+    return figures | {"cells": len(result.centres)}
 
 
-def fused_and_filleted(kind: str) -> float:
-    """Rods through the whole block, which is the fewest that make the lattice."""
-    side, rods, seen = 10 * _CELLS, [], set()
-    centres = 10 * (np.indices((_CELLS,) * 3).reshape(3, -1).T + 0.5)
-    directions = lw.library(kind).kind.directions
-    for strut, centre in itertools.product(map(tuple, directions[: len(directions) // 2]), centres):
-        step = 10 * np.array(strut) / np.abs(strut).max()
-        row = centre + np.arange(-_CELLS, _CELLS + 1)[:, None] * step
-        row = row[((row > 0) & (row < side)).all(axis=1)]
-        if (key := (strut, *row[0])) not in seen:
+def verified(document: str) -> Figures:
+    return _timed(lw.verify, _opened(document))[1]
+
+
+def refined(document: str) -> Figures:
+    return _timed(lw.refine, _opened(document))[1]
+
+
+def exported(document: str, suffix: str) -> Figures:
+    """The export alone, without the check that usually precedes it."""
+    study, target = _opened(document), Path(document).with_suffix(suffix)
+    record, figures = _timed(lw.export, study, target, anyway=True)
+    return figures | {"megabytes": target.stat().st_size / 1e6, "triangles": record.triangles}
+
+
+def optimized_beam(size: float) -> Figures:
+    result, figures = _timed(lw.optimize, lw.examples.mbb_beam(cell_size=size))
+    return figures | {"cells": len(result.centres), "steps": result.iterations}
+
+
+def beam_by_calculix(size: float) -> Figures:
+    """One solve, with plain hexahedra, which CalculiX solves sooner than incompatible ones."""
+    response = random_response(model_of(lw.examples.mbb_beam(cell_size=size)))
+    with tempfile.TemporaryDirectory() as folder:
+        solve_with_calculix(response, deck := Path(folder, "grid.inp"), "C3D8")
+        log = deck.with_suffix(".log").read_text()
+    return {"seconds": float(log.split("Time:")[1].split()[0])}
+
+
+def graded_arm(document: str, size: float) -> Figures:
+    """A bare BCC lattice, which is saved as a document and as a 3MF file of beams."""
+    part = lw.import_part(step_file("support_arm"), FreeCAD.newDocument())
+    study = lw.make_study(part, cell_type="BCC", cell_size=size, stubs="keep")
+    result = lw.grade(study, lambda x, y, z: 0.45 - z / 300)
+    study.Document.saveAs(document)
+    lw.export(study, Path(document).with_suffix(".3mf"), beams=True)
+    return {"cells": len(result.centres)}
+
+
+def voxelized(document: str) -> Figures:
+    """The beams of `graded_arm` as a mesh by PicoGK, in voxels as large as their least radius."""
+    import picopie
+
+    with zipfile.ZipFile(Path(document).with_suffix(".3mf")) as package:
+        boundary, lattice = ElementTree.parse(package.open("3D/3dmodel.model")).find("{*}resources")
+
+    def table(element: Any, tag: str, names: str, kind: type) -> Any:
+        rows = element.iterfind(f".//{{*}}{tag}")
+        return np.array([[kind(row.get(name)) for name in names.split()] for row in rows])
+
+    points, joints = (table(each, "vertex", "x y z", float) for each in (boundary, lattice))
+    triangles = table(boundary, "triangle", "v1 v2 v3", int)
+    ends, radii = table(lattice, "beam", "v1 v2", int), table(lattice, "beam", "r1 r2", float)
+
+    def build() -> Any:
+        picopie.init(float(radii.min()))
+        beams = picopie.Lattice()
+        for pair, sizes in zip(joints[ends], radii, strict=True):
+            beams.add_beam(*pair, *sizes)
+        inside = picopie.Voxels.from_mesh(picopie.Mesh.from_arrays(points, triangles))
+        return beams.to_voxels().bool_intersect_(inside).to_mesh()
+
+    mesh, figures = _timed(build)
+    return figures | {"triangles": len(mesh.triangles)}
+
+
+def uniform_solid(count: int) -> Figures:
+    return _timed(lw.cell_shape, lw.Cell("BCC", 10, 1.2, 0.8), (count,) * 3)[1]
+
+
+def fused_and_filleted(count: int) -> Figures:
+    """The same block from rods that run right through it, which are the fewest that make it."""
+    rods, seen = [], set()
+    centres = 10 * (np.indices((count,) * 3).reshape(3, -1).T + 0.5)
+    for y, z, centre in itertools.product((-10, 10), (-10, 10), centres):
+        step = np.array([10.0, y, z])
+        row = centre + np.arange(-count, count + 1)[:, None] * step
+        row = row[((row > 0) & (row < 10 * count)).all(axis=1)]
+        if (key := (y, z, *row[0])) not in seen:
             seen.add(key)
             length = len(row) * np.linalg.norm(step)
             rods.append(Part.makeCylinder(1.2, length, Vector(*row[0] - step / 2), Vector(*step)))
@@ -58,71 +132,11 @@ def fused_and_filleted(kind: str) -> float:
         with suppress(Part.OCCError):  # its time until it fails is still a lower bound
             fused.makeFillet(0.8, [e for e in fused.Edges if isinstance(e.Curve, Part.Ellipse)])
 
-    return _timed(build)
+    return _timed(build)[1]
 
 
-def graded_solid(kind: str, length: int) -> float:
-    study = lw.make_study(
-        box(FreeCAD.newDocument(), (5 * length, 40, 40)), None, kind, 5.0, **BARE_LATTICE
-    )
-    lw.grade(study, lambda x, y, z: 0.1 + z / 100 + x / 1000)
-    return _timed(lw.fill, study)
-
-
-def optimized_beam(kind: str, size: float, path: str) -> float:
-    study = lw.examples.mbb_beam(cell_type=kind, cell_size=size)
-    seconds = _timed(lw.optimize, study)
-    study.Document.saveAs(path)
-    return seconds
-
-
-def filled(path: str) -> float:
-    return _timed(lw.fill, FreeCAD.openDocument(path).LatticeStudy)
-
-
-def _mean_step(study: Any) -> float:
-    times = []
-
-    def watch(done: float, message: str) -> None:
-        times.extend([time.perf_counter()] * message.startswith("Step"))
-        if len(times) > _STEPS.stop:
-            raise lw.Cancelled
-
-    with suppress(lw.Cancelled):
-        lw.optimize(study, watch)
-    return (times[_STEPS.stop] - times[_STEPS.start]) / len(_STEPS)
-
-
-def beam_step(size: float, frequency: float = 0.0) -> float:
-    return _mean_step(lw.examples.mbb_beam(cell_size=size, min_frequency=frequency))
-
-
-def cube_step() -> float:
-    return _mean_step(cantilever(FreeCAD.newDocument(), (250, 250, 250), 1e5))
-
-
-def million_cells() -> float:
-    """From the start to the end of the second step."""
-
-    def watch(done: float, message: str) -> None:
-        if message.startswith("Step 2"):
-            raise lw.Cancelled
-
-    start = time.perf_counter()
-    with suppress(lw.Cancelled):
-        lw.optimize(cantilever(FreeCAD.newDocument(), (500, 500, 500), 1e6), watch)
-    return time.perf_counter() - start
-
-
-def calculix_solve(size: float) -> float:
-    """With plain bricks, which it solves sooner than those with incompatible modes."""
-    response = random_response(model_of(lw.examples.mbb_beam(cell_size=size)))
-    solve_with_calculix(response, deck := _scratch("grid.inp"), "C3D8")
-    return float(deck.with_suffix(".log").read_text().split("Time:")[1].split()[0])
-
-
-def measured(name: str, arguments: tuple) -> tuple[float, float]:
-    """The seconds of a workload, and the peak GB of its process or of its largest child."""
-    seconds = globals()[name](*arguments)
+def measured(name: str, arguments: tuple) -> Figures:
+    """The figures of a workload, with the peak memory of its process or of its largest child."""
+    figures = globals()[name](*arguments)
     whose = resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN
-    return seconds, max(resource.getrusage(who).ru_maxrss for who in whose) / 1e6
+    return figures | {"gigabytes": max(resource.getrusage(who).ru_maxrss for who in whose) / 1e6}
