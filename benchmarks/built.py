@@ -35,7 +35,7 @@ _CASES |= {
 }
 _OVERRATED = ROOT / "tests" / "data" / "overrated"
 _STORED = [
-    (ROOT / "benchmarks/designs/sharp_stub.FCStd", "sharp BCC stub", "yield", 1.4285),
+    (_OVERRATED / "sharp_stub.FCStd", "sharp BCC stub", "yield", 1.4285),
     (_OVERRATED / "generated_8.FCStd", "BCC part with no pads", "yield", 0.9348),
     (_OVERRATED / "octet_post.FCStd", "octet post in PA12", "yield", 0.8891),
     (_OVERRATED / "fcc_bar.FCStd", "FCC bar", "buckling", 102.46),

@@ -30,11 +30,13 @@ def require_readable(kind: str, version: float, source: object) -> None:
         )
 
 
+EARLIER_SETTINGS = {"stubs": "keep", "strength": "yield"}
+"""What studies did before they had these settings, where a new study does otherwise."""
 _IMPLIED: dict[str, dict[str, Any]] = {
-    "Study": {"Stubs": "keep", "Strength": "yield"},
+    "Study": {name.title().replace("_", ""): value for name, value in EARLIER_SETTINGS.items()},
     "Check": {"Solver": "calculix", "Strength": "yield", "StiffnessAllowance": 1.0},
 }
-"""What an object that was stored without a property meant, where a new one starts otherwise."""
+"""The values of the properties that an object was stored without."""
 _IMPLIED["Check"] |= dict.fromkeys(
     ("SafetyFactor", "Usage", "YieldLoadFactor", "FirstYieldLoadFactor", "ErrorEstimate"), math.nan
 )
@@ -105,7 +107,7 @@ _ALWAYS_COUNTED = (
     *("pad_thickness", "drain_holes", "drain_diameter", "centre_grid", "library"),
 )
 """A flat fingerprint begins with these. Any other counts by its name, unless it has its default."""
-_DEFAULTS = {"stubs": "keep", "strength": "yield", "yield_criterion": "safe", "process": "none"}
+_DEFAULTS = EARLIER_SETTINGS | {"yield_criterion": "safe", "process": "none"}
 _UP = 0.0, 0.0, 1.0
 _MATERIAL = "youngs_modulus", "poisson_ratio", "yield_strength", "tangent_modulus", "density"
 

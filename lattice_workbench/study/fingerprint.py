@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from ..migrations import EARLIER_SETTINGS
 from ..spatial.mesh import TriangleMesh
 from .definition import Definition
 from .mesh_workpiece import checksum
@@ -22,7 +23,9 @@ _LONGEST_TEXT = 64  # one that is longer, as a library is, stands by its hash
 
 
 def fingerprint(definition: Definition) -> Fingerprint:
-    settings = _of_record(definition.settings)
+    given, implied = definition.settings.keywords(), type(definition.settings)().keywords()
+    implied |= EARLIER_SETTINGS
+    settings = {key: _plain(value) for key, value in given.items() if value != implied[key]}
     if definition.analyses:  # their materials have the strength, be it the study's or a card's
         settings.pop("yield_strength", None)
     return _of_record(definition, "workpiece", "grid", "settings") | {

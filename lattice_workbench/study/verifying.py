@@ -51,6 +51,7 @@ def beside_prediction(built: BuiltResponse, predicted: Response) -> Verification
     compression = measures["buckling"][:, np.unique(cell)].max()
     check = replace(
         verification_of(built, problem),
+        cells=len(np.unique(grid.cell_of[cell])),
         predicted_compliance=float(predicted.compliances.sum()),
         predicted_max_displacement=predicted.max_displacement,
         predicted_buckling_load_factor=float(1 / compression) if compression > 0 else np.inf,

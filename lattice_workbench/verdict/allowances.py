@@ -9,8 +9,8 @@ from typing import NamedTuple
 from ..cells.cell_types import CellType
 from ..design.lattice import Lattice
 
-_YIELD = 1.03  # PC and BCC with fillets, on the grid
-_SHARP_YIELD = 1.07  # and without them, on either solver: CalculiX overrated a BCC bar by 2.3 %
+_YIELD = 1.05  # PC and BCC with fillets, on the grid, which overrated a BCC tie by 4 %
+_SHARP_YIELD = {"grid": 1.18, "calculix": 1.07}  # without them: BCC bars, by 17 and 2.3 %
 _SMALL_JOINTS_YIELD = 1.25  # other cell types in plastics, on either solver
 _BARE_YIELD = 1.8  # a load on the end of a strut that the surface has cut to a sliver
 _FIRST_YIELD = 1.55  # the grid blurs sharp inner corners and necks
@@ -57,7 +57,7 @@ def allowances(sources: ErrorSources, solver: str) -> Allowances:
     on_grid = solver == "grid"
     yielding = {
         _YIELD: on_grid,
-        _SHARP_YIELD: sources.sharp_joints,
+        _SHARP_YIELD[solver]: sources.sharp_joints,
         _SMALL_JOINTS_YIELD: sources.small_joints,
         _BARE_YIELD: sources.bare_load,
     }

@@ -165,7 +165,7 @@ def test_a_free_form_part_and_the_rest_of_a_box_share_out_the_box(kind):
 
 @both_kinds
 @pytest.mark.parametrize("skin", [False, True], ids=["bare", "skinned"])
-def test_the_sides_of_a_cube_are_cut_once(kind, skin, cuts):
+def test_each_side_of_a_cube_is_cut_once(kind, skin, cuts):
     """Its faces cut arms and rings askew to their seams; whole periods keep the volume known."""
     margin = 0.55 if kind is BCC else 2.05
     cube = box([-margin] * 3, [10 + margin] * 3)
@@ -173,8 +173,8 @@ def test_the_sides_of_a_cube_are_cut_once(kind, skin, cuts):
     regions = Regions.divided(FRAME, shell, cube) if skin else Regions(FRAME, cube)
     lattice = lattice_about(cube, kind)
     result = trimmed(lattice, regions)
-    # One each for the faces, the edges and the corners, of the joints inside and those outside.
-    assert sum(len(block.ends) == 1 for block in cuts) <= 6
+    # One for each of its 6 faces, 12 edges and 8 corners, however many joints lie along them.
+    assert sum(len(block.ends) == 1 for block in cuts) <= 26
     mesh = mesh_lattice(result, FRAME, 0.02, 0, silent)
     assert mesh.volume == pytest.approx(result.volume, 0.01)
     solid = checked_solid(result)

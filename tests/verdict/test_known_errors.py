@@ -17,6 +17,7 @@ DESIGNS = DATA / "overrated"
 @pytest.mark.parametrize(
     ("design", "limit", "calculix"),
     [
+        ("sharp_stub", "yield", 1.4285),
         ("generated_8", "yield", 0.9348),
         ("octet_post", "yield", 0.8891),
         ("fcc_bar", "buckling", 102.46),
