@@ -21,7 +21,6 @@ def test_each_call_reads_the_study_once(study, folder, monkeypatch):
         "export": lambda study: lw.export_all(study, [folder / "a.stl", folder / "a.html"]),
         "refine": lw.refine,
         "verify": lw.verify,
-        "fill": lw.fill,
         "compare": lambda study: lw.compare(study, built=False),
         "result_of": lw.result_of,
     }
@@ -30,7 +29,10 @@ def test_each_call_reads_the_study_once(study, folder, monkeypatch):
         readings.clear()
         call(study)
         counts[name] = len(readings)
-    assert counts == dict.fromkeys(calls, 1)
+    # Once the solid is stored, FreeCAD 1.1 rewrites all supports and loads, which is a change.
+    readings.clear()
+    lw.fill(study, lambda done, message: counts.update(fill=len(readings)))
+    assert counts == dict.fromkeys([*calls, "fill"], 1)
 
 
 @pytest.mark.parametrize("edited", ["part", "load", "setting"])
