@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ..cells.cell_types import CellType
 from ..design.lattice import Lattice
 
-_YIELD = 1.05  # PC and BCC with fillets, on the grid, which overrated a BCC tie by 4 %
+_YIELD = 1.05  # PC and BCC with fillets, on the grid, which overrated a BCC tie by nearly that
 _SHARP_YIELD = {"grid": 1.18, "calculix": 1.07}  # without them: BCC bars, by 17 and 2.3 %
 _SMALL_JOINTS_YIELD = 1.25  # other cell types in plastics, on either solver
 _BARE_YIELD = 1.8  # a load on the end of a strut that the surface has cut to a sliver
