@@ -94,7 +94,8 @@ class Definition:
         if strength == "auto":
             is_resin = implied_process(self.settings.process, self._typical) == "resin"
             strength = "first_yield" if is_resin or self._typical == "resin" else "yield"
-        return replace(self, settings=self.settings.changed(strength=strength))
+        goal = replace(self.settings.goal, strength=strength)
+        return replace(self, settings=replace(self.settings, goal=goal))
 
     @cached_property
     def material(self) -> Material:

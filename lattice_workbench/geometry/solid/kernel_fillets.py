@@ -10,7 +10,7 @@ from FreeCAD import Placement, Rotation, Vector
 from ...arrays import Floats
 from ...cells.cell import Cell
 from ...cells.sharp_joint import JointType
-from ...errors import GeometryError, InputError, SolverError, one_of
+from ...errors import GeometryError, InputError, SolverError, require_choice
 from ...progress import Progress
 from ...runtime.background import Job
 from ...translation import tr
@@ -29,12 +29,7 @@ _latest: dict[Hashable, str] = {}
 
 
 def uses_kernel(fillets: str) -> bool:
-    if fillets not in BUILDERS:
-        raise InputError.saying(
-            "fillets must be {known}, not {fillets!r}.",
-            known=one_of(map(repr, BUILDERS)),
-            fillets=fillets,
-        )
+    require_choice("fillets", fillets, BUILDERS)
     return fillets == "kernel"
 
 

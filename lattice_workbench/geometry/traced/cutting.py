@@ -7,7 +7,7 @@ import numpy as np
 from ...arrays import Bools, Floats, Ints, components
 from ...design.lattice import Lattice
 from ...progress import Progress, stage
-from ...spatial.clipping import vector_areas
+from ...spatial.clipping import triangle_areas
 from ...spatial.frame import Frame
 from ...spatial.mesh import TriangleMesh
 from ...translation import tr
@@ -127,7 +127,7 @@ def _without_slivers(points: Floats, mesh: HalfEdgeMesh, sources: Ints, fixed: B
     free = np.flatnonzero(~fixed)
     corners = points[mesh.triangles[free]]
     lengths = np.linalg.norm(np.roll(corners, -1, axis=1) - corners, axis=2)
-    thin = 2 * np.linalg.norm(vector_areas(corners), axis=1) < FINEST * lengths.max(axis=1)
+    thin = 2 * triangle_areas(corners) < FINEST * lengths.max(axis=1)
     hosts = np.arange(len(sources))
     hosts[free[thin]] = mesh.twins[3 * free[thin] + lengths[thin].argmax(axis=1)] // 3
     hosts = np.where(fixed[hosts], np.arange(len(hosts)), hosts)

@@ -11,7 +11,7 @@ from ...design.lattice import Lattice
 from ...errors import GeometryError
 from ...progress import Progress, stage
 from ...runtime.workers import Pool
-from ...spatial.clipping import vector_areas
+from ...spatial.clipping import triangle_areas
 from ...translation import tr
 from ..solid.blocks import End
 from ..solid.brep.reader import read_solids
@@ -200,7 +200,7 @@ class Tracer:
     def _planes(self, boundaries: Boundaries, triangles: Ints) -> Floats:
         """The plane of the largest source triangle in each region."""
         corners = self._size * self._cut.source_corners(triangles)
-        areas, labels = np.linalg.norm(vector_areas(corners), axis=1), boundaries.labels[triangles]
+        areas, labels = triangle_areas(corners), boundaries.labels[triangles]
         largest = greatest_of_each(labels, areas)
         return planes(corners[largest[np.isin(labels[largest], boundaries.regions)]])
 
